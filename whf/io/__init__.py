@@ -1,0 +1,1 @@
+"""Text in and out: numbers, tables, scenario files, links, exports."""

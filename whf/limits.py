@@ -1,0 +1,19 @@
+"""Sizes beyond which input is refused before any work starts."""
+
+STATES = 500
+REGIMES = 10_000
+GENERATOR_ENTRIES = 20_000_000  # states² × regimes
+MAGNITUDE = 1e100  # of any number: products of three stay finite
+POINTS = 10_000  # in a sweep, or a list of times or levels
+PATHS = 100_000_000  # per start state
+
+DASHBOARD_STATES = 60
+DASHBOARD_REGIMES = 1_200
+DASHBOARD_POINTS = 500
+DASHBOARD_PATHS = 1_000_000
+
+FILE_BYTES = 20_000_000  # an upload, a scenario file, an unpacked link or workbook
+NESTING = 12  # of brackets in a scenario
+LINK_CHARACTERS = 30_000
+VARIANTS = 12
+TEXT_CHARACTERS = 2_000  # a name, a unit or a description

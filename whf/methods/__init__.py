@@ -1,0 +1,1 @@
+"""Many regimes: the stage clock, the level grid, the paper's inversion, simulation."""

@@ -1,0 +1,107 @@
+"""A model built from pipes and taps that open and close independently (the paper's section 4.2).
+
+The state is (I, O), the numbers of open pipes and open taps, and the level moves at
+v = r⁺·I − r⁻·O.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from whf import checks, limits
+from whf.checks import Array
+from whf.errors import ModelError
+from whf.generator import with_diagonal
+from whf.model import Model
+
+PerRegime = float | Sequence[float]
+
+
+@dataclass(frozen=True)
+class Valves:
+    """`count` alike pipes or taps, each passing `flow` while it is open.
+
+    Each closed one opens at rate `opening` and each open one closes at rate `closing`; leave
+    both out for valves that are always open. A flow or rate is one number, or one per regime.
+    """
+
+    count: int
+    flow: PerRegime
+    opening: PerRegime | None = None
+    closing: PerRegime | None = None
+
+
+@dataclass(frozen=True)
+class Plumbing:
+    """Pipes that fill a tank and taps that drain it."""
+
+    pipes: Valves
+    taps: Valves
+
+    def __post_init__(self) -> None:
+        vars(self).update(pipes=_checked(self.pipes, "pipes"), taps=_checked(self.taps, "taps"))
+        size = len(_open_counts(self.pipes)) * len(_open_counts(self.taps))
+        if size > limits.STATES:
+            raise ModelError(
+                f"These pipes and taps make {size:,} states, and the limit is {limits.STATES}; "
+                "reduce their numbers."
+            )
+
+    def model(self, switch_times: ArrayLike = (), period: float | None = None) -> Model:
+        """The model whose states are the pairs (I, O), with O running fastest."""
+        regimes = checks.array(switch_times, "switch_times").size + 1
+        pipes, taps = _open_counts(self.pipes), _open_counts(self.taps)
+        if regimes * (len(pipes) * len(taps)) ** 2 > limits.GENERATOR_ENTRIES:
+            raise ModelError("The model is too large; reduce the pipes, taps or regimes.")
+        pipe_chain, inflow = _chain(self.pipes, "pipes", regimes)
+        tap_chain, outflow = _chain(self.taps, "taps", regimes)
+        generators = np.kron(pipe_chain, np.eye(len(taps))) + np.kron(np.eye(len(pipes)), tap_chain)
+        rates = inflow[:, :, None] - outflow[:, None, :]
+        # Flows that balance, like 3 × 0.1 and 0.3, must give exactly zero.
+        rates[np.abs(rates) <= 1e-14 * inflow[:, :, None]] = 0.0
+        rates = rates.reshape(regimes, -1)
+        states = [f"{i} in, {o} out" for i in pipes for o in taps]
+        steady = (rates == rates[0]).all()
+        return Model(generators, switch_times, rates[0] if steady else rates, states, period)
+
+
+def _checked(valves: Valves, name: str) -> Valves:
+    def per_regime(value: object, what: str) -> PerRegime:
+        label = f"The {what} of the {name}"
+        if checks.array(value, label).ndim == 0:
+            return checks.number(value, label)
+        return tuple(checks.numbers(value, label).tolist())
+
+    if not isinstance(valves, Valves):
+        raise ModelError(f"{name} must be whf.Valves, not {type(valves).__name__}.")
+    count = checks.count(valves.count, f"The number of {name}", 0, limits.STATES)
+    flow = per_regime(valves.flow, "flow")
+    if valves.opening is None and valves.closing is None:
+        return Valves(count, flow)
+    opening = per_regime(valves.opening, "opening rate")
+    return Valves(count, flow, opening, per_regime(valves.closing, "closing rate"))
+
+
+def _open_counts(valves: Valves) -> Array:
+    return np.arange(valves.count if valves.opening is None else 0, valves.count + 1)
+
+
+def _chain(valves: Valves, name: str, regimes: int) -> tuple[Array, Array]:
+    """For each regime, the birth-and-death generator of the number open, and the total flows."""
+
+    def column(value: PerRegime | None, what: str) -> Array:
+        values = np.asarray(value or 0.0)
+        if values.shape not in ((), (regimes,)):
+            raise ModelError(
+                f"The {what} of the {name} has {values.size} values for {regimes} regimes."
+            )
+        return np.broadcast_to(values, regimes)[:, None]
+
+    opened = _open_counts(valves)
+    births = (
+        np.diag(valves.count - opened[:-1], 1) * column(valves.opening, "opening rate")[:, None]
+    )
+    deaths = np.diag(opened[1:], -1) * column(valves.closing, "closing rate")[:, None]
+    return with_diagonal(births + deaths), column(valves.flow, "flow") * opened
