@@ -1,0 +1,8 @@
+"""Choices on one page."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class WhatIfView:
+    pass
