@@ -1,0 +1,123 @@
+"""Headline quantities: the single numbers that can be asked of a scenario."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+import whf
+from whf.analysis.inputs import Input
+from whf.checks import Array
+from whf.errors import ModelError
+from whf.model import SIGNS
+from whf.result import Result
+from whf.scenario import Scenario
+from whf.tank import EVENTS, Tank
+
+EVENT_NAMES = {
+    "empty": "running dry",
+    "full": "overflowing",
+    "full_before_empty": "overflowing before running dry",
+}
+MOST_ENTRIES = 150
+"""A matrix with more entries than this is listed by its row totals alone."""
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float
+    converged: bool = True
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """One number, of one of three kinds.
+
+    - "passage": entry (`start`, `end`) of Π or Ψ on the `side` "+" or "-", at the scenario's
+      barrier level. With no `end`, the total of row `start`.
+    - "transform": the tank's E[exp(−cτ)] for the event `side`.
+    - "risk": the tank's P(τ ≤ horizon) for the event `side`.
+
+    For a tank, no `start` means the scenario's own.
+    """
+
+    kind: str
+    side: str
+    start: int | None = None
+    end: int | None = None
+
+    @property
+    def key(self) -> str:
+        """For example "passage:-:1:2", "passage:+:2" or "risk:empty". States count from 1."""
+        states = (str(i + 1) for i in (self.start, self.end) if i is not None)
+        return ":".join((self.kind, self.side, *states))
+
+    def label(self, scenario: Scenario) -> str:
+        names = scenario.model.states
+        if self.kind == "passage":
+            symbol = ("Ψ" if scenario.level else "Π") + ("⁺" if self.side == "+" else "⁻")
+            end = "any state" if self.end is None else names[self.end]
+            return f"{symbol}({names[self.start_in(scenario)]} → {end})"
+        lead = "Risk of" if self.kind == "risk" else "E[exp(−cτ)] for"
+        origin = "" if self.start is None else f" from {names[self.start]}"
+        return f"{lead} {EVENT_NAMES[self.side]}{origin}"
+
+    def depends_on(self, item: Input) -> bool:
+        ignored = {
+            "passage": ("horizon", "start_level", "capacity"),
+            "transform": ("horizon", "level"),
+            "risk": ("c", "level"),
+        }
+        return item.key not in ignored[self.kind]
+
+    def evaluate(self, scenario: Scenario, tol: float | None = None) -> Estimate:
+        result = self.solve(scenario, tol)
+        return self.read(scenario, result.values, result.error, result.converged)
+
+    def solve(self, scenario: Scenario, tol: float | None = None) -> Result:
+        """The result that holds this number, and often its neighbours too."""
+        if self.kind == "passage":
+            return whf.first_passage(scenario.model, self.side, scenario.c, scenario.level, tol=tol)
+        tank, start = self.tank_of(scenario), self.start_in(scenario)
+        if self.kind == "transform":
+            return tank.transform(self.side, scenario.c, tol=tol)
+        return tank.probability(self.side, [scenario.horizon], start=start, tol=tol)
+
+    def read(self, scenario: Scenario, values: Array, error: float, converged: bool) -> Estimate:
+        """This number, out of the values that `solve` gives."""
+        picked = values[0 if self.kind == "risk" else self.start_in(scenario)]
+        if self.end is not None:
+            picked = picked[self.end]
+        elif self.kind == "passage":
+            error *= max(1, len(_ends(scenario, self.side)))
+        return Estimate(float(np.sum(picked)), float(error), converged)
+
+    def start_in(self, scenario: Scenario) -> int:
+        return scenario.start if self.start is None else self.start
+
+    def tank_of(self, scenario: Scenario) -> Tank:
+        if scenario.tank is None:
+            raise ModelError("This scenario has no tank.")
+        return scenario.tank
+
+
+def quantities(scenario: Scenario) -> dict[str, Quantity]:
+    """The quantities worth asking of this scenario, by key, the tank's first."""
+    tank = scenario.tank
+    events = () if tank is None else EVENTS if tank.capacity else EVENTS[:1]
+    listed = [Quantity(kind, event) for kind in ("risk", "transform") for event in events]
+    for sign in ("-", "+"):
+        # At level 0, a state that moves towards the barrier passes it at once.
+        waits = SIGNS[sign] * scenario.model.regime_rates[0] <= 0
+        starts = np.flatnonzero(waits | (scenario.level > 0)).tolist()
+        ends = _ends(scenario, sign)
+        if len(ends) > 1:
+            listed += [Quantity("passage", sign, i) for i in starts]
+        if len(starts) * len(ends) <= MOST_ENTRIES:
+            listed += [Quantity("passage", sign, i, j) for i in starts for j in ends]
+    return {quantity.key: quantity for quantity in listed or [Quantity("passage", "+", 0)]}
+
+
+def _ends(scenario: Scenario, sign: str) -> list[int]:
+    """The states in which the level can pass the barrier."""
+    return np.flatnonzero((SIGNS[sign] * scenario.model.regime_rates > 0).any(axis=0)).tolist()
