@@ -1,0 +1,41 @@
+"""A scenario as one word for the address bar: its JSON, compressed, in URL-safe Base64."""
+
+import base64
+import json
+import zlib
+
+from whf import limits
+from whf.errors import ModelError
+from whf.io import disk, scenario_file
+from whf.scenario import Scenario
+
+PARAMETER = "s"  # as in /tank?s=...
+
+_TOO_LARGE = (
+    f"This scenario is too large for a link, which holds {limits.LINK_CHARACTERS:,} characters. "
+    "Save it as a file to keep or share it."
+)
+_DAMAGED = "The link is damaged or cut short. Copy the whole address again, or ask for the file."
+
+
+def encode(scenario: Scenario) -> str:
+    """The value of the link's parameter. Raises `ModelError` if it would be too long."""
+    data = json.dumps(scenario_file.to_json(scenario), separators=(",", ":")).encode()
+    token = base64.urlsafe_b64encode(zlib.compress(data)).decode().rstrip("=")
+    if len(token) > limits.LINK_CHARACTERS or len(data) > limits.FILE_BYTES:
+        raise ModelError(_TOO_LARGE)
+    return token
+
+
+def decode(token: str) -> Scenario:
+    if len(token) > limits.LINK_CHARACTERS:
+        raise ModelError(_TOO_LARGE)
+    unpacker = zlib.decompressobj()
+    try:
+        data = unpacker.decompress(base64.urlsafe_b64decode(token + "=="), limits.FILE_BYTES + 1)
+    except (ValueError, zlib.error):
+        raise ModelError(_DAMAGED) from None
+    disk.check_size(len(data), "Unpacked, the link")
+    if not unpacker.eof:  # the checksum comes last
+        raise ModelError(_DAMAGED)
+    return scenario_file.loads(data)

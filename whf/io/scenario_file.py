@@ -1,0 +1,192 @@
+"""A scenario as versioned JSON. Only "model" is required; what is left out takes its default."""
+
+import difflib
+from collections.abc import Collection
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from whf.errors import ModelError
+from whf.io import disk, json_text
+from whf.io.numbers import parse_number
+from whf.model import Model
+from whf.plumbing import Plumbing, Valves
+from whf.scenario import TEXTS, Scenario
+from whf.tank import Tank
+from whf.view import View, field_types
+
+VERSION = 1
+
+Json = dict[str, Any]
+_NUMBERS = ("c", "level", "horizon")
+_KEYS = (*TEXTS, *_NUMBERS, "model", "tank", "start", "regime_names", "view")
+_MODEL_KEYS = ("generators", "rates", "pipes", "taps", "switch_times", "period", "states")
+
+
+def load(path: disk.FilePath, *, encoding: str | None = None) -> Scenario:
+    """The scenario in a file."""
+    return loads(disk.decode(disk.read(path), encoding))
+
+
+def loads(text: str | bytes) -> Scenario:
+    return from_json(json_text.parse(disk.decode(text)))
+
+
+def save(scenario: Scenario, path: disk.FilePath) -> None:
+    data = dumps(scenario).encode()
+    disk.check_size(len(data), "The scenario's file")  # or it could not be opened again
+    disk.write(path, data)
+
+
+def dumps(scenario: Scenario) -> str:
+    return json_text.layout(to_json(scenario)) + "\n"
+
+
+def to_json(scenario: Scenario) -> Json:
+    data = {"version": VERSION, **_write_scenario(scenario)}
+    if scenario.variants:
+        data["variants"] = [_write_scenario(variant) for variant in scenario.variants]
+    return data
+
+
+def from_json(data: Any) -> Scenario:
+    if isinstance(data, dict):  # first, because a newer file may well have unknown keys
+        _check_version(data.get("version", VERSION))
+    _check_keys(data, "The scenario", ("version", *_KEYS, "variants"), required=["model"])
+    variants = data.get("variants", [])
+    if not isinstance(variants, list):
+        raise ModelError("“variants” must be a list of scenarios.")
+    read = tuple(_read_variant(variant, k) for k, variant in enumerate(variants))
+    return replace(_read_scenario(data), variants=read)
+
+
+def _write_scenario(scenario: Scenario) -> Json:
+    tank = scenario.tank
+    data = {
+        **{key: getattr(scenario, key) for key in TEXTS},
+        "model": _write_model(scenario.model, scenario.plumbing),
+        "regime_names": list(scenario.regime_names),
+        "tank": tank and {"level": _plain(tank.level), "capacity": _plain(tank.capacity)},
+        "start": scenario.model.states[scenario.start],
+        **{key: _plain(getattr(scenario, key)) for key in _NUMBERS},
+        "view": _write_choices(scenario.view),
+    }
+    return {key: value for key, value in data.items() if value not in ("", None, [], {})}
+
+
+def _write_model(model: Model, plumbing: Plumbing | None) -> Json:
+    data: Json = {"states": list(model.states), "switch_times": _plain(model.switch_times)}
+    if model.period:
+        data["period"] = _plain(model.period)
+    if not plumbing:
+        return data | {"rates": _plain(model.rates), "generators": _plain(model.generators)}
+    if model.states == plumbing.model(model.switch_times, model.period).states:
+        del data["states"]  # so that the counts can be edited without them
+    for side, valves in vars(plumbing).items():
+        data[side] = {key: _plain(v) for key, v in vars(valves).items() if v is not None}
+    return data
+
+
+def _write_choices(choices: Any) -> Json:
+    """Only what differs from the defaults, which keeps files readable and links short."""
+    default = type(choices)()
+    changed = {k: v for k, v in vars(choices).items() if v != getattr(default, k)}
+    return {k: _write_choices(v) if is_dataclass(v) else v for k, v in changed.items()}
+
+
+def _plain(numbers: Any) -> Any:
+    """Nested lists of numbers, with 2 for 2.0."""
+    if numbers is None:
+        return None
+    values = np.asarray(numbers, dtype=float)
+    whole = (values % 1 == 0) & (np.abs(values) < 1e15)
+    return np.where(whole, np.where(whole, values, 0).astype(int), values.astype(object)).tolist()
+
+
+def _read_variant(data: Any, index: int) -> Scenario:
+    try:
+        return _read_scenario(_check_keys(data, "It", _KEYS, required=["model"]))
+    except ModelError as error:
+        raise ModelError(f"Variant {index + 1}: {error}") from None
+
+
+def _read_scenario(data: Json) -> Scenario:
+    model, plumbing = _read_model(data["model"])
+    given = {key: data[key] for key in (*TEXTS, "regime_names", "start") if key in data}
+    given |= {key: _numbers(data[key], key) for key in _NUMBERS if key in data}
+    if data.get("tank") is not None:
+        tank = _check_keys(data["tank"], "“tank”", ("level", "capacity"), required=["level"])
+        given["tank"] = Tank(model, **_numbers_by_key(tank, "tank"))
+    view = _read_choices(View, data.get("view", {}), "view")
+    return Scenario(model, plumbing=plumbing, view=view, **given)
+
+
+def _read_model(data: Any) -> tuple[Model, Plumbing | None]:
+    _check_keys(data, "“model”", _MODEL_KEYS)
+    plumbed = "pipes" in data or "taps" in data
+    if plumbed and ("generators" in data or "rates" in data):
+        raise ModelError("“model” takes generators and rates, or pipes and taps, but not both.")
+    needed = ["pipes", "taps"] if plumbed else ["generators", "rates"]
+    _check_keys(data, "“model”", _MODEL_KEYS, required=needed)
+    times = _numbers(data.get("switch_times", []), "model.switch_times")
+    period, states = _numbers(data.get("period"), "model.period"), data.get("states")
+    if not plumbed:
+        generators, rates = (_numbers(data[key], f"model.{key}") for key in needed)
+        return Model(generators, times, rates, states, period), None
+    plumbing = Plumbing(*(_read_valves(data[key], f"model.{key}") for key in needed))
+    model = plumbing.model(times, period)
+    return model if states is None else replace(model, states=states), plumbing
+
+
+def _read_valves(data: Any, place: str) -> Valves:
+    _check_keys(data, f"“{place}”", [f.name for f in fields(Valves)], required=["count", "flow"])
+    return Valves(**_numbers_by_key(data, place))
+
+
+def _read_choices(kind: Any, data: Any, place: str) -> Any:
+    types = field_types(kind)
+    given = _check_keys(data, f"“{place}”", types)
+    pages = [key for key in given if is_dataclass(types[key])]
+    return kind(**given | {k: _read_choices(types[k], given[k], f"{place}.{k}") for k in pages})
+
+
+def _numbers_by_key(data: Json, place: str) -> Json:
+    return {key: _numbers(value, f"{place}.{key}") for key, value in data.items()}
+
+
+def _numbers(value: Any, place: str) -> Any:
+    """The value with texts like "1/3" read as numbers. The model checks shapes and ranges."""
+    if isinstance(value, list):
+        if all(type(item) in (int, float) for item in value):
+            return value
+        return [_numbers(item, f"{place}, entry {k + 1}") for k, item in enumerate(value)]
+    if isinstance(value, bool | dict):
+        raise ModelError(f"{place} must be a number, not {repr(value)[:40]}.")
+    return parse_number(value, place) if isinstance(value, str) else value
+
+
+def _check_version(version: Any) -> None:
+    if type(version) not in (int, float) or not version >= 1:
+        raise ModelError(f"“version” is {repr(version)[:40]}; it must be the number {VERSION}.")
+    if version > VERSION:
+        raise ModelError(
+            f"This scenario is version {version}, and this whf reads version {VERSION}. "
+            "Upgrade whf to open it."
+        )
+
+
+def _check_keys(
+    data: Any, place: str, known: Collection[str], required: Collection[str] = ()
+) -> Json:
+    if not isinstance(data, dict):
+        raise ModelError(f"{place} must be keys and values in braces, not {repr(data)[:40]}.")
+    for key in data:
+        if key not in known:
+            close = difflib.get_close_matches(key[:60].lower(), known, n=1)
+            hint = f"Did you mean {close[0]!r}?" if close else f"It takes: {', '.join(known)}."
+            raise ModelError(f"{place} has an unknown key, {key[:60]!r}. {hint}")
+    for key in required:
+        if key not in data:
+            raise ModelError(f"{place} lacks the key {key!r}.")
+    return data

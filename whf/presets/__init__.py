@@ -1,0 +1,31 @@
+"""Ready-made scenarios: every JSON file in this folder, under its file's stem."""
+
+from collections.abc import Iterator, Mapping
+from functools import cache
+from pathlib import Path
+
+from whf.io.scenario_file import load
+from whf.scenario import Scenario
+
+DEFAULT = "paper"
+
+
+class _Presets(Mapping[str, Scenario]):
+    """Reads each file when it is first asked for. The default comes first."""
+
+    def __init__(self) -> None:
+        files = sorted(Path(__file__).parent.glob("*.json"), key=lambda f: (f.stem != DEFAULT, f))
+        self._files = {file.stem: file for file in files}
+        self._load = cache(load)
+
+    def __getitem__(self, key: str) -> Scenario:
+        return self._load(self._files[key])
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._files)
+
+    def __len__(self) -> int:
+        return len(self._files)
+
+
+PRESETS: Mapping[str, Scenario] = _Presets()
