@@ -1,6 +1,7 @@
 """First passage for fluid models whose Markov chain changes with time."""
 
 from whf.errors import AccuracyWarning, MethodError, ModelError
+from whf.factorization import Factorization, factorize
 from whf.model import Model
 from whf.plumbing import Plumbing, Valves
 from whf.result import Result
@@ -9,6 +10,7 @@ from whf.tank import Tank
 
 __all__ = [
     "AccuracyWarning",
+    "Factorization",
     "MethodError",
     "Model",
     "ModelError",
@@ -17,4 +19,5 @@ __all__ = [
     "Scenario",
     "Tank",
     "Valves",
+    "factorize",
 ]

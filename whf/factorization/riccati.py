@@ -1,0 +1,81 @@
+"""Solve for Λ⁺ and Λ⁻, given Q = |V|⁻¹(G − cI) with the `up` rising states first.
+
+    Q₋₊ + Q₋₋ Λ⁺ + Λ⁺ (Q₊₊ + Q₊₋ Λ⁺) = 0,   and likewise for Λ⁻ with the signs exchanged.
+
+Doubling thinks of a thin slab of levels that lets a path through (T) or sends it back (R).
+Two slabs stacked give R + T (I − R)⁻¹ T, and as the slab grows R tends to the two Λs.
+"""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from whf.checks import Array
+from whf.errors import MethodError
+from whf.factorization.absorption import absorb
+
+MOST_DOUBLINGS = 1100  # enough to cross the whole range of floating-point numbers
+
+
+def two_states(q: Array) -> tuple[Array, Array]:
+    """The quadratic's small root, continued to complex killing rates in either half-plane."""
+    rise, fall = q[..., 1:, :1], q[..., :1, 1:]
+    leave, cut = -(q[..., :1, :1] + q[..., 1:, 1:]), 2 * np.sqrt(rise * fall)
+    denominator = leave + np.sqrt(leave - cut) * np.sqrt(leave + cut)
+    return 2 * rise / denominator, 2 * fall / denominator
+
+
+def double_quickly(q: Array, up: int, most: int) -> tuple[Array, Array] | None:
+    """Doubling through LAPACK, on a matrix or a stack. None if `most` steps are too few.
+
+    It loses about a bit a step, so the step count also tells how far to trust it.
+    """
+    size = np.abs(q.diagonal(axis1=-2, axis2=-1))
+    rising, falling = size[..., :up].max(axis=-1), size[..., up:].max(axis=-1)
+    if not (rising * falling).all():
+        return None
+    # Each side gets its own slab thickness (the alternating-directional variant).
+    thin = np.empty_like(size)
+    thin[..., :up], thin[..., up:] = 1 / rising[..., None], 1 / falling[..., None]
+    other = (thin[..., :1] + thin[..., -1:] - thin)[..., None, :]
+    eye = np.eye(q.shape[-1])
+    slab = _inverse(eye - q * other) @ (eye + q * thin[..., None, :])
+    t_up, minus = slab[..., :up, :up], slab[..., :up, up:]
+    plus, t_down = slab[..., up:, :up], slab[..., up:, up:]
+    eye = eye[:up, :up]
+    for step in range(most):
+        bounces = _inverse(eye - minus @ plus)
+        goes_up, comes_back = bounces @ t_up, bounces @ (minus @ t_down)
+        turned = t_down @ plus
+        plus, minus = plus + turned @ goes_up, minus + t_up @ comes_back
+        t_up, t_down = t_up @ goes_up, t_down @ t_down + turned @ comes_back
+        if step % 2:
+            a, b = (np.abs(t).max(axis=(-2, -1), keepdims=True) for t in (t_up, t_down))
+            if (a * b).max() < 1e-17:
+                return plus, minus
+            balance = np.sqrt((b + 1e-100) / (a + 1e-100))  # or one of the two would overflow
+            t_up, t_down = t_up * balance, t_down / balance
+    return None
+
+
+def double_carefully(q: Array, killing: Array, up: int) -> tuple[Array, Array]:
+    """Doubling without subtraction: full accuracy at zero drift and on stiff generators."""
+    size = len(q)
+    thin = 0.5 / (np.abs(q.diagonal()).max() or 1.0)
+    slab = absorb(thin * q, np.column_stack([np.eye(size) + thin * q, 2 * thin * killing]))
+    rising = np.arange(size) < up
+    returns = np.column_stack([rising[:, None] != rising, np.zeros(size, bool)])
+    for _ in range(MOST_DOUBLINGS):
+        back, through = slab * returns, slab * ~returns
+        onward = through[:, :-1] @ absorb(back[:, :-1], through)
+        slab = back + onward
+        slab[:, -1] += through[:, -1]
+        if (onward * returns <= 1e-17 * slab).all():
+            return slab[up:, :up], slab[:up, up:-1]
+    raise MethodError("The factorization did not converge; whf.simulate does not need it.")
+
+
+def _inverse(matrix: Array) -> Array:
+    if matrix.ndim > 2 or matrix.dtype.kind == "c":
+        return np.linalg.inv(matrix)
+    # LAPACK directly: NumPy's wrapper takes longer than a small inverse does.
+    return lapack.dgetri(*lapack.dgetrf(matrix)[:2], lwork=64 * len(matrix))[0]

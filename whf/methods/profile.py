@@ -1,0 +1,88 @@
+"""The passage matrix at one time, as a function of the distance x to the barrier.
+
+It always has the form u(x) = C exp(Hx) b with H upper triangular. Every array may carry leading
+batch axes, which broadcast: what a sweep does not change is held, and computed, once.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.linalg import expm, lapack
+
+from whf.checks import Array
+from whf.factorization.factors import passage_factors
+
+TAYLOR_TERMS = 18  # exact to rounding for a matrix of norm 1
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Rows are all the states; columns are the rising states, in which passage can happen."""
+
+    C: Array
+    H: Array
+    b: Array
+
+    @classmethod
+    def for_ever(cls, generator: Array, rates: Array, c: float | Array) -> Self:
+        """The profile under a regime that never ends, for one discount rate or an array."""
+        pairs = [passage_factors(generator, rates, each) for each in np.ravel(c)]
+        first_rise, g_plus = (
+            np.reshape(part, np.shape(c) + part[0].shape) for part in zip(*pairs, strict=True)
+        )
+        triangle, basis = schur(g_plus)
+        return cls(first_rise @ basis, triangle, adjoint(basis))
+
+    def at(self, levels: Array) -> Array:
+        """u at each level, shaped (batch…, level, start, end)."""
+        columns = self.b.shape[-1]
+        moved = _propagate(self.H, np.tile(self.b, len(levels)), np.repeat(levels, columns))
+        values = self.C @ moved
+        return values.reshape(*values.shape[:-1], len(levels), columns).swapaxes(-3, -2)
+
+    def rounding(self, levels: Array) -> Array:
+        """A bound on the rounding error of `at`, shaped (batch…, level)."""
+        fastest = np.abs(self.H.diagonal(axis1=-2, axis2=-1)).max(axis=-1, initial=0)
+        return 1e-13 * (10 + 0.1 * self.H.shape[-1] + fastest[..., None] * levels)
+
+    def widened(self, extra: int, *batches: tuple[int, ...]) -> Self:
+        """A copy with room for `extra` more terms in front, broadcast against `batches`."""
+        batch = np.broadcast_shapes(self.C.shape[:-2], self.H.shape[:-2], *batches)
+        size = extra + self.H.shape[-1]
+        C = np.zeros((*batch, self.C.shape[-2], size), complex)
+        H = np.zeros((*batch, size, size), complex)
+        b = np.zeros((*batch, size, self.b.shape[-1]), complex)
+        C[..., extra:], H[..., extra:, extra:], b[..., extra:, :] = self.C, self.H, self.b
+        return type(self)(C, H, b)
+
+
+def schur(matrices: Array) -> tuple[Array, Array]:
+    """Triangular T and unitary U with U T Uᴴ equal to each matrix of a stack."""
+    triangle, basis = matrices.astype(complex), np.ones(matrices.shape, complex)
+    if matrices.shape[-1] > 1:
+        for k in np.ndindex(matrices.shape[:-2]):
+            triangle[k], _, _, basis[k], _, _ = lapack.zgees(bool, triangle[k])
+    return triangle, basis
+
+
+def adjoint(matrices: Array) -> Array:
+    return matrices.conj().swapaxes(-1, -2)
+
+
+def _propagate(H: Array, b: Array, x: Array) -> Array:
+    """exp(H x_j) b_j for each column j, at the price of about one matrix exponential in all."""
+    if not x.any() or not H.any():
+        return b
+    norm = np.abs(H).sum(axis=-1).max()
+    whole, part = np.divmod(x * norm, 1)
+    step, term = H / norm, b
+    for k in range(1, TAYLOR_TERMS + 1):
+        term = step @ term * (part / k)
+        b = b + term
+    power = expm(step) if whole.any() else step
+    while whole.any():
+        whole, odd = np.divmod(whole, 2)
+        b = np.where(odd, power @ b, b)
+        power = power @ power if whole.any() else power
+    return b
