@@ -1,0 +1,7 @@
+"""The dashboard: `streamlit run app.py`."""
+
+from pathlib import Path
+
+from whf.ui import shell
+
+shell.run(Path(__file__).parent / "pages")

@@ -1,0 +1,158 @@
+"""Start the dashboard and work it as a person would. Widgets are found by their keys."""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+from whf.io import link
+
+ROOT = Path(__file__).parents[2]
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+PATIENCE = 60_000  # milliseconds
+
+# Resolves once no script has been running, and nothing has been loading, for a moment.
+IDLE = """() => new Promise(done => {
+    let since = performance.now()
+    const timer = setInterval(() => {
+        const busy = !document.querySelector("[data-test-script-state=notRunning] .st-key-toolbar")
+            || document.querySelector("[data-testid=stSkeleton], [data-stale=true]")
+        if (busy) since = performance.now()
+        if (performance.now() - since > 350) { clearInterval(timer); done(true) }
+    }, 10)
+})"""
+TRACES = """plot => plot._fullData.map(trace => ({
+    name: trace.name, mode: trace.mode, x: Array.from(trace.x ?? []), y: Array.from(trace.y ?? []),
+}))"""
+
+expect.set_options(timeout=PATIENCE / 3)
+
+
+def chromium_path():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def launch():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def serve(log, *, script="app.py", port=None, env=None):
+    """Run a cold server on 127.0.0.1, and yield its address."""
+    port = port or _free_port()
+    command = [sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true"]
+    with Path(log).open("w") as output:
+        process = subprocess.Popen(
+            [*command, f"--server.port={port}", "--server.address=127.0.0.1"],
+            cwd=ROOT,
+            env=os.environ | (env or {}),
+            stdout=output,
+            stderr=output,
+        )
+    try:
+        while not _listening(port):
+            assert process.poll() is None, Path(log).read_text()
+            time.sleep(0.1)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        process.kill()
+        process.wait()
+
+
+class App:
+    """One browser session. `page` is the Playwright page."""
+
+    def __init__(self, browser, url, size=(1366, 768), **options):
+        viewport = {"width": size[0], "height": size[1]}
+        self.url = url
+        self.page = browser.new_context(viewport=viewport, **options).new_page()
+        self.page.set_default_timeout(PATIENCE)
+
+    def open(self, path="/", scenario=None):
+        query = f"?s={link.encode(scenario)}" if scenario else ""
+        self.page.goto(f"{self.url}{path}{query}")
+        return self.idle()
+
+    def idle(self):
+        """Wait for the page to settle, and check that it shows no traceback."""
+        self.page.wait_for_function(IDLE)
+        assert not self.page.get_by_test_id("stException").all_inner_texts(), self.text()
+        return self
+
+    def widget(self, key):
+        return self.page.locator(".st-key-" + re.sub(r"[^\w-]", "-", key))
+
+    def go_to(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+        self.idle()
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name).locator("visible=true").first.click()
+        self.idle()
+
+    def fill(self, key, text):
+        box = self.widget(key).locator("input")
+        box.fill(text)
+        box.press("Enter")
+        self.idle()
+
+    def select(self, key, option):
+        """Choose in a drop-down list."""
+        self.widget(key).locator("input").click()
+        self.page.get_by_role("option", name=option).first.click()
+        self.idle()
+
+    def pick(self, key, option):
+        """Choose among segments or radio buttons."""
+        self.widget(key).get_by_text(option).first.click()
+        self.idle()
+
+    def cell(self, key, row, column):
+        return self.widget(key).locator(f"input[data-cell='{row},{column}']")
+
+    def fill_cell(self, key, row, column, text):
+        self.cell(key, row, column).click()
+        self.page.keyboard.type(text)
+        self.page.keyboard.press("Enter")
+        self.idle()
+
+    def traces(self, key):
+        """Name, mode, x and y of each trace of a chart, as drawn."""
+        plot = self.widget(key).locator(".js-plotly-plot")
+        plot.locator(".main-svg").first.wait_for()
+        return plot.evaluate(TRACES)
+
+    def alerts(self):
+        return self.page.get_by_test_id("stAlert").all_inner_texts()
+
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+
+
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def _listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0

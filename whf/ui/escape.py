@@ -1,0 +1,18 @@
+"""Keep a user's text as text. Escape once, where it is handed to Streamlit or Plotly."""
+
+import html
+import re
+
+_JOINER = "\u2060"  # invisible, and breaks up what Streamlit replaces after it has read Markdown
+
+
+def markdown(text: str) -> str:
+    """For Markdown, captions, alerts, and the labels of widgets, radios, pills and tabs."""
+    escaped = re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+    # Emoji codes, addresses, arrows and dashes are recognised even when they are escaped.
+    return re.sub(r"(\\[:@<>]|\\-(?=\\[->])|(?<=www))(?=\S)", rf"\1{_JOINER}", escaped)
+
+
+def plotly(text: str) -> str:
+    """For a figure's names, titles, ticks and hover text."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "&#37;{")

@@ -1,0 +1,169 @@
+"""Widgets that show one value of the scenario and write it back when it is changed.
+
+Each takes a dotted path such as "c", "tank.capacity" or "view.learn.step", or a `Field` for
+anything else. Further keywords go to the Streamlit widget. Labels are Markdown.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any, Literal
+
+import streamlit as st
+
+from whf import checks, limits
+from whf.errors import ModelError
+from whf.io.numbers import format_number, parse_number
+from whf.scenario import Scenario
+from whf.ui import escape, messages, state
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    value: Any
+    write: Callable[[Scenario, Any], Scenario]
+
+
+def at(path: str) -> Field:
+    value = attrgetter(path)(state.scenario())
+    return Field(path, value, lambda old, new: state.replaced(old, path, new))
+
+
+def number(
+    label: str,
+    field: Field | str,
+    *,
+    optional: bool = False,
+    whole: tuple[int, int] | None = None,
+    **options: Any,
+) -> Any:
+    """Takes 1/3, 1e-3 and 0,25. Blank is None if `optional`; `whole` bounds an integer."""
+    field = _field(field)
+
+    def read(typed: str) -> float | None:
+        if optional and not typed.strip():
+            return None
+        value = parse_number(typed, label)
+        return checks.count(value, label, *whole) if whole else value
+
+    shown = "" if field.value is None else format_number(field.value)
+    return _typed(label, field, read, shown, options)
+
+
+def text(label: str, field: Field | str, **options: Any) -> str:
+    field = _field(field)
+    return _typed(label, field, str, field.value, options)
+
+
+def slider(label: str, field: Field | str, low: Any, high: Any, **options: Any) -> Any:
+    """Returns the value, brought within the bounds."""
+    field = _field(field)
+    value = type(low)(min(max(field.value, low), high))
+    if low < high:
+        _bound(st.slider, label, field, value, min_value=low, max_value=high, **options)
+    return value
+
+
+def toggle(label: str, field: Field | str, **options: Any) -> bool:
+    field = _field(field)
+    _bound(st.toggle, label, field, bool(field.value), **options)
+    return field.value
+
+
+def choice(
+    label: str,
+    field: Field | str,
+    choices: Mapping[Any, str] | Sequence[Any],
+    *,
+    kind: Literal["select", "segments", "radio"] = "select",
+    **options: Any,
+) -> Any:
+    """One of `choices` (values, or values with their plain text); the first if it is stale."""
+    field, names = _field(field), _names(choices)
+    value = field.value if field.value in names else next(iter(names))
+    widget: Any = {"select": st.selectbox, "segments": st.segmented_control, "radio": st.radio}
+    if kind != "select":
+        names = {option: escape.markdown(name) for option, name in names.items()}
+    if kind == "segments":
+        options["required"] = True
+    _bound(widget[kind], label, field, value, names, **options)
+    return value
+
+
+def several(
+    label: str, field: Field | str, choices: Mapping[Any, str] | Sequence[Any], **options: Any
+) -> tuple[Any, ...]:
+    """Any of `choices`, kept as a tuple. Stale values are left out."""
+    field, names = _field(field), _names(choices)
+    values = [value for value in dict.fromkeys(field.value) if value in names]
+    _bound(st.multiselect, label, field, values, names, tuple, **options)
+    return tuple(values)
+
+
+def button(label: str, key: str, change: state.Change, **options: Any) -> None:
+    """Applies a change. Call `messages.show_refusal(key)` wherever there is room for it."""
+    st.button(label, key=key, on_click=state.edit, args=(key, change), **options)
+
+
+def simulation_settings(**options: Any) -> None:
+    """The number of paths and the seed, which all pages share."""
+    hint = "Simulated paths from each start state. 0 turns simulation off."
+    number("Paths", "view.paths", whole=(0, limits.DASHBOARD_PATHS), help=hint, **options)
+    number("Seed", "view.seed", whole=(0, 2**32 - 1), **options)
+
+
+def _field(field: Field | str) -> Field:
+    return at(field) if isinstance(field, str) else field
+
+
+def _names(choices: Mapping[Any, str] | Sequence[Any]) -> dict[Any, str]:
+    return dict(choices) if isinstance(choices, Mapping) else {c: str(c) for c in choices}
+
+
+def _typed(
+    label: str, field: Field, read: Callable[[str], Any], shown: str, options: dict[str, Any]
+) -> Any:
+    """A text box that keeps what was typed while it is refused, or still means the value."""
+    typed = st.session_state.get(field.key)
+    if refusal := state.refusal(field.key):
+        shown = refusal.typed if isinstance(refusal.typed, str) else shown
+    elif typed is not None and _means(typed, read, field.value):
+        shown = typed
+    _bound(st.text_input, label, field, shown, read=read, autocomplete="off", **options)
+    return field.value
+
+
+def _means(typed: str, read: Callable[[str], Any], value: object) -> bool:
+    try:
+        return read(typed) == value
+    except ModelError:
+        return False
+
+
+def _bound(
+    widget: Callable[..., Any],
+    label: str,
+    field: Field,
+    shown: Any,
+    names: dict[Any, str] | None = None,
+    read: Callable[[Any], Any] = lambda value: value,
+    **options: Any,
+) -> None:
+    key = field.key
+
+    def apply() -> None:
+        entered = st.session_state[key]
+        state.edit(key, lambda old: field.write(old, read(entered)), entered)
+
+    # Writing on every run would overwrite what is being typed at that moment.
+    stale = key not in st.session_state or st.session_state[key] != shown
+    if names is not None:
+        options.update(options=list(names), format_func=names.get)
+        # The browser knows an option by its text, so it must be told again when that changes.
+        stale = stale or st.session_state.get(f"{key} names") != names
+        st.session_state[f"{key} names"] = names
+    if stale:
+        st.session_state[key] = shown
+    widget(label, key=key, on_change=apply, **options)
+    messages.show_refusal(key)
