@@ -1,0 +1,154 @@
+"""When each path first goes beyond a wall, and the discounted average of those times."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from whf import checks
+from whf.checks import Array
+from whf.errors import AccuracyWarning
+from whf.methods.simulation.batch import Batch
+from whf.methods.simulation.engine import ROUNDING, Chain, Legs, Walls, walk
+from whf.methods.simulation.estimate import Estimate, average
+from whf.model import Model
+
+
+@dataclass(frozen=True)
+class Goal:
+    """To pass the ceiling (`direction` +1) or the floor (−1), if `first` then before the other."""
+
+    model: Model
+    walls: Walls
+    direction: float
+    first: bool = False
+
+    def wall(self, direction: float) -> float:
+        return self.walls.ceiling if direction > 0 else self.walls.floor
+
+
+@dataclass(frozen=True)
+class Passages:
+    """For each path of a chunk: its start, its passage time (or inf) and its state then."""
+
+    start: Array
+    time: Array
+    state: Array
+    undecided: Array  # whether it might yet pass, after the horizon
+
+
+def passages(goal: Goal, batch: Batch, horizon: float) -> Iterator[Passages]:
+    chain = Chain(goal.model)
+    hopeful = _hopeful(goal, chain)
+
+    def follow(states: Array, rng: np.random.Generator, found: Passages) -> Iterator[Legs]:
+        for legs in walk(chain, goal.walls, states, horizon, rng):
+            _settle(legs, goal, hopeful, horizon, found)
+            yield legs
+
+    batch.check_work(chain.most_events(horizon), lambda s, rng: follow(s, rng, _blank(s)))
+    for start in batch.chunks():
+        found = _blank(start)
+        for _ in follow(batch.starts[start], batch.rng, found):
+            pass
+        yield replace(found, state=found.state % chain.width)
+
+
+def _blank(start: Array) -> Passages:
+    size = len(start)
+    return Passages(start, np.full(size, np.inf), np.zeros(size, int), np.ones(size, bool))
+
+
+def _settle(legs: Legs, goal: Goal, hopeful: Array, horizon: float, found: Passages) -> None:
+    """Note and drop the paths whose fate this leg decides."""
+    for direction in (goal.direction, -goal.direction)[: 1 + goal.first]:
+        hit, time = legs.crossing(goal.wall(direction), direction)
+        if len(hit):
+            in_time = time <= horizon * (1 + ROUNDING)
+            hit, path = hit[in_time], legs.path[hit[in_time]]
+            legs.going[hit] = found.undecided[path] = False
+            if direction == goal.direction:
+                found.time[path], found.state[path] = time[in_time], legs.cell[hit]
+    lost = ~hopeful.take(legs.cell)
+    if lost.any():
+        legs.going[lost] = found.undecided[legs.path[lost]] = False
+
+
+def _hopeful(goal: Goal, chain: Chain) -> Array:
+    """The cells from which the level may yet move towards the goal."""
+    model = goal.model
+    lasting = slice(None) if model.period else slice(-1, None)
+    links = (model.generators[lasting] > 0).any(axis=0)
+    reached = (goal.direction * model.regime_rates[lasting] > 0).any(axis=0)
+    while (more := links[:, reached].any(axis=1) & ~reached).any():
+        reached |= more
+    hopeful = np.ones((len(chain.ends), chain.width), bool)
+    hopeful[lasting, :-1], hopeful[:, -1] = reached, False
+    return hopeful.ravel()
+
+
+def patience(goal: Goal) -> float:
+    """A horizon that is long on every time scale of the model."""
+    model, walls = goal.model, goal.walls
+    lasting = slice(None) if model.period else slice(-1, None)
+    leaving = -model.generators[lasting].diagonal(axis1=1, axis2=2)
+    speeds = np.abs(model.regime_rates[lasting])
+    span = np.ptp([x for x in (walls.level, walls.floor, walls.ceiling) if np.isfinite(x)])
+    scales = [20 * (model.period or 0.0)]
+    if leaving.any():
+        scales += [1000 / leaving.max(), 20 / leaving[leaving > 0].min()]
+    if speeds.any():
+        scales += [20 * span / speeds.max(), 2 * span / speeds[speeds > 0].min()]
+    return min(4 * model.switch_times.max(initial=0.0) + max(scales), 1e100) or 1.0
+
+
+def discounted(
+    goal: Goal, batch: Batch, discounts: Array, horizon: float | None, by_end: bool
+) -> Estimate:
+    """E[exp(−cτ)] for each c from one set of paths, shaped (c, start) or (c, start, end)."""
+    negligible = np.log(max(1e6, 100 * batch.paths))  # exp(−this) is far below the sampling error
+    chosen = horizon is not None
+    if horizon is None:
+        horizon = min(patience(goal), negligible / max(discounts.min(), 1e-300))
+    horizon = checks.number(horizon, "The horizon")
+
+    starts, ends = len(batch.starts), len(goal.model.states) if by_end else 1
+    sums, squares, late = np.zeros((3, len(discounts), starts * ends))
+    undecided = np.zeros(starts)
+    for found in passages(goal, batch, horizon):
+        undecided += np.bincount(found.start[found.undecided], minlength=starts)
+        hit = np.isfinite(found.time)
+        time, entry = found.time[hit], found.start[hit] * ends + found.state[hit] % ends
+        for k, c in enumerate(discounts):
+            weight = np.exp(-c * time)
+            sums[k] += np.bincount(entry, weight, starts * ends)
+            squares[k] += np.bincount(entry, weight**2, starts * ends)
+            late[k] += np.bincount(entry, weight * (time > horizon / 2), starts * ends)
+
+    axes = {"c": discounts, "start": batch.names, **({"end": goal.model.states} if by_end else {})}
+    shape = [len(labels) for labels in axes.values()]
+    towards = (goal.direction * goal.model.regime_rates > 0).any(axis=0)
+    possible = towards if by_end else towards.any()
+    estimate = average(
+        sums.reshape(shape), squares.reshape(shape), batch.paths, axes, horizon, possible=possible
+    )
+    # What is missing is at most the weight left at the horizon, and likely about what came late.
+    cut_off = float(undecided.max() / batch.paths)
+    left = cut_off * np.exp(-discounts * horizon)[:, None]
+    missing = np.minimum(left, 2 * late / batch.paths).reshape(shape)
+    converged = chosen or bool((missing <= estimate.high - estimate.low).all())
+    if not converged:
+        warnings.warn(
+            f"Paths were still arriving when {cut_off:.1%} of them were cut off at time "
+            f"{horizon:.4g}, so the simulated values are too low. Give a longer horizon.",
+            AccuracyWarning,
+            stacklevel=3,
+        )
+    return replace(estimate, cut_off=cut_off, converged=converged)
+
+
+def barrier(model: Model, direction: float, level: float) -> Goal:
+    """The free level's passage beyond `level` above its start, or below it."""
+    walls = Walls(ceiling=level) if direction > 0 else Walls(floor=-level)
+    return Goal(model, walls, direction)

@@ -1,0 +1,89 @@
+"""Whole paths, to draw."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from whf import checks, limits
+from whf.checks import Array
+from whf.errors import MethodError
+from whf.methods.simulation.batch import Batch, Seed
+from whf.methods.simulation.engine import ROUNDING, Chain, Legs, Walls, walk
+from whf.methods.simulation.passage import Goal, barrier
+from whf.model import Model, check_model, direction
+
+MOST_LEGS = 2_000_000  # on all the paths together
+KILLED = -1
+
+
+@dataclass(frozen=True, eq=False)
+class SamplePath:
+    """The level runs straight between the points (`times`, `levels`), up to the horizon.
+
+    `states[k]` holds from `times[k]` on, and is −1 once the path is killed. `passage` is the time
+    of first passage (inf if there is none by the horizon) and `passage_state` the state then.
+    """
+
+    times: Array
+    levels: Array
+    states: Array
+    passage: float
+    passage_state: int | None
+
+
+def sample_paths(
+    model: Model,
+    sign: str,
+    level: float = 0.0,
+    *,
+    horizon: float,
+    start: str | int = 0,
+    paths: int = 1,
+    seed: Seed = None,
+) -> list[SamplePath]:
+    """Paths of the free level from 0, which go on after they first pass ±`level`."""
+    goal = barrier(check_model(model), direction(sign), checks.number(level, "The level"))
+    return trace(goal, Walls(), horizon, start, paths, seed)
+
+
+def trace(
+    goal: Goal, walls: Walls, horizon: float, start: str | int, paths: int, seed: Seed
+) -> list[SamplePath]:
+    """Paths held between `walls`, each with the time at which it first meets `goal`."""
+    horizon = checks.number(horizon, "The horizon", positive=True)
+    paths = checks.count(paths, "The number of sample paths", 1, limits.POINTS)
+    batch = Batch.of(goal.model, goal.model.state_index(start), paths, seed, None)
+    chain, steps, total = Chain(goal.model), [], 0
+    for legs in walk(chain, walls, batch.starts.repeat(paths), horizon, batch.rng):
+        steps.append(vars(legs))
+        total += len(legs.path)
+        if total > MOST_LEGS:
+            raise MethodError(
+                f"These paths have over {MOST_LEGS:,} corners; reduce the paths or the horizon."
+            )
+    columns = {name: np.concatenate([step[name] for step in steps]) for name in steps[0]}
+    order = np.argsort(columns["path"], kind="stable")
+    return [
+        _path(Legs(**{name: v[rows] for name, v in columns.items()}), goal, walls, horizon, chain)
+        for rows in np.split(order, np.bincount(columns["path"]).cumsum()[:-1])
+    ]
+
+
+def _path(legs: Legs, goal: Goal, walls: Walls, horizon: float, chain: Chain) -> SamplePath:
+    """Join the successive legs of one path, with a further corner wherever one meets a wall."""
+    meetings = [legs.crossing(walls.floor, -1)[1], legs.crossing(walls.ceiling, 1)[1]]
+    times = np.unique(np.minimum(np.concatenate([legs.began, *meetings, [horizon]]), horizon))
+    leg = np.searchsorted(legs.began, times, side="right") - 1
+    levels = legs.level[leg] + legs.rate[leg] * (times - legs.began[leg])
+    states = legs.cell % chain.width
+    states[states == chain.width - 1] = KILLED
+
+    hit, when = legs.crossing(goal.wall(goal.direction), goal.direction)
+    deadline = horizon * (1 + ROUNDING)
+    if goal.first:
+        deadline = legs.crossing(goal.wall(-goal.direction), -goal.direction)[1].min(
+            initial=deadline
+        )
+    passed = len(hit) and when[0] <= deadline
+    passage = (float(when[0]), int(states[hit[0]])) if passed else (np.inf, None)
+    return SamplePath(times, levels.clip(walls.floor, walls.ceiling), states[leg], *passage)

@@ -1,0 +1,90 @@
+"""The simulated counterparts of `first_passage` and `sweep`."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from whf import checks
+from whf.methods.simulation.batch import Batch, Progress, Seed
+from whf.methods.simulation.estimate import Estimate
+from whf.methods.simulation.passage import Goal, barrier, discounted
+from whf.model import Model, check_model, direction
+
+
+def simulate(
+    model: Model,
+    sign: str,
+    c: float,
+    level: float = 0.0,
+    *,
+    paths: int = 10_000,
+    seed: Seed = None,
+    start: str | int | None = None,
+    totals: bool = False,
+    horizon: float | None = None,
+    progress: Progress = None,
+) -> Estimate:
+    """Estimate `first_passage` from `paths` paths per start state, or from `start` alone.
+
+    `totals` sums over the state at passage. Without a `horizon`, paths stop when their discount
+    is negligible or, for a small c, after a time that is long for the model.
+    """
+    goal = barrier(check_model(model), direction(sign), checks.number(level, "The level"))
+    batch = Batch.of(model, start, paths, seed, progress)
+    return discounted(goal, batch, np.array([checks.number(c, "c")]), horizon, not totals).at(0)
+
+
+def simulate_sweep(
+    model: Model,
+    sign: str,
+    c: float,
+    level: float = 0.0,
+    *,
+    over: str,
+    points: ArrayLike,
+    paths: int = 10_000,
+    seed: Seed = None,
+    start: str | int | None = None,
+    totals: bool = False,
+    horizon: float | None = None,
+    progress: Progress = None,
+) -> pd.DataFrame:
+    """`simulate` at each of `points`, as a tidy table. One set of paths serves a sweep in c.
+
+    The columns are `over`, `start`, `end` (unless `totals`), then the fields of `Estimate`:
+    `value`, `stderr`, `low`, `high`, `horizon`, `cut_off` and `converged`.
+    """
+    goal = barrier(check_model(model), direction(sign), checks.number(level, "The level"))
+    switches = [f"s{k + 1}" for k in range(len(model.switch_times))]
+    checks.choice(over, "over", ["c", "level", *switches])
+    values, discount = checks.numbers(points, "points"), np.array([checks.number(c, "c")])
+    batch = Batch.of(model, start, paths, seed, progress)
+    if over == "c":
+        return _table(discounted(goal, batch, values, horizon, not totals))
+
+    tables = []
+    for k, moved in enumerate([_moved(goal, over, x) for x in values]):
+        part = replace(batch, repeats=len(values), progress=_part(progress, k, len(values)))
+        tables.append(_table(discounted(moved, part, discount, horizon, not totals).at(0)))
+        tables[-1].insert(0, over, values[k])
+    return pd.concat(tables, ignore_index=True)
+
+
+def _moved(goal: Goal, over: str, value: float) -> Goal:
+    if over == "level":
+        return barrier(goal.model, goal.direction, value)
+    times = goal.model.switch_times.copy()
+    times[int(over[1:]) - 1] = value
+    return replace(goal, model=replace(goal.model, switch_times=times))
+
+
+def _part(progress: Progress, index: int, parts: int) -> Progress:
+    return None if progress is None else lambda share: progress((index + share) / parts)
+
+
+def _table(estimate: Estimate) -> pd.DataFrame:
+    return estimate.tidy().assign(
+        horizon=estimate.horizon, cut_off=estimate.cut_off, converged=estimate.converged
+    )
