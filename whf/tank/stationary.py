@@ -1,0 +1,202 @@
+"""The long-run law of the level under the last regime, from its Wiener-Hopf factors.
+
+Let π be the chain's stationary law and G its generator with time reversed. Then
+P(level ≤ x, state j) = π_j g_j(x), where g_j(x) is the chance that the free level of the reversed
+chain, from state j, falls by B − x before it rises by x (B is the capacity). So
+
+    V g′ = G g,    g(0) = 0 where the level rises,    g(B) = 1 where it falls.
+
+With U(x) = C⁺ exp(G⁺x) the passage upwards and D(x) its mirror image, g = 1 − U(x)·1 if there is
+no lid. With one, g′ = U(x) a + D(B − x) b. At zero drift U and D share a mode and cannot make up
+g itself, but its derivative they can, so one formula serves every drift.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import expm
+from scipy.sparse.csgraph import connected_components
+
+from whf import checks
+from whf.checks import Array
+from whf.errors import MethodError, ModelError
+from whf.factorization.factors import passage_factors
+from whf.generator import off_diagonal, with_diagonal
+from whf.model import Model
+from whf.result import Result, warn_if_missed
+
+if TYPE_CHECKING:
+    from whf.tank.tank import Tank
+
+TOL = 1e-9
+METHOD = "Wiener-Hopf"
+MOST_WORK = 1e10  # levels × states³, which is under a minute
+EPS = np.finfo(float).eps
+
+
+@dataclass(frozen=True, eq=False)
+class LongRun:
+    """`cdf` is shaped (level, state). With a lid, its last level is just under the capacity."""
+
+    levels: Array
+    cdf: Result
+    empty: float
+    full: float
+
+
+def stationary_cdf(tank: Tank, levels: ArrayLike) -> Result:
+    """The long-run P(level ≤ x, state) under the last regime, shaped (level, state)."""
+    model, marks = tank.model, checks.numbers(levels, "levels")
+    kept = _recurrent_states(model)
+    jumps, rates = model.generators[-1][np.ix_(kept, kept)], model.regime_rates[-1][kept]
+    if len(marks) * len(kept) ** 3 > MOST_WORK:
+        most = int(MOST_WORK / len(kept) ** 3)
+        raise MethodError(f"With {len(kept)} states, ask for at most {most:,} levels at a time.")
+    _check_stable(jumps, rates, tank.capacity)
+
+    # Shaking the input in its last digits shows how far rounding carries into the answer.
+    shakes = 1 + 16 * EPS * np.random.default_rng(0).uniform(-1, 1, (2, len(kept), len(kept)))
+    with np.errstate(over="ignore", invalid="ignore"):
+        found = _cdf(jumps, rates, tank.capacity, marks)
+        shaken = [_cdf(jumps * s, rates * s.diagonal(), tank.capacity, marks) for s in shakes]
+        depth = _depth(jumps, rates, tank.capacity or marks.max())
+    error = float(30 * np.abs(np.array(shaken) - found).max() + EPS * len(kept) * (200 + 4 * depth))
+    if not error < 0.1:
+        raise _too_extreme()
+    values = np.zeros((len(marks), len(model.states)))
+    values[:, kept] = found.clip(0, 1)
+    warn_if_missed(error, TOL, METHOD)
+    return Result(values, error, METHOD, TOL, {"level": marks, "state": model.states})
+
+
+def long_run(tank: Tank, points: int = 101) -> LongRun:
+    """The long-run law on levels that span the tank or, with no lid, 99.5% of the law."""
+    if tank.capacity is None:
+        trials = (tank.level or 1.0) * 1.5 ** np.arange(-40.0, 60.0)
+        reached = stationary_cdf(tank, np.append(0, trials)).values.sum(axis=1)
+        enough = reached[1:] >= 1 - 0.005 * (1 - reached[0])
+        top = trials[enough.argmax()] if reached[0] < 1 - TOL else tank.level or 1.0
+    else:
+        top = np.nextafter(tank.capacity, 0)
+    levels = np.linspace(0, top, points)
+    cdf = stationary_cdf(tank, levels)
+    below = cdf.values.sum(axis=1).clip(0, 1)
+    return LongRun(levels, cdf, below[0], 0.0 if tank.capacity is None else 1 - below[-1])
+
+
+def _recurrent_states(model: Model) -> Array:
+    """The one closed class of the last regime. In the long run, the chain is nowhere else."""
+    if model.period and len(model.generators) > 1:
+        raise ModelError(
+            "A repeating schedule has no long-run law: the level follows the seasons for ever. "
+            "Look at its distribution over time, or remove the period."
+        )
+    for k, i in np.argwhere(model.killing):
+        raise ModelError(
+            f"Regime {k + 1}, row {i + 1} ({model.states[i]}) sums below 0, which kills paths, "
+            "so there is no long-run law. Make every row sum to 0."
+        )
+    links = model.generators[-1] > 0
+    _, group = connected_components(links, connection="strong")
+    leaks = (links & (group[:, None] != group)).any(axis=1)
+    closed = np.setdiff1d(group, group[leaks])
+    if len(closed) > 1:
+        one, other = (model.states[np.argmax(group == g)] for g in closed[:2])
+        raise ModelError(
+            f"In the last regime the chain can never get from {one} to {other} or back, so the "
+            "long run depends on where it starts. Link these states with positive rates."
+        )
+    return np.flatnonzero(group == closed[0])
+
+
+def _check_stable(jumps: Array, rates: Array, capacity: float | None) -> None:
+    if not rates.any():
+        raise ModelError(
+            "In the last regime the level stops moving, so the long run depends on where it starts."
+        )
+    law = np.exp(_log_law(jumps))
+    drift, rounding = law @ rates, 16 * EPS * len(law) * (law @ np.abs(rates))
+    if capacity is None and drift >= -rounding:
+        trend = f"rises by {drift:.4g} per unit of time" if drift > rounding else "has no drift"
+        raise ModelError(
+            f"The tank is unstable: in the last regime the level {trend} on average, and with no "
+            "lid it never settles. Give it a capacity, or drain it faster."
+        )
+
+
+def _log_law(jumps: Array) -> Array:
+    """log π, by the GTH algorithm. Logarithms, because reversing time divides by π."""
+    work, logs = off_diagonal(jumps), np.zeros(len(jumps))
+    for k in range(len(work) - 1, 0, -1):
+        work[:k, k] /= work[k, :k].sum()
+        work[:k, :k] += np.outer(work[:k, k], work[k, :k])
+    for k in range(1, len(work)):
+        sources = np.flatnonzero(work[:k, k])
+        logs[k] = np.logaddexp.reduce(logs[sources] + np.log(work[sources, k]))
+    return logs - np.logaddexp.reduce(logs)
+
+
+def _cdf(jumps: Array, rates: Array, capacity: float | None, levels: Array) -> Array:
+    logs = _log_law(jumps)
+    law = np.exp(logs)
+    reverse = with_diagonal(jumps.T * np.exp(np.where(jumps.T > 0, logs - logs[:, None], 0)))
+    if capacity is not None:
+        shares = _between_walls(reverse * capacity, rates, law, np.minimum(levels / capacity, 1))
+        return law * np.where(levels[:, None] < capacity, shares, 1.0)
+    first, rising = passage_factors(reverse, rates, 0.0)
+    far = 1e20 / (np.abs(rising).max(initial=0) or 1.0)  # nothing is left so far up
+    above = [first @ expm(rising * x).sum(axis=1) for x in np.minimum(levels, far)]
+    return law * (1 - np.array(above))
+
+
+def _between_walls(generator: Array, rates: Array, law: Array, levels: Array) -> Array:
+    """g for a capacity of 1. The unknowns are g(0), a and b."""
+    up, g_up = passage_factors(generator, rates, 0.0)
+    down, g_down = passage_factors(generator, -rates, 0.0)
+    eye, whole_down = np.eye(len(rates)), _integral(g_down, 1.0)
+
+    def g(x: float) -> Array:
+        rest = whole_down - _integral(g_down, 1 - x)
+        return np.hstack([eye, up @ _integral(g_up, x), down @ rest])
+
+    # V g′ − G g is constant, so it is enough to make it vanish at 0.
+    balance = np.hstack([-generator, rates[:, None] * np.hstack([up, down @ expm(g_down)])])
+    # These rows imply π V g′ = 0, but in a deep tank only by cancellation, so say it outright.
+    flux = np.append(np.zeros(len(law)), law @ balance[:, len(law) :]) / (law @ np.abs(rates))
+    balance /= (np.abs(generator.diagonal()) + np.abs(rates))[:, None]
+    system = np.vstack([g(1.0)[rates < 0], g(0.0)[rates > 0], flux, balance])
+    if not np.isfinite(system).all():
+        raise _too_extreme()
+    scale = np.abs(system).max(axis=0)
+    wanted = (np.arange(len(system)) < len(g_down)).astype(float)
+    unknowns = np.linalg.lstsq(system / scale, wanted, rcond=EPS)[0] / scale
+    return np.array([g(x) @ unknowns for x in levels])
+
+
+def _depth(jumps: Array, rates: Array, height: float) -> float:
+    """How many of the level's shortest excursions span the height over which the law varies.
+
+    Rounding in the factors is multiplied by about this much. It is large only near zero drift.
+    """
+    sides = [passage_factors(jumps, sign * rates, 0.0)[1] * height for sign in (1, -1)]
+    span = min(_integral(side, 1.0).sum(axis=1).max(initial=0) for side in sides)
+    return span * height * np.abs(jumps.diagonal()[rates != 0] / rates[rates != 0]).max()
+
+
+def _integral(matrix: Array, length: float) -> Array:
+    """The integral of exp(matrix · s) from 0 to `length`."""
+    size = len(matrix)
+    block = np.zeros((2 * size, 2 * size))
+    block[:size] = np.hstack([matrix, np.eye(size)])
+    return expm(block * length)[:size, size:]
+
+
+def _too_extreme() -> MethodError:
+    return MethodError(
+        "Rounding swamps the long-run law: the tank's scales are too far apart. "
+        "Simulate the level's distribution at a late time instead."
+    )
