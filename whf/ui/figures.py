@@ -44,10 +44,15 @@ def line(
 
 
 def simulated_points(
-    x: ArrayLike, y: ArrayLike, stderr: ArrayLike, name: str, colour: str, **trace: Any
+    x: ArrayLike, y: ArrayLike, spread: ArrayLike, name: str, colour: str, **trace: Any
 ) -> dict[str, Any]:
-    """A trace of estimates with 95% intervals. It hides with the line of the same name."""
-    bars = {"array": Z95 * np.asarray(stderr), "color": colour, "thickness": 1.2, "width": 3}
+    """A trace of estimates with 95% intervals. It hides with the line of the same name.
+
+    `spread` is the pair (low ends, high ends) of the intervals, or else the standard errors.
+    """
+    y, spread = np.asarray(y), np.asarray(spread)
+    below, above = np.abs(spread - y) if spread.ndim == 2 else (Z95 * spread, Z95 * spread)
+    bars = {"array": above, "arrayminus": below, "color": colour, "thickness": 1.2, "width": 3}
     style = {"marker": {"color": colour, "size": 6}, "error_y": bars, "showlegend": False}
     return _scatter(x, y, name, mode="markers", **style) | {"name": f"{name}, simulated"} | trace
 

@@ -58,10 +58,16 @@ def edit(key: str, change: Change, typed: Any = None) -> bool:
         now.refusals[key] = Refusal(str(error), typed)
         return False
     now.refusals.pop(key, None)
-    if {**vars(changed), "view": None} != {**vars(now.scenario), "view": None}:
+    if _problem(changed) != _problem(now.scenario):
         _remember()
     now.scenario = changed
     return True
+
+
+def restructure(key: str, change: Callable[..., Scenario], *args: Any) -> None:
+    """An edit that adds or removes rows or cells, after which refused text has no place."""
+    if edit(key, lambda old: change(old, *args)):
+        session().refusals.clear()
 
 
 def put(path: str, value: object) -> bool:
@@ -115,6 +121,10 @@ def check_size(candidate: Scenario) -> Scenario:
                     f"Reduce the {what}, or use the Python library."
                 )
     return candidate
+
+
+def _problem(of: Scenario) -> dict[str, Any]:
+    return vars(of) | {"view": None, "rates by regime": of.model.rates.ndim}
 
 
 def _remember() -> None:

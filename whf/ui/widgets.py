@@ -2,6 +2,7 @@
 
 Each takes a dotted path such as "c", "tank.capacity" or "view.learn.step", or a `Field` for
 anything else. Further keywords go to the Streamlit widget. Labels are Markdown.
+A refusal appears below its widget; with `explain=False` the caller shows it where there is room.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -148,6 +149,7 @@ def _bound(
     shown: Any,
     names: dict[Any, str] | None = None,
     read: Callable[[Any], Any] = lambda value: value,
+    explain: bool = True,
     **options: Any,
 ) -> None:
     key = field.key
@@ -166,4 +168,5 @@ def _bound(
     if stale:
         st.session_state[key] = shown
     widget(label, key=key, on_change=apply, **options)
-    messages.show_refusal(key)
+    if explain:
+        messages.show_refusal(key)

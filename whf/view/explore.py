@@ -1,8 +1,14 @@
-"""Choices on one page."""
+"""Choices on the Explore page."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class ExploreView:
-    pass
+    show: str = "entries"  # or "totals", or "tank"
+    entries: tuple[str, ...] = ()  # keys of the quantities to plot; none: the first few
+    over: str = "s1"
+    low: float | None = None  # of the range; None: one that suits the input
+    high: float | None = None
+    points: int | None = None
+    killing: bool = False  # whether the generator shows its column of killing rates
