@@ -6,6 +6,7 @@ v = r⁺·I − r⁻·O.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,6 +50,11 @@ class Plumbing:
                 "reduce their numbers."
             )
 
+    @property
+    def open_valves(self) -> list[tuple[int, int]]:
+        """(I, O) for each state, in the model's order."""
+        return list(product(_open_counts(self.pipes).tolist(), _open_counts(self.taps).tolist()))
+
     def model(self, switch_times: ArrayLike = (), period: float | None = None) -> Model:
         """The model whose states are the pairs (I, O), with O running fastest."""
         regimes = checks.array(switch_times, "switch_times").size + 1
@@ -62,7 +68,7 @@ class Plumbing:
         # Flows that balance, like 3 × 0.1 and 0.3, must give exactly zero.
         rates[np.abs(rates) <= 1e-14 * inflow[:, :, None]] = 0.0
         rates = rates.reshape(regimes, -1)
-        states = [f"{i} in, {o} out" for i in pipes for o in taps]
+        states = [f"{i} in, {o} out" for i, o in self.open_valves]
         steady = (rates == rates[0]).all()
         return Model(generators, switch_times, rates[0] if steady else rates, states, period)
 

@@ -1,8 +1,10 @@
-"""Choices on one page."""
+"""Choices on the Tank page."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class TankView:
-    pass
+    event: str = "empty"
+    panel: str = "risk"  # or "level", "quantiles", "transforms" or "long_run"
+    path: int = 0  # which sample path the drawing plays

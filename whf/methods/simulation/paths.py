@@ -20,13 +20,14 @@ KILLED = -1
 class SamplePath:
     """The level runs straight between the points (`times`, `levels`), up to the horizon.
 
-    `states[k]` holds from `times[k]` on, and is −1 once the path is killed. `passage` is the time
-    of first passage (inf if there is none by the horizon) and `passage_state` the state then.
+    `states[k]` and `regimes[k]` hold from `times[k]` on; the state is −1 once the path is killed.
+    `passage` is the time of first passage (inf if none by the horizon), in `passage_state`.
     """
 
     times: Array
     levels: Array
     states: Array
+    regimes: Array
     passage: float
     passage_state: int | None
 
@@ -75,7 +76,7 @@ def _path(legs: Legs, goal: Goal, walls: Walls, horizon: float, chain: Chain) ->
     times = np.unique(np.minimum(np.concatenate([legs.began, *meetings, [horizon]]), horizon))
     leg = np.searchsorted(legs.began, times, side="right") - 1
     levels = legs.level[leg] + legs.rate[leg] * (times - legs.began[leg])
-    states = legs.cell % chain.width
+    regimes, states = np.divmod(legs.cell, chain.width)
     states[states == chain.width - 1] = KILLED
 
     hit, when = legs.crossing(goal.wall(goal.direction), goal.direction)
@@ -86,4 +87,5 @@ def _path(legs: Legs, goal: Goal, walls: Walls, horizon: float, chain: Chain) ->
         )
     passed = len(hit) and when[0] <= deadline
     passage = (float(when[0]), int(states[hit[0]])) if passed else (np.inf, None)
-    return SamplePath(times, levels.clip(walls.floor, walls.ceiling), states[leg], *passage)
+    levels = levels.clip(walls.floor, walls.ceiling)
+    return SamplePath(times, levels, states[leg], regimes[leg], *passage)

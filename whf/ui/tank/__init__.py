@@ -1,0 +1,1 @@
+"""The Tank page: its controls, its answers and its drawing."""
