@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 import whf
 from whf import checks, limits
 from whf.analysis.inputs import TIMES, Input
-from whf.analysis.quantities import Quantity
+from whf.analysis.quantities import Estimate, Quantity
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
 from whf.scenario import Scenario
@@ -32,6 +32,14 @@ class Curve:
     errors: Array
     converged: bool
     refusal: str = ""
+
+    def at(self, k: int) -> Estimate:
+        return Estimate(float(self.values[k]), float(self.errors[k]), self.converged)
+
+    def minus(self, other: "Curve") -> "Curve":
+        """The difference from a curve on the same points."""
+        values, errors = self.values - other.values, self.errors + other.errors
+        return Curve(self.points, values, errors, self.converged and other.converged)
 
 
 def curve(
@@ -56,11 +64,11 @@ def curves(
     progress: Progress = silent,
 ) -> dict[Quantity, Curve]:
     """A curve for each quantity. Entries of one matrix share their solves."""
-    xs = checks.array(points, "points")
-    if xs.ndim != 1 or not 0 < len(xs) <= limits.POINTS:
-        raise ModelError(f"points must be a flat list of 1 to {limits.POINTS:,} numbers.")
+    xs = check_points(points)
+    checks.number(tol, "tol", positive=True)
     families: dict[object, list[Quantity]] = {}
     for q in wanted:
+        q.check(scenario)
         families.setdefault(q if q.kind == "risk" else (q.kind, q.side), []).append(q)
     found = {}
     for done, family in enumerate(families.values()):
@@ -74,6 +82,13 @@ def curves(
             found[q] = Curve(xs, values, errors, converged, refusal)
     progress(1.0)
     return found
+
+
+def check_points(points: ArrayLike) -> Array:
+    xs = checks.array(points, "points")
+    if xs.ndim != 1 or not 0 < len(xs) <= limits.POINTS:
+        raise ModelError(f"points must be a flat list of 1 to {limits.POINTS:,} numbers.")
+    return xs
 
 
 def part(progress: Progress, done: int, parts: int) -> Progress:

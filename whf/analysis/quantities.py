@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 import whf
+from whf import checks
 from whf.analysis.inputs import Input
 from whf.checks import Array
 from whf.errors import ModelError
-from whf.model import SIGNS
+from whf.model import SIGNS, direction
 from whf.result import Result
 from whf.scenario import Scenario
 from whf.tank import EVENTS, Tank
@@ -27,6 +28,10 @@ class Estimate(NamedTuple):
     value: float
     error: float
     converged: bool = True
+
+    def minus(self, other: "Estimate") -> "Estimate":
+        both = self.converged and other.converged
+        return Estimate(self.value - other.value, self.error + other.error, both)
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,18 @@ class Quantity:
         origin = "" if self.start is None else f" from {names[self.start]}"
         return f"{lead} {EVENT_NAMES[self.side]}{origin}"
 
+    def check(self, scenario: Scenario) -> None:
+        """Raise `ModelError` unless this can be asked of the scenario."""
+        if checks.choice(self.kind, "kind", ("passage", "transform", "risk")) == "passage":
+            direction(self.side)
+        else:
+            self.tank_of(scenario).check_event(self.side)
+            if self.end is not None:
+                raise ModelError("A tank's quantity has no end state.")
+        for state in (self.start, self.end):
+            if state is not None:
+                checks.count(state, "A quantity's state", 0, len(scenario.model.states) - 1)
+
     def depends_on(self, item: Input) -> bool:
         ignored = {
             "passage": ("horizon", "start_level", "capacity"),
@@ -76,6 +93,7 @@ class Quantity:
 
     def solve(self, scenario: Scenario, tol: float | None = None) -> Result:
         """The result that holds this number, and often its neighbours too."""
+        self.check(scenario)
         if self.kind == "passage":
             return whf.first_passage(scenario.model, self.side, scenario.c, scenario.level, tol=tol)
         tank, start = self.tank_of(scenario), self.start_in(scenario)

@@ -1,0 +1,95 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import whf
+from tests.cases import PAPER, random_model
+from whf import limits
+from whf.analysis import variants
+from whf.analysis.changes import changes
+from whf.analysis.inputs import find_input, inputs
+from whf.analysis.quantities import Quantity
+from whf.io import link
+from whf.presets import PRESETS
+
+SCENARIO = whf.Scenario(PAPER, name="Mine")
+
+
+def names(scenario):
+    return [variant.name for variant in scenario.variants]
+
+
+def changed(scenario, key, value):
+    return find_input(scenario, key).set(scenario, value)
+
+
+def test_variants_are_pinned_renamed_reordered_restored_and_saved():
+    scenario = variants.pin(replace(variants.pin(SCENARIO), c=2))
+    assert names(scenario) == ["Baseline", "Variant 1"]
+    scenario = variants.make_baseline(variants.rename(scenario, 1, " Dear  money "), 1)
+    assert names(scenario) == ["Dear money", "Baseline"]
+    assert variants.restore(scenario, 1) == replace(SCENARIO, variants=scenario.variants)
+    assert link.decode(link.encode(scenario)) == scenario
+    assert names(variants.remove(scenario, 0)) == ["Baseline"]
+
+
+def test_clashing_names_missing_variants_and_too_many_are_refused():
+    scenario = SCENARIO
+    for _ in range(limits.VARIANTS):
+        scenario = variants.pin(scenario)
+    for act, words in (
+        (lambda: variants.pin(scenario), "remove one"),
+        (lambda: variants.rename(scenario, 1, "Baseline"), "already"),
+        (lambda: variants.rename(scenario, 1, " "), "needs a name"),
+        (lambda: variants.restore(scenario, limits.VARIANTS), "whole number"),
+        (lambda: variants.remove(SCENARIO, 0), "no variants"),
+    ):
+        with pytest.raises(whf.ModelError, match=words):
+            act()
+
+
+def test_states_are_followed_by_name_unless_they_were_only_renamed():
+    falls = Quantity("passage", "-", 0, 1)
+
+    def named(*states):
+        return SCENARIO.with_model(replace(PAPER, states=states))
+
+    assert variants.same_quantity(falls, SCENARIO, named("up", "down")) == falls
+    assert variants.same_quantity(falls, SCENARIO, named("e-", "e+")) == Quantity(
+        "passage", "-", 1, 0
+    )
+    with pytest.raises(whf.ModelError, match="no state named 'e\\+'"):
+        variants.same_quantity(falls, SCENARIO, whf.Scenario(random_model(0)))
+    with pytest.raises(whf.ModelError, match="no input"):
+        variants.same_input(find_input(SCENARIO, "v1"), SCENARIO, named("e-", "e+"))
+
+
+@pytest.mark.parametrize("scenario", PRESETS.values(), ids=list(PRESETS))
+def test_one_changed_input_is_one_change(scenario):
+    assert changes(scenario, replace(scenario, name="Another title")) == []
+    for item in inputs(scenario).values():
+        value = item.low if item.low != item.value else item.high
+        (change,) = changes(scenario, item.set(scenario, value))
+        assert change.before != change.after
+
+
+def test_changes_name_their_place_with_both_values():
+    after = changed(changed(changed(SCENARIO, "q2>1@3", 4), "s2", 9), "r-", 6)
+    assert changes(SCENARIO, after) == [
+        ("Switch time s₂", 8, 9),
+        ("Outflow r⁻", 3, 6),
+        ("e- → e+, Regime 3", 3, 4),
+    ]
+    assert len(changes(SCENARIO, after, most=2)) == 2
+
+
+def test_changes_of_shape_and_of_killing_are_listed():
+    killed = replace(PAPER, generators=PAPER.generators - np.diag([0, 1]) * [[[1]], [[0]], [[0]]])
+    assert changes(SCENARIO, SCENARIO.with_model(killed)) == [
+        ("Killing rate of e-, Regime 1", 0, 1)
+    ]
+    shorter = SCENARIO.with_model(replace(PAPER, generators=PAPER.generators[:2], switch_times=[2]))
+    assert changes(SCENARIO, shorter) == [("Regimes", 3, 2), ("Switch time s₂", 8, "none")]
+    lidded = replace(SCENARIO, tank=whf.Tank(PAPER, 1, 3))
+    assert changes(replace(lidded, tank=whf.Tank(PAPER, 1)), lidded) == [("Capacity", "none", 3)]

@@ -1,0 +1,113 @@
+"""What differs between two scenarios, in words."""
+
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from whf.analysis.inputs.scalars import scalar_inputs
+from whf.analysis.inputs.valves import VALVE_INPUTS
+from whf.checks import Array
+from whf.generator import off_diagonal
+from whf.scenario import Scenario
+
+_ROUNDING = 1e-12
+
+
+class Change(NamedTuple):
+    label: str
+    before: float | str
+    after: float | str
+
+
+def changes(before: Scenario, after: Scenario, most: int | None = None) -> list[Change]:
+    """Every difference that can move an answer, or the first `most` of them.
+
+    Flows that all moved in proportion count as one change. Rates are not compared entry by entry
+    once states or regimes have been added or removed.
+    """
+    return list(islice(chain(_facts_changed(before, after), _rates_changed(before, after)), most))
+
+
+def _facts_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
+    old, new = _facts(before), _facts(after)
+    for label in new | old:
+        if old.get(label) != new.get(label):
+            yield Change(label, old.get(label, "none"), new.get(label, "none"))
+
+
+def _facts(scenario: Scenario) -> dict[str, float | str]:
+    model, plumbing = scenario.model, scenario.plumbing
+    facts: dict[str, float | str] = {"Regimes": len(model.generators)}
+    if plumbing:
+        facts |= {"Pipes": plumbing.pipes.count, "Taps": plumbing.taps.count}
+    else:
+        facts["States"] = "; ".join(model.states)
+    if scenario.tank:
+        facts["Start state"] = model.states[scenario.start]
+    return facts | {item.label: item.value for item in scalar_inputs(scenario)}
+
+
+def _rates_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
+    old, new = before.model, after.model
+    if before.plumbing and after.plumbing:
+        yield from _valves_changed(before, after)
+    elif old.generators.shape == new.generators.shape:
+        names = new.states
+        yield from _flows_changed(before, after)
+        jumps = off_diagonal(old.generators), off_diagonal(new.generators)
+        yield from _entries(after, *jumps, lambda i, j: f"{names[i]} → {names[j]}")
+        # A killing rate is a small difference of large rates, and carries their rounding.
+        same = np.abs(old.killing - new.killing) <= _ROUNDING * np.abs(new.generators).max(axis=2)
+        killing = old.killing, np.where(same, old.killing, new.killing)
+        yield from _entries(after, *killing, lambda i: f"Killing rate of {names[i]}")
+
+
+def _flows_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
+    old, new = before.model.regime_rates.copy(), after.model.regime_rates
+    for label, sign in (("Inflow r⁺", 1), ("Outflow r⁻", -1)):
+        flows = sign * before.model.regime_rates > 0
+        if _in_proportion(old[flows], new[flows]):
+            yield Change(label, float(np.abs(old[flows]).max()), float(np.abs(new[flows]).max()))
+            old[flows] = new[flows]
+    if not (before.model.rates_change or after.model.rates_change):
+        old, new = old[:1], new[:1]
+    yield from _entries(after, old, new, lambda i: f"Rate of {after.model.states[i]}")
+
+
+def _valves_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
+    for side, name, _, label in VALVE_INPUTS:
+        old, new = (getattr(getattr(s.plumbing, side), name) for s in (before, after))
+        if old is None or new is None:
+            if old != new:
+                yield Change(
+                    label, *("always open" if v is None else np.max(v) for v in (old, new))
+                )
+        elif len(old := np.atleast_1d(old)) in (1, len(new := np.atleast_1d(new))) or len(new) == 1:
+            yield from _per_regime(after, label, *np.broadcast_arrays(old, new))
+
+
+def _per_regime(scenario: Scenario, label: str, old: Array, new: Array) -> Iterator[Change]:
+    if np.count_nonzero(old) > 1 and _in_proportion(old, new):
+        yield Change(f"{label}, peak", float(old.max()), float(new.max()))
+    elif len(old) in (1, len(scenario.model.generators)):
+        yield from _entries(scenario, old, new, lambda: label)
+
+
+def _entries(
+    scenario: Scenario, old: Array, new: Array, label: Callable[..., str]
+) -> Iterator[Change]:
+    """The entries that differ, in arrays whose first axis is the regime."""
+    for k, *place in np.argwhere(~np.isclose(old, new, rtol=_ROUNDING, atol=0)):
+        where = f", {scenario.regime_labels[k]}" if len(old) > 1 else ""
+        yield Change(label(*place) + where, float(old[k, *place]), float(new[k, *place]))
+
+
+def _in_proportion(old: Array, new: Array) -> bool:
+    """Whether `new` is `old` times one positive factor other than 1."""
+    if not old.any():
+        return False
+    factor = new.sum() / old.sum()
+    changed = factor > 0 and abs(factor - 1) > _ROUNDING
+    return bool(changed and np.allclose(new, factor * old, rtol=_ROUNDING, atol=0))

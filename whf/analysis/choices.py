@@ -1,0 +1,97 @@
+"""What the What if page asks of a scenario: its view, with defaults for what is blank or stale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from whf.analysis.curves import is_batched
+from whf.analysis.inputs import Input, inputs
+from whf.analysis.quantities import Estimate, Quantity, quantities
+from whf.checks import Array
+from whf.errors import ModelError
+from whf.scenario import Scenario
+
+CELLS = (7, 11, 21, 41)  # along each side of a heat map
+RANKED_AT_ONCE = 50
+
+_PREFERRED = {
+    "against": ("horizon", "s1", "c"),
+    "across": ("capacity", "start_level", "s1", "c"),
+    "up": ("r-", "r+", "level", "horizon"),
+    "unknown": ("capacity", "start_level", "r+", "r-", "c"),
+}
+
+
+@dataclass(frozen=True)
+class Axis:
+    input: Input
+    low: float
+    high: float
+
+    def points(self, count: int) -> Array:
+        if not self.low < self.high:
+            raise ModelError(
+                f"The range of {self.input.label} must run upwards, "
+                f"not from {self.low:g} to {self.high:g}."
+            )
+        return np.linspace(self.low, self.high, count)
+
+
+def chosen_quantity(scenario: Scenario) -> Quantity:
+    offered = quantities(scenario)
+    return offered.get(scenario.view.what_if.quantity) or next(iter(offered.values()))
+
+
+def movers(scenario: Scenario, quantity: Quantity) -> dict[str, Input]:
+    """The inputs that the quantity can depend on."""
+    return {key: item for key, item in inputs(scenario).items() if quantity.depends_on(item)}
+
+
+def chosen_axis(scenario: Scenario, quantity: Quantity, name: str) -> Axis:
+    """The axis "against", "across", "up" or "unknown"."""
+    view, offered = scenario.view.what_if, movers(scenario, quantity)
+    preferred = [getattr(view, name), *_PREFERRED[name]]
+    if name == "up":
+        across = chosen_axis(scenario, quantity, "across").input.key
+        del offered[across]
+        preferred.insert(1, "s2" if across == "s1" else "")
+    item = offered[next(key for key in (*preferred, *offered) if key in offered)]
+    low, high = item.low, item.high
+    if name == "against":
+        # A curve's range also covers the variants, so that each has its place on it.
+        for other in filter(None, (inputs(v).get(item.key) for v in scenario.variants)):
+            low, high = min(low, other.low), max(high, other.high)
+    if item.key == getattr(view, name):
+        own_low, own_high = getattr(view, f"{name}_low"), getattr(view, f"{name}_high")
+        low, high = low if own_low is None else own_low, high if own_high is None else own_high
+    return Axis(item, low, high)
+
+
+def chosen_cells(scenario: Scenario, quantity: Quantity) -> int:
+    cells = scenario.view.what_if.cells
+    return cells if cells in CELLS else 7 if is_slow(scenario, quantity) else 21
+
+
+def chosen_target(scenario: Scenario, now: Estimate | None) -> float:
+    """By default, a round number somewhat below the value as things stand."""
+    target = scenario.view.what_if.target
+    if target is not None and 0 <= target <= 1:
+        return target
+    return float(f"{0.7 * now.value:.1g}") if now and now.value > 0.002 else 0.01
+
+
+def is_slow(scenario: Scenario, quantity: Quantity) -> bool:
+    """Whether each solve is likely to need the level grid."""
+    model = scenario.model
+    long = bool(model.period) or model.rates_change or len(model.generators) > 10
+    return long or quantity.kind != "passage"
+
+
+def chart_tol(scenario: Scenario, quantity: Quantity) -> float:
+    return 1e-3 if is_slow(scenario, quantity) else 1e-4
+
+
+def curve_points(scenario: Scenario, quantity: Quantity, item: Input) -> int:
+    if is_batched(quantity, item) and (item.key == "horizon" or not is_slow(scenario, quantity)):
+        return 80
+    return 13 if is_slow(scenario, quantity) else 31

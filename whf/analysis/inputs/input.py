@@ -1,0 +1,58 @@
+"""What an input is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from whf.checks import Array
+from whf.scenario import Scenario
+
+TIMES, QUESTION, TANK = "Switch times", "c, level and horizon", "Tank"
+FLOWS, TRANSITIONS = "Flows", "Transition rates"
+GROUPS = (TANK, QUESTION, FLOWS, TIMES, TRANSITIONS)
+
+
+@dataclass(frozen=True)
+class Input:
+    """`low` and `high` bound a range worth plotting, in which every value is possible.
+
+    `get(scenario)` and `set(scenario, value)` work on any scenario of the same shape; `set`
+    raises `ModelError` for an impossible value.
+    """
+
+    key: str
+    label: str
+    group: str
+    unit: str
+    value: float
+    low: float
+    high: float
+    get: Callable[[Scenario], float] = field(compare=False, repr=False)
+    set: Callable[[Scenario, float], Scenario] = field(compare=False, repr=False)
+    regime_length: float | None = None  # for a time, that of the shorter regime beside it
+
+    @property
+    def scale(self) -> float:
+        """The size that "10% more" is a share of."""
+        return self.regime_length or abs(self.value) or self.high / 3
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def points(self, count: int) -> Array:
+        return np.linspace(self.low, self.high, count)
+
+
+def typical_transition(scenario: Scenario) -> float:
+    return float(-np.einsum("kii->ki", scenario.model.generators).mean()) or 1.0
+
+
+def per_time(scenario: Scenario) -> str:
+    return f"1/{scenario.time_unit}" if scenario.time_unit else ""
+
+
+def flow_unit(scenario: Scenario) -> str:
+    both = scenario.level_unit and scenario.time_unit
+    return f"{scenario.level_unit}/{scenario.time_unit}" if both else ""

@@ -1,0 +1,53 @@
+"""What flows and transition rates share: they may differ between regimes."""
+
+from typing import Any
+
+import numpy as np
+
+from whf.analysis.inputs.input import FLOWS, Input, typical_transition
+from whf.checks import Array
+from whf.scenario import Scenario
+
+DETAIL = 400
+"""Up to this many rates of a kind are listed regime by regime; more move together."""
+
+_ALL = slice(None)
+
+
+def rate_input(
+    scenario: Scenario, key: str, label: str, group: str, unit: str, get: Any, put: Any
+) -> Input:
+    value = get(scenario)
+    if value:
+        low, high = sorted((value / 4, 2 * value))
+    elif group == FLOWS:
+        low, high = 0.0, float(np.abs(scenario.model.rates).max()) or 1.0
+    else:
+        low, high = 0.0, typical_transition(scenario)
+    return Input(key, label, group, unit, value, low, high, get, put)
+
+
+def by_regime(scenario: Scenario, each: int) -> list[tuple[Any, str, str]]:
+    """(index, key suffix, label suffix) of each regime, or of all at once if they are many."""
+    count = len(scenario.model.generators)
+    if count == 1:
+        return [(_ALL, "", "")]
+    if count * each > DETAIL:
+        return [(_ALL, "", ", peak")]
+    return [(k, f"@{k + 1}", f", {name}") for k, name in enumerate(scenario.regime_labels)]
+
+
+def peak(values: Array) -> float:
+    """The entry of largest size."""
+    flat = np.ravel(values)
+    return float(flat[np.abs(flat).argmax()])
+
+
+def with_peak(values: Array, place: Any, value: float) -> Array:
+    """A copy in which the entries at `place` are scaled so that their peak is `value`."""
+    scaled, old = values.astype(float), peak(values[place])
+    shares = values[place] / old if old else np.ones_like(values[place])
+    # People read these numbers in the editors, so drop the rounding that scaling adds.
+    tidy = [value if share == 1 else float(f"{share * value:.15g}") for share in np.ravel(shares)]
+    scaled[place] = np.reshape(tidy, np.shape(shares))
+    return scaled

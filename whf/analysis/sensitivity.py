@@ -1,0 +1,170 @@
+"""How much each input matters.
+
+`sensitivities` moves each input down and up by a share of its size and solves again. That needs
+no smoothness, so it ranks inputs fairly across corners and jumps. `slope` gives the derivative.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from whf import checks
+from whf.analysis.curves import Progress, curve, part, silent
+from whf.analysis.inputs import GROUPS, Input, inputs
+from whf.analysis.quantities import Estimate, Quantity
+from whf.checks import Array
+from whf.errors import MethodError, ModelError
+from whf.scenario import Scenario
+
+HALVINGS = 6
+"""How many steps, each half the last, `slope` takes on each side."""
+
+
+@dataclass(frozen=True)
+class Move:
+    """The input goes `to` a new value, and the quantity changes by `effect`."""
+
+    to: float
+    effect: Estimate
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    """A move is None if the input is at a bound, or if no method took it (see `refusal`)."""
+
+    input: Input
+    down: Move | None
+    up: Move | None
+    refusal: str = ""
+
+    @property
+    def moves(self) -> list[Move]:
+        return [move for move in (self.down, self.up) if move]
+
+    @property
+    def size(self) -> float:
+        return max((abs(move.effect.value) for move in self.moves), default=0.0)
+
+    @property
+    def resolved(self) -> bool:
+        """Whether an effect stands out from the error of the solves."""
+        return any(abs(move.effect.value) > move.effect.error for move in self.moves)
+
+
+@dataclass(frozen=True)
+class Slope:
+    """The derivative from each side. A side is None beyond a bound."""
+
+    left: Estimate | None
+    right: Estimate | None
+
+    @property
+    def estimate(self) -> Estimate | None:
+        """The one derivative, or None at a corner or a jump, where the sides disagree."""
+        left, right = self.left, self.right
+        if left is None or right is None:
+            return left or right
+        gap = right.minus(left)
+        if abs(gap.value) > gap.error:
+            return None
+        error = max(left.error, right.error) + abs(gap.value) / 2
+        return Estimate((left.value + right.value) / 2, error, gap.converged)
+
+
+def candidates(
+    scenario: Scenario, quantity: Quantity, groups: Iterable[str] = GROUPS
+) -> list[Input]:
+    """The inputs of these groups that can move the quantity, each listed once."""
+    listed, rates = inputs(scenario), scenario.model.rates
+    doubles = set()
+    for sign in (1, -1):
+        # Where one state alone has an inflow, its rate is r⁺ under another name.
+        if len(states := np.flatnonzero(sign * rates > 0)) == 1 and rates.ndim == 1:
+            doubles.add(f"v{states[0] + 1}")
+    useful = [i for i in listed.values() if quantity.depends_on(i) and i.key not in doubles]
+    return [item for group in groups for item in useful if item.group == group]
+
+
+def sensitivities(
+    scenario: Scenario,
+    quantity: Quantity,
+    items: Sequence[Input] | None = None,
+    *,
+    share: float = 0.1,
+    tol: float = 1e-5,
+    progress: Progress = silent,
+) -> list[Sensitivity]:
+    """The effect of moving each input by `share` of its `scale`, the largest effect first."""
+    if checks.number(share, "share", positive=True) > 0.5:
+        raise ModelError(f"share is {share:g}; it must be at most 0.5, which is 50%.")
+    items = candidates(scenario, quantity) if items is None else items
+    now, found = quantity.evaluate(scenario, tol), []
+    for done, item in enumerate(items):
+        points = np.clip(item.value + share * item.scale * np.array([-1, 1]), item.low, item.high)
+        report = part(progress, done, len(items))
+        moved = curve(scenario, quantity, item, points, tol=tol, progress=report)
+        down, up = (
+            Move(float(x), moved.at(k).minus(now))
+            if x != item.value and not np.isnan(moved.values[k])
+            else None
+            for k, x in enumerate(points)
+        )
+        found.append(Sensitivity(item, down, up, moved.refusal))
+    return ranked(found)
+
+
+def ranked(found: Iterable[Sensitivity]) -> list[Sensitivity]:
+    return sorted(found, key=lambda one: (not one.resolved, -one.size))
+
+
+def slope(
+    scenario: Scenario,
+    quantity: Quantity,
+    item: Input,
+    *,
+    tol: float = 1e-6,
+    progress: Progress = silent,
+) -> Slope:
+    """The derivative of the quantity with respect to the input, taken from each side apart.
+
+    A corner nearer than the solves can resolve shows as a corner at the value itself.
+    """
+    now = quantity.evaluate(scenario, tol)
+    sides: list[Estimate | None] = []
+    for done, bound in enumerate((item.low, item.high)):
+        reach = np.clip(bound - item.value, -item.scale / 10, item.scale / 10)
+        steps = reach / 2.0 ** np.arange(HALVINGS)
+        if abs(reach) < 1e-9 * item.scale:
+            sides.append(None)
+            continue
+        report = part(progress, done, 2)
+        near = curve(scenario, quantity, item, item.value + steps, tol=tol, progress=report)
+        if np.isnan(near.values).any():
+            raise MethodError(near.refusal or f"{item.label} cannot be moved from its value.")
+        quotients, noise = (near.values - now.value) / steps, (near.errors + now.error) / abs(steps)
+        sides.append(Estimate(*_limit(quotients, noise), now.converged and near.converged))
+    return Slope(*sides)
+
+
+def _limit(quotients: Array, noise: Array) -> tuple[float, float]:
+    """The limit of difference quotients whose step halves, and its error.
+
+    Long steps suffer from curvature and may cross a corner; short ones suffer from noise. So take
+    the tightest Richardson estimate among those that agree with all from shorter steps.
+    """
+    values = 2 * quotients[1:] - quotients[:-1]
+    noise = 2 * noise[1:] + noise[:-1]
+    # What extrapolation leaves is a third of the last change if all is smooth, but 2.4 times it
+    # where the quantity grows as a power 3/2, as it can from a bound.
+    values, errors = values[1:], 3 * np.abs(np.diff(values)) + noise[1:]
+    agree = [
+        k
+        for k in range(len(values))
+        if (np.abs(values[k:] - values[k]) <= errors[k:] + errors[k]).all()
+    ]
+    best = min(agree, key=lambda k: errors[k])
+    growing = np.abs(np.diff(quotients[-3:]))
+    if growing[1] > growing[0] + noise[-1]:
+        return float(quotients[-1]), np.inf
+    return float(values[best]), float(errors[best])

@@ -1,0 +1,117 @@
+"""Named copies of a scenario, kept inside it for comparison. The first is the baseline."""
+
+from dataclasses import dataclass, replace
+from itertools import count
+
+from whf import checks, limits
+from whf.analysis.inputs import Input, inputs
+from whf.analysis.quantities import Estimate, Quantity
+from whf.errors import MethodError, ModelError
+from whf.scenario import Scenario
+from whf.view import View
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A quantity in one named case, or the reason why it has no value there."""
+
+    name: str
+    estimate: Estimate | None
+    refusal: str = ""
+
+
+def problem(scenario: Scenario) -> Scenario:
+    """The scenario without its title, its variants and the choices on screen."""
+    return replace(scenario, name="", description="", view=View(), variants=())
+
+
+def pin(scenario: Scenario, name: str = "") -> Scenario:
+    """Keep a copy of the scenario as it stands. The first copy becomes the baseline."""
+    if len(scenario.variants) >= limits.VARIANTS:
+        raise ModelError(f"There are already {limits.VARIANTS} variants; remove one first.")
+    copy = replace(problem(scenario), name=_new_name(scenario, name or _spare_name(scenario)))
+    return replace(scenario, variants=(*scenario.variants, copy))
+
+
+def rename(scenario: Scenario, index: int, name: str) -> Scenario:
+    variants = list(scenario.variants)
+    name = _new_name(remove(scenario, index), name)
+    variants[index] = replace(variants[index], name=name)
+    return replace(scenario, variants=tuple(variants))
+
+
+def remove(scenario: Scenario, index: int) -> Scenario:
+    _variant(scenario, index)
+    return replace(scenario, variants=scenario.variants[:index] + scenario.variants[index + 1 :])
+
+
+def make_baseline(scenario: Scenario, index: int) -> Scenario:
+    others = remove(scenario, index).variants
+    return replace(scenario, variants=(scenario.variants[index], *others))
+
+
+def restore(scenario: Scenario, index: int) -> Scenario:
+    """Go back to a variant's numbers, keeping the title, the variants and the screen."""
+    kept = {key: getattr(scenario, key) for key in ("name", "description", "view", "variants")}
+    return replace(_variant(scenario, index), **kept)
+
+
+def outcome(name: str, scenario: Scenario, quantity: Quantity, tol: float | None = None) -> Outcome:
+    try:
+        return Outcome(name, quantity.evaluate(scenario, tol))
+    except (ModelError, MethodError) as error:
+        return Outcome(name, None, str(error))
+
+
+def same_input(item: Input, scenario: Scenario, variant: Scenario) -> Input:
+    """The variant's own version of an input of `scenario`. Raises `ModelError` if it has none."""
+    own = inputs(variant).get(item.key)
+    if own is None or (own.label != item.label and not _aligned(scenario, variant)):
+        raise ModelError(f"It has no input “{item.label}”.")
+    return own
+
+
+def same_quantity(quantity: Quantity, scenario: Scenario, variant: Scenario) -> Quantity:
+    """Likewise for a quantity. States are matched by name, unless they were only renamed."""
+
+    def match(state: int | None) -> int | None:
+        if state is None or _aligned(scenario, variant):
+            return state
+        name = scenario.model.states[state]
+        if name not in variant.model.states:
+            raise ModelError(f"It has no state named {name!r}.")
+        return variant.model.states.index(name)
+
+    own = replace(quantity, start=match(quantity.start), end=match(quantity.end))
+    own.check(variant)
+    return own
+
+
+def _aligned(scenario: Scenario, variant: Scenario) -> bool:
+    """Whether each position holds the same state in both, whatever it is called."""
+    ours, theirs = scenario.model.states, variant.model.states
+    if len(ours) != len(theirs) or (scenario.plumbing and variant.plumbing):
+        return ours == theirs
+    return all(a == b or a not in theirs for a, b in zip(ours, theirs, strict=True))
+
+
+def _variant(scenario: Scenario, index: int) -> Scenario:
+    if not scenario.variants:
+        raise ModelError("There are no variants yet; pin one first.")
+    return scenario.variants[checks.count(index, "The variant", 0, len(scenario.variants) - 1)]
+
+
+def _spare_name(scenario: Scenario) -> str:
+    if not scenario.variants:
+        return "Baseline"
+    taken = {variant.name for variant in scenario.variants}
+    return next(name for n in count(1) if (name := f"Variant {n}") not in taken)
+
+
+def _new_name(scenario: Scenario, name: str) -> str:
+    name = " ".join(checks.text(name, "The variant's name").split())
+    if not name:
+        raise ModelError("A variant needs a name.")
+    if any(variant.name == name for variant in scenario.variants):
+        raise ModelError(f"There is already a variant named {name!r}; choose another name.")
+    return name

@@ -1,0 +1,99 @@
+"""How do two inputs act together?"""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from whf.analysis import choices, variants, work
+from whf.analysis.curves import Progress
+from whf.analysis.heat_map import HeatMap, heat_map
+from whf.analysis.inputs import Input
+from whf.analysis.quantities import Quantity
+from whf.scenario import Scenario
+from whf.ui import escape, figures, state, widgets
+from whf.ui.cache import cached
+from whf.ui.charts import show_chart
+from whf.ui.what_if import controls, running, wording
+
+
+def show(quantity: Quantity) -> None:
+    scenario = state.scenario()
+    problem = variants.problem(scenario)
+    with st.container(horizontal=True):
+        across = controls.axis_picker("Across", "across", quantity)
+        up = controls.axis_picker("Up", "up", quantity, without=across.input.key)
+        field = controls.view_field("cells", choices.chosen_cells(scenario, quantity))
+        with st.container(width=100):
+            cells = widgets.choice("Cells", field, {n: f"{n} × {n}" for n in choices.CELLS})
+    solves = work.heat_map_solves(quantity, across.input, up.input, cells)
+    estimate = running.seconds(problem, quantity, choices.chart_tol(problem, quantity), solves)
+    job = problem, quantity, across, up, cells
+    found = running.run(
+        "Draw the map", _heat_map, *job, estimate=estimate, reduce="Use fewer cells."
+    )
+    if found is None:
+        return
+    error = float(np.nanmax(found.errors, initial=0))
+    if np.isnan(found.values).all():
+        st.info("No combination in these ranges has a value. Change an input or its range.")
+    else:
+        title = escape.plotly(wording.axis_title(scenario, quantity))
+        figure = heat_figure(found, across.input, up.input, title, wording.factor(quantity))
+        name = f"{quantity.label(scenario)} over {across.input.label} and {up.input.label}"
+        show_chart(figure, "heat", name, data=_table(found, across.input, up.input))
+        blank = "Blank cells are impossible combinations. " if np.isnan(found.values).any() else ""
+        st.caption(
+            f"The ring marks the scenario as it stands. {blank}"
+            f"Error at most {wording.error(quantity, error)}."
+        )
+    running.show_doubts(quantity, found.converged, error, found.refusal)
+
+
+@cached
+def _heat_map(
+    problem: Scenario,
+    quantity: Quantity,
+    across: choices.Axis,
+    up: choices.Axis,
+    cells: int,
+    progress: Progress,
+) -> HeatMap:
+    grid = across.input, across.points(cells), up.input, up.points(cells)
+    return heat_map(
+        problem, quantity, *grid, tol=choices.chart_tol(problem, quantity), progress=progress
+    )
+
+
+def heat_figure(found: HeatMap, across: Input, up: Input, title: str, factor: float) -> go.Figure:
+    x_title, y_title = escape.plotly(across.title), escape.plotly(up.title)
+    figure = figures.base_figure(x_title, y_title, height=470, showlegend=False)
+    values = factor * found.values
+    # A map that is flat within its error must look flat.
+    low, high = np.nanmin(values), np.nanmax(values)
+    high = max(high, low + 10 * factor * np.nanmax(found.errors), low + 1e-9)
+    place = f"{x_title}: %{{x:.4g}}<br>{y_title}: %{{y:.4g}}"
+    figure.add_heatmap(
+        x=found.xs,
+        y=found.ys,
+        z=values,
+        zmin=low,
+        zmax=high,
+        name=title,
+        colorscale="Viridis",
+        colorbar={"title": {"text": title, "side": "right"}, "thickness": 14},
+        hoverongaps=False,
+        hovertemplate=f"{place}<br><b>%{{z:.3g}}</b><extra></extra>",
+    )
+    ring = {"size": 13, "color": "white", "line": {"color": "black", "width": 2.5}}
+    figure.add_scatter(x=[across.value], y=[up.value], name="Now", mode="markers", marker=ring)
+    for update, points in ((figure.update_xaxes, found.xs), (figure.update_yaxes, found.ys)):
+        half = (points[1] - points[0]) / 2
+        update(range=[points[0] - half, points[-1] + half], showgrid=False)
+    return figure
+
+
+def _table(found: HeatMap, across: Input, up: Input) -> pd.DataFrame:
+    columns = (*np.meshgrid(found.xs, found.ys), found.values, found.errors)
+    rows = np.column_stack([column.ravel() for column in columns])
+    return pd.DataFrame(rows, columns=[across.title, up.title, "value", "error"])

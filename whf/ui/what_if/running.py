@@ -1,0 +1,74 @@
+"""Quick work starts at once, long work on request, and endless work not at all."""
+
+from collections.abc import Hashable
+from typing import TypeVar
+
+import streamlit as st
+
+from whf.analysis import variants, work
+from whf.analysis.quantities import Quantity
+from whf.errors import MethodError, ModelError
+from whf.scenario import Scenario
+from whf.ui import escape, messages
+from whf.ui.cache import cached
+from whf.ui.what_if import wording
+
+AT_ONCE = 3.0  # seconds
+LONGEST = 600.0
+
+T = TypeVar("T")
+
+_outcome = cached(variants.outcome)
+_solve_seconds = cached(work.solve_seconds)
+
+
+def outcome(scenario: Scenario, case: Scenario, quantity: Quantity) -> variants.Outcome:
+    """A quantity of `scenario`, in that scenario itself or in one of its variants."""
+    try:
+        return _outcome(
+            "", variants.problem(case), variants.same_quantity(quantity, scenario, case)
+        )
+    except ModelError as error:
+        return variants.Outcome("", None, str(error))
+
+
+def seconds(problem: Scenario, quantity: Quantity, tol: float | None, solves: float) -> float:
+    return solves and solves * _solve_seconds(problem, quantity, tol)
+
+
+def allowed(label: str, key: str, estimate: float, reduce: str) -> bool:
+    """Whether to go ahead with work of `estimate` seconds. `reduce` says how to make it less."""
+    if estimate <= AT_ONCE:
+        return True
+    if estimate > LONGEST:
+        raise MethodError(f"This would take about {_duration(estimate)}. {reduce}")
+    slot = st.empty()
+    with slot.container(border=True, horizontal=True, vertical_alignment="center"):
+        asked = st.button(label, key=key, type="primary", icon=":material/play_arrow:")
+        st.caption(f"This takes about {_duration(estimate)}. Any edit stops it.")
+    if asked:
+        slot.empty()
+    return asked
+
+
+def run(label: str, function: cached[T], *args: Hashable, estimate: float, reduce: str) -> T | None:
+    """The function's answer, or None while it waits to be asked for."""
+    if not (function.ready(*args) or allowed(label, f"start {label}", estimate, reduce)):
+        return None
+    with messages.progress("Solving…") as report:
+        return function(*args, progress=report)
+
+
+def show_doubts(quantity: Quantity, converged: bool, error: float, refusal: str = "") -> None:
+    """Warn of a missed tolerance, and of points that no method took."""
+    if not converged:
+        off = wording.error(quantity, error)
+        st.warning(f"Some of these values may be off by up to {off}.", icon=":material/warning:")
+    if refusal:
+        st.warning(escape.markdown(f"Some values are left out. {refusal}"), icon=":material/block:")
+
+
+def _duration(estimate: float) -> str:
+    if estimate < 90:
+        return f"{estimate:.0f} seconds"
+    return f"{estimate / 60:,.0f} minutes"

@@ -1,0 +1,136 @@
+"""What does it cost to ignore time?"""
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from whf import checks
+from whf.analysis import variants
+from whf.analysis.curves import Progress
+from whf.analysis.ignoring_time import Shortcuts, default_window, ignoring_time
+from whf.analysis.quantities import Estimate, Quantity
+from whf.scenario import Scenario
+from whf.ui import escape, figures, palette, state, widgets
+from whf.ui.cache import cached
+from whf.ui.charts import show_chart
+from whf.ui.what_if import running, wording
+
+MOST_BARS = 14
+TRUE, AVERAGED, HELD = "True answer", "Time-averaged model", "One regime held for ever"
+
+
+def show(quantity: Quantity) -> None:
+    scenario = state.scenario()
+    problem, regimes = variants.problem(scenario), len(scenario.model.generators)
+    if regimes == 1:
+        st.info("This model has one regime, so there is no time to ignore. Add one on Explore.")
+        return
+    window = _window_box(scenario, default_window(scenario, quantity))
+    # A fixed regime is quicker to solve than the whole schedule.
+    estimate = running.seconds(problem, quantity, None, min(regimes + 2, 4 + regimes / 10))
+    job = problem, quantity, window
+    found = running.run("Compare", _shortcuts, *job, estimate=estimate, reduce="Use fewer regimes.")
+    if found is None:
+        return
+    st.markdown(verdict(quantity, found))
+    title = escape.plotly(wording.axis_title(scenario, quantity))
+    draw = bars_figure if regimes <= MOST_BARS else regimes_figure
+    name = f"{quantity.label(scenario)} with time ignored"
+    show_chart(draw(found, quantity, title), "shortcuts", name, data=_table(found))
+    estimates = [estimate for _, _, estimate in _rows(found)]
+    error = max(estimate.error for estimate in estimates)
+    st.caption(
+        "The time-averaged model has one regime, with the mean generator and the mean flows. "
+        f"Error at most {wording.error(quantity, error)}."
+    )
+    refusal = next(
+        (f"{o.name}: {o.refusal}" for o in (found.averaged, *found.held) if o.refusal), ""
+    )
+    running.show_doubts(quantity, all(e.converged for e in estimates), error, refusal)
+
+
+@cached
+def _shortcuts(
+    problem: Scenario, quantity: Quantity, window: float, progress: Progress
+) -> Shortcuts:
+    return ignoring_time(problem, quantity, window=window, progress=progress)
+
+
+def _window_box(scenario: Scenario, default: float) -> float:
+    def write(old: Scenario, typed: float | None) -> Scenario:
+        if typed is not None:
+            checks.number(typed, "The time to average over", positive=True)
+        return old.with_view("what_if", window=typed)
+
+    unit = f" ({escape.markdown(scenario.time_unit)})" if scenario.time_unit else ""
+    field = widgets.Field("view.what_if.window", scenario.view.what_if.window, write)
+    with st.container(width=230):
+        label = f"Average from time 0 to{unit}"
+        window = widgets.number(label, field, optional=True, placeholder=f"{default:.6g}")
+    return default if window is None else window
+
+
+def verdict(quantity: Quantity, found: Shortcuts) -> str:
+    text = f"The true answer is **{wording.value(quantity, found.true)}**."
+    if averaged := found.averaged.estimate:
+        gap = averaged.minus(found.true)
+        off = f"off by **{wording.difference(quantity, gap)}**"
+        off = off if abs(gap.value) > gap.error else "the same within the error"
+        text += f" Averaging over time gives {wording.value(quantity, averaged)}, {off}."
+    if held := sorted(outcome.estimate for outcome in found.held if outcome.estimate):
+        low, high = (wording.value(quantity, estimate) for estimate in (held[0], held[-1]))
+        text += f" Holding one regime for ever gives from {low} to {high}."
+    return text
+
+
+def bars_figure(found: Shortcuts, quantity: Quantity, title: str) -> go.Figure:
+    rows, factor = _rows(found), wording.factor(quantity)
+    figure = figures.base_figure(
+        title, "", height=min(470, 130 + 44 * len(rows)), barmode="overlay"
+    )
+    for kind, colour in ((TRUE, palette.BLUE), (AVERAGED, palette.ORANGE), (HELD, palette.GREY)):
+        own = {k: estimate for k, (group, _, estimate) in enumerate(rows) if group == kind}
+        figure.add_bar(
+            name=kind,
+            orientation="h",
+            marker_color=colour,
+            y=list(own),
+            x=[factor * estimate.value for estimate in own.values()],
+            text=[wording.value(quantity, estimate) for estimate in own.values()],
+            textposition="outside",
+            cliponaxis=False,
+            hoverinfo="skip",
+        )
+    labels = [escape.plotly(wording.short(name)) for _, name, _ in rows]
+    figure.update_yaxes(tickvals=list(range(len(rows))), ticktext=labels, showgrid=False)
+    figure.update_yaxes(range=[len(rows) - 0.5, -0.5])
+    longest = max(max(estimate.value, 10 * estimate.error) for _, _, estimate in rows) or 1.0
+    figure.update_xaxes(range=[0, 1.15 * factor * longest])
+    return figures.mark_x(figure, factor * found.true.value)
+
+
+def regimes_figure(found: Shortcuts, quantity: Quantity, title: str) -> go.Figure:
+    """For more regimes than bars can name."""
+    figure, factor = figures.base_figure("Regime", title, height=420), wording.factor(quantity)
+    held = {k + 1: o.estimate.value * factor for k, o in enumerate(found.held) if o.estimate}
+    figure.add_trace(figures.line(list(held), list(held.values()), HELD, palette.GREY))
+    for name, colour, estimate in (
+        (TRUE, palette.BLUE, found.true),
+        (AVERAGED, palette.ORANGE, found.averaged.estimate),
+    ):
+        if estimate:
+            level = [factor * estimate.value] * 2
+            figure.add_trace(figures.line([1, len(found.held)], level, name, colour))
+    return figure
+
+
+def _rows(found: Shortcuts) -> list[tuple[str, str, Estimate]]:
+    """(kind, name, estimate) of each case that has a value."""
+    rows = [(TRUE, TRUE, found.true), (AVERAGED, found.averaged.name, found.averaged.estimate)]
+    rows += [(HELD, f"Always {outcome.name}", outcome.estimate) for outcome in found.held]
+    return [(kind, name, estimate) for kind, name, estimate in rows if estimate]
+
+
+def _table(found: Shortcuts) -> pd.DataFrame:
+    rows = [(name, estimate.value, estimate.error) for _, name, estimate in _rows(found)]
+    return pd.DataFrame(rows, columns=["model", "value", "error"])

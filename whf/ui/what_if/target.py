@@ -1,0 +1,127 @@
+"""What value meets my target?"""
+
+import numpy as np
+import plotly.graph_objects as go
+import streamlit as st
+
+from whf.analysis import choices, variants, work
+from whf.analysis.curves import Progress
+from whf.analysis.inputs import Input
+from whf.analysis.quantities import Quantity
+from whf.analysis.targets import Solution, solve_for
+from whf.errors import ModelError
+from whf.scenario import Scenario
+from whf.ui import escape, figures, palette, state, widgets
+from whf.ui.cache import cached
+from whf.ui.charts import show_chart
+from whf.ui.what_if import controls, running, wording
+
+NARROWING_SOLVES = 10  # about what it takes to pin down one crossing
+MOST_BUTTONS = 4
+
+
+def show(quantity: Quantity) -> None:
+    scenario = state.scenario()
+    problem = variants.problem(scenario)
+    target = choices.chosen_target(scenario, running.outcome(problem, problem, quantity).estimate)
+    with st.container(horizontal=True):
+        with st.container(width=130):
+            _target_box(quantity, target)
+        axis = controls.axis_picker("Solve for", "unknown", quantity)
+    item = axis.input
+    between = None if (axis.low, axis.high) == (item.low, item.high) else (axis.low, axis.high)
+    solves = work.curve_solves(quantity, item, choices.curve_points(problem, quantity, item))
+    tol = choices.chart_tol(problem, quantity) / 10
+    estimate = running.seconds(problem, quantity, tol, solves + NARROWING_SOLVES)
+    job = problem, quantity, item, target, between, tol
+    found = running.run("Solve", _solution, *job, estimate=estimate, reduce="Use a smaller model.")
+    if found is None:
+        return
+    with st.container(key="verdict", horizontal=True, vertical_alignment="center"):
+        st.markdown(verdict(quantity, item, found), width="stretch")
+        for k, crossing in enumerate(found.crossings[:MOST_BUTTONS]):
+            label = f"Use {wording.amount(item, crossing.safe, 12)}"
+            controls.use_button(label, f"use {k}", item, crossing.safe, target=target)
+    y_title = escape.plotly(wording.axis_title(scenario, quantity))
+    figure = target_figure(found, item, y_title, wording.factor(quantity))
+    show_chart(figure, "target", f"{quantity.label(scenario)} against {item.label}, and its target")
+    error = float(np.nanmax(found.curve.errors))
+    st.caption(
+        "Shaded: where the answer is under the target. "
+        f"Error at most {wording.error(quantity, error)}."
+    )
+    running.show_doubts(quantity, found.curve.converged, error, found.curve.refusal)
+
+
+@cached
+def _solution(
+    problem: Scenario,
+    quantity: Quantity,
+    item: Input,
+    target: float,
+    between: tuple[float, float] | None,
+    tol: float,
+    progress: Progress,
+) -> Solution:
+    points = choices.curve_points(problem, quantity, item)
+    return solve_for(
+        problem, quantity, item, target, between=between, points=points, tol=tol, progress=progress
+    )
+
+
+def _target_box(quantity: Quantity, target: float) -> None:
+    factor = wording.factor(quantity)
+
+    def write(old: Scenario, typed: float) -> Scenario:
+        if not 0 <= typed <= factor:
+            raise ModelError(f"The target must be between 0 and {factor:g}.")
+        return old.with_view("what_if", target=typed / factor)
+
+    field = widgets.Field("view.what_if.target", float(f"{factor * target:.12g}"), write)
+    widgets.number("Target (%)" if quantity.kind == "risk" else "Target", field)
+
+
+def verdict(quantity: Quantity, item: Input, found: Solution) -> str:
+    """The answer in a sentence or two of Markdown."""
+    goal = wording.number(wording.factor(quantity) * found.target, 6)
+    goal += "%" if quantity.kind == "risk" else ""
+    label, known = escape.markdown(item.label), found.curve.points[~np.isnan(found.curve.values)]
+
+    def amount(x: float, digits: int = 4) -> str:
+        return escape.markdown(wording.amount(item, x, digits))
+
+    searched = f"Searched from {wording.number(known[0])} to {amount(known[-1])}."
+    places = [
+        f"{'jumps over' if c.jumps else 'equals'} it at {wording.plus_minus(c.value, c.error)}"
+        for c in found.crossings
+    ]
+    if len(places) > 1:
+        lead = f"**The answer passes {goal} at {len(places)} values** of {label}"
+        return f"{lead}: it {', and '.join(places)}. {searched}"
+    if places:
+        only = found.crossings[0]
+        lead = f"**{label} of {amount(only.safe, 12)} or {'less' if only.rising else 'more'}**"
+        return f"{lead} keeps the answer under {goal}. It {places[0]}. {searched}"
+    if touches := found.touches:
+        where = f"{amount(touches[0])}"
+        if len(touches) > 1:
+            where = f"several values from {wording.number(touches[0])} to {amount(touches[-1])}"
+        return f"The answer **cannot be told from {goal}** with {label} at {where}. {searched}"
+    x, nearest = found.nearest
+    lead = f"Always under {goal}" if found.under else f"{goal} is out of reach"
+    closest = f"{wording.value(quantity, nearest)}, at {amount(x)}"
+    return f"**{lead}** by {label} alone. The nearest it comes is {closest}. {searched}"
+
+
+def target_figure(found: Solution, item: Input, y_title: str, factor: float) -> go.Figure:
+    figure = figures.base_figure(escape.plotly(item.title), y_title, height=400)
+    xs, goal = found.curve.points, factor * found.target
+    figure.add_trace(figures.line(xs, factor * found.curve.values, y_title, palette.BLUE))
+    figure.add_trace(figures.line(xs[[0, -1]], [goal, goal], "Target", palette.ORANGE, dash="dash"))
+    if found.crossings:
+        at, marker = [c.value for c in found.crossings], {"color": palette.GREEN, "size": 11}
+        figure.add_scatter(x=at, y=[goal] * len(at), name="Solution", mode="markers", marker=marker)
+    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line_width": 0}
+    for low, high in found.under:
+        figure.add_shape(x0=low, x1=high, fillcolor=palette.faded(palette.GREEN, 0.12), **band)
+    return figures.mark_x(figure, item.value, "now") if xs[0] <= item.value <= xs[-1] else figure

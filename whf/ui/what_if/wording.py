@@ -1,0 +1,98 @@
+"""Numbers in words. A risk is a percentage, and no number shows more digits than it has."""
+
+import math
+
+from whf.analysis.changes import Change
+from whf.analysis.inputs import Input
+from whf.analysis.quantities import EVENT_NAMES, Estimate, Quantity
+from whf.result import show
+from whf.scenario import Scenario
+
+
+def factor(quantity: Quantity) -> float:
+    """What a value is multiplied by on screen."""
+    return 100.0 if quantity.kind == "risk" else 1.0
+
+
+def axis_title(scenario: Scenario, quantity: Quantity) -> str:
+    return quantity.label(scenario) + (" (%)" if quantity.kind == "risk" else "")
+
+
+def change_title(quantity: Quantity, lead: str) -> str:
+    return lead + (" (percentage points)" if quantity.kind == "risk" else "")
+
+
+def value(quantity: Quantity, estimate: Estimate) -> str:
+    if quantity.kind != "risk":
+        return show(estimate.value, estimate.error)
+    return show(100 * estimate.value, 100 * estimate.error, most=2) + "%"
+
+
+def difference(quantity: Quantity, estimate: Estimate) -> str:
+    """With its sign, unless it rounds to nothing."""
+    size = value(quantity, estimate._replace(value=abs(estimate.value))).removesuffix("%")
+    sign = "" if not float(size) else "+" if estimate.value > 0 else "−"
+    return sign + size + (" points" if quantity.kind == "risk" else "")
+
+
+def error(quantity: Quantity, size: float) -> str:
+    return bound(factor(quantity) * size) + (
+        " percentage points" if quantity.kind == "risk" else ""
+    )
+
+
+def bound(size: float) -> str:
+    """One digit, rounded up."""
+    if not 0 < size < math.inf:
+        return f"{size:g}"
+    unit = 10.0 ** math.floor(math.log10(size))
+    return f"{math.ceil(size / unit - 1e-9) * unit:.1g}"
+
+
+def number(x: float, digits: int = 4) -> str:
+    return f"{float(f'{x:.{digits}g}'):,.12g}".replace("-", "−")
+
+
+def amount(item: Input, x: float, digits: int = 4) -> str:
+    unit = item.unit.replace("1/", "per ", 1) if item.unit.startswith("1/") else item.unit
+    return f"{number(x, digits)} {unit}".strip()
+
+
+def change(one: Change) -> str:
+    before, after = one.before, one.after
+    if isinstance(before, str) or isinstance(after, str):
+        texts = (x[:60] if isinstance(x, str) else number(x, 6) for x in (before, after))
+    else:
+        digits = next((n for n in (6, 9) if number(before, n) != number(after, n)), 12)
+        texts = (number(x, digits) for x in (before, after))
+    return f"{one.label}: {' → '.join(texts)}"
+
+
+def meaning(scenario: Scenario, quantity: Quantity) -> str:
+    """One sentence on what the quantity is."""
+    states = scenario.model.states
+    start = f"starting in “{states[quantity.start_in(scenario)]}”"
+    if quantity.kind == "risk":
+        within = f"{number(scenario.horizon, 6)} {scenario.time_unit}".strip()
+        return f"The chance of {EVENT_NAMES[quantity.side]} within {within}, {start}."
+    discount = "discounted at rate c until it happens" if scenario.c else "at any time"
+    if quantity.kind == "transform":
+        return f"The chance of {EVENT_NAMES[quantity.side]}, {start}, {discount}."
+    way = "rises above" if quantity.side == "+" else "falls below"
+    barrier = number(scenario.level if quantity.side == "+" else 0.0 - scenario.level)
+    end = "" if quantity.end is None else f" while in “{states[quantity.end]}”"
+    return f"The chance that the level, {start}, first {way} {barrier}{end}, {discount}."
+
+
+def plus_minus(x: float, size: float) -> str:
+    """A value to the place of its error, and to six digits at most."""
+    size = max(size, 1e-6 * abs(x))
+    if not size:
+        return "0"
+    place = 10.0 ** math.floor(math.log10(size))
+    rounded = round(x / place) * place
+    return f"{number(rounded, 8)} ± {bound(size + abs(rounded - x))}"
+
+
+def short(label: str, most: int = 44) -> str:
+    return label if len(label) <= most else f"{label[: most // 2]}…{label[1 - most // 2 :]}"
