@@ -9,6 +9,7 @@ import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import parse_qs, urlparse
 
 from playwright.sync_api import expect, sync_playwright
 
@@ -134,6 +135,22 @@ class App:
         self.page.keyboard.press("Enter")
         self.idle()
 
+    def paste(self, key, row, column, text):
+        self.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+        self.cell(key, row, column).click()
+        self.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+        self.page.keyboard.press("ControlOrMeta+V")
+        self.idle()
+
+    def open_example(self, name):
+        self.widget("examples").get_by_role("button").click()
+        self.page.get_by_role("menuitem", name=name).click()
+        self.idle()
+
+    def scenario(self):
+        """The scenario that the address bar holds."""
+        return link.decode(parse_qs(urlparse(self.page.url).query)[link.PARAMETER][0])
+
     def traces(self, key):
         """Name, mode, x and y of each trace of a chart, as drawn."""
         plot = self.widget(key).locator(".js-plotly-plot")
@@ -141,10 +158,14 @@ class App:
         return plot.evaluate(TRACES)
 
     def alerts(self):
-        return self.page.get_by_test_id("stAlert").all_inner_texts()
+        return list(map(_plain, self.page.get_by_test_id("stAlert").all_inner_texts()))
 
     def text(self):
-        return self.page.get_by_test_id("stMain").inner_text().replace("\u2060", "")
+        return _plain(self.page.get_by_test_id("stMain").inner_text())
+
+
+def _plain(text):
+    return text.replace("\u2060", "")  # the invisible mark that escaping adds
 
 
 def _free_port():

@@ -44,5 +44,10 @@ def on_page() -> dict[str, Chart]:
     return st.session_state.setdefault("charts", {})
 
 
+def warnings_on_page() -> list[str]:
+    """The doubts raised so far in this run about the numbers."""
+    return st.session_state.setdefault("warnings", [])
+
+
 def forget() -> None:
-    st.session_state.update(charts={}, charts_drawn=0)
+    st.session_state.update(charts={}, warnings=[], charts_drawn=0)

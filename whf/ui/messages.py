@@ -8,7 +8,7 @@ import streamlit as st
 
 from whf.errors import MethodError, ModelError
 from whf.result import Result
-from whf.ui import escape, state
+from whf.ui import charts, escape, state
 
 PATIENCE = 0.4  # seconds of work before a progress bar appears
 
@@ -46,10 +46,13 @@ def warn_if_missed(*results: Result) -> None:
 
 def warn_of_error(error: float, tol: float) -> None:
     if not error <= tol:
-        st.warning(
-            f"These values may be off by up to {error:.1e}; the aim was {tol:.0e}.",
-            icon=":material/warning:",
-        )
+        warn(f"These values may be off by up to {error:.1e}; the aim was {tol:.0e}.")
+
+
+def warn(text: str) -> None:
+    """A doubt about the numbers, in plain text. It goes into exports too."""
+    charts.warnings_on_page().append(text)
+    st.warning(escape.markdown(text), icon=":material/warning:")
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from whf.io import link
 from whf.presets import DEFAULT, PRESETS
 from whf.scenario import Scenario
 from whf.ui import charts, escape, messages, state
+from whf.ui.server import opening_scenario
 
 PAGES = {
     "explore": ("Explore", "show_chart"),
@@ -62,7 +63,7 @@ def _first_scenario() -> Scenario:
     try:
         if link.PARAMETER in st.query_params:
             return state.check_size(link.decode(st.query_params[link.PARAMETER]))
-        return state.check_size(PRESETS[DEFAULT])
+        return state.check_size(opening_scenario())
     except ModelError as error:
         st.session_state.not_opened = f"{error} An example is shown instead."
         return PRESETS[DEFAULT]

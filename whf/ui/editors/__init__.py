@@ -1,17 +1,1 @@
-"""Editors for the model, which any page can show."""
-
-import streamlit as st
-
-from whf.ui import state
-from whf.ui.editors.generator import generator_editor
-from whf.ui.editors.regimes import regime_editor
-from whf.ui.editors.states import state_editor
-
-
-def model_editor() -> None:
-    """The generators and states, or the pipes and taps that give them, and then the regimes."""
-    editors = (generator_editor, state_editor, regime_editor)
-    for editor in editors:
-        # In a container of its own, a message does not move the fields below it out of focus.
-        with st.container(key=editor.__name__, gap="xsmall"):
-            editor()
+"""Editors for the parts of a scenario, all built on one grid of text cells."""

@@ -1,0 +1,129 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import whf
+from tests.cases import PAPER, random_model
+from whf.presets import PRESETS
+
+
+def assert_chart_shows(app, model, c=0.5):
+    """Both lines of a two-state model against s₁ are what the library gives."""
+    lines = [trace for trace in app.traces("sweep") if trace["mode"] == "lines"]
+    assert [line["name"][:2] for line in lines] == ["Π⁻", "Π⁺"]
+    for line, sign in zip(lines, "-+", strict=True):
+        for s1, drawn in list(zip(line["x"], line["y"], strict=True))[::10]:
+            moved = replace(model, switch_times=[s1, *model.switch_times[1:]])
+            assert drawn == pytest.approx(whf.pi(moved, sign, c).values.item(), abs=1e-4)
+    assert f"{whf.pi(model, '-', c).values.item():.6f}" in app.text()
+
+
+def with_first_generator(matrix, **changes):
+    return replace(PAPER, generators=[matrix, *PAPER.generators[1:]], **changes)
+
+
+def test_it_opens_solved_with_editors_and_chart_in_view(app):
+    app.open()
+    assert "0.649520" in app.text() and "0.6501" in app.text()
+    for key in ("generator-0", "regimes", "sweep"):
+        expect(app.widget(key)).to_be_in_viewport(ratio=1)
+    line, points = app.traces("sweep")[:2]
+    assert points["y"] == pytest.approx(np.interp(points["x"], line["x"], line["y"]), abs=0.03)
+
+
+def test_two_cells_in_a_row_and_a_switch_time_reach_the_chart(app):
+    app.open()
+    app.cell("generator-0", 0, 1).click()
+    app.page.keyboard.type("1/3\t0,25\n")  # with no wait for the server in between
+    app.fill_cell("regimes", 1, 1, "5")
+    app.fill_cell("regimes", 0, 1, "1e-1")
+    model = with_first_generator([[-1 / 3, 1 / 3], [0.25, -0.25]], switch_times=[0.1, 5])
+    assert_chart_shows(app, model)
+    assert max(app.traces("sweep")[0]["x"]) < 5
+    expect(app.cell("generator-0", 1, 1)).to_have_value("-0.25")
+    assert "0.6501" not in app.text()
+
+    app.click("Undo")
+    expect(app.cell("regimes", 0, 1)).to_have_value("2")
+    app.click("Reset")
+    assert_chart_shows(app, PAPER)
+
+
+def test_a_block_from_the_clipboard_is_checked(app):
+    app.open()
+    app.paste("generator-0", 0, 0, "-2\t1\r\n2\t-1\r\n")
+    assert "transposed" in app.alerts()[0] and "0.649520" in app.text()
+    app.paste("generator-0", 0, 0, "-0,5\t0,5\r\n4\t-4\r\n")
+    assert not app.alerts()
+    assert_chart_shows(app, with_first_generator([[-0.5, 0.5], [4, -4]]))
+    app.paste("generator-0", 0, 0, "-5\t0,5\r\n4\t-4\r\n")
+    expect(app.cell("generator-0", 0, 2)).to_have_value("4.5")
+    assert "killed" in app.alerts()[0]
+
+
+def test_refused_text_stays_beside_its_error_until_it_is_put_right(app):
+    app.open()
+    app.fill_cell("regimes", 0, 1, "9")
+    app.fill("c", "half")
+    assert "must increase" in app.widget("regime_editor").inner_text()
+    assert len(app.alerts()) == 2 and "0.649520" in app.text()
+    app.go_to("Learn")
+    app.go_to("Explore")
+    expect(app.cell("regimes", 0, 1)).to_have_value("9")
+    expect(app.cell("regimes", 0, 1)).to_have_attribute("aria-invalid", "true")
+    expect(app.widget("c").locator("input")).to_have_value("half")
+
+    app.fill_cell("regimes", 1, 1, "12")
+    app.fill("c", "1/4")
+    assert not app.alerts()
+    assert_chart_shows(app, replace(PAPER, switch_times=[9, 12]), c=0.25)
+
+
+def test_states_and_regimes_come_and_go(app):
+    app.open()
+    for button in ("Add state", "Copy regime", "Add regime", "Remove regime 1", "Remove state 1"):
+        app.click(button)
+    app.fill_cell("states", 1, 0, "up")
+    model = app.scenario().model
+    assert model.states == ("e-", "up") and model.switch_times.tolist() == [2, 8, 14]
+
+
+def test_the_slider_works_by_keyboard(app):
+    app.open()
+    app.page.get_by_role("slider").press("ArrowLeft")
+    s1 = app.idle().scenario().model.switch_times[0]
+    assert 1.9 < s1 < 2
+    expect(app.cell("regimes", 0, 1)).to_have_value(f"{s1:g}")
+
+
+def test_the_tank_is_swept_against_its_capacity(app):
+    scenario = PRESETS["production_line"]
+    app.open(scenario=scenario)
+    app.select("over", "Capacity")
+    line, points = app.traces("sweep")[:2]
+    tank = replace(scenario.tank, capacity=line["x"][3])
+    assert line["y"][3] == pytest.approx(tank.transform("empty", scenario.c).values[0], abs=2e-4)
+    assert points["y"] == pytest.approx(np.interp(points["x"], line["x"], line["y"]), abs=0.03)
+
+
+def test_names_stay_text(app):
+    names = ["<b>x</b> $a$ %{y}", "[x](y) :red[x] :smile: a->b -- www.a.bc \"'\\"]
+    model = replace(PAPER, states=names)
+    texts = {"name": names[1], "time_unit": names[0], "regime_names": (*names, "")}
+    app.open(scenario=whf.Scenario(model, **texts))
+    app.fill_cell("generator-0", 0, 1, "-1")
+    assert f"({names[0]} → {names[1]})" in app.alerts()[0]
+    assert app.text().startswith(names[1])
+    legend = app.widget("sweep").locator(".legendtext").first
+    expect(legend).to_have_text(f"Π⁻({names[0]} → {names[1]})")
+    assert not app.page.get_by_test_id("stMain").locator("b, a[href], .katex").count()
+
+
+def test_fifty_states_can_be_edited(app):
+    app.open(
+        scenario=whf.Scenario(replace(random_model(0, 50, 1), generators=[np.zeros((50, 50))]))
+    )
+    app.fill_cell("generator-0", 48, 49, "2")
+    assert app.scenario().model.generators[0, 48, 48] == -2

@@ -1,0 +1,112 @@
+"""What the Explore page plots. Choices that no longer fit the scenario give way to defaults."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from whf import limits
+from whf.analysis.curves import is_batched
+from whf.analysis.inputs import TANK, TIMES, Input, inputs
+from whf.analysis.quantities import Quantity
+from whf.checks import Array
+from whf.model import SIGNS
+from whf.scenario import Scenario
+from whf.tank import EVENTS
+
+TOL = 1e-4  # finer than a chart can show
+USUAL_LINES = 6
+MOST_LINES = 30
+SIMULATED_POINTS = 8
+
+
+@dataclass(frozen=True)
+class Exploration:
+    """The `lines`, chosen among those `offered`, across the range of the input `over`."""
+
+    show: str  # "entries" of Π± or Ψ±, their row "totals", or the "tank"
+    offered: tuple[Quantity, ...]
+    lines: tuple[Quantity, ...]
+    over: Input
+    inputs: dict[str, Input]
+    count: int
+
+    @property
+    def points(self) -> Array:
+        return self.over.points(self.count)
+
+    @property
+    def simulated_points(self) -> Array:
+        return self.over.points(2 * SIMULATED_POINTS + 1)[1::2]
+
+
+def exploration(scenario: Scenario) -> Exploration:
+    view, listed = scenario.view.explore, _main_inputs(scenario)
+    tank = view.show == "tank" and scenario.tank is not None
+    usable = {k: i for k, i in listed.items() if (k != "level" if tank else i.group != TANK)}
+    over = usable.get(view.over) or next(iter(usable.values()))
+    if over.key == view.over:
+        over = _ranged(over, view.low, view.high)
+    waits_only = not scenario.level and over.key != "level"
+    if tank:
+        show, offered = "tank", tank_transforms(scenario)
+    else:
+        show, offered = "entries", passage_entries(scenario, waits_only)
+        if view.show == "totals" or (view.show != "entries" and len(offered) > USUAL_LINES):
+            show, offered = "totals", tuple(dict.fromkeys(replace(q, end=None) for q in offered))
+    chosen = tuple(q for q in offered if q.key in view.entries) if view.entries else ()
+    lines = chosen[:MOST_LINES] or _usual(scenario, offered)
+    usual_count = 61 if lines and is_batched(lines[0], over) else 17
+    count = int(np.clip(view.points or usual_count, 2, limits.DASHBOARD_POINTS))
+    return Exploration(show, offered, lines, over, listed, count)
+
+
+def passage_block(scenario: Scenario, sign: str, waits_only: bool) -> tuple[list[int], list[int]]:
+    """The start states worth showing, and the states in which the barrier can be passed.
+
+    At level 0 a state that moves towards the barrier passes it at once; `waits_only` omits those.
+    """
+    towards = SIGNS[sign] * scenario.model.regime_rates > 0
+    starts = np.flatnonzero(~towards[0] | (not waits_only))
+    return starts.tolist(), np.flatnonzero(towards.any(axis=0)).tolist()
+
+
+def passage_entries(scenario: Scenario, waits_only: bool) -> tuple[Quantity, ...]:
+    blocks = {sign: passage_block(scenario, sign, waits_only) for sign in ("-", "+")}
+    return tuple(
+        Quantity("passage", sign, i, j)
+        for sign, (starts, ends) in blocks.items()
+        for i in starts
+        for j in ends
+    )
+
+
+def tank_transforms(scenario: Scenario) -> tuple[Quantity, ...]:
+    events = EVENTS if scenario.tank and scenario.tank.capacity else EVENTS[:1]
+    starts = range(len(scenario.model.states))
+    return tuple(Quantity("transform", event, i) for event in events for i in starts)
+
+
+def _main_inputs(scenario: Scenario) -> dict[str, Input]:
+    others = ("c", "level", "r+", "r-")
+    return {
+        key: item
+        for key, item in inputs(scenario).items()
+        if item.group in (TIMES, TANK) or key in others
+    }
+
+
+def _ranged(item: Input, low: float | None, high: float | None) -> Input:
+    """The input with the range asked for, widened to hold its current value."""
+    ends = [item.low if low is None else low, item.high if high is None else high, item.value]
+    low, high = np.clip([min(ends), max(ends)], 0, limits.MAGNITUDE).tolist()
+    return replace(item, low=low, high=high) if low < high else item
+
+
+def _usual(scenario: Scenario, offered: tuple[Quantity, ...]) -> tuple[Quantity, ...]:
+    """All if they are few; or else the tank's own start state, or the first few of each sign."""
+    if len(offered) <= USUAL_LINES:
+        return offered
+    if offered[0].kind == "transform":
+        return tuple(q for q in offered if q.start == scenario.start)
+    sides = ([q for q in offered if q.side == sign] for sign in ("-", "+"))
+    return tuple(q for side in sides for q in side[: USUAL_LINES // 2])

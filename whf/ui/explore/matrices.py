@@ -1,0 +1,137 @@
+"""Whole matrices at the current point, each beside its simulated twin."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from html import escape as html
+
+import numpy as np
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from whf.analysis.exploration import Exploration, passage_block
+from whf.analysis.quantities import EVENT_NAMES
+from whf.checks import Array
+from whf.methods.simulation import Estimate
+from whf.result import Result, show
+from whf.scenario import Scenario
+from whf.ui import escape, messages, palette
+from whf.ui.explore import answers, wording
+
+Label = tuple[str, str]  # plain text, and a colour or none
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """`theory` gives the cells and the results behind them; `simulation` does likewise."""
+
+    title: str
+    meaning: str
+    rows: list[Label]
+    columns: list[Label]
+    theory: Callable[[], tuple[Array, list[Result]]]
+    simulation: Callable[[], tuple[Array, list[Estimate]]]
+
+
+def show_matrices(scenario: Scenario, plot: Exploration) -> list[Callable[[], None]]:
+    """Draw the theory. Call what is returned, once nothing else waits, to add the simulation."""
+    if plot.show == "tank":
+        found = [_tank(scenario, list(dict.fromkeys(q.side for q in plot.offered)))]
+    else:
+        found = [matrix for sign in ("-", "+") if (matrix := _passage(scenario, sign))]
+    later = []
+    for matrix in found:
+        with st.container(border=True, gap="xsmall"):
+            st.markdown(
+                f"**{escape.markdown(matrix.title)}** &nbsp;{escape.markdown(matrix.meaning)}"
+            )
+            theory, simulation = (
+                st.columns(2) if len(matrix.columns) <= 3 else (st.container(), st.container())
+            )
+            with theory, messages.guard():
+                cells, results = matrix.theory()
+                st.html(_table("Theory", matrix, cells))
+                messages.show_accuracy(*results)
+            if scenario.view.paths:
+                later.append(partial(_add_simulation, matrix, scenario.c, simulation))
+    return later
+
+
+def _add_simulation(matrix: Matrix, c: float, place: DeltaGenerator) -> None:
+    with place:
+        slot = st.empty()
+        with messages.guard():
+            cells, estimates = matrix.simulation()
+            slot.html(_table("Simulated", matrix, cells))
+            st.caption(wording.simulation_note(estimates, c))
+            if not all(estimate.converged for estimate in estimates):
+                messages.warn(wording.CUT_OFF)
+
+
+def _passage(scenario: Scenario, sign: str) -> Matrix | None:
+    starts, ends = passage_block(scenario, sign, not scenario.level)
+    block, totals = np.ix_(starts, ends), len(ends) > 1
+
+    def theory() -> tuple[Array, list[Result]]:
+        result = answers.solved(scenario, "passage", sign)
+        cells = [_exact(result.values[block], result.error)]
+        if totals:
+            cells.insert(0, _exact(result.values[starts].sum(axis=1), result.error * len(ends)))
+        return np.column_stack(cells), [result]
+
+    def simulation() -> tuple[Array, list[Estimate]]:
+        estimate = answers.simulated(scenario, "passage", sign)
+        cells = [_rough(estimate)[block]]
+        if totals:
+            cells.insert(0, _rough(answers.simulated(scenario, "passage", sign, True))[starts])
+        return np.column_stack(cells), [estimate]
+
+    if not (starts and ends):
+        return None
+    columns = [("any state", "")] * totals + _states(scenario, ends)
+    words = wording.symbol(scenario, sign), wording.matrix_meaning(scenario, sign)
+    return Matrix(*words, _states(scenario, starts), columns, theory, simulation)
+
+
+def _tank(scenario: Scenario, events: list[str]) -> Matrix:
+    def theory() -> tuple[Array, list[Result]]:
+        results = [answers.solved(scenario, "transform", event) for event in events]
+        return np.column_stack([_exact(r.values, r.error) for r in results]), results
+
+    def simulation() -> tuple[Array, list[Estimate]]:
+        estimates = [answers.simulated(scenario, "transform", event) for event in events]
+        return np.column_stack([_rough(estimate) for estimate in estimates]), estimates
+
+    rows = _states(scenario, range(len(scenario.model.states)))
+    columns = [(EVENT_NAMES[event], "") for event in events]
+    return Matrix("E[exp(−cτ)]", wording.tank_meaning(scenario), rows, columns, theory, simulation)
+
+
+def _states(scenario: Scenario, indexes: Sequence[int]) -> list[Label]:
+    return [(scenario.model.states[i], palette.colour(i)) for i in indexes]
+
+
+def _exact(values: Array, error: float) -> Array:
+    return np.vectorize(show, otypes=[str])(values, error)
+
+
+def _rough(estimate: Estimate) -> Array:
+    def cell(value: float, margin: float) -> str:
+        return f"{show(value, margin / 100)} ± {show(margin, margin / 100)}"
+
+    margins = np.maximum(estimate.high - estimate.values, estimate.values - estimate.low)
+    return np.vectorize(cell, otypes=[str])(estimate.values, margins)
+
+
+def _table(corner: str, matrix: Matrix, cells: Array) -> str:
+    def header(label: Label, scope: str) -> str:
+        dot = f'<i style="background: {label[1]}"></i>' if label[1] else ""
+        return f'<th scope="{scope}">{dot}{html(label[0])}</th>'
+
+    head = "".join(header(label, "col") for label in matrix.columns)
+    body = "".join(
+        f"<tr>{header(label, 'row')}{''.join(f'<td>{cell}</td>' for cell in row)}</tr>"
+        for label, row in zip(matrix.rows, cells, strict=True)
+    )
+    table = f"<table><tr><th>{corner}</th>{head}</tr>{body}</table>"
+    return f'<div class="whf-matrix" tabindex="0">{table}</div>'

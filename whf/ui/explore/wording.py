@@ -1,0 +1,76 @@
+"""What the numbers on the page mean, in plain text."""
+
+import math
+from collections.abc import Sequence
+
+from whf.analysis.quantities import EVENT_NAMES, Quantity
+from whf.methods.simulation import Estimate
+from whf.presets import DEFAULT, PRESETS
+from whf.scenario import Scenario
+
+PAPER_NOTE = (
+    "The paper prints 0.6501 for Π⁻: that is Gaver's inversion formula stopped at order 3, "
+    "which is still 0.0006 off."
+)
+NOTHING = (
+    "Π is empty: it needs a state in which the level moves towards the barrier and another in "
+    "which it does not. Change a rate, or set the level ℓ above 0 to see Ψ."
+)
+CUT_OFF = "Some paths were stopped before they could pass, so the simulated values are too low."
+
+
+def is_papers_question(scenario: Scenario) -> bool:
+    paper = PRESETS[DEFAULT]
+    return (scenario.model, scenario.c, scenario.level) == (paper.model, paper.c, paper.level)
+
+
+def symbol(scenario: Scenario, sign: str) -> str:
+    return ("Ψ" if scenario.level else "Π") + ("⁺" if sign == "+" else "⁻")
+
+
+def meaning(scenario: Scenario, quantity: Quantity) -> str:
+    """A sentence for one number."""
+    states = scenario.model.states
+    start = f"Starting in {states[quantity.start_in(scenario)]}, the {_chance(scenario)}"
+    if quantity.kind == "transform":
+        return f"{start} of {EVENT_NAMES[quantity.side]}."
+    end = "" if quantity.end is None else f", while in {states[quantity.end]}"
+    return f"{start} that the level first {_passes(scenario, quantity.side)}{end}."
+
+
+def matrix_meaning(scenario: Scenario, sign: str) -> str:
+    return (
+        f"Starting in the row's state, the {_chance(scenario)} that the level "
+        f"{_passes(scenario, sign)}, and first does so in the column's state. {_discount(scenario)}"
+    )
+
+
+def tank_meaning(scenario: Scenario) -> str:
+    return (
+        f"Starting in the row's state, the {_chance(scenario)} of the column's event. "
+        + _discount(scenario)
+    )
+
+
+def simulation_note(estimates: Sequence[Estimate], c: float) -> str:
+    worst = max(estimates, key=lambda estimate: estimate.cut_off)
+    note = f"95% intervals, from {worst.paths:,} paths for each row."
+    if worst.cut_off * math.exp(-c * worst.horizon) > 1e-4:
+        note += (
+            f" Up to {worst.cut_off:.1%} had not passed when stopped at time {worst.horizon:.4g}."
+        )
+    return note
+
+
+def _chance(scenario: Scenario) -> str:
+    return "discounted chance" if scenario.c else "chance"
+
+
+def _discount(scenario: Scenario) -> str:
+    return f"If that happens at time τ, it counts exp(−{scenario.c:g} τ)." if scenario.c else ""
+
+
+def _passes(scenario: Scenario, sign: str) -> str:
+    verb, side = ("rises", "above") if sign == "+" else ("falls", "below")
+    distance = f"{scenario.level:g} {scenario.level_unit}".strip() if scenario.level else ""
+    return " ".join(filter(None, (verb, distance, side, "its start")))
