@@ -1,8 +1,13 @@
 """First passage for fluid models whose Markov chain changes with time."""
 
+from whf.analysis.sweep import sweep
 from whf.errors import AccuracyWarning, MethodError, ModelError
 from whf.factorization import Factorization, factorize
+from whf.io.scenario_file import load
+from whf.io.tables import read_generator, read_schedule
+from whf.methods.simulation import Estimate, sample_paths, simulate, simulate_sweep
 from whf.model import Model
+from whf.passage import first_passage, pi, psi
 from whf.plumbing import Plumbing, Valves
 from whf.result import Result
 from whf.scenario import Scenario
@@ -10,6 +15,7 @@ from whf.tank import Tank
 
 __all__ = [
     "AccuracyWarning",
+    "Estimate",
     "Factorization",
     "MethodError",
     "Model",
@@ -20,4 +26,14 @@ __all__ = [
     "Tank",
     "Valves",
     "factorize",
+    "first_passage",
+    "load",
+    "pi",
+    "psi",
+    "read_generator",
+    "read_schedule",
+    "sample_paths",
+    "simulate",
+    "simulate_sweep",
+    "sweep",
 ]

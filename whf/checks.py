@@ -64,6 +64,17 @@ def numbers(value: object, name: str) -> Array:
     return values
 
 
+def shares(value: object, name: str) -> Array:
+    values = numbers(value, name)
+    if not ((values > 0) & (values < 1)).all():
+        raise ModelError(f"{name} must lie strictly between 0 and 1.")
+    return values
+
+
+def tolerance(value: object, default: float) -> float:
+    return default if value is None else number(value, "tol", positive=True)
+
+
 def count(value: object, name: str, least: int, most: int) -> int:
     """A whole number within bounds."""
     exact = isinstance(value, int | np.integer) and not isinstance(value, bool)

@@ -13,6 +13,7 @@ DASHBOARD_POINTS = 500
 DASHBOARD_PATHS = 1_000_000
 
 FILE_BYTES = 20_000_000  # an upload, a scenario file, an unpacked link or workbook
+TABLE_CELLS = 1_000_000  # in an imported table
 NESTING = 12  # of brackets in a scenario
 LINK_CHARACTERS = 30_000
 VARIANTS = 12

@@ -87,6 +87,10 @@ class Model:
             return self.states.index(checks.choice(state, "The start state", self.states))
         return checks.count(state, "The start state", 0, len(self.states) - 1)
 
+    def starts(self, state: str | int | None) -> Array:
+        """The positions of the start states: the one given, or all."""
+        return np.arange(len(self.states)) if state is None else np.array([self.state_index(state)])
+
     @cached_property
     def _key(self) -> tuple[Any, ...]:
         arrays = (self.generators, self.switch_times, self.regime_rates)

@@ -52,8 +52,17 @@ def labelled(values: Array, axes: Axes) -> pd.DataFrame:
 
 def show(value: float, error: float, most: int = 6) -> str:
     """The value with no more decimals than its error supports, and at most `most`."""
+    if not np.isfinite(value):
+        return str(value)
     decimals = most if error <= 0 else int(np.clip(np.floor(-np.log10(error)), 0, most))
     return f"{round(value, decimals) + 0.0:.{decimals}f}"
+
+
+def reported(values: Array, errors: Array, method: str, tol: float, axes: Axes) -> Result:
+    """The result, after a warning if it misses its tolerance."""
+    error = float(errors.max(initial=0))
+    warn_if_missed(error, tol, method)
+    return Result(values, error, method, tol, axes)
 
 
 def warn_if_missed(error: float, tol: float, method: str) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import expm, lapack
 
 from whf.checks import Array
+from whf.errors import MethodError
 from whf.factorization.factors import passage_factors
 
 TAYLOR_TERMS = 18  # exact to rounding for a matrix of norm 1
@@ -75,6 +76,8 @@ def _propagate(H: Array, b: Array, x: Array) -> Array:
     if not x.any() or not H.any():
         return b
     norm = np.abs(H).sum(axis=-1).max()
+    if not np.isfinite(norm * x.max()):
+        raise MethodError("The level is too far away for these rates; try method='grid'.")
     whole, part = np.divmod(x * norm, 1)
     step, term = H / norm, b
     for k in range(1, TAYLOR_TERMS + 1):

@@ -10,6 +10,8 @@ and y = [[I, 0], [Λ, Y]] exp([[G⁺, Q₊₋ Y + f₊], [0, H]] x) [u₊(0); b]
 this is Steps 1 to 4 of the paper. The rate q may also be complex.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -23,9 +25,17 @@ class Stages:
 
     All that does not depend on the profile is worked out here, for every stage at once. G⁺ and
     the Sylvester matrix are kept in Schur form, and the other matrices in the matching bases.
+    `root` finds Λ from Q; another is needed only where Re q < 0.
     """
 
-    def __init__(self, generator: Array, rates: Array, c: float | Array, q: Array) -> None:
+    def __init__(
+        self,
+        generator: Array,
+        rates: Array,
+        c: float | Array,
+        q: Array,
+        root: Callable[[Array, int], Array] = lambda_plus,
+    ) -> None:
         moving, up = rising_first(rates)
         resting, eye = np.flatnonzero(rates == 0), np.eye(len(rates))
         killed = generator - (np.expand_dims(c, -1) + q)[..., None, None] * eye
@@ -40,7 +50,7 @@ class Stages:
             feed = feed + generator[moving] @ self.rest
         speed = np.abs(rates[moving, None])
         Q, feed = times(killed[..., moving, :], lift) / speed, feed / speed
-        plus, cross = lambda_plus(Q, up), Q[..., :up, up:]
+        plus, cross = root(Q, up), Q[..., :up, up:]
         self.g_plus, U = schur(Q[..., :up, :up] + times(cross, plus))
         self.sylvester, W = schur(Q[..., up:, up:] + times(plus, cross))
         self.forcing = -times(adjoint(W), feed[..., up:, :] + times(plus, feed[..., :up, :]))
@@ -84,6 +94,12 @@ def _sylvester(T: Array, H: Array, R: Array) -> Array:
     batch, (rows, columns) = R.shape[:-2], R.shape[-2:]
     Y = np.empty_like(R)
     if not R.size:
+        return Y
+    if columns > 64:  # halve it, so that most of the work is matrix products
+        first, second = np.s_[: columns // 2], np.s_[columns // 2 :]
+        Y[..., first] = _sylvester(T, H[..., first, first], R[..., first])
+        known = R[..., second] - Y[..., first] @ H[..., first, second]
+        Y[..., second] = _sylvester(T, H[..., second, second], known)
         return Y
     if np.prod(batch) <= 2 * rows * columns:  # loop over whichever is shorter
         T = np.broadcast_to(T, (*batch, rows, rows))

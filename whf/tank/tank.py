@@ -5,13 +5,20 @@ from dataclasses import dataclass
 from whf import checks
 from whf.errors import ModelError
 from whf.model import Model, check_model
+from whf.tank import level as level_law
+from whf.tank import quantile, risk, simulation, stationary, transform
 
 EVENTS = ("empty", "full", "full_before_empty")
 
 
 @dataclass(frozen=True)
 class Tank:
-    """A tank that starts at `level` and holds at most `capacity` (None: it has no lid)."""
+    """A tank that starts at `level` and holds at most `capacity` (None: it has no lid).
+
+    The time τ is that of an event: "empty" (the level would first go below 0; a full tank spills
+    and goes on), "full" (it would first exceed the capacity; an empty tank waits) or
+    "full_before_empty". A killed path has no event, and its level stays where it was.
+    """
 
     model: Model
     level: float
@@ -29,6 +36,27 @@ class Tank:
                     f"The starting level ({level:g}) is above the capacity ({capacity:g})."
                 )
         vars(self).update(level=level, capacity=capacity)
+
+    transform = transform.transform
+    probability = risk.probability
+    jump_times = risk.jump_times
+    quantile = quantile.quantile
+    mean_level = level_law.mean_level
+    level_distribution = level_law.level_distribution
+    stationary_cdf = stationary.stationary_cdf
+
+    simulate_transform = simulation.simulate_transform
+    simulate_probability = simulation.simulate_probability
+    simulate_quantile = simulation.simulate_quantile
+    simulate_mean_level = simulation.simulate_mean_level
+    simulate_level_distribution = simulation.simulate_level_distribution
+    sample_paths = simulation.sample_paths
+
+    def approach(self, event: str) -> tuple[float, float]:
+        """The direction (±1) in which the event's wall lies, and how far away it is."""
+        if self.check_event(event) == "empty" or self.capacity is None:
+            return -1.0, self.level
+        return 1.0, self.capacity - self.level
 
     def check_event(self, event: str) -> str:
         if checks.choice(event, "event", EVENTS) != "empty" and self.capacity is None:

@@ -1,0 +1,122 @@
+"""Distributions in time on the grid: go forward from the starting level.
+
+S_j(t, x) = P(level > x, state j) obeys ∂S/∂t + V ∂S/∂x = Gᵀ S. It starts as a jump, the paths that
+have not changed rate yet. Above a lid it is 0. At a floor that holds the level it is the chance of
+state j; at a floor that ends the path, the chance of state j and no passage yet.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from whf.checks import Array
+from whf.methods.grid.field import Field, Fronts
+from whf.methods.grid.flow import Flow, Wall
+from whf.methods.grid.march import Leg, Marcher
+from whf.methods.grid.mesh import TERMS
+from whf.methods.grid.scales import Grid, Scales
+from whf.methods.refinement import NEGLIGIBLE, PROBES
+from whf.model import Model
+
+ROUNDING = 1e-10
+SAME_TIME = 1 + 1e-13  # a time this close before a jump counts as the jump's own
+TIMES_AT_ONCE = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Release:
+    """Paths let go at `level` in each of `starts`, moving at `direction` times the model's rates.
+
+    A sticky wall ends a path. One that the lid ends counts from then on as above every level.
+    """
+
+    model: Model
+    direction: float
+    level: float
+    capacity: float | None
+    walls: tuple[Wall, Wall]
+    starts: Array
+
+    def highest(self, time: float) -> float:
+        fastest = (self.direction * self.model.rates).max(initial=0)
+        return self.capacity or self.level + time * fastest
+
+
+class Forward(Grid):
+    """`observe` maps the field at some times to values shaped (time, quantity, start state)."""
+
+    def __init__(
+        self, release: Release, times: Array, observe: Callable[[Field], Array], tol: float
+    ) -> None:
+        self.model, self.level, self.observe = release.model, release.level, observe
+        self.negligible = NEGLIGIBLE * tol
+        generators, rates = _with_cemetery(self.model, release.direction)
+        self.flows = [Flow(g.T, v, release.walls) for g, v in zip(generators, rates, strict=True)]
+        self.starts = np.eye(rates.shape[1])[:, release.starts]
+        self.times, self.asked = np.unique(np.outer(times, PROBES), return_inverse=True)
+        self.horizon = 1.001 * self.times[-1] or 1e-9 / (1 + np.abs(generators).max())
+        length = release.capacity or 1.25 * release.highest(self.horizon) or 1.0
+        anchors = (0.0, self.level, length) if release.capacity else (0.0, self.level)
+        first_lap = islice(self.model.schedule(self.horizon), len(generators))
+        self.first_lap = np.array([end - start for _, start, end in first_lap])
+        self.scales = Scales.of(generators, rates, 0.0, self.first_lap, length, anchors)
+
+    def run(self, order: int) -> tuple[Array, float]:
+        values = np.concatenate([self.observe(field) for field in self._fields(order)])
+        by_probe = values[self.asked.reshape(-1, len(PROBES))].swapaxes(1, 2)
+        return by_probe.reshape(-1, *by_probe.shape[2:]), ROUNDING + self.negligible
+
+    def seconds(self, order: int) -> float:
+        laps = self.horizon / self.first_lap.sum()
+        pace = self.first_lap / self.scales.quickest
+        doublings = 1 + np.log2(np.clip(pace, 1, max(1, len(self.times) / laps / len(pace))))
+        steps = np.ceil(order * np.minimum(pace, 1)) * doublings
+        legs = laps * np.maximum(doublings, steps / 12).sum()
+        return self.march_seconds(order, legs, laps * steps.sum(), *self.starts.shape)
+
+    def jumps(self, least: float) -> Array:
+        """The times at which S at the floor drops at once by more than `least`."""
+        self.check_work()
+        found, before = [], np.ones(1)
+        for start, _, leg in self._legs(self.orders[1]):
+            if (before - leg.walls[0, 0, 0].sum(axis=0)).max() > least:
+                found.append(start + leg.start)
+            before = leg.walls[-1, -1, 0].sum(axis=0)
+        return np.array(found)
+
+    def _fields(self, order: int) -> Iterator[Field]:
+        """The field at each of the times, in order and a few at once."""
+        late, done = self.times * SAME_TIME, 0
+        for start, end, leg in self._legs(order):
+            upto = max(done, late.searchsorted(min(start + leg.start + leg.length, end)))
+            for first in range(done, upto, TIMES_AT_ONCE):
+                yield leg.at(self.times[first : min(first + TIMES_AT_ONCE, upto)] - start)
+            done = upto
+
+    def _legs(self, order: int) -> Iterator[tuple[float, float, Leg]]:
+        """Each leg, after the start and the end of its regime."""
+        remember = 4 * len(self.flows) if self.model.period else 1
+        marcher = Marcher(self.scales.mesh(order), order, self.negligible, remember)
+        both = np.array([self.starts, 0 * self.starts])
+        jump = Fronts(np.array([self.level]), both[None], np.ones(1))
+        smooth = np.zeros((len(marcher.mesh), TERMS, *self.starts.shape))
+        field = Field(marcher.mesh, smooth, jump, walls=both, given=both)
+        for regime, start, end in self.model.schedule(self.horizon):
+            # Steps start short only if something is asked soon after the switch.
+            asked = self.times[self.times.searchsorted(start / SAME_TIME) :][:1]
+            calm = max(self.scales.quickest, asked.min(initial=end) - start)
+            for leg in marcher.legs(field, (self.flows[regime], end - start, calm)):
+                yield start, end, leg
+            field = leg.end()
+
+
+def _with_cemetery(model: Model, direction: float) -> tuple[Array, Array]:
+    """Generators and rates, with one more state for killed paths if there are any."""
+    generators, rates = model.generators, direction * model.regime_rates
+    if not model.killing.any():
+        return generators, rates
+    larger = np.pad(generators, ((0, 0), (0, 1), (0, 1)))
+    larger[:, :-1, -1] = model.killing
+    return larger, np.pad(rates, ((0, 0), (0, 1)))

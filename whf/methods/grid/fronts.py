@@ -1,0 +1,110 @@
+"""Where jumps and corners are born, and how they travel.
+
+A jump a belongs to states of one velocity v and travels with them. It drags a corner
+b_j = (B a)_j / (v − v_j) along in every other state j, and those corners feed one in its own states.
+With both carried exactly, what the mesh must follow has a continuous slope.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from whf.checks import Array
+from whf.methods.grid.field import COINCIDE, Field, Fronts
+from whf.methods.grid.flow import INWARD, Flow, Wall
+
+MOST_FRONTS = 64
+STIFF = 5.0  # a front that decays by more e-folds than this in one step is left to the mesh
+
+
+def born_at_walls(field: Field, flow: Flow) -> Field:
+    """Apply a new flow's wall conditions. Where they clash with the field, a front sets out."""
+    mesh, fronts = field.mesh, field.fronts
+    ends = np.array([0, mesh.length])
+    at_wall = fronts.position == ends[:, None]
+    standing = np.einsum("wf,fij->wij", at_wall * INWARD, fronts.size[:, 0])
+    leaving = (INWARD * flow.velocity < 0)[..., None]
+    walls = np.where(flow.given[..., None], field.given, field.walls - leaving * standing)
+
+    # Behind the front, the equation itself says what the slope at the wall must be.
+    drift = flow.is_(Wall.DRIFTING)[..., None] * field.given
+    speed = np.where(flow.given, flow.velocity, np.inf)[..., None]
+    behind = flow.coupling @ (walls - drift) / speed
+    covering = np.array([fronts.position > 0, fronts.position >= mesh.length])
+    ahead = mesh.wall_slopes(field.smooth) - np.einsum("wf,fij->wij", covering, fronts.size[:, 1])
+    size = np.stack([walls - field.walls, ahead - behind], axis=1)
+    size *= (INWARD * flow.entering)[:, None, :, None]
+
+    # A corner that stands at a wall is replaced; a jump there keeps its side.
+    kept = (
+        fronts.size
+        * np.stack([np.ones(len(fronts.side)), ~at_wall.any(axis=0)], axis=1)[..., None, None]
+    )
+    born = Fronts(
+        np.append(fronts.position, ends),
+        np.concatenate([kept, size]),
+        np.append(fronts.side, INWARD),
+    )
+    return replace(field.with_fronts(born), walls=walls)
+
+
+class Travel:
+    """The fronts worth carrying through steps of about `dt`, one for each position and velocity."""
+
+    def __init__(self, field: Field, flow: Flow, dt: float, negligible: float) -> None:
+        mesh, v = field.mesh, flow.velocity
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            drag = flow.coupling / (v - v[:, None])
+        # Between nearly equal velocities the corner is narrower than a cell, and no help.
+        self.drag = np.where(np.abs(drag) * np.abs(v).max() * dt <= 4 * STIFF, drag, 0.0)
+        within = flow.coupling * flow.alike
+        fed = flow.coupling @ self.drag * flow.alike
+        self.matrix = np.block([[within, np.zeros_like(within)], [fed, within]])
+
+        fronts = _merged(field.fronts)
+        own = fronts.size.copy()
+        own[:, 1] -= self.drag @ own[:, 0]
+        velocities = np.unique(v)
+        members = velocities[:, None] == v
+        own = own[:, None] * members[:, None, :, None]  # (front, velocity, 2, state, column)
+        jump, corner = np.moveaxis(np.abs(own).max(axis=(-2, -1), initial=0), -1, 0)
+        x = fronts.position[:, None]
+        corner = corner * mesh.width_at(x) * 0.05
+        inside = ((x > 0) | (x == 0) & (velocities >= 0)) & (
+            (x < mesh.length) | (x == mesh.length) & (velocities <= 0)
+        )
+        slow = (members * flow.leaving).max(axis=1) * dt <= STIFF
+        weight = ((jump + corner) * inside * slow).ravel()
+        best = np.argsort(-weight)[: min(MOST_FRONTS, (weight > negligible).sum())]
+        front, velocity = np.divmod(best, len(velocities))
+        self.position, self.side = fronts.position[front], fronts.side[front]
+        self.velocity, self.own = velocities[velocity], own[front, velocity]
+        self.jumps = jump[front, velocity] > negligible
+        self.own[~self.jumps, 0] = 0
+        self.length = mesh.length
+
+    def next_arrival(self) -> float:
+        """How long until a jump reaches a wall."""
+        moving = self.jumps & (self.velocity != 0)
+        distance = (self.velocity > 0) * self.length - self.position
+        return float((distance[moving] / self.velocity[moving]).min(initial=np.inf))
+
+    def fronts(self, own: Array, elapsed: Array) -> Fronts:
+        """The fronts after the times `elapsed`, given their own parts then."""
+        size = own.copy()
+        size[..., 1, :, :] += self.drag @ own[..., 0, :, :]
+        travelled = elapsed[..., None] * self.velocity
+        position = self.position + travelled
+        slack = COINCIDE * (self.position + np.abs(travelled))
+        for wall in (0, self.length):
+            position[np.abs(position - wall) <= slack] = wall
+        return Fronts(position, size, self.side)
+
+
+def _merged(fronts: Fronts) -> Fronts:
+    """One front for each position and side."""
+    order = np.lexsort((fronts.position, fronts.side))
+    position, side = fronts.position[order], fronts.side[order]
+    new = np.abs(np.diff(position, prepend=-np.inf)) > COINCIDE * np.abs(position)
+    first = np.flatnonzero(new | (np.diff(side, prepend=0) != 0))
+    return Fronts(position[first], np.add.reduceat(fronts.size[order], first), side[first])

@@ -1,0 +1,90 @@
+"""Cells that shrink towards the walls, with Legendre polynomials on each."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from whf.checks import Array
+
+TERMS = 6  # polynomials a cell
+_NORMS = np.arange(TERMS) + 0.5
+_NODES, _WEIGHTS = legendre.leggauss(TERMS + 2)
+_PROJECTION = _NORMS[:, None] * legendre.legvander(_NODES, TERMS - 1).T * _WEIGHTS
+
+
+def _as_powers(series: Array) -> Array:
+    """Each column, a Legendre series, as coefficients of 1, ξ, ξ², …"""
+    powers = [legendre.leg2poly(column) for column in series.T]
+    return np.array([np.pad(p, (0, TERMS + 2 - len(p))) for p in powers]).T
+
+
+_VALUES = _as_powers(np.eye(TERMS))
+_STEP, _RAMP = (_as_powers(legendre.legint(np.diag(_NORMS), m, lbnd=-1)) for m in (1, 2))
+
+
+class Mesh:
+    """Cells on [0, length], no wider than (distance to an anchor + finest) / resolution.
+
+    Cells come from halving, so there are few different widths, and few matrices to invert.
+    """
+
+    def __init__(self, length: float, anchors: Sequence[float], finest: float, resolution: int):
+        widths = np.full(resolution, length / resolution)
+        while True:
+            centres = np.cumsum(widths) - widths / 2
+            distance = np.abs(centres[:, None] - anchors).min(axis=1)
+            pieces = 1 + (widths * resolution > 2 * (distance + finest))
+            if (pieces == 1).all():
+                break
+            widths = np.repeat(widths / pieces, pieces)
+        self.length, self.widths, self.centres = length, widths, centres
+        self.edges = centres - widths / 2
+        self.sizes, self.size_index = np.unique(widths, return_inverse=True)
+
+    def __len__(self) -> int:
+        return len(self.widths)
+
+    def project(self, function: Callable[[Array], Array]) -> Array:
+        """Coefficients (cell, term, state, column) of a smooth function of x."""
+        x = self.centres[:, None] + self.widths[:, None] / 2 * _NODES
+        values = function(x.ravel())
+        return np.einsum("kn,cnij->ckij", _PROJECTION, values.reshape(x.shape + values.shape[1:]))
+
+    def evaluate(self, coefficients: Array, x: Array) -> Array:
+        """Values (…, x, state, column) of coefficients (…, cell, term, state, column)."""
+        cell, powers = self._locate(x)
+        return np.einsum("xk,...xkij->...xij", powers @ _VALUES, coefficients[..., cell, :, :, :])
+
+    def wall_slopes(self, coefficients: Array) -> Array:
+        """The derivative at the two walls, shaped (wall, state, column)."""
+        k = np.arange(TERMS)
+        weights = k * (k + 1) * np.array([-((-1) ** k), k**0]) / self.widths[[0, -1], None]
+        return np.einsum("wk,wkij->wij", weights, coefficients[[0, -1]])
+
+    def step_and_ramp(self, positions: Array) -> Array:
+        """Coefficients (…, 2, cell, term) of [x < p] and of max(p − x, 0) for each position p."""
+        p = positions.ravel()
+        cell, powers = self._locate(p)
+        whole = np.arange(len(self)) < cell[:, None]
+        shapes = np.zeros((len(p), 2, len(self), TERMS))
+        shapes[:, 0, :, 0] = whole
+        shapes[:, 1, :, 0] = whole * (p[:, None] - self.centres)
+        shapes[:, 1, :, 1] = whole * (-self.widths / 2)
+        each = np.arange(len(p))
+        shapes[each, 0, cell] = powers @ _STEP
+        shapes[each, 1, cell] = powers @ _RAMP * (self.widths[cell, None] / 2)
+        shapes[:, 1, -1, 0] += np.maximum(p - self.length, 0)
+        return shapes.reshape(positions.shape + shapes.shape[1:])
+
+    def width_at(self, x: Array) -> Array:
+        return self.widths[self._cell(x)]
+
+    def _cell(self, x: Array) -> Array:
+        return self.edges[1:].searchsorted(x)
+
+    def _locate(self, x: Array) -> tuple[Array, Array]:
+        """Each point's cell, and the powers of its coordinate ξ in [−1, 1] there."""
+        cell = self._cell(x)
+        local = (2 * (x - self.centres[cell]) / self.widths[cell]).clip(-1, 1)
+        return cell, np.vander(local, TERMS + 2, increasing=True)

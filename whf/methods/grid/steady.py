@@ -1,0 +1,70 @@
+"""The transform under a regime that never ends, as a field to start from."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from whf.checks import Array
+from whf.factorization.absorption import absorb
+from whf.generator import killing_rates, off_diagonal
+from whf.methods.grid.field import Field, Fronts
+from whf.methods.grid.flow import Flow
+from whf.methods.grid.mesh import TERMS, Mesh
+from whf.methods.grid.resolvent import Resolvent
+from whf.methods.problem import Problem
+from whf.methods.profile import Profile
+
+
+def for_ever(mesh: Mesh, flow: Flow, problem: Problem, c: float) -> tuple[Field, float]:
+    """The field, and a bound on its rounding error."""
+    if problem.lid:
+        return _between_walls(mesh, flow, problem), 0.0
+    profile = Profile.for_ever(problem.generators[-1], flow.velocity, c)
+
+    def exact(x: Array) -> Array:
+        return profile.at(x).real @ problem.target[flow.velocity > 0]
+
+    ends = np.array([0, mesh.length])
+    rounding = profile.rounding(ends).max() if c == 0 else 0.0  # a discount damps it
+    return plain_field(mesh, mesh.project(exact), exact(ends), problem.target), rounding
+
+
+def plain_field(mesh: Mesh, smooth: Array, walls: Array, target: Array) -> Field:
+    """A field with no fronts, whose lower wall is the barrier."""
+    return Field(mesh, smooth, Fronts.none(*target.shape), walls, np.array([target, 0 * target]))
+
+
+def _between_walls(mesh: Mesh, flow: Flow, problem: Problem) -> Field:
+    """Solve A u = 0, for a target of 1 in every state.
+
+    With no discount, a closed class of states that can rise reaches the barrier surely, however
+    long it lingers at the lid, and that wait would make the equations singular. So the chance of
+    ending in such a class is split off. What is left is 0 on them, and killing them changes nothing.
+    """
+    classes = _closed_classes(flow.coupling)
+    if problem.lid_stops:
+        settled = classes[~(classes & (flow.velocity != 0)).any(axis=1)].any(axis=0)
+        good = np.zeros_like(settled)
+    else:
+        settled = classes.any(axis=0)
+        good = classes[(classes & (flow.velocity > 0)).any(axis=1)].any(axis=0)
+    exits = np.column_stack([good, killing_rates(flow.coupling)])
+    sure = absorb(flow.coupling * ~settled[:, None], exits)[:, :1]
+    rate = max(np.abs(flow.coupling).max(), np.abs(flow.velocity).max() / mesh.length) or 1.0
+    killed = replace(flow, coupling=flow.coupling - rate * np.diag(settled))
+    given = np.array([1 - sure, 0 * sure]) * flow.given[..., None]
+    nothing = np.zeros((1, len(mesh), TERMS, *sure.shape))
+    smooth, walls = (
+        part[0].real for part in Resolvent(mesh, killed, np.zeros(1)).solve(nothing, given)
+    )
+    smooth[:, 0] += sure
+    return plain_field(mesh, smooth, walls + sure, problem.target)
+
+
+def _closed_classes(coupling: Array) -> Array:
+    """A row of members for each class that is never left, by a move or by killing."""
+    moves = off_diagonal(coupling) > 0
+    count, labels = connected_components(moves, connection="strong")
+    leaks = (moves & (labels[:, None] != labels)).any(axis=1) | (killing_rates(coupling) > 0)
+    return np.setdiff1d(np.arange(count), labels[leaks])[:, None] == labels

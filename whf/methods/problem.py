@@ -1,0 +1,97 @@
+"""A batch of first-passage problems in the one form that the methods solve: passage upwards."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from whf import checks
+from whf.checks import Array
+from whf.errors import ModelError
+from whf.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Every variant is solved at every level. A variant axis of length 1 broadcasts.
+
+    A lid stands at the distance `lid` from the barrier. A path waits there until it turns, or,
+    if `lid_stops`, is lost. With `summed`, the states at passage are not told apart.
+    """
+
+    generators: Array  # (regime, state, state)
+    rates: Array  # (regime, state), positive towards the barrier
+    switch_times: Array  # (variant, switch)
+    period: float | None
+    c: Array  # (variant,)
+    levels: Array
+    lid: float | None = None
+    lid_stops: bool = False
+    summed: bool = False
+
+    @classmethod
+    def of(cls, model: Model, direction: float, c: float, level: float) -> Self:
+        period = model.period if len(model.switch_times) else None  # one regime repeats anyway
+        rates, times = direction * model.regime_rates, model.switch_times[None]
+        return cls(model.generators, rates, times, period, np.array([c]), np.array([level]))
+
+    @property
+    def states(self) -> int:
+        return self.rates.shape[1]
+
+    @property
+    def variants(self) -> int:
+        return max(len(self.c), len(self.switch_times))
+
+    @property
+    def lengths(self) -> Array:
+        """How long each regime that ends lasts, shaped (variant, regime)."""
+        lengths = np.diff(self.switch_times, prepend=0, append=self.period or np.inf)
+        return lengths if self.period else lengths[:, :-1]
+
+    @property
+    def rates_change(self) -> bool:
+        return bool((self.rates != self.rates[0]).any())
+
+    @property
+    def target(self) -> Array:
+        """What passage in each state is worth, shaped (state, column)."""
+        return np.ones((self.states, 1)) if self.summed else np.eye(self.states)
+
+    def along(self, over: str, points: ArrayLike) -> tuple[Self, Array]:
+        """The batch with a switch time ("s1", …), "c" or "level" at each point, and the points."""
+        switches = {f"s{k + 1}": k for k in range(self.switch_times.shape[1])}
+        if over not in ("c", "level") and not (isinstance(over, str) and over in switches):
+            named = f"'s1' to 's{len(switches)}', " if switches else ""
+            raise ModelError(f"over is {over!r}; on this model it must be {named}'c' or 'level'.")
+        values = checks.numbers(points, "points")
+        if over not in switches:
+            return (
+                replace(self, c=values) if over == "c" else replace(self, levels=values)
+            ), values
+        k = switches[over]
+        low, _, high = [0, *self.switch_times[0], self.period or np.inf][k : k + 3]
+        for point in values[(values <= low) | (values >= high)]:
+            raise ModelError(
+                f"{over} cannot be {point:g}: switch times must increase, "
+                f"so it lies strictly between {low:g} and {high:g}."
+            )
+        times = np.repeat(self.switch_times, len(values), axis=0)
+        times[:, k] = values
+        return replace(self, switch_times=times), values
+
+    def until_discounted(self, negligible: float) -> tuple[Self, float]:
+        """Without the switches that the discount hides, and a bound on the change that makes."""
+        weights = np.exp(-self.c.min() * self.switch_times.min(axis=0))
+        kept = int((weights > negligible).sum())
+        if kept == len(weights):
+            return self, 0.0
+        shorter = replace(
+            self,
+            generators=self.generators[: kept + 1],
+            rates=self.rates[: kept + 1],
+            switch_times=self.switch_times[:, :kept],
+            period=None,
+        )
+        return shorter, float(weights[kept])
