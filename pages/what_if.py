@@ -3,7 +3,7 @@
 import streamlit as st
 
 from whf.ui import shell, widgets
-from whf.ui.what_if import compare, controls, heat, ranking, saved, shortcuts, target
+from whf.ui.what_if import compare, controls, heat, ranking, shortcuts, target
 
 shell.enter(__file__)
 
@@ -22,7 +22,6 @@ with left:
         solved = controls.headline(quantity)
     with st.container(border=True):
         controls.editor(quantity)
-        saved.pinned()
 with right:
     titles = {key: title for key, (title, _) in QUESTIONS.items()}
     question = widgets.choice(

@@ -20,7 +20,7 @@ def solve(scenario, quantity, key, target, **options):
 
 @pytest.mark.parametrize(
     ("quantity", "key", "target"),
-    [(FALLS, "s1", 0.66), (FALLS, "r+", 0.55), (Quantity("risk", "full"), "capacity", 0.01)],
+    [(FALLS, "s1", 0.66), (FALLS, "r+", 0.55), (Quantity("risk", "full"), "capacity", 0.05)],
 )
 def test_the_answer_put_back_in_gives_the_target(quantity, key, target):
     (crossing,) = solve(SCENARIO, quantity, key, target, points=7, tol=1e-4).crossings

@@ -38,8 +38,10 @@ class Axis:
 
 
 def chosen_quantity(scenario: Scenario) -> Quantity:
-    offered = quantities(scenario)
-    return offered.get(scenario.view.what_if.quantity) or next(iter(offered.values()))
+    """By default, the risk that the Tank page shows."""
+    offered, view = quantities(scenario), scenario.view
+    keys = (view.what_if.quantity, f"risk:{view.tank.event}", *offered)
+    return next(offered[key] for key in keys if key in offered)
 
 
 def movers(scenario: Scenario, quantity: Quantity) -> dict[str, Input]:

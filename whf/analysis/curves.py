@@ -139,13 +139,9 @@ def _batch(scenario: Scenario, quantity: Quantity, item: Input, xs: Array, tol: 
         tank, start = quantity.tank_of(scenario), quantity.start_in(scenario)
         result = tank.probability(quantity.side, xs[places], start=start, tol=tol)
         return {k: (result.values[[n]], result.error) for n, k in enumerate(places)}
-    distinct, rank = np.unique(xs[places], return_inverse=True)
     table = whf.sweep(
-        model, quantity.side, scenario.c, scenario.level, over=item.key, points=distinct, tol=tol
+        model, quantity.side, scenario.c, scenario.level, over=item.key, points=xs[places], tol=tol
     )
-    index = {name: i for i, name in enumerate(model.states)}
-    point = np.searchsorted(distinct, table[item.key])
-    values, errors = np.zeros((len(distinct), len(index), len(index))), np.zeros(len(distinct))
-    values[point, table["start"].map(index), table["end"].map(index)] = table["value"]
-    np.maximum.at(errors, point, table["error"].to_numpy())
-    return {k: (values[n], errors[n]) for k, n in zip(places, rank, strict=True)}
+    size = len(model.states)
+    values, errors = (table[name].to_numpy().reshape(-1, size, size) for name in ("value", "error"))
+    return {k: (values[n], errors[n].max()) for n, k in enumerate(places)}

@@ -123,7 +123,7 @@ def slope(
     quantity: Quantity,
     item: Input,
     *,
-    tol: float = 1e-6,
+    tol: float = 1e-5,
     progress: Progress = silent,
 ) -> Slope:
     """The derivative of the quantity with respect to the input, taken from each side apart.

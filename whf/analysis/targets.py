@@ -5,6 +5,7 @@ change of side is then narrowed down. A dip far narrower than the scan's spacing
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
@@ -16,6 +17,7 @@ from whf import checks, limits
 from whf.analysis.curves import Curve, Progress, curve, part, silent
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Estimate, Quantity
+from whf.checks import Array
 from whf.errors import MethodError, ModelError
 from whf.scenario import Scenario
 
@@ -96,15 +98,26 @@ def solve_for(
     if not low < high:
         raise ModelError(f"The range must run upwards, not from {low:g} to {high:g}.")
     xs = np.linspace(low, high, checks.count(points, "points", 3, limits.POINTS))
-    scan = curve(scenario, quantity, item, xs, tol=tol, progress=part(progress, 0, 2))
-    search = _Search(scenario, quantity, item, target, tol, scan)
-    search.probe_dips()
+
+    def scanned(at: Array, stage: int) -> Curve:
+        return curve(scenario, quantity, item, at, tol=tol, progress=part(progress, stage, 3))
+
+    search = _Search(lambda x: quantity.evaluate(item.set(scenario, x), tol), target)
+    search.add(scanned(xs, 0))
+    if not search.known:
+        if search.refusal:
+            raise MethodError(search.refusal)
+        raise ModelError(f"{item.label} can take no value from {low:g} to {high:g}.")
     if between is None:
         search.widen()
+        wider = np.linspace(min(search.known), max(search.known), len(xs))
+        if len(beyond := wider[(wider < low) | (wider > high)]):
+            search.add(scanned(beyond, 1))
+    search.probe_dips()
     brackets, crossings = search.brackets(), []
     for done, (a, b) in enumerate(brackets):
-        progress(0.5 + 0.5 * (done + 0.5) / len(brackets))
-        crossings.append(search.narrow(a, b))
+        part(progress, 2, 3)(done / len(brackets))
+        crossings.append(search.narrow(a, b, _RESOLUTION * (high - low)))
     progress(1.0)
     return Solution(target, tuple(crossings), search.curve())
 
@@ -112,23 +125,18 @@ def solve_for(
 class _Search:
     """Remembers every solve, so that none is repeated and all appear on the final curve."""
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        quantity: Quantity,
-        item: Input,
-        target: float,
-        tol: float,
-        scan: Curve,
-    ) -> None:
-        self.solve = lambda x: quantity.evaluate(item.set(scenario, x), tol)
-        self.target, self.scan = target, scan
-        possible = np.flatnonzero(~np.isnan(scan.values)).tolist()
-        if not possible:
-            if scan.refusal:
-                raise MethodError(scan.refusal)
-            raise ModelError(f"{item.label} can take no value in this range.")
-        self.known = {float(scan.points[k]): scan.at(k) for k in possible}
+    def __init__(self, solve: Callable[[float], Estimate], target: float) -> None:
+        self.solve, self.target, self.refusal = solve, target, ""
+        self.known: dict[float, Estimate] = {}
+        self.blank: list[float] = []
+
+    def add(self, scan: Curve) -> None:
+        self.refusal = self.refusal or scan.refusal
+        for k, x in enumerate(scan.points.tolist()):
+            if np.isnan(scan.values[k]):
+                self.blank.append(x)
+            else:
+                self.known[x] = scan.at(k)
 
     def miss(self, x: float) -> float:
         if x not in self.known:
@@ -174,8 +182,7 @@ class _Search:
                     inner, end = end, end * factor
                     self.miss(end)
 
-    def narrow(self, a: float, b: float) -> Crossing:
-        resolution = _RESOLUTION * float(np.ptp(self.scan.points))
+    def narrow(self, a: float, b: float, resolution: float) -> Crossing:
         x = brentq(lambda t: self.miss(t) * abs(self.side(t)), a, b, xtol=resolution)
         jumps = abs(self.miss(x)) > self.known[x].error + _JUMP
         # Widen an interval round x until its ends are surely on opposite sides.
@@ -186,7 +193,7 @@ class _Search:
         return Crossing(float(x), min(error, max(x - a, b - x)), bool(self.side(b) > 0), jumps)
 
     def curve(self) -> Curve:
-        xs = np.union1d(self.scan.points, list(self.known))
+        xs = np.union1d(self.blank, list(self.known))
         found = [self.known.get(x, Estimate(np.nan, np.nan)) for x in xs]
         values, errors, converged = np.array(found).T
-        return Curve(xs, values, errors, bool(converged.all()), self.scan.refusal)
+        return Curve(xs, values, errors, bool(converged.all()), self.refusal)

@@ -24,8 +24,7 @@ def _time_inputs(scenario: Scenario) -> Iterator[Input]:
     edges = [0.0, *model.switch_times.tolist()]
     for k, (before, time) in enumerate(zip(edges, edges[1:], strict=False)):
         after = edges[k + 2] if k + 2 < len(edges) else model.period or 2 * time
-        margin = (after - before) / 100
-        span = min(before + margin, time), max(after - margin, time)
+        span = before + (time - before) / 50, after - (after - time) / 50
         last = k + 2 == len(edges) and not model.period
         length = time - before if last else min(time - before, after - time)
         label = f"Switch time s{str(k + 1).translate(_SUBSCRIPTS)}"

@@ -14,9 +14,9 @@ from whf.scenario import Scenario
 from whf.ui import escape, figures, messages, palette, state
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.what_if import controls, running, saved, wording
+from whf.ui.what_if import pickers, running, saved, wording
 
-HEIGHT = 370
+HEIGHT = 330
 
 _curve = cached(curve)
 
@@ -26,8 +26,12 @@ Lines = list[tuple[str, Curve, dict[str, str]]]
 
 def show(quantity: Quantity) -> None:
     scenario = state.scenario()
-    with st.container(horizontal=True):
-        axis = controls.axis_picker("Plot against", "against", quantity)
+    with pickers.row() as row:
+        axis = row.axis("Plot against", "against", quantity)
+        st.space("stretch")
+        saved.buttons()
+    with st.container(key="changes"):
+        saved.summary()
     with st.container(), messages.guard():
         _charts(scenario, quantity, axis)
     if scenario.variants:
@@ -52,10 +56,10 @@ def _charts(scenario: Scenario, quantity: Quantity, axis: choices.Axis) -> None:
     with columns[0]:
         show_chart(figure, "compare", title)
     if differ:
-        y_title = wording.change_title(quantity, "Change on the baseline")
+        y_title = wording.change_title(quantity, "Difference")
         with columns[1]:
             gaps = gaps_figure(lines, x_title, y_title, factor)
-            show_chart(gaps, "differences", f"{title}: the change on the baseline")
+            show_chart(gaps, "differences", f"{title}: the difference from the baseline")
     _notes(quantity, item.label, cases, lines)
 
 
@@ -84,7 +88,7 @@ def _lines(cases: list[Scenario], quantity: Quantity, axis: choices.Axis) -> Lin
 
 def _notes(quantity: Quantity, label: str, cases: list[Scenario], lines: Lines) -> None:
     error = max(np.nanmax(one.errors, initial=0) for _, one, _ in lines)
-    note = f"A dot marks each case's own value. Error at most {wording.error(quantity, error)}."
+    note = f"A dot marks where each is set. Error at most {wording.error(quantity, error)}."
     if [change.label for change in changes(cases[0], cases[-1], 2)] == [label]:
         note = f"Only {label} has changed, so Now lies on the baseline's curve. {note}"
     st.caption(escape.markdown(note))

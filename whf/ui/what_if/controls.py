@@ -1,4 +1,4 @@
-"""The left of the page, where the scenario is changed, and the pickers that the questions share."""
+"""The left of the page: the quantity, and the inputs that change it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,7 @@ from whf.analysis.inputs import Input
 from whf.analysis.quantities import Quantity, quantities
 from whf.scenario import Scenario
 from whf.ui import escape, messages, state, widgets
-from whf.ui.what_if import running, wording
+from whf.ui.what_if import pickers, running, wording
 from whf.ui.widgets import Field
 
 AT_HAND = ("capacity", "start_level", "r+", "r-", "horizon", "c", "level", "s1", "s2")
@@ -24,7 +24,7 @@ def quantity_picker() -> Quantity:
     scenario = state.scenario()
     quantity = choices.chosen_quantity(scenario)
     labels = {key: one.label(scenario) for key, one in quantities(scenario).items()}
-    field = view_field("quantity", quantity.key, target=None)
+    field = pickers.view_field("quantity", quantity.key, {"target": None})
     widgets.choice("Quantity", field, labels)
     return quantity
 
@@ -49,7 +49,7 @@ def headline(quantity: Quantity) -> bool:
         wording.value(quantity, now.estimate),
         delta,
         delta_color="off",
-        delta_description="on the baseline" if delta else None,
+        delta_description="from the baseline" if delta else None,
         label_visibility="collapsed",
     )
     accuracy = f"Error at most {wording.error(quantity, now.estimate.error)}."
@@ -65,16 +65,14 @@ def editor(quantity: Quantity) -> None:
     offered = {item.key: item for item in at_hand[MOST_AT_HAND:]} | offered
     del at_hand[MOST_AT_HAND:]
     for first in range(0, len(at_hand), 2):
-        for column, item in zip(st.columns(2), at_hand[first : first + 2], strict=False):
-            with column:
-                widgets.number(escape.markdown(item.title), _field(item))
+        with pickers.row() as row:
+            for item in at_hand[first : first + 2]:
+                row.number(escape.markdown(item.title), _field(item))
     if offered:
-        left, right = st.columns([2, 1])
-        with left:
+        with pickers.row() as row:
             titles = {key: item.title for key, item in offered.items()}
             item = offered[widgets.choice("Any other input", "view.what_if.edited", titles)]
-        with right:
-            widgets.number("Its value", _field(item))
+            row.number("Value", _field(item), width=84)
     if quantity.kind != "passage":
         write = pinning(lambda old, start: replace(old, start=start))
         names = dict(enumerate(scenario.model.states))
@@ -84,34 +82,6 @@ def editor(quantity: Quantity) -> None:
 def pinning(write: Write) -> Write:
     """The first change made on this page pins what was there before as the baseline."""
     return lambda old, new: write(old if old.variants else variants.pin(old), new)
-
-
-def view_field(name: str, value: object, **also: object) -> Field:
-    """A choice of this page that shows `value`, and that sets `also` when it is changed."""
-
-    def write(old: Scenario, new: object) -> Scenario:
-        return old.with_view("what_if", **{name: new}, **also)
-
-    return Field(f"view.what_if.{name}", value, write)
-
-
-def axis_picker(label: str, name: str, quantity: Quantity, without: str = "") -> choices.Axis:
-    """An input and its range. Call it inside a horizontal container."""
-    scenario = state.scenario()
-    axis, view = choices.chosen_axis(scenario, quantity, name), scenario.view.what_if
-    offered = choices.movers(scenario, quantity)
-    titles = {key: item.title for key, item in offered.items() if key != without}
-    cleared = {f"{name}_low": None, f"{name}_high": None}
-    with st.container(width=230):
-        widgets.choice(label, view_field(name, axis.input.key, **cleared), titles)
-    kept = getattr(view, name) == axis.input.key
-    for end, text, default in (("low", "From", axis.low), ("high", "To", axis.high)):
-        key = f"{name}_{end}"
-        also = {name: axis.input.key} | ({} if kept else {k: None for k in cleared if k != key})
-        field = view_field(key, getattr(view, key) if kept else None, **also)
-        with st.container(width=80):
-            widgets.number(text, field, optional=True, placeholder=f"{default:.4g}")
-    return axis
 
 
 def use_button(label: str, key: str, item: Input, value: float, **view: object) -> None:

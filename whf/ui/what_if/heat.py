@@ -14,18 +14,19 @@ from whf.scenario import Scenario
 from whf.ui import escape, figures, state, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.what_if import controls, running, wording
+from whf.ui.what_if import pickers, running, wording
+
+MOST_LABELLED = 11  # cells a side that leave room for their numbers
 
 
 def show(quantity: Quantity) -> None:
     scenario = state.scenario()
     problem = variants.problem(scenario)
-    with st.container(horizontal=True):
-        across = controls.axis_picker("Across", "across", quantity)
-        up = controls.axis_picker("Up", "up", quantity, without=across.input.key)
-        field = controls.view_field("cells", choices.chosen_cells(scenario, quantity))
-        with st.container(width=100):
-            cells = widgets.choice("Cells", field, {n: f"{n} × {n}" for n in choices.CELLS})
+    with pickers.row() as row:
+        across = row.axis("Across", "across", quantity)
+        up = row.axis("Up", "up", quantity, without=across.input.key)
+        field = pickers.view_field("cells", choices.chosen_cells(scenario, quantity))
+        cells = widgets.choice("Cells", field, {n: f"{n} × {n}" for n in choices.CELLS}, width=110)
     solves = work.heat_map_solves(quantity, across.input, up.input, cells)
     estimate = running.seconds(problem, quantity, choices.chart_tol(problem, quantity), solves)
     job = problem, quantity, across, up, cells
@@ -44,7 +45,7 @@ def show(quantity: Quantity) -> None:
         show_chart(figure, "heat", name, data=_table(found, across.input, up.input))
         blank = "Blank cells are impossible combinations. " if np.isnan(found.values).any() else ""
         st.caption(
-            f"The ring marks the scenario as it stands. {blank}"
+            f"The white dot marks the scenario as it stands. {blank}"
             f"Error at most {wording.error(quantity, error)}."
         )
     running.show_doubts(quantity, found.converged, error, found.refusal)
@@ -83,6 +84,7 @@ def heat_figure(found: HeatMap, across: Input, up: Input, title: str, factor: fl
         colorscale="Viridis",
         colorbar={"title": {"text": title, "side": "right"}, "thickness": 14},
         hoverongaps=False,
+        texttemplate="%{z:.3~g}" if len(found.xs) <= MOST_LABELLED else "",
         hovertemplate=f"{place}<br><b>%{{z:.3g}}</b><extra></extra>",
     )
     ring = {"size": 13, "color": "white", "line": {"color": "black", "width": 2.5}}

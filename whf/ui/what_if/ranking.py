@@ -14,10 +14,11 @@ from whf.scenario import Scenario
 from whf.ui import escape, figures, messages, palette, state, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.what_if import controls, running, wording
+from whf.ui.what_if import pickers, running, wording
+from whf.ui.what_if.rows import name_rows
 
 SHARES = {0.01: "1%", 0.05: "5%", 0.1: "10%", 0.25: "25%"}
-MOST_BARS = 14
+MOST_BARS = 12
 
 _sensitivities = cached(sensitivity.sensitivities)
 _slope = cached(sensitivity.slope)
@@ -28,11 +29,10 @@ def show(quantity: Quantity) -> None:
     problem, view = variants.problem(scenario), scenario.view.what_if
     items = sensitivity.candidates(problem, quantity)
     groups = {"": "All inputs"} | {g: g for g in GROUPS if any(i.group == g for i in items)}
-    with st.container(horizontal=True):
-        with st.container(width=230):
-            field = controls.view_field("group", view.group, batches=1)
-            group = widgets.choice("Rank", field, groups)
-        field = controls.view_field("share", view.share if view.share in SHARES else 0.1)
+    with pickers.row():
+        field = pickers.view_field("group", view.group, {"batches": 1})
+        group = widgets.choice("Rank", field, groups, width=pickers.LIST_WIDTH)
+        field = pickers.view_field("share", view.share if view.share in SHARES else 0.1)
         share = widgets.choice("Move each down and up by", field, SHARES, kind="segments")
     items = [item for item in items if group in ("", item.group)]
     with st.container():
@@ -40,11 +40,11 @@ def show(quantity: Quantity) -> None:
     if not found:
         return
     st.markdown(_verdict(quantity, found[0], len(found) == len(items)))
-    x_title = wording.change_title(quantity, f"Change in {quantity.label(scenario)}")
+    x_title = wording.change_title(quantity, f"{quantity.label(scenario)}: change")
     figure = ranking_figure(found[:MOST_BARS], escape.plotly(x_title), wording.factor(quantity))
     show_chart(figure, "ranking", f"What moves {quantity.label(scenario)}", data=_table(found))
     _notes(quantity, found, len(items), max(view.batches, 1))
-    _derivative(problem, quantity, found, view.slope)
+    _derivative(problem, quantity, found)
 
 
 def _ranked(
@@ -80,7 +80,7 @@ def _notes(quantity: Quantity, found: list[Sensitivity], count: int, batches: in
     error = max((effect.error for effect in effects), default=0.0)
     shown = f"The top {MOST_BARS} of {len(found)} inputs. " if len(found) > MOST_BARS else ""
     st.caption(
-        f"{shown}A time moves by that share of the shorter regime beside it, and an input at a "
+        f"{shown}A switch time moves by that share of the shorter regime beside it, and an input at a "
         f"bound moves one way only. Error at most {wording.error(quantity, error)}."
     )
     if len(found) < count:
@@ -90,12 +90,11 @@ def _notes(quantity: Quantity, found: list[Sensitivity], count: int, batches: in
     running.show_doubts(quantity, all(effect.converged for effect in effects), error, refusal)
 
 
-def _derivative(problem: Scenario, quantity: Quantity, found: list[Sensitivity], key: str) -> None:
+def _derivative(problem: Scenario, quantity: Quantity, found: list[Sensitivity]) -> None:
     items = {one.input.key: one.input for one in found}
+    labels = {"": "Choose an input"} | {key: item.label for key, item in items.items()}
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        with st.container(width=230):
-            labels = {"": "Choose an input"} | {key: item.label for key, item in items.items()}
-            key = widgets.choice("Exact slope with respect to", "view.what_if.slope", labels)
+        key = widgets.choice("Slope with respect to", "view.what_if.slope", labels, width=220)
         if not key:
             return
         tol = choices.chart_tol(problem, quantity) / 100
@@ -129,13 +128,17 @@ def _slope_words(quantity: Quantity, item: Input, slope: Slope) -> str:
 
 def ranking_figure(found: Sequence[Sensitivity], x_title: str, factor: float) -> go.Figure:
     """Two bars an input, the most important on top."""
-    figure = figures.base_figure(x_title, "", height=110 + 25 * len(found), barmode="group")
+    figure = figures.base_figure(x_title, "", height=100 + 21 * len(found), barmode="overlay")
     for name, side, colour in (
         ("Input lowered", "down", palette.BLUE),
         ("Input raised", "up", palette.ORANGE),
     ):
         rows = [(k, one.input, move) for k, one in enumerate(found) if (move := getattr(one, side))]
+        # Two effects of the same sign would hide one another, so they share their row.
+        widths = [0.35 if _same_way(found[k]) else 0.7 for k, _, _ in rows]
         figure.add_bar(
+            width=widths,
+            offset=[-0.35 if side == "down" else 0.35 - width for width in widths],
             name=name,
             orientation="h",
             marker_color=colour,
@@ -147,10 +150,12 @@ def ranking_figure(found: Sequence[Sensitivity], x_title: str, factor: float) ->
             ],
             hovertemplate="%{hovertext}: %{x:+.3g}<extra></extra>",
         )
-    labels = [escape.plotly(wording.short(one.input.label)) for one in found]
-    figure.update_yaxes(tickvals=list(range(len(found))), ticktext=labels, showgrid=False)
-    figure.update_yaxes(range=[len(found) - 0.5, -0.5])
+    name_rows(figure, [one.input.label for one in found])
     return figure.update_xaxes(zeroline=True, zerolinecolor=palette.GREY, showgrid=True)
+
+
+def _same_way(one: Sensitivity) -> bool:
+    return bool(one.down and one.up and one.down.effect.value * one.up.effect.value > 0)
 
 
 def _table(found: Sequence[Sensitivity]) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from whf.analysis import variants, work
 from whf.analysis.quantities import Quantity
 from whf.errors import MethodError, ModelError
 from whf.scenario import Scenario
-from whf.ui import escape, messages
+from whf.ui import messages
 from whf.ui.cache import cached
 from whf.ui.what_if import wording
 
@@ -53,7 +53,7 @@ def allowed(label: str, key: str, estimate: float, reduce: str) -> bool:
 
 def run(label: str, function: cached[T], *args: Hashable, estimate: float, reduce: str) -> T | None:
     """The function's answer, or None while it waits to be asked for."""
-    if not (function.ready(*args) or allowed(label, f"start {label}", estimate, reduce)):
+    if not (function.ready(*args) or allowed(label, "start", estimate, reduce)):
         return None
     with messages.progress("Solving…") as report:
         return function(*args, progress=report)
@@ -62,10 +62,9 @@ def run(label: str, function: cached[T], *args: Hashable, estimate: float, reduc
 def show_doubts(quantity: Quantity, converged: bool, error: float, refusal: str = "") -> None:
     """Warn of a missed tolerance, and of points that no method took."""
     if not converged:
-        off = wording.error(quantity, error)
-        st.warning(f"Some of these values may be off by up to {off}.", icon=":material/warning:")
+        messages.warn(f"Some of these values may be off by up to {wording.error(quantity, error)}.")
     if refusal:
-        st.warning(escape.markdown(f"Some values are left out. {refusal}"), icon=":material/block:")
+        messages.warn(f"Some values are left out. {refusal}")
 
 
 def _duration(estimate: float) -> str:

@@ -21,27 +21,28 @@ _ACTIONS = {
 }
 
 
-def pinned() -> None:
-    """What has changed since the baseline, with the buttons that keep or drop the changes."""
+def buttons() -> None:
+    """Keep the changes made since the baseline, or drop them."""
     scenario = state.scenario()
-    if not scenario.variants:
-        st.caption("Change any number above. What was there is pinned as your baseline.")
-        widgets.button("Pin as baseline", "pin", variants.pin, icon=":material/keep:")
-        return
-    listed = _changes(scenario.variants[0], scenario)
-    with st.container(key="changes"):
-        if listed:
-            st.markdown("**Changed from the baseline**\n" + "".join(f"\n- {c}" for c in listed))
-        else:
-            st.caption("Nothing has changed from the baseline yet. Change any number above.")
-    kept = any(not changes(variant, scenario, 1) for variant in scenario.variants)
-    with st.container(horizontal=True):
-        widgets.button(
-            "Keep as variant", "pin", variants.pin, icon=":material/keep:", disabled=kept
-        )
-        back = partial(variants.restore, index=0)
-        widgets.button("Back to baseline", "back", back, disabled=not listed)
+    pinned = scenario.variants
+    kept = any(not changes(variant, scenario, 1) for variant in pinned)
+    label = "Keep as variant" if pinned else "Pin as baseline"
+    widgets.button(label, "pin", variants.pin, icon=":material/keep:", disabled=kept)
+    if pinned:
+        back, same = partial(variants.restore, index=0), not changes(pinned[0], scenario, 1)
+        widgets.button("Back to baseline", "back", back, icon=":material/history:", disabled=same)
+
+
+def summary() -> None:
+    """What has changed since the baseline."""
+    scenario = state.scenario()
     messages.show_refusal("pin")
+    if not scenario.variants:
+        st.markdown("**Change any input** to see what it does. The first change pins a baseline.")
+    elif listed := _changes(scenario.variants[0], scenario):
+        st.markdown(f"**Changed from the baseline.** {'; '.join(listed)}")
+    else:
+        st.markdown("**This is the baseline.** Change any input to compare with it.")
 
 
 def table(quantity: Quantity) -> None:

@@ -14,8 +14,9 @@ from whf.ui import escape, figures, palette, state, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.what_if import running, wording
+from whf.ui.what_if.rows import name_rows
 
-MOST_BARS = 14
+MOST_ROWS = 14
 TRUE, AVERAGED, HELD = "True answer", "Time-averaged model", "One regime held for ever"
 
 
@@ -34,7 +35,7 @@ def show(quantity: Quantity) -> None:
         return
     st.markdown(verdict(quantity, found))
     title = escape.plotly(wording.axis_title(scenario, quantity))
-    draw = bars_figure if regimes <= MOST_BARS else regimes_figure
+    draw = dots_figure if regimes <= MOST_ROWS else regimes_figure
     name = f"{quantity.label(scenario)} with time ignored"
     show_chart(draw(found, quantity, title), "shortcuts", name, data=_table(found))
     estimates = [estimate for _, _, estimate in _rows(found)]
@@ -83,34 +84,38 @@ def verdict(quantity: Quantity, found: Shortcuts) -> str:
     return text
 
 
-def bars_figure(found: Shortcuts, quantity: Quantity, title: str) -> go.Figure:
+def dots_figure(found: Shortcuts, quantity: Quantity, title: str) -> go.Figure:
+    """Each shortcut as a dot, on a stem that shows how far it is from the true answer."""
     rows, factor = _rows(found), wording.factor(quantity)
-    figure = figures.base_figure(
-        title, "", height=min(470, 130 + 44 * len(rows)), barmode="overlay"
-    )
+    figure = figures.base_figure(title, "", height=min(450, 130 + 46 * len(rows)))
+    true = factor * found.true.value
     for kind, colour in ((TRUE, palette.BLUE), (AVERAGED, palette.ORANGE), (HELD, palette.GREY)):
         own = {k: estimate for k, (group, _, estimate) in enumerate(rows) if group == kind}
-        figure.add_bar(
+        xs = [factor * estimate.value for estimate in own.values()]
+        figure.add_scatter(
             name=kind,
-            orientation="h",
-            marker_color=colour,
+            x=xs,
             y=list(own),
-            x=[factor * estimate.value for estimate in own.values()],
-            text=[wording.value(quantity, estimate) for estimate in own.values()],
-            textposition="outside",
-            cliponaxis=False,
+            mode="markers+text",
+            marker={"color": colour, "size": 15},
+            text=[f" {wording.value(quantity, estimate)} " for estimate in own.values()],
+            textposition=["middle left" if x < true else "middle right" for x in xs],
+            textfont={"size": 14},
             hoverinfo="skip",
         )
-    labels = [escape.plotly(wording.short(name)) for _, name, _ in rows]
-    figure.update_yaxes(tickvals=list(range(len(rows))), ticktext=labels, showgrid=False)
-    figure.update_yaxes(range=[len(rows) - 0.5, -0.5])
-    longest = max(max(estimate.value, 10 * estimate.error) for _, _, estimate in rows) or 1.0
-    figure.update_xaxes(range=[0, 1.15 * factor * longest])
-    return figures.mark_x(figure, factor * found.true.value)
+        stem = {"color": palette.faded(colour, 0.5), "width": 5}
+        for k, x in zip(own, xs, strict=True):
+            figure.add_shape(type="line", x0=true, x1=x, y0=k, y1=k, line=stem, layer="below")
+    name_rows(figure, [name for _, name, _ in rows])
+    values = [factor * estimate.value for _, _, estimate in rows]
+    noise = 10 * factor * max(estimate.error for _, _, estimate in rows)
+    room = 0.2 * max(max(values) - min(values), noise, 1e-5)
+    figure.update_xaxes(range=[min(values) - room, max(values) + room], showgrid=True)
+    return figures.mark_x(figure, true)
 
 
 def regimes_figure(found: Shortcuts, quantity: Quantity, title: str) -> go.Figure:
-    """For more regimes than bars can name."""
+    """For more regimes than rows can name."""
     figure, factor = figures.base_figure("Regime", title, height=420), wording.factor(quantity)
     held = {k + 1: o.estimate.value * factor for k, o in enumerate(found.held) if o.estimate}
     figure.add_trace(figures.line(list(held), list(held.values()), HELD, palette.GREY))
@@ -127,7 +132,7 @@ def regimes_figure(found: Shortcuts, quantity: Quantity, title: str) -> go.Figur
 def _rows(found: Shortcuts) -> list[tuple[str, str, Estimate]]:
     """(kind, name, estimate) of each case that has a value."""
     rows = [(TRUE, TRUE, found.true), (AVERAGED, found.averaged.name, found.averaged.estimate)]
-    rows += [(HELD, f"Always {outcome.name}", outcome.estimate) for outcome in found.held]
+    rows += [(HELD, f"{outcome.name} for ever", outcome.estimate) for outcome in found.held]
     return [(kind, name, estimate) for kind, name, estimate in rows if estimate]
 
 

@@ -14,7 +14,7 @@ from whf.scenario import Scenario
 from whf.ui import escape, figures, palette, state, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.what_if import controls, running, wording
+from whf.ui.what_if import controls, pickers, running, wording
 
 NARROWING_SOLVES = 10  # about what it takes to pin down one crossing
 MOST_BUTTONS = 4
@@ -24,10 +24,9 @@ def show(quantity: Quantity) -> None:
     scenario = state.scenario()
     problem = variants.problem(scenario)
     target = choices.chosen_target(scenario, running.outcome(problem, problem, quantity).estimate)
-    with st.container(horizontal=True):
-        with st.container(width=130):
-            _target_box(quantity, target)
-        axis = controls.axis_picker("Solve for", "unknown", quantity)
+    with pickers.row() as row:
+        _target_box(row, quantity, target)
+        axis = row.axis("Solve for", "unknown", quantity)
     item = axis.input
     between = None if (axis.low, axis.high) == (item.low, item.high) else (axis.low, axis.high)
     solves = work.curve_solves(quantity, item, choices.curve_points(problem, quantity, item))
@@ -69,7 +68,7 @@ def _solution(
     )
 
 
-def _target_box(quantity: Quantity, target: float) -> None:
+def _target_box(row: pickers.Row, quantity: Quantity, target: float) -> None:
     factor = wording.factor(quantity)
 
     def write(old: Scenario, typed: float) -> Scenario:
@@ -78,7 +77,7 @@ def _target_box(quantity: Quantity, target: float) -> None:
         return old.with_view("what_if", target=typed / factor)
 
     field = widgets.Field("view.what_if.target", float(f"{factor * target:.12g}"), write)
-    widgets.number("Target (%)" if quantity.kind == "risk" else "Target", field)
+    row.number("Target (%)" if quantity.kind == "risk" else "Target", field, width=110)
 
 
 def verdict(quantity: Quantity, item: Input, found: Solution) -> str:

@@ -92,7 +92,3 @@ def plus_minus(x: float, size: float) -> str:
     place = 10.0 ** math.floor(math.log10(size))
     rounded = round(x / place) * place
     return f"{number(rounded, 8)} ± {bound(size + abs(rounded - x))}"
-
-
-def short(label: str, most: int = 44) -> str:
-    return label if len(label) <= most else f"{label[: most // 2]}…{label[1 - most // 2 :]}"

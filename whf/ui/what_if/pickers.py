@@ -1,0 +1,62 @@
+"""The rows of controls above each chart."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import streamlit as st
+
+from whf.analysis import choices
+from whf.analysis.quantities import Quantity
+from whf.scenario import Scenario
+from whf.ui import messages, state, widgets
+from whf.ui.widgets import Field
+
+LIST_WIDTH = 220
+
+
+class Row:
+    """Its boxes are narrow, so their refusals go underneath the whole row."""
+
+    def __init__(self) -> None:
+        self.keys: list[str] = []
+
+    def number(self, label: str, field: Field, **options: Any) -> Any:
+        self.keys.append(field.key)
+        return widgets.number(label, field, explain=False, **options)
+
+    def axis(self, label: str, name: str, quantity: Quantity, without: str = "") -> choices.Axis:
+        """An input and its range. A blank end keeps its default."""
+        scenario = state.scenario()
+        axis, view = choices.chosen_axis(scenario, quantity, name), scenario.view.what_if
+        offered = choices.movers(scenario, quantity)
+        titles = {key: item.title for key, item in offered.items() if key != without}
+        blank = dict.fromkeys((f"{name}_low", f"{name}_high"))
+        widgets.choice(label, view_field(name, axis.input.key, blank), titles, width=LIST_WIDTH)
+        # A range set for another input means nothing for this one.
+        ends = (
+            {k: getattr(view, k) for k in blank} if getattr(view, name) == axis.input.key else blank
+        )
+        for key, text, default in zip(ends, ("From", "To"), (axis.low, axis.high), strict=True):
+            field = view_field(key, ends[key], {name: axis.input.key, **ends})
+            self.number(text, field, optional=True, placeholder=f"{default:.4g}", width=76)
+        return axis
+
+
+@contextmanager
+def row() -> Iterator[Row]:
+    controls = Row()
+    with st.container(gap="xsmall"):
+        with st.container(horizontal=True, gap="xsmall", vertical_alignment="bottom"):
+            yield controls
+        for key in controls.keys:
+            messages.show_refusal(key)
+
+
+def view_field(name: str, value: object, also: dict[str, Any] | None = None) -> Field:
+    """A choice of this page that shows `value`, and that sets others too when it is changed."""
+
+    def write(old: Scenario, new: object) -> Scenario:
+        return old.with_view("what_if", **{**(also or {}), name: new})
+
+    return Field(f"view.what_if.{name}", value, write)
