@@ -1,5 +1,7 @@
 """What does my change do, which input matters most, and what value meets my target?"""
 
+from typing import Any
+
 import streamlit as st
 
 from whf.ui import shell, widgets
@@ -24,8 +26,7 @@ with left:
         controls.editor(quantity)
 with right:
     titles = {key: title for key, (title, _) in QUESTIONS.items()}
-    question = widgets.choice(
-        "Question", "view.what_if.question", titles, kind="segments", label_visibility="collapsed"
-    )
+    tabs: dict[str, Any] = {"kind": "segments", "label_visibility": "collapsed", "wrap": True}
+    question = widgets.choice("Question", "view.what_if.question", titles, **tabs)
     if solved:
         QUESTIONS[question][1](quantity)

@@ -28,6 +28,13 @@ def test_a_flow_moves_the_rates_of_its_sign_in_proportion():
     assert outflow.set(SEASONS, 2).model.rates.tolist() == [[2, -1.5], [1, -2], [-0.5, 0]]
 
 
+def test_a_resized_tank_starts_as_full_as_before():
+    scenario = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 3, 4))
+    size = find_input(scenario, "size")
+    assert size.label == "Capacity, starting 75% full"
+    assert size.set(scenario, 2).tank == whf.Tank(PAPER, 1.5, 2)
+
+
 def test_a_transition_rate_keeps_the_killing_and_the_other_regimes():
     killed = whf.Scenario(replace(PAPER, generators=PAPER.generators - np.diag([0.25, 0])))
     generators = find_input(killed, "q1>2@2").set(killed, 7).model.generators

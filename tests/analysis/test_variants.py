@@ -68,7 +68,7 @@ def test_states_are_followed_by_name_unless_they_were_only_renamed():
 @pytest.mark.parametrize("scenario", PRESETS.values(), ids=list(PRESETS))
 def test_one_changed_input_is_one_change(scenario):
     assert changes(scenario, replace(scenario, name="Another title")) == []
-    for item in inputs(scenario).values():
+    for item in (item for key, item in inputs(scenario).items() if key != "size"):
         value = item.low if item.low != item.value else item.high
         (change,) = changes(scenario, item.set(scenario, value))
         assert change.before != change.after

@@ -27,7 +27,7 @@ def drawn(app, chart):
 
 
 def test_a_change_is_compared_kept_and_reopened_from_its_link(app, new_app):
-    app.open("/what_if")
+    app.open("/what_if", whf.Scenario(PAPER))
     app.fill("input r_plus", "5/2")
     assert "Inflow r⁺: 2 → 2.5" in app.text()
     lines, gap = drawn(app, "compare"), drawn(app, "differences")["Now"]
@@ -52,19 +52,21 @@ def test_the_capacity_that_meets_a_target_is_found_and_used(app):
     app.open("/what_if", whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 3), horizon=2))
     app.select("view.what_if.quantity", "Risk of overflowing")
     app.pick("view.what_if.question", "Meet a target")
+    app.select("view.what_if.unknown", re.compile("^Capacity$"))
     app.fill("view.what_if.target", "150")
     assert "between 0 and 100" in app.alerts()[0]
     app.fill("view.what_if.target", "5")
     start_if_asked(app)
-    capacity = float(re.search(r"Capacity of ([\d.]+) or more", app.text())[1])
+    capacity = float(re.search(r"Capacity: ([\d.]+) or more", app.text())[1])
     risk = whf.Tank(PAPER, 1, capacity).probability("full", [2]).values[0, 0]
     assert 0.049 < risk < 0.05
     app.click("Use ")
+    app.pick("view.what_if.question", "Compare changes")
     assert f"Capacity: 3 → {capacity:g}" in app.text()
 
 
 def test_the_ranking_and_the_heat_map_answer_for_the_papers_example(app):
-    app.open("/what_if")
+    app.open("/what_if", whf.Scenario(PAPER))
     app.pick("view.what_if.question", "What matters most")
     raised = drawn(app, "ranking")["Input raised"]["x"]
     effect = np.diff([whf.pi(PAPER, "-", c).values[0, 0] for c in (0.5, 0.55)])[0]

@@ -90,7 +90,7 @@ def _valves_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
 
 def _per_regime(scenario: Scenario, label: str, old: Array, new: Array) -> Iterator[Change]:
     if np.count_nonzero(old) > 1 and _in_proportion(old, new):
-        yield Change(f"{label}, peak", float(old.max()), float(new.max()))
+        yield Change(label, float(old.max()), float(new.max()))
     elif len(old) in (1, len(scenario.model.generators)):
         yield from _entries(scenario, old, new, lambda: label)
 

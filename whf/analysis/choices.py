@@ -16,9 +16,9 @@ RANKED_AT_ONCE = 50
 
 _PREFERRED = {
     "against": ("horizon", "s1", "c"),
-    "across": ("capacity", "start_level", "s1", "c"),
+    "across": ("size", "capacity", "start_level", "s1", "c"),
     "up": ("r-", "r+", "level", "horizon"),
-    "unknown": ("capacity", "start_level", "r+", "r-", "c"),
+    "unknown": ("size", "capacity", "start_level", "r+", "r-", "c"),
 }
 
 
@@ -74,12 +74,12 @@ def chosen_cells(scenario: Scenario, quantity: Quantity) -> int:
     return cells if cells in CELLS else 7 if is_slow(scenario, quantity) else 21
 
 
-def chosen_target(scenario: Scenario, now: Estimate | None) -> float:
-    """By default, a round number somewhat below the value as things stand."""
+def chosen_target(scenario: Scenario, usual: Estimate | None) -> float:
+    """By default, a round number somewhat below the value `usual`."""
     target = scenario.view.what_if.target
     if target is not None and 0 <= target <= 1:
         return target
-    return float(f"{0.7 * now.value:.1g}") if now and now.value > 0.002 else 0.01
+    return float(f"{0.7 * usual.value:.1g}") if usual and usual.value > 0.002 else 0.01
 
 
 def is_slow(scenario: Scenario, quantity: Quantity) -> bool:
@@ -96,4 +96,4 @@ def chart_tol(scenario: Scenario, quantity: Quantity) -> float:
 def curve_points(scenario: Scenario, quantity: Quantity, item: Input) -> int:
     if is_batched(quantity, item) and (item.key == "horizon" or not is_slow(scenario, quantity)):
         return 80
-    return 13 if is_slow(scenario, quantity) else 31
+    return 19 if is_slow(scenario, quantity) else 31

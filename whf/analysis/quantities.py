@@ -81,7 +81,7 @@ class Quantity:
 
     def depends_on(self, item: Input) -> bool:
         ignored = {
-            "passage": ("horizon", "start_level", "capacity"),
+            "passage": ("horizon", "start_level", "capacity", "size"),
             "transform": ("horizon", "level"),
             "risk": ("c", "level"),
         }
@@ -107,7 +107,7 @@ class Quantity:
         if self.end is not None:
             picked = picked[self.end]
         elif self.kind == "passage":
-            error *= max(1, len(_ends(scenario, self.side)))
+            error *= max(1, len(_ends(scenario, self.side)), int(np.count_nonzero(picked)))
         return Estimate(float(np.sum(picked)), float(error), converged)
 
     def start_in(self, scenario: Scenario) -> int:

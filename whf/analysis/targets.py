@@ -103,7 +103,7 @@ def solve_for(
         return curve(scenario, quantity, item, at, tol=tol, progress=part(progress, stage, 3))
 
     search = _Search(lambda x: quantity.evaluate(item.set(scenario, x), tol), target)
-    search.add(scanned(xs, 0))
+    search.add(scanned(np.union1d(xs, np.clip(item.value, low, high)), 0))
     if not search.known:
         if search.refusal:
             raise MethodError(search.refusal)

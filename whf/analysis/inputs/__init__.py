@@ -6,7 +6,7 @@ then the entry of largest size, and setting it keeps the others in proportion.
 
 from whf.analysis.inputs.input import FLOWS, GROUPS, QUESTION, TANK, TIMES, TRANSITIONS, Input
 from whf.analysis.inputs.matrices import matrix_inputs
-from whf.analysis.inputs.scalars import scalar_inputs
+from whf.analysis.inputs.scalars import scalar_inputs, size_input
 from whf.analysis.inputs.valves import valve_inputs
 from whf.errors import ModelError
 from whf.scenario import Scenario
@@ -27,7 +27,8 @@ __all__ = [
 def inputs(scenario: Scenario) -> dict[str, Input]:
     """Every input, by key: s1…, period, c, level, horizon, capacity, start_level, r+, r-, …"""
     rates = valve_inputs if scenario.plumbing else matrix_inputs
-    return {item.key: item for item in (*scalar_inputs(scenario), *rates(scenario))}
+    listed = (*scalar_inputs(scenario), *size_input(scenario), *rates(scenario))
+    return {item.key: item for item in listed}
 
 
 def find_input(scenario: Scenario, key: str) -> Input:

@@ -1,5 +1,6 @@
 """What an input is."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -31,6 +32,7 @@ class Input:
     get: Callable[[Scenario], float] = field(compare=False, repr=False)
     set: Callable[[Scenario, float], Scenario] = field(compare=False, repr=False)
     regime_length: float | None = None  # for a time, that of the shorter regime beside it
+    note: str = ""  # what else moves with it
 
     @property
     def scale(self) -> float:
@@ -50,9 +52,13 @@ def typical_transition(scenario: Scenario) -> float:
 
 
 def per_time(scenario: Scenario) -> str:
-    return f"1/{scenario.time_unit}" if scenario.time_unit else ""
+    return f"per {_one_time_unit(scenario)}" if scenario.time_unit else ""
 
 
 def flow_unit(scenario: Scenario) -> str:
     both = scenario.level_unit and scenario.time_unit
-    return f"{scenario.level_unit}/{scenario.time_unit}" if both else ""
+    return f"{scenario.level_unit}/{_one_time_unit(scenario)}" if both else ""
+
+
+def _one_time_unit(scenario: Scenario) -> str:
+    return re.sub(r"^(second|minute|hour|day|week|month|year)s$", r"\1", scenario.time_unit)

@@ -14,29 +14,39 @@ from whf.generator import off_diagonal, with_diagonal
 from whf.scenario import Scenario
 
 
-def matrix_inputs(scenario: Scenario) -> Iterator[Input]:
-    model, unit = scenario.model, flow_unit(scenario)
-    names, rates = model.states, model.rates
+def matrix_inputs(scenario: Scenario) -> list[Input]:
+    return [*_flows(scenario), *_state_rates(scenario), *_transitions(scenario)]
+
+
+def _flows(scenario: Scenario) -> Iterator[Input]:
     for key, label, sign in (("r+", "Inflow r⁺", 1), ("r-", "Outflow r⁻", -1)):
-        if (sign * rates > 0).any():
+        if count := np.count_nonzero(sign * scenario.model.rates > 0):
             access = partial(_get_flow, sign), partial(_set_flow, sign)
-            yield rate_input(scenario, key, label, FLOWS, unit, *access)
-    regimes = by_regime(scenario, len(names)) if rates.ndim == 2 else [(..., "", "")]
+            joint = bool(count > 1)
+            yield rate_input(scenario, key, label, FLOWS, flow_unit(scenario), *access, joint)
+
+
+def _state_rates(scenario: Scenario) -> Iterator[Input]:
+    names, varies, unit = scenario.model.states, scenario.model.rates.ndim == 2, flow_unit(scenario)
+    regimes = by_regime(scenario, len(names)) if varies else [(..., "", "")]
     for i, name in enumerate(names):
         for k, suffix, where in regimes:
             access = partial(_get_rate, (k, i)), partial(_set_rate, (k, i))
-            label = f"Rate of {name}{where}"
-            yield rate_input(scenario, f"v{i + 1}{suffix}", label, FLOWS, unit, *access)
-    size, unit = len(names), per_time(scenario)
-    regimes = by_regime(scenario, size * (size - 1))
-    few = len(model.generators) * size * (size - 1) <= DETAIL
-    for i, j in np.argwhere(off_diagonal(np.abs(model.generators).sum(axis=0) + few)).tolist():
+            key, label = f"v{i + 1}{suffix}", f"Rate of {name}{where}"
+            yield rate_input(scenario, key, label, FLOWS, unit, *access, varies and not suffix)
+
+
+def _transitions(scenario: Scenario) -> Iterator[Input]:
+    """In a large model, a transition that never happens is no input."""
+    generators, names, unit = scenario.model.generators, scenario.model.states, per_time(scenario)
+    pairs = len(names) * (len(names) - 1)
+    regimes, small = by_regime(scenario, pairs), len(generators) * pairs <= DETAIL
+    joint = len(regimes) < len(generators)
+    for i, j in np.argwhere(off_diagonal(generators.sum(axis=0) + small)).tolist():
         for k, suffix, where in regimes:
             access = partial(_get_jump, (k, i, j)), partial(_set_jump, (k, i, j))
-            label = f"{names[i]} → {names[j]}{where}"
-            yield rate_input(
-                scenario, f"q{i + 1}>{j + 1}{suffix}", label, TRANSITIONS, unit, *access
-            )
+            key, label = f"q{i + 1}>{j + 1}{suffix}", f"{names[i]} → {names[j]}{where}"
+            yield rate_input(scenario, key, label, TRANSITIONS, unit, *access, joint)
 
 
 def _get_flow(sign: int, scenario: Scenario) -> float:

@@ -15,25 +15,25 @@ _ALL = slice(None)
 
 
 def rate_input(
-    scenario: Scenario, key: str, label: str, group: str, unit: str, get: Any, put: Any
+    scenario: Scenario, key: str, label: str, group: str, unit: str, get: Any, put: Any, joint: bool
 ) -> Input:
+    """It is `joint` if it stands for several rates."""
     value = get(scenario)
     if value:
-        low, high = sorted((value / 4, 2 * value))
+        low, high = sorted((value / 2, 1.5 * value))
     elif group == FLOWS:
         low, high = 0.0, float(np.abs(scenario.model.rates).max()) or 1.0
     else:
         low, high = 0.0, typical_transition(scenario)
-    return Input(key, label, group, unit, value, low, high, get, put)
+    note = f"{label} is the largest of several rates, which move in proportion." if joint else ""
+    return Input(key, label, group, unit, value, low, high, get, put, note=note)
 
 
 def by_regime(scenario: Scenario, each: int) -> list[tuple[Any, str, str]]:
     """(index, key suffix, label suffix) of each regime, or of all at once if they are many."""
     count = len(scenario.model.generators)
-    if count == 1:
+    if count == 1 or count * each > DETAIL:
         return [(_ALL, "", "")]
-    if count * each > DETAIL:
-        return [(_ALL, "", ", peak")]
     return [(k, f"@{k + 1}", f", {name}") for k, name in enumerate(scenario.regime_labels)]
 
 

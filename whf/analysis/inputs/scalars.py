@@ -82,4 +82,25 @@ def _plain_inputs(scenario: Scenario) -> Iterator[Input]:
         top = tank.capacity or 3 * tank.level or reach
         yield tanks("start_level", "level", "Starting level", 0.0, top)
         if tank.capacity:
-            yield tanks("capacity", "capacity", "Capacity", tank.level or top / 10, 3 * top)
+            yield tanks("capacity", "capacity", "Capacity", tank.level or top / 10, 2 * top)
+
+
+def size_input(scenario: Scenario) -> Iterator[Input]:
+    """The capacity once more. A larger tank is often no safer unless it also starts with more."""
+    tank = scenario.tank
+    if tank and tank.capacity and tank.level:
+        size, unit = tank.capacity, scenario.level_unit
+        label = f"Capacity, starting {tank.level / size:.0%} full"
+        note = "The starting level moves in proportion to the capacity."
+        yield Input("size", label, TANK, unit, size, size / 2, 2 * size, _size, _resize, note=note)
+
+
+def _size(scenario: Scenario) -> float:
+    return (scenario.tank and scenario.tank.capacity) or np.inf
+
+
+def _resize(scenario: Scenario, value: float) -> Scenario:
+    tank: Any = scenario.tank
+    capacity = checks.number(value, "The capacity", positive=True)
+    level = min(float(f"{tank.level / tank.capacity * capacity:.15g}"), capacity)
+    return replace(scenario, tank=replace(tank, level=level, capacity=capacity))

@@ -29,11 +29,11 @@ def valve_inputs(scenario: Scenario) -> Iterator[Input]:
         group = FLOWS if name == "flow" else TRANSITIONS
         unit = flow_unit(scenario) if name == "flow" else per_time(scenario)
         varies = np.ndim(getattr(valves, name)) > 0
-        places = [(..., "", ", peak" if varies else "")]
-        places += [p for p in by_regime(scenario, 6) if varies and p[1]]
-        for k, suffix, where in places:
+        each = [place for place in by_regime(scenario, len(VALVE_INPUTS)) if varies and place[1]]
+        for k, suffix, where in [(..., "", ""), *each]:
             access = partial(_get_valve, side, name, k), partial(_set_valve, side, name, k)
-            yield rate_input(scenario, key + suffix, label + where, group, unit, *access)
+            joint = varies and not suffix
+            yield rate_input(scenario, key + suffix, label + where, group, unit, *access, joint)
 
 
 def _get_valve(side: str, name: str, k: Any, scenario: Scenario) -> float:

@@ -32,10 +32,11 @@ def show(quantity: Quantity) -> None:
         saved.buttons()
     with st.container(key="changes"):
         saved.summary()
+        outcomes = running.outcomes(scenario, quantity)
     with st.container(), messages.guard():
         _charts(scenario, quantity, axis)
     if scenario.variants:
-        saved.table(quantity)
+        saved.table(quantity, outcomes)
 
 
 def _charts(scenario: Scenario, quantity: Quantity, axis: choices.Axis) -> None:
@@ -77,13 +78,14 @@ def _lines(cases: list[Scenario], quantity: Quantity, axis: choices.Axis) -> Lin
             found[k] = Curve(points, points * np.nan, points * np.nan, True, str(error))
     due = {job for job in jobs.values() if not _curve.ready(*job, tol=tol)}
     solves = len(due) * work.curve_solves(quantity, axis.input, len(points))
-    estimate = running.seconds(now, quantity, tol, solves)
+    estimate = running.seconds(now, quantity, solves)
     if not running.allowed("Draw the curves", "start", estimate, "Remove some variants."):
         return []
     with messages.progress("Solving…") as report:
         for k, job in jobs.items():
             found[k] = _curve(*job, tol=tol, progress=part(report, k, len(cases)))
-    return [(case.name or "Now", found[k], _style(k, len(cases))) for k, case in enumerate(cases)]
+    names = [case.name or f"Variant {k + 1}" for k, case in enumerate(cases[:-1])]
+    return [(name, found[k], _style(k, len(cases))) for k, name in enumerate([*names, "Now"])]
 
 
 def _notes(quantity: Quantity, label: str, cases: list[Scenario], lines: Lines) -> None:

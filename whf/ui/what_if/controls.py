@@ -32,23 +32,19 @@ def quantity_picker() -> Quantity:
 def headline(quantity: Quantity) -> bool:
     """The quantity as things stand, and against the baseline. False if it has no value."""
     scenario = state.scenario()
-    problem = variants.problem(scenario)
-    now = running.outcome(problem, problem, quantity)
+    now = running.outcome(scenario, scenario, quantity)
     if now.estimate is None:
         st.warning(escape.markdown(now.refusal), icon=":material/block:")
         return False
-    delta = None
-    if (
-        scenario.variants
-        and (base := running.outcome(problem, scenario.variants[0], quantity)).estimate
-    ):
-        gap = now.estimate.minus(base.estimate)
-        delta = wording.difference(quantity, gap).replace("−", "-") if gap.value else None
+    base = running.outcome(scenario, (*scenario.variants, scenario)[0], quantity).estimate
+    gap = now.estimate.minus(base) if base else None
+    delta = wording.difference(quantity, gap) if gap and gap.value else None
     st.metric(
         escape.markdown(quantity.label(scenario)),
         wording.value(quantity, now.estimate),
         delta,
         delta_color="off",
+        delta_arrow="off",
         delta_description="from the baseline" if delta else None,
         label_visibility="collapsed",
     )
@@ -67,12 +63,12 @@ def editor(quantity: Quantity) -> None:
     for first in range(0, len(at_hand), 2):
         with pickers.row() as row:
             for item in at_hand[first : first + 2]:
-                row.number(escape.markdown(item.title), _field(item))
+                row.number(escape.markdown(item.title), _field(item), help=_help(item))
     if offered:
         with pickers.row() as row:
             titles = {key: item.title for key, item in offered.items()}
             item = offered[widgets.choice("Any other input", "view.what_if.edited", titles)]
-            row.number("Value", _field(item), width=84)
+            row.number("Value", _field(item), help=_help(item), width=84)
     if quantity.kind != "passage":
         write = pinning(lambda old, start: replace(old, start=start))
         names = dict(enumerate(scenario.model.states))
@@ -81,16 +77,22 @@ def editor(quantity: Quantity) -> None:
 
 def pinning(write: Write) -> Write:
     """The first change made on this page pins what was there before as the baseline."""
-    return lambda old, new: write(old if old.variants else variants.pin(old), new)
+
+    def pinned_first(old: Scenario, new: Any) -> Scenario:
+        # The default quantity depends on the numbers, and an edit must not swap it for another.
+        old = old.with_view("what_if", quantity=choices.chosen_quantity(old).key)
+        return write(old if old.variants else variants.pin(old), new)
+
+    return pinned_first
 
 
-def use_button(label: str, key: str, item: Input, value: float, **view: object) -> None:
-    """Sets an input, keeping the given choices as they are on screen."""
-    write = pinning(item.set)
-    widgets.button(
-        escape.markdown(label), key, lambda old: write(old, value).with_view("what_if", **view)
-    )
+def use_button(label: str, key: str, item: Input, value: float) -> None:
+    widgets.button(escape.markdown(label), key, lambda old: pinning(item.set)(old, value))
     messages.show_refusal(key)
+
+
+def _help(item: Input) -> str | None:
+    return escape.markdown(item.note) or None
 
 
 def _field(item: Input) -> Field:

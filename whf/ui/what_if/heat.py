@@ -9,7 +9,7 @@ from whf.analysis import choices, variants, work
 from whf.analysis.curves import Progress
 from whf.analysis.heat_map import HeatMap, heat_map
 from whf.analysis.inputs import Input
-from whf.analysis.quantities import Quantity
+from whf.analysis.quantities import Estimate, Quantity
 from whf.scenario import Scenario
 from whf.ui import escape, figures, state, widgets
 from whf.ui.cache import cached
@@ -28,7 +28,7 @@ def show(quantity: Quantity) -> None:
         field = pickers.view_field("cells", choices.chosen_cells(scenario, quantity))
         cells = widgets.choice("Cells", field, {n: f"{n} × {n}" for n in choices.CELLS}, width=110)
     solves = work.heat_map_solves(quantity, across.input, up.input, cells)
-    estimate = running.seconds(problem, quantity, choices.chart_tol(problem, quantity), solves)
+    estimate = running.seconds(problem, quantity, solves)
     job = problem, quantity, across, up, cells
     found = running.run(
         "Draw the map", _heat_map, *job, estimate=estimate, reduce="Use fewer cells."
@@ -40,14 +40,12 @@ def show(quantity: Quantity) -> None:
         st.info("No combination in these ranges has a value. Change an input or its range.")
     else:
         title = escape.plotly(wording.axis_title(scenario, quantity))
-        figure = heat_figure(found, across.input, up.input, title, wording.factor(quantity))
+        figure = heat_figure(found, across.input, up.input, title, quantity)
         name = f"{quantity.label(scenario)} over {across.input.label} and {up.input.label}"
         show_chart(figure, "heat", name, data=_table(found, across.input, up.input))
         blank = "Blank cells are impossible combinations. " if np.isnan(found.values).any() else ""
-        st.caption(
-            f"The white dot marks the scenario as it stands. {blank}"
-            f"Error at most {wording.error(quantity, error)}."
-        )
+        notes = f"The white dot is the scenario now. {blank}{across.input.note} {up.input.note}"
+        st.caption(escape.markdown(f"{notes} Error at most {wording.error(quantity, error)}."))
     running.show_doubts(quantity, found.converged, error, found.refusal)
 
 
@@ -66,13 +64,20 @@ def _heat_map(
     )
 
 
-def heat_figure(found: HeatMap, across: Input, up: Input, title: str, factor: float) -> go.Figure:
+def heat_figure(
+    found: HeatMap, across: Input, up: Input, title: str, quantity: Quantity
+) -> go.Figure:
     x_title, y_title = escape.plotly(across.title), escape.plotly(up.title)
     figure = figures.base_figure(x_title, y_title, height=470, showlegend=False)
+    factor, error = wording.factor(quantity), float(np.nanmax(found.errors))
     values = factor * found.values
+    texts = [
+        ["" if np.isnan(x) else wording.value(quantity, Estimate(x, max(error, 1e-4))) for x in row]
+        for row in found.values
+    ]
     # A map that is flat within its error must look flat.
     low, high = np.nanmin(values), np.nanmax(values)
-    high = max(high, low + 10 * factor * np.nanmax(found.errors), low + 1e-9)
+    high = max(high, low + 10 * factor * error, low + 1e-9)
     place = f"{x_title}: %{{x:.4g}}<br>{y_title}: %{{y:.4g}}"
     figure.add_heatmap(
         x=found.xs,
@@ -84,8 +89,9 @@ def heat_figure(found: HeatMap, across: Input, up: Input, title: str, factor: fl
         colorscale="Viridis",
         colorbar={"title": {"text": title, "side": "right"}, "thickness": 14},
         hoverongaps=False,
-        texttemplate="%{z:.3~g}" if len(found.xs) <= MOST_LABELLED else "",
-        hovertemplate=f"{place}<br><b>%{{z:.3g}}</b><extra></extra>",
+        text=texts,
+        texttemplate="%{text}" if len(found.xs) <= MOST_LABELLED else "",
+        hovertemplate=f"{place}<br><b>%{{text}}</b><extra></extra>",
     )
     ring = {"size": 13, "color": "white", "line": {"color": "black", "width": 2.5}}
     figure.add_scatter(x=[across.value], y=[up.value], name="Now", mode="markers", marker=ring)

@@ -12,8 +12,6 @@ from whf.scenario import Scenario
 from whf.ui import messages, state, widgets
 from whf.ui.widgets import Field
 
-LIST_WIDTH = 220
-
 
 class Row:
     """Its boxes are narrow, so their refusals go underneath the whole row."""
@@ -32,14 +30,14 @@ class Row:
         offered = choices.movers(scenario, quantity)
         titles = {key: item.title for key, item in offered.items() if key != without}
         blank = dict.fromkeys((f"{name}_low", f"{name}_high"))
-        widgets.choice(label, view_field(name, axis.input.key, blank), titles, width=LIST_WIDTH)
         # A range set for another input means nothing for this one.
-        ends = (
-            {k: getattr(view, k) for k in blank} if getattr(view, name) == axis.input.key else blank
-        )
-        for key, text, default in zip(ends, ("From", "To"), (axis.low, axis.high), strict=True):
-            field = view_field(key, ends[key], {name: axis.input.key, **ends})
-            self.number(text, field, optional=True, placeholder=f"{default:.4g}", width=76)
+        mine = getattr(view, name) == axis.input.key
+        ends = {key: getattr(view, key) for key in blank} if mine else blank
+        with st.container(horizontal=True, gap="xsmall", width=400):
+            widgets.choice(label, view_field(name, axis.input.key, blank), titles)
+            for key, text, default in zip(ends, ("From", "To"), (axis.low, axis.high), strict=True):
+                field = view_field(key, ends[key], {name: axis.input.key, **ends})
+                self.number(text, field, optional=True, placeholder=f"{default:.4g}", width=70)
         return axis
 
 

@@ -31,7 +31,7 @@ def show(quantity: Quantity) -> None:
     groups = {"": "All inputs"} | {g: g for g in GROUPS if any(i.group == g for i in items)}
     with pickers.row():
         field = pickers.view_field("group", view.group, {"batches": 1})
-        group = widgets.choice("Rank", field, groups, width=pickers.LIST_WIDTH)
+        group = widgets.choice("Rank", field, groups, width=220)
         field = pickers.view_field("share", view.share if view.share in SHARES else 0.1)
         share = widgets.choice("Move each down and up by", field, SHARES, kind="segments")
     items = [item for item in items if group in ("", item.group)]
@@ -55,7 +55,7 @@ def _ranked(
     parts = [tuple(items[k : k + size]) for k in range(0, len(items), size)][:batches]
     options = {"share": share, "tol": tol}
     due = [p for p in parts if not _sensitivities.ready(problem, quantity, p, **options)]
-    estimate = running.seconds(problem, quantity, tol, 2 * sum(map(len, due)))
+    estimate = running.seconds(problem, quantity, 2 * sum(map(len, due)))
     if not running.allowed("Rank the inputs", "start", estimate, "Rank one kind of input."):
         return []
     with messages.progress("Solving…") as report:
@@ -79,10 +79,11 @@ def _notes(quantity: Quantity, found: list[Sensitivity], count: int, batches: in
     effects = [move.effect for one in found for move in one.moves]
     error = max((effect.error for effect in effects), default=0.0)
     shown = f"The top {MOST_BARS} of {len(found)} inputs. " if len(found) > MOST_BARS else ""
-    st.caption(
-        f"{shown}A switch time moves by that share of the shorter regime beside it, and an input at a "
-        f"bound moves one way only. Error at most {wording.error(quantity, error)}."
+    hint = (
+        "A switch time moves by that share of the shorter regime beside it. An input at a bound "
+        "moves one way only. A rate that names no regime moves in all of them."
     )
+    st.caption(f"{shown}Error at most {wording.error(quantity, error)}.", help=hint)
     if len(found) < count:
         label = f"Rank more ({count - len(found):,} inputs to go)"
         widgets.button(label, "more", lambda old: old.with_view("what_if", batches=batches + 1))
@@ -99,7 +100,7 @@ def _derivative(problem: Scenario, quantity: Quantity, found: list[Sensitivity])
             return
         tol = choices.chart_tol(problem, quantity) / 100
         solves = 2 * work.curve_solves(quantity, items[key], sensitivity.HALVINGS)
-        estimate = running.seconds(problem, quantity, tol, solves)
+        estimate = running.seconds(problem, quantity, solves)
         job = problem, quantity, items[key]
         with st.container(key="slope"):
             if _slope.ready(*job, tol=tol) or running.allowed("Find it", "go", estimate, ""):

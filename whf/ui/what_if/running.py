@@ -18,22 +18,31 @@ LONGEST = 600.0
 
 T = TypeVar("T")
 
-_outcome = cached(variants.outcome)
-_solve_seconds = cached(work.solve_seconds)
+_timed = cached(work.timed_outcome)
 
 
 def outcome(scenario: Scenario, case: Scenario, quantity: Quantity) -> variants.Outcome:
     """A quantity of `scenario`, in that scenario itself or in one of its variants."""
     try:
-        return _outcome(
-            "", variants.problem(case), variants.same_quantity(quantity, scenario, case)
-        )
+        own = variants.same_quantity(quantity, scenario, case)
     except ModelError as error:
         return variants.Outcome("", None, str(error))
+    return _timed(variants.problem(case), own)[0]
 
 
-def seconds(problem: Scenario, quantity: Quantity, tol: float | None, solves: float) -> float:
-    return solves and solves * _solve_seconds(problem, quantity, tol)
+def outcomes(scenario: Scenario, quantity: Quantity) -> list[variants.Outcome]:
+    """The quantity in each variant."""
+    found = []
+    with messages.progress("Solving the variants…") as report:
+        for done, variant in enumerate(scenario.variants):
+            report(done / len(scenario.variants))
+            found.append(outcome(scenario, variant, quantity))
+    return found
+
+
+def seconds(problem: Scenario, quantity: Quantity, solves: float) -> float:
+    """Judged by the headline's solve, which is at least as exact as a chart's."""
+    return solves * _timed(problem, quantity)[1]
 
 
 def allowed(label: str, key: str, estimate: float, reduce: str) -> bool:

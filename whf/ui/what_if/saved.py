@@ -45,18 +45,16 @@ def summary() -> None:
         st.markdown("**This is the baseline.** Change any input to compare with it.")
 
 
-def table(quantity: Quantity) -> None:
+def table(quantity: Quantity, found: list[variants.Outcome]) -> None:
     scenario = state.scenario()
-    problem = variants.problem(scenario)
-    found = [running.outcome(problem, variant, quantity) for variant in scenario.variants]
-    st.markdown("**Variants** :gray[are saved with the scenario, in its file and its link.]")
+    st.markdown("**Variants**", help="They are saved with the scenario, in its file and its link.")
     for index, (variant, outcome) in enumerate(zip(scenario.variants, found, strict=True)):
         with st.container(horizontal=True, vertical_alignment="center", key=f"variant-{index}"):
             with st.container(width=170):
                 write = partial(_renamed, index)
                 field = Field(f"variant name {index}", variant.name, write)
                 widgets.text(f"Name of variant {index + 1}", field, label_visibility="collapsed")
-            st.markdown(_value(quantity, outcome.estimate, found[0].estimate, index), width=170)
+            st.markdown(_value(quantity, outcome.estimate, found[0].estimate, index), width=180)
             listed = "; ".join(_changes(scenario.variants[0], variant)) or "Same as the baseline"
             about = escape.markdown(outcome.refusal) or (listed if index else "The baseline")
             st.caption(about, width="stretch")
@@ -71,7 +69,7 @@ def table(quantity: Quantity) -> None:
 def _value(quantity: Quantity, own: Estimate | None, base: Estimate | None, index: int) -> str:
     if own is None:
         return "No value"
-    gap = f" :gray[{wording.difference(quantity, own.minus(base))}]" if base and index else ""
+    gap = f" ({wording.difference(quantity, own.minus(base))})" if base and index else ""
     return f"**{wording.value(quantity, own)}**{gap}"
 
 

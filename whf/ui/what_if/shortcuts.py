@@ -28,7 +28,7 @@ def show(quantity: Quantity) -> None:
         return
     window = _window_box(scenario, default_window(scenario, quantity))
     # A fixed regime is quicker to solve than the whole schedule.
-    estimate = running.seconds(problem, quantity, None, min(regimes + 2, 4 + regimes / 10))
+    estimate = running.seconds(problem, quantity, min(regimes + 2, 4 + regimes / 10))
     job = problem, quantity, window
     found = running.run("Compare", _shortcuts, *job, estimate=estimate, reduce="Use fewer regimes.")
     if found is None:
@@ -98,9 +98,10 @@ def dots_figure(found: Shortcuts, quantity: Quantity, title: str) -> go.Figure:
             y=list(own),
             mode="markers+text",
             marker={"color": colour, "size": 15},
-            text=[f" {wording.value(quantity, estimate)} " for estimate in own.values()],
-            textposition=["middle left" if x < true else "middle right" for x in xs],
+            text=[wording.value(quantity, estimate) for estimate in own.values()],
+            textposition=["top left" if x < true else "top right" for x in xs],
             textfont={"size": 14},
+            cliponaxis=False,
             hoverinfo="skip",
         )
         stem = {"color": palette.faded(colour, 0.5), "width": 5}
@@ -109,7 +110,7 @@ def dots_figure(found: Shortcuts, quantity: Quantity, title: str) -> go.Figure:
     name_rows(figure, [name for _, name, _ in rows])
     values = [factor * estimate.value for _, _, estimate in rows]
     noise = 10 * factor * max(estimate.error for _, _, estimate in rows)
-    room = 0.2 * max(max(values) - min(values), noise, 1e-5)
+    room = 0.09 * max(max(values) - min(values), noise, 1e-5)
     figure.update_xaxes(range=[min(values) - room, max(values) + room], showgrid=True)
     return figures.mark_x(figure, true)
 

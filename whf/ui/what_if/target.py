@@ -23,7 +23,9 @@ MOST_BUTTONS = 4
 def show(quantity: Quantity) -> None:
     scenario = state.scenario()
     problem = variants.problem(scenario)
-    target = choices.chosen_target(scenario, running.outcome(problem, problem, quantity).estimate)
+    # The default target follows the baseline, so that it stays put while the scenario is edited.
+    usual = running.outcome(problem, (*scenario.variants, problem)[0], quantity)
+    target = choices.chosen_target(scenario, usual.estimate)
     with pickers.row() as row:
         _target_box(row, quantity, target)
         axis = row.axis("Solve for", "unknown", quantity)
@@ -31,7 +33,7 @@ def show(quantity: Quantity) -> None:
     between = None if (axis.low, axis.high) == (item.low, item.high) else (axis.low, axis.high)
     solves = work.curve_solves(quantity, item, choices.curve_points(problem, quantity, item))
     tol = choices.chart_tol(problem, quantity) / 10
-    estimate = running.seconds(problem, quantity, tol, solves + NARROWING_SOLVES)
+    estimate = running.seconds(problem, quantity, solves + NARROWING_SOLVES)
     job = problem, quantity, item, target, between, tol
     found = running.run("Solve", _solution, *job, estimate=estimate, reduce="Use a smaller model.")
     if found is None:
@@ -40,15 +42,13 @@ def show(quantity: Quantity) -> None:
         st.markdown(verdict(quantity, item, found), width="stretch")
         for k, crossing in enumerate(found.crossings[:MOST_BUTTONS]):
             label = f"Use {wording.amount(item, crossing.safe, 12)}"
-            controls.use_button(label, f"use {k}", item, crossing.safe, target=target)
+            controls.use_button(label, f"use {k}", item, crossing.safe)
     y_title = escape.plotly(wording.axis_title(scenario, quantity))
     figure = target_figure(found, item, y_title, wording.factor(quantity))
     show_chart(figure, "target", f"{quantity.label(scenario)} against {item.label}, and its target")
     error = float(np.nanmax(found.curve.errors))
-    st.caption(
-        "Shaded: where the answer is under the target. "
-        f"Error at most {wording.error(quantity, error)}."
-    )
+    notes = ("The answer is under the target where shaded. " if found.under else "") + item.note
+    st.caption(escape.markdown(f"{notes} Error at most {wording.error(quantity, error)}."))
     running.show_doubts(quantity, found.curve.converged, error, found.curve.refusal)
 
 
@@ -91,29 +91,30 @@ def verdict(quantity: Quantity, item: Input, found: Solution) -> str:
 
     searched = f"Searched from {wording.number(known[0])} to {amount(known[-1])}."
     places = [
-        f"{'jumps over' if c.jumps else 'equals'} it at {wording.plus_minus(c.value, c.error)}"
+        f"{'jumps over' if c.jumps else 'equals'} {goal} at {wording.plus_minus(c.value, c.error)}"
         for c in found.crossings
     ]
     if len(places) > 1:
-        lead = f"**The answer passes {goal} at {len(places)} values** of {label}"
-        return f"{lead}: it {', and '.join(places)}. {searched}"
+        lead = f"**The target is met at {len(places)} values** of {label}"
+        return f"{lead}.  \nThe answer {', and '.join(places)}. {searched}"
     if places:
         only = found.crossings[0]
-        lead = f"**{label} of {amount(only.safe, 12)} or {'less' if only.rising else 'more'}**"
-        return f"{lead} keeps the answer under {goal}. It {places[0]}. {searched}"
+        lead = f"**{label}: {amount(only.safe, 12)} or {'less' if only.rising else 'more'}**"
+        return f"{lead} keeps the answer under {goal}.  \nThe answer {places[0]}. {searched}"
     if touches := found.touches:
         where = f"{amount(touches[0])}"
         if len(touches) > 1:
             where = f"several values from {wording.number(touches[0])} to {amount(touches[-1])}"
         return f"The answer **cannot be told from {goal}** with {label} at {where}. {searched}"
-    x, nearest = found.nearest
-    lead = f"Always under {goal}" if found.under else f"{goal} is out of reach"
-    closest = f"{wording.value(quantity, nearest)}, at {amount(x)}"
-    return f"**{lead}** by {label} alone. The nearest it comes is {closest}. {searched}"
+    nearest = f"The nearest the answer comes is {wording.value(quantity, found.nearest[1])}."
+    if found.under:
+        return f"**Always under {goal}**, whatever {label} is here.  \n{nearest} {searched}"
+    lead = f"**{goal} is out of reach** by changing {label}. Try another input or a wider range."
+    return f"{lead}  \n{nearest} {searched}"
 
 
 def target_figure(found: Solution, item: Input, y_title: str, factor: float) -> go.Figure:
-    figure = figures.base_figure(escape.plotly(item.title), y_title, height=400)
+    figure = figures.base_figure(escape.plotly(item.title), y_title, height=390)
     xs, goal = found.curve.points, factor * found.target
     figure.add_trace(figures.line(xs, factor * found.curve.values, y_title, palette.BLUE))
     figure.add_trace(figures.line(xs[[0, -1]], [goal, goal], "Target", palette.ORANGE, dash="dash"))

@@ -1,6 +1,7 @@
 """Numbers in words. A risk is a percentage, and no number shows more digits than it has."""
 
 import math
+from decimal import Decimal
 
 from whf.analysis.changes import Change
 from whf.analysis.inputs import Input
@@ -36,9 +37,10 @@ def difference(quantity: Quantity, estimate: Estimate) -> str:
 
 
 def error(quantity: Quantity, size: float) -> str:
-    return bound(factor(quantity) * size) + (
-        " percentage points" if quantity.kind == "risk" else ""
-    )
+    """No smaller than the last digit that `value` shows."""
+    if quantity.kind == "risk":
+        return f"{bound(max(100 * size, 0.01))} percentage points"
+    return bound(max(size, 1e-6))
 
 
 def bound(size: float) -> str:
@@ -46,16 +48,16 @@ def bound(size: float) -> str:
     if not 0 < size < math.inf:
         return f"{size:g}"
     unit = 10.0 ** math.floor(math.log10(size))
-    return f"{math.ceil(size / unit - 1e-9) * unit:.1g}"
+    return number(math.ceil(size / unit - 1e-9) * unit)
 
 
 def number(x: float, digits: int = 4) -> str:
-    return f"{float(f'{x:.{digits}g}'):,.12g}".replace("-", "−")
+    text = f"{x + 0.0:.{digits}g}"
+    return (f"{Decimal(text):,f}" if 1e-7 < abs(x) < 1e12 else text).replace("-", "−")
 
 
 def amount(item: Input, x: float, digits: int = 4) -> str:
-    unit = item.unit.replace("1/", "per ", 1) if item.unit.startswith("1/") else item.unit
-    return f"{number(x, digits)} {unit}".strip()
+    return f"{number(x, digits)} {item.unit}".strip()
 
 
 def change(one: Change) -> str:
@@ -73,8 +75,9 @@ def meaning(scenario: Scenario, quantity: Quantity) -> str:
     states = scenario.model.states
     start = f"starting in “{states[quantity.start_in(scenario)]}”"
     if quantity.kind == "risk":
-        within = f"{number(scenario.horizon, 6)} {scenario.time_unit}".strip()
-        return f"The chance of {EVENT_NAMES[quantity.side]} within {within}, {start}."
+        time, unit = number(scenario.horizon, 6), scenario.time_unit
+        when = f"within {time} {unit}" if unit else f"by time {time}"
+        return f"The chance of {EVENT_NAMES[quantity.side]} {when}, {start}."
     discount = "discounted at rate c until it happens" if scenario.c else "at any time"
     if quantity.kind == "transform":
         return f"The chance of {EVENT_NAMES[quantity.side]}, {start}, {discount}."
