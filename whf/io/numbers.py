@@ -11,6 +11,7 @@ _LONGEST = 400  # characters
 _PLAIN = str.maketrans(
     dict.fromkeys("−–—‐‑‒﹣－", "-")
     | dict.fromkeys("⁄∕", "/")
+    | dict(zip("０１２３４５６７８９．＋／", "0123456789.+/", strict=True))
     | dict.fromkeys("\u00a0\u2009\u202f’", "'")  # these only ever group thousands
     | dict.fromkeys("\u200b\u200e\u200f\ufeff")
 )
@@ -56,7 +57,7 @@ def readings(text: str) -> dict[str, float]:
     if len(plain) > _LONGEST:
         return {}
     plain = re.sub(r"^([+-]?)([¼-¾⅐-⅞])$", lambda m: unicodedata.normalize("NFKC", m[0]), plain)
-    plain = plain.translate(_PLAIN)
+    plain = re.sub(r"^\(([0-9.,']+)\)$", r"-\1", plain.translate(_PLAIN))  # as accountants write it
     values = {mark: _quotient(plain, mark) for mark in _DIGITS}
     return {mark: value for mark, value in values.items() if value is not None}
 

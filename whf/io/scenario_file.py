@@ -24,12 +24,14 @@ _KEYS = (*TEXTS, *_NUMBERS, "model", "tank", "start", "regime_names", "view")
 _MODEL_KEYS = ("generators", "rates", "pipes", "taps", "switch_times", "period", "states")
 
 
-def load(path: disk.FilePath, *, encoding: str | None = None) -> Scenario:
+def load(path: disk.FilePath) -> Scenario:
     """The scenario in a file."""
-    return loads(disk.decode(disk.read(path), encoding))
+    return loads(disk.read(path))
 
 
 def loads(text: str | bytes) -> Scenario:
+    if isinstance(text, bytes) and disk.guess_encoding(text) == disk.WESTERN:
+        raise ModelError("The file is not Unicode text. A scenario is JSON, saved as UTF-8.")
     return from_json(json_text.parse(disk.decode(text)))
 
 

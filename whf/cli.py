@@ -1,0 +1,91 @@
+"""The `whf` command: serve the dashboard, or solve a scenario file."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import metadata
+
+from whf.errors import AccuracyWarning, ModelError
+from whf.io import results
+from whf.io.scenario_file import load
+
+LOOPBACK = "127.0.0.1"
+BAD_INPUT, INCOMPLETE = 2, 1  # exit statuses
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        if words[:1] == ["solve"]:
+            return _solve(_solve_parser().parse_args(words[1:]))
+        return _serve(_serve_parser().parse_args(words))
+    except ModelError as error:
+        print(f"whf: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as under `| head`; without this Python complains again on exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _serve(options: argparse.Namespace) -> int:
+    scenario = None if options.file is None else load(options.file)
+    if options.port is not None and not 0 < options.port < 2**16:
+        raise ModelError(f"--port is {options.port}; it must be 1 to 65535.")
+    from whf.ui import server  # here, so that `whf solve` does not wait for Streamlit
+
+    # An empty host would mean every interface.
+    server.serve(scenario, options.host.strip() or LOOPBACK, options.port, not options.no_browser)
+    return 0
+
+
+def _solve(options: argparse.Namespace) -> int:
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # reported below
+        solved = results.solve(load(options.file))
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe on Windows cannot take Π otherwise
+        sys.stdout.reconfigure(encoding="utf-8")
+    print(results.FORMATS[options.format](solved), end="", flush=True)
+    for problem in solved.missed + solved.refusals:
+        print(f"whf: {problem}", file=sys.stderr)
+    return INCOMPLETE if solved.refusals else 0
+
+
+def _serve_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="whf",
+        usage="whf [FILE] [--port PORT] [--host HOST] [--no-browser]\n"
+        "       whf solve FILE [--format {table,csv,json}]",
+        description="First passage for fluid models whose Markov chain changes with time. "
+        "`whf` starts the dashboard; `whf solve` prints a scenario's results.",
+    )
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a scenario (JSON) to open")
+    parser.add_argument("--port", type=int, help="default: the first free one from 8501")
+    parser.add_argument("--host", default=LOOPBACK, help="default: %(default)s, this machine only")
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument("--version", action="version", version=f"whf {_version()}")
+    return parser
+
+
+def _solve_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="whf solve",
+        description="Print a scenario's passage matrices and its tank's risks, with their errors.",
+    )
+    parser.add_argument("file", metavar="FILE", help="a scenario (JSON)")
+    parser.add_argument("--format", choices=list(results.FORMATS), default="table")
+    return parser
+
+
+def _version() -> str:
+    try:
+        return metadata.version("whf")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,117 @@
+"""Split a file or a paste into cells: a workbook, delimited text, or a matrix written as code."""
+
+import csv
+import io
+import re
+
+from whf.errors import ModelError
+from whf.io import disk
+from whf.io.tables import workbook
+from whf.io.tables.reading import Reading
+from whf.io.tables.sheet import Cell, Row, Sheet, check_cells, is_number
+
+_DELIMITERS = "\t;|, "  # the later ones also turn up inside numbers and names
+_OPENING = re.compile(r"\s*+(?:[\w.]++\s*+(?:=|<-)\s*+)?(?:[\w.]++\(\s*+)?(?=\[[\s\[]*+[-+−.\d])")
+_CLOSING = re.compile(r"\s*+(?:,\s*+dtype\s*+=\s*+[\w.'\"]++\s*+)?\)?[\s;]*+")
+
+
+def read_sheets(data: bytes | str, reading: Reading) -> list[Sheet]:
+    disk.check_size(len(data))
+    if isinstance(data, bytes) and data.startswith(workbook.SIGNATURES):
+        sheets = workbook.read_sheets(data, reading)
+    else:
+        text = _decode(data, reading)
+        check_cells(sum(map(text.count, "\t;,|\n")))
+        sheets = [_literal(text) or _delimited(text)]
+    if not any(sheet.rows for sheet in sheets):
+        raise ModelError("The table is empty.")
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def _decode(data: bytes | str, reading: Reading) -> str:
+    text = disk.decode(data, reading.encoding)
+    if (
+        isinstance(data, bytes)
+        and not reading.encoding
+        and disk.guess_encoding(data) == disk.WESTERN
+    ):
+        reading.note(
+            "The file is not Unicode, so names were read as Western European text. "
+            "If they look wrong, choose another encoding; the numbers are the same."
+        )
+    if text.lstrip().startswith("{") and '"model"' in text:
+        raise ModelError("This is a scenario file, not a table. Open it instead of importing it.")
+    return text
+
+
+def _literal(text: str) -> Sheet | None:
+    """`np.array([[-2, 2], [1, -1]])` or `Q = [-2 2; 1 -1];`, taken apart and never run."""
+    code = re.sub(r"[#%].*|^import .*", "", text, flags=re.MULTILINE).strip()
+    if "\n" not in code and re.fullmatch(r"[-−+\d.eE/ ]++(;[-−+\d.eE/ ]*+)++", code):
+        code = f"[{code}]" if re.search(r"\d +[-−\d]", code) else code
+    opening = _OPENING.match(code)
+    if not opening:
+        return None
+    body, bracket, rest = code[opening.end() :].rpartition("]")
+    if not bracket or body.count("[") != body.count("]") + 1:
+        raise ModelError("The matrix's brackets do not pair up; is it cut short?")
+    if not _CLOSING.fullmatch(rest):
+        raise ModelError(
+            f"The matrix is followed by “{rest.strip()[:30]}”. Code is never run here, "
+            "so give the numbers alone."
+        )
+    lines = re.split(r"[\];]" if "]" in body else r"[;\n]", body.replace("...\n", " "))
+    split = [re.findall(r"[^\s,\[]+", "/".join(map(str.strip, x.split("/")))) for x in lines]
+    check_cells(sum(map(len, split)))
+    return Sheet([Row(k + 1, cells) for k, cells in enumerate(filter(None, split))], delimiter=" ")
+
+
+def _delimited(text: str) -> Sheet:
+    text = re.sub(r"\A(?:#.*+\n)++", lambda m: re.sub(r"(?m)^# ", "", m[0]), text)  # savetxt
+    if scale := re.search(r"^ *+([\d.]++e[+-]\d++) \*$", text, re.MULTILINE):  # MATLAB's display
+        raise ModelError(f"A line scales the matrix by {scale[1][:20]}; multiply it out.")
+    delimiter = _delimiter(text)
+    rows = [row for row in _split(text, delimiter) if not _is_rule(row)]
+    return Sheet(rows, delimiter=delimiter)
+
+
+def _delimiter(text: str) -> str:
+    """The first delimiter that splits at least two lines cleanly, or else the likeliest."""
+    lines = [line.strip()[:2000] for line in text.split("\n") if line.strip()]
+    sample = lines[:30] + lines[30:][-10:]
+    scores = {d: sum(_splits_cleanly(line, d) for line in sample) for d in _DELIMITERS}
+    for delimiter in _DELIMITERS:
+        if scores[delimiter] >= 2:
+            return delimiter
+    return max(_DELIMITERS, key=lambda d: (scores[d], d in text))
+
+
+def _splits_cleanly(line: str, delimiter: str) -> bool:
+    cells = [str(cell) for row in _split(line, delimiter) for cell in row.cells]
+    parts = [re.split(r"[\s;]+", cell) for cell in cells]
+    run_together = any(len(part) > 1 and all(map(is_number, part)) for part in parts)
+    numbers = [cell for cell in cells if is_number(cell)]
+    cut = any(cell.endswith(",") for cell in numbers)
+    return len(cells) > 1 and bool(numbers) and not run_together and not cut
+
+
+def _split(text: str, delimiter: str) -> list[Row]:
+    if delimiter == " ":
+        text = "\n".join(line.strip() for line in text.replace("\t", " ").split("\n"))
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows, count = [], 0
+    try:
+        for fields in reader:
+            check_cells(count := count + len(fields))
+            cells: list[Cell] = [field.strip().strip("\ufeff\u200b") for field in fields]
+            rows.append(Row(reader.line_num, cells))
+    except csv.Error:
+        raise ModelError(
+            f"Line {reader.line_num} has an overlong cell; is a closing quote missing?"
+        ) from None
+    return rows
+
+
+def _is_rule(row: Row) -> bool:
+    """Blank, or a line drawn under a header."""
+    return all(re.fullmatch(r":?[-=]{3,}:?", str(cell)) for cell in row.filled)

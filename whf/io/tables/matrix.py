@@ -1,0 +1,129 @@
+"""One generator from a table: its numbers, its diagonal, and what to do if they are off."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from whf.checks import Array
+from whf.errors import ModelError
+from whf.generator import (
+    ROUNDING,
+    check_generator,
+    killing_rates,
+    off_diagonal,
+    square,
+    with_diagonal,
+)
+from whf.io.tables.cells import read_sheets
+from whf.io.tables.layout import Layout, find_matrix
+from whf.io.tables.reading import Mends, Reading, Unclear
+from whf.io.tables.sheet import NO_VALUE, Numbers, Sheet, folded, is_number, listing
+from whf.model import state_names
+
+_RECOMPUTE: Mends = {"Recompute the diagonal": {"diagonal": "recompute"}}
+_TRANSPOSE: Mends = {"Transpose it": {"transpose": True}}
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    values: Array
+    states: tuple[str, ...]
+    named: bool  # False if the table has no labels, and `states` are the default ones
+
+
+def parse_generator(data: bytes | str, reading: Reading) -> Matrix:
+    """The generator in a file's bytes or in pasted text."""
+    sheets = with_numbers(read_sheets(data, reading), reading)
+    if len(sheets) > 1:
+        names = [sheet.name for sheet in sheets]
+        raise Unclear(
+            f"The workbook has numbers on {len(names)} sheets: {listing(names)}.",
+            {f"Read “{name}”": {"sheet": name} for name in names[:12]},
+        )
+    return read_matrix(sheets[0], reading)
+
+
+def with_numbers(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
+    """The sheets that are more than notes."""
+    kept = [s for s in sheets if any(is_number(cell) for row in s.rows for cell in row.cells)]
+    for name in {s.name for s in sheets} - {s.name for s in kept or sheets}:
+        reading.note(f"Sheet “{name}” was skipped: it holds no numbers.")
+    return kept or sheets[:1]
+
+
+def read_matrix(sheet: Sheet, reading: Reading) -> Matrix:
+    layout = find_matrix(sheet, reading)
+    name = f"Sheet “{sheet.name}”" if sheet.name else "The matrix"
+    states = state_names(layout.names, len(layout.rows))
+    values = square(_values(sheet, layout, reading), name)
+    if reading.transpose is None and layout.corner.replace("\\", " ").split()[:1] == ["to"]:
+        raise Unclear(
+            f"The corner reads “{layout.corner}”, so the columns may be the 'from' states.",
+            _TRANSPOSE | {"Keep it as it is": {"transpose": False}},
+        )
+    values = _fill_blanks(values.T if reading.transpose else values, name, states, reading)
+    return Matrix(complete(values, name, states, reading), states, layout.names is not None)
+
+
+def complete(values: Array, name: str, states: tuple[str, ...], reading: Reading) -> Array:
+    """The checked generator. NaN on the diagonal stands for whatever makes its row sum to 0."""
+    automatic = np.isnan(values.diagonal()) | (reading.diagonal == "recompute")
+    values = np.where(np.diag(automatic), with_diagonal(values), values) + 0.0
+    try:
+        values = check_generator(values, name, states)
+    except ModelError as error:
+        mends = _mends(values)
+        raise (Unclear(str(error), mends) if mends else error) from None
+    killing = killing_rates(values)
+    for i in np.flatnonzero(killing):
+        row = f"{name}, row {i + 1} ({states[i]}) sums to {-killing[i]:g}"
+        if reading.diagonal is None and killing[i] <= _rounding(values[i]):
+            raise Unclear(
+                f"{row}. That looks like rounding, but as it stands it would kill paths.",
+                _RECOMPUTE | {"Keep it as killing": {"diagonal": "keep"}},
+            )
+        reading.note(f"{row}, so paths in that state are killed at that rate.")
+    return values
+
+
+def _values(sheet: Sheet, layout: Layout, reading: Reading) -> Array:
+    """The numbers, with NaN for blanks."""
+    cells = [[row.cell(j) for j in layout.columns] for row in layout.rows]
+    numbers = Numbers((cell for row in cells for cell in row), sheet, reading)
+    values = np.full((len(cells), len(cells)), np.nan)
+    for i, row in enumerate(cells):
+        place = sheet.place(layout.rows[i])
+        for j, cell in enumerate(row):
+            if cell not in NO_VALUE and not (i == j and folded(cell) in ("na", "nan", "x")):
+                values[i, j] = numbers.read(cell, f"{place}, column {layout.columns[j] + 1}")
+    return values
+
+
+def _fill_blanks(values: Array, name: str, states: tuple[str, ...], reading: Reading) -> Array:
+    """A blank rate is 0 where the row's diagonal entry confirms it; otherwise ask."""
+    blank = np.isnan(off_diagonal(values))
+    filled = np.where(blank, 0.0, values)
+    confirmed = np.abs(filled.sum(axis=1)) <= ROUNDING * np.abs(filled.diagonal())
+    for i, j in np.argwhere(blank & ~confirmed[:, None] & (not reading.blanks_are_zero)):
+        raise Unclear(
+            f"{name} has no rate from {states[i]} to {states[j]} (row {i + 1}, column {j + 1}).",
+            {"Read blanks as 0": {"blanks_are_zero": True}},
+        )
+    return filled
+
+
+def _mends(values: Array) -> Mends:
+    if (off_diagonal(values) < 0).any():
+        return {}
+    if (values >= 0).all() and values.trace() and np.allclose(values.sum(axis=1), 1, atol=0.02):
+        return {}  # probabilities: there is no one way to turn them into rates
+    misses = [np.abs(values.sum(axis=axis)) for axis in (0, 1)]
+    columns_fit = (misses[0] <= [_rounding(column) for column in values.T]).all()
+    return _TRANSPOSE if columns_fit and misses[0].sum() < misses[1].sum() else _RECOMPUTE
+
+
+def _rounding(row: Array) -> float:
+    """How far from 0 rounding could move the sum: half of each last decimal, or else 1%."""
+    decimals = [np.format_float_positional(x).partition(".")[2] for x in row if x % 1]
+    halves = sum(0.5 * 10.0 ** -len(digits) for digits in decimals) if len(decimals) > 1 else 0.0
+    return max(halves * (1 + 1e-9), 0.01 * np.abs(row).max())

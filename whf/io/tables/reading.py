@@ -1,0 +1,52 @@
+"""How to read a table where the table itself does not say."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from whf import checks
+from whf.errors import ModelError
+
+Mends = dict[str, dict[str, Any]]
+"""What a mend is called, and the options of `Reading` that it sets."""
+
+
+@dataclass
+class Reading:
+    """The answers to `Unclear`, and the notes that one reading leaves."""
+
+    sheet: str | None = None  # of a workbook
+    encoding: str | None = None  # of text that is not Unicode, such as "cp1251"
+    decimal: str | None = None  # "." or ","
+    labelled: bool | None = None  # whether a first row and column of numbers name the states
+    by_position: bool = False  # pair rows with columns in order, whatever their labels
+    transpose: bool | None = None  # whether the columns are the "from" states
+    blanks_are_zero: bool = False
+    diagonal: str | None = None  # "recompute" it, or "keep" rows below zero as killing
+    similar_names: bool = False  # states with nearly the same name are meant to differ
+    shift_times: bool = False  # count time from the first regime's start
+    notes: list[str] = field(default_factory=list, init=False)
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None:
+            checks.choice(self.decimal, "decimal", (".", ","))
+        if self.diagonal is not None:
+            checks.choice(self.diagonal, "diagonal", ("recompute", "keep"))
+
+    def note(self, text: str) -> None:
+        if text not in self.notes and len(self.notes) < 10:
+            self.notes.append(text)
+
+
+class Unclear(ModelError):
+    """A table that can be read once one of `mends` is chosen."""
+
+    def __init__(self, cause: str, mends: Mends) -> None:
+        super().__init__(cause, mends)
+        self.cause, self.mends = cause, mends
+
+    def __str__(self) -> str:
+        ways = [
+            f"{name} with " + ", ".join(f"{key}={value!r}" for key, value in options.items())
+            for name, options in self.mends.items()
+        ]
+        return f"{self.cause} {'. '.join(ways)}."

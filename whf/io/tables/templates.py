@@ -1,0 +1,70 @@
+"""A scenario's regimes as tables to fill in and import again."""
+
+import io
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from whf.generator import off_diagonal
+from whf.io.csv_text import csv_bytes
+from whf.io.tables.layout import CORNER
+from whf.io.tables.schedule import NAME, START
+from whf.io.tables.sheet import check_cells, label
+from whf.scenario import Scenario
+
+
+def long_csv(scenario: Scenario) -> bytes:
+    """A line for each transition that any regime uses. Diagonals appear only where needed."""
+    model = scenario.model
+    used = off_diagonal(model.generators).any(axis=0)
+    pairs = np.argwhere(used | np.diag(~used.any(axis=1) | model.killing.any(axis=0)))
+    check_cells(5 * len(pairs) * len(model.generators))
+    rows: list[list[Any]] = [["regime", START, "from", "to", "rate"]]
+    for name, start, matrix in _regimes(scenario):
+        rows += [[name, start, model.states[i], model.states[j], matrix[i][j]] for i, j in pairs]
+    return csv_bytes(rows)
+
+
+def workbook(scenario: Scenario) -> bytes:
+    """A sheet for each regime."""
+    from openpyxl import Workbook  # slow to import, and seldom needed
+    from openpyxl.cell import WriteOnlyCell
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if value is None:
+            return None
+        # Text must not become a formula, and openpyxl would cut a number to 16 digits.
+        made = WriteOnlyCell(sheet, _text(value) if isinstance(value, str) else repr(value))
+        made.data_type = "s" if isinstance(value, str) else "n"
+        return made
+
+    states = scenario.model.states
+    check_cells(2 * scenario.model.generators.size)  # a cell is bulky in xlsx
+    book, file = Workbook(write_only=True), io.BytesIO()
+    for k, (name, start, matrix) in enumerate(_regimes(scenario)):
+        sheet = book.create_sheet(f"Regime {k + 1}")
+        sheet.column_dimensions["A"].width = 16
+        body = [[state, *row] for state, row in zip(states, matrix, strict=True)]
+        for row in [[NAME, name], [START, start], [], [CORNER, *states], *body]:
+            sheet.append([cell(sheet, value) for value in row])
+    book.save(file)
+    return file.getvalue()
+
+
+def _text(name: str) -> str:
+    """Reading drops one apostrophe before a sign, so a name that has its own needs another."""
+    return name if label(name) == name else f"'{name}"
+
+
+def _regimes(scenario: Scenario) -> list[tuple[str, float, list[list[float | None]]]]:
+    """Each regime's distinct name, start and matrix. The diagonal is blank unless it kills."""
+    model, labels = scenario.model, scenario.regime_labels
+    uses = Counter(name.strip().casefold() for name in labels)
+    names = [
+        name if name.strip() and uses[name.strip().casefold()] == 1 else f"{name} ({k + 1})"
+        for k, name in enumerate(labels)
+    ]
+    automatic = np.eye(len(model.states), dtype=bool) & (model.killing == 0)[..., None]
+    matrices = np.where(automatic & (len(model.states) > 1), np.array(None), model.generators)
+    return list(zip(names, [0.0, *model.switch_times.tolist()], matrices.tolist(), strict=True))
