@@ -86,6 +86,10 @@ def _checked(valves: Valves, name: str) -> Valves:
     flow = per_regime(valves.flow, "flow")
     if valves.opening is None and valves.closing is None:
         return Valves(count, flow)
+    if valves.opening is None or valves.closing is None:
+        raise ModelError(
+            f"Give the {name} both an opening and a closing rate, or neither to keep them open."
+        )
     opening = per_regime(valves.opening, "opening rate")
     return Valves(count, flow, opening, per_regime(valves.closing, "closing rate"))
 

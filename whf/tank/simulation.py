@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 
 from whf import checks
 from whf.checks import Array
-from whf.errors import ModelError
 from whf.methods.simulation.batch import Batch, Progress, Seed
 from whf.methods.simulation.engine import ROUNDING, Walls
 from whf.methods.simulation.estimate import Estimate, Z, average
 from whf.methods.simulation.levels import SimulatedLevels, level_law
 from whf.methods.simulation.passage import Goal, discounted, passages, patience
 from whf.methods.simulation.paths import SamplePath, trace
+from whf.result import Axes
 
 if TYPE_CHECKING:
     from whf.tank.tank import Tank
@@ -79,9 +79,7 @@ def simulate_quantile(
 ) -> Estimate:
     """The first t with P(τ ≤ t) ≥ p, shaped (probability, start); inf if after the horizon."""
     goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
-    shares = checks.numbers(probabilities, "probabilities")
-    if not ((shares > 0) & (shares < 1)).all():
-        raise ModelError("probabilities must lie strictly between 0 and 1.")
+    shares = checks.shares(probabilities, "probabilities")
     checks.count(batch.paths, "The number of paths", 1, MOST_KEPT // len(batch.starts))
     horizon = patience(goal) if horizon is None else checks.number(horizon, "The horizon")
 
@@ -93,7 +91,7 @@ def simulate_quantile(
         undecided += np.bincount(found.start[found.undecided], minlength=len(batch.starts))
     value, low, high = _order_statistics(times.reshape(batch.paths, -1), shares)
     stderr = np.subtract(high, low, out=np.full_like(low, np.inf), where=high < np.inf) / (2 * Z)
-    axes = {"probability": shares, "start": batch.names}
+    axes: Axes = {"probability": shares, "start": batch.names}
     cut_off = float(undecided.max() / batch.paths)
     return Estimate(value, stderr, low, high, batch.paths, axes, horizon, cut_off)
 
@@ -147,7 +145,7 @@ def _walls(tank: Tank) -> Walls:
 
 
 def _goal(tank: Tank, event: str) -> Goal:
-    direction = -1.0 if tank.check_event(event) == "empty" else 1.0
+    direction, _ = tank.approach(event)
     return Goal(tank.model, _walls(tank), direction, first=event == "full_before_empty")
 
 

@@ -36,6 +36,7 @@ TOL = 1e-9
 METHOD = "Wiener-Hopf"
 MOST_WORK = 1e10  # levels × states³, which is under a minute
 EPS = np.finfo(float).eps
+FAR = 1e18  # in excursions: any mode that rounding can tell from a constant has died out
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +149,7 @@ def _cdf(jumps: Array, rates: Array, capacity: float | None, levels: Array) -> A
         shares = _between_walls(reverse * capacity, rates, law, np.minimum(levels / capacity, 1))
         return law * np.where(levels[:, None] < capacity, shares, 1.0)
     first, rising = passage_factors(reverse, rates, 0.0)
-    far = 1e20 / (np.abs(rising).max(initial=0) or 1.0)  # nothing is left so far up
+    far = FAR / (np.abs(rising).max(initial=0) or 1.0)
     above = [first @ expm(rising * x).sum(axis=1) for x in np.minimum(levels, far)]
     return law * (1 - np.array(above))
 
@@ -166,7 +167,9 @@ def _between_walls(generator: Array, rates: Array, law: Array, levels: Array) ->
     # V g′ − G g is constant, so it is enough to make it vanish at 0.
     balance = np.hstack([-generator, rates[:, None] * np.hstack([up, down @ expm(g_down)])])
     # These rows imply π V g′ = 0, but in a deep tank only by cancellation, so say it outright.
-    flux = np.append(np.zeros(len(law)), law @ balance[:, len(law) :]) / (law @ np.abs(rates))
+    # The modes that run against the drift all decay, so each of them has π V g′ = 0 exactly.
+    flow, rises = law * rates / (law @ np.abs(rates)), law @ rates > 0
+    flux = np.concatenate([np.zeros(len(law)), rises * flow @ up, (not rises) * flow @ down])
     balance /= (np.abs(generator.diagonal()) + np.abs(rates))[:, None]
     system = np.vstack([g(1.0)[rates < 0], g(0.0)[rates > 0], flux, balance])
     if not np.isfinite(system).all():
@@ -182,9 +185,11 @@ def _depth(jumps: Array, rates: Array, height: float) -> float:
 
     Rounding in the factors is multiplied by about this much. It is large only near zero drift.
     """
+    turns = np.abs(jumps.diagonal()[rates != 0] / rates[rates != 0]).max()
+    height = min(height, FAR / (turns or 1.0))
     sides = [passage_factors(jumps, sign * rates, 0.0)[1] * height for sign in (1, -1)]
-    span = min(_integral(side, 1.0).sum(axis=1).max(initial=0) for side in sides)
-    return span * height * np.abs(jumps.diagonal()[rates != 0] / rates[rates != 0]).max()
+    spans = [_integral(side, 1.0).sum(axis=1).max(initial=0) for side in sides]
+    return np.fmin(*spans) * height * turns
 
 
 def _integral(matrix: Array, length: float) -> Array:

@@ -16,7 +16,7 @@ Seed = int | np.random.Generator | None
 Progress = Callable[[float], Any] | None
 """Called now and then with the share of the work that is done."""
 
-CHUNK = 16_384  # paths moved together: few enough for their arrays to stay in the cache
+CHUNK = 32_768  # paths moved together: few enough for their arrays to stay in the cache
 MOST_WORK = 3e9  # events on all paths together, which is a minute or two
 SMALL_WORK = 2e7  # not worth a trial run
 TRIAL_PATHS = 128
@@ -37,11 +37,11 @@ class Batch:
     def of(
         cls, model: Model, start: str | int | None, paths: int, seed: Seed, progress: Progress
     ) -> "Batch":
-        starts = range(len(model.states)) if start is None else [model.state_index(start)]
+        starts = model.starts(start)
         if not (seed is None or isinstance(seed, np.random.Generator)):
             seed = checks.count(seed, "The seed", 0, 2**128)
         return cls(
-            np.array(starts),
+            starts,
             tuple(model.states[i] for i in starts),
             checks.count(paths, "The number of paths", 1, limits.PATHS),
             np.random.default_rng(seed),
@@ -51,9 +51,10 @@ class Batch:
     def chunks(self, size: int = CHUNK) -> Iterator[Array]:
         """For each path of each chunk, the position of its start state in `starts`."""
         total = self.paths * len(self.starts)
+        turns = np.arange(min(size, total) + len(self.starts)) % len(self.starts)
         for first in range(0, total, size):
             last = min(first + size, total)
-            yield np.arange(first, last) % len(self.starts)
+            yield turns[first % len(self.starts) :][: last - first]
             if self.progress:
                 self.progress(last / total)
 

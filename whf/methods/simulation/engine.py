@@ -49,11 +49,14 @@ class Legs:
         (near,) = (self.reach > wall if direction > 0 else self.reach < wall).nonzero()
         if not len(near):
             return near, self.began[near]
-        rate = self.rate[near]
-        slack = ROUNDING * (abs(wall) + np.abs(rate) * self.ended[near])
-        beyond = np.abs(self.reach[near] - wall) > slack
-        legs = near[beyond]
-        return legs, self.began[legs] + (wall - self.level[legs]) / rate[beyond]
+        rate, ended = self.rate.take(near), self.ended.take(near)
+        gap = wall - self.level.take(near)
+        overshoot = direction * (self.reach.take(near) - wall)
+        speed = direction * rate
+        beyond = (speed > 0) & (overshoot > ROUNDING * (abs(wall) + speed * ended))
+        if not beyond.all():
+            near, gap, rate = near[beyond], gap[beyond], rate[beyond]
+        return near, self.began.take(near) + gap / rate
 
 
 class Chain:
@@ -68,6 +71,7 @@ class Chain:
         jumps = jumps.reshape(-1, self.width)
 
         self.rate = np.pad(model.regime_rates, ((0, 0), (0, 1))).ravel()
+        self.state = np.tile(np.arange(self.width), regimes)
         self.leaving = jumps.sum(axis=1)
         self.holding = 1 / np.maximum(self.leaving, 1 / NEVER**1.5)
         self.ends = np.append(model.switch_times, model.period or NEVER)
@@ -101,8 +105,7 @@ def walk(
 ) -> Iterator[Legs]:
     """Follow one path from each of `states`, until its leg ends after `horizon`."""
     path, cell = np.arange(len(states)), states
-    time, level = np.zeros(len(path)), np.full(len(path), walls.level)
-    switch = np.full(len(path), chain.ends[0])
+    time, level, switch = np.outer([0, walls.level, chain.ends[0]], np.ones(len(path)))
     for events in count(1):
         jump = time + rng.standard_exponential(len(path)) * chain.holding.take(cell)
         ended, rate = np.minimum(jump, switch), chain.rate.take(cell)
@@ -110,7 +113,7 @@ def walk(
         legs = Legs(path, cell, time, ended, level, rate, reach, ended <= horizon * (1 + ROUNDING))
         yield legs
 
-        time, level = ended, np.minimum(np.maximum(reach, walls.floor), walls.ceiling)
+        time, level = ended, reach
         if not legs.going.all():
             (keep,) = legs.going.nonzero()
             if not len(keep):
@@ -118,6 +121,7 @@ def walk(
             path, cell, time, level, switch = (
                 values.take(keep) for values in (path, cell, time, level, switch)
             )
+        level = level.clip(walls.floor, walls.ceiling)
         (switching,) = (time == switch).nonzero()
         before, cell = cell, chain.jump(cell, rng)
         if len(switching):

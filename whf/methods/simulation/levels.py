@@ -10,6 +10,7 @@ from whf.methods.simulation.batch import CHUNK, Batch
 from whf.methods.simulation.engine import ROUNDING, Chain, Walls, walk
 from whf.methods.simulation.estimate import Estimate, average
 from whf.model import Model
+from whf.result import Axes
 
 MOST_READINGS = 1_000_000  # paths × times held at once
 MOST_VALUES = 2_000_000  # times × levels × start states in an answer
@@ -56,8 +57,8 @@ def level_law(
         counts += np.bincount(bins, minlength=counts.size).reshape(counts.shape)
 
     below = counts.cumsum(axis=2)[:, :, position].swapaxes(1, 2)
-    axes = {"time": times, "start": batch.names}
-    by_level = {"time": times, "level": levels, "start": batch.names}
+    axes: Axes = {"time": times, "start": batch.names}
+    by_level: Axes = {"time": times, "level": levels, "start": batch.names}
     return SimulatedLevels(
         average(sums, squares, batch.paths, axes, horizon, top),
         average(empty, empty, batch.paths, axes, horizon),

@@ -13,6 +13,7 @@ from whf.methods.simulation.batch import Batch
 from whf.methods.simulation.engine import ROUNDING, Chain, Legs, Walls, walk
 from whf.methods.simulation.estimate import Estimate, average
 from whf.model import Model
+from whf.result import Axes
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def passages(goal: Goal, batch: Batch, horizon: float) -> Iterator[Passages]:
         found = _blank(start)
         for _ in follow(batch.starts[start], batch.rng, found):
             pass
-        yield replace(found, state=found.state % chain.width)
+        yield replace(found, state=chain.state.take(found.state))
 
 
 def _blank(start: Array) -> Passages:
@@ -65,11 +66,12 @@ def _settle(legs: Legs, goal: Goal, hopeful: Array, horizon: float, found: Passa
     for direction in (goal.direction, -goal.direction)[: 1 + goal.first]:
         hit, time = legs.crossing(goal.wall(direction), direction)
         if len(hit):
-            in_time = time <= horizon * (1 + ROUNDING)
-            hit, path = hit[in_time], legs.path[hit[in_time]]
+            if not (in_time := time <= horizon * (1 + ROUNDING)).all():
+                hit, time = hit[in_time], time[in_time]
+            path = legs.path.take(hit)
             legs.going[hit] = found.undecided[path] = False
             if direction == goal.direction:
-                found.time[path], found.state[path] = time[in_time], legs.cell[hit]
+                found.time[path], found.state[path] = time, legs.cell.take(hit)
     lost = ~hopeful.take(legs.cell)
     if lost.any():
         legs.going[lost] = found.undecided[legs.path[lost]] = False
@@ -79,7 +81,7 @@ def _hopeful(goal: Goal, chain: Chain) -> Array:
     """The cells from which the level may yet move towards the goal."""
     model = goal.model
     lasting = slice(None) if model.period else slice(-1, None)
-    links = (model.generators[lasting] > 0).any(axis=0)
+    links = model.generators[lasting].max(axis=0) > 0
     reached = (goal.direction * model.regime_rates[lasting] > 0).any(axis=0)
     while (more := links[:, reached].any(axis=1) & ~reached).any():
         reached |= more
@@ -119,17 +121,19 @@ def discounted(
     for found in passages(goal, batch, horizon):
         undecided += np.bincount(found.start[found.undecided], minlength=starts)
         hit = np.isfinite(found.time)
-        time, entry = found.time[hit], found.start[hit] * ends + found.state[hit] % ends
+        time, entry = found.time[hit], (found.start * ends + found.state * by_end)[hit]
+        (slow,) = (time > horizon / 2).nonzero()
         for k, c in enumerate(discounts):
             weight = np.exp(-c * time)
             sums[k] += np.bincount(entry, weight, starts * ends)
             squares[k] += np.bincount(entry, weight**2, starts * ends)
-            late[k] += np.bincount(entry, weight * (time > horizon / 2), starts * ends)
+            late[k] += np.bincount(entry[slow], weight[slow], starts * ends)
 
-    axes = {"c": discounts, "start": batch.names, **({"end": goal.model.states} if by_end else {})}
+    axes: Axes = {"c": discounts, "start": batch.names}
+    axes = {**axes, "end": goal.model.states} if by_end else axes
     shape = [len(labels) for labels in axes.values()]
-    towards = (goal.direction * goal.model.regime_rates > 0).any(axis=0)
-    possible = towards if by_end else towards.any()
+    towards = (goal.direction * goal.model.regime_rates).max(axis=0) > 0
+    possible = towards if by_end else bool(towards.any())
     estimate = average(
         sums.reshape(shape), squares.reshape(shape), batch.paths, axes, horizon, possible=possible
     )

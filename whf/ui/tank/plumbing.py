@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from whf import checks
 from whf.analysis.defaults import with_fresh_plumbing
 from whf.errors import ModelError
 from whf.io.numbers import format_number, parse_number
@@ -65,6 +66,7 @@ def plumbing_editor() -> None:
             (i, j) for i, row in enumerate(ROWS) for j in range(1, len(columns)) if "count" in row
         ],
     )
+    st.caption("Flows are per valve. “Opens” and “closes” are rates.")
 
 
 def fresh_plumbing_button() -> None:
@@ -97,7 +99,7 @@ def _write(
         elif valves[name] is not None:
             raise ModelError(f"{place} needs a rate. A closing rate of 0 keeps a valve open.")
         return
-    value = parse_number(text, place)
+    value = checks.number(parse_number(text, place), place)
     if name in ALWAYS_OPEN and valves[name] is None:
         valves.update(opening=value, closing=0.0)  # still always open, until one is set to close
     if regime is None:

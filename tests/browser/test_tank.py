@@ -1,0 +1,94 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import whf
+from whf.presets import PRESETS
+
+RESERVOIR = PRESETS["reservoir"]
+
+
+def assert_shows_risk(app, scenario, event="empty"):
+    line, *_, points = app.traces("risk")
+    exact = scenario.tank.probability(event, line["x"], start=scenario.start, tol=1e-3).values[:, 0]
+    assert line["y"] == pytest.approx(exact, abs=2e-3)
+    assert points["y"] == pytest.approx(np.interp(points["x"], line["x"], exact), abs=0.045)
+    assert float(app.widget("headline").inner_text().split("%")[0]) == pytest.approx(
+        100 * exact[-1], abs=0.6
+    )
+
+
+def test_saving_water_in_summer_lowers_the_risk(app):
+    app.open("/tank", RESERVOIR)
+    assert "16% chance of running dry within 365 days" in app.text()
+
+    app.fill_cell("plumbing", 5, 2, "0,45")
+    app.fill("tank.capacity", "40")
+    assert "above the capacity" in app.alerts()[0]
+    app.fill("tank.capacity", "60")
+    taps = replace(RESERVOIR.plumbing.taps, flow=(0.5, 0.45, 0.5, 0.4))
+    saving = RESERVOIR.with_plumbing(replace(RESERVOIR.plumbing, taps=taps), [90, 180, 270], 365)
+    saving = replace(saving, tank=replace(saving.tank, capacity=60))
+    assert not app.alerts()
+    assert_shows_risk(app, saving)
+
+    app.click("Convert to matrices")
+    expect(app.cell("generator-0", 0, 1)).to_have_value("0.18")
+    app.select("view.tank.event", "Overflowing")
+    assert_shows_risk(app, saving, "full")
+    app.click("Start again from pipes and taps")
+    expect(app.cell("plumbing", 0, 0)).to_have_value("2")
+
+
+def test_the_drawing_plays_to_its_first_passage(app):
+    app.open("/tank", RESERVOIR)
+    drawing = app.widget("tank-drawing")
+    clock = drawing.get_by_role("slider")
+    expect(clock).not_to_have_value(clock.input_value())
+
+    clock.press("Home")
+    expect(drawing.locator(".amount")).to_have_text("45.0 Mm³")
+    expect(drawing.locator(".passage")).to_be_hidden()
+    clock.press("End")
+    expect(drawing.locator(".passage")).to_be_visible()
+    day = float(drawing.get_by_role("status").inner_text().split()[-2])
+    clock.fill(str(round(day / 365 * 500)))
+    assert float(drawing.locator(".amount").text_content().split()[0]) < 1
+
+    before = drawing.locator(".line").get_attribute("d")
+    app.click("Random path")
+    expect(drawing.locator("strong")).to_have_text("A random future")
+    assert drawing.locator(".line").get_attribute("d") != before
+
+
+def test_every_panel_of_a_scenario_without_a_tank(app):
+    model = whf.Model([[[-1, 1], [1, -1]]], [], [-2, 1], ["<b>x</b>", "$a$ [x](y)"])
+    app.open("/tank", whf.Scenario(model, horizon=4, time_unit="<i>s</i>"))
+    app.fill("tank.level", "1")
+    tank = whf.Tank(model, 1, 4)
+    jump = next(trace for trace in app.traces("risk") if trace["name"] == "Jump")
+    assert jump["x"][0] == 0.5 and jump["y"][:2] == pytest.approx([0, np.exp(-0.5)], abs=1e-3)
+    assert "within 4 <i>s</i>" in app.text()
+
+    app.pick("view.tank.panel", "Level")
+    mean = next(trace for trace in app.traces("fan") if trace["name"] == "Mean")
+    assert mean["y"] == pytest.approx(tank.mean_level(mean["x"], tol=1e-3).values[:, 0], abs=0.02)
+
+    app.pick("view.tank.panel", "How soon")
+    assert (
+        app.widget("quantiles").locator("tbody tr").nth(4).inner_text().split()[-2:] == ["0.5"] * 2
+    )
+
+    app.pick("view.tank.panel", "Discounted")
+    row = app.widget("transforms").locator("tbody tr").nth(1).locator("td").all_inner_texts()
+    assert row[0].strip() == "$a$ [x](y)"
+    assert float(row[1]) == pytest.approx(tank.transform("empty", 0.5).values[1], abs=1e-4)
+
+    app.pick("view.tank.panel", "Long run")
+    law = app.traces("long-run")[0]
+    assert law["y"] == pytest.approx(tank.stationary_cdf(law["x"]).values.sum(axis=1))
+    app.fill_cell("states", 1, 1, "3")
+    app.fill("tank.capacity", "")
+    assert "unstable" in app.alerts()[0]

@@ -1,0 +1,74 @@
+from dataclasses import replace
+
+import pytest
+
+import whf
+from whf.presets import PRESETS
+from whf.ui.tank.plumbing import write_plumbing
+from whf.ui.tank.question import Question, percent
+
+RESERVOIR = PRESETS["reservoir"]
+COLUMNS = [None, 0, 1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("chance", "error", "shown"),
+    [
+        (0.1234, 1e-5, "12%"),
+        (0.01234, 1e-5, "1.2%"),
+        (0.001234, 1e-5, "0.12%"),
+        (0.001234, 9e-4, "0.1%"),
+        (0.9876, 1e-5, "98.8%"),
+        (0.0, 1e-7, "under 0.01%"),
+        (0.0009, 9e-4, "under 0.2%"),
+        (1.0, 1e-7, "over 99.99%"),
+        (0.43, 0.05, "roughly 40%"),
+        (0.0, 0.0, "0%"),
+    ],
+)
+def test_a_chance_shows_only_the_digits_it_has(chance, error, shown):
+    assert percent(chance, error) == shown
+
+
+def test_the_headline_is_in_the_users_units():
+    question = Question.of(replace(RESERVOIR, horizon=90))
+    assert question.headline(0.12, 1e-4) == "12% chance of running dry within 90 days"
+
+
+@pytest.mark.parametrize("event", ["full", "nonsense"])
+def test_an_event_that_the_tank_cannot_have_falls_back(event):
+    assert Question.of(PRESETS["paper"].with_view("tank", event=event)).event == "empty"
+
+
+@pytest.mark.parametrize(
+    ("typed", "taps"),
+    [
+        ({(5, 0): "1/2"}, whf.Valves(1, 0.5)),
+        ({(5, 2): "0,5", (5, 4): "0.5"}, whf.Valves(1, 0.5)),
+        ({(5, 1): "2", (5, 0): "1"}, whf.Valves(1, (2, 1, 1, 1))),
+        ({(4, 0): "2", (4, 1): "", (5, 0): "1", (6, 0): "3"}, whf.Valves(2, 1, 3, 0)),
+        ({(5, 0): "1", (7, 2): "3"}, whf.Valves(1, 1, 3, (0, 3, 0, 0))),
+        ({(5, 0): "varies", (6, 0): "always", (6, 1): ""}, RESERVOIR.plumbing.taps),
+    ],
+)
+def test_cells_set_the_valves(typed, taps):
+    assert write_plumbing(COLUMNS, RESERVOIR, typed).plumbing.taps == taps
+
+
+def test_a_blank_rate_keeps_valves_open():
+    assert write_plumbing(COLUMNS, RESERVOIR, {(2, 0): ""}).model.states == ("3 in, 1 out",)
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ({(0, 0): "2.5"}, "whole number"),
+        ({(0, 2): "2"}, "same in all regimes"),
+        ({(1, 2): "lots"}, "Pipe flow r⁺ in Summer"),
+        ({(1, 2): "-1"}, "Pipe flow r⁺ in Summer is -1"),
+        ({(2, 1): ""}, "Pipe opens in Spring needs a rate"),
+    ],
+)
+def test_bad_cells_are_named(typed, message):
+    with pytest.raises(whf.ModelError, match=message):
+        write_plumbing(COLUMNS, RESERVOIR, typed)

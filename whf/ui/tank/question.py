@@ -1,0 +1,68 @@
+"""What the page is asked, and the words it answers in. All text here is plain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from whf.analysis.defaults import with_tank
+from whf.analysis.quantities import EVENT_NAMES
+from whf.scenario import Scenario
+from whf.tank import EVENTS, Tank
+
+
+@dataclass(frozen=True)
+class Question:
+    scenario: Scenario
+    tank: Tank
+    event: str
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Question":
+        """The scenario's own tank and event, or ones that suit it."""
+        scenario = with_tank(scenario)
+        assert scenario.tank
+        event = scenario.view.tank.event
+        return cls(scenario, scenario.tank, event if event in events(scenario.tank) else "empty")
+
+    @property
+    def event_name(self) -> str:
+        return EVENT_NAMES[self.event]
+
+    def time(self, value: float, digits: int = 6) -> str:
+        unit = self.scenario.time_unit
+        return f"{figure(value, digits)} {unit}" if unit else f"time {figure(value, digits)}"
+
+    def amount(self, value: float, digits: int = 6) -> str:
+        return f"{figure(value, digits)} {self.scenario.level_unit}".strip()
+
+    def headline(self, risk: float, error: float) -> str:
+        """For example "12% chance of running dry within 90 days"."""
+        until = (
+            f"{'within' if self.scenario.time_unit else 'by'} {self.time(self.scenario.horizon)}"
+        )
+        chance = percent(risk, error)
+        return f"{chance[0].upper()}{chance[1:]} chance of {self.event_name} {until}"
+
+
+def events(tank: Tank) -> tuple[str, ...]:
+    return EVENTS if tank.capacity else EVENTS[:1]
+
+
+def figure(value: float, digits: int) -> str:
+    """At most so many significant digits, with an exponent only for extreme sizes."""
+    return f"{float(f'{value:.{digits}g}'):,.12g}"
+
+
+def percent(chance: float, error: float) -> str:
+    """Two digits of the chance, or of its complement, but none that the error does not support."""
+    nearest = max(min(chance, 1 - chance), 0.0)
+    if error == 0 and nearest == 0:
+        return f"{chance:.0%}"
+    step = max(10 ** np.ceil(np.log10(max(error, 1e-300))), 1e-4)
+    if nearest < step and step <= 0.1:
+        bound = step if nearest + error <= step else 2 * step
+        return f"under {100 * bound:g}%" if chance < 0.5 else f"over {100 - 100 * bound:g}%"
+    if step > 0.01:
+        return f"roughly {round(chance, 1):.0%}"
+    decimals = -np.log10(max(step, 10 ** np.floor(np.log10(nearest)) / 10)) - 2
+    return f"{chance:.{round(decimals)}%}"

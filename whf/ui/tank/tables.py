@@ -1,0 +1,102 @@
+"""The panels that answer with a table: quantiles and transforms, each beside its simulation."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from whf.analysis.outlook import TOL
+from whf.methods.simulation import Estimate
+from whf.result import show
+from whf.tank import Tank, simulation
+from whf.ui import escape, messages, widgets
+from whf.ui.cache import cached
+from whf.ui.editors.labels import with_unit
+from whf.ui.tank.answers import Later, simulated
+from whf.ui.tank.question import Question, figure
+
+CHANCES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.9)
+HORIZONS = 3  # how many of the scenario's horizons are searched for a quantile
+INTERVAL = "Simulated (95% interval)"
+
+_quantile = cached(Tank.quantile)
+_transform = cached(Tank.transform)
+_simulated_quantile = cached(simulation.simulate_quantile)
+_simulated_transform = cached(simulation.simulate_transform)
+
+
+def quantile_panel(question: Question) -> Later:
+    scenario, until = question.scenario, HORIZONS * question.scenario.horizon
+    result = _quantile(
+        question.tank, question.event, CHANCES, horizon=until, start=scenario.start, tol=TOL
+    )
+
+    def when(time: float, error: float = 0.0) -> str:
+        digits = np.log10(np.clip(time / min(error or 1e-150, 1e150), 10, 1e4))
+        return figure(time, int(digits)) if time < np.inf else f"beyond {figure(until, 6)}"
+
+    table = {
+        f"Chance of {question.event_name}": [
+            f"{p:.0%}" + (" (the median)" if p == 0.5 else "") for p in CHANCES
+        ],
+        with_unit("Reached at time", scenario.time_unit): [
+            when(time, result.error) for time in result.values[:, 0]
+        ],
+    }
+    slot = st.container(key="quantiles").empty()
+    slot.table(_frame(table), hide_index=True)
+    note = (
+        f"How long until the risk has grown to each size, looking as far as {question.time(until)}."
+    )
+    st.caption(escape.markdown(note))
+    messages.show_accuracy(result)
+
+    def add_simulation() -> None:
+        found = simulated(question, _simulated_quantile, question.event, CHANCES, horizon=until)
+        cells = [
+            when(low) if low == high else f"{when(value)} ({when(low)} to {when(high)})"
+            for value, low, high in _intervals(found)
+        ]
+        slot.table(_frame(table | {INTERVAL: cells}), hide_index=True)
+
+    return add_simulation
+
+
+def transform_panel(question: Question) -> Later:
+    field, meaning = st.columns([1, 4], vertical_alignment="bottom")
+    with field:
+        c = widgets.number("Discount rate c", "c")
+    with meaning:
+        st.caption(
+            f"τ is the time of {question.event_name}. E[exp(−cτ)] is today's value of one unit "
+            "paid at that moment. At c = 0 it is the chance that it ever happens.",
+        )
+    result = _transform(question.tank, question.event, c)
+    table = {
+        "Start state": list(question.scenario.model.states),
+        "E[exp(−cτ)]": [show(value, result.error) for value in result.values],
+    }
+    slot = st.container(key="transforms").empty()
+    slot.table(_frame(table), hide_index=True)
+    messages.show_accuracy(result)
+
+    def add_simulation() -> None:
+        found = simulated(question, _simulated_transform, question.event, c, start=None)
+        cells = [f"{x:.4f} ({low:.4f} to {high:.4f})" for x, low, high in _intervals(found)]
+        slot.table(_frame(table | {INTERVAL: cells}), hide_index=True)
+        if found.cut_off * np.exp(-c * found.horizon) > 1e-4:
+            until = escape.markdown(question.time(found.horizon, 4))
+            st.caption(
+                f"Simulation stopped at {until}, when up to {found.cut_off:.1%} of the paths were "
+                "undecided. They count as 0, so the simulated values may be too low."
+            )
+
+    return add_simulation
+
+
+def _intervals(estimate: Estimate) -> list[list[float]]:
+    return np.column_stack([estimate.values, estimate.low, estimate.high]).tolist()
+
+
+def _frame(columns: dict[str, list[str]]) -> pd.DataFrame:
+    escaped = {escape.markdown(k): map(escape.markdown, cells) for k, cells in columns.items()}
+    return pd.DataFrame({name: list(cells) for name, cells in escaped.items()})
