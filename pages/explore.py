@@ -3,34 +3,44 @@
 import streamlit as st
 
 from whf.analysis.exploration import exploration
-from whf.ui import messages, shell, state
+from whf.ui import escape, messages, shell, state
 from whf.ui.editors.model import model_editor
 from whf.ui.explore.answers import headlines
-from whf.ui.explore.chart import Chart
+from whf.ui.explore.chart import PIECE_SECONDS, Chart
 from whf.ui.explore.controls import controls, slider
 from whf.ui.explore.matrices import show_matrices
+from whf.ui.explore.request import may_start
 
 shell.enter(__file__)
 scenario = state.scenario()
 plot = exploration(scenario)
 
-editors, results = st.container(key="explore").columns([36, 64], gap="medium")
-with results:
-    top, card = st.container(gap="xsmall"), st.container(border=True, gap="xxsmall")
-with card:
-    above, middle = st.container(gap="xsmall"), st.container(gap=None)
+left, right = st.columns([36, 64], gap="medium")
+top, card = right.container(gap="xsmall"), right.container(border=True, gap="xsmall")
+above = card.container(gap="xsmall")
+chart = Chart(scenario, plot, card)
 
-chart = Chart(scenario, plot, middle)
-chart.draw_theory()
+# A quick chart is sent before anything else. A slow one must not hold up the editors.
+quick = plot.seconds <= PIECE_SECONDS
+if quick:
+    chart.draw_theory()
 with above:
     controls(scenario, plot)
-with card:
-    slider(plot)
-with editors:
+with chart.below:
+    slider(scenario, plot)
+with left.container(key="editors"):
+    if scenario.description:
+        st.caption(escape.markdown(scenario.description))
     model_editor()
-with top, messages.guard():
-    headlines(scenario, plot)
-with results:
-    simulations = show_matrices(scenario, plot)
-for add in (chart.add_simulation, *simulations):
-    add()
+
+with chart.notes:
+    started = may_start(scenario, plot)
+if started:
+    with top, messages.guard():
+        headlines(scenario, plot)
+    if not quick:
+        chart.draw_theory()
+    with right:
+        simulations = show_matrices(scenario, plot)
+    for add in (chart.add_simulation, *simulations):
+        add()

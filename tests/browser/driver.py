@@ -25,11 +25,21 @@ QUIET = [
 ]
 PATIENCE = 60_000  # milliseconds
 
+# Notes when the browser has spoken to the server and has had no answer yet.
+LISTEN = """{
+    const send = WebSocket.prototype.send
+    WebSocket.prototype.send = function (message) {
+        window.unanswered = true
+        this.addEventListener("message", () => { window.unanswered = false }, { once: true })
+        send.call(this, message)
+    }
+}"""
 # Resolves once no script has been running, and nothing has been loading, for a moment.
 IDLE = """() => new Promise(done => {
     let since = performance.now()
     const timer = setInterval(() => {
-        const busy = !document.querySelector("[data-test-script-state=notRunning] .st-key-toolbar")
+        const busy = window.unanswered
+            || !document.querySelector("[data-test-script-state=notRunning] .st-key-toolbar")
             || document.querySelector("[data-testid=stSkeleton], [data-stale=true]")
         if (busy) since = performance.now()
         if (performance.now() - since > 350) { clearInterval(timer); done(true) }
@@ -85,6 +95,7 @@ class App:
         viewport = {"width": size[0], "height": size[1]}
         self.url = url
         self.page = browser.new_context(viewport=viewport, **options).new_page()
+        self.page.add_init_script(LISTEN)
         self.page.set_default_timeout(PATIENCE)
 
     def open(self, path="/", scenario=None):

@@ -36,7 +36,8 @@ def test_it_opens_solved_with_editors_and_chart_in_view(app):
 def test_two_cells_in_a_row_and_a_switch_time_reach_the_chart(app):
     app.open()
     app.cell("generator-0", 0, 1).click()
-    app.page.keyboard.type("1/3\t0,25\n")  # with no wait for the server in between
+    for key in (*"1/3", "Tab", *"0,25", "Enter"):  # with no wait for the server in between
+        app.page.keyboard.press(key)
     app.fill_cell("regimes", 1, 1, "5")
     app.fill_cell("regimes", 0, 1, "1e-1")
     model = with_first_generator([[-1 / 3, 1 / 3], [0.25, -0.25]], switch_times=[0.1, 5])

@@ -1,14 +1,18 @@
 """What the Explore page plots. Choices that no longer fit the scenario give way to defaults."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from whf import limits
-from whf.analysis.curves import is_batched
 from whf.analysis.inputs import TANK, TIMES, Input, inputs
 from whf.analysis.quantities import Quantity
 from whf.checks import Array
+from whf.errors import MethodError
+from whf.methods.problem import Problem
+from whf.methods.refinement import NEGLIGIBLE
+from whf.methods.solve import ladder
 from whf.model import SIGNS
 from whf.scenario import Scenario
 from whf.tank import EVENTS
@@ -17,6 +21,8 @@ TOL = 1e-4  # finer than a chart can show
 USUAL_LINES = 6
 MOST_LINES = 30
 SIMULATED_POINTS = 8
+COUNTS = (33, 17, 9)  # of points on a curve: the most that take under USUAL_SECONDS
+USUAL_SECONDS = 1.5
 
 
 @dataclass(frozen=True)
@@ -29,10 +35,14 @@ class Exploration:
     over: Input
     inputs: dict[str, Input]
     count: int
+    seconds: float  # roughly, for all the curves
 
     @property
     def points(self) -> Array:
-        return self.over.points(self.count)
+        """Closer together near the ends, where these curves bend most."""
+        low, high = self.over.low, self.over.high
+        shares = np.sin(np.linspace(0, np.pi / 2, self.count)) ** 2
+        return np.minimum(low + shares * (high - low), high)
 
     @property
     def simulated_points(self) -> Array:
@@ -55,9 +65,12 @@ def exploration(scenario: Scenario) -> Exploration:
             show, offered = "totals", tuple(dict.fromkeys(replace(q, end=None) for q in offered))
     chosen = tuple(q for q in offered if q.key in view.entries) if view.entries else ()
     lines = chosen[:MOST_LINES] or _usual(scenario, offered)
-    usual_count = 61 if lines and is_batched(lines[0], over) else 17
-    count = int(np.clip(view.points or usual_count, 2, limits.DASHBOARD_POINTS))
-    return Exploration(show, offered, lines, over, listed, count)
+    one_solve = over.key == "level"  # every level is read off the same solution
+    each = sum(_seconds(scenario, q) for q in {q.side: q for q in lines}.values())
+    usual = next((n for n in COUNTS if one_solve or n * each < USUAL_SECONDS), COUNTS[-1])
+    count = int(np.clip(view.points or usual, 2, limits.DASHBOARD_POINTS))
+    seconds = each * (3 if one_solve else count)
+    return Exploration(show, offered, lines, over, listed, count, seconds)
 
 
 def passage_block(scenario: Scenario, sign: str, waits_only: bool) -> tuple[list[int], list[int]]:
@@ -84,6 +97,22 @@ def tank_transforms(scenario: Scenario) -> tuple[Quantity, ...]:
     events = EVENTS if scenario.tank and scenario.tank.capacity else EVENTS[:1]
     starts = range(len(scenario.model.states))
     return tuple(Quantity("transform", event, i) for event in events for i in starts)
+
+
+def _seconds(scenario: Scenario, quantity: Quantity) -> float:
+    """For one solve. It is a formula, so that a link gives the same points on any machine."""
+    if quantity.kind == "transform":
+        tank = quantity.tank_of(scenario)
+        direction, distance = tank.approach(quantity.side)
+        problem = Problem.of(scenario.model, direction, scenario.c, distance)
+        problem = replace(problem, lid=tank.capacity, summed=True)
+    else:
+        problem = Problem.of(scenario.model, SIGNS[quantity.side], scenario.c, scenario.level)
+    problem, times = problem.until_discounted(NEGLIGIBLE * TOL)[0], []
+    for method in ("clock", "grid"):
+        with suppress(MethodError):
+            times.append(ladder(problem, method, TOL).least_seconds())
+    return min(times, default=0.0)
 
 
 def _main_inputs(scenario: Scenario) -> dict[str, Input]:

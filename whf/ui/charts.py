@@ -22,10 +22,12 @@ def show_chart(
     *,
     data: pd.DataFrame | None = None,
     slot: DeltaGenerator | None = None,
+    stretch: bool = False,
 ) -> DeltaGenerator:
     """Draw a figure. `title` describes it to screen readers and in exports.
 
     To draw theory first and simulation later, pass the returned slot to a second call.
+    With `stretch` it fills its container's height.
     """
     slot = slot or st.container(key=key).empty()
     config = {
@@ -34,7 +36,13 @@ def show_chart(
         "toImageButtonOptions": {"filename": key, "scale": 2},
     }
     drawn = st.session_state.charts_drawn = st.session_state.get("charts_drawn", 0) + 1
-    slot.plotly_chart(figure, key=f"{key}-{drawn}", config=config, alt=title)
+    slot.plotly_chart(
+        figure,
+        key=f"{key}-{drawn}",
+        config=config,
+        alt=title,
+        height="stretch" if stretch else "content",
+    )
     on_page()[key] = Chart(title, figure, data)
     return slot
 

@@ -27,7 +27,7 @@ def base_figure(x_title: str, y_title: str, *, height: int = 380, **layout: Any)
             "height": height,
             "margin": {"l": 8, "r": 8, "t": 30, "b": 8},
             "xaxis": {"title": {"text": x_title, "standoff": 8}, "zeroline": False},
-            "yaxis": {"title": {"text": y_title, "standoff": 8}, "zeroline": False},
+            "yaxis": {"title": {"text": y_title, "standoff": 14}, "zeroline": False},
             "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
             "hoverlabel": {"namelength": -1},
         }

@@ -56,16 +56,16 @@ def warn(text: str) -> None:
 
 
 @contextmanager
-def progress(label: str) -> Iterator[Callable[[float], None]]:
+def progress(label: str, at_once: bool = False) -> Iterator[Callable[[float], None]]:
     """Yields a function to call with the share done. Quick work never shows the bar.
 
     Each update is also a point at which a newer edit can interrupt the work.
     """
-    slot, due = st.empty(), time.monotonic() + PATIENCE
+    slot, due = st.empty(), time.monotonic() + (0 if at_once else PATIENCE)
 
     def report(share: float) -> None:
         nonlocal due
-        if time.monotonic() > due:
+        if time.monotonic() >= due:
             slot.progress(min(max(float(share), 0.0), 1.0), label)
             due = time.monotonic() + PATIENCE / 2
 

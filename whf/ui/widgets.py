@@ -159,14 +159,19 @@ def _bound(
         state.edit(key, lambda old: field.write(old, read(entered)), entered)
 
     # Writing on every run would overwrite what is being typed at that moment.
-    stale = key not in st.session_state or st.session_state[key] != shown
+    stale = st.session_state.get(key, shown) != shown
     if names is not None:
         options.update(options=list(names), format_func=names.get)
         # The browser knows an option by its text, so it must be told again when that changes.
-        stale = stale or st.session_state.get(f"{key} names") != names
+        stale = stale or st.session_state.get(f"{key} names", names) != names
         st.session_state[f"{key} names"] = names
     if stale:
         st.session_state[key] = shown
+    # The default is what a browser shows if it missed the run that wrote the value.
+    if widget in (st.selectbox, st.radio):
+        options["index"] = options["options"].index(shown)
+    else:
+        options["value" if names is None else "default"] = shown
     widget(label, key=key, on_change=apply, **options)
     if explain:
         messages.show_refusal(key)

@@ -36,6 +36,9 @@ def simulated(scenario: Scenario, kind: str, side: str, totals: bool = False) ->
 
 def headlines(scenario: Scenario, plot: Exploration) -> None:
     """The current value of the first line for each sign or event."""
+    if not plot.lines:
+        st.info(wording.NOTHING, icon=":material/info:")
+        return
     cards, results = {}, []
     for q in plot.lines:
         if q.side in cards or _passes_at_once(scenario, q):

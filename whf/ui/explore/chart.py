@@ -8,9 +8,10 @@ from streamlit.delta_generator import DeltaGenerator
 
 from whf.analysis.curves import Curve, Progress, curves
 from whf.analysis.exploration import TOL, Exploration
-from whf.analysis.inputs import Input
+from whf.analysis.inputs import TIMES, Input
 from whf.analysis.quantities import Quantity
 from whf.analysis.simulated import SimulatedCurve, simulated_curves
+from whf.checks import Array
 from whf.errors import ModelError
 from whf.scenario import Scenario
 from whf.ui import messages
@@ -20,58 +21,53 @@ from whf.ui.explore import wording
 from whf.ui.explore.answers import bare
 from whf.ui.explore.figure import sweep_figure
 
+PIECE_SECONDS = 0.5  # between chances to show progress, or to give way to a newer edit
+
 Question = tuple[Scenario, tuple[Quantity, ...], Input, tuple[float, ...]]
-
-
-@cached
-def _theory(question: Question, progress: Progress) -> dict[Quantity, Curve]:
-    return curves(*question, tol=TOL, progress=progress)
-
-
-@cached
-def _simulated(
-    question: Question, paths: int, seed: int, progress: Progress
-) -> dict[Quantity, SimulatedCurve]:
-    return simulated_curves(*question, paths=paths, seed=seed, progress=progress)
 
 
 class Chart:
     def __init__(self, scenario: Scenario, plot: Exploration, place: DeltaGenerator) -> None:
         self.scenario, self.plot = scenario, plot
         self.slot = place.container(key="sweep").empty()
-        self.notes = place.container(key="sweep-notes", gap="xsmall")
+        self.below, self.notes = place.container(key="below-sweep", gap=None), place
         self.theory: dict[Quantity, Curve] = {}
         self.simulated: dict[Quantity, SimulatedCurve] = {}
-        # The curves do not depend on the current value of the input, nor on the view.
-        over = plot.over
-        self.basis = bare(scenario)
-        if over.key in ("c", "level") or over.key[1:].isdigit():
+        # The curves do not depend on the input's own value, so its slider finds them cached.
+        self.basis, self.over = bare(scenario), replace(plot.over, value=0.0)
+        if plot.over.key in ("c", "level", "start_level", "capacity") or plot.over.group == TIMES:
             with suppress(ModelError):
-                self.basis = over.set(self.basis, over.high)
-        self.over = replace(over, value=0.0)
+                self.basis = plot.over.set(self.basis, plot.over.high)
 
     def draw_theory(self) -> None:
-        if not self.plot.lines:
-            self.notes.info(wording.NOTHING, icon=":material/info:")
-            return
-        with self.notes, messages.guard():
-            with messages.progress("Computing the curves…") as report:
-                self.theory = _theory(self._question(self.plot.points), progress=report)
-            if _simulated.ready(*self._simulation()):
-                self.simulated = _simulated(*self._simulation())
-            self._draw()
+        slow = self.plot.seconds > PIECE_SECONDS
+        with self.notes, messages.progress("Computing the curves…", at_once=slow) as report:
+            self.theory = self._curves(report)
+        if _simulated.ready(*self._simulation()):
+            self.simulated = _simulated(*self._simulation())
+        self._draw()
+        with self.notes:
             self._warn()
 
     def add_simulation(self) -> None:
         with self.notes, messages.guard():
-            if self.theory and self.scenario.view.paths and not self.simulated:
+            if self.plot.lines and self.scenario.view.paths and not self.simulated:
                 with messages.progress("Simulating…") as report:
                     self.simulated = _simulated(*self._simulation(), progress=report)
                 self._draw()
             if not all(curve.converged for curve in self.simulated.values()):
                 messages.warn(wording.CUT_OFF)
 
-    def _question(self, points: np.ndarray) -> Question:
+    def _curves(self, report: Progress) -> dict[Quantity, Curve]:
+        plot, found = self.plot, []
+        wanted = 1 if plot.over.key == "level" else 1 + int(plot.seconds / PIECE_SECONDS)
+        pieces = np.array_split(plot.points, min(wanted, plot.count))
+        for done, piece in enumerate(pieces):
+            report(done / len(pieces))
+            found.append(_theory(self._question(piece)))
+        return {q: _joined([part[q] for part in found]) for q in plot.lines}
+
+    def _question(self, points: Array) -> Question:
         return self.basis, self.plot.lines, self.over, tuple(points.tolist())
 
     def _simulation(self) -> tuple[Question, int, int]:
@@ -87,5 +83,23 @@ class Chart:
         found = self.theory.values()
         if missed := [np.nanmax(curve.errors) for curve in found if not curve.converged]:
             messages.warn_of_error(max(missed), TOL)
-        for refusal in {curve.refusal for curve in found} - {""}:
-            messages.warn(f"Gaps in the curves: {refusal}")
+        if refusal := max((curve.refusal for curve in found), default=""):
+            messages.warn(f"Part of the theory is missing. {refusal}")
+
+
+def _joined(parts: list[Curve]) -> Curve:
+    points, values, errors = np.hstack([[c.points, c.values, c.errors] for c in parts])
+    refusal = max(curve.refusal for curve in parts)
+    return Curve(points, values, errors, all(curve.converged for curve in parts), refusal)
+
+
+@cached
+def _theory(question: Question) -> dict[Quantity, Curve]:
+    return curves(*question, tol=TOL)
+
+
+@cached
+def _simulated(
+    question: Question, paths: int, seed: int, progress: Progress
+) -> dict[Quantity, SimulatedCurve]:
+    return simulated_curves(*question, paths=paths, seed=seed, progress=progress)

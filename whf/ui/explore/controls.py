@@ -11,6 +11,7 @@ from whf.analysis.exploration import MOST_LINES, Exploration
 from whf.analysis.inputs import TANK, Input, find_input
 from whf.scenario import Scenario
 from whf.ui import escape, messages, widgets
+from whf.ui.explore import wording
 from whf.ui.explore.figure import line_names
 
 SLIDER_STEPS = 200
@@ -44,7 +45,8 @@ def controls(scenario: Scenario, plot: Exploration) -> None:
         messages.show_refusal(key)
 
 
-def slider(plot: Exploration) -> None:
+def slider(scenario: Scenario, plot: Exploration) -> None:
+    """It runs along the chart's axis, and moves the dotted line."""
     over = plot.over
     step = float(f"{(over.high - over.low) / SLIDER_STEPS:.0e}")
     low, high = (
@@ -52,7 +54,8 @@ def slider(plot: Exploration) -> None:
     )
     field = widgets.Field(f"slider {over.key}", over.value, partial(_slide, over))
     label = escape.markdown(over.title)
-    widgets.slider(label, field, low, high, step=step, format="%.4g")
+    widgets.slider(label, field, low, high, step=step, format="%.4g", label_visibility="collapsed")
+    st.caption(wording.chart_key(scenario, plot))
 
 
 def _lines(scenario: Scenario, plot: Exploration) -> None:

@@ -9,12 +9,14 @@ import plotly.graph_objects as go
 
 from whf.analysis.curves import Curve
 from whf.analysis.exploration import Exploration
+from whf.analysis.inputs import TIMES
 from whf.analysis.quantities import EVENT_NAMES, Quantity
 from whf.analysis.simulated import SimulatedCurve
 from whf.scenario import Scenario
 from whf.ui import escape, figures, palette
 
 HEIGHT = 350
+MARGIN = 64  # pixels left of the axes; style.css starts the slider there too
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "triangle-down", "x")
 
@@ -29,18 +31,22 @@ def sweep_figure(
     over, names = plot.over, line_names(scenario, plot)
     y_title = "E[exp(−cτ)]" if plot.show == "tank" else "Discounted chance of passage"
     figure = figures.base_figure(escape.plotly(over.title), y_title, height=HEIGHT)
+    figure.layout.margin.l, figure.layout.xaxis.range = MARGIN, (over.low, over.high)
+    if over.group == TIMES:
+        figures.shade_regimes(figure, scenario.model, over.high, scenario.regime_labels)
     used: Counter[str] = Counter()
-    for q, curve in theory.items():
+    for q in plot.lines:
         name, colour = escape.plotly(names[q]), palette.colour(q.start_in(scenario))
         style = used[colour] % len(DASHES)
         used[colour] += 1
-        line = figures.line(curve.points, curve.values, name, colour, dash=DASHES[style])
-        figure.add_trace(line | {"showlegend": True})
+        if curve := theory.get(q):
+            line = figures.line(curve.points, curve.values, name, colour, dash=DASHES[style])
+            figure.add_trace(line | {"showlegend": True})
         if found := simulated.get(q):
             spread = np.array([found.low, found.high])
             points = figures.simulated_points(found.points, found.values, spread, name, colour)
             points["marker"]["symbol"] = SYMBOLS[style]
-            figure.add_trace(points)
+            figure.add_trace(points | {"showlegend": not theory})
     return figures.mark_x(figure, over.value, f"now {over.value:.4g}")
 
 

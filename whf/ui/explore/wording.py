@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from whf.analysis.exploration import Exploration
 from whf.analysis.quantities import EVENT_NAMES, Quantity
 from whf.methods.simulation import Estimate
 from whf.presets import DEFAULT, PRESETS
@@ -26,6 +27,14 @@ def is_papers_question(scenario: Scenario) -> bool:
 
 def symbol(scenario: Scenario, sign: str) -> str:
     return ("Ψ" if scenario.level else "Π") + ("⁺" if sign == "+" else "⁻")
+
+
+def chart_key(scenario: Scenario, plot: Exploration) -> str:
+    key = "Lines are theory"
+    key += "; points are simulation, with 95% intervals." if scenario.view.paths else "."
+    if len(plot.lines) < len(plot.offered):
+        key += f" Showing {len(plot.lines)} of {len(plot.offered):,}: choose under Lines."
+    return key
 
 
 def meaning(scenario: Scenario, quantity: Quantity) -> str:
