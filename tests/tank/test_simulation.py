@@ -77,6 +77,12 @@ def test_a_list_of_discounts_adds_an_axis():
     assert list(found.tidy()) == ["c", "start", "value", "stderr", "low", "high"]
 
 
+def test_warns_when_a_rare_but_certain_event_is_never_seen():
+    with pytest.warns(whf.AccuracyWarning, match="100.0% of the paths"):
+        found = simulation.simulate_transform(whf.Tank(PAPER, 0, 40), "full", 0, paths=200, seed=1)
+    assert not found.values.any()
+
+
 def test_bad_questions():
     tank = whf.Tank(PAPER, 1)
     with pytest.raises(whf.ModelError, match="no lid"):

@@ -1,7 +1,7 @@
 """A tank's risk and level from now to a horizon, at the points that a picture needs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 
@@ -54,7 +54,7 @@ def risk_curve(tank: Tank, event: str, horizon: float, start: int) -> RiskCurve:
     times = np.unique(np.concatenate([np.linspace(0, horizon, POINTS), jumps, jumps * (1 - 1e-6)]))
     result = tank.probability(event, times, start=start, tol=TOL)
     if result.converged and result.error > max(FINE_TOL, result.values[-1, 0] / 20):
-        result = tank.probability(event, times, start=start, tol=FINE_TOL)
+        result = replace(tank.probability(event, times, start=start, tol=FINE_TOL), tol=TOL)
     at = np.searchsorted(times, jumps)
     heights = result.values[at, 0] - result.values[at - 1, 0]
     return RiskCurve(times, result, at[heights > max(result.error, result.values[-1, 0] / 500)])

@@ -14,10 +14,11 @@ from numpy.typing import ArrayLike
 from whf import checks
 from whf.checks import Array
 from whf.methods.simulation.batch import Batch, Progress, Seed
+from whf.methods.simulation.discount import discounted
 from whf.methods.simulation.engine import ROUNDING, Walls
 from whf.methods.simulation.estimate import Estimate, Z, average
 from whf.methods.simulation.levels import SimulatedLevels, level_law
-from whf.methods.simulation.passage import Goal, discounted, passages, patience
+from whf.methods.simulation.passage import Goal, passages, patience
 from whf.methods.simulation.paths import SamplePath, trace
 from whf.result import Axes
 

@@ -79,10 +79,11 @@ def test_without_discount_the_horizon_and_the_share_cut_off_are_stated():
     assert f"cut off at time {estimate.horizon:g}" in repr(estimate)
 
 
-def test_warns_when_passages_still_come_at_the_horizon():
-    no_drift = whf.Model([[[-1, 1], [1, -1]]], [], [1, -1])
+@pytest.mark.parametrize(("rise", "level", "c"), [(1, 20, 0), (1.01, 100, 0), (1.01, 100, 1e-6)])
+def test_warns_when_paths_cut_off_would_pass_later(rise, level, c):
+    slow = whf.Model([[[-1, 1], [1, -1]]], [], [rise, -1])
     with pytest.warns(whf.AccuracyWarning, match="longer horizon"):
-        assert not simulate(no_drift, "+", 0, 20, paths=2000, seed=1).converged
+        assert not simulate(slow, "+", c, level, paths=500, seed=1).converged
 
 
 def test_a_given_horizon_counts_only_earlier_passages():

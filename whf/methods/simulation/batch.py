@@ -78,5 +78,5 @@ class Batch:
             if work > MOST_WORK:
                 raise MethodError(
                     f"Simulating {total:,} paths in all would take over {MOST_WORK:.0e} jumps. "
-                    "Reduce the paths or the horizon, or use method='auto'."
+                    "Reduce the paths or the horizon, or rely on the theory (method='auto')."
                 )

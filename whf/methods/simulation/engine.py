@@ -129,7 +129,7 @@ def walk(
         if events % TRIAL_EVENTS == 0 and events * horizon >= MOST_EVENTS * time.min():
             raise MethodError(
                 f"Simulating up to time {horizon:.4g} would take over {MOST_EVENTS:,} jumps and "
-                "switches on each path. Shorten the horizon or raise c, or use method='auto'."
+                "switches on each path. Shorten the horizon, or rely on the theory (method='auto')."
             )
 
 

@@ -16,8 +16,8 @@ class Estimate:
     """Each of `values` lies between `low` and `high`, its 95% interval.
 
     Paths were followed up to `horizon`. `cut_off` is the largest share of any start state's paths
-    that were undecided then; they count as no passage. `converged` is false if passages were
-    still coming at the horizon, so that the values are visibly too low.
+    that were undecided then; they count as no passage. `converged` is false if so many of them
+    might yet pass that the values may be visibly too low.
     """
 
     values: Array

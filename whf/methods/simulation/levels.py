@@ -48,7 +48,7 @@ def level_law(
     sums, squares, empty, full = totals = np.zeros((4, *shape))
     counts = np.zeros((*shape, len(marks) + 1))
     for start in batch.chunks(min(CHUNK, MOST_READINGS // len(times))):
-        seen = _readings(chain, walls, batch.starts[start], times, batch.rng)
+        seen = readings(chain, walls, batch.starts[start], times, batch.rng)
         entry = (np.arange(len(times)) * shape[1] + start[:, None]).ravel()
         scores = (seen, seen**2, seen <= slack, seen >= walls.ceiling - slack)
         for total, score in zip(totals, scores, strict=True):
@@ -68,7 +68,7 @@ def level_law(
     )
 
 
-def _readings(
+def readings(
     chain: Chain, walls: Walls, states: Array, times: Array, rng: np.random.Generator
 ) -> Array:
     """The level of each path at each time, flattened from (path, time)."""

@@ -1,19 +1,14 @@
-"""When each path first goes beyond a wall, and the discounted average of those times."""
+"""When each path first goes beyond a wall."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from whf import checks
 from whf.checks import Array
-from whf.errors import AccuracyWarning
 from whf.methods.simulation.batch import Batch
 from whf.methods.simulation.engine import ROUNDING, Chain, Legs, Walls, walk
-from whf.methods.simulation.estimate import Estimate, average
 from whf.model import Model
-from whf.result import Axes
 
 
 @dataclass(frozen=True)
@@ -103,53 +98,6 @@ def patience(goal: Goal) -> float:
     if speeds.any():
         scales += [20 * span / speeds.max(), 2 * span / speeds[speeds > 0].min()]
     return min(4 * model.switch_times.max(initial=0.0) + max(scales), 1e100) or 1.0
-
-
-def discounted(
-    goal: Goal, batch: Batch, discounts: Array, horizon: float | None, by_end: bool
-) -> Estimate:
-    """E[exp(−cτ)] for each c from one set of paths, shaped (c, start) or (c, start, end)."""
-    negligible = np.log(max(1e6, 100 * batch.paths))  # exp(−this) is far below the sampling error
-    chosen = horizon is not None
-    if horizon is None:
-        horizon = min(patience(goal), negligible / max(discounts.min(), 1e-300))
-    horizon = checks.number(horizon, "The horizon")
-
-    starts, ends = len(batch.starts), len(goal.model.states) if by_end else 1
-    sums, squares, late = np.zeros((3, len(discounts), starts * ends))
-    undecided = np.zeros(starts)
-    for found in passages(goal, batch, horizon):
-        undecided += np.bincount(found.start[found.undecided], minlength=starts)
-        hit = np.isfinite(found.time)
-        time, entry = found.time[hit], (found.start * ends + found.state * by_end)[hit]
-        (slow,) = (time > horizon / 2).nonzero()
-        for k, c in enumerate(discounts):
-            weight = np.exp(-c * time)
-            sums[k] += np.bincount(entry, weight, starts * ends)
-            squares[k] += np.bincount(entry, weight**2, starts * ends)
-            late[k] += np.bincount(entry[slow], weight[slow], starts * ends)
-
-    axes: Axes = {"c": discounts, "start": batch.names}
-    axes = {**axes, "end": goal.model.states} if by_end else axes
-    shape = [len(labels) for labels in axes.values()]
-    towards = (goal.direction * goal.model.regime_rates).max(axis=0) > 0
-    possible = towards if by_end else bool(towards.any())
-    estimate = average(
-        sums.reshape(shape), squares.reshape(shape), batch.paths, axes, horizon, possible=possible
-    )
-    # What is missing is at most the weight left at the horizon, and likely about what came late.
-    cut_off = float(undecided.max() / batch.paths)
-    left = cut_off * np.exp(-discounts * horizon)[:, None]
-    missing = np.minimum(left, 2 * late / batch.paths).reshape(shape)
-    converged = chosen or bool((missing <= estimate.high - estimate.low).all())
-    if not converged:
-        warnings.warn(
-            f"Paths were still arriving when {cut_off:.1%} of them were cut off at time "
-            f"{horizon:.4g}, so the simulated values are too low. Give a longer horizon.",
-            AccuracyWarning,
-            stacklevel=3,
-        )
-    return replace(estimate, cut_off=cut_off, converged=converged)
 
 
 def barrier(model: Model, direction: float, level: float) -> Goal:

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from whf import checks
 from whf.methods.simulation.batch import Batch, Progress, Seed
+from whf.methods.simulation.discount import discounted
 from whf.methods.simulation.estimate import Estimate
-from whf.methods.simulation.passage import Goal, barrier, discounted
+from whf.methods.simulation.passage import Goal, barrier
 from whf.model import Model, check_model, direction
 
 

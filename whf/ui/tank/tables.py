@@ -87,8 +87,10 @@ def transform_panel(question: Question) -> Later:
             until = escape.markdown(question.time(found.horizon, 4))
             st.caption(
                 f"Simulation stopped at {until}, when up to {found.cut_off:.1%} of the paths were "
-                "undecided. They count as 0, so the simulated values may be too low."
+                "undecided. They count as 0."
             )
+        if not found.converged:
+            st.warning("The simulated values may be too low.", icon=":material/warning:")
 
     return add_simulation
 
