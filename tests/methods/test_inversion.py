@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 
 import whf
 from tests.cases import PAPER, PAPER_VALUE, case_id, random_model, reference
@@ -85,11 +86,10 @@ def test_rates_of_one_sign():
 
 
 def test_a_cycle_too_fast_for_the_series_is_not_overlooked():
-    cycle = with_diagonal(300.0 * np.roll(np.eye(40), 1, axis=1))
-    rates = np.r_[np.ones(20), np.zeros(20)]
-    model = whf.Model([cycle, 0 * cycle], [1.0], rates)
-    exact = whf.first_passage(model, "+", 0.0, 5.0, method="grid", tol=1e-3)
-    assert_honest("euler", model, "+", 0.0, [5.0], exact.values, exact.error, order=5)
+    """All states rise alike and freeze at the switch, so passage finds the cycle where it was."""
+    cycle = with_diagonal(160.0 * np.roll(np.eye(24), 1, axis=1))
+    model = whf.Model([cycle, 0 * cycle], [1.0], np.ones(24))
+    assert_honest("euler", model, "+", 0.0, [10.0], expm(cycle), 1e-12, order=5)
 
 
 @pytest.mark.parametrize(

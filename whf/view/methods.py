@@ -1,8 +1,9 @@
-"""Choices on one page."""
+"""Choices on the Methods page."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class MethodsView:
-    pass
+    study: str = "table"
+    entry: str = ""

@@ -1,0 +1,25 @@
+from tests.cases import PAPER_VALUE
+from whf.presets import PRESETS
+
+
+def rows(app):
+    return [row.split("\t") for row in app.page.locator(".whf-methods tr").all_inner_texts()[1:]]
+
+
+def test_the_papers_table_and_then_stehfest_drowning(app):
+    table = rows(app.open("/methods"))
+    assert table[0][:3] == ["Gaver", "order 3, as in the paper", "0.6501"]
+    assert all(abs(float(row[2]) - PAPER_VALUE) < float(row[4]) for row in table)
+
+    app.pick("view.methods.study", "Error against order")
+    app.click("Run every method")
+    errors = {trace["name"]: trace["y"] for trace in app.traces("by-order")}
+    assert min(errors["Stehfest"]) < 1e-4 and errors["Stehfest"][-1] > 1
+    assert "0.649520105" in app.text()
+
+
+def test_a_method_that_cannot_take_the_model_says_why_in_its_row(app):
+    app.open("/methods", PRESETS["paper"].with_view("methods", entry="passage:+:2:1"))
+    app.fill("level", "30")
+    talbot = next(row for row in rows(app) if row[0] == "Talbot")
+    assert len(talbot) == 2 and "clock" in talbot[1]

@@ -1,0 +1,79 @@
+"""One number of a passage matrix, with all that is needed to compute it and nothing else."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from whf.analysis.quantities import Estimate, Quantity, quantities
+from whf.checks import Array
+from whf.methods.problem import Problem
+from whf.methods.solve import solve, tolerance
+from whf.methods.transform import Transform
+from whf.model import Model, direction
+from whf.passage import checked_problem
+from whf.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Entry (`start`, `end`) of `whf.first_passage`; with no `end`, the total of the row."""
+
+    model: Model
+    sign: str
+    c: float
+    level: float
+    start: int
+    end: int | None = None
+
+    @property
+    def label(self) -> str:
+        scenario = Scenario(self.model, level=self.level)
+        return Quantity("passage", self.sign, self.start, self.end).label(scenario)
+
+    @property
+    def direction(self) -> float:
+        return direction(self.sign)
+
+    @property
+    def ends(self) -> Array:
+        """The states at passage that count."""
+        if self.end is not None:
+            return np.array([self.end])
+        return np.flatnonzero((self.direction * self.model.regime_rates > 0).any(axis=0))
+
+    def read(self, matrix: Array) -> float:
+        return float(matrix[self.start, self.ends].sum())
+
+    def solve(
+        self, method: str = "auto", tol: float | None = None, order: int | None = None
+    ) -> Estimate:
+        """As `whf.first_passage`, but a missed tolerance shows in the estimate alone."""
+        tol = tolerance(self.problem(), tol)
+        found = solve(self.problem(), method, tol, order)
+        error = float(found.errors[0])
+        return Estimate(self.read(found.values[0]), error * len(self.ends), error <= tol)
+
+    def problem(self) -> Problem:
+        return checked_problem(self.model, self.sign, self.c, self.level)
+
+    def transform(self) -> Transform:
+        return Transform(self.model, self.direction, self.c, np.array([self.level]))
+
+
+def entries(scenario: Scenario) -> dict[str, Entry]:
+    """The scenario's entries that are worth asking for, by the key of their `Quantity`."""
+    problem = Scenario(scenario.model, level=scenario.level)
+    return {
+        key: Entry(scenario.model, q.side, scenario.c, scenario.level, q.start_in(problem), q.end)
+        for key, q in quantities(problem).items()
+    }
+
+
+def returning_entries(scenario: Scenario) -> dict[str, Entry]:
+    """The entries of Π: the level starts by moving away from the barrier, and must turn back."""
+    rates = scenario.model.regime_rates[0]
+    return {
+        key: entry
+        for key, entry in entries(replace(scenario, level=0.0)).items()
+        if entry.direction * rates[entry.start] < 0 and len(entry.ends)
+    }

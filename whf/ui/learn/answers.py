@@ -1,0 +1,15 @@
+"""The true value that each step compares itself with."""
+
+from whf.analysis.entry import Entry
+from whf.analysis.quantities import Estimate
+from whf.ui import messages
+from whf.ui.cache import cached
+
+_solved = cached(Entry.solve)
+
+
+def exact(entry: Entry) -> Estimate:
+    found = _solved(entry)
+    if not found.converged:
+        messages.warn(f"The computed value may be off by up to {found.error:.1e}.")
+    return found

@@ -1,0 +1,106 @@
+"""Step 1: the chain, its level and the barrier."""
+
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from whf.analysis.entry import Entry
+from whf.analysis.lesson import paths
+from whf.analysis.quantities import Estimate
+from whf.result import show as digits
+from whf.ui import messages, state, widgets
+from whf.ui.cache import cached
+from whf.ui.learn import latex
+from whf.ui.learn.answers import exact
+from whf.ui.learn.frame import Slide, Step
+from whf.ui.learn.path_figures import estimate_figure, paths_figure
+from whf.ui.learn.pictures import draw
+
+ADDITIONS = (1, 100, 10_000)
+MOST_BATCHES = 100
+MOST_JUMPS = 5_000  # on one path
+
+_sample, _window = cached(paths.sample), cached(paths.window)
+
+
+def obstacle(entry: Entry) -> str:
+    if len(entry.model.states) > 16:
+        return "It has more than 16 states."
+    return "Its paths turn too often to follow." if paths.jumps(entry) > MOST_JUMPS else ""
+
+
+def show(slide: Slide) -> None:
+    with slide.controls:
+        batches = _batches()
+        entry = replace(slide.entry, level=_level(slide))
+    names, seed = entry.model.states, state.scenario().view.seed
+    ending = "any state" if entry.end is None else f"state j = {names[entry.end]}"
+    slide.say(start=names[entry.start], side="below" if entry.sign == "-" else "above", end=ending)
+    with slide.picture, messages.progress("Simulating…") as report:
+        samples = []
+        for k, size in enumerate(batches):
+            samples.append(_sample(entry, size, seed, k))
+            report((k + 1) / len(batches))
+    truth = None
+    with slide.formula, messages.guard():
+        truth = exact(entry)
+    running = paths.running_estimate(samples)
+    traced = [path for each in samples for path in each.traced][-paths.TRACED :]
+    left, right = slide.picture.columns([3, 2])
+    with left:
+        until, newest = _window(entry), 1.1 * traced[-1].passage
+        until = newest if until < newest < 3 * until else until
+        figure = paths_figure(slide.scenario, entry, traced, until)
+        draw(figure, "paths", "Simulated paths of the level, up to the barrier")
+    with right:
+        figure = estimate_figure(running, truth, entry.label)
+        draw(figure, "estimate", "The average score against the number of paths")
+    with slide.formula:
+        _formula(entry, samples, float(running.values[-1]), truth)
+
+
+def _batches() -> tuple[int, ...]:
+    asked = state.scenario().view.learn.batches[:MOST_BATCHES]
+    batches = tuple(min(max(size, 1), ADDITIONS[-1]) for size in asked) or (1,)
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
+        st.markdown("Add paths", width="content")
+        for size in ADDITIONS:
+            change, full = ("view.learn.batches", (*batches, size)), len(batches) >= MOST_BATCHES
+            st.button(f"+{size:,}", on_click=state.put, args=change, disabled=full)
+        change = ("view.learn.batches", (1,))
+        st.button("Clear", type="tertiary", on_click=state.put, args=change)
+    return batches
+
+
+def _level(slide: Slide) -> float:
+    reach = np.abs(slide.entry.model.regime_rates).mean() * _window(slide.entry) / 2
+    top = float(f"{max(reach, 2 * slide.scenario.level):.1g}")
+    field = widgets.at("view.learn.level")
+    if field.value is None:
+        field = replace(field, value=slide.scenario.level)
+    return widgets.slider("Distance ℓ to the barrier", field, 0.0, top, step=top / 20, format="%g")
+
+
+def _formula(
+    entry: Entry, samples: list[paths.Sample], mean: float, truth: Estimate | None
+) -> None:
+    scores = np.concatenate([each.scores for each in samples])
+    terms = latex.total([f"{score:.3f}" for score in np.r_[scores[:-1][:4], scores[-1]]])
+    count = f"{len(scores):,}".replace(",", "{,}")
+    event = "" if entry.end is None else r";\, X_\tau = j"
+    value = f"= {digits(truth.value, truth.error)}" if truth else ""
+    st.latex(
+        rf"{latex.symbol(entry)} = \mathbb E\big[e^{{-c\tau}}{event}\big] {value}"
+        rf"\;\approx\; \frac{{{terms}}}{{{count}}} = {mean:.{3 + (len(scores) > 1000)}f}"
+    )
+    time, score = samples[-1].times[-1], samples[-1].scores[-1]
+    fate = f"crossed at τ = {time:.3g}" + ("" if score else " in another state")
+    note = f"The newest path {fate if np.isfinite(time) else 'did not cross'}."
+    note += f" With c = {entry.c:g}, it scores {score:.3f}."
+    if not all(np.isfinite(each.times).all() for each in samples):
+        note += f" A path is given up at time {paths.horizon(entry):.3g}."
+    st.caption(note)
+
+
+STEP = Step("paths", "Paths", "A chain drives a level towards a barrier", show, obstacle)

@@ -1,0 +1,45 @@
+"""The reference value, and studies that start at once or on request."""
+
+from collections.abc import Hashable
+from pathlib import Path
+from typing import TypeVar
+
+import streamlit as st
+
+from whf.analysis import accuracy
+from whf.analysis.entry import Entry
+from whf.result import show
+from whf.ui import escape, messages
+from whf.ui.cache import cached
+
+T = TypeVar("T")
+
+reference = cached(accuracy.reference)
+
+
+def run(label: str, study: cached[T], *args: Hashable, at_once: bool = False) -> T | None:
+    """The study's result, or None while it waits to be asked for."""
+    slot = st.empty()
+    if not (at_once or study.ready(*args)):
+        with slot.container(
+            border=True, height=300, horizontal_alignment="center", vertical_alignment="center"
+        ):
+            asked = st.button(label, type="primary", icon=":material/play_arrow:")
+            st.caption("This takes some seconds. Any edit stops it.", text_alignment="center")
+        if not asked:
+            return None
+        slot.empty()
+    with messages.progress("Running each method in turn…") as report:
+        return study(*args, progress=report)
+
+
+def state_reference(entry: Entry) -> None:
+    best = reference(entry)
+    st.markdown(
+        f"The reference is **{escape.markdown(entry.label)} = {show(best.value, best.error, 12)}**,"
+        f" from the {best.method} method refined until its own estimate is {best.error:.0e}."
+    )
+
+
+def notes(name: str) -> None:
+    st.markdown((Path(__file__).parent / "text" / f"{name}.md").read_text("utf-8"))
