@@ -4,9 +4,11 @@ import argparse
 import io
 import os
 import sys
+import tomllib
 import warnings
 from collections.abc import Sequence
 from importlib import metadata
+from pathlib import Path
 
 from whf.errors import AccuracyWarning, ModelError
 from whf.io import results
@@ -83,8 +85,9 @@ def _solve_parser() -> argparse.ArgumentParser:
 def _version() -> str:
     try:
         return metadata.version("whf")
-    except metadata.PackageNotFoundError:
-        return "(not installed)"
+    except metadata.PackageNotFoundError:  # a checkout that was never installed
+        project = Path(__file__).parents[1] / "pyproject.toml"
+        return tomllib.loads(project.read_text("utf-8"))["project"]["version"]
 
 
 if __name__ == "__main__":

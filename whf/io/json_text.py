@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +12,7 @@ from whf import limits
 from whf.errors import ModelError
 
 _NOT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^\[\]{}"]++', re.DOTALL)
+_json = partial(json.dumps, ensure_ascii=False)
 
 
 def parse(text: str) -> Any:
@@ -25,15 +28,16 @@ def parse(text: str) -> Any:
         ) from None
 
 
-def layout(value: Any, indent: str = "") -> str:
-    """One key a line and one row of a matrix a line."""
+def layout(value: Any, indent: str = "", leaf: Callable[[Any], str] = _json) -> str:
+    """One key a line and one row of a matrix a line. With `leaf=repr` it is Python."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
-        lines = [f"{inner}{json.dumps(key)}: {layout(item, inner)}" for key, item in value.items()]
+        lines = [f"{inner}{leaf(key)}: {layout(item, inner, leaf)}" for key, item in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], list | dict):
-        return "[\n" + ",\n".join(inner + layout(item, inner) for item in value) + f"\n{indent}]"
-    return json.dumps(value, ensure_ascii=False)
+        lines = [inner + layout(item, inner, leaf) for item in value]
+        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
+    return leaf(value)
 
 
 def _integer(digits: str) -> int | float:

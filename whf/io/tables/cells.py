@@ -28,13 +28,16 @@ def read_sheets(data: bytes | str, reading: Reading) -> list[Sheet]:
     return [sheet for sheet in sheets if sheet.rows]
 
 
+def needs_code_page(data: bytes | str) -> bool:
+    """Whether this is text whose alphabet the bytes do not show."""
+    if isinstance(data, str) or data.startswith(workbook.SIGNATURES):
+        return False
+    return disk.guess_encoding(data) == disk.WESTERN
+
+
 def _decode(data: bytes | str, reading: Reading) -> str:
     text = disk.decode(data, reading.encoding)
-    if (
-        isinstance(data, bytes)
-        and not reading.encoding
-        and disk.guess_encoding(data) == disk.WESTERN
-    ):
+    if needs_code_page(data) and not reading.encoding:
         reading.note(
             "The file is not Unicode, so names were read as Western European text. "
             "If they look wrong, choose another encoding; the numbers are the same."

@@ -72,7 +72,7 @@ def _sheet_regimes(sheets: list[Sheet], reading: Reading) -> Iterator[Regime]:
 
 
 def _sheet_regime(sheet: Sheet, reading: Reading) -> Regime:
-    pairs = [row for row in sheet.rows if len(row.filled) == 2]
+    pairs = [row for row in reversed(sheet.rows) if len(row.filled) > 1]
     facts = {folded(row.filled[0]).replace("_", " ").rstrip(":"): row for row in pairs}
     if START not in facts:
         raise ModelError(

@@ -6,12 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from whf import limits
+from whf.errors import ModelError
 from whf.generator import off_diagonal
 from whf.io.csv_text import csv_bytes
 from whf.io.tables.layout import CORNER
 from whf.io.tables.schedule import NAME, START
-from whf.io.tables.sheet import check_cells, label
+from whf.io.tables.sheet import label
 from whf.scenario import Scenario
+
+
+def check_size(scenario: Scenario) -> None:
+    """Refuse a model whose templates would be too large to import again."""
+    if 5 * scenario.model.generators.size > limits.TABLE_CELLS:  # five cells a line
+        raise ModelError("This model is too large for a template. Edit its scenario file instead.")
 
 
 def long_csv(scenario: Scenario) -> bytes:
@@ -19,7 +27,6 @@ def long_csv(scenario: Scenario) -> bytes:
     model = scenario.model
     used = off_diagonal(model.generators).any(axis=0)
     pairs = np.argwhere(used | np.diag(~used.any(axis=1) | model.killing.any(axis=0)))
-    check_cells(5 * len(pairs) * len(model.generators))
     rows: list[list[Any]] = [["regime", START, "from", "to", "rate"]]
     for name, start, matrix in _regimes(scenario):
         rows += [[name, start, model.states[i], model.states[j], matrix[i][j]] for i, j in pairs]
@@ -40,7 +47,6 @@ def workbook(scenario: Scenario) -> bytes:
         return made
 
     states = scenario.model.states
-    check_cells(2 * scenario.model.generators.size)  # a cell is bulky in xlsx
     book, file = Workbook(write_only=True), io.BytesIO()
     for k, (name, start, matrix) in enumerate(_regimes(scenario)):
         sheet = book.create_sheet(f"Regime {k + 1}")

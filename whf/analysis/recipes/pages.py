@@ -1,0 +1,31 @@
+"""Which recipes give what a page shows."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from whf.analysis.exploration import exploration
+from whf.analysis.recipes import Recipe, explore, learn, methods, tank, what_if
+from whf.scenario import Scenario
+
+
+def recipes(page: str, scenario: Scenario) -> tuple[list[Recipe], list[Recipe]]:
+    """The recipes for the page's headlines and tables, and those for its charts."""
+    view = scenario.view
+    if page == "tank":
+        panel = _chosen(tank.PANELS, view.tank.panel)
+        if panel in (tank.quantiles, tank.transforms):
+            return [tank.headline, panel], []
+        return [tank.headline], [panel]
+    if page == "what_if":
+        return [what_if.headline], [_chosen(what_if.QUESTIONS, view.what_if.question)]
+    if page == "learn":
+        return [learn.true_value], [_chosen(learn.STEPS, view.learn.step)]
+    if page == "methods":
+        return [methods.reference], [_chosen(methods.STUDIES, view.methods.study)]
+    on_tank = exploration(scenario).show == "tank"
+    return [explore.transforms if on_tank else explore.matrices], [explore.chart]
+
+
+def _chosen(options: Mapping[Any, Recipe], key: object) -> Recipe:
+    """As on a page, a stale choice means the first."""
+    return options.get(key, next(iter(options.values())))

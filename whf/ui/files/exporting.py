@@ -1,0 +1,86 @@
+"""Save the scenario, or export what the page shows. A file is made only when it is asked for."""
+
+import json
+import re
+import secrets
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from whf.analysis.defaults import with_tank
+from whf.analysis.recipes.pages import recipes
+from whf.io.parameters import csv_with_parameters
+from whf.io.scenario_file import dumps
+from whf.io.script import python_script
+from whf.presets import DEFAULT, PRESETS
+from whf.scenario import Scenario
+from whf.ui import charts, escape, state
+from whf.ui.files.chart_data import chart_table
+from whf.ui.files.report import report
+
+WIDTH = 440
+
+
+def export_menu(page: str) -> None:
+    scenario = state.scenario()
+    subject, stem = shown_scenario(page, scenario), _stem(scenario)
+    numbers, curves = recipes(page, subject)
+    drawn, warnings = dict(charts.on_page()), list(dict.fromkeys(charts.warnings_on_page()))
+    with st.container(width=WIDTH, gap="xsmall"):
+        with _row("**Scenario**: everything on screen, to open again"):
+            _download("JSON", partial(dumps, scenario), f"{stem}.json", "save-scenario")
+        with _row("**Report**: this page as one file that works offline"):
+            made = partial(report, subject, list(drawn.values()), numbers, warnings)
+            _download("HTML", made, f"{stem}-{page}.html", "save-report")
+        with _row("**Script** that reproduces this page's numbers"):
+            made = partial(python_script, subject, [*numbers, *curves])
+            _download("Python", made, f"reproduce_{page}.py", "save-script")
+        for key, chart in drawn.items():
+            with _row(f"**Chart**: {escape.markdown(chart.title)}"):
+                table = partial(_csv, chart, subject, warnings)
+                _download("CSV", table, f"{stem}-{key}.csv", f"save-csv-{key}")
+                image = st.button("PNG", icon=":material/image:", key=f"save-png-{key}")
+            if image:
+                _save_image(key)
+        st.caption(
+            "To share it, copy the address bar: it holds the scenario and this page."
+            if st.query_params
+            else "This scenario is too large for a link, so share its file."
+        )
+
+
+def shown_scenario(page: str, scenario: Scenario) -> Scenario:
+    """The scenario that the page's numbers are about: two pages may fill in their own."""
+    if page == "learn" and scenario.view.learn.example:
+        return replace(PRESETS[DEFAULT], view=scenario.view)
+    return with_tank(scenario) if page == "tank" else scenario
+
+
+def _row(text: str) -> st.delta_generator.DeltaGenerator:
+    row = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    row.markdown(text, width="stretch")
+    return row
+
+
+def _download(label: str, make: Callable[[], str | bytes], name: str, key: str) -> None:
+    st.download_button(label, make, name, key=key, icon=":material/download:", on_click="ignore")
+
+
+def _csv(chart: charts.Chart, scenario: Scenario, warnings: list[str]) -> bytes:
+    return csv_with_parameters(chart_table(chart), chart.title, scenario, warnings)
+
+
+def _save_image(key: str) -> None:
+    """Press the chart's own camera button: only the browser can draw it as it looks."""
+    camera = json.dumps(f'.st-key-{key} .modebar-btn[data-title^="Download"]')
+    again = secrets.token_hex(4)  # a script that has not changed would not run a second time
+    st.html(
+        f"<script>document.querySelector({camera}).click() // {again}</script>",
+        unsafe_allow_javascript=True,
+    )
+
+
+def _stem(scenario: Scenario) -> str:
+    return "-".join(re.findall(r"[^\W_]+", scenario.name.lower()))[:60] or "scenario"

@@ -1,0 +1,17 @@
+"""Open a scenario file."""
+
+import streamlit as st
+
+from whf.io.scenario_file import loads
+from whf.ui import messages, state
+
+
+@st.dialog("Open a scenario")
+def open_dialog() -> None:
+    st.caption("A JSON file made by Save, or by hand. Undo brings back what you have now.")
+    file = st.file_uploader("Scenario file", key="scenario-file", label_visibility="collapsed")
+    if file is None:
+        return
+    with messages.guard():
+        state.load(loads(file.getvalue()))
+        st.rerun()

@@ -1,0 +1,111 @@
+"""One HTML file with a page's charts, its numbers and the model. It needs no network."""
+
+from collections.abc import Sequence
+from html import escape
+from pathlib import Path
+from string import Template
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from whf.analysis.recipes import Recipe
+from whf.errors import MethodError, ModelError
+from whf.io.numbers import format_number
+from whf.io.results import Answer
+from whf.io.scenario_file import dumps
+from whf.methods.simulation import Estimate
+from whf.result import Result, labelled
+from whf.scenario import Scenario
+from whf.ui.charts import Chart
+from whf.ui.files import html_tables
+from whf.ui.files.chart_data import chart_table
+
+MOST_ROWS = 2_000  # of a chart's data
+
+
+def report(
+    scenario: Scenario, charts: Sequence[Chart], recipes: Sequence[Recipe], warnings: Sequence[str]
+) -> str:
+    folder = Path(__file__).parent
+    numbers, refusals = _numbers(scenario, recipes)
+    return Template((folder / "report.html").read_text("utf-8")).substitute(
+        style=(folder / "tables.css").read_text("utf-8"),
+        title=escape(scenario.name.strip() or "Untitled scenario"),
+        description=escape(scenario.description),
+        warnings="".join(f'<p class="warning">{escape(w)}</p>' for w in [*warnings, *refusals]),
+        charts="".join(_chart(chart, first=not k) for k, chart in enumerate(charts)),
+        numbers=numbers,
+        settings=_settings(scenario),
+        regimes=html_tables.regimes(scenario),
+        file=escape(dumps(scenario)),
+    )
+
+
+def _numbers(scenario: Scenario, recipes: Sequence[Recipe]) -> tuple[str, list[str]]:
+    tables, refusals = [], []
+
+    def show(title: str, found: Result | Estimate | pd.DataFrame) -> None:
+        tables.append(_table(title, found))
+
+    for recipe in recipes:
+        try:
+            recipe(scenario, show)
+        except (ModelError, MethodError) as error:
+            refusals.append(str(error))
+    return "".join(tables), refusals
+
+
+def _table(title: str, found: Result | Estimate | pd.DataFrame) -> str:
+    if isinstance(found, Result):
+        answer = Answer("", title, found)
+        return html_tables.table(answer.table, f"{title}: {answer.accuracy}")
+    if isinstance(found, Estimate):
+        cells = labelled(
+            np.vectorize("{:.4f} ± {:.4f}".format)(found.values, found.stderr), found.axes
+        )
+        return html_tables.table(cells, f"{title} (± one standard error)")
+    return html_tables.table(found, title, index=False)
+
+
+def _chart(chart: Chart, first: bool) -> str:
+    # The dashboard's template holds placeholders for colours, which only Streamlit fills in.
+    figure = go.Figure(chart.figure).update_layout(template="plotly_white")
+    figure.update_xaxes(automargin=True).update_yaxes(automargin=True)
+    plot = figure.to_html(full_html=False, include_plotlyjs=first, config={"displaylogo": False})
+    data = chart_table(chart)
+    cut = f"The first {MOST_ROWS:,} lines" if len(data) > MOST_ROWS else ""
+    table = html_tables.table(data[:MOST_ROWS], cut, index=False)
+    return (
+        f"<h2>{escape(chart.title)}</h2>{plot}"
+        "<details><summary>The chart’s data</summary>"
+        f'<div class="whf-tables">{table}</div></details>'
+    )
+
+
+def _settings(scenario: Scenario) -> str:
+    model, tank = scenario.model, scenario.tank
+    settings: dict[str, float | str | None] = {
+        "Discount rate c": scenario.c,
+        "Barrier level": scenario.level,
+        "Period": model.period,
+        "Simulated paths": scenario.view.paths,
+        "Seed": scenario.view.seed,
+        "Unit of time": scenario.time_unit or None,
+        "Unit of level": scenario.level_unit or None,
+    }
+    if tank:
+        settings["Tank’s starting level"] = tank.level
+        settings["Tank’s capacity"] = tank.capacity or "no lid"
+        settings["Tank’s start state"] = model.states[scenario.start]
+        settings["Horizon"] = scenario.horizon
+    given = {
+        k: v if isinstance(v, str) else format_number(v)
+        for k, v in settings.items()
+        if v is not None
+    }
+    rows = scenario.regime_labels if model.rates_change else ["Every regime"]
+    rates = pd.DataFrame(model.regime_rates[: len(rows)], rows, model.states)
+    return html_tables.table(pd.DataFrame({"": given}), "Settings") + html_tables.table(
+        rates, "The level’s rate in each state"
+    )

@@ -1,0 +1,23 @@
+"""The toolbar's file buttons. While they are closed, nothing behind them runs."""
+
+import streamlit as st
+
+from whf.ui.files.exporting import export_menu
+from whf.ui.files.importing import import_dialog
+from whf.ui.files.opening import open_dialog
+
+
+@st.fragment  # so that using a menu does not run the page again
+def menu(page: str) -> None:
+    """`page` is the stem of the page that has just been drawn."""
+    with st.container(horizontal=True, width="content", key="files"):
+        opening = st.button("Open", icon=":material/folder_open:")
+        importing = st.button("Import", icon=":material/table_view:")
+        saving = st.popover("Save", icon=":material/download:", key="save", on_change="rerun")
+    if saving.open:
+        with saving:
+            export_menu(page)
+    if opening:
+        open_dialog()
+    elif importing:
+        import_dialog()
