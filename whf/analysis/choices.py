@@ -12,7 +12,6 @@ from whf.errors import ModelError
 from whf.scenario import Scenario
 
 CELLS = (7, 11, 21, 41)  # along each side of a heat map
-RANKED_AT_ONCE = 50
 
 _PREFERRED = {
     "against": ("horizon", "s1", "c"),
@@ -91,6 +90,11 @@ def is_slow(scenario: Scenario, quantity: Quantity) -> bool:
 
 def chart_tol(scenario: Scenario, quantity: Quantity) -> float:
     return 1e-3 if is_slow(scenario, quantity) else 1e-4
+
+
+def ranked_at_once(scenario: Scenario) -> int:
+    """How many inputs make a batch of the ranking."""
+    return 100 if scenario.model.regime_rates.size <= 100 else 12
 
 
 def curve_points(scenario: Scenario, quantity: Quantity, item: Input) -> int:

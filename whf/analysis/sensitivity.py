@@ -4,6 +4,7 @@
 no smoothness, so it ranks inputs fairly across corners and jumps. `slope` gives the derivative.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from whf import checks
 from whf.analysis.curves import Progress, curve, part, silent
-from whf.analysis.inputs import GROUPS, Input, inputs
+from whf.analysis.inputs import Input, inputs
 from whf.analysis.quantities import Estimate, Quantity
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
@@ -72,10 +73,8 @@ class Slope:
         return Estimate((left.value + right.value) / 2, error, gap.converged)
 
 
-def candidates(
-    scenario: Scenario, quantity: Quantity, groups: Iterable[str] = GROUPS
-) -> list[Input]:
-    """The inputs of these groups that can move the quantity, each listed once."""
+def candidates(scenario: Scenario, quantity: Quantity) -> list[Input]:
+    """The inputs that can move the quantity, each listed once, with the rarer kinds first."""
     listed, rates = inputs(scenario), scenario.model.rates
     doubles = set()
     for sign in (1, -1):
@@ -83,7 +82,8 @@ def candidates(
         if len(states := np.flatnonzero(sign * rates > 0)) == 1 and rates.ndim == 1:
             doubles.add(f"v{states[0] + 1}")
     useful = [i for i in listed.values() if quantity.depends_on(i) and i.key not in doubles]
-    return [item for group in groups for item in useful if item.group == group]
+    kinds = Counter(item.group for item in useful)
+    return sorted(useful, key=lambda item: kinds[item.group])
 
 
 def sensitivities(

@@ -33,7 +33,8 @@ def _state_rates(scenario: Scenario) -> Iterator[Input]:
         for k, suffix, where in regimes:
             access = partial(_get_rate, (k, i)), partial(_set_rate, (k, i))
             key, label = f"v{i + 1}{suffix}", f"Rate of {name}{where}"
-            yield rate_input(scenario, key, label, FLOWS, unit, *access, varies and not suffix)
+            item = rate_input(scenario, key, label, FLOWS, unit, *access, varies and not suffix)
+            yield item if item.value else replace(item, low=-item.high)  # it may move either way
 
 
 def _transitions(scenario: Scenario) -> Iterator[Input]:

@@ -90,7 +90,7 @@ def _lines(cases: list[Scenario], quantity: Quantity, axis: choices.Axis) -> Lin
 
 def _notes(quantity: Quantity, label: str, cases: list[Scenario], lines: Lines) -> None:
     error = max(np.nanmax(one.errors, initial=0) for _, one, _ in lines)
-    note = f"A dot marks where each is set. Error at most {wording.error(quantity, error)}."
+    note = f"Dots mark the values as set. Error at most {wording.error(quantity, error)}."
     if [change.label for change in changes(cases[0], cases[-1], 2)] == [label]:
         note = f"Only {label} has changed, so Now lies on the baseline's curve. {note}"
     st.caption(escape.markdown(note))

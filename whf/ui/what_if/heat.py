@@ -11,11 +11,12 @@ from whf.analysis.heat_map import HeatMap, heat_map
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Estimate, Quantity
 from whf.scenario import Scenario
-from whf.ui import escape, figures, state, widgets
+from whf.ui import escape, figures, palette, state, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.what_if import pickers, running, wording
 
+SCALE = ("#F7EFA8", "#A5DAB5", "#1F7FC4", "#23307F")  # darker is higher, for every eye
 MOST_LABELLED = 11  # cells a side that leave room for their numbers
 
 
@@ -44,7 +45,7 @@ def show(quantity: Quantity) -> None:
         name = f"{quantity.label(scenario)} over {across.input.label} and {up.input.label}"
         show_chart(figure, "heat", name, data=_table(found, across.input, up.input))
         blank = "Blank cells are impossible combinations. " if np.isnan(found.values).any() else ""
-        notes = f"The white dot is the scenario now. {blank}{across.input.note} {up.input.note}"
+        notes = f"The ring marks the scenario now. {blank}{across.input.note} {up.input.note}"
         st.caption(escape.markdown(f"{notes} Error at most {wording.error(quantity, error)}."))
     running.show_doubts(quantity, found.converged, error, found.refusal)
 
@@ -78,6 +79,7 @@ def heat_figure(
     # A map that is flat within its error must look flat.
     low, high = np.nanmin(values), np.nanmax(values)
     high = max(high, low + 10 * factor * error, low + 1e-9)
+    labelled = len(found.xs) <= MOST_LABELLED
     place = f"{x_title}: %{{x:.4g}}<br>{y_title}: %{{y:.4g}}"
     figure.add_heatmap(
         x=found.xs,
@@ -86,15 +88,22 @@ def heat_figure(
         zmin=low,
         zmax=high,
         name=title,
-        colorscale="Viridis",
+        colorscale=SCALE,
         colorbar={"title": {"text": title, "side": "right"}, "thickness": 14},
         hoverongaps=False,
         text=texts,
-        texttemplate="%{text}" if len(found.xs) <= MOST_LABELLED else "",
+        texttemplate="%{text}" if labelled else "",
         hovertemplate=f"{place}<br><b>%{{text}}</b><extra></extra>",
     )
-    ring = {"size": 13, "color": "white", "line": {"color": "black", "width": 2.5}}
-    figure.add_scatter(x=[across.value], y=[up.value], name="Now", mode="markers", marker=ring)
+    ring: dict[str, object] = {
+        "symbol": "circle-open",
+        "size": 44 if labelled else 14,
+        "color": palette.ORANGE,
+    }
+    ring["line"] = {"width": 3}
+    figure.add_scatter(
+        x=[across.value], y=[up.value], name="Now", mode="markers", marker=ring, hoverinfo="skip"
+    )
     for update, points in ((figure.update_xaxes, found.xs), (figure.update_yaxes, found.ys)):
         half = (points[1] - points[0]) / 2
         update(range=[points[0] - half, points[-1] + half], showgrid=False)

@@ -40,8 +40,8 @@ def show(quantity: Quantity) -> None:
     if not found:
         return
     st.markdown(_verdict(quantity, found[0], len(found) == len(items)))
-    x_title = wording.change_title(quantity, f"{quantity.label(scenario)}: change")
-    figure = ranking_figure(found[:MOST_BARS], escape.plotly(x_title), wording.factor(quantity))
+    x_title = wording.change_title(quantity, "Change")
+    figure = ranking_figure(found[:MOST_BARS], x_title, wording.factor(quantity))
     show_chart(figure, "ranking", f"What moves {quantity.label(scenario)}", data=_table(found))
     _notes(quantity, found, len(items), max(view.batches, 1))
     _derivative(problem, quantity, found)
@@ -51,12 +51,12 @@ def _ranked(
     problem: Scenario, quantity: Quantity, items: list[Input], share: float, batches: int
 ) -> list[Sensitivity]:
     """Many inputs go a batch at a time, so that finished work is kept."""
-    tol, size = choices.chart_tol(problem, quantity) / 10, choices.RANKED_AT_ONCE
+    tol, size = choices.chart_tol(problem, quantity) / 10, choices.ranked_at_once(problem)
     parts = [tuple(items[k : k + size]) for k in range(0, len(items), size)][:batches]
     options = {"share": share, "tol": tol}
     due = [p for p in parts if not _sensitivities.ready(problem, quantity, p, **options)]
     estimate = running.seconds(problem, quantity, 2 * sum(map(len, due)))
-    if not running.allowed("Rank the inputs", "start", estimate, "Rank one kind of input."):
+    if not running.allowed("Rank the inputs", "start", estimate, "Reduce the model."):
         return []
     with messages.progress("Solving…") as report:
         found = [_sensitivities(problem, quantity, p, **options, progress=report) for p in parts]
@@ -151,7 +151,7 @@ def ranking_figure(found: Sequence[Sensitivity], x_title: str, factor: float) ->
             ],
             hovertemplate="%{hovertext}: %{x:+.3g}<extra></extra>",
         )
-    name_rows(figure, [one.input.label for one in found])
+    name_rows(figure, [one.input.label + ("" if one.input.value else " (from 0)") for one in found])
     return figure.update_xaxes(zeroline=True, zerolinecolor=palette.GREY, showgrid=True)
 
 

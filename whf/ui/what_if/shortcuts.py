@@ -7,7 +7,7 @@ import streamlit as st
 from whf import checks
 from whf.analysis import variants
 from whf.analysis.curves import Progress
-from whf.analysis.ignoring_time import Shortcuts, default_window, ignoring_time
+from whf.analysis.ignoring_time import Shortcuts, default_window, ignoring_time, time_average
 from whf.analysis.quantities import Estimate, Quantity
 from whf.scenario import Scenario
 from whf.ui import escape, figures, palette, state, widgets
@@ -27,8 +27,8 @@ def show(quantity: Quantity) -> None:
         st.info("This model has one regime, so there is no time to ignore. Add one on Explore.")
         return
     window = _window_box(scenario, default_window(scenario, quantity))
-    # A fixed regime is quicker to solve than the whole schedule.
-    estimate = running.seconds(problem, quantity, min(regimes + 2, 4 + regimes / 10))
+    fixed = problem.with_model(time_average(problem.model, window))
+    estimate = running.seconds(problem, quantity, 1) + running.seconds(fixed, quantity, regimes + 1)
     job = problem, quantity, window
     found = running.run("Compare", _shortcuts, *job, estimate=estimate, reduce="Use fewer regimes.")
     if found is None:
@@ -68,7 +68,7 @@ def _window_box(scenario: Scenario, default: float) -> float:
     with st.container(width=230):
         label = f"Average from time 0 to{unit}"
         window = widgets.number(label, field, optional=True, placeholder=f"{default:.6g}")
-    return default if window is None else window
+    return window if window and window > 0 else default
 
 
 def verdict(quantity: Quantity, found: Shortcuts) -> str:

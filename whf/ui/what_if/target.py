@@ -108,7 +108,7 @@ def verdict(quantity: Quantity, item: Input, found: Solution) -> str:
         return f"The answer **cannot be told from {goal}** with {label} at {where}. {searched}"
     nearest = f"The nearest the answer comes is {wording.value(quantity, found.nearest[1])}."
     if found.under:
-        return f"**Always under {goal}**, whatever {label} is here.  \n{nearest} {searched}"
+        return f"**Always under {goal}**, for every value tried.  \n{nearest} {searched}"
     lead = f"**{goal} is out of reach** by changing {label}. Try another input or a wider range."
     return f"{lead}  \n{nearest} {searched}"
 
