@@ -10,13 +10,15 @@ from whf.tank import Tank
 
 
 def with_tank(scenario: Scenario) -> Scenario:
-    """The scenario itself or, if it has no tank, with a half-full one that chance can empty."""
-    if scenario.tank:
-        return scenario
+    return scenario if scenario.tank else replace(scenario, tank=default_tank(scenario))
+
+
+def default_tank(scenario: Scenario) -> Tank:
+    """A half-full tank, small enough for chance to empty it within the horizon."""
     speed, pace = _scales(scenario)
     wander = speed * min(scenario.horizon, np.sqrt(scenario.horizon / pace))
     level = _rounded(wander / 2)
-    return replace(scenario, tank=Tank(scenario.model, level, 2 * level))
+    return Tank(scenario.model, level, 2 * level)
 
 
 def with_fresh_plumbing(scenario: Scenario) -> Scenario:

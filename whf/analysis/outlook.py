@@ -7,12 +7,15 @@ from itertools import chain
 
 import numpy as np
 
+from whf.analysis.defaults import default_tank
 from whf.checks import Array
 from whf.methods.simulation import SamplePath
 from whf.result import Result
-from whf.tank import Tank
+from whf.scenario import Scenario
+from whf.tank import EVENTS, Tank
 
 POINTS = 121
+SIMULATED_POINTS = 18
 TOL = 1e-3
 FINE_TOL = 1e-4  # for a risk so small that TOL would leave it fewer than two digits
 FAN_TOL = 5e-3  # about a pixel on an axis from 0 to 1
@@ -20,6 +23,8 @@ MOST_JUMPS = 50
 SEARCHED_CORNERS = 20_000  # on all the paths tried in one search, about
 MOST_SEARCHED = 300
 FAN = (0.05, 0.25, 0.5, 0.75, 0.95)
+CHANCES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.9)  # for the quantiles of τ
+HORIZONS = 3  # how many of the scenario's horizons are searched for them
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +50,20 @@ class LevelFan:
     empty: Result
     full: Result
     cdf: Result
+
+
+def events(tank: Tank) -> tuple[str, ...]:
+    return EVENTS if tank.capacity else EVENTS[:1]
+
+
+def asked(scenario: Scenario) -> tuple[Tank, str]:
+    """The scenario's own tank and event, or ones that suit it."""
+    tank, event = scenario.tank or default_tank(scenario), scenario.view.tank.event
+    return tank, event if event in events(tank) else "empty"
+
+
+def simulated_times(horizon: float) -> tuple[float, ...]:
+    return tuple(np.linspace(0, horizon, SIMULATED_POINTS + 1)[1:].tolist())
 
 
 def risk_curve(tank: Tank, event: str, horizon: float, start: int) -> RiskCurve:

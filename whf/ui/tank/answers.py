@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from whf.analysis import outlook
@@ -14,8 +13,6 @@ from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.tank import figures
 from whf.ui.tank.question import Question, percent
-
-SIMULATED_TIMES = 18
 
 Later = Callable[[], None] | None
 """What a panel still has to do once the rest of the page is drawn: its simulation."""
@@ -58,7 +55,8 @@ def risk_panel(question: Question) -> Later:
     st.caption(" ".join(notes))
 
     def add_simulation() -> None:
-        found = simulated(question, _simulated_risk, question.event, _times(question))
+        times = outlook.simulated_times(question.scenario.horizon)
+        found = simulated(question, _simulated_risk, question.event, times)
         show_chart(figures.risk_figure(question, curve, found), "risk", title, slot=slot)
 
     return add_simulation
@@ -75,7 +73,8 @@ def level_panel(question: Question) -> Later:
     messages.warn_if_missed(fan.mean, fan.empty, fan.full, fan.cdf)
 
     def add_simulation() -> None:
-        found = simulated(question, _simulated_levels, _times(question), (0.0,))
+        times = outlook.simulated_times(question.scenario.horizon)
+        found = simulated(question, _simulated_levels, times, (0.0,))
         show_chart(figures.fan_figure(question, fan, found), "fan", title, slot=slot)
 
     return add_simulation
@@ -110,7 +109,3 @@ def simulated(question: Question, function: Callable[..., Any], *args: Any, **op
 def _risk(question: Question) -> outlook.RiskCurve:
     scenario = question.scenario
     return _risk_curve(question.tank, question.event, scenario.horizon, scenario.start)
-
-
-def _times(question: Question) -> tuple[float, ...]:
-    return tuple(np.linspace(0, question.scenario.horizon, SIMULATED_TIMES + 1)[1:].tolist())

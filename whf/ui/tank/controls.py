@@ -6,11 +6,12 @@ from operator import attrgetter
 import streamlit as st
 
 from whf.analysis.defaults import with_tank
+from whf.analysis.outlook import events
 from whf.ui import escape, state, widgets
 from whf.ui.editors.labels import with_unit
 from whf.ui.editors.model import model_editor
 from whf.ui.tank.plumbing import fresh_plumbing_button
-from whf.ui.tank.question import Question, events
+from whf.ui.tank.question import Question
 
 EVENT_LABELS = {
     "empty": "Running dry",

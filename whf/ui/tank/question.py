@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from whf.analysis.defaults import with_tank
+from whf.analysis.outlook import asked
 from whf.analysis.quantities import EVENT_NAMES
 from whf.scenario import Scenario
-from whf.tank import EVENTS, Tank
+from whf.tank import Tank
 
 
 @dataclass(frozen=True)
@@ -18,11 +19,7 @@ class Question:
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Question":
-        """The scenario's own tank and event, or ones that suit it."""
-        scenario = with_tank(scenario)
-        assert scenario.tank
-        event = scenario.view.tank.event
-        return cls(scenario, scenario.tank, event if event in events(scenario.tank) else "empty")
+        return cls(with_tank(scenario), *asked(scenario))
 
     @property
     def event_name(self) -> str:
@@ -42,10 +39,6 @@ class Question:
         )
         chance = percent(risk, error)
         return f"{chance[0].upper()}{chance[1:]} chance of {self.event_name} {until}"
-
-
-def events(tank: Tank) -> tuple[str, ...]:
-    return EVENTS if tank.capacity else EVENTS[:1]
 
 
 def figure(value: float, digits: int) -> str:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from whf.analysis.outlook import TOL
+from whf.analysis.outlook import CHANCES, HORIZONS, TOL
 from whf.methods.simulation import Estimate
 from whf.result import show
 from whf.tank import Tank, simulation
@@ -14,8 +14,6 @@ from whf.ui.editors.labels import with_unit
 from whf.ui.tank.answers import Later, simulated
 from whf.ui.tank.question import Question, figure
 
-CHANCES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.9)
-HORIZONS = 3  # how many of the scenario's horizons are searched for a quantile
 INTERVAL = "Simulated (95% interval)"
 
 _quantile = cached(Tank.quantile)
