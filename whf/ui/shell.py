@@ -10,7 +10,7 @@ from whf.errors import AccuracyWarning, ModelError
 from whf.io import link
 from whf.presets import DEFAULT, PRESETS
 from whf.scenario import Scenario
-from whf.ui import charts, escape, messages, state
+from whf.ui import charts, escape, files, messages, state
 from whf.ui.server import opening_scenario
 
 PAGES = {
@@ -56,7 +56,7 @@ def run(folder: Path) -> None:
     finally:
         _inside.reset(token)
     with toolbar:
-        pass  # the file menu comes last, so that it can export what the page drew
+        files.menu(page.url_path or "explore")  # last, so that it can export what the page drew
 
 
 def _first_scenario() -> Scenario:

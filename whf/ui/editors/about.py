@@ -12,6 +12,6 @@ def about_editor() -> None:
             widgets.text("Description", "description")
             time, level = st.columns(2)
             with time:
-                widgets.text("Unit of time", "time_unit", placeholder="day")
+                widgets.text("Unit of time", "time_unit", placeholder="days")
             with level:
                 widgets.text("Unit of level", "level_unit", placeholder="m³")

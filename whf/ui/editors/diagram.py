@@ -25,7 +25,8 @@ def svg(model: Model, regime: int) -> str:
         + (_rate(centres[i], centres[j], jumps[i, j]) if size == 2 else "")
         for i, j in np.argwhere(jumps > 0)
     ]
-    shapes += [_state(centres[i], i, model.states[i], rates[i]) for i in range(size)]
+    marks = _marks(model.states)
+    shapes += [_state(centres[i], i, model.states[i], marks[i], rates[i]) for i in range(size)]
     left, top = centres.real.min() - RADIUS - 3, min(centres.imag.min() - RADIUS - 3, -40)
     width, height = -2 * left, max(centres.imag.max() + RADIUS + 3, 40) - top
     return (
@@ -35,7 +36,13 @@ def svg(model: Model, regime: int) -> str:
     )
 
 
-def _state(centre: complex, index: int, name: str, rate: float) -> str:
+def _marks(names: tuple[str, ...]) -> list[str]:
+    """What fits in a circle: the start of each name if that tells them apart, or else numbers."""
+    short = [name if len(name) <= 3 else name[:2] for name in names]
+    return short if len(set(short)) == len(names) else [str(i + 1) for i in range(len(names))]
+
+
+def _state(centre: complex, index: int, name: str, mark: str, rate: float) -> str:
     colour = palette.colour(index)
     moves = "rises" if rate > 0 else "falls" if rate < 0 else "rests"
     x, y = f"{centre.real:.1f}", f"{centre.imag:.1f}"
@@ -43,7 +50,7 @@ def _state(centre: complex, index: int, name: str, rate: float) -> str:
         f"<g><title>{escape(name)}: the level {moves}</title>"
         f'<circle cx="{x}" cy="{y}" r="{RADIUS}" fill="{palette.faded(colour, 0.18)}" '
         f'stroke="{colour}" stroke-width="2"/><text x="{x}" y="{y}" fill="currentColor">'
-        f"{escape(name) if len(name) <= 3 else index + 1}</text></g>"
+        f"{escape(mark)}</text></g>"
     )
 
 

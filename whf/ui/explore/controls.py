@@ -29,18 +29,15 @@ def controls(scenario: Scenario, plot: Exploration) -> None:
     overs = {key: item.label for key, item in plot.inputs.items()}
     number = partial(widgets.number, width=NARROW, explain=False)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="controls"):
-        widgets.choice("Plot", widgets.Field("show", plot.show, _set_show), shows, width=155)
-        widgets.choice("Against", widgets.Field("over", plot.over.key, _set_over), overs, width=160)
+        widgets.choice("Plot", widgets.Field("show", plot.show, _set_show), shows, width=160)
+        widgets.choice("Against", widgets.Field("over", plot.over.key, _set_over), overs, width=190)
         number("Discount c", "c", help=HINTS["c"], width=NARROW + 10)
         if plot.show == "tank":
             number("Starting level", "tank.level")
             number("Capacity", "tank.capacity", optional=True, placeholder="no lid")
         else:
             number("Level ℓ", "level", help=HINTS["level"])
-        widgets.simulation_settings(width=NARROW - 10, explain=False)
-        with st.popover("Lines", key="lines", on_change="rerun") as box:
-            if box.open:
-                _lines(scenario, plot)
+        widgets.simulation_settings(width=NARROW, explain=False)
     for key in ("c", "level", "tank.level", "tank.capacity", "view.paths", "view.seed"):
         messages.show_refusal(key)
 
@@ -55,13 +52,17 @@ def slider(scenario: Scenario, plot: Exploration) -> None:
     field = widgets.Field(f"slider {over.key}", over.value, partial(_slide, over))
     label = escape.markdown(over.title)
     widgets.slider(label, field, low, high, step=step, format="%.4g", label_visibility="collapsed")
-    st.caption(wording.chart_key(scenario, plot))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(wording.chart_key(scenario, plot))
+        with st.popover("Lines and range", type="tertiary", key="lines", on_change="rerun") as box:
+            if box.open:
+                _lines(scenario, plot)
 
 
 def _lines(scenario: Scenario, plot: Exploration) -> None:
     names = {q.key: name for q, name in line_names(scenario, plot).items()}
     field = replace(widgets.at("view.explore.entries"), value=[q.key for q in plot.lines])
-    widgets.several("Lines to draw", field, names, max_selections=MOST_LINES, width=420)
+    widgets.several("Lines to draw", field, names, max_selections=MOST_LINES)
     with st.container(horizontal=True):
         for label, name, usual in (("From", "low", plot.over.low), ("To", "high", plot.over.high)):
             field = widgets.at(f"view.explore.{name}")

@@ -126,7 +126,8 @@ def _rough(estimate: Estimate) -> Array:
 def _table(corner: str, matrix: Matrix, cells: Array) -> str:
     def header(label: Label, scope: str) -> str:
         dot = f'<i style="background: {label[1]}"></i>' if label[1] else ""
-        return f'<th scope="{scope}">{dot}{html(label[0])}</th>'
+        word = "<small>from</small>" if scope == "row" else "<small>in</small>" if dot else ""
+        return f'<th scope="{scope}">{word} {dot}{html(label[0])}</th>'
 
     head = "".join(header(label, "col") for label in matrix.columns)
     body = "".join(

@@ -19,7 +19,7 @@ def may_start(scenario: Scenario, plot: Exploration) -> bool:
     )
     st.info(
         f"Drawing this takes about {time}, so it waits until you have finished editing. "
-        "Fewer points (under Lines) or a larger c would make it quicker.",
+        "Fewer points (under “Lines and range”) or a larger c would make it quicker.",
         icon=":material/hourglass_top:",
     )
     st.button(

@@ -33,7 +33,7 @@ def chart_key(scenario: Scenario, plot: Exploration) -> str:
     key = "Lines are theory"
     key += "; points are simulation, with 95% intervals." if scenario.view.paths else "."
     if len(plot.lines) < len(plot.offered):
-        key += f" Showing {len(plot.lines)} of {len(plot.offered):,}: choose under Lines."
+        key += f" Showing {len(plot.lines)} of {len(plot.offered):,} lines."
     return key
 
 
