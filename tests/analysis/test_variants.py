@@ -79,7 +79,7 @@ def test_changes_name_their_place_with_both_values():
     assert changes(SCENARIO, after) == [
         ("Switch time s₂", 8, 9),
         ("Outflow r⁻", 3, 6),
-        ("e- → e+, Regime 3", 3, 4),
+        ("Transition e- → e+, Regime 3", 3, 4),
     ]
     assert len(changes(SCENARIO, after, most=2)) == 2
 

@@ -11,7 +11,12 @@ from tests.cases import PAPER
 from whf.analysis import variants
 from whf.presets import PRESETS
 
-QUESTIONS = ["compare", "ranking", "heat", "target", "shortcuts"]
+QUESTIONS = {
+    "What matters most": "ranking",
+    "Heat map": "heat",
+    "Meet a target": "target",
+    "Cost of ignoring time": "shortcuts",
+}
 
 
 def start_if_asked(app):
@@ -76,11 +81,12 @@ def test_the_ranking_and_the_heat_map_answer_for_the_papers_example(app):
     assert "Blank cells are impossible" in app.text()
 
 
-@pytest.mark.parametrize("question", QUESTIONS)
-def test_stale_choices_and_an_unlike_variant_do_no_harm(app, question):
+def test_stale_choices_and_an_unlike_variant_do_no_harm(app):
     stale = dict.fromkeys(["quantity", "edited", "against", "up", "unknown", "group"], "gone")
-    odd = {"share": -3.0, "batches": -1, "cells": 10**9, "target": 7.0, "across_low": 1e9}
-    scenario = replace(PRESETS["paper"], variants=variants.pin(PRESETS["reservoir"]).variants)
-    app.open("/what_if", scenario.with_view("what_if", question=question, **stale, **odd))
-    start_if_asked(app)
-    assert app.page.locator(".js-plotly-plot").count()
+    odd = {"share": -3.0, "batches": -1, "cells": 10**9, "target": 7.0, "window": -1.0}
+    scenario = whf.Scenario(PAPER, variants=variants.pin(PRESETS["reservoir"]).variants)
+    app.open("/what_if", scenario.with_view("what_if", **stale, **odd))
+    assert "no state named 'e+'" in app.alerts()[0]
+    for question, chart in QUESTIONS.items():
+        app.pick("view.what_if.question", question)
+        assert drawn(app, chart)

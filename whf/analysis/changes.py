@@ -57,7 +57,7 @@ def _rates_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
         names = new.states
         yield from _flows_changed(before, after)
         jumps = off_diagonal(old.generators), off_diagonal(new.generators)
-        yield from _entries(after, *jumps, lambda i, j: f"{names[i]} → {names[j]}")
+        yield from _entries(after, *jumps, lambda i, j: f"Transition {names[i]} → {names[j]}")
         # A killing rate is a small difference of large rates, and carries their rounding.
         same = np.abs(old.killing - new.killing) <= _ROUNDING * np.abs(new.generators).max(axis=2)
         killing = old.killing, np.where(same, old.killing, new.killing)

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from whf.analysis.curves import is_batched
+from whf.analysis.ignoring_time import default_window
 from whf.analysis.inputs import Input, inputs
 from whf.analysis.quantities import Estimate, Quantity, quantities
+from whf.analysis.sensitivity import candidates
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.scenario import Scenario
 
 CELLS = (7, 11, 21, 41)  # along each side of a heat map
+SHARES = (0.01, 0.05, 0.1, 0.25)  # by which the ranking may move each input
 
 _PREFERRED = {
     "against": ("horizon", "s1", "c"),
@@ -26,6 +29,12 @@ class Axis:
     input: Input
     low: float
     high: float
+
+    @property
+    def between(self) -> tuple[float, float] | None:
+        """The range, unless it is simply the input's own."""
+        ends = self.low, self.high
+        return None if ends == (self.input.low, self.input.high) else ends
 
     def points(self, count: int) -> Array:
         if not self.low < self.high:
@@ -66,6 +75,28 @@ def chosen_axis(scenario: Scenario, quantity: Quantity, name: str) -> Axis:
         own_low, own_high = getattr(view, f"{name}_low"), getattr(view, f"{name}_high")
         low, high = low if own_low is None else own_low, high if own_high is None else own_high
     return Axis(item, low, high)
+
+
+def chosen_share(scenario: Scenario) -> float:
+    share = scenario.view.what_if.share
+    return share if share in SHARES else 0.1
+
+
+def rankable(scenario: Scenario, quantity: Quantity) -> list[Input]:
+    """The inputs of the chosen kind, or of every kind."""
+    items = candidates(scenario, quantity)
+    return [item for item in items if item.group == scenario.view.what_if.group] or items
+
+
+def ranked_inputs(scenario: Scenario, quantity: Quantity) -> list[Input]:
+    """Those of them that have been asked for so far."""
+    batches = max(scenario.view.what_if.batches, 1)
+    return rankable(scenario, quantity)[: batches * ranked_at_once(scenario)]
+
+
+def chosen_window(scenario: Scenario, quantity: Quantity) -> float:
+    window = scenario.view.what_if.window
+    return window if window and window > 0 else default_window(scenario, quantity)
 
 
 def chosen_cells(scenario: Scenario, quantity: Quantity) -> int:

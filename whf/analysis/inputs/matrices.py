@@ -46,7 +46,8 @@ def _transitions(scenario: Scenario) -> Iterator[Input]:
     for i, j in np.argwhere(off_diagonal(generators.sum(axis=0) + small)).tolist():
         for k, suffix, where in regimes:
             access = partial(_get_jump, (k, i, j)), partial(_set_jump, (k, i, j))
-            key, label = f"q{i + 1}>{j + 1}{suffix}", f"{names[i]} → {names[j]}{where}"
+            key = f"q{i + 1}>{j + 1}{suffix}"
+            label = f"Transition {names[i]} → {names[j]}{where}"
             yield rate_input(scenario, key, label, TRANSITIONS, unit, *access, joint)
 
 

@@ -79,7 +79,7 @@ def _lines(cases: list[Scenario], quantity: Quantity, axis: choices.Axis) -> Lin
     due = {job for job in jobs.values() if not _curve.ready(*job, tol=tol)}
     solves = len(due) * work.curve_solves(quantity, axis.input, len(points))
     estimate = running.seconds(now, quantity, solves)
-    if not running.allowed("Draw the curves", "start", estimate, "Remove some variants."):
+    if not running.allowed("Draw the curves", estimate, "Remove some variants."):
         return []
     with messages.progress("Solving…") as report:
         for k, job in jobs.items():

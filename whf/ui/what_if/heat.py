@@ -6,11 +6,9 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from whf.analysis import choices, variants, work
-from whf.analysis.curves import Progress
 from whf.analysis.heat_map import HeatMap, heat_map
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Estimate, Quantity
-from whf.scenario import Scenario
 from whf.ui import escape, figures, palette, state, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
@@ -18,6 +16,8 @@ from whf.ui.what_if import pickers, running, wording
 
 SCALE = ("#F7EFA8", "#A5DAB5", "#1F7FC4", "#23307F")  # darker is higher, for every eye
 MOST_LABELLED = 11  # cells a side that leave room for their numbers
+
+_heat_map = cached(heat_map)
 
 
 def show(quantity: Quantity) -> None:
@@ -29,10 +29,14 @@ def show(quantity: Quantity) -> None:
         field = pickers.view_field("cells", choices.chosen_cells(scenario, quantity))
         cells = widgets.choice("Cells", field, {n: f"{n} × {n}" for n in choices.CELLS}, width=110)
     solves = work.heat_map_solves(quantity, across.input, up.input, cells)
-    estimate = running.seconds(problem, quantity, solves)
-    job = problem, quantity, across, up, cells
     found = running.run(
-        "Draw the map", _heat_map, *job, estimate=estimate, reduce="Use fewer cells."
+        "Draw the map",
+        _heat_map,
+        *(problem, quantity),
+        *(across.input, tuple(across.points(cells)), up.input, tuple(up.points(cells))),
+        estimate=running.seconds(problem, quantity, solves),
+        reduce="Use fewer cells.",
+        tol=choices.chart_tol(problem, quantity),
     )
     if found is None:
         return
@@ -48,21 +52,6 @@ def show(quantity: Quantity) -> None:
         notes = f"The ring marks the scenario now. {blank}{across.input.note} {up.input.note}"
         st.caption(escape.markdown(f"{notes} Error at most {wording.error(quantity, error)}."))
     running.show_doubts(quantity, found.converged, error, found.refusal)
-
-
-@cached
-def _heat_map(
-    problem: Scenario,
-    quantity: Quantity,
-    across: choices.Axis,
-    up: choices.Axis,
-    cells: int,
-    progress: Progress,
-) -> HeatMap:
-    grid = across.input, across.points(cells), up.input, up.points(cells)
-    return heat_map(
-        problem, quantity, *grid, tol=choices.chart_tol(problem, quantity), progress=progress
-    )
 
 
 def heat_figure(

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from whf.ui import escape
 
-LONGEST = 40  # characters; more would leave no room for the chart
+LONGEST = 44  # characters; more would leave no room for the chart
 
 
 def name_rows(figure: go.Figure, names: Sequence[str]) -> None:

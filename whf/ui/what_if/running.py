@@ -15,6 +15,7 @@ from whf.ui.what_if import wording
 
 AT_ONCE = 3.0  # seconds
 LONGEST = 600.0
+SMALLER = "Reduce the states or the regimes."
 
 T = TypeVar("T")
 
@@ -45,7 +46,7 @@ def seconds(problem: Scenario, quantity: Quantity, solves: float) -> float:
     return solves * _timed(problem, quantity)[1]
 
 
-def allowed(label: str, key: str, estimate: float, reduce: str) -> bool:
+def allowed(label: str, estimate: float, reduce: str = SMALLER, key: str = "start") -> bool:
     """Whether to go ahead with work of `estimate` seconds. `reduce` says how to make it less."""
     if estimate <= AT_ONCE:
         return True
@@ -60,12 +61,20 @@ def allowed(label: str, key: str, estimate: float, reduce: str) -> bool:
     return asked
 
 
-def run(label: str, function: cached[T], *args: Hashable, estimate: float, reduce: str) -> T | None:
+def run(
+    label: str,
+    function: cached[T],
+    *args: Hashable,
+    estimate: float,
+    reduce: str = SMALLER,
+    key: str = "start",
+    **options: Hashable,
+) -> T | None:
     """The function's answer, or None while it waits to be asked for."""
-    if not (function.ready(*args) or allowed(label, "start", estimate, reduce)):
+    if not (function.ready(*args, **options) or allowed(label, estimate, reduce, key)):
         return None
     with messages.progress("Solving…") as report:
-        return function(*args, progress=report)
+        return function(*args, **options, progress=report)
 
 
 def show_doubts(quantity: Quantity, converged: bool, error: float, refusal: str = "") -> None:

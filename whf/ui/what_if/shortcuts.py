@@ -5,8 +5,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from whf import checks
-from whf.analysis import variants
-from whf.analysis.curves import Progress
+from whf.analysis import choices, variants
 from whf.analysis.ignoring_time import Shortcuts, default_window, ignoring_time, time_average
 from whf.analysis.quantities import Estimate, Quantity
 from whf.scenario import Scenario
@@ -19,6 +18,8 @@ from whf.ui.what_if.rows import name_rows
 MOST_ROWS = 14
 TRUE, AVERAGED, HELD = "True answer", "Time-averaged model", "One regime held for ever"
 
+_shortcuts = cached(ignoring_time)
+
 
 def show(quantity: Quantity) -> None:
     scenario = state.scenario()
@@ -26,11 +27,11 @@ def show(quantity: Quantity) -> None:
     if regimes == 1:
         st.info("This model has one regime, so there is no time to ignore. Add one on Explore.")
         return
-    window = _window_box(scenario, default_window(scenario, quantity))
+    _window_box(scenario, default_window(scenario, quantity))
+    window = choices.chosen_window(scenario, quantity)
     fixed = problem.with_model(time_average(problem.model, window))
     estimate = running.seconds(problem, quantity, 1) + running.seconds(fixed, quantity, regimes + 1)
-    job = problem, quantity, window
-    found = running.run("Compare", _shortcuts, *job, estimate=estimate, reduce="Use fewer regimes.")
+    found = running.run("Compare", _shortcuts, problem, quantity, estimate=estimate, window=window)
     if found is None:
         return
     st.markdown(verdict(quantity, found))
@@ -50,14 +51,7 @@ def show(quantity: Quantity) -> None:
     running.show_doubts(quantity, all(e.converged for e in estimates), error, refusal)
 
 
-@cached
-def _shortcuts(
-    problem: Scenario, quantity: Quantity, window: float, progress: Progress
-) -> Shortcuts:
-    return ignoring_time(problem, quantity, window=window, progress=progress)
-
-
-def _window_box(scenario: Scenario, default: float) -> float:
+def _window_box(scenario: Scenario, default: float) -> None:
     def write(old: Scenario, typed: float | None) -> Scenario:
         if typed is not None:
             checks.number(typed, "The time to average over", positive=True)
@@ -67,8 +61,7 @@ def _window_box(scenario: Scenario, default: float) -> float:
     field = widgets.Field("view.what_if.window", scenario.view.what_if.window, write)
     with st.container(width=230):
         label = f"Average from time 0 to{unit}"
-        window = widgets.number(label, field, optional=True, placeholder=f"{default:.6g}")
-    return window if window and window > 0 else default
+        widgets.number(label, field, optional=True, placeholder=f"{default:.6g}")
 
 
 def verdict(quantity: Quantity, found: Shortcuts) -> str:

@@ -5,7 +5,6 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from whf.analysis import choices, variants, work
-from whf.analysis.curves import Progress
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Quantity
 from whf.analysis.targets import Solution, solve_for
@@ -19,6 +18,8 @@ from whf.ui.what_if import controls, pickers, running, wording
 NARROWING_SOLVES = 10  # about what it takes to pin down one crossing
 MOST_BUTTONS = 4
 
+_solve_for = cached(solve_for)
+
 
 def show(quantity: Quantity) -> None:
     scenario = state.scenario()
@@ -29,13 +30,17 @@ def show(quantity: Quantity) -> None:
     with pickers.row() as row:
         _target_box(row, quantity, target)
         axis = row.axis("Solve for", "unknown", quantity)
-    item = axis.input
-    between = None if (axis.low, axis.high) == (item.low, item.high) else (axis.low, axis.high)
-    solves = work.curve_solves(quantity, item, choices.curve_points(problem, quantity, item))
-    tol = choices.chart_tol(problem, quantity) / 10
-    estimate = running.seconds(problem, quantity, solves + NARROWING_SOLVES)
-    job = problem, quantity, item, target, between, tol
-    found = running.run("Solve", _solution, *job, estimate=estimate, reduce="Use a smaller model.")
+    item, points = axis.input, choices.curve_points(problem, quantity, axis.input)
+    solves = work.curve_solves(quantity, item, points) + NARROWING_SOLVES
+    found = running.run(
+        "Solve",
+        _solve_for,
+        *(problem, quantity, item, target),
+        estimate=running.seconds(problem, quantity, solves),
+        between=axis.between,
+        points=points,
+        tol=choices.chart_tol(problem, quantity) / 10,
+    )
     if found is None:
         return
     with st.container(key="verdict", horizontal=True, vertical_alignment="center"):
@@ -50,22 +55,6 @@ def show(quantity: Quantity) -> None:
     notes = ("The answer is under the target where shaded. " if found.under else "") + item.note
     st.caption(escape.markdown(f"{notes} Error at most {wording.error(quantity, error)}."))
     running.show_doubts(quantity, found.curve.converged, error, found.curve.refusal)
-
-
-@cached
-def _solution(
-    problem: Scenario,
-    quantity: Quantity,
-    item: Input,
-    target: float,
-    between: tuple[float, float] | None,
-    tol: float,
-    progress: Progress,
-) -> Solution:
-    points = choices.curve_points(problem, quantity, item)
-    return solve_for(
-        problem, quantity, item, target, between=between, points=points, tol=tol, progress=progress
-    )
 
 
 def _target_box(row: pickers.Row, quantity: Quantity, target: float) -> None:
