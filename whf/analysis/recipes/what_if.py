@@ -50,6 +50,11 @@ def ranking(scenario: Scenario, show: Show) -> None:
     ranked = sensitivity.sensitivities(scenario, quantity, items, share=share, tol=tol)
     moves = [(one.input.label, move.to, *move.effect) for one in ranked for move in one.moves]
     show("Changes", pd.DataFrame(moves, columns=["input", "to", "change", "error", "converged"]))
+    for item in items:
+        if item.key == scenario.view.what_if.slope:
+            slope = sensitivity.slope(scenario, quantity, item, tol=tol / 10)
+            sides = {side: found._asdict() for side, found in vars(slope).items() if found}
+            show(f"Slope with respect to {item.label}", pd.DataFrame(sides).T)
 
 
 def heat(scenario: Scenario, show: Show) -> None:
@@ -76,9 +81,10 @@ def target(scenario: Scenario, show: Show) -> None:
         baseline = (*scenario.variants, scenario)[0]
         usual = variants.same_quantity(quantity, scenario, baseline).evaluate(baseline)
     item, goal = axis.input, choices.chosen_target(scenario, usual)
-    between = None if (axis.low, axis.high) == (item.low, item.high) else (axis.low, axis.high)
     points = choices.curve_points(scenario, quantity, item)
-    found = solve_for(scenario, quantity, item, goal, between=between, points=points, tol=tol / 10)
+    found = solve_for(
+        scenario, quantity, item, goal, between=axis.between, points=points, tol=tol / 10
+    )
     show(f"Where {item.label} gives {goal:g}", pd.DataFrame(found.crossings))
     show(f"Against {item.label}", pd.DataFrame(vars(found.curve)))
 
@@ -86,7 +92,7 @@ def target(scenario: Scenario, show: Show) -> None:
 def shortcuts(scenario: Scenario, show: Show) -> None:
     """The answers of models that ignore time."""
     quantity = choices.chosen_quantity(scenario)
-    found = ignoring_time(scenario, quantity, window=scenario.view.what_if.window)
+    found = ignoring_time(scenario, quantity, window=choices.chosen_window(scenario, quantity))
     rows = [(o.name, *o.estimate) for o in (found.averaged, *found.held) if o.estimate]
     show("Ignoring time", pd.DataFrame(rows, columns=["model", "value", "error", "converged"]))
 
