@@ -30,9 +30,18 @@ def test_a_chance_shows_only_the_digits_it_has(chance, error, shown):
     assert percent(chance, error) == shown
 
 
-def test_the_headline_is_in_the_users_units():
-    question = Question.of(replace(RESERVOIR, horizon=90))
-    assert question.headline(0.12, 1e-4) == "12% chance of running dry within 90 days"
+@pytest.mark.parametrize(
+    ("horizon", "unit", "ending"),
+    [
+        (90, "day", "within 90 days"),
+        (1, "years", "within 1 year"),
+        (1, "s", "within 1 s"),
+        (2.5, "", "by time 2.5"),
+    ],
+)
+def test_the_headline_is_in_the_users_units(horizon, unit, ending):
+    question = Question.of(replace(RESERVOIR, horizon=horizon, time_unit=unit))
+    assert question.headline(0.12, 1e-4) == f"12% chance of running dry {ending}"
 
 
 @pytest.mark.parametrize("event", ["full", "nonsense"])

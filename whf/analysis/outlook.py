@@ -42,10 +42,11 @@ class RiskCurve:
 
 @dataclass(frozen=True, eq=False)
 class LevelFan:
-    """The level at `times`. `quantiles` has a row for each probability in `FAN`."""
+    """The level at `times`. `quantiles` has a row for each of `FAN`, read off levels `step` apart."""
 
     times: Array
     quantiles: Array
+    step: float
     mean: Result
     empty: Result
     full: Result
@@ -83,7 +84,9 @@ def level_fan(tank: Tank, horizon: float, start: int) -> LevelFan:
     times = np.linspace(0, horizon, POINTS)
     law = tank.level_distribution(times, start=start, tol=FAN_TOL)
     quantiles = np.array([law.quantile(p)[:, 0] for p in FAN])
-    return LevelFan(times, quantiles, law.mean, law.empty, law.full, law.cdf)
+    return LevelFan(
+        times, quantiles, float(np.diff(law.levels).max()), law.mean, law.empty, law.full, law.cdf
+    )
 
 
 def example_path(

@@ -29,7 +29,7 @@ def show_headline(question: Question) -> None:
     result = _risk(question).result
     headline = question.headline(result.values[-1, 0], result.error)
     st.header(escape.markdown(headline), anchor=False)
-    room = f"of {question.amount(tank.capacity)}" if tank.capacity else "and no lid"
+    room = f"of {question.amount(tank.capacity)}" if tank.capacity else "(no lid)"
     sentence = (
         "The share of futures in which it happens at least once, starting with "
         f"{question.amount(tank.level)} {room} in state “{scenario.model.states[scenario.start]}”."
@@ -66,9 +66,11 @@ def level_panel(question: Question) -> Later:
     fan = _level_fan(question.tank, question.scenario.horizon, question.scenario.start)
     title = "The level against time, and its chances of being empty and full"
     slot = show_chart(figures.fan_figure(question, fan, None), "fan", title)
+    step = escape.markdown(question.amount(fan.step, 2))
     st.caption(
-        "Above, where the level will be. Below, the chance that it is empty or full at that very "
-        f"moment, to within {max(fan.empty.error, fan.full.error):.1e}. Points are simulated."
+        f"Above, the level, with bands good to about {step}. "
+        "Below, the chance of being empty or full just then, to within "
+        f"{max(fan.empty.error, fan.full.error):.1e}. Points are simulated."
     )
     messages.warn_if_missed(fan.mean, fan.empty, fan.full, fan.cdf)
 

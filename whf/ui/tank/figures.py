@@ -40,8 +40,8 @@ def fan_figure(question: Question, fan: LevelFan, simulated: SimulatedLevels | N
     """The level above, and its chances of being empty and full below, on one time axis."""
     low, lower, median, upper, high = fan.quantiles
     traces = [
-        *_band(fan.times, low, high, "90% of paths", "5%", "95%", 0.16),
-        *_band(fan.times, lower, upper, "50%", "25%", "75%", 0.26),
+        *_band(fan.times, low, high, "90% of paths", "5%", "95%", 0.2),
+        *_band(fan.times, lower, upper, "50%", "25%", "75%", 0.3),
         line(fan.times, median, "Median", BLUE, dash="dot"),
         line(fan.times, fan.mean.values[:, 0], "Mean", BLUE),
     ]
@@ -119,9 +119,8 @@ def _band(
 ) -> list[dict[str, Any]]:
     edge = {"line": {"width": 0, "color": BLUE}, "legendgroup": name}
     fill = {"fill": "tonexty", "fillcolor": faded(BLUE, opacity)}
+    label = {"meta": f"{upper} quantile", "hovertemplate": "%{y}<extra>%{meta}</extra>"}
     return [
         line(times, low, f"{lower} quantile", BLUE, showlegend=False) | edge,
-        line(times, high, name, BLUE, hovertemplate=f"{upper} quantile: %{{y}}<extra></extra>")
-        | edge
-        | fill,
+        line(times, high, name, BLUE) | edge | fill | label,
     ]

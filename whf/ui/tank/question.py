@@ -10,6 +10,8 @@ from whf.analysis.quantities import EVENT_NAMES
 from whf.scenario import Scenario
 from whf.tank import Tank
 
+TIME_WORDS = ("second", "minute", "hour", "day", "week", "month", "year")  # these take a plural
+
 
 @dataclass(frozen=True)
 class Question:
@@ -26,8 +28,10 @@ class Question:
         return EVENT_NAMES[self.event]
 
     def time(self, value: float, digits: int = 6) -> str:
-        unit = self.scenario.time_unit
-        return f"{figure(value, digits)} {unit}" if unit else f"time {figure(value, digits)}"
+        unit, number = self.scenario.time_unit, figure(value, digits)
+        if unit.removesuffix("s") in TIME_WORDS:
+            unit = unit.removesuffix("s") + ("" if number == "1" else "s")
+        return f"{number} {unit}" if unit else f"time {number}"
 
     def amount(self, value: float, digits: int = 6) -> str:
         return f"{figure(value, digits)} {self.scenario.level_unit}".strip()
