@@ -25,7 +25,6 @@ class Clock(Ladder):
 
     method = "clock"
     orders = (5, 8, 12, 18, 28, 42, 64, 96, 144, 216, 324, 486)
-    fastest = 5.0
 
     def __init__(self, problem: Problem) -> None:
         if not self.takes(problem):
@@ -35,6 +34,10 @@ class Clock(Ladder):
             )
         self.problem, self.rates = problem, problem.rates[0]
         self.levels = np.outer(problem.levels, PROBES).ravel()
+        self.separable = problem.variants > 1
+
+    def only(self, points: Array) -> "Clock":
+        return Clock(self.problem.only(points)) if self.separable else self
 
     @staticmethod
     def takes(problem: Problem) -> bool:

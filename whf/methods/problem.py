@@ -14,7 +14,7 @@ from whf.model import Model
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Every variant is solved at every level. A variant axis of length 1 broadcasts.
+    """The points of the batch lie along one of `switch_times`, `c` and `levels`.
 
     A lid stands at the distance `lid` from the barrier. A path waits there until it turns, or,
     if `lid_stops`, is lost. With `summed`, the states at passage are not told apart.
@@ -80,6 +80,10 @@ class Problem:
         times = np.repeat(self.switch_times, len(values), axis=0)
         times[:, k] = values
         return replace(self, switch_times=times), values
+
+    def only(self, variants: Array) -> Self:
+        times, c = (a[variants] if len(a) > 1 else a for a in (self.switch_times, self.c))
+        return replace(self, switch_times=times, c=c)
 
     def until_discounted(self, negligible: float) -> tuple[Self, float]:
         """Without the switches that the discount hides, and a bound on the change that makes."""

@@ -8,7 +8,7 @@ import numpy as np
 from whf.checks import Array
 from whf.errors import MethodError
 
-PROBES = np.array([1.0, 0.989, 1.007])
+PROBES = np.array([1.0, 0.97, 1.02])
 """Each level or time is also solved at these multiples of it. Two runs may agree at one point by
 chance, or because both blur a steep front there; they do not agree on either side of it too."""
 
@@ -30,8 +30,7 @@ class Ladder(ABC):
 
     method: str
     orders: tuple[int, ...]
-    fastest: float
-    """A change is believed only so far as it is at most this much smaller than the one before."""
+    separable = False  # whether `only` can leave points out
 
     @abstractmethod
     def run(self, order: int) -> tuple[Array, Array | float]:
@@ -41,15 +40,19 @@ class Ladder(ABC):
     def seconds(self, order: int) -> float:
         """Roughly how long a run takes. It is a formula, so that results never depend on load."""
 
+    def only(self, points: Array) -> "Ladder":
+        """The same method on these of its points."""
+        return self
+
     def least_seconds(self) -> float:
         return sum(self.seconds(order) for order in self.orders[:3])
 
     def check_work(self) -> None:
         if self.least_seconds() > MOST_SECONDS:
+            other = "method='grid'" if self.method == "clock" else "simulation"
             raise MethodError(
-                f"The {self.method} method would need over {self.least_seconds() / 60:.2g} minutes. "
-                "Reduce the states, regimes, points or time span, "
-                f"or use {'method=grid' if self.method == 'clock' else 'simulation'}."
+                f"The {self.method} method would need over {self.least_seconds() / 60:.2g} "
+                f"minutes. Reduce the states, regimes, points or time span, or use {other}."
             )
 
     def climb(self, tol: float, patience: float | None = None) -> Solution:
@@ -57,23 +60,34 @@ class Ladder(ABC):
         self.check_work()
         if patience is None:  # a stricter tolerance or a larger problem earns a longer wait
             patience = max(min(0.2 * tol**-0.3, 20), min(6 * self.least_seconds(), MOST_SECONDS))
-        last, _ = self.run(self.orders[0])
-        before = None
-        for k, order in enumerate(self.orders[1:], 1):
-            if k > 2 and self.seconds(order) > patience:
+        values, _ = self.run(self.orders[0])
+        changes = np.zeros((len(self.orders) - 1, len(values)))
+        errors, todo = np.zeros(len(values)), np.arange(len(values))
+        for k, order in enumerate(self.orders[1:]):
+            if k > 1 and self.seconds(order) * len(todo) / len(values) > patience:
                 break
-            values, floor = self.run(order)
-            change = np.abs(values - last).reshape(len(values), -1).max(axis=1, initial=0)
-            if before is not None:
-                errors = self._remaining(change, before) + floor
-                if (errors <= np.maximum(tol, 2 * floor)).all():
+            finer, floor = self.only(todo).run(order)
+            changes[k, todo] = np.abs(finer - values[todo]).reshape(len(todo), -1).max(axis=1)
+            values[todo] = finer
+            if k:
+                errors[todo] = estimate(changes[: k + 1, todo], tol) + floor
+                unfinished = errors[todo] > np.maximum(tol, 2 * floor)
+                if not unfinished.any():
                     break
-            last, before = values, change
+                todo = todo[unfinished] if self.separable else todo
         if not np.isfinite(errors).all():
             raise MethodError(f"The {self.method} method broke down on this model; simulate it.")
         return Solution(values[:, 0], errors, self.method)
 
-    def _remaining(self, change: Array, before: Array) -> Array:
-        """The sum of the changes still to come: more of them where they are barely shrinking."""
-        ratio = np.minimum(change / (before + 1e-300), 0.7)
-        return np.maximum(change * np.maximum(1.5, 2 * ratio / (1 - ratio)), before / self.fastest)
+
+def estimate(changes: Array, tol: float) -> Array:
+    """The error of the last run, from the changes between runs whose orders grow by half.
+
+    At second order it would be 0.8 times the last change, but the errors swing in sign and size.
+    So this takes the largest of: a multiple of the last change, which grows if the changes are
+    barely shrinking; half the change before; and a third of `tol`, unless no run moved that much.
+    """
+    *_, before, last = changes
+    ratio = np.minimum(last / (before + 1e-300), 0.7)
+    unproven = np.minimum(tol / 3, 3 * changes.max(axis=0))
+    return np.max([2 * last * np.maximum(1, ratio / (1 - ratio)), before / 2, unproven], axis=0)

@@ -27,7 +27,7 @@ MOST_VALUES = 5_000_000
 
 @dataclass(frozen=True, eq=False)
 class LevelDistribution:
-    """`cdf` is P(level ≤ x), shaped (time, level, start state); the rest are (time, start state)."""
+    """`cdf` is P(level ≤ x), shaped (time, level, start); the rest are shaped (time, start)."""
 
     levels: Array
     cdf: Result
@@ -39,8 +39,7 @@ class LevelDistribution:
         """The level at which the cdf reaches p, as exact as the spacing of `levels` allows."""
         order = np.argsort(self.levels)
         cdf = np.moveaxis(self.cdf.values[:, order], 1, -1)
-        found = np.apply_along_axis(lambda c: np.interp(p, c, self.levels[order]), -1, cdf)
-        return found
+        return np.apply_along_axis(lambda c: np.interp(p, c, self.levels[order]), -1, cdf)
 
 
 def mean_level(

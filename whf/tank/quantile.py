@@ -80,5 +80,6 @@ def _long_enough(tank: Tank, event: str, shares: Array, starts: Array, tol: floa
             return horizon
         horizon *= 4
     raise MethodError(
-        f"A quantile lies beyond t = {horizon / 4:.3g}, if it exists. Pass a horizon to say how far to look."
+        f"A quantile lies beyond t = {horizon / 4:.3g}, if it exists. "
+        "Pass a horizon to say how far to look."
     )

@@ -14,7 +14,8 @@ import numpy as np
 from whf.checks import Array
 from whf.methods.grid.field import Field, Fronts
 from whf.methods.grid.flow import Flow, Wall
-from whf.methods.grid.march import Leg, Marcher
+from whf.methods.grid.leg import Leg
+from whf.methods.grid.march import Marcher, Stretch
 from whf.methods.grid.mesh import TERMS
 from whf.methods.grid.scales import Grid, Scales
 from whf.methods.refinement import NEGLIGIBLE, PROBES
@@ -81,9 +82,9 @@ class Forward(Grid):
         self.check_work()
         found, before = [], np.ones(1)
         for start, _, leg in self._legs(self.orders[1]):
-            if (before - leg.walls[0, 0, 0].sum(axis=0)).max() > least:
+            if (before - leg.first_walls[0].sum(axis=0)).max() > least:
                 found.append(start + leg.start)
-            before = leg.walls[-1, -1, 0].sum(axis=0)
+            before = leg.end.walls[0].sum(axis=0)
         return np.array(found)
 
     def _fields(self, order: int) -> Iterator[Field]:
@@ -97,8 +98,7 @@ class Forward(Grid):
 
     def _legs(self, order: int) -> Iterator[tuple[float, float, Leg]]:
         """Each leg, after the start and the end of its regime."""
-        remember = 4 * len(self.flows) if self.model.period else 1
-        marcher = Marcher(self.scales.mesh(order), order, self.negligible, remember)
+        marcher = Marcher(self.scales.mesh(order), order, self.negligible, bool(self.model.period))
         both = np.array([self.starts, 0 * self.starts])
         jump = Fronts(np.array([self.level]), both[None], np.ones(1))
         smooth = np.zeros((len(marcher.mesh), TERMS, *self.starts.shape))
@@ -107,9 +107,9 @@ class Forward(Grid):
             # Steps start short only if something is asked soon after the switch.
             asked = self.times[self.times.searchsorted(start / SAME_TIME) :][:1]
             calm = max(self.scales.quickest, asked.min(initial=end) - start)
-            for leg in marcher.legs(field, (self.flows[regime], end - start, calm)):
+            for leg in marcher.legs(field, Stretch(self.flows[regime], end - start, calm)):
                 yield start, end, leg
-            field = leg.end()
+                field = leg.end
 
 
 def _with_cemetery(model: Model, direction: float) -> tuple[Array, Array]:

@@ -1,8 +1,8 @@
 """Where jumps and corners are born, and how they travel.
 
 A jump a belongs to states of one velocity v and travels with them. It drags a corner
-b_j = (B a)_j / (v − v_j) along in every other state j, and those corners feed one in its own states.
-With both carried exactly, what the mesh must follow has a continuous slope.
+b_j = (B a)_j / (v − v_j) along in every other state j, and those corners feed one in its own
+states. With both carried exactly, what the mesh must follow has a continuous slope.
 """
 
 from dataclasses import replace
@@ -21,31 +21,30 @@ def born_at_walls(field: Field, flow: Flow) -> Field:
     """Apply a new flow's wall conditions. Where they clash with the field, a front sets out."""
     mesh, fronts = field.mesh, field.fronts
     ends = np.array([0, mesh.length])
-    at_wall = fronts.position == ends[:, None]
-    standing = np.einsum("wf,fij->wij", at_wall * INWARD, fronts.size[:, 0])
-    leaving = (INWARD * flow.velocity < 0)[..., None]
-    walls = np.where(flow.given[..., None], field.given, field.walls - leaving * standing)
+    at_wall = fronts.position == ends[:, None]  # (wall, front)
+    leaves = (at_wall[:, :, None] & (INWARD * flow.velocity < 0)[:, None])[..., None]
+    gone = INWARD[..., None] * (leaves * fronts.size[:, 0]).sum(axis=1)
+    walls = np.where(flow.given[..., None], field.given, field.walls - gone)
 
-    # Behind the front, the equation itself says what the slope at the wall must be.
+    # Behind the new front, the equation itself says what the slope at the wall must be.
     drift = flow.is_(Wall.DRIFTING)[..., None] * field.given
-    speed = np.where(flow.given, flow.velocity, np.inf)[..., None]
-    behind = flow.coupling @ (walls - drift) / speed
+    behind = (
+        flow.coupling @ (walls - drift) / np.where(flow.given, flow.velocity, np.inf)[..., None]
+    )
     covering = np.array([fronts.position > 0, fronts.position >= mesh.length])
     ahead = mesh.wall_slopes(field.smooth) - np.einsum("wf,fij->wij", covering, fronts.size[:, 1])
-    size = np.stack([walls - field.walls, ahead - behind], axis=1)
-    size *= (INWARD * flow.entering)[:, None, :, None]
+    born = np.stack([walls - field.walls, ahead - behind], axis=1)
+    born *= (INWARD * flow.entering)[:, None, :, None]
 
-    # A corner that stands at a wall is replaced; a jump there keeps its side.
-    kept = (
-        fronts.size
-        * np.stack([np.ones(len(fronts.side)), ~at_wall.any(axis=0)], axis=1)[..., None, None]
-    )
-    born = Fronts(
+    kept = fronts.size.copy()
+    kept[:, 0] *= ~leaves.any(axis=0)
+    kept[at_wall.any(axis=0), 1] = 0  # the new corner takes its place
+    both = Fronts(
         np.append(fronts.position, ends),
-        np.concatenate([kept, size]),
+        np.concatenate([kept, born]),
         np.append(fronts.side, INWARD),
     )
-    return replace(field.with_fronts(born), walls=walls)
+    return replace(field.with_fronts(both), walls=walls)
 
 
 class Travel:
@@ -53,10 +52,10 @@ class Travel:
 
     def __init__(self, field: Field, flow: Flow, dt: float, negligible: float) -> None:
         mesh, v = field.mesh, flow.velocity
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            drag = flow.coupling / (v - v[:, None])
         # Between nearly equal velocities the corner is narrower than a cell, and no help.
-        self.drag = np.where(np.abs(drag) * np.abs(v).max() * dt <= 4 * STIFF, drag, 0.0)
+        gap = v - v[:, None]
+        wide = np.abs(flow.coupling) * (np.abs(v).max() * dt) < 4 * STIFF * np.abs(gap)
+        self.drag = np.divide(flow.coupling, gap, out=np.zeros_like(gap), where=wide)
         within = flow.coupling * flow.alike
         fed = flow.coupling @ self.drag * flow.alike
         self.matrix = np.block([[within, np.zeros_like(within)], [fed, within]])

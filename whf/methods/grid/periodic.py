@@ -1,4 +1,4 @@
-"""The transform under a repeating schedule: the field that one period back in time leaves as it is."""
+"""The transform under a repeating schedule: the field that a whole period leaves as it is."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,8 @@ from whf.methods.grid.resolvent import Resolvent
 from whf.methods.grid.steady import plain_field
 
 MOST_ITERATIONS = 60
-MOST_PERIODS = 12
+FEW_PERIODS = 12
+MOST_PERIODS = 150
 
 
 def repeat(
@@ -26,7 +27,6 @@ def repeat(
     then put the fronts in.
     """
     mesh = marcher.mesh
-    plain = marcher.without_fronts()
     shape = (len(mesh), TERMS, *target.shape)
     size = int(np.prod(shape))
 
@@ -34,7 +34,7 @@ def repeat(
         return vector[:size].reshape(shape), vector[size:].reshape(2, *target.shape)
 
     def lap(vector: Array, target: Array) -> Array:
-        field = plain.cross(plain_field(mesh, *split(vector), target), period)
+        field = marcher.cross_plainly(plain_field(mesh, *split(vector), target), period)
         return np.append(field.smooth, field.walls)
 
     # Slow changes feel only the average regime, which makes that a good preconditioner.
@@ -69,8 +69,29 @@ def repeat(
     vector = precondition(found)
     left = np.abs(lap(vector, target) - vector).max() / shrink
 
-    field = plain_field(mesh, *split(vector), target)
-    fading = decay + sum(t * flow.leaving.min() for flow, t, _ in period)
-    for _ in range(min(MOST_PERIODS, int(np.ceil(-np.log(100 * marcher.negligible) / fading)) + 1)):
-        field = marcher.cross(field, period)
-    return field, 2 * left
+    field, unsettled = _with_fronts(
+        marcher, plain_field(mesh, *split(vector), target), period, decay
+    )
+    return field, 2 * left + unsettled
+
+
+def _with_fronts(
+    marcher: Marcher, field: Field, period: Sequence[Stretch], decay: float
+) -> tuple[Field, float]:
+    """Go on until every front that is still alive has been carried since its birth.
+
+    If a jump reaches the lid just at a switch, the blurred field took the middle of it, however
+    fine the mesh. Then go on until that has been forgotten, and return a bound on what has not.
+    """
+    fading = decay + sum(stretch.duration * stretch.flow.leaving.min() for stretch in period)
+    periods = min(FEW_PERIODS, 1 - np.log(100 * marcher.negligible) / fading)
+    touched, left = False, 0.0
+    for done in range(1, MOST_PERIODS):
+        before = field.walls
+        for stretch in period:
+            field = marcher.cross(field, [stretch])
+            touched |= field.fronts.size[field.fronts.position == field.mesh.length, 0].any()
+        left = touched * np.abs(field.walls - before).max() / np.expm1(min(decay, 50))
+        if done >= periods and left <= 100 * marcher.negligible:
+            break
+    return field, left

@@ -22,6 +22,7 @@ class Resolvent:
     """The factorized system, for several z at once."""
 
     def __init__(self, mesh: Mesh, flow: Flow, z: Array) -> None:
+        self.flow, self.z = flow, z
         size, cells = len(flow.velocity), len(mesh)
         eye, speed = np.eye(size), np.abs(flow.velocity)
         self.right, self.left = flow.entering

@@ -28,9 +28,10 @@ class Scales:
     ) -> "Scales":
         leaving, speed = c - generators.diagonal(axis1=1, axis2=2), np.abs(rates)
         turning = (leaving > 0) & (speed > 0)
-        runs = speed[turning] / leaving[turning]
-        regime = 2 * np.median(lengths) * speed.max() if lengths.size and speed.any() else length
-        finest = min(runs.min(initial=length), regime)
+        run = (speed[turning] / leaving[turning]).min(initial=length)
+        # A short regime leaves its mark close to the wall, but a faint one if it is very short.
+        brief = min(lengths[..., 0].min(), np.median(lengths)) if lengths.size else np.inf
+        finest = np.clip(2 * brief * speed[speed > 0].min(initial=np.inf), run / 256, run)
         finest = max(finest, 1e-11 * max(anchors), 1e-30 * length)
         pace = max(leaving.max(), speed.max() / length)
         return cls(length, anchors, finest, 1 / pace if pace else np.inf)
@@ -44,7 +45,6 @@ class Grid(Ladder):
 
     method = "grid"
     orders = (2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200, 300)
-    fastest = 4.0
     scales: Scales
 
     def march_seconds(

@@ -16,18 +16,20 @@ from whf.methods.problem import Problem
 from whf.methods.profile import Profile
 
 
-def for_ever(mesh: Mesh, flow: Flow, problem: Problem, c: float) -> tuple[Field, float]:
+def for_ever(
+    mesh: Mesh, flow: Flow, problem: Problem, c: float, target: Array
+) -> tuple[Field, float]:
     """The field, and a bound on its rounding error."""
     if problem.lid:
-        return _between_walls(mesh, flow, problem), 0.0
+        return _between_walls(mesh, flow, problem.lid_stops), 0.0
     profile = Profile.for_ever(problem.generators[-1], flow.velocity, c)
 
     def exact(x: Array) -> Array:
-        return profile.at(x).real @ problem.target[flow.velocity > 0]
+        return profile.at(x).real @ target[flow.velocity > 0]
 
     ends = np.array([0, mesh.length])
     rounding = profile.rounding(ends).max() if c == 0 else 0.0  # a discount damps it
-    return plain_field(mesh, mesh.project(exact), exact(ends), problem.target), rounding
+    return plain_field(mesh, mesh.project(exact), exact(ends), target), rounding
 
 
 def plain_field(mesh: Mesh, smooth: Array, walls: Array, target: Array) -> Field:
@@ -35,15 +37,15 @@ def plain_field(mesh: Mesh, smooth: Array, walls: Array, target: Array) -> Field
     return Field(mesh, smooth, Fronts.none(*target.shape), walls, np.array([target, 0 * target]))
 
 
-def _between_walls(mesh: Mesh, flow: Flow, problem: Problem) -> Field:
+def _between_walls(mesh: Mesh, flow: Flow, lid_stops: bool) -> Field:
     """Solve A u = 0, for a target of 1 in every state.
 
     With no discount, a closed class of states that can rise reaches the barrier surely, however
     long it lingers at the lid, and that wait would make the equations singular. So the chance of
-    ending in such a class is split off. What is left is 0 on them, and killing them changes nothing.
+    ending in such a class is split off. The rest is 0 on closed classes, so they can be killed.
     """
     classes = _closed_classes(flow.coupling)
-    if problem.lid_stops:
+    if lid_stops:
         settled = classes[~(classes & (flow.velocity != 0)).any(axis=1)].any(axis=0)
         good = np.zeros_like(settled)
     else:
@@ -59,7 +61,7 @@ def _between_walls(mesh: Mesh, flow: Flow, problem: Problem) -> Field:
         part[0].real for part in Resolvent(mesh, killed, np.zeros(1)).solve(nothing, given)
     )
     smooth[:, 0] += sure
-    return plain_field(mesh, smooth, walls + sure, problem.target)
+    return plain_field(mesh, smooth, walls + sure, np.ones_like(sure))
 
 
 def _closed_classes(coupling: Array) -> Array:
