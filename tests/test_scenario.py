@@ -57,3 +57,13 @@ def test_plumbing_stays_only_while_it_gives_the_model():
     assert plumbed.model == plumbed.tank.model == PLUMBING.model([1], 5)
     assert plumbed.with_model(replace(plumbed.model, switch_times=[2])).plumbing == PLUMBING
     assert plumbed.with_model(replace(plumbed.model, rates=[1, -1])).plumbing is None
+
+
+@pytest.mark.parametrize(
+    ("page", "choices"),
+    [("learn", {"step": 1.5}), ("learn", {"batches": "12"}), ("learn", {"example": 1})]
+    + [("explore", {"over": None}), ("explore", {"low": float("inf")})],
+)
+def test_a_choice_of_the_wrong_type_is_refused(page, choices):
+    with pytest.raises(ModelError, match=f"view.{page}.{next(iter(choices))}"):
+        Scenario(PAPER).with_view(page, **choices)

@@ -72,7 +72,7 @@ class Scenario:
         """
         regimes, old = len(check_model(model).generators), self.model.states
         start = self.start if len(model.states) == len(old) else 0
-        follows = {
+        follows: dict[str, Any] = {
             "start": old[self.start] if old[self.start] in model.states else start,
             "regime_names": (*self.regime_names, *[""] * regimes)[:regimes],
             "plumbing": self.plumbing if self.plumbing and _builds(self.plumbing, model) else None,

@@ -181,6 +181,7 @@ def test_what_is_unclear_is_asked_and_can_be_mended(data, cause, mend, expected)
     ("data", "cause"),
     [
         ("", "empty"),
+        ("regime,start,from,to,rate\na,0,x,y,1", "whole schedule"),
         ("only words", "No rows of numbers"),
         ("-2,2\n1,-1\n1,-1", "3 rows and 2 columns"),
         ("-3,1,2\n1,-1\n0,1,-1", "Line 2 has 2 cells"),
@@ -236,7 +237,7 @@ def test_the_message_names_the_option_that_mends(tmp_path):
 
 def test_limits():
     assert len(read(pd.DataFrame(np.zeros((limits.STATES,) * 2)).to_csv()).states) == limits.STATES
-    with pytest.raises(ModelError, match="reduce them to 500"):
+    with pytest.raises(ModelError, match="reduce the states to 500"):
         read(("0," * 600 + "\n") * 3)
     with pytest.raises(ModelError, match="cells; reduce"):
         read("0," * (limits.TABLE_CELLS + 1))

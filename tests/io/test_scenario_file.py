@@ -123,7 +123,8 @@ def test_a_link_cut_anywhere_is_refused():
 
 
 def test_limits_on_links():
-    with pytest.raises(ModelError, match="too large for a link.*file"):
-        link.encode(whf.Scenario(random_model(0, states=30, regimes=10)))
+    for regimes in (10, 30, 300):
+        with pytest.raises(ModelError, match="too large for a link.*file"):
+            link.encode(whf.Scenario(random_model(0, states=30, regimes=regimes)))
     with pytest.raises(ModelError, match="Unpacked, the link is over"):
         link.decode(packed(b" " * (limits.FILE_BYTES + 1)))

@@ -4,6 +4,8 @@ import base64
 import json
 import zlib
 
+import numpy as np
+
 from whf import limits
 from whf.errors import ModelError
 from whf.io import disk, scenario_file
@@ -11,6 +13,7 @@ from whf.scenario import Scenario
 
 PARAMETER = "s"  # as in /tank?s=...
 
+_MOST_ENTRIES = 200_000  # of the generators
 _TOO_LARGE = (
     f"This scenario is too large for a link, which holds {limits.LINK_CHARACTERS:,} characters. "
     "Save it as a file to keep or share it."
@@ -20,6 +23,8 @@ _DAMAGED = "The link is damaged or cut short. Copy the whole address again, or a
 
 def encode(scenario: Scenario) -> str:
     """The value of the link's parameter. Raises `ModelError` if it would be too long."""
+    if any(map(_cannot_fit, (scenario, *scenario.variants))):
+        raise ModelError(_TOO_LARGE)
     data = json.dumps(scenario_file.to_json(scenario), separators=(",", ":")).encode()
     token = base64.urlsafe_b64encode(zlib.compress(data)).decode().rstrip("=")
     if len(token) > limits.LINK_CHARACTERS or len(data) > limits.FILE_BYTES:
@@ -39,3 +44,11 @@ def decode(token: str) -> Scenario:
     if not unpacker.eof:  # the checksum comes last
         raise ModelError(_DAMAGED)
     return scenario_file.loads(data)
+
+
+def _cannot_fit(scenario: Scenario) -> bool:
+    """A link is made after every edit, so do not spend seconds on packing what is far too large."""
+    if scenario.plumbing:  # its matrices are not written
+        return False
+    entries = scenario.model.generators
+    return entries.size > _MOST_ENTRIES or len(np.unique(entries)) > limits.LINK_CHARACTERS // 2

@@ -15,6 +15,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u00a0\u2009\u202f’", "'")  # these only ever group thousands
     | dict.fromkeys("\u200b\u200e\u200f\ufeff")
 )
+_MACHINE_WRITTEN = re.compile(r"-?[0-9]+\.[0-9]{4,}([eE][+-]?[0-9]+)?")
 _PARTS = re.compile(r"([+-]?) *([0-9.,']+)([eE][+-]?[0-9]+)?")
 _DIGITS = {
     mark: re.compile(
@@ -53,9 +54,11 @@ def parse_number(text: str, place: str = "The number", *, decimal: str | None = 
 
 def readings(text: str) -> dict[str, float]:
     """What `text` means under each decimal mark that makes sense of it."""
-    plain = text.strip().translate(_PLAIN).strip()
-    if len(plain) > _LONGEST:
+    if len(text := text.strip()) > _LONGEST:
         return {}
+    if _MACHINE_WRITTEN.fullmatch(text):  # a short cut for large tables
+        return {".": float(text)}
+    plain = text.translate(_PLAIN).strip()
     plain = re.sub(r"^([+-]?)([¼-¾⅐-⅞])$", lambda m: unicodedata.normalize("NFKC", m[0]), plain)
     plain = re.sub(r"^\(([0-9.,']+)\)$", r"-\1", plain.translate(_PLAIN))  # as accountants write it
     values = {mark: _quotient(plain, mark) for mark in _DIGITS}

@@ -13,11 +13,11 @@ from whf.scenario import Scenario
 def matrices(scenario: Scenario, show: Show) -> None:
     """The passage matrices at the current point."""
     model, c, level, view = scenario.model, scenario.c, scenario.level, scenario.view
-    for sign, side in (("-", "downwards"), ("+", "upwards")):
-        show(f"First passage {side}", whf.first_passage(model, sign, c, level))
+    for sign, side in (("-", "down"), ("+", "up")):
+        show(f"Discounted chance of passage {side}", whf.first_passage(model, sign, c, level))
         if view.paths:
             simulated = whf.simulate(model, sign, c, level, paths=view.paths, seed=view.seed)
-            show(f"First passage {side}, simulated", simulated)
+            show(f"Passage {side}, simulated", simulated)
 
 
 def transforms(scenario: Scenario, show: Show) -> None:

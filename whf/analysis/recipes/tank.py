@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from whf.analysis import outlook
+from whf.analysis.quantities import EVENT_NAMES
 from whf.analysis.recipes import Show
 from whf.scenario import Scenario
 from whf.tank.stationary import long_run
@@ -13,8 +14,8 @@ def headline(scenario: Scenario, show: Show) -> None:
     """The risk within the horizon."""
     tank, event = outlook.asked(scenario)
     curve = outlook.risk_curve(tank, event, scenario.horizon, scenario.start)
-    row = {"event": event, "within": scenario.horizon, "probability": curve.values[-1]}
-    show("The tank's risk", pd.DataFrame([row | {"error": curve.result.error}]))
+    title = f"Chance of {EVENT_NAMES[event]} within {scenario.horizon:g} {scenario.time_unit}"
+    show(title, pd.DataFrame({"value": curve.values[-1:], "error": curve.result.error}))
 
 
 def risk(scenario: Scenario, show: Show) -> None:

@@ -69,7 +69,7 @@ def _keeping_shared_names(model: Model, states: tuple[str, ...]) -> list[int]:
 def _rates(model: Model, states: tuple[str, ...], starts: Array, reading: Reading) -> Array:
     """The model's rates for the states that it has, and +1, −1, … for the others."""
     old = model.regime_rates
-    if not model.rates_change:
+    if not model.rates_change or not set(states) & set(model.states):
         old = old[:1]
     elif len(starts) != len(old):
         reading.note("Each regime takes the level's rates that held at its start time: check them.")

@@ -9,6 +9,7 @@ from whf.io.tables.reading import Reading
 from whf.io.tables.sheet import NO_VALUE, Row, Sheet, folded, is_number, is_word, label
 
 CORNER = "from \\ to"
+_MARGIN = 50  # rows or columns of labels, titles and notes
 _TOTALS = ("total", "totals", "sum", "row sum", "grand total")
 
 
@@ -21,10 +22,12 @@ class Layout:
 
 
 def find_matrix(sheet: Sheet, reading: Reading) -> Layout:
+    if any({"from", "to", "rate"} <= set(map(folded, row.cells[:20])) for row in sheet.rows[:5]):
+        raise ModelError("This lists one transition a line. Import it as a whole schedule.")
+    if max(len(sheet.rows), *(len(row.filled) for row in sheet.rows)) > limits.STATES + _MARGIN:
+        raise ModelError(f"The table is too large; reduce the states to {limits.STATES}.")
     above, body, below = _split(_without_side_notes(sheet, reading))
     columns = sorted({j for row in body for j, cell in enumerate(row.cells) if cell != ""})
-    if len(columns) > limits.STATES + 2:
-        raise ModelError(f"The table has {len(columns):,} columns; reduce them to {limits.STATES}.")
     if has_numbers_for_header(body, columns, reading):
         above, body = [*above, body[0]], body[1:]
     headed = bool(above) and len(above[-1].filled) >= len(body)

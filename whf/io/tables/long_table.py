@@ -35,7 +35,7 @@ class Regime(NamedTuple):
 def find_header(sheet: Sheet, needed: Collection[str]) -> tuple[int, dict[str, int]] | None:
     """The index of the header row, and the column of each heading."""
     for k, row in enumerate(sheet.rows[:20]):
-        plain = [_heading(cell) for cell in row.cells]
+        plain = [_heading(cell) for cell in row.cells[:100]]
         found = [
             (h, j) for j, x in enumerate(plain) for h in HEADINGS if re.fullmatch(HEADINGS[h], x)
         ]
@@ -96,14 +96,13 @@ def _records(
     sheet: Sheet, needed: Collection[str], reading: Reading
 ) -> Iterator[tuple[str, Record]]:
     top, columns = find_header(sheet, needed) or (0, {})
-    header, last = sheet.rows[top], dict.fromkeys(("regime", "start"), "")
+    header = sheet.rows[top]
+    last: Record = {"regime": "", "start": ""}
     for row in sheet.rows[top + 1 :]:
         if _is_aside(row, header):
             reading.note(f"{sheet.place(row)} was skipped: “{label(row.filled[0])[:60]}”.")
             continue
-        if any(
-            header.cell(j) == "" != row.cell(j) for j in range(len(header.cells), len(row.cells))
-        ):
+        if any(cell != "" for cell in row.cells[len(header.cells) :]):
             raise ModelError(
                 f"{sheet.place(row)} has more cells than the header; is a number split at a comma?"
             )

@@ -102,7 +102,7 @@ def is_word(cell: Cell) -> bool:
 
 def label(cell: Cell) -> str:
     """The cell as a name, without the apostrophe that keeps spreadsheets from running it."""
-    return re.sub(r"^'(?='*[=+\-@])", "", cell) if isinstance(cell, str) else format_number(cell)
+    return re.sub(r"^'(?=\s*'*[=+\-@])", "", cell) if isinstance(cell, str) else format_number(cell)
 
 
 def folded(cell: Cell) -> str:

@@ -25,7 +25,7 @@ def check_size(scenario: Scenario) -> None:
 def long_csv(scenario: Scenario) -> bytes:
     """A line for each transition that any regime uses. Diagonals appear only where needed."""
     model = scenario.model
-    used = off_diagonal(model.generators).any(axis=0)
+    used = np.count_nonzero(off_diagonal(model.generators), axis=0) > 0
     pairs = np.argwhere(used | np.diag(~used.any(axis=1) | model.killing.any(axis=0)))
     rows: list[list[Any]] = [["regime", START, "from", "to", "rate"]]
     for name, start, matrix in _regimes(scenario):
@@ -38,7 +38,7 @@ def workbook(scenario: Scenario) -> bytes:
     from openpyxl import Workbook  # slow to import, and seldom needed
     from openpyxl.cell import WriteOnlyCell
 
-    def cell(sheet: Any, value: Any) -> Any:
+    def cell(sheet: Any, value: object) -> Any:
         if value is None:
             return None
         # Text must not become a formula, and openpyxl would cut a number to 16 digits.
@@ -51,8 +51,9 @@ def workbook(scenario: Scenario) -> bytes:
     for k, (name, start, matrix) in enumerate(_regimes(scenario)):
         sheet = book.create_sheet(f"Regime {k + 1}")
         sheet.column_dimensions["A"].width = 16
-        body = [[state, *row] for state, row in zip(states, matrix, strict=True)]
-        for row in [[NAME, name], [START, start], [], [CORNER, *states], *body]:
+        body: list[list[Any]] = [[state, *row] for state, row in zip(states, matrix, strict=True)]
+        head: list[list[Any]] = [[NAME, name], [START, start], [], [CORNER, *states]]
+        for row in head + body:
             sheet.append([cell(sheet, value) for value in row])
     book.save(file)
     return file.getvalue()

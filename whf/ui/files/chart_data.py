@@ -10,19 +10,26 @@ import plotly.graph_objects as go
 
 from whf.ui.charts import Chart
 
+_INTERVAL = ("95% low", "95% high")
+
 
 def chart_table(chart: Chart) -> pd.DataFrame:
-    """The chart's own table if it has one, or else a line for each point of each trace."""
+    """The chart's own table if it has one, or else a line for each point of each trace.
+
+    A trace goes by its `meta` if that is text, or else by its name.
+    """
     if chart.data is not None:
         return chart.data.reset_index(drop=not any(chart.data.index.names))
     tables = [_points(chart.figure, trace) for trace in chart.figure.data]
-    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame({"series": []})
+    table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame({"series": []})
+    return table[sorted(table, key=lambda column: column in _INTERVAL)]
 
 
 def _points(figure: go.Figure, trace: Any) -> pd.DataFrame:
-    name = _plain(trace.name)
+    name = _plain(trace.meta if isinstance(trace.meta, str) else trace.name)
     if trace.type == "heatmap":
-        cells = pd.DataFrame(trace.z).rename(index=lambda i: i + 1, columns=lambda j: j + 1)
+        values = trace.z if trace.customdata is None else trace.customdata  # z may be only a shade
+        cells = pd.DataFrame(values).rename(index=lambda i: i + 1, columns=lambda j: j + 1)
         table = cells.rename_axis(index="row", columns="column").stack().reset_index(name="value")
         return table.assign(series=name).dropna()[["series", "row", "column", "value"]]
     x, y = ([_plain(v) if isinstance(v, str) else v for v in _list(a)] for a in (trace.x, trace.y))
@@ -31,7 +38,7 @@ def _points(figure: go.Figure, trace: Any) -> pd.DataFrame:
     if trace.error_y.array is not None:
         above = np.asarray(trace.error_y.array)
         below = above if trace.error_y.arrayminus is None else np.asarray(trace.error_y.arrayminus)
-        table["95% low"], table["95% high"] = y - below, y + above
+        table[list(_INTERVAL)] = np.column_stack([y - below, y + above])
     return table[table[across].notna()]  # a gap only lifts the pen
 
 

@@ -6,6 +6,7 @@ import secrets
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import streamlit as st
 
@@ -43,7 +44,7 @@ def export_menu(page: str) -> None:
                 _download("CSV", table, f"{stem}-{key}.csv", f"save-csv-{key}")
                 image = st.button("PNG", icon=":material/image:", key=f"save-png-{key}")
             if image:
-                _save_image(key)
+                _save_image(key, f"{stem}-{key}")
         st.caption(
             "To share it, copy the address bar: it holds the scenario and this page."
             if st.query_params
@@ -59,7 +60,7 @@ def shown_scenario(page: str, scenario: Scenario) -> Scenario:
 
 
 def _row(text: str) -> st.delta_generator.DeltaGenerator:
-    row = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    row = st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False)
     row.markdown(text, width="stretch")
     return row
 
@@ -72,14 +73,12 @@ def _csv(chart: charts.Chart, scenario: Scenario, warnings: list[str]) -> bytes:
     return csv_with_parameters(chart_table(chart), chart.title, scenario, warnings)
 
 
-def _save_image(key: str) -> None:
-    """Press the chart's own camera button: only the browser can draw it as it looks."""
-    camera = json.dumps(f'.st-key-{key} .modebar-btn[data-title^="Download"]')
+def _save_image(key: str, name: str) -> None:
+    """Only the browser can draw a chart as it looks."""
+    function = Path(__file__).with_name("image.js").read_text("utf-8")
     again = secrets.token_hex(4)  # a script that has not changed would not run a second time
-    st.html(
-        f"<script>document.querySelector({camera}).click() // {again}</script>",
-        unsafe_allow_javascript=True,
-    )
+    call = f"{function}(...{json.dumps([key, name])}) // {again}"
+    st.html(f"<script>{call}</script>", unsafe_allow_javascript=True)
 
 
 def _stem(scenario: Scenario) -> str:

@@ -15,6 +15,8 @@ def table(frame: pd.DataFrame, caption: str = "", index: bool = True) -> str:
     cells = frame.map(lambda x: ("" if x != x else f"{x:.10g}") if isinstance(x, float) else x)
     names = frame.index.to_frame() if index else frame.iloc[:, :0]
     corner = [name or "" for name in frame.index.names] if index else []
+    if index and frame.columns.name:
+        corner[-1] += f" ↓ {frame.columns.name} →"
     head = _cells("th", [*corner, *frame.columns])
     rows = zip(names.to_numpy().tolist(), cells.to_numpy().tolist(), strict=True)
     body = "".join(f"<tr>{_cells('th', name)}{_cells('td', row)}</tr>" for name, row in rows)
@@ -25,7 +27,7 @@ def table(frame: pd.DataFrame, caption: str = "", index: bool = True) -> str:
 def generator(scenario: Scenario, regime: int, caption: str = "") -> str:
     states = scenario.model.states
     frame = pd.DataFrame(scenario.model.generators[regime], states, states)
-    return table(frame.rename_axis("from ↓ to →"), caption)
+    return table(frame.rename_axis(index="from", columns="to"), caption)
 
 
 def regimes(scenario: Scenario) -> str:

@@ -55,7 +55,9 @@ def import_dialog() -> None:
         )
         st.caption(_HINTS[kind])
         with st.container():
-            regime = _regime_picker(scenario) if kind == GENERATOR else _templates(scenario)
+            regime = _regime_picker(scenario) if kind == GENERATOR else None
+            if regime is None:
+                _templates(scenario)
         data = _source(kind)
     with right.container(key="import-preview", gap="xsmall"):
         if data is None:
@@ -120,7 +122,7 @@ def _preview(scenario: Scenario, data: bytes | str, regime: int | None) -> None:
     label = preview.show(scenario, new, regime)
     if reading.notes:
         notes = "\n".join(f"- {escape.markdown(note)}" for note in reading.notes)
-        st.info(notes if len(reading.notes) > 1 else notes[2:], icon=":material/info:")
+        st.info(notes if len(reading.notes) > 1 else notes[2:])
     if st.button(escape.markdown(label), type="primary", key="import-accept"):
         state.session().refusals.clear()  # they were about the numbers just replaced
         state.edit("import", lambda _: new)

@@ -15,7 +15,7 @@ from whf.io.numbers import format_number
 from whf.io.results import Answer
 from whf.io.scenario_file import dumps
 from whf.methods.simulation import Estimate
-from whf.result import Result, labelled
+from whf.result import Result, labelled, show
 from whf.scenario import Scenario
 from whf.ui.charts import Chart
 from whf.ui.files import html_tables
@@ -45,27 +45,31 @@ def report(
 def _numbers(scenario: Scenario, recipes: Sequence[Recipe]) -> tuple[str, list[str]]:
     tables, refusals = [], []
 
-    def show(title: str, found: Result | Estimate | pd.DataFrame) -> None:
+    def keep(title: str, found: Result | Estimate | pd.DataFrame) -> None:
         tables.append(_table(title, found))
 
     for recipe in recipes:
         try:
-            recipe(scenario, show)
+            recipe(scenario, keep)
         except (ModelError, MethodError) as error:
             refusals.append(str(error))
     return "".join(tables), refusals
 
 
 def _table(title: str, found: Result | Estimate | pd.DataFrame) -> str:
+    """Values get the digits that they have. A plain table has the columns `value` and `error`."""
     if isinstance(found, Result):
         answer = Answer("", title, found)
         return html_tables.table(answer.table, f"{title}: {answer.accuracy}")
     if isinstance(found, Estimate):
-        cells = labelled(
-            np.vectorize("{:.4f} ± {:.4f}".format)(found.values, found.stderr), found.axes
+        cells = np.vectorize("{:.4f} ({:.4f} to {:.4f})".format)(
+            found.values, found.low, found.high
         )
-        return html_tables.table(cells, f"{title} (± one standard error)")
-    return html_tables.table(found, title, index=False)
+        doubt = "" if found.converged else "; paths were cut off, so these may be too low"
+        return html_tables.table(labelled(cells, found.axes), f"{title} (95% intervals{doubt})")
+    digits = [show(row.value, row.error, 12) for row in found.itertuples()]
+    errors = found["error"].map("{:.1e}".format)
+    return html_tables.table(found.assign(value=digits, error=errors), title, index=False)
 
 
 def _chart(chart: Chart, first: bool) -> str:

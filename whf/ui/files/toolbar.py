@@ -7,10 +7,15 @@ from whf.ui.files.importing import import_dialog
 from whf.ui.files.opening import open_dialog
 
 
-@st.fragment  # so that using a menu does not run the page again
 def menu(page: str) -> None:
     """`page` is the stem of the page that has just been drawn."""
-    with st.container(horizontal=True, width="content", key="files"):
+    with st.container(width="content"):
+        _buttons(page)
+
+
+@st.fragment  # so that using a menu does not run the page again
+def _buttons(page: str) -> None:
+    with st.container(horizontal=True, width="content", gap="xsmall", key="files"):
         opening = st.button("Open", icon=":material/folder_open:")
         importing = st.button("Import", icon=":material/table_view:")
         saving = st.popover("Save", icon=":material/download:", key="save", on_change="rerun")
