@@ -7,7 +7,9 @@ import whf
 from tests.cases import PAPER, PAPER_VALUE, random_model
 from whf.analysis.entry import Entry
 from whf.analysis.lesson import blocks, nodes, paths, shortcut, spectrum
+from whf.analysis.lesson.choices import Choices
 from whf.methods.rules import gaver
+from whf.view.learn import LearnView
 
 ENTRY = Entry(PAPER, "-", 0.5, 0.0, start=0, end=1)
 
@@ -86,3 +88,13 @@ def test_one_stage_of_the_clock_is_the_papers_exponential_time():
     assert nodes.nodes("clock", 1) == ([1], [1])
     one_stage = nodes.trials(ENTRY)["clock"][0].value
     assert one_stage == pytest.approx(blocks.randomise(ENTRY).terms.sum(), abs=1e-12)
+
+
+def test_choices_start_from_the_scenario_and_stay_in_range():
+    scenario = whf.Scenario(PAPER, c=0.5, level=1.5)
+    fresh = Choices(scenario, LearnView())
+    assert (fresh.entry, fresh.c, fresh.level) == (ENTRY, 0.5, 1.5)
+    view = LearnView(entry="gone", batches=(-5, 10**9), level=-1, regime=9, c=1e9, haste=0)
+    stale = Choices(scenario, view)
+    assert (stale.entry, stale.batches, stale.level) == (ENTRY, (1, 10_000), 0)
+    assert (stale.regime, stale.c, stale.haste) == (0, stale.highest_c, 0.25)

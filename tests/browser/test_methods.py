@@ -9,7 +9,10 @@ def rows(app):
 def test_the_papers_table_and_then_stehfest_drowning(app):
     table = rows(app.open("/methods"))
     assert table[0][:3] == ["Gaver", "order 3, as in the paper", "0.6501"]
-    assert all(abs(float(row[2]) - PAPER_VALUE) < float(row[4]) for row in table)
+    for _, _, value, error, estimate, _ in table:
+        last_digit = 10.0 ** (2 - len(value))
+        assert abs(float(value) - PAPER_VALUE) <= float(estimate) + last_digit / 2
+        assert float(error.lstrip("≤")) <= float(estimate)
 
     app.pick("view.methods.study", "Error against order")
     app.click("Run every method")

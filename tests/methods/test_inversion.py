@@ -87,9 +87,9 @@ def test_rates_of_one_sign():
 
 def test_a_cycle_too_fast_for_the_series_is_not_overlooked():
     """All states rise alike and freeze at the switch, so passage finds the cycle where it was."""
-    cycle = with_diagonal(160.0 * np.roll(np.eye(24), 1, axis=1))
-    model = whf.Model([cycle, 0 * cycle], [1.0], np.ones(24))
-    assert_honest("euler", model, "+", 0.0, [10.0], expm(cycle), 1e-12, order=5)
+    cycle = with_diagonal(400.0 * np.roll(np.eye(40), 1, axis=1))
+    model = whf.Model([cycle, 0 * cycle], [1.0], np.ones(40))
+    assert_honest("euler", model, "+", 0.0, [10.0], expm(cycle), 1e-12, order=7)
 
 
 @pytest.mark.parametrize(

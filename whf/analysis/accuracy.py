@@ -17,7 +17,6 @@ from whf.methods.rules import RULES
 from whf.methods.simulation import simulate
 from whf.methods.simulation.batch import Progress
 from whf.methods.solve import ladder
-from whf.methods.transform import MOST_SECONDS
 
 PAPER_ORDER = 3  # of Gaver's formula, behind the value that the paper prints
 PAPER_PATHS = 10_000
@@ -88,12 +87,12 @@ def compare(entry: Entry, seed: int, progress: Progress = None) -> list[Trial]:
 def is_quick(entry: Entry) -> bool:
     """Whether `compare` should take about a second or less."""
     seconds = 2 * ladder(entry.problem(), "grid", 1e-6).least_seconds()
-    with suppress(MethodError):
+    with suppress(MethodError):  # a method that refuses the model takes no time
+        seconds += ladder(entry.problem(), "clock", 1e-6).least_seconds()
         transform = entry.transform()
-        each = transform.seconds(RULES["euler"](default_order("euler", transform)).nodes)
-        seconds += (
-            5 * each if each <= MOST_SECONDS else ladder(entry.problem(), "clock", 1e-6).seconds(18)
-        )
+        nodes = RULES["euler"](default_order("euler", transform)).nodes
+        transform.check_work(nodes)
+        seconds += (1 + len(RULES)) * transform.seconds(nodes)  # every inversion runs Euler's too
     return seconds < 1
 
 

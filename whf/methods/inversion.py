@@ -21,7 +21,7 @@ DEFAULT_ORDERS = {  # for 1, 2, 3, … switches, each of which magnifies roundin
     "euler": (16, 14, 9, 7, 5),
 }
 HIGHEST_ORDER = 40
-SHORTEST_SERIES = 3  # Euler's lower orders have too few terms to judge by
+SHORTEST_SERIES = 4  # Euler's lower orders have too few terms to judge by
 USELESS = 0.25  # an error beyond which a probability says nothing
 
 

@@ -81,4 +81,4 @@ def window(entry: Entry) -> float:
     times = times[np.isfinite(times) & (times > 0)]
     most = 1.2 * float(np.quantile(times, 0.85)) if len(times) else horizon(entry) / 4
     first = 1.3 * entry.model.switch_times[:1].sum()
-    return float(min(max(most, first) if first < 4 * most else most, horizon(entry)))
+    return float(min(max(most, first) if first < 2 * most else most, horizon(entry)))

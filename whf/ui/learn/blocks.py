@@ -8,12 +8,13 @@ import streamlit as st
 
 from whf.analysis.entry import Entry
 from whf.analysis.lesson.blocks import diagonals, randomise
+from whf.analysis.lesson.choices import HASTES
 from whf.checks import Array
 from whf.result import show as digits
 from whf.ui import escape, widgets
 from whf.ui.learn import latex
 from whf.ui.learn.answers import exact
-from whf.ui.learn.frame import Slide, Step, schedule_obstacle
+from whf.ui.learn.frame import Slide, Step, schedule_obstacle, slider
 from whf.ui.learn.pictures import draw
 from whf.ui.palette import GREEN, GREY, VIOLET, faded
 
@@ -25,11 +26,11 @@ def obstacle(entry: Entry) -> str:
 
 
 def show(slide: Slide) -> None:
-    entry, regimes = slide.entry, len(slide.entry.model.generators)
+    entry, haste = slide.chosen.entry, slide.chosen.haste
+    regimes = len(entry.model.generators)
     with slide.controls:
         filled = widgets.slider("Diagonals solved", "view.learn.diagonals", 1, regimes)
-        label = "Rate qₖ, in units of 1 / (length of regime k)"
-        haste = widgets.slider(label, "view.learn.haste", 0.25, 5.0, step=0.25, format="%g")
+        slider("Rate qₖ, in units of 1 / (length of regime k)", "haste", haste, *HASTES, 0.25)
     found, names = randomise(entry, haste), np.array(entry.model.states, object)
     slide.say(states=len(found.generator))
     side, away, towards = "⁺" if entry.sign == "+" else "⁻", names[found.away], names[found.towards]
@@ -75,6 +76,7 @@ def block_figure(
     cells = go.Heatmap(
         z=np.where(shown, np.sqrt(np.abs(matrix) / (np.abs(matrix).max() or 1)), 0),
         text=text,
+        customdata=np.where(shown, matrix, np.nan),  # exports need the numbers; z is only a shade
         texttemplate="%{text}" if matrix.shape[1] <= MOST_NUMBERS else "",
         textfont={"size": 16 if max(matrix.shape) <= 6 else 11},
         hovertemplate="%{text}<extra></extra>",

@@ -1,16 +1,17 @@
 """What every step of the lesson shares: the way between steps, the model, and the layout."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from whf.analysis.entry import Entry, returning_entries
+from whf.analysis.entry import Entry
+from whf.analysis.lesson.choices import Choices
 from whf.model import Model
 from whf.presets import DEFAULT, PRESETS
-from whf.scenario import Scenario
 from whf.ui import escape, state, widgets
 
 
@@ -18,8 +19,7 @@ from whf.ui import escape, state, widgets
 class Slide:
     """What a step is about, and the places that it fills."""
 
-    scenario: Scenario
-    entry: Entry
+    chosen: Choices
     name: str
     text: DeltaGenerator
     controls: DeltaGenerator
@@ -45,20 +45,18 @@ class Step:
 
 def run(steps: Sequence[Step]) -> None:
     st.html(Path(__file__).with_name("learn.css"))
-    on_example = state.scenario().view.learn.example
-    scenario = PRESETS[DEFAULT] if on_example else state.scenario()
+    view = state.scenario().view.learn
+    chosen = Choices(PRESETS[DEFAULT] if view.example else state.scenario(), view)
     with st.container(horizontal=True, vertical_alignment="center", key="lesson-bar"):
         number = _step_picker(steps)
         st.space("stretch")
-        entry = _entry_picker(scenario)
-        with st.container(horizontal=True, gap="xsmall", width="content"):
-            _turn("Back", number - 1, len(steps), "arrow_back")
-            _turn("Next", number + 1, len(steps), "arrow_forward")
+        _entry_picker(chosen)
+        _back_and_next(number, len(steps))
     step = steps[number - 1]
     with st.container(key="lesson"):
         st.header(step.title, anchor=False)
-        obstacle = step.obstacle(entry) if entry else "Its level never turns back."
-        if entry is None or obstacle:
+        obstacle = step.obstacle(chosen.entry) if chosen.entries else "Its level never turns back."
+        if obstacle:
             _offer_example(obstacle)
             return
         left, right = st.columns([31, 69], gap="medium")
@@ -66,8 +64,8 @@ def run(steps: Sequence[Step]) -> None:
         picture = right.container(gap="xsmall")
         formula = right.container(border=True, key="lesson-formula")
         with left:
-            _footnote(on_example)
-        step.show(Slide(scenario, entry, step.name, text, controls, picture, formula))
+            _footnote(view.example)
+        step.show(Slide(chosen, step.name, text, controls, picture, formula))
 
 
 def _step_picker(steps: Sequence[Step]) -> int:
@@ -77,48 +75,39 @@ def _step_picker(steps: Sequence[Step]) -> int:
     )
 
 
-def _entry_picker(scenario: Scenario) -> Entry | None:
-    found = returning_entries(scenario)
-    if not found:
-        return None
-    labels = {key: entry.label for key, entry in found.items()}
-    key = widgets.choice(
-        "Entry", "view.learn.entry", labels, label_visibility="collapsed", width=250
-    )
-    return found[key]
+def _entry_picker(chosen: Choices) -> None:
+    if labels := {key: entry.label for key, entry in chosen.entries.items()}:
+        widgets.choice("Entry", "view.learn.entry", labels, label_visibility="collapsed", width=250)
 
 
-def _turn(label: str, to: int, steps: int, icon: str) -> None:
-    st.button(
-        label,
-        icon=f":material/{icon}:",
-        on_click=state.put,
-        args=("view.learn.step", to),
-        disabled=not 1 <= to <= steps,
-        type="primary" if label == "Next" else "secondary",
-    )
+def slider(label: str, field: str, value: float, low: float, high: float, step: float) -> float:
+    """Sets one field of the page's view. `value` stands in for one that is unset or stale."""
+    shown = replace(widgets.at(f"view.learn.{field}"), value=value)
+    return widgets.slider(label, shown, low, high, step=step, format="%g")
+
+
+def button(label: str, field: str, value: object, **options: Any) -> None:
+    """Sets one field of the page's view."""
+    widgets.button(label, label, lambda old: old.with_view("learn", **{field: value}), **options)
+
+
+def _back_and_next(number: int, steps: int) -> None:
+    with st.container(horizontal=True, gap="xsmall", width="content"):
+        button("Back", "step", number - 1, icon=":material/arrow_back:", disabled=number == 1)
+        forward = {"icon": ":material/arrow_forward:", "type": "primary"}
+        button("Next", "step", number + 1, disabled=number == steps, **forward)
 
 
 def _offer_example(obstacle: str) -> None:
     st.info(f"This step cannot draw your model. {obstacle}", icon=":material/visibility_off:")
-    st.button(
-        "Show the paper's example",
-        type="primary",
-        on_click=state.put,
-        args=("view.learn.example", True),
-    )
+    button("Show the paper's example", "example", True, type="primary")
     st.caption("Your own model stays as it is.")
 
 
 def _footnote(on_example: bool) -> None:
     if on_example:
-        st.button(
-            "This is the paper's example. Go back to my model",
-            type="tertiary",
-            icon=":material/swap_horiz:",
-            on_click=state.put,
-            args=("view.learn.example", False),
-        )
+        label = "This is the paper's example. Go back to my model"
+        button(label, "example", False, type="tertiary", icon=":material/swap_horiz:")
     st.caption("The address bar links to this step as you see it.")
 
 

@@ -31,7 +31,7 @@ def obstacle(entry: Entry) -> str:
 
 
 def show(slide: Slide) -> None:
-    entry, switches = slide.entry, len(slide.entry.model.switch_times)
+    entry, switches = slide.chosen.entry, len(slide.chosen.entry.model.switch_times)
     slide.say()
     with slide.picture, messages.progress("Running every method…") as report:
         runs, best = _trials(entry, progress=report), _reference(entry, 0.03)
@@ -75,10 +75,9 @@ def work_figure(runs: dict[str, list[Trial]], now: Trial, best: Trial, switches:
 
     figure = blank("Stages solved", "Error").update_layout(xaxis=DECADES, yaxis=POWERS)
     for method, ran in runs.items():
-        chosen, colour = method == now.method, COLOURS[method]
-        style = {"color": colour, "width": 4} if chosen else {"color": colour, "width": 1.5}
-        errors = distances(ran, best)
-        figure.add_trace(line(list(map(work, ran)), errors, NAMES[method], colour, line=style))
+        style = {"color": COLOURS[method], "width": 4 if method == now.method else 1.5}
+        trace = line(list(map(work, ran)), distances(ran, best), NAMES[method], GREY, line=style)
+        figure.add_trace(trace | {"mode": "lines+markers", "marker": {"size": 4}})
     marker = {"color": COLOURS[now.method], "size": 16}
     return figure.add_trace(
         points([work(now)], distances([now], best), "Now", marker, showlegend=False)

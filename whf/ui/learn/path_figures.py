@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from whf.analysis import quantities
 from whf.analysis.entry import Entry
+from whf.checks import Array
 from whf.methods.simulation import Estimate, SamplePath
-from whf.scenario import Scenario
 from whf.ui import escape
 from whf.ui.figures import line, shade_regimes
 from whf.ui.learn.pictures import blank, points
@@ -17,7 +18,7 @@ from whf.ui.palette import GREEN, GREY, VIOLET, colour, faded
 
 
 def paths_figure(
-    scenario: Scenario, entry: Entry, traced: Sequence[SamplePath], until: float
+    entry: Entry, traced: Sequence[SamplePath], until: float, regimes: Sequence[str]
 ) -> go.Figure:
     """Older paths are faint. The newest wears the colour of the state that it is in."""
     figure, barrier = blank("Time", "Level"), entry.direction * entry.level
@@ -25,10 +26,13 @@ def paths_figure(
     gap = np.full((2, 1), np.nan)
     if older:
         times, levels = np.hstack([np.hstack([corners, gap]) for corners in older])
-        style = {"line": {"color": faded(GREY, 0.45), "width": 1}, "showlegend": False}
+        style: dict[str, Any] = {
+            "line": {"color": faded(GREY, 0.45), "width": 1},
+            "showlegend": False,
+        }
         figure.add_trace(line(times, levels, "Earlier paths", GREY, **style))
     figure.add_trace(line([0, until], [barrier] * 2, "Barrier", GREY, dash="dash"))
-    legs = defaultdict(list)
+    legs: dict[int, list[Array]] = defaultdict(list)
     for k in range(newest.shape[1] - 1):
         legs[traced[-1].states[k]] += [newest[:, k : k + 2], gap]
     for state in sorted(legs.keys() - {-1}):
@@ -46,11 +50,11 @@ def paths_figure(
         place = {"x": traced[-1].passage, "y": barrier, "yshift": 20 * entry.direction}
         figure.add_annotation(text="τ", font={"size": 20}, showarrow=False, **place)
     # At least the same span each time, so that the picture holds still as paths are added.
-    span = np.abs(entry.model.regime_rates).mean() * until / 4
+    span = np.abs(entry.model.regime_rates).mean() * until / 8
     away = max(span, *((-entry.direction * corners[1]).max() for corners in (*older, newest)))
     ends = [barrier + entry.direction * 0.15 * (away + entry.level), -entry.direction * 1.12 * away]
     figure.update_layout(xaxis_range=[0, until], yaxis_range=sorted(ends))
-    return shade_regimes(figure, entry.model, until, scenario.regime_labels)
+    return shade_regimes(figure, entry.model, until, regimes)
 
 
 def estimate_figure(running: Estimate, truth: quantities.Estimate | None, label: str) -> go.Figure:
@@ -59,7 +63,7 @@ def estimate_figure(running: Estimate, truth: quantities.Estimate | None, label:
     figure = blank("Paths", escape.plotly(label))
     figure.update_xaxes(type="log", range=[-0.15, np.log10(most)], dtick=1)
     figure.update_yaxes(range=[-0.03, 1.03])
-    band = {"fill": "toself", "fillcolor": faded(VIOLET, 0.2), "line": {"width": 0}}
+    band: dict[str, Any] = {"fill": "toself", "fillcolor": faded(VIOLET, 0.2), "line": {"width": 0}}
     outline = np.r_[counts, counts[::-1]], np.r_[running.low, running.high[::-1]]
     figure.add_trace(line(*outline, "95% interval", VIOLET, showlegend=False, **band))
     figure.add_trace(line(counts, running.values, "Average, with 95% band", VIOLET))
@@ -72,7 +76,7 @@ def estimate_figure(running: Estimate, truth: quantities.Estimate | None, label:
     return figure.add_trace(latest)
 
 
-def _until_passage(path: SamplePath, until: float) -> np.ndarray:
+def _until_passage(path: SamplePath, until: float) -> Array:
     """The path's corners as rows of times and levels, up to its passage or the picture's edge."""
     end = min(path.passage, until)
     times = np.r_[path.times[path.times < end], end]

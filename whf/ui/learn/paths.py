@@ -1,5 +1,6 @@
 """Step 1: the chain, its level and the barrier."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -7,18 +8,18 @@ import streamlit as st
 
 from whf.analysis.entry import Entry
 from whf.analysis.lesson import paths
+from whf.analysis.lesson.choices import LARGEST_BATCH, MOST_BATCHES
 from whf.analysis.quantities import Estimate
 from whf.result import show as digits
-from whf.ui import messages, state, widgets
+from whf.ui import messages, state
 from whf.ui.cache import cached
 from whf.ui.learn import latex
 from whf.ui.learn.answers import exact
-from whf.ui.learn.frame import Slide, Step
+from whf.ui.learn.frame import Slide, Step, button, slider
 from whf.ui.learn.path_figures import estimate_figure, paths_figure
 from whf.ui.learn.pictures import draw
 
-ADDITIONS = (1, 100, 10_000)
-MOST_BATCHES = 100
+ADDITIONS = (1, 100, LARGEST_BATCH)
 MOST_JUMPS = 5_000  # on one path
 
 _sample, _window = cached(paths.sample), cached(paths.window)
@@ -31,28 +32,26 @@ def obstacle(entry: Entry) -> str:
 
 
 def show(slide: Slide) -> None:
-    with slide.controls:
-        batches = _batches()
-        entry = replace(slide.entry, level=_level(slide))
-    names, seed = entry.model.states, state.scenario().view.seed
+    chosen, seed = slide.chosen, state.scenario().view.seed
+    entry = replace(chosen.entry, level=chosen.level)
+    names = entry.model.states
     ending = "any state" if entry.end is None else f"state j = {names[entry.end]}"
     slide.say(start=names[entry.start], side="below" if entry.sign == "-" else "above", end=ending)
+    with slide.controls:
+        _adding(chosen.batches)
+        top = chosen.highest_level
+        slider("Distance ℓ to the barrier", "level", entry.level, 0.0, top, top / 20)
+    samples, truth = [], None
     with slide.picture, messages.progress("Simulating…") as report:
-        samples = []
-        for k, size in enumerate(batches):
+        for k, size in enumerate(chosen.batches):
             samples.append(_sample(entry, size, seed, k))
-            report((k + 1) / len(batches))
-    truth = None
+            report((k + 1) / len(chosen.batches))
     with slide.formula, messages.guard():
         truth = exact(entry)
     running = paths.running_estimate(samples)
-    traced = [path for each in samples for path in each.traced][-paths.TRACED :]
     left, right = slide.picture.columns([3, 2])
     with left:
-        until, newest = _window(entry), 1.1 * traced[-1].passage
-        until = newest if until < newest < 3 * until else until
-        figure = paths_figure(slide.scenario, entry, traced, until)
-        draw(figure, "paths", "Simulated paths of the level, up to the barrier")
+        _draw_paths(entry, samples, chosen.scenario.regime_labels)
     with right:
         figure = estimate_figure(running, truth, entry.label)
         draw(figure, "estimate", "The average score against the number of paths")
@@ -60,26 +59,19 @@ def show(slide: Slide) -> None:
         _formula(entry, samples, float(running.values[-1]), truth)
 
 
-def _batches() -> tuple[int, ...]:
-    asked = state.scenario().view.learn.batches[:MOST_BATCHES]
-    batches = tuple(min(max(size, 1), ADDITIONS[-1]) for size in asked) or (1,)
+def _adding(batches: tuple[int, ...]) -> None:
     with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
         st.markdown("Add paths", width="content")
         for size in ADDITIONS:
-            change, full = ("view.learn.batches", (*batches, size)), len(batches) >= MOST_BATCHES
-            st.button(f"+{size:,}", on_click=state.put, args=change, disabled=full)
-        change = ("view.learn.batches", (1,))
-        st.button("Clear", type="tertiary", on_click=state.put, args=change)
-    return batches
+            button(f"+{size:,}", "batches", (*batches, size), disabled=len(batches) >= MOST_BATCHES)
+        button("Clear", "batches", (1,), type="tertiary")
 
 
-def _level(slide: Slide) -> float:
-    reach = np.abs(slide.entry.model.regime_rates).mean() * _window(slide.entry) / 2
-    top = float(f"{max(reach, 2 * slide.scenario.level):.1g}")
-    field = widgets.at("view.learn.level")
-    if field.value is None:
-        field = replace(field, value=slide.scenario.level)
-    return widgets.slider("Distance ℓ to the barrier", field, 0.0, top, step=top / 20, format="%g")
+def _draw_paths(entry: Entry, samples: list[paths.Sample], regimes: Sequence[str]) -> None:
+    traced = [path for each in samples for path in each.traced][-paths.TRACED :]
+    usual, newest = _window(entry), 1.1 * traced[-1].passage
+    figure = paths_figure(entry, traced, newest if usual < newest < 3 * usual else usual, regimes)
+    draw(figure, "paths", "Simulated paths of the level, up to the barrier")
 
 
 def _formula(

@@ -1,8 +1,6 @@
 """Step 3: why each regime cannot be factorized on its own."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from textwrap import shorten
 
 import numpy as np
 import plotly.graph_objects as go
@@ -12,11 +10,11 @@ from whf.analysis.entry import Entry
 from whf.analysis.lesson.shortcut import Shortcut, shortcut
 from whf.checks import Array
 from whf.result import show as digits
-from whf.ui import escape, messages, widgets
+from whf.ui import escape, messages
 from whf.ui.cache import cached
 from whf.ui.figures import line
 from whf.ui.learn import latex, paths
-from whf.ui.learn.frame import Slide, Step, schedule_obstacle
+from whf.ui.learn.frame import Slide, Step, schedule_obstacle, slider
 from whf.ui.learn.pictures import blank, draw, points
 from whf.ui.palette import GREEN, GREY, PINK
 
@@ -28,12 +26,12 @@ def obstacle(entry: Entry) -> str:
 
 
 def show(slide: Slide) -> None:
-    entry, labels = slide.entry, slide.scenario.regime_labels
+    entry, labels = slide.chosen.entry, slide.chosen.scenario.regime_labels
     slide.say()
     with slide.picture, messages.progress("Solving…") as report:
         found = _shortcut(entry, progress=report)
     with slide.controls:
-        at = _position(found.first_switch)
+        at = _position(found.first_switch, slide.chosen.view.switch)
     with slide.picture:
         figure = shortcut_figure(found, at, labels, entry.label)
         draw(figure, "shortcut", "The true answer beside each regime's own, and their blend")
@@ -58,29 +56,24 @@ def show(slide: Slide) -> None:
             messages.warn(f"The true curve may be off by up to {worst:.1e}.")
 
 
-def _position(times: Array) -> int:
-    field, step, top = widgets.at("view.learn.switch"), float(times[0]), float(times[-1])
-    if field.value is None:
-        field = replace(field, value=times[len(times) // 5])
-    label = "First switch time s₁ (later ones move in proportion)"
-    return round(widgets.slider(label, field, step, top, step=step, format="%g") / step) - 1
+def _position(times: Array, chosen: float | None) -> int:
+    label, step = "First switch time s₁ (later ones move in proportion)", float(times[0])
+    value = times[len(times) // 5] if chosen is None else chosen
+    return round(slider(label, "switch", value, step, float(times[-1]), step) / step) - 1
 
 
 def shortcut_figure(found: Shortcut, at: int, labels: Sequence[str], title: str) -> go.Figure:
     figure, times = blank("First switch time s₁", escape.plotly(title)), found.first_switch
     truth = np.array([each.value for each in found.truth])
-    room, named = np.ptp(np.r_[truth, found.alone]) / 20, [np.inf]
+    room, named = np.ptp(np.r_[truth, found.alone]) / 15, [np.inf]
     for label, value in zip(labels, found.alone, strict=True):
         name, style = f"{escape.plotly(label)} alone", {"color": GREY, "width": 1.5, "dash": "dot"}
         ends = [0, times[-1]]
         figure.add_trace(line(ends, [value] * 2, name, GREY, line=style, showlegend=False))
         if np.abs(value - np.array(named)).min() > room:  # or the names would overlap
             named.append(value)
-            place = {"xref": "paper", "x": 1, "y": value, "xanchor": "left"}
-            short = escape.plotly(shorten(label, 18, placeholder="…"))
-            figure.add_annotation(
-                text=f"{short} alone", showarrow=False, font={"size": 14}, **place
-            )
+            place = {"xref": "paper", "x": 1, "y": value, "xanchor": "right", "yanchor": "bottom"}
+            figure.add_annotation(text=name, showarrow=False, font={"size": 14}, **place)
     for values, name, colour, dash in (
         (truth, "The true answer", GREEN, "solid"),
         (found.blend, "A blend of the regimes' own answers", PINK, "dash"),
@@ -90,7 +83,7 @@ def shortcut_figure(found: Shortcut, at: int, labels: Sequence[str], title: str)
     marker = {"color": [GREEN, PINK], "size": 14}
     now = points([times[at]] * 2, [truth[at], found.blend[at]], "Now", marker, showlegend=False)
     figure.add_trace(now | {"mode": "lines+markers"})
-    return figure.update_layout(xaxis_range=[0, 1.01 * times[-1]], margin_r=150)
+    return figure.update_layout(xaxis_range=[0, 1.01 * times[-1]])
 
 
 STEP = Step("shortcut", "A false start", "Regime by regime gives the wrong answer", show, obstacle)

@@ -1,6 +1,5 @@
 """Step 2: the classical factorization of one generator."""
 
-from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -12,7 +11,7 @@ from whf.checks import Array
 from whf.ui import widgets
 from whf.ui.cache import cached
 from whf.ui.learn import latex
-from whf.ui.learn.frame import Slide, Step
+from whf.ui.learn.frame import Slide, Step, slider
 from whf.ui.learn.pictures import complex_plane, draw, points
 from whf.ui.palette import GREEN, VIOLET, faded
 
@@ -28,16 +27,12 @@ def obstacle(entry: Entry) -> str:
 
 
 def show(slide: Slide) -> None:
-    model, labels = slide.entry.model, slide.scenario.regime_labels
-    top = float(f"{max(4 * slide.entry.c, np.abs(model.generators[0]).max()) or 1:.1g}")
+    chosen, labels = slide.chosen, slide.chosen.scenario.regime_labels
+    model, regime, top = chosen.entry.model, chosen.regime, chosen.highest_c
     with slide.controls:
-        moving = {k: label for k, label in enumerate(labels) if model.regime_rates[k].any()}
-        regime = widgets.choice("Regime", "view.learn.regime", moving)
-        field = widgets.at("view.learn.c")
-        if field.value is None:
-            field = replace(field, value=slide.entry.c)
-        c = widgets.slider("Discount rate c", field, 0.0, top, step=top / 40, format="%g")
-    found = identity(model, regime, c)
+        widgets.choice("Regime", "view.learn.regime", {k: labels[k] for k in chosen.regimes})
+        slider("Discount rate c", "c", chosen.c, 0.0, top, top / 40)
+    found = identity(model, regime, chosen.c)
     slide.say()
     with slide.picture.container(key="short" if len(found.states) > 3 else "medium"):
         figure = spectrum_figure(found.halves, _trails(model, regime, top))

@@ -14,7 +14,14 @@ from whf.ui.cache import cached
 
 T = TypeVar("T")
 
-reference = cached(accuracy.reference)
+_reference = cached(accuracy.reference)
+
+
+def reference(entry: Entry) -> accuracy.Trial:
+    if _reference.ready(entry):
+        return _reference(entry)
+    with st.spinner("Refining the reference value…"):
+        return _reference(entry)
 
 
 def run(label: str, study: cached[T], *args: Hashable, at_once: bool = False) -> T | None:
@@ -25,7 +32,9 @@ def run(label: str, study: cached[T], *args: Hashable, at_once: bool = False) ->
             border=True, height=300, horizontal_alignment="center", vertical_alignment="center"
         ):
             asked = st.button(label, type="primary", icon=":material/play_arrow:")
-            st.caption("This takes some seconds. Any edit stops it.", text_alignment="center")
+            st.caption(
+                "Seconds, or minutes on a large model. Any edit stops it.", text_alignment="center"
+            )
         if not asked:
             return None
         slot.empty()
