@@ -91,7 +91,7 @@ def _formula(
     note = f"The newest path {fate if np.isfinite(time) else 'did not cross'}."
     note += f" With c = {entry.c:g}, it scores {score:.3f}."
     if not all(np.isfinite(each.times).all() for each in samples):
-        note += f" A path is given up at time {paths.horizon(entry):.3g}."
+        note += f" A path is given up at time {paths.horizon(entry):,.4g}."
     st.caption(note)
 
 
