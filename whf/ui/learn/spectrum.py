@@ -1,6 +1,5 @@
 """Step 2: the classical factorization of one generator."""
 
-
 import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
