@@ -6,10 +6,10 @@ from whf.analysis.exploration import exploration
 from whf.ui import escape, messages, shell, state
 from whf.ui.editors.model import model_editor
 from whf.ui.explore.answers import headlines
-from whf.ui.explore.chart import PIECE_SECONDS, Chart
+from whf.ui.explore.chart import Chart
 from whf.ui.explore.controls import controls, slider
 from whf.ui.explore.matrices import show_matrices
-from whf.ui.explore.request import may_start
+from whf.ui.explore.request import wanted
 
 shell.enter(__file__)
 scenario = state.scenario()
@@ -21,9 +21,8 @@ above = card.container(gap="xsmall")
 chart = Chart(scenario, plot, card)
 
 # A quick chart is sent before anything else. A slow one must not hold up the editors.
-quick = plot.seconds <= PIECE_SECONDS
-if quick:
-    chart.draw_theory()
+if chart.quick:
+    chart.sketch()
 with above:
     controls(scenario, plot)
 with chart.below:
@@ -33,14 +32,15 @@ with left.container(key="editors"):
         st.caption(escape.markdown(scenario.description))
     model_editor()
 
-with chart.notes:
-    started = may_start(scenario, plot)
-if started:
-    with top, messages.guard():
-        headlines(scenario, plot)
-    if not quick:
-        chart.draw_theory()
+with top:
+    theory, simulation = wanted(scenario, plot)
+    if theory:
+        with messages.guard():
+            headlines(scenario, plot)
+        chart.add_theory()
+if simulation:
     with right:
-        simulations = show_matrices(scenario, plot)
-    for add in (chart.add_simulation, *simulations):
+        simulated_matrices = show_matrices(scenario, plot, theory)
+    chart.add_simulation()
+    for add in simulated_matrices:
         add()

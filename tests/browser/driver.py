@@ -142,6 +142,7 @@ class App:
 
     def fill_cell(self, key, row, column, text):
         self.cell(key, row, column).click()
+        self.page.keyboard.press("ControlOrMeta+A")
         self.page.keyboard.type(text)
         self.page.keyboard.press("Enter")
         self.idle()

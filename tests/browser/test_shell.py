@@ -18,6 +18,14 @@ def test_the_address_reopens_the_scenario_on_a_cold_server(app, new_app, tmp_pat
         assert other.widget("c").locator("input").input_value() == "0.75"
 
 
+def test_back_goes_to_the_last_page_and_keeps_the_edits(app):
+    app.open("/learn").go_to("Explore")
+    for c in ("1", "2"):
+        app.fill("c", c)
+    app.page.go_back()
+    assert "/learn?" in app.idle().page.url and app.scenario().c == 2
+
+
 def test_sessions_do_not_share_a_scenario(new_app):
     first = new_app().open()
     first.fill_cell("generator-0", 0, 1, "7")
@@ -49,3 +57,6 @@ def test_a_scenario_too_large_for_a_link_leaves_no_stale_one(app):
     )
     app.paste("generator-0", 0, 0, "\n".join(lines))
     assert "too large for a link" in app.alerts()[0] and "s=" not in app.page.url
+    with app.page.expect_download() as saved:
+        app.click("Save the file")
+    assert whf.load(saved.value.path()).model.generators[0, 59, 0] == rows[59][0]

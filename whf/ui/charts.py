@@ -1,11 +1,15 @@
 """The one way to put a chart on a page, so that every chart can be exported."""
 
+import time
 from dataclasses import dataclass
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
+
+HEAD_START = 0.05
+"""Seconds for the first chart to be sent and drawn before the rest of the page competes with it."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,8 @@ def show_chart(
         alt=title,
         height="stretch" if stretch else "content",
     )
+    if drawn == 1:
+        time.sleep(HEAD_START)
     on_page()[key] = Chart(title, figure, data)
     return slot
 

@@ -80,10 +80,11 @@ def shade_regimes(
 def mark_x(figure: go.Figure, x: float, label: str = "") -> go.Figure:
     """A dotted vertical line, labelled at its foot. Much quicker than `add_vline`."""
     style = {"color": GREY, "width": 1.5, "dash": "dot"}
-    figure.add_shape(type="line", x0=x, x1=x, yref="paper", y0=0, y1=1, line=style)
+    span = {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
+    figure.layout.shapes += ({"type": "line", "line": style, **span},)
     if label:
         place = {"x": x, "xanchor": "left", "yref": "paper", "y": 0, "yanchor": "bottom"}
-        figure.add_annotation(text=label, showarrow=False, **place)
+        figure.layout.annotations += ({"text": label, "showarrow": False, **place},)
     return figure
 
 

@@ -70,11 +70,6 @@ def restructure(key: str, change: Callable[..., Scenario], *args: Any) -> None:
         session().refusals.clear()
 
 
-def put(path: str, value: object) -> bool:
-    """Set one attribute, such as "c" or "view.explore.over". Suits a button's `on_click`."""
-    return edit(path, lambda old: replaced(old, path, value))
-
-
 def load(new: Scenario) -> None:
     """Open another scenario, as one undo step. Raises `ModelError` if it is too large."""
     check_size(new)

@@ -104,7 +104,11 @@ def several(
 
 def button(label: str, key: str, change: state.Change, **options: Any) -> None:
     """Applies a change. Call `messages.show_refusal(key)` wherever there is room for it."""
-    st.button(label, key=key, on_click=state.edit, args=(key, change), **options)
+
+    def apply() -> None:
+        state.edit(key, change)
+
+    st.button(label, key=key, on_click=apply, **options)
 
 
 def simulation_settings(**options: Any) -> None:

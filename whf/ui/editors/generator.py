@@ -9,10 +9,10 @@ from whf import checks, editing
 from whf.generator import check_generator, killing_rates, off_diagonal, with_diagonal
 from whf.io.numbers import format_number, parse_number
 from whf.scenario import Scenario
-from whf.ui import escape, state, widgets
+from whf.ui import escape, state
 from whf.ui.editors import diagram
 from whf.ui.editors.grid import Typed, grid
-from whf.ui.editors.labels import heading, state_labels
+from whf.ui.editors.labels import action, heading, state_labels
 from whf.ui.editors.regimes import open_regime, regime_picker
 
 HINT = (
@@ -28,7 +28,7 @@ def generator_editor() -> None:
     with heading("Generator", HINT):
         regime_picker()
     labels = state_labels(model)
-    show_killing = scenario.view.explore.killing or killing.any()
+    show_killing = scenario.view.explore.killing or bool(killing.any())
     grid(
         f"generator-{regime}",
         f"Generator of {scenario.regime_labels[regime]}",
@@ -83,4 +83,4 @@ def _killing_notice(scenario: Scenario) -> None:
         "in the last column, and never reach the barrier.",
         icon=":material/warning:",
     )
-    widgets.button("Make every row sum to 0", "remove killing", editing.remove_killing)
+    action("Make every row sum to 0", "healing", editing.remove_killing)

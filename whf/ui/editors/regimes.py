@@ -1,6 +1,7 @@
 """The regimes: their names, the switch times and the period."""
 
 from dataclasses import replace
+from typing import Any
 
 from whf import editing
 from whf.io.numbers import format_number, parse_number
@@ -27,7 +28,7 @@ def regime_picker() -> None:
     names = scenario.regime_labels
     field = replace(widgets.at("view.regime"), value=open_regime(scenario))
     if len(names) <= MOST_SEGMENTS and sum(len(name) + 4 for name in names) <= 44:
-        options = {"kind": "segments"}
+        options: dict[str, Any] = {"kind": "segments"}
     else:
         options = {"width": 240}
         if scenario.regime_names:

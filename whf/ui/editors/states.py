@@ -6,6 +6,7 @@ import numpy as np
 import streamlit as st
 
 from whf import editing
+from whf.analysis.inputs.input import flow_unit
 from whf.io.numbers import format_number, parse_number
 from whf.scenario import Scenario
 from whf.ui import messages, palette, state, widgets
@@ -25,8 +26,7 @@ def state_editor() -> None:
         with st.popover("Options", type="tertiary", key="state options", on_change="rerun") as box:
             if box.open:
                 _options(scenario)
-    per_time = f"{scenario.level_unit}/{scenario.time_unit}"
-    rate = with_unit("Rate v", per_time if scenario.level_unit and scenario.time_unit else "")
+    rate = with_unit("Rate v", flow_unit(scenario))
     rates = model.regime_rates[regime]
     grid(
         f"states-{regime}" if by_regime else "states",

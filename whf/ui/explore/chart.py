@@ -1,4 +1,4 @@
-"""The chart, drawn in two steps so that theory never waits for simulation."""
+"""The chart, drawn in steps so that the theory line waits for nothing else."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -21,6 +21,7 @@ from whf.ui.explore import wording
 from whf.ui.explore.answers import bare
 from whf.ui.explore.figure import sweep_figure
 
+SKETCH_TOL = 1e-3
 PIECE_SECONDS = 0.5  # between chances to show progress, or to give way to a newer edit
 
 Question = tuple[Scenario, tuple[Quantity, ...], Input, tuple[float, ...]]
@@ -33,38 +34,49 @@ class Chart:
         self.below, self.notes = place.container(key="below-sweep", gap=None), place
         self.theory: dict[Quantity, Curve] = {}
         self.simulated: dict[Quantity, SimulatedCurve] = {}
+        self.drawn: tuple[object, object] | None = None
+        self.quick = plot.seconds <= PIECE_SECONDS
         # The curves do not depend on the input's own value, so its slider finds them cached.
         self.basis, self.over = bare(scenario), replace(plot.over, value=0.0)
         if plot.over.key in ("c", "level", "start_level", "capacity") or plot.over.group == TIMES:
             with suppress(ModelError):
                 self.basis = plot.over.set(self.basis, plot.over.high)
 
-    def draw_theory(self) -> None:
-        slow = self.plot.seconds > PIECE_SECONDS
-        with self.notes, messages.progress("Computing the curves…", at_once=slow) as report:
-            self.theory = self._curves(report)
-        if _simulated.ready(*self._simulation()):
-            self.simulated = _simulated(*self._simulation())
-        self._draw()
+    def sketch(self) -> None:
+        """Draw at once: the finished chart if it is cached, or else lines good to about a pixel."""
+        question = self._question(self.plot.points)
+        if _theory.ready(question, TOL):
+            self.theory = _theory(question, TOL)
+            self._draw(self.theory)
+        elif all(curve.converged for curve in _theory(question, SKETCH_TOL).values()):
+            self._draw(_theory(question, SKETCH_TOL))
+
+    def add_theory(self) -> None:
         with self.notes:
+            with messages.progress("Computing the curves…", at_once=not self.quick) as report:
+                self.theory = self.theory or self._curves(report)
+            if not self.drawn:
+                self._draw(self.theory)
             self._warn()
 
     def add_simulation(self) -> None:
         with self.notes, messages.guard():
-            if self.plot.lines and self.scenario.view.paths and not self.simulated:
+            if self.plot.lines and self.scenario.view.paths:
                 with messages.progress("Simulating…") as report:
                     self.simulated = _simulated(*self._simulation(), progress=report)
-                self._draw()
             if not all(curve.converged for curve in self.simulated.values()):
                 messages.warn(wording.CUT_OFF)
+        self._draw(self.theory)
 
     def _curves(self, report: Progress) -> dict[Quantity, Curve]:
         plot, found = self.plot, []
-        wanted = 1 if plot.over.key == "level" else 1 + int(plot.seconds / PIECE_SECONDS)
+        wanted = (
+            1 if self.quick or plot.over.key == "level" else 1 + int(plot.seconds / PIECE_SECONDS)
+        )
         pieces = np.array_split(plot.points, min(wanted, plot.count))
         for done, piece in enumerate(pieces):
             report(done / len(pieces))
-            found.append(_theory(self._question(piece)))
+            found.append(_theory(self._question(piece), TOL))
         return {q: _joined([part[q] for part in found]) for q in plot.lines}
 
     def _question(self, points: Array) -> Question:
@@ -74,8 +86,13 @@ class Chart:
         view = self.scenario.view
         return self._question(self.plot.simulated_points), view.paths, view.seed
 
-    def _draw(self) -> None:
-        figure = sweep_figure(self.scenario, self.plot, self.theory, self.simulated)
+    def _draw(self, theory: dict[Quantity, Curve]) -> None:
+        if _simulated.ready(*self._simulation()):
+            self.simulated = _simulated(*self._simulation())
+        if self.drawn and self.drawn[0] is theory and self.drawn[1] is self.simulated:
+            return
+        self.drawn = theory, self.simulated
+        figure = sweep_figure(self.scenario, self.plot, theory, self.simulated)
         subject = "The tank's transforms" if self.plot.show == "tank" else "First passage"
         show_chart(figure, "sweep", f"{subject} against {self.plot.over.label}", slot=self.slot)
 
@@ -94,8 +111,8 @@ def _joined(parts: list[Curve]) -> Curve:
 
 
 @cached
-def _theory(question: Question) -> dict[Quantity, Curve]:
-    return curves(*question, tol=TOL)
+def _theory(question: Question, tol: float) -> dict[Quantity, Curve]:
+    return curves(*question, tol=tol)
 
 
 @cached

@@ -16,7 +16,8 @@ from whf.scenario import Scenario
 from whf.ui import escape, figures, palette
 
 HEIGHT = 350
-MARGIN = 64  # pixels left of the axes; style.css starts the slider there too
+# Roomy enough that Plotly lays the chart out only once. style.css lines the slider up with it.
+MARGIN = {"l": 64, "r": 8, "t": 36, "b": 50}
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "triangle-down", "x")
 
@@ -31,7 +32,7 @@ def sweep_figure(
     over, names = plot.over, line_names(scenario, plot)
     y_title = "E[exp(−cτ)]" if plot.show == "tank" else "Discounted chance of passage"
     figure = figures.base_figure(escape.plotly(over.title), y_title, height=HEIGHT)
-    figure.layout.margin.l, figure.layout.xaxis.range = MARGIN, (over.low, over.high)
+    figure.layout.margin, figure.layout.xaxis.range = MARGIN, (over.low, over.high)
     if over.group == TIMES:
         figures.shade_regimes(figure, scenario.model, over.high, scenario.regime_labels)
     used: Counter[str] = Counter()

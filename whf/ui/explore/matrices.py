@@ -18,6 +18,8 @@ from whf.scenario import Scenario
 from whf.ui import escape, messages, palette
 from whf.ui.explore import answers, wording
 
+MOST_SIDE_BY_SIDE = 2  # columns; wider tables go one above the other
+
 Label = tuple[str, str]  # plain text, and a colour or none
 
 
@@ -33,28 +35,32 @@ class Matrix:
     simulation: Callable[[], tuple[Array, list[Estimate]]]
 
 
-def show_matrices(scenario: Scenario, plot: Exploration) -> list[Callable[[], None]]:
+def show_matrices(scenario: Scenario, plot: Exploration, theory: bool) -> list[Callable[[], None]]:
     """Draw the theory. Call what is returned, once nothing else waits, to add the simulation."""
     if plot.show == "tank":
         found = [_tank(scenario, list(dict.fromkeys(q.side for q in plot.offered)))]
     else:
         found = [matrix for sign in ("-", "+") if (matrix := _passage(scenario, sign))]
-    later = []
+    later: list[Callable[[], None]] = []
     for matrix in found:
-        with st.container(border=True, gap="xsmall"):
-            st.markdown(
-                f"**{escape.markdown(matrix.title)}** &nbsp;{escape.markdown(matrix.meaning)}"
-            )
-            theory, simulation = (
-                st.columns(2) if len(matrix.columns) <= 3 else (st.container(), st.container())
-            )
-            with theory, messages.guard():
-                cells, results = matrix.theory()
-                st.html(_table("Theory", matrix, cells))
-                messages.show_accuracy(*results)
-            if scenario.view.paths:
-                later.append(partial(_add_simulation, matrix, scenario.c, simulation))
+        card = st.container(border=True, gap="xsmall")
+        card.markdown(
+            f"**{escape.markdown(matrix.title)}** &nbsp;{escape.markdown(matrix.meaning)}"
+        )
+        narrow = theory and len(matrix.columns) <= MOST_SIDE_BY_SIDE
+        first, second = card.columns(2) if narrow else (card, card)
+        if theory:
+            _add_theory(matrix, first)
+        if scenario.view.paths:
+            later.append(partial(_add_simulation, matrix, scenario.c, second))
     return later
+
+
+def _add_theory(matrix: Matrix, place: DeltaGenerator) -> None:
+    with place, messages.guard():
+        cells, results = matrix.theory()
+        st.html(_table("Theory", matrix, cells))
+        messages.show_accuracy(*results)
 
 
 def _add_simulation(matrix: Matrix, c: float, place: DeltaGenerator) -> None:

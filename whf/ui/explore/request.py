@@ -9,22 +9,25 @@ from whf.ui.explore.answers import bare
 MOST_SECONDS = 15.0
 
 
-def may_start(scenario: Scenario, plot: Exploration) -> bool:
-    """Whether the work is short or has been asked for. If it is neither, offers a button."""
+def wanted(scenario: Scenario, plot: Exploration) -> tuple[bool, bool]:
+    """Whether to run the theory, and the simulation. For long work, buttons decide."""
     question = hash((bare(scenario), plot.lines, plot.over, plot.count))
-    if plot.seconds <= MOST_SECONDS or st.session_state.get("asked for") == question:
-        return True
-    time = (
-        f"{plot.seconds:.0f} seconds" if plot.seconds < 120 else f"{plot.seconds / 60:.0f} minutes"
-    )
+    asked, theory = st.session_state.get("asked", (None, False))
+    if plot.seconds <= MOST_SECONDS or (asked == question and theory):
+        return True, True
+    minutes = plot.seconds / 60
+    time = f"{minutes:.0f} minutes" if minutes > 2 else f"{plot.seconds:.0f} seconds"
     st.info(
-        f"Drawing this takes about {time}, so it waits until you have finished editing. "
+        f"The theory takes about {time} for this model, so it waits until you ask. "
         "Fewer points (under “Lines and range”) or a larger c would make it quicker.",
         icon=":material/hourglass_top:",
     )
-    st.button(
-        "Compute",
-        type="primary",
-        on_click=lambda: st.session_state.update({"asked for": question}),
-    )
-    return False
+    with st.container(horizontal=True):
+        st.button("Compute", type="primary", on_click=_ask, args=(question, True))
+        if scenario.view.paths:
+            st.button("Simulate only", on_click=_ask, args=(question, False))
+    return False, asked == question
+
+
+def _ask(question: int, theory: bool) -> None:
+    st.session_state.asked = question, theory

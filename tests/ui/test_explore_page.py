@@ -1,0 +1,94 @@
+"""The Explore page stands up to any scenario and any choices that a link can carry."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import whf
+from tests.cases import PAPER, random_model
+from whf.ui.state import Session
+
+APP = str(Path(__file__).parents[2] / "app.py")
+PLAIN = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 2)).with_view(paths=50)
+
+pytestmark = pytest.mark.filterwarnings("ignore::whf.AccuracyWarning")
+
+
+def opened(scenario):
+    app = AppTest.from_file(APP, default_timeout=120)
+    app.session_state.session = Session(scenario, scenario)
+    return ran(app)
+
+
+def ran(app):
+    app.run()
+    assert not app.exception, app.exception
+    return app
+
+
+def press(app, label):
+    next(button for button in app.button if button.label == label).click()
+    ran(app)
+
+
+def with_model(**changes):
+    return PLAIN.with_model(replace(PAPER, **changes))
+
+
+ODD = {
+    "one state": PLAIN.with_model(whf.Model([[[0]]], [], [1])),
+    "no jumps": with_model(generators=np.zeros((3, 2, 2))),
+    "all rising": with_model(rates=[1, 2]),
+    "all resting": with_model(rates=[0, 0]),
+    "signs swap": with_model(rates=[[1, -1], [-1, 1], [0, 1]]),
+    "killing": with_model(generators=PAPER.generators - np.eye(2)),
+    "adjacent switches": with_model(switch_times=[1e-300, 2e-300]),
+    "huge c": replace(PLAIN, c=1e100).with_view("explore", over="c"),
+    "c = 0": replace(PLAIN, c=0).with_view("explore", over="c"),
+    "no paths": PLAIN.with_view(paths=0, regime=99),
+    "stale choices": PLAIN.with_view("explore", show="x", over="s7", entries=("y",), points=-3),
+    "reversed range": PLAIN.with_view("explore", low=1e99, high=-1e99),
+    "range from 0": PLAIN.with_view("explore", over="r+", low=0.0),
+}
+
+
+@pytest.mark.parametrize("name", ODD)
+def test_an_odd_scenario_gets_a_chart_and_no_error(name):
+    app = opened(ODD[name].with_view("explore", points=ODD[name].view.explore.points or 3))
+    assert app.get("plotly_chart") and not app.error
+
+
+def test_a_refusal_is_shown_and_the_editors_stay():
+    app = opened(replace(with_model(period=10), c=0))
+    assert any("needs c above 0" in warning.value for warning in app.warning)
+    app.text_input(key="c").set_value("1")
+    assert not ran(app).warning
+
+
+def test_long_work_waits_to_be_asked_for():
+    scenario = whf.Scenario(random_model(0, states=50, regimes=1000)).with_view(paths=10)
+    app = opened(scenario.with_view("explore", over="c", entries=("passage:-:1",), points=500))
+    assert not app.get("plotly_chart")
+    press(app, "Simulate only")
+    assert app.get("plotly_chart") and "Compute" in [button.label for button in app.button]
+
+
+def test_choices_on_screen_are_no_undo_steps():
+    app = opened(PLAIN)
+    app.text_input(key="c").set_value("1/4")
+    ran(app).text_input(key="view.seed").set_value("7")
+    assert ran(app).text_input(key="c").value == "1/4"
+    press(app, "Undo")
+    assert app.session_state.session.scenario == PLAIN.with_view(seed=7)
+    assert app.text_input(key="c").value == "0.5"
+
+
+def test_the_slider_keeps_its_range_while_it_moves():
+    app = opened(PLAIN.with_view("explore", over="c"))
+    before = app.slider[0].min, app.slider[0].max
+    app.slider[0].set_value(1.5)
+    assert (ran(app).slider[0].min, app.slider[0].max) == before
+    assert app.session_state.session.scenario.c == 1.5
