@@ -26,10 +26,10 @@ def square(value: object, name: str) -> Array:
 
 def check_generator(matrix: Array, name: str, states: Sequence[str]) -> Array:
     """The square `matrix`, with the diagonal mended in rows that miss zero by rounding."""
-    for i, j in np.argwhere(checks.unusable(matrix)):
+    for i, j in zip(*checks.unusable(matrix).nonzero(), strict=True):
         raise ModelError(f"{_cell(name, states, i, j)} {checks.why_unusable(matrix[i, j])}.")
     jumps = off_diagonal(matrix)
-    for i, j in np.argwhere(jumps < 0):
+    for i, j in zip(*(jumps < 0).nonzero(), strict=True):
         hint = " Are the signs of the whole matrix reversed?" if (jumps <= 0).all() else ""
         raise ModelError(
             f"{_cell(name, states, i, j)} is {matrix[i, j]:g}; "
@@ -37,12 +37,12 @@ def check_generator(matrix: Array, name: str, states: Sequence[str]) -> Array:
         )
     sums = matrix.sum(axis=1)
     size = np.abs(matrix.diagonal())
-    for i in np.flatnonzero(sums > ROUNDING * size):
+    for i in (sums > ROUNDING * size).nonzero()[0]:
         raise ModelError(
             f"{name}, row {i + 1} ({states[i]}) sums to {sums[i]:g}, not 0. {_cause(matrix, i)}"
         )
     rounded = (np.abs(sums) <= ROUNDING * size) & (np.abs(sums) > _noise(matrix))
-    return np.where(np.diag(rounded), with_diagonal(jumps), matrix)
+    return np.where(np.diag(rounded), with_diagonal(jumps), matrix) if rounded.any() else matrix
 
 
 def off_diagonal(matrix: Array) -> Array:

@@ -139,9 +139,9 @@ def check_rates(value: object, states: Sequence[str], regimes: int) -> Array:
             f"rates has shape {rates.shape}; give one rate for each of the {size} states, "
             f"or one such row for each of the {regimes} regimes."
         )
-    for place in np.argwhere(checks.unusable(rates)):
+    for place in zip(*checks.unusable(rates).nonzero(), strict=True):
         where = f" in regime {place[0] + 1}" if rates.ndim == 2 else ""
-        cause = checks.why_unusable(rates[tuple(place)])
+        cause = checks.why_unusable(rates[place])
         raise ModelError(f"The rate of state {place[-1] + 1} ({states[place[-1]]}){where} {cause}.")
     return rates
 

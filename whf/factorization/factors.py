@@ -22,7 +22,7 @@ from whf.factorization.absorption import absorb
 from whf.generator import check_generator, killing_rates, square, with_diagonal
 from whf.model import check_rates, state_names
 
-TRUSTED_DOUBLINGS = 12  # up to here, plain doubling keeps 13 digits
+TRUSTED_DOUBLINGS = 11  # up to here, plain doubling keeps 13 digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,18 +46,9 @@ def factorize(generator: ArrayLike, rates: ArrayLike, c: float) -> Factorization
 
 def factors(generator: Array, rates: Array, c: float) -> Factorization:
     """`factorize` for input that is already checked."""
-    moving, up = rising_first(rates)
-    jumps, killing = generator[moving][:, moving], (killing_rates(generator) + c)[moving]
-    if len(moving) < len(rates):
-        detours = generator[moving][:, rates == 0] @ _leaving_rest(generator, rates, c)
-        jumps, killing = jumps + detours[:, :-1], killing + detours[:, -1]
-    speed = np.abs(rates[moving])
-    q = with_diagonal(jumps, killing) / speed[:, None]
-    if up in (0, len(q)):
-        plus, minus = np.zeros_like(q[up:, :up]), np.zeros_like(q[:up, up:])
-    else:
-        quick = riccati.double_quickly(q, up, TRUSTED_DOUBLINGS)
-        plus, minus = quick or riccati.double_carefully(q, killing / speed, up)
+    up = rising_first(rates)[1]
+    q, killing, _ = _per_unit_level(generator, rates, np.asarray(c))
+    plus, minus = _lambdas(q, killing, up)
     basis = np.eye(len(q))
     basis[up:, :up], basis[:up, up:] = plus, minus
     image = q @ basis
@@ -67,14 +58,18 @@ def factors(generator: Array, rates: Array, c: float) -> Factorization:
     return Factorization(plus, minus, g_plus, g_minus, float(residual))
 
 
-def passage_factors(generator: Array, rates: Array, c: float) -> tuple[Array, Array]:
-    """(C, G⁺) such that passage over the level x is C exp(G⁺x), with a row for every state."""
+def passage_factors(generator: Array, rates: Array, c: float | Array) -> tuple[Array, Array]:
+    """(C, G⁺) such that passage over the level x is C exp(G⁺x), with a row of C for every state.
+
+    An array of discount rates gives a stack of each.
+    """
     moving, up = rising_first(rates)
-    found = factors(generator, rates, c)
-    first_rise = np.zeros((len(rates), up))
-    first_rise[moving] = np.vstack([np.eye(up), found.lambda_plus])
-    first_rise[rates == 0] = _leaving_rest(generator, rates, c)[:, :-1] @ first_rise[moving]
-    return first_rise, found.g_plus
+    q, killing, from_rest = _per_unit_level(generator, rates, np.asarray(c))
+    first_rise = np.zeros((*np.shape(c), len(rates), up))
+    first_rise[..., moving[:up], :] = np.eye(up)
+    first_rise[..., moving[up:], :] = _lambdas(q, killing, up)[0]
+    first_rise[..., rates == 0, :] = from_rest @ first_rise[..., moving, :]
+    return first_rise, q[..., :up, :] @ first_rise[..., moving, :]
 
 
 def lambda_plus(q: Array, up: int) -> Array:
@@ -89,12 +84,34 @@ def lambda_plus(q: Array, up: int) -> Array:
 
 def rising_first(rates: Array) -> tuple[Array, int]:
     """The states in which the level moves, rising ones first, and how many rise."""
-    rising = np.flatnonzero(rates > 0)
-    return np.concatenate([rising, np.flatnonzero(rates < 0)]), len(rising)
+    rising = (rates > 0).nonzero()[0]
+    return np.concatenate([rising, (rates < 0).nonzero()[0]]), len(rising)
 
 
-def _leaving_rest(generator: Array, rates: Array, c: float) -> Array:
-    """From each state of rate zero: the first moving state reached or, last, death."""
-    rows = generator[rates == 0]
-    death = killing_rates(generator)[rates == 0] + c
-    return absorb(rows[:, rates == 0], np.column_stack([rows[:, rising_first(rates)[0]], death]))
+def _per_unit_level(generator: Array, rates: Array, c: Array) -> tuple[Array, Array, Array]:
+    """Q and its killing rates on the moving states, and where each resting state first moves."""
+    moving, resting = rising_first(rates)[0], (rates == 0).nonzero()[0]
+    rows, death = generator[moving], killing_rates(generator) + c[..., None]
+    jumps, killing = rows[:, moving], death[..., moving]
+    leaves = np.zeros((*c.shape, len(resting), len(moving) + 1))
+    if len(resting):
+        waiting = generator[resting]
+        for k in np.ndindex(c.shape):
+            exits = np.column_stack([waiting[:, moving], death[k][resting]])
+            leaves[k] = absorb(waiting[:, resting], exits)
+        detours = rows[:, resting] @ leaves
+        jumps, killing = jumps + detours[..., :-1], killing + detours[..., -1]
+    speed = np.abs(rates[moving])
+    return with_diagonal(jumps, killing) / speed[:, None], killing / speed, leaves[..., :-1]
+
+
+def _lambdas(q: Array, killing: Array, up: int) -> tuple[Array, Array]:
+    """Λ⁺ and Λ⁻ for one Q or a stack: quickly where that can be trusted, or else carefully."""
+    if up in (0, q.shape[-1]):
+        return np.zeros_like(q[..., up:, :up]), np.zeros_like(q[..., :up, up:])
+    if quick := riccati.double_quickly(q, up, TRUSTED_DOUBLINGS):
+        return quick
+    if q.ndim == 2:
+        return riccati.double_carefully(q, killing, up)
+    pairs = [_lambdas(*one, up) for one in zip(q, killing, strict=True)]
+    return np.array([plus for plus, _ in pairs]), np.array([minus for _, minus in pairs])

@@ -30,15 +30,13 @@ def double_quickly(q: Array, up: int, most: int) -> tuple[Array, Array] | None:
     It loses about a bit a step, so the step count also tells how far to trust it.
     """
     size = np.abs(q.diagonal(axis1=-2, axis2=-1))
-    rising, falling = size[..., :up].max(axis=-1), size[..., up:].max(axis=-1)
-    if not (rising * falling).all():
+    fastest = np.maximum.reduceat(size, [0, up], axis=-1)[..., None, :]
+    if not fastest.all():
         return None
     # Each side gets its own slab thickness (the alternating-directional variant).
-    thin = np.empty_like(size)
-    thin[..., :up], thin[..., up:] = 1 / rising[..., None], 1 / falling[..., None]
-    other = (thin[..., :1] + thin[..., -1:] - thin)[..., None, :]
-    eye = np.eye(q.shape[-1])
-    slab = _inverse(eye - q * other) @ (eye + q * thin[..., None, :])
+    eye, sizes = np.eye(q.shape[-1]), (up, q.shape[-1] - up)
+    slab = _inverse(eye - q / fastest[..., ::-1].repeat(sizes, axis=-1))
+    slab = slab @ (eye + q / fastest.repeat(sizes, axis=-1))
     t_up, minus = slab[..., :up, :up], slab[..., :up, up:]
     plus, t_down = slab[..., up:, :up], slab[..., up:, up:]
     eye = eye[:up, :up]
@@ -48,8 +46,9 @@ def double_quickly(q: Array, up: int, most: int) -> tuple[Array, Array] | None:
         turned = t_down @ plus
         plus, minus = plus + turned @ goes_up, minus + t_up @ comes_back
         t_up, t_down = t_up @ goes_up, t_down @ t_down + turned @ comes_back
-        if step % 2:
-            a, b = (np.abs(t).max(axis=(-2, -1), keepdims=True) for t in (t_up, t_down))
+        if step % 2 == 0 < step:
+            a = np.abs(t_up).max(axis=(-2, -1), keepdims=True)
+            b = np.abs(t_down).max(axis=(-2, -1), keepdims=True)
             if (a * b).max() < 1e-17:
                 return plus, minus
             balance = np.sqrt((b + 1e-100) / (a + 1e-100))  # or one of the two would overflow

@@ -44,7 +44,7 @@ class Corners:
     def cross(self, generator: Array, length: Array, q: Array, keep: Array, laps: int) -> None:
         """Go back through one regime, exactly and by the clock."""
         within = self._within(generator)
-        self.clocked = Stages(within, self.rates, self.c, q).apply(self.clocked, keep, laps)
+        self.clocked = Stages(within, self.rates, self.c, q, keep=keep).apply(self.clocked, laps)
         stays = expm(within * length[..., None, None]) * np.exp(-self.c * length)[..., None, None]
         self.exact = [
             (position + self.rates * length[..., None], decay, stays @ height)

@@ -1,6 +1,7 @@
 """A batch of first-passage problems in the one form that the methods solve: passage upwards."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -44,13 +45,13 @@ class Problem:
     def variants(self) -> int:
         return max(len(self.c), len(self.switch_times))
 
-    @property
+    @cached_property
     def lengths(self) -> Array:
         """How long each regime that ends lasts, shaped (variant, regime)."""
         lengths = np.diff(self.switch_times, prepend=0, append=self.period or np.inf)
         return lengths if self.period else lengths[:, :-1]
 
-    @property
+    @cached_property
     def rates_change(self) -> bool:
         return bool((self.rates != self.rates[0]).any())
 

@@ -28,12 +28,13 @@ class Profile:
     @classmethod
     def for_ever(cls, generator: Array, rates: Array, c: float | Array) -> Self:
         """The profile under a regime that never ends, for one discount rate or an array."""
-        pairs = [passage_factors(generator, rates, each) for each in np.ravel(c)]
-        first_rise, g_plus = (
-            np.reshape(part, np.shape(c) + part[0].shape) for part in zip(*pairs, strict=True)
-        )
+        first_rise, g_plus = passage_factors(generator, rates, c)
         triangle, basis = schur(g_plus)
         return cls(first_rise @ basis, triangle, adjoint(basis))
+
+    def take(self, index: Array | int) -> Self:
+        """Part of the first batch axis."""
+        return type(self)(self.C[index], self.H[index], self.b[index])
 
     def at(self, levels: Array) -> Array:
         """u at each level, shaped (batch…, level, start, end)."""

@@ -30,6 +30,7 @@ class Ladder(ABC):
 
     method: str
     orders: tuple[int, ...]
+    power: int  # the error falls at least like order⁻ᵖᵒʷᵉʳ
     separable = False  # whether `only` can leave points out
 
     @abstractmethod
@@ -70,7 +71,7 @@ class Ladder(ABC):
             changes[k, todo] = np.abs(finer - values[todo]).reshape(len(todo), -1).max(axis=1)
             values[todo] = finer
             if k:
-                errors[todo] = estimate(changes[: k + 1, todo], tol) + floor
+                errors[todo] = estimate(changes[: k + 1, todo], tol, self.power) + floor
                 unfinished = errors[todo] > np.maximum(tol, 2 * floor)
                 if not unfinished.any():
                     break
@@ -80,14 +81,15 @@ class Ladder(ABC):
         return Solution(values[:, 0], errors, self.method)
 
 
-def estimate(changes: Array, tol: float) -> Array:
-    """The error of the last run, from the changes between runs whose orders grow by half.
+def estimate(changes: Array, tol: float, power: int) -> Array:
+    """The error of the last run, from the changes between runs whose orders grow by about half.
 
-    At second order it would be 0.8 times the last change, but the errors swing in sign and size.
-    So this takes the largest of: a multiple of the last change, which grows if the changes are
-    barely shrinking; half the change before; and a third of `tol`, unless no run moved that much.
+    The errors swing in sign and size, so the last change alone proves little. This takes the
+    largest of: twice that change, or more if the changes are barely shrinking; the change before,
+    shrunk by one step's gain; and a third of `tol`, unless no run moved that much.
     """
     *_, before, last = changes
     ratio = np.minimum(last / (before + 1e-300), 0.7)
     unproven = np.minimum(tol / 3, 3 * changes.max(axis=0))
-    return np.max([2 * last * np.maximum(1, ratio / (1 - ratio)), before / 2, unproven], axis=0)
+    swing = 2 * last * np.maximum(1, ratio / (1 - ratio))
+    return np.max([swing, 1.1 * before / 1.5**power, unproven], axis=0)

@@ -41,7 +41,7 @@ def solve(problem: Problem, method: str, tol: float, order: int | None = None) -
 
 
 def ladder(problem: Problem, method: str, tol: float) -> Ladder:
-    return Clock(problem) if method == "clock" else Backward(problem, tol)
+    return Clock(problem, tol) if method == "clock" else Backward(problem, tol)
 
 
 def _choose(problem: Problem, tol: float) -> Solution:
@@ -49,7 +49,7 @@ def _choose(problem: Problem, tol: float) -> Solution:
     grid = Backward(problem, tol)
     if not Clock.takes(problem):
         return grid.climb(tol)
-    clock = Clock(problem)
+    clock = Clock(problem, tol)
     cheap = min(max(0.03, 2 * grid.seconds(12)), MOST_SECONDS)
     attempts: list[tuple[Ladder, float | None]] = [(clock, cheap), (grid, None), (clock, None)]
     found: list[Solution] = []

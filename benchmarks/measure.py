@@ -1,0 +1,46 @@
+"""Time rival pieces of work in turn, so that both meet the same machine."""
+
+import time
+from collections.abc import Callable
+from statistics import median
+
+
+def medians(*works: Callable[[], object], repeats: int = 15) -> list[float]:
+    """The median seconds of each, after one run to warm up."""
+    taken: list[list[float]] = [[] for _ in works]
+    for _ in range(1 + repeats):
+        for times, work in zip(taken, works, strict=True):
+            start = time.perf_counter()
+            work()
+            times.append(time.perf_counter() - start)
+    return [median(times[1:]) for times in taken]
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1e3 * seconds:.3g} ms"
+
+
+def row(
+    work: str,
+    measured: str,
+    against: str = "",
+    ratio: str = "",
+    aim: str = "",
+    met: bool | None = None,
+) -> str:
+    verdict = "" if met is None else "yes" if met else "**no**"
+    return f"| {work} | {measured} | {against} | {ratio} | {aim} | {verdict} |"
+
+
+def faster(work: str, ours: float, theirs: float, aim: float) -> str:
+    ratio = theirs / ours
+    return row(
+        work, duration(ours), duration(theirs), f"{ratio:.1f}× faster", f"≥ {aim:g}×", ratio >= aim
+    )
+
+
+def at_most(
+    work: str, ours: float, base: float, aim: float, show: Callable[[float], str] = duration
+) -> str:
+    ratio = ours / base
+    return row(work, show(ours), show(base), f"{ratio:.1f}×", f"≤ {aim:g}×", ratio <= aim)

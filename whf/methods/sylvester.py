@@ -1,0 +1,42 @@
+"""Sylvester equations with triangular matrices, one at a time or in a batch."""
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from whf.checks import Array
+
+WIDEST = 96  # columns solved in one piece
+
+
+def solve_sylvester(T: Array, H: Array, R: Array) -> Array:
+    """Y with T Y + Y H = R, for upper triangular T and H. Leading axes are a batch."""
+    rows, columns = R.shape[-2:]
+    if not R.size:
+        return R
+    if columns > WIDEST:  # halve it, so that most of the work is matrix products
+        first, second = np.s_[: columns // 2], np.s_[columns // 2 :]
+        left = solve_sylvester(T, H[..., first, first], R[..., first])
+        known = R[..., second] - left @ H[..., first, second]
+        return np.concatenate([left, solve_sylvester(T, H[..., second, second], known)], axis=-1)
+    if R.ndim == 2:
+        Y, scale, _ = lapack.ztrsyl(T, H, R)
+        return Y / scale
+    return _all_at_once(T, H, R)
+
+
+def _all_at_once(T: Array, H: Array, R: Array) -> Array:
+    """Row by row from the last. A batch of triangles down a diagonal is one banded matrix."""
+    rows, columns = R.shape[-2:]
+    padded = np.empty((*H.shape[:-2], columns + 1, columns), complex)
+    padded[..., :-1, :], padded[..., -1, :] = H, 0
+    band = padded.reshape(*H.shape[:-2], columns, columns + 1)  # row k now starts at H[k, k]
+    diagonal, Y = H.diagonal(axis1=-2, axis2=-1), R.copy()
+    for i in reversed(range(rows)):
+        band[..., 0] = diagonal + T[..., i, i, None]
+        row = blas.ztbsv(
+            columns - 1, band.reshape(-1, columns + 1).T, Y[..., i, :].ravel(), lower=1
+        )
+        Y[..., i, :] = row.reshape(diagonal.shape)
+        if i:
+            Y[..., :i, :] -= T[..., :i, i, None] * Y[..., i, None, :]
+    return Y
