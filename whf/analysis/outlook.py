@@ -42,7 +42,7 @@ class RiskCurve:
 
 @dataclass(frozen=True, eq=False)
 class LevelFan:
-    """The level at `times`. `quantiles` has a row for each of `FAN`, read off levels `step` apart."""
+    """`quantiles` has a row for each probability in `FAN`, read off levels `step` apart."""
 
     times: Array
     quantiles: Array
