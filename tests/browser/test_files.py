@@ -163,3 +163,5 @@ def test_hostile_names_stay_text_on_every_page(app):
     upload(app, "q.csv", b",<b>x</b>,$a$\n<b>x</b>,-1,1\n$a$,1,-1\n[x](y) was here")
     expect(app.widget("import-preview")).to_contain_text("[x](y) was here")
     assert app.page.evaluate(MARKUP) == []
+    app.page.set_content('<b>x</b><a href="y">x</a>')  # the search does find markup
+    assert len(app.page.evaluate(MARKUP)) == 2

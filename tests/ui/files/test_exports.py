@@ -98,7 +98,12 @@ def run(script):
         ("what_if", PINNED.with_view("what_if", question="target"), "target", 2),
         ("learn", PLAIN.with_view("learn", batches=(1, 100)), "estimate", 2),
         ("learn", PLAIN.with_view("learn", step=3), "shortcut", 2),
-        ("learn", NASTY.with_view("learn", step=4, haste=2, example=True), "record", "value"),
+        (
+            "learn",
+            NASTY.with_view("learn", step=4, diagonals=3, haste=2, example=True),
+            "record",
+            "value",
+        ),
         ("methods", PLAIN, "errors", "value"),
     ],
 )

@@ -60,4 +60,5 @@ def _list(values: Any) -> list[Any]:
 
 def _plain(text: str | None) -> str:
     """Undo Plotly's markup and escaping."""
-    return html.unescape(re.sub(r"<[^>]*>", "", (text or "").replace("<br>", " ")))
+    spelt = (text or "").replace("<br>", " ").replace("<sup>", "^")
+    return html.unescape(re.sub(r"<[^>]*>", "", spelt))
