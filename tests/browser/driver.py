@@ -66,8 +66,14 @@ def launch():
 
 
 @contextmanager
-def serve(log, *, script="app.py", port=None, env=None):
+def serve(log, **options):
     """Run a cold server on 127.0.0.1, and yield its address."""
+    with server_process(log, **options) as (url, _):
+        yield url
+
+
+@contextmanager
+def server_process(log, *, script="app.py", port=None, env=None):
     port = port or _free_port()
     command = [sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true"]
     with Path(log).open("w") as output:
@@ -82,7 +88,7 @@ def serve(log, *, script="app.py", port=None, env=None):
         while not _listening(port):
             assert process.poll() is None, Path(log).read_text()
             time.sleep(0.1)
-        yield f"http://127.0.0.1:{port}"
+        yield f"http://127.0.0.1:{port}", process
     finally:
         process.kill()
         process.wait()

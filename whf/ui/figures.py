@@ -57,9 +57,7 @@ def simulated_points(
     return _scatter(x, y, name, mode="markers", **style) | {"name": f"{name}, simulated"} | trace
 
 
-def shade_regimes(
-    figure: go.Figure, model: Model, until: float, names: Sequence[str] = ()
-) -> go.Figure:
+def shade_regimes(figure: go.Figure, model: Model, until: float, names: Sequence[str]) -> go.Figure:
     """Stripe a time axis from 0 to `until` by regime, naming the stripes that have room."""
     stretches = list(islice(model.schedule(until), MOST_BANDS + 1))
     if not 1 < len(stretches) <= MOST_BANDS:
@@ -70,7 +68,7 @@ def shade_regimes(
     label |= {"font": {"size": 11, "color": GREY}}
     figure.layout.shapes += tuple(band | {"x0": a, "x1": b} for _, a, b in stretches[1::2])
     figure.layout.annotations += tuple(
-        label | {"x": (a + b) / 2, "text": escape.plotly(regime_name(names, k))}
+        label | {"x": (a + b) / 2, "text": escape.plotly(names[k])}
         for k, a, b in stretches
         if b - a >= until / MOST_BAND_NAMES
     )
@@ -86,10 +84,6 @@ def mark_x(figure: go.Figure, x: float, label: str = "") -> go.Figure:
         place = {"x": x, "xanchor": "left", "yref": "paper", "y": 0, "yanchor": "bottom"}
         figure.layout.annotations += ({"text": label, "showarrow": False, **place},)
     return figure
-
-
-def regime_name(names: Sequence[str], index: int) -> str:
-    return names[index] if index < len(names) and names[index] else f"Regime {index + 1}"
 
 
 def _scatter(x: ArrayLike, y: ArrayLike, name: str, **style: Any) -> dict[str, Any]:
