@@ -6,6 +6,7 @@ import pytest
 import whf
 from tests.cases import PAPER, PAPER_VALUE, case_id, reference
 from whf.methods.simulation import simulate, simulate_sweep
+from whf.methods.simulation.batch import CHUNK
 from whf.methods.simulation.estimate import Z
 
 FROZEN = [[0, 0], [0, 0]]
@@ -112,7 +113,7 @@ def test_a_fast_chain_that_passes_soon_is_not_refused():
 
 def test_memory_does_not_grow_with_the_paths():
     peaks = []
-    for paths in (50_000, 500_000):
+    for paths in (2 * CHUNK, 20 * CHUNK):
         tracemalloc.start()
         simulate(PAPER, "-", 0.5, paths=paths, seed=1)
         peaks.append(tracemalloc.get_traced_memory()[1])

@@ -16,7 +16,7 @@ Seed = int | np.random.Generator | None
 Progress = Callable[[float], Any] | None
 """Called now and then with the share of the work that is done."""
 
-CHUNK = 32_768  # paths moved together: few enough for their arrays to stay in the cache
+CHUNK = 65_536  # paths moved together: enough to keep NumPy busy, in a few megabytes
 MOST_WORK = 3e9  # events on all paths together, which is a minute or two
 SMALL_WORK = 2e7  # not worth a trial run
 TRIAL_PATHS = 128

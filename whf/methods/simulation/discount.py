@@ -31,8 +31,8 @@ def discounted(
     undecided = np.zeros(starts)
     for found in passages(goal, batch, horizon):
         undecided += np.bincount(found.start[found.undecided], minlength=starts)
-        hit = np.isfinite(found.time)
-        time, entry = found.time[hit], (found.start * ends + found.state * by_end)[hit]
+        (hit,) = np.isfinite(found.time).nonzero()
+        time, entry = found.time.take(hit), (found.start * ends + found.state * by_end).take(hit)
         for k, c in enumerate(discounts):
             weight = np.exp(-c * time)
             sums[k] += np.bincount(entry, weight, starts * ends)

@@ -101,10 +101,16 @@ class Chain:
 
 
 def walk(
-    chain: Chain, walls: Walls, states: Array, horizon: float, rng: np.random.Generator
+    chain: Chain,
+    walls: Walls,
+    states: Array,
+    horizon: float,
+    rng: np.random.Generator,
+    only: Array | None = None,
 ) -> Iterator[Legs]:
-    """Follow one path from each of `states`, until its leg ends after `horizon`."""
-    path, cell = np.arange(len(states)), states
+    """Follow one path from each of `states` (or those at `only`), until past `horizon`."""
+    path = np.arange(len(states)) if only is None else only
+    cell = states.take(path)
     time, level, switch = np.outer([0, walls.level, chain.ends[0]], np.ones(len(path)))
     for events in count(1):
         jump = time + rng.standard_exponential(len(path)) * chain.holding.take(cell)
@@ -121,7 +127,7 @@ def walk(
             path, cell, time, level, switch = (
                 values.take(keep) for values in (path, cell, time, level, switch)
             )
-        level = level.clip(walls.floor, walls.ceiling)
+        level = np.minimum(np.maximum(level, walls.floor), walls.ceiling)  # quicker than clip
         (switching,) = (time == switch).nonzero()
         before, cell = cell, chain.jump(cell, rng)
         if len(switching):

@@ -37,26 +37,28 @@ class Passages:
 def passages(goal: Goal, batch: Batch, horizon: float) -> Iterator[Passages]:
     chain = Chain(goal.model)
     hopeful = _hopeful(goal, chain)
+    at_wall = goal.walls.level == goal.wall(goal.direction)
+    at_once = at_wall & (goal.direction * chain.rate > 0)  # these need no simulating
 
-    def follow(states: Array, rng: np.random.Generator, found: Passages) -> Iterator[Legs]:
-        for legs in walk(chain, goal.walls, states, horizon, rng):
+    def blank(start: Array, states: Array) -> Passages:
+        undecided = ~at_once.take(states)
+        return Passages(start, np.where(undecided, np.inf, 0.0), states.copy(), undecided)
+
+    def follow(found: Passages, rng: np.random.Generator) -> Iterator[Legs]:
+        (only,) = found.undecided.nonzero()
+        for legs in walk(chain, goal.walls, found.state, horizon, rng, only) if len(only) else ():
             _settle(legs, goal, hopeful, horizon, found)
             yield legs
 
-    batch.check_work(chain.most_events(horizon), lambda s, rng: follow(s, rng, _blank(s)))
+    batch.check_work(chain.most_events(horizon), lambda s, rng: follow(blank(s, s), rng))
     for start in batch.chunks():
-        found = _blank(start)
-        for _ in follow(batch.starts[start], batch.rng, found):
+        found = blank(start, batch.starts.take(start))
+        for _ in follow(found, batch.rng):
             pass
         yield replace(found, state=chain.state.take(found.state))
 
 
-def _blank(start: Array) -> Passages:
-    size = len(start)
-    return Passages(start, np.full(size, np.inf), np.zeros(size, int), np.ones(size, bool))
-
-
-def _settle(legs: Legs, goal: Goal, hopeful: Array, horizon: float, found: Passages) -> None:
+def _settle(legs: Legs, goal: Goal, hopeful: Array | None, horizon: float, found: Passages) -> None:
     """Note and drop the paths whose fate this leg decides."""
     for direction in (goal.direction, -goal.direction)[: 1 + goal.first]:
         hit, time = legs.crossing(goal.wall(direction), direction)
@@ -67,19 +69,21 @@ def _settle(legs: Legs, goal: Goal, hopeful: Array, horizon: float, found: Passa
             legs.going[hit] = found.undecided[path] = False
             if direction == goal.direction:
                 found.time[path], found.state[path] = time, legs.cell.take(hit)
-    lost = ~hopeful.take(legs.cell)
-    if lost.any():
+    if hopeful is not None:
+        lost = ~hopeful.take(legs.cell)
         legs.going[lost] = found.undecided[legs.path[lost]] = False
 
 
-def _hopeful(goal: Goal, chain: Chain) -> Array:
-    """The cells from which the level may yet move towards the goal."""
+def _hopeful(goal: Goal, chain: Chain) -> Array | None:
+    """The cells from which the level may yet move towards the goal. None if all can."""
     model = goal.model
     lasting = slice(None) if model.period else slice(-1, None)
     links = model.generators[lasting].max(axis=0) > 0
     reached = (goal.direction * model.regime_rates[lasting] > 0).any(axis=0)
     while (more := links[:, reached].any(axis=1) & ~reached).any():
         reached |= more
+    if reached.all() and not model.killing.any():
+        return None
     hopeful = np.ones((len(chain.ends), chain.width), bool)
     hopeful[lasting, :-1], hopeful[:, -1] = reached, False
     return hopeful.ravel()
