@@ -61,6 +61,19 @@ class Ladder(ABC):
         self.check_work()
         if patience is None:  # a stricter tolerance or a larger problem earns a longer wait
             patience = max(min(0.2 * tol**-0.3, 20), min(6 * self.least_seconds(), MOST_SECONDS))
+        try:
+            with np.errstate(over="raise", invalid="raise", divide="raise"):
+                solution = self._refine(tol, patience)
+            if np.isfinite(solution.errors).all():
+                return solution
+        except (FloatingPointError, np.linalg.LinAlgError):
+            pass
+        raise MethodError(
+            f"The {self.method} method broke down: the model's numbers are too far apart in size. "
+            "Bring them closer together, or use simulation."
+        )
+
+    def _refine(self, tol: float, patience: float) -> Solution:
         values, _ = self.run(self.orders[0])
         changes = np.zeros((len(self.orders) - 1, len(values)))
         errors, todo = np.zeros(len(values)), np.arange(len(values))
@@ -76,8 +89,6 @@ class Ladder(ABC):
                 if not unfinished.any():
                     break
                 todo = todo[unfinished] if self.separable else todo
-        if not np.isfinite(errors).all():
-            raise MethodError(f"The {self.method} method broke down on this model; simulate it.")
         return Solution(values[:, 0], errors, self.method)
 
 
@@ -85,11 +96,11 @@ def estimate(changes: Array, tol: float, power: int) -> Array:
     """The error of the last run, from the changes between runs whose orders grow by about half.
 
     The errors swing in sign and size, so the last change alone proves little. This takes the
-    largest of: twice that change, or more if the changes are barely shrinking; the change before,
+    largest of: three times that change, or more if the changes are barely shrinking; the change before,
     shrunk by one step's gain; and a third of `tol`, unless no run moved that much.
     """
     *_, before, last = changes
     ratio = np.minimum(last / (before + 1e-300), 0.7)
     unproven = np.minimum(tol / 3, 3 * changes.max(axis=0))
-    swing = 2 * last * np.maximum(1, ratio / (1 - ratio))
+    swing = 3 * last * np.maximum(1, ratio / (1 - ratio))
     return np.max([swing, 1.1 * before / 1.5**power, unproven], axis=0)

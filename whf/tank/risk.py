@@ -38,33 +38,36 @@ def probability(
 
 def risk(tank: Tank, event: str, times: Array, starts: Array, tol: float) -> tuple[Array, Array]:
     """P(τ ≤ t) and its error at each time, for input that is already checked."""
-    release = _release(tank, event, starts)
-    found = Forward(release, times, _passed, tol).climb(tol)
-    values = found.values.clip(0, 1) * (
-        times[:, None] * SAME_TIME >= _earliest(release, times.max())
-    )
+    release = release_of(tank, event, starts)
+    forward = Forward(release, times, passed, tol)
+    forward.check_work()
+    possible = times[:, None] * SAME_TIME >= _earliest(release, times.max())
+    if not possible.any():
+        return np.zeros(possible.shape), np.zeros(len(times))
+    found = forward.climb(tol)
+    values = found.values.clip(0, 1) * possible
     # The truth never falls, so a running maximum is no further from it than the worst value.
     order = np.argsort(times)
     values[order] = np.maximum.accumulate(values[order])
-    return values, found.errors
+    return values, found.errors * possible.any(axis=1)
 
 
 def jump_times(tank: Tank, event: str, horizon: float, *, start: str | int | None = None) -> Array:
     """The times up to `horizon` at which P(τ ≤ t) jumps by more than 1e-4."""
     horizon = checks.number(horizon, "The horizon")
-    release = _release(tank, event, tank.model.starts(start))
-    times = Forward(release, np.array([0, horizon]), _passed, TOL).jumps(TOL)
+    release = release_of(tank, event, tank.model.starts(start))
+    times = Forward(release, np.array([0, horizon]), passed, TOL).jumps(TOL)
     return times[times <= horizon * SAME_TIME]
 
 
-def _release(tank: Tank, event: str, starts: Array) -> Release:
+def release_of(tank: Tank, event: str, starts: Array) -> Release:
     """The tank, turned so that the event happens at the floor."""
     direction, distance = tank.approach(event)
     lid = Wall.STICKY if event == "full_before_empty" else Wall.HELD
     return Release(tank.model, -direction, distance, tank.capacity, (Wall.STICKY, lid), starts)
 
 
-def _passed(field: Field) -> Array:
+def passed(field: Field) -> Array:
     return 1 - field.walls[:, :1].sum(axis=2)
 
 

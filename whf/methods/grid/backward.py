@@ -19,7 +19,6 @@ from whf.methods.grid.steady import for_ever
 from whf.methods.problem import Problem
 from whf.methods.refinement import NEGLIGIBLE, PROBES
 
-ROUNDING = 2e-11
 E_FOLDS = 30  # of discount, after which nothing counts
 
 
@@ -37,11 +36,10 @@ class Backward(Grid):
         self.target, self.spread = problem.target[:, used], np.eye(len(used))[used]
 
         length = problem.lid or 1.25 * (problem.levels.max() + self._reach()) or 1.0
+        couplings = problem.generators - problem.c.max() * np.eye(problem.states)
+        self.scales = Scales(couplings, problem.rates, self.lengths, length, bool(problem.lid))
         # Small cells just short of the level sharpen the fronts that arrive there.
-        anchors = tuple({0.0, 0.8 * problem.levels.max(), problem.lid or 0.0})
-        self.scales = Scales.of(
-            problem.generators, problem.rates, problem.c.max(), self.lengths, length, anchors
-        )
+        self.scales.focus(0.8 * problem.levels.max(), problem.levels.max() / 16)
         self.levels = np.minimum(np.outer(problem.levels, PROBES).ravel(), length)
 
         # The first `varying` regimes differ between variants, and the first `sharp` need fronts.
@@ -56,7 +54,7 @@ class Backward(Grid):
         for c in problem.c:
             for field, floor in self._fields(marcher, c):
                 values.append(field.at(self.levels) @ self.spread)
-                floors.append(floor + ROUNDING + self.negligible)
+                floors.append(floor + self._rounding(c) + self.negligible)
         shaped = np.reshape(values, (-1, len(PROBES), *problem.target.shape))
         return shaped, np.repeat(floors, len(problem.levels))
 
@@ -113,6 +111,11 @@ class Backward(Grid):
         leaving = (problem.generators * unlike).sum(axis=2).min(axis=1)[:count] + problem.c.min()
         faded = np.cumsum(leaving * self.lengths, axis=1).min(axis=0)
         return 1 + int((faded < -np.log(10 * tol)).sum())
+
+    def _rounding(self, c: float) -> float:
+        span = 1 / self._decay(c) + 1 if self.problem.period else 1
+        time = span * self.lengths[0].sum()
+        return self.scales.rounding(min(time, 1 / c) if c else time)
 
     def _decay(self, c: float) -> float:
         """The least number of e-folds by which one period discounts or kills."""

@@ -21,8 +21,8 @@ from whf.methods.grid.scales import Grid, Scales
 from whf.methods.refinement import NEGLIGIBLE, PROBES
 from whf.model import Model
 
-ROUNDING = 1e-10
 SAME_TIME = 1 + 1e-13  # a time this close before a jump counts as the jump's own
+CALM = 4  # of the quickest time scale: the shortest leg that is ever needed
 TIMES_AT_ONCE = 200
 
 
@@ -59,19 +59,26 @@ class Forward(Grid):
         self.times, self.asked = np.unique(np.outer(times, PROBES), return_inverse=True)
         self.horizon = 1.001 * self.times[-1] or 1e-9 / (1 + np.abs(generators).max())
         length = release.capacity or 1.25 * release.highest(self.horizon) or 1.0
-        anchors = (0.0, self.level, length) if release.capacity else (0.0, self.level)
         first_lap = islice(self.model.schedule(self.horizon), len(generators))
         self.first_lap = np.array([end - start for _, start, end in first_lap])
-        self.scales = Scales.of(generators, rates, 0.0, self.first_lap, length, anchors)
+        self.scales = scales = Scales(
+            generators, rates, self.first_lap, length, bool(release.capacity)
+        )
+        # By the first time asked for, the paths have spread at least as a random walk does.
+        first = self.times[self.times > 0].min(initial=self.horizon)
+        scales.focus(
+            self.level, 0.3 * np.sqrt(scales.finest) * np.sqrt(min(scales.slowest * first, length))
+        )
+        self.floor = self.negligible + scales.rounding(self.horizon)
 
     def run(self, order: int) -> tuple[Array, float]:
         values = np.concatenate([self.observe(field) for field in self._fields(order)])
         by_probe = values[self.asked.reshape(-1, len(PROBES))].swapaxes(1, 2)
-        return by_probe.reshape(-1, *by_probe.shape[2:]), ROUNDING + self.negligible
+        return by_probe.reshape(-1, *by_probe.shape[2:]), self.floor
 
     def seconds(self, order: int) -> float:
         laps = self.horizon / self.first_lap.sum()
-        pace = self.first_lap / self.scales.quickest
+        pace = self.first_lap / (CALM * self.scales.quickest)
         doublings = 1 + np.log2(np.clip(pace, 1, max(1, len(self.times) / laps / len(pace))))
         steps = np.ceil(order * np.minimum(pace, 1)) * doublings
         legs = laps * np.maximum(doublings, steps / 12).sum()
@@ -81,7 +88,7 @@ class Forward(Grid):
         """The times at which S at the floor drops at once by more than `least`."""
         self.check_work()
         found, before = [], np.ones(1)
-        for start, _, leg in self._legs(self.orders[1]):
+        for start, _, leg in self._legs(self.orders[0]):
             if (before - leg.first_walls[0].sum(axis=0)).max() > least:
                 found.append(start + leg.start)
             before = leg.end.walls[0].sum(axis=0)
@@ -106,7 +113,7 @@ class Forward(Grid):
         for regime, start, end in self.model.schedule(self.horizon):
             # Steps start short only if something is asked soon after the switch.
             asked = self.times[self.times.searchsorted(start / SAME_TIME) :][:1]
-            calm = max(self.scales.quickest, asked.min(initial=end) - start)
+            calm = max(CALM * self.scales.quickest, asked.min(initial=end) - start)
             for leg in marcher.legs(field, Stretch(self.flows[regime], end - start, calm)):
                 yield start, end, leg
                 field = leg.end

@@ -1,6 +1,6 @@
 """Cells that shrink towards the walls, with Legendre polynomials on each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -24,17 +24,17 @@ _STEP, _RAMP = (_as_powers(legendre.legint(np.diag(_NORMS), m, lbnd=-1)) for m i
 
 
 class Mesh:
-    """Cells on [0, length], no wider than (distance to an anchor + finest) / resolution.
+    """Cells on [0, length], no wider than 2 (distance to an anchor + its width) / resolution.
 
     Cells come from halving, so there are few different widths, and few matrices to invert.
     """
 
-    def __init__(self, length: float, anchors: Sequence[float], finest: float, resolution: int):
+    def __init__(self, length: float, anchors: Mapping[float, float], resolution: int):
         widths = np.full(resolution, length / resolution)
         while True:
             centres = np.cumsum(widths) - widths / 2
-            distance = np.abs(centres[:, None] - anchors).min(axis=1)
-            pieces = 1 + (widths * resolution > 2 * (distance + finest))
+            distance = np.abs(centres[:, None] - list(anchors)) + list(anchors.values())
+            pieces = 1 + (widths * resolution > 2 * distance.min(axis=1))
             if (pieces == 1).all():
                 break
             widths = np.repeat(widths / pieces, pieces)

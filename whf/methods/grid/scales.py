@@ -1,6 +1,6 @@
 """The lengths and times on which a problem varies, and from them the mesh and its cost."""
 
-from dataclasses import dataclass
+from abc import ABC
 
 import numpy as np
 
@@ -9,38 +9,40 @@ from whf.methods.grid.mesh import TERMS, Mesh
 from whf.methods.refinement import Ladder
 
 
-@dataclass(frozen=True)
 class Scales:
-    length: float  # between the walls
-    anchors: tuple[float, ...]  # where the solution may be steep
-    finest: float  # the shortest distance on which it varies there
-    quickest: float  # the shortest time on which it varies
+    """For regimes of these `durations`, between walls `length` apart. The upper may be a `lid`."""
 
-    @classmethod
-    def of(
-        cls,
-        generators: Array,
-        rates: Array,
-        c: float,
-        lengths: Array,
-        length: float,
-        anchors: tuple[float, ...],
-    ) -> "Scales":
-        leaving, speed = c - generators.diagonal(axis1=1, axis2=2), np.abs(rates)
+    def __init__(
+        self, couplings: Array, rates: Array, durations: Array, length: float, lid: bool
+    ) -> None:
+        leaving, speed = -couplings.diagonal(axis1=1, axis2=2), np.abs(rates)
         turning = (leaving > 0) & (speed > 0)
         run = (speed[turning] / leaving[turning]).min(initial=length)
+        self.slowest = speed[speed > 0].min(initial=np.inf)
         # A short regime leaves its mark close to the wall, but a faint one if it is very short.
-        brief = min(lengths[..., 0].min(), np.median(lengths)) if lengths.size else np.inf
-        finest = np.clip(2 * brief * speed[speed > 0].min(initial=np.inf), run / 256, run)
-        finest = max(finest, 1e-11 * max(anchors), 1e-30 * length)
-        pace = max(leaving.max(), speed.max() / length)
-        return cls(length, anchors, finest, 1 / pace if pace else np.inf)
+        brief = min(durations[..., 0].min(), np.median(durations)) if durations.size else np.inf
+        self.finest = np.clip(2 * brief * self.slowest, run / 256, run)
+        self.length, self.hastiest = length, leaving.max()
+        pace = max(self.hastiest, speed.max() / length)
+        self.quickest = 1 / pace if pace else np.inf  # the shortest time on which anything varies
+        self.anchors: dict[float, float] = {}
+        for wall in (0.0, length) if lid else (0.0,):
+            self.focus(wall, 0)
+
+    def focus(self, position: float, width: float) -> None:
+        """Shrink the cells towards this position, where nothing is narrower than `width`."""
+        width = max(width, self.finest, 1e-11 * position, 1e-30 * self.length)
+        self.anchors.setdefault(position, width)
 
     def mesh(self, resolution: int) -> Mesh:
-        return Mesh(self.length, self.anchors, self.finest, resolution)
+        return Mesh(self.length, self.anchors, resolution)
+
+    def rounding(self, time: float) -> float:
+        """Each exchange between states during this time can lose a last digit."""
+        return 2e-11 + 3e-16 * self.hastiest * time
 
 
-class Grid(Ladder):
+class Grid(Ladder, ABC):
     """The order is the resolution: about the cells, and the steps, for each doubling of scale."""
 
     method = "grid"
@@ -51,8 +53,8 @@ class Grid(Ladder):
     def march_seconds(
         self, order: int, legs: float, steps: float, states: int, columns: int
     ) -> float:
-        octaves = 1 + np.log2(self.scales.length / self.scales.finest)
-        cells, block = order * octaves * len(self.scales.anchors) * 0.7, TERMS * states
-        leg = 6e-4 + 1.2e-9 * octaves * block**3 + 2e-8 * cells * block**2
+        octaves = [1 + np.log2(1 + self.scales.length / w) for w in self.scales.anchors.values()]
+        cells, block = 0.7 * order * sum(octaves), TERMS * states
+        leg = 1e-3 + 1.2e-9 * max(octaves) * block**3 + 2e-8 * cells * block**2
         step = 7e-5 + cells * block * (2e-9 * block * (1 + columns / 2) + 5e-8 * (1 + columns))
         return legs * leg + steps * step
