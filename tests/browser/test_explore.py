@@ -91,6 +91,16 @@ def test_states_and_regimes_come_and_go(app):
     assert model.states == ("e-", "up") and model.switch_times.tolist() == [2, 8, 14]
 
 
+def test_regimes_of_one_name_keep_their_own_rates(app):
+    app.open(scenario=whf.Scenario(PAPER, regime_names=("Day", "Day", "Day")))
+    app.pick("view.regime", "2. Day")
+    app.click("Options")
+    app.pick("rates by regime", "Rates change")
+    app.page.keyboard.press("Escape")
+    app.fill_cell("states-1", 0, 1, "0")
+    assert app.scenario().model.rates.tolist() == [[2, -3], [0, -3], [2, -3]]
+
+
 def test_the_slider_works_by_keyboard(app):
     app.open()
     app.page.get_by_role("slider").press("ArrowLeft")

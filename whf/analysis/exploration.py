@@ -45,6 +45,11 @@ class Exploration:
         return np.minimum(low + shares * (high - low), high)
 
     @property
+    def sparse(self) -> bool:
+        """Whether the eye could tell a curve from straight lines between its points."""
+        return self.count < COUNTS[0]
+
+    @property
     def simulated_points(self) -> Array:
         return self.over.points(2 * SIMULATED_POINTS + 1)[1::2]
 

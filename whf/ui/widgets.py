@@ -123,7 +123,11 @@ def _field(field: Field | str) -> Field:
 
 
 def _names(choices: Mapping[Any, str] | Sequence[Any]) -> dict[Any, str]:
-    return dict(choices) if isinstance(choices, Mapping) else {c: str(c) for c in choices}
+    """Each with a text of its own, since that is how the browser tells them apart."""
+    names = dict(choices) if isinstance(choices, Mapping) else {c: str(c) for c in choices}
+    if len({" ".join(name.split()) for name in names.values()}) == len(names):
+        return names
+    return {option: f"{k}. {name}" for k, (option, name) in enumerate(names.items(), 1)}
 
 
 def _typed(

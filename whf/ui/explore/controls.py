@@ -53,7 +53,7 @@ def slider(scenario: Scenario, plot: Exploration) -> None:
     label = escape.markdown(over.title)
     widgets.slider(label, field, low, high, step=step, format="%.4g", label_visibility="collapsed")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(wording.chart_key(scenario, plot))
+        st.caption(escape.markdown(wording.chart_key(scenario, plot)))
         with st.popover("Lines and range", type="tertiary", key="lines", on_change="rerun") as box:
             if box.open:
                 _lines(scenario, plot)

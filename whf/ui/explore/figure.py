@@ -42,6 +42,7 @@ def sweep_figure(
         used[colour] += 1
         if curve := theory.get(q):
             line = figures.line(curve.points, curve.values, name, colour, dash=DASHES[style])
+            line["line"]["shape"] = "spline" if plot.sparse else "linear"
             figure.add_trace(line | {"showlegend": True})
         if found := simulated.get(q):
             spread = np.array([found.low, found.high])

@@ -30,20 +30,22 @@ def symbol(scenario: Scenario, sign: str) -> str:
 
 
 def chart_key(scenario: Scenario, plot: Exploration) -> str:
-    key = "Lines are theory"
-    key += "; points are simulation, with 95% intervals." if scenario.view.paths else "."
+    key = (
+        f"Lines: theory, smoothed through {plot.count} points." if plot.sparse else "Lines: theory."
+    )
+    key += " Dots: simulation, with 95% intervals." if scenario.view.paths else ""
     if len(plot.lines) < len(plot.offered):
         key += f" Showing {len(plot.lines)} of {len(plot.offered):,} lines."
-    return key
+    return f"{key} {plot.over.note}".strip()
 
 
 def meaning(scenario: Scenario, quantity: Quantity) -> str:
     """A sentence for one number."""
     states = scenario.model.states
-    start = f"Starting in {states[quantity.start_in(scenario)]}, the {_chance(scenario)}"
+    start = f"Starting in “{states[quantity.start_in(scenario)]}”, the {_chance(scenario)}"
     if quantity.kind == "transform":
         return f"{start} of {EVENT_NAMES[quantity.side]}."
-    end = "" if quantity.end is None else f", while in {states[quantity.end]}"
+    end = "" if quantity.end is None else f", while in “{states[quantity.end]}”"
     return f"{start} that the level first {_passes(scenario, quantity.side)}{end}."
 
 
