@@ -6,7 +6,7 @@ import pytest
 import whf
 from tests.cases import PAPER, random_model
 from whf.analysis.curves import curves
-from whf.analysis.exploration import exploration
+from whf.analysis.exploration import exploration, point_tolerance
 from whf.analysis.simulated import simulated_curves
 
 SCENARIO = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 3))
@@ -38,6 +38,13 @@ def test_stale_choices_give_way():
     assert (plot.show, plot.lines, plot.over) == ("entries", explored().lines, explored().over)
     assert plot.count == whf.limits.DASHBOARD_POINTS
     assert explored(over="capacity").over.key == "s1"
+
+
+def test_a_long_schedule_gets_fewer_points_and_fewer_digits():
+    year = whf.Scenario(random_model(0, states=4, regimes=365), c=0.01)
+    assert (explored().count, explored(year).count) == (33, 9)
+    assert point_tolerance(SCENARIO, explored().lines[0]) is None
+    assert point_tolerance(year, explored(year).lines[0]) == 1e-4
 
 
 def test_a_range_takes_in_the_current_value():

@@ -23,6 +23,7 @@ MOST_LINES = 30
 SIMULATED_POINTS = 8
 COUNTS = (33, 17, 9)  # of points on a curve: the most that take under USUAL_SECONDS
 USUAL_SECONDS = 1.5
+SLOW_SOLVE = 0.1  # seconds
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,11 @@ def exploration(scenario: Scenario) -> Exploration:
     count = int(np.clip(view.points or usual, 2, limits.DASHBOARD_POINTS))
     seconds = each * (3 if one_solve else count)
     return Exploration(show, offered, lines, over, listed, count, seconds)
+
+
+def point_tolerance(scenario: Scenario, quantity: Quantity) -> float | None:
+    """For the numbers at the current point: the default, unless its digits would take too long."""
+    return TOL if _seconds(scenario, quantity) > SLOW_SOLVE else None
 
 
 def passage_block(scenario: Scenario, sign: str, waits_only: bool) -> tuple[list[int], list[int]]:

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-HEAD_START = 0.05
+HEAD_START = 0.08
 """Seconds for the first chart to be sent and drawn before the rest of the page competes with it."""
 
 

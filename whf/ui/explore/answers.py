@@ -6,7 +6,7 @@ from html import escape as html
 import streamlit as st
 
 from whf.analysis.curves import Progress
-from whf.analysis.exploration import Exploration, passage_block
+from whf.analysis.exploration import Exploration, passage_block, point_tolerance
 from whf.analysis.quantities import EVENT_NAMES, Quantity
 from whf.methods.simulation import Estimate, simulate
 from whf.result import Result, show
@@ -65,7 +65,7 @@ def _passes_at_once(scenario: Scenario, q: Quantity) -> bool:
 
 @cached
 def _solved(scenario: Scenario, q: Quantity) -> Result:
-    return q.solve(scenario)
+    return q.solve(scenario, point_tolerance(scenario, q))
 
 
 @cached

@@ -21,7 +21,7 @@ from whf.ui.explore import wording
 from whf.ui.explore.answers import bare
 from whf.ui.explore.figure import sweep_figure
 
-SKETCH_TOL = 1e-3
+SKETCH_TOL = 3e-3
 PIECE_SECONDS = 1.0  # between chances to show progress, or to give way to a newer edit
 
 Question = tuple[Scenario, tuple[Quantity, ...], Input, tuple[float, ...]]
