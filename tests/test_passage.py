@@ -46,6 +46,15 @@ def test_each_method_is_honest_at_a_loose_tolerance(case, method):
     assert (abs(table.value - np.ravel(case["values"])) <= table.error + case["accuracy"]).all()
 
 
+@pytest.mark.parametrize("case", reference("factorization"), ids=case_id)
+@pytest.mark.parametrize("switch_times", [[], [1]])
+def test_rounding_is_counted_on_stiff_generators(case, switch_times):
+    """With one generator throughout, Ψ⁻ is exp(G⁻·level), and the reference G⁻ is exact."""
+    model = whf.Model([case["generator"]] * (1 + len(switch_times)), switch_times, case["rates"])
+    found = whf.psi(model, "-", case["c"], 1, tol=1e-4)
+    assert np.abs(found.values - expm(case["g_minus"])).max() <= found.error
+
+
 def test_pi_and_psi_are_blocks_of_the_whole_matrix():
     model = replace(random_model(0, states=4), rates=[1, -2, 0, 3])
     at_zero, above = (whf.first_passage(model, "+", 0.5, level).values for level in (0, 1))

@@ -170,3 +170,14 @@ def test_bad_input(ask, message):
 def test_an_endless_horizon_is_refused():
     with pytest.raises(whf.MethodError, match="time span"):
         whf.Tank(replace(PAPER, period=10), 1, 4).probability("empty", [1e12])
+
+
+def test_a_thin_layer_at_a_wall_does_not_spoil_the_next_regime():
+    stiff = [[-1e6 - 1, 1e6, 1], [1e5, -1e5, 0], [1, 1, -2]]
+    model = whf.Model([stiff, [[-1, 1, 0], [0, -1, 1], [1, 0, -1]]], [1], [1, -2, -1])
+    tank = whf.Tank(model, 1, 3)
+    exact = tank.level_distribution([2], [0.5, 2], start=0, tol=1e-2)
+    # From t = 1 on, the tank is all but surely empty and in the pair's long-run mix of states.
+    later = whf.Tank(whf.Model(model.generators[1:], [], model.rates), 0, 3)
+    mixed = later.level_distribution([1], [0.5, 2]).cdf.values[0, :, :2] @ [1 / 11, 10 / 11]
+    np.testing.assert_allclose(exact.cdf.values[0, :, 0], mixed, atol=0.01)

@@ -111,7 +111,7 @@ class Clock(Ladder):
         values = u.at(self.levels)
         if corners:
             values[..., self.rates > 0, :] += corners.correction(self.levels)
-        return values.real, u.rounding(self.levels)
+        return values.real, u.rounding(self.levels, values, self.problem.pace)
 
 
 def _shared(values: Array) -> Array:

@@ -55,6 +55,12 @@ class Problem:
     def rates_change(self) -> bool:
         return bool((self.rates != self.rates[0]).any())
 
+    @cached_property
+    def pace(self) -> float:
+        """The fastest rate at which a rising state is left, per unit of level."""
+        leaving, rising = -self.generators.diagonal(axis1=1, axis2=2), self.rates > 0
+        return float((leaving[rising] / self.rates[rising]).max(initial=0))
+
     @property
     def target(self) -> Array:
         """What passage in each state is worth, shaped (state, column)."""

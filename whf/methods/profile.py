@@ -43,10 +43,16 @@ class Profile:
         values = self.C @ moved
         return values.reshape(*values.shape[:-1], len(levels), columns).swapaxes(-3, -2)
 
-    def rounding(self, levels: Array) -> Array:
-        """A bound on the rounding error of `at`, shaped (batch…, level)."""
-        fastest = np.abs(self.H.diagonal(axis1=-2, axis2=-1)).max(axis=-1, initial=0)
-        return 1e-13 * (10 + 0.1 * self.H.shape[-1] + fastest[..., None] * levels)
+    def rounding(self, levels: Array, values: Array, pace: float) -> Array:
+        """A bound on the rounding error of `values` = `at(levels)`, shaped (batch…, level).
+
+        The exponents are as uncertain as the last digit of the largest number that went into
+        them: an entry of H, or `pace`, the fastest rate of leaving a state per unit of level.
+        """
+        fastest = np.abs(self.H.diagonal(axis1=-2, axis2=-1)).max(axis=-1, initial=pace)
+        relative = 2e-15 * fastest[..., None] * levels
+        size = np.abs(values).sum(axis=-1).max(axis=-1) + np.minimum(relative, 1)
+        return 1e-12 + 1e-14 * self.H.shape[-1] + relative * size
 
     def widened(self, extra: int, *batches: tuple[int, ...]) -> Self:
         """A copy with room for `extra` more terms in front, broadcast against `batches`."""

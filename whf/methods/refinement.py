@@ -57,10 +57,12 @@ class Ladder(ABC):
             )
 
     def climb(self, tol: float, patience: float | None = None) -> Solution:
-        """The first run that meets `tol`, or the last that takes under `patience` seconds."""
+        """The first run that meets `tol`, or the last that fits in `patience` seconds in all."""
         self.check_work()
         if patience is None:  # a stricter tolerance or a larger problem earns a longer wait
-            patience = max(min(0.2 * tol**-0.3, 20), min(6 * self.least_seconds(), MOST_SECONDS))
+            patience = max(
+                min(0.1 / np.sqrt(tol), 30), min(12 * self.least_seconds(), MOST_SECONDS)
+            )
         try:
             with np.errstate(over="raise", invalid="raise", divide="raise"):
                 solution = self._refine(tol, patience)
@@ -78,7 +80,8 @@ class Ladder(ABC):
         changes = np.zeros((len(self.orders) - 1, len(values)))
         errors, todo = np.zeros(len(values)), np.arange(len(values))
         for k, order in enumerate(self.orders[1:]):
-            if k > 1 and self.seconds(order) * len(todo) / len(values) > patience:
+            patience -= self.seconds(order) * len(todo) / len(values)
+            if k > 1 and patience < 0:
                 break
             finer, floor = self.only(todo).run(order)
             changes[k, todo] = np.abs(finer - values[todo]).reshape(len(todo), -1).max(axis=1)
@@ -96,8 +99,8 @@ def estimate(changes: Array, tol: float, power: int) -> Array:
     """The error of the last run, from the changes between runs whose orders grow by about half.
 
     The errors swing in sign and size, so the last change alone proves little. This takes the
-    largest of: three times that change, or more if the changes are barely shrinking; the change before,
-    shrunk by one step's gain; and a third of `tol`, unless no run moved that much.
+    largest of: three times that change, or more if the changes are barely shrinking; the
+    change before, shrunk by one step's gain; and a third of `tol`, unless no run moved that much.
     """
     *_, before, last = changes
     ratio = np.minimum(last / (before + 1e-300), 0.7)

@@ -50,7 +50,7 @@ def _choose(problem: Problem, tol: float) -> Solution:
     if not Clock.takes(problem):
         return grid.climb(tol)
     clock = Clock(problem, tol)
-    cheap = min(max(0.03, 2 * grid.seconds(12)), MOST_SECONDS)
+    cheap = min(max(0.05, 3 * grid.seconds(12)), MOST_SECONDS)
     attempts: list[tuple[Ladder, float | None]] = [(clock, cheap), (grid, None), (clock, None)]
     found: list[Solution] = []
     for method, patience in attempts:

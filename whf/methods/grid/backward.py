@@ -19,6 +19,7 @@ from whf.methods.grid.steady import for_ever
 from whf.methods.problem import Problem
 from whf.methods.refinement import NEGLIGIBLE, PROBES
 
+PACE = 1.5  # steps a regime, per unit of order: this balances the errors in time and in space
 E_FOLDS = 30  # of discount, after which nothing counts
 
 
@@ -39,7 +40,7 @@ class Backward(Grid):
         couplings = problem.generators - problem.c.max() * np.eye(problem.states)
         self.scales = Scales(couplings, problem.rates, self.lengths, length, bool(problem.lid))
         # Small cells just short of the level sharpen the fronts that arrive there.
-        self.scales.focus(0.8 * problem.levels.max(), problem.levels.max() / 16)
+        self.scales.focus(0.8 * problem.levels.max(), problem.levels.max() / 5)
         self.levels = np.minimum(np.outer(problem.levels, PROBES).ravel(), length)
 
         # The first `varying` regimes differ between variants, and the first `sharp` need fronts.
@@ -49,7 +50,9 @@ class Backward(Grid):
 
     def run(self, order: int) -> tuple[Array, Array]:
         problem = self.problem
-        marcher = Marcher(self.scales.mesh(order), order, self.negligible, bool(problem.period))
+        marcher = Marcher(
+            self.scales.mesh(order), int(PACE * order), self.negligible, bool(problem.period)
+        )
         values, floors = [], []
         for c in problem.c:
             for field, floor in self._fields(marcher, c):
@@ -59,7 +62,7 @@ class Backward(Grid):
         return shaped, np.repeat(floors, len(problem.levels))
 
     def seconds(self, order: int) -> float:
-        steps = np.ceil(order * np.clip(self.lengths[0] / self.scales.quickest, 0.25, 1))
+        steps = np.ceil(PACE * order * np.clip(self.lengths[0] / self.scales.quickest, 0.25, 1))
         position = np.arange(len(steps))
         if self.problem.period:
             crossings = np.full(len(steps), 10.0 * len(self.lengths))

@@ -15,6 +15,8 @@ from whf.methods.grid.flow import INWARD, Flow, Wall
 
 MOST_FRONTS = 64
 STIFF = 5.0  # a front that decays by more e-folds than this in one step is left to the mesh
+STEEP = 20.0  # the most that a corner may rise over the distance of one step
+BLUR = 0.05  # the mesh's error at a corner, over its slope times the cell's width
 
 
 def born_at_walls(field: Field, flow: Flow) -> Field:
@@ -52,35 +54,34 @@ class Travel:
 
     def __init__(self, field: Field, flow: Flow, dt: float, negligible: float) -> None:
         mesh, v = field.mesh, flow.velocity
-        # Between nearly equal velocities the corner is narrower than a cell, and no help.
-        gap = v - v[:, None]
-        wide = np.abs(flow.coupling) * (np.abs(v).max() * dt) < 4 * STIFF * np.abs(gap)
-        self.drag = np.divide(flow.coupling, gap, out=np.zeros_like(gap), where=wide)
+        # A corner too steep for the steps is really a narrow layer, and carrying it does harm.
+        stride, gap = np.abs(v).max() * dt, v - v[:, None]
+        gentle = np.abs(flow.coupling) * stride < STEEP * np.abs(gap)
+        self.drag = np.divide(flow.coupling, gap, out=np.zeros_like(gap), where=gentle)
         within = flow.coupling * flow.alike
         fed = flow.coupling @ self.drag * flow.alike
         self.matrix = np.block([[within, np.zeros_like(within)], [fed, within]])
+        self.length = mesh.length
 
-        fronts = _merged(field.fronts)
+        fronts, velocities = _merged(field.fronts), np.unique(v)
+        members = velocities[:, None] == v
         own = fronts.size.copy()
         own[:, 1] -= self.drag @ own[:, 0]
-        velocities = np.unique(v)
-        members = velocities[:, None] == v
+        own[:, 1] *= np.abs(own[:, 1]) * stride < STEEP
         own = own[:, None] * members[:, None, :, None]  # (front, velocity, 2, state, column)
+
         jump, corner = np.moveaxis(np.abs(own).max(axis=(-2, -1), initial=0), -1, 0)
         x = fronts.position[:, None]
-        corner = corner * mesh.width_at(x) * 0.05
-        inside = ((x > 0) | (x == 0) & (velocities >= 0)) & (
-            (x < mesh.length) | (x == mesh.length) & (velocities <= 0)
-        )
+        above = (x > 0) | (x == 0) & (velocities >= 0)
+        below = (x < mesh.length) | (x == mesh.length) & (velocities <= 0)
         slow = (members * flow.leaving).max(axis=1) * dt <= STIFF
-        weight = ((jump + corner) * inside * slow).ravel()
-        best = np.argsort(-weight)[: min(MOST_FRONTS, (weight > negligible).sum())]
-        front, velocity = np.divmod(best, len(velocities))
+        harm = ((jump + BLUR * corner * mesh.width_at(x)) * (above & below & slow)).ravel()
+        worst = np.argsort(-harm)[: min(MOST_FRONTS, (harm > negligible).sum())]
+        front, velocity = np.divmod(worst, len(velocities))
         self.position, self.side = fronts.position[front], fronts.side[front]
         self.velocity, self.own = velocities[velocity], own[front, velocity]
         self.jumps = jump[front, velocity] > negligible
         self.own[~self.jumps, 0] = 0
-        self.length = mesh.length
 
     def next_arrival(self) -> float:
         """How long until a jump reaches a wall."""

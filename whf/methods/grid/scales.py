@@ -25,6 +25,8 @@ class Scales:
         self.length, self.hastiest = length, leaving.max()
         pace = max(self.hastiest, speed.max() / length)
         self.quickest = 1 / pace if pace else np.inf  # the shortest time on which anything varies
+        # Regimes much shorter than that keep many fronts alive at once.
+        self.crowding = 1 + min(3, self.quickest / np.median(durations)) if durations.size else 1
         self.anchors: dict[float, float] = {}
         for wall in (0.0, length) if lid else (0.0,):
             self.focus(wall, 0)
@@ -55,6 +57,8 @@ class Grid(Ladder, ABC):
     ) -> float:
         octaves = [1 + np.log2(1 + self.scales.length / w) for w in self.scales.anchors.values()]
         cells, block = 0.7 * order * sum(octaves), TERMS * states
-        leg = 1e-3 + 1.2e-9 * max(octaves) * block**3 + 2e-8 * cells * block**2
+        leg = (
+            7e-4 * self.scales.crowding + 1.2e-9 * max(octaves) * block**3 + 2e-8 * cells * block**2
+        )
         step = 7e-5 + cells * block * (2e-9 * block * (1 + columns / 2) + 5e-8 * (1 + columns))
         return legs * leg + steps * step

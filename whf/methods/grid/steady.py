@@ -27,9 +27,10 @@ def for_ever(
     def exact(x: Array) -> Array:
         return profile.at(x).real @ target[flow.velocity > 0]
 
-    ends = np.array([0, mesh.length])
-    rounding = profile.rounding(ends).max() if c == 0 else 0.0  # a discount damps it
-    return plain_field(mesh, mesh.project(exact), exact(ends), target), rounding
+    x = np.append(mesh.edges, mesh.length)
+    sampled = exact(x)
+    rounding = profile.rounding(x, sampled, problem.pace).max()
+    return plain_field(mesh, mesh.project(exact), sampled[[0, -1]], target), rounding
 
 
 def plain_field(mesh: Mesh, smooth: Array, walls: Array, target: Array) -> Field:
