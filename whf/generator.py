@@ -10,6 +10,7 @@ from whf.errors import ModelError
 
 ROUNDING = 1e-5
 """A row whose sum is within this share of its diagonal entry is taken to sum to zero."""
+NOISE = 2e-14  # the same share, for what adding up floats can leave
 
 
 def square(value: object, name: str) -> Array:
@@ -41,7 +42,8 @@ def check_generator(matrix: Array, name: str, states: Sequence[str]) -> Array:
         raise ModelError(
             f"{name}, row {i + 1} ({states[i]}) sums to {sums[i]:g}, not 0. {_cause(matrix, i)}"
         )
-    rounded = (np.abs(sums) <= ROUNDING * size) & (np.abs(sums) > _noise(matrix))
+    missed = np.abs(sums)
+    rounded = (missed <= ROUNDING * size) & (missed > NOISE * size)
     return np.where(np.diag(rounded), with_diagonal(jumps), matrix) if rounded.any() else matrix
 
 
@@ -51,18 +53,15 @@ def off_diagonal(matrix: Array) -> Array:
 
 def with_diagonal(matrix: Array, killing: Array | float = 0.0) -> Array:
     """The matrix (or stack) with the diagonal that makes each row sum to −killing."""
-    jumps = off_diagonal(matrix)
-    return jumps - np.eye(matrix.shape[-1]) * (jumps.sum(axis=-1) + killing)[..., None]
+    eye = np.eye(matrix.shape[-1], dtype=bool)
+    jumps = np.where(eye, 0, matrix)
+    return np.where(eye, 0.0 - (jumps.sum(axis=-1) + killing)[..., None], jumps)
 
 
 def killing_rates(matrix: Array) -> Array:
     """How far each row of a checked generator (or stack) sums below zero."""
     deficit = -matrix.sum(axis=-1)
-    return np.where(deficit > _noise(matrix), deficit, 0.0)
-
-
-def _noise(matrix: Array) -> Array:
-    return 1e-14 * np.abs(matrix).sum(axis=-1)
+    return np.where(deficit > -NOISE * matrix.diagonal(axis1=-2, axis2=-1), deficit, 0.0)
 
 
 def _cell(name: str, states: Sequence[str], i: int, j: int) -> str:

@@ -109,6 +109,8 @@ def _lambdas(q: Array, killing: Array, up: int) -> tuple[Array, Array]:
     """Λ⁺ and Λ⁻ for one Q or a stack: quickly where that can be trusted, or else carefully."""
     if up in (0, q.shape[-1]):
         return np.zeros_like(q[..., up:, :up]), np.zeros_like(q[..., :up, up:])
+    if q.shape[-1] == 2 and killing.min() > 1e-3 * np.abs(q).max():  # no cancellation then
+        return riccati.two_states(q)
     if quick := riccati.double_quickly(q, up, TRUSTED_DOUBLINGS):
         return quick
     if q.ndim == 2:

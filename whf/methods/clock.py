@@ -21,7 +21,7 @@ from whf.methods.stage import Stages
 
 ORDERS = (5, 7, 10, 14, 20, 28, 40, 57, 80, 114, 160, 228, 320, 456)
 LONGEST_CHAIN = 20  # more stages than this go round a shorter chain several times
-BATCH_ENTRIES = 100_000  # of H, over the variants solved together: it should stay in the cache
+BATCH_ENTRIES = 1_000_000  # of H, over the variants that are solved together
 
 
 class Clock(Ladder):

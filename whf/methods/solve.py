@@ -1,5 +1,6 @@
 """One entry point to every method that computes transforms."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,7 @@ from whf.methods.refinement import MOST_SECONDS, NEGLIGIBLE, Ladder, Solution
 from whf.model import Model
 
 INVERSIONS = ("gaver", "stehfest", "talbot", "euler")
+QUICK = 0.1  # seconds that the clock may always take
 METHODS = ("auto", "clock", "grid", *INVERSIONS)
 
 
@@ -45,22 +47,29 @@ def ladder(problem: Problem, method: str, tol: float) -> Ladder:
 
 
 def _choose(problem: Problem, tol: float) -> Solution:
-    """The clock while it is cheap, then the grid, then the clock with more patience."""
-    grid = Backward(problem, tol)
-    if not Clock.takes(problem):
-        return grid.climb(tol)
-    clock = Clock(problem, tol)
-    cheap = min(max(0.05, 3 * grid.seconds(12)), MOST_SECONDS)
-    attempts: list[tuple[Ladder, float | None]] = [(clock, cheap), (grid, None), (clock, None)]
+    """The first attempt to meet `tol`, or else the best."""
     found: list[Solution] = []
-    for method, patience in attempts:
+    for method, patience in _attempts(problem, tol):
         if method.least_seconds() <= (patience or (10 if found else MOST_SECONDS)):
             found.append(method.climb(tol, patience))
             if found[-1].errors.max() <= tol:
                 break
-    if not found:
-        return min(clock, grid, key=Ladder.least_seconds).climb(tol)
+    if not found:  # this raises the reason
+        return Backward(problem, tol).climb(tol)
     return min(found, key=lambda solution: solution.errors.max())
+
+
+def _attempts(problem: Problem, tol: float) -> Iterator[tuple[Ladder, float | None]]:
+    """The clock while it is cheaper than the grid, then the grid, then the clock with patience."""
+    if not Clock.takes(problem):
+        yield Backward(problem, tol), None
+        return
+    clock, cheap = Clock(problem, tol), QUICK
+    if 10 * clock.least_seconds() > QUICK:
+        cheap = min(max(cheap, 3 * Backward(problem, tol).seconds(12)), MOST_SECONDS)
+    yield clock, cheap
+    yield Backward(problem, tol), None
+    yield clock, None
 
 
 def _at_order(problem: Problem, method: str, tol: float, order: int) -> Solution:

@@ -6,6 +6,7 @@ from scipy.linalg import blas, lapack
 from whf.checks import Array
 
 WIDEST = 96  # columns solved in one piece
+WIDEST_IN_BATCH = 24
 
 
 def solve_sylvester(T: Array, H: Array, R: Array) -> Array:
@@ -13,14 +14,16 @@ def solve_sylvester(T: Array, H: Array, R: Array) -> Array:
     rows, columns = R.shape[-2:]
     if not R.size:
         return R
-    if columns > WIDEST:  # halve it, so that most of the work is matrix products
+    if columns > (
+        WIDEST if R.ndim == 2 else WIDEST_IN_BATCH
+    ):  # halve it, so that most of the work is matrix products
         first, second = np.s_[: columns // 2], np.s_[columns // 2 :]
         left = solve_sylvester(T, H[..., first, first], R[..., first])
         known = R[..., second] - left @ H[..., first, second]
         return np.concatenate([left, solve_sylvester(T, H[..., second, second], known)], axis=-1)
     if R.ndim == 2:
         Y, scale, _ = lapack.ztrsyl(T, H, R)
-        return Y / scale
+        return Y if scale == 1 else Y / scale
     return _all_at_once(T, H, R)
 
 
