@@ -29,9 +29,20 @@ def first_scenario() -> Scenario:
 
 
 def write() -> None:
-    """Put the scenario in the address bar, and say what is wrong with the link, if anything."""
+    """Bring the address bar up to date.
+
+    This makes the browser redraw the page, so it waits for the first chart, the first progress
+    bar or the end of the page, whichever comes first.
+    """
+    token, _ = _encoded(state.scenario())
+    if st.query_params.get(link.PARAMETER, "") != token:
+        st.query_params.from_dict({link.PARAMETER: token} if token else {})
+
+
+def show_notices() -> None:
+    """Say what is wrong with the link, if anything."""
     scenario = state.scenario()
-    token, too_large = _encoded(scenario)
+    _, too_large = _encoded(scenario)
     # One container whatever it holds, so that the page below keeps its place and its focus.
     with st.container(key="link-notices", horizontal=True, vertical_alignment="center"):
         st.html(_ONE_ENTRY_A_PAGE, unsafe_allow_javascript=True)
@@ -42,8 +53,6 @@ def write() -> None:
             st.info(escape.markdown(too_large), icon=":material/link_off:")
             contents = partial(scenario_file.dumps, scenario)
             st.download_button("Save the file", contents, "scenario.json", on_click="ignore")
-    if st.query_params.get(link.PARAMETER, "") != token:
-        st.query_params.from_dict({link.PARAMETER: token} if token else {})
 
 
 def _encoded(scenario: Scenario) -> tuple[str, str]:

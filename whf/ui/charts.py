@@ -8,6 +8,8 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from whf.ui import address
+
 HEAD_START = 0.08
 """Seconds for the first chart to be sent and drawn before the rest of the page competes with it."""
 
@@ -49,6 +51,7 @@ def show_chart(
     )
     if drawn == 1:
         time.sleep(HEAD_START)
+        address.write()
     on_page()[key] = Chart(title, figure, data)
     return slot
 

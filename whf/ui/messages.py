@@ -8,7 +8,7 @@ import streamlit as st
 
 from whf.errors import MethodError, ModelError
 from whf.result import Result
-from whf.ui import charts, escape, state
+from whf.ui import address, charts, escape, state
 
 PATIENCE = 0.4  # seconds of work before a progress bar appears
 
@@ -66,6 +66,7 @@ def progress(label: str, at_once: bool = False) -> Iterator[Callable[[float], No
     def report(share: float) -> None:
         nonlocal due
         if time.monotonic() >= due:
+            address.write()
             slot.progress(min(max(float(share), 0.0), 1.0), label)
             due = time.monotonic() + PATIENCE / 2
 

@@ -45,13 +45,14 @@ def run(folder: Path) -> None:
     toolbar = st.container(key="toolbar", horizontal=True, vertical_alignment="center")
     with toolbar:
         _toolbar()
-    address.write()
+    address.show_notices()
     token = _inside.set(True)
     try:
         with messages.guard():
             page.run()
     finally:
         _inside.reset(token)
+    address.write()
     with toolbar:
         files.menu(page.url_path or "explore")  # last, so that it can export what the page drew
 
