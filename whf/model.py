@@ -91,6 +91,9 @@ class Model:
         """The positions of the start states: the one given, or all."""
         return np.arange(len(self.states)) if state is None else np.array([self.state_index(state)])
 
+    def names(self, positions: Array) -> list[str]:
+        return [self.states[i] for i in positions]
+
     @cached_property
     def _key(self) -> tuple[Any, ...]:
         arrays = (self.generators, self.switch_times, self.regime_rates)

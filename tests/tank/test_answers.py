@@ -181,3 +181,10 @@ def test_a_thin_layer_at_a_wall_does_not_spoil_the_next_regime():
     later = whf.Tank(whf.Model(model.generators[1:], [], model.rates), 0, 3)
     mixed = later.level_distribution([1], [0.5, 2]).cdf.values[0, :, :2] @ [1 / 11, 10 / 11]
     np.testing.assert_allclose(exact.cdf.values[0, :, 0], mixed, atol=0.01)
+
+
+def test_a_quantile_that_may_or_may_not_exist_comes_with_a_warning():
+    tank = whf.Tank(PAPER, 1, 4)
+    risk = tank.probability("full", 9, start=0, tol=1e-6).values.item()
+    with pytest.warns(whf.AccuracyWarning):
+        assert np.isinf(tank.quantile("full", risk + 2e-6, horizon=9, start=0).error)

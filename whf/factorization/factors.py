@@ -9,7 +9,7 @@ its start in state j. G⁺ generates the state seen at each new maximum. States 
 to neither set: the chain is watched only while the level moves.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,13 +27,22 @@ TRUSTED_DOUBLINGS = 11  # up to here, plain doubling keeps 13 digits
 
 @dataclass(frozen=True, eq=False)
 class Factorization:
-    """Rows and columns keep the states' order. `residual` is the identity's relative defect."""
+    """Rows and columns keep the states' order."""
 
     lambda_plus: Array
     lambda_minus: Array
     g_plus: Array
     g_minus: Array
-    residual: float
+    _q: Array = field(repr=False)  # |V|⁻¹(G − cI), rising states first
+
+    @property
+    def residual(self) -> float:
+        """The identity's largest defect, as a share of the largest entry of V⁻¹(G − cI)."""
+        q, plus, minus, up = self._q, self.lambda_plus, self.lambda_minus, len(self.g_plus)
+        below = q[up:, :up] + q[up:, up:] @ plus + plus @ self.g_plus
+        above = q[:up, up:] + q[:up, :up] @ minus + minus @ self.g_minus
+        defect = max(np.abs(below).max(initial=0), np.abs(above).max(initial=0))
+        return float(defect / (np.abs(q).max(initial=0) or 1))
 
 
 def factorize(generator: ArrayLike, rates: ArrayLike, c: float) -> Factorization:
@@ -46,16 +55,11 @@ def factorize(generator: ArrayLike, rates: ArrayLike, c: float) -> Factorization
 
 def factors(generator: Array, rates: Array, c: float) -> Factorization:
     """`factorize` for input that is already checked."""
-    up = rising_first(rates)[1]
+    up = int(np.count_nonzero(rates > 0))
     q, killing, _ = _per_unit_level(generator, rates, np.asarray(c))
     plus, minus = _lambdas(q, killing, up)
-    basis = np.eye(len(q))
-    basis[up:, :up], basis[:up, up:] = plus, minus
-    image = q @ basis
-    g_plus, g_minus = image[:up, :up], image[up:, up:]
-    defects = (image[up:, :up] + plus @ g_plus, image[:up, up:] + minus @ g_minus)
-    residual = max(np.abs(d).max(initial=0) for d in defects) / (np.abs(q).max(initial=0) or 1)
-    return Factorization(plus, minus, g_plus, g_minus, float(residual))
+    g_plus, g_minus = q[:up, :up] + q[:up, up:] @ plus, q[up:, up:] + q[up:, :up] @ minus
+    return Factorization(plus, minus, g_plus, g_minus, q)
 
 
 def passage_factors(generator: Array, rates: Array, c: float | Array) -> tuple[Array, Array]:

@@ -51,9 +51,7 @@ def mean_level(
     tol = checks.tolerance(tol, TOL * scale)
     found = Forward(release, times, partial(_mean, scale), tol / scale).climb(tol / scale)
     values = (scale * found.values).clip(0, tank.capacity)
-    return reported(
-        values, scale * found.errors, found.method, tol, {"time": times} | _starts(release)
-    )
+    return reported(values, scale * found.errors, found.method, tol, _axes(release, times))
 
 
 def level_distribution(
@@ -81,7 +79,7 @@ def level_distribution(
     order = np.argsort(levels)
     cdf = values[:, 3:].clip(0, 1)
     cdf[:, order] = np.maximum.accumulate(cdf[:, order], axis=1)
-    axes = {"time": times} | _starts(release)
+    axes = _axes(release, times)
     mean = (scale * values[:, 0]).clip(0, tank.capacity)
     return LevelDistribution(
         levels,
@@ -97,8 +95,8 @@ def _release(tank: Tank, start: str | int | None) -> Release:
     return Release(tank.model, 1.0, tank.level, tank.capacity, walls, tank.model.starts(start))
 
 
-def _starts(release: Release) -> dict[str, Any]:
-    return {"start": [release.model.states[i] for i in release.starts]}
+def _axes(release: Release, times: Array) -> dict[str, Any]:
+    return {"time": times, "start": release.model.names(release.starts)}
 
 
 def _scale(release: Release, times: Array) -> float:

@@ -11,7 +11,7 @@ from whf import checks
 from whf.checks import Array
 from whf.errors import MethodError
 from whf.methods.grid.forward import Forward
-from whf.result import Result, reported
+from whf.result import Axes, Result, reported
 from whf.tank.risk import TOL, risk
 from whf.tank.transform import ever
 
@@ -56,7 +56,9 @@ def quantile(
             break
         brackets = np.linspace(below, np.minimum(high, times[-1]), max(8, 4 * POINTS // found.size))
         times = np.unique(np.append(times, brackets[:, np.isfinite(low)]))
-    axes = {"probability": shares, "start": [tank.model.states[i] for i in starts]}
+    if (np.isfinite(low) & ~exists).any():  # it may exist after all
+        widths = np.array([np.inf])
+    axes: Axes = {"probability": shares, "start": tank.model.names(starts)}
     enough = RELATIVE_TOL * found[exists].max(initial=0)
     return reported(found, widths, Forward.method, enough, axes)
 

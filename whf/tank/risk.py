@@ -12,7 +12,7 @@ from whf.checks import Array
 from whf.methods.grid.field import Field
 from whf.methods.grid.flow import Wall
 from whf.methods.grid.forward import SAME_TIME, Forward, Release
-from whf.result import Result, reported
+from whf.result import Axes, Result, reported
 
 if TYPE_CHECKING:
     from whf.tank.tank import Tank
@@ -32,7 +32,7 @@ def probability(
     times, starts = checks.numbers(times, "times"), tank.model.starts(start)
     tol = checks.tolerance(tol, TOL)
     values, errors = risk(tank, event, times, starts, tol)
-    axes = {"time": times, "start": [tank.model.states[i] for i in starts]}
+    axes: Axes = {"time": times, "start": tank.model.names(starts)}
     return reported(values, errors, Forward.method, tol, axes)
 
 
@@ -80,9 +80,8 @@ def _earliest(release: Release, horizon: float) -> Array:
     for regime, start, end in model.schedule(2 * horizon or 1e-300):
         while ((wider := reachable | reachable @ (model.generators[regime] > 0)) > reachable).any():
             reachable = wider
-        speed = np.where(reachable, -release.direction * model.regime_rates[regime], -np.inf).max(
-            axis=1
-        )
+        falling = -release.direction * model.regime_rates[regime]
+        speed = np.where(reachable, falling, -np.inf).max(axis=1)
         arrives = np.isinf(earliest) & (speed > 0) & (distance < speed * (end - start))
         earliest[arrives] = start + distance[arrives] / speed[arrives]
         distance = (distance - speed * (end - start)).clip(0, release.capacity)

@@ -32,7 +32,7 @@ class Backward(Grid):
                 "Tank.probability for a long time, or use simulation."
             )
         # Passage happens only in states that rise at some time, so only their columns are solved.
-        used = problem.target[(problem.rates > 0).any(axis=0)].any(axis=0)
+        used: Array = (problem.rates > 0).sum(axis=0) @ problem.target > 0
         used[used.argmax()] = True
         self.target, self.spread = problem.target[:, used], np.eye(len(used))[used]
 
