@@ -7,6 +7,7 @@ import whf
 from tests.cases import PAPER, random_model
 from whf.analysis.curves import curves
 from whf.analysis.exploration import exploration, point_tolerance
+from whf.analysis.quantities import Quantity
 from whf.analysis.simulated import simulated_curves
 
 SCENARIO = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 3))
@@ -79,3 +80,16 @@ def test_an_impossible_point_is_left_blank_and_the_seed_decides_the_rest():
 
     assert np.isnan(values(1)[1])
     assert values(1)[0] == values(1)[0] != values(2)[0]
+
+
+@pytest.mark.parametrize(
+    ("quantity", "paths", "cause"),
+    [
+        (Quantity("passage", "-", 0), 0, "number of paths"),
+        (Quantity("passage", "-", 7), 100, "state is 7"),
+        (Quantity("risk", "empty"), 100, "kind is 'risk'"),
+    ],
+)
+def test_a_bad_request_is_refused_rather_than_left_blank(quantity, paths, cause):
+    with pytest.raises(whf.ModelError, match=cause):
+        simulated_curves(SCENARIO, [quantity], explored().over, [1], paths=paths, seed=1)

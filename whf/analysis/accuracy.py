@@ -1,7 +1,5 @@
 """How close each method comes to one number, and how long it takes."""
 
-import sys
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,12 +8,13 @@ from functools import partial
 import numpy as np
 
 from whf.analysis.entry import Entry
+from whf.analysis.work import now
 from whf.checks import Array
 from whf.errors import MethodError
 from whf.methods.inversion import default_order
+from whf.methods.progress import Progress, silent
 from whf.methods.rules import RULES
 from whf.methods.simulation import simulate
-from whf.methods.simulation.batch import Progress
 from whf.methods.solve import ladder
 
 PAPER_ORDER = 3  # of Gaver's formula, behind the value that the paper prints
@@ -32,9 +31,6 @@ ORDERS = {
     "grid": (1, 2, 4, 8, 16, 32),
     SIMULATION: tuple(round(10 ** (k / 2)) for k in range(4, 13)),  # paths
 }
-
-# This thread's own time leaves out the server's other users, but Windows counts it too coarsely.
-_now = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 @dataclass(frozen=True)
@@ -69,18 +65,17 @@ def reference(entry: Entry, patience: float = 0.4) -> Trial:
     return min(trials, key=lambda trial: trial.error)
 
 
-def compare(entry: Entry, seed: int, progress: Progress = None) -> list[Trial]:
+def compare(entry: Entry, seed: int, progress: Progress = silent) -> list[Trial]:
     """The paper's table, extended to every method at its default setting."""
     runs: list[tuple[str, int | None]] = [("gaver", PAPER_ORDER)]
     runs += [(method, None) for method in (*RULES, "clock", "grid")] + [(SIMULATION, PAPER_PATHS)]
     trials: dict[tuple[str, int | None], Trial] = {}
     for done, (method, order) in enumerate(runs, 1):
-        trial = timed(method, order, partial(_with_estimate, entry, method, order, seed))
+        trial = _timed(method, order, partial(_with_estimate, entry, method, order, seed))
         if order is None and method in RULES and not trial.refusal:
             trial = replace(trial, order=default_order(method, entry.transform()))
         trials[method, None if trial.refusal else trial.order] = trial
-        if progress:
-            progress(done / len(runs))
+        progress(done / len(runs))
     return list(trials.values())
 
 
@@ -101,7 +96,7 @@ def convergence(
     seed: int = 0,
     methods: Iterable[str] = tuple(ORDERS),
     patience: float = 0.5,
-    progress: Progress = None,
+    progress: Progress = silent,
 ) -> dict[str, list[Trial]]:
     """Each method at rising orders, until a run takes `patience` seconds or is refused."""
     study: dict[str, list[Trial]] = {method: [] for method in methods}
@@ -109,8 +104,7 @@ def convergence(
         trials = (single_run(entry, method, order, seed) for order in ORDERS[method])
         for trial in while_quick(trials, patience):
             study[method].append(trial)
-            if progress:
-                progress((done + len(study[method]) / len(ORDERS[method])) / len(study))
+            progress((done + len(study[method]) / len(ORDERS[method])) / len(study))
     return study
 
 
@@ -127,7 +121,7 @@ def single_run(entry: Entry, method: str, order: int, seed: int = 0) -> Trial:
             raise MethodError(f"The {method} would take too long at order {order}.")
         return entry.read(chosen.run(order)[0][0, 0]), np.nan
 
-    return timed(method, order, run)
+    return _timed(method, order, run)
 
 
 def worthwhile(trials: Sequence[Trial], best: Trial) -> list[Trial]:
@@ -146,20 +140,21 @@ def distances(trials: Sequence[Trial], best: Trial) -> Array:
 
 
 def while_quick(trials: Iterable[Trial], patience: float) -> Iterator[Trial]:
+    """Up to and including the first that takes `patience` seconds, or is refused."""
     for trial in trials:
         yield trial
         if not trial.seconds < patience:
             return
 
 
-def timed(method: str, order: int | None, run: Callable[[], tuple[float, float]]) -> Trial:
+def _timed(method: str, order: int | None, run: Callable[[], tuple[float, float]]) -> Trial:
     """A run that takes only moments is repeated, and its best time kept."""
     times: list[float] = []
     try:
         while len(times) < 3 and min(times, default=0) < 0.02:
-            began = _now()
+            began = now()
             value, error = run()
-            times.append(_now() - began)
+            times.append(now() - began)
     except MethodError as refusal:
         return Trial(method, refusal=str(refusal))
     return Trial(method, order, value, error, min(times))

@@ -84,7 +84,8 @@ def _valves_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
                 yield Change(
                     label, *("always open" if v is None else np.max(v) for v in (old, new))
                 )
-        elif len(old := np.atleast_1d(old)) in (1, len(new := np.atleast_1d(new))) or len(new) == 1:
+        elif np.size(old) == np.size(new) or 1 in (np.size(old), np.size(new)):
+            old, new = np.atleast_1d(old, new)
             yield from _per_regime(after, label, *np.broadcast_arrays(old, new))
 
 

@@ -101,7 +101,8 @@ def chosen_window(scenario: Scenario, quantity: Quantity) -> float:
 
 def chosen_cells(scenario: Scenario, quantity: Quantity) -> int:
     cells = scenario.view.what_if.cells
-    return cells if cells in CELLS else 7 if is_slow(scenario, quantity) else 21
+    usual = 7 if is_slow(scenario, quantity) else 21
+    return cells if cells in CELLS else usual
 
 
 def chosen_target(scenario: Scenario, usual: Estimate | None) -> float:

@@ -7,8 +7,8 @@ import numpy as np
 
 from whf.analysis.accuracy import Trial, single_run, while_quick
 from whf.analysis.entry import Entry
+from whf.methods.progress import Progress, silent
 from whf.methods.rules import RULES
-from whf.methods.simulation.batch import Progress
 from whf.model import Model
 
 SWITCHES = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
@@ -27,7 +27,9 @@ def lengthened(model: Model, switches: int) -> Model:
     return Model(model.generators[turns], times, model.regime_rates[turns], model.states)
 
 
-def cost(entry: Entry, patience: float = 0.4, progress: Progress = None) -> dict[str, list[Trial]]:
+def cost(
+    entry: Entry, patience: float = 0.4, progress: Progress = silent
+) -> dict[str, list[Trial]]:
     """Each method at one order on ever longer schedules; a trial's `order` counts the switches."""
 
     def trials(method: str) -> Iterator[Trial]:
@@ -39,8 +41,7 @@ def cost(entry: Entry, patience: float = 0.4, progress: Progress = None) -> dict
     for done, method in enumerate(study):
         for trial in while_quick(trials(method), patience):
             study[method].append(trial)
-            if progress:
-                progress((done + len(study[method]) / len(SWITCHES)) / len(study))
+            progress((done + len(study[method]) / len(SWITCHES)) / len(study))
     return study
 
 

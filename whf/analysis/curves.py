@@ -1,26 +1,20 @@
 """Quantities against one input."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-import whf
 from whf import checks, limits
 from whf.analysis.inputs import TIMES, Input
 from whf.analysis.quantities import Estimate, Quantity
+from whf.analysis.sweep import sweep
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
+from whf.methods.progress import Progress, part, silent
 from whf.scenario import Scenario
-
-Progress = Callable[[float], object]
-"""Told the share of the work that is done, from 0 to 1."""
-
-
-def silent(share: float) -> None:
-    """A `Progress` that nobody watches."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,15 +79,11 @@ def curves(
 
 
 def check_points(points: ArrayLike) -> Array:
+    """Unlike `checks.numbers`, this lets any value pass: an impossible one is left blank."""
     xs = checks.array(points, "points")
     if xs.ndim != 1 or not 0 < len(xs) <= limits.POINTS:
         raise ModelError(f"points must be a flat list of 1 to {limits.POINTS:,} numbers.")
     return xs
-
-
-def part(progress: Progress, done: int, parts: int) -> Progress:
-    """The progress of one among equal `parts` of some work, `done` of which are behind us."""
-    return lambda share: progress((done + share) / parts)
 
 
 def is_batched(quantity: Quantity, item: Input) -> bool:
@@ -139,7 +129,7 @@ def _batch(scenario: Scenario, quantity: Quantity, item: Input, xs: Array, tol: 
         tank, start = quantity.tank_of(scenario), quantity.start_in(scenario)
         result = tank.probability(quantity.side, xs[places], start=start, tol=tol)
         return {k: (result.values[[n]], result.error) for n, k in enumerate(places)}
-    table = whf.sweep(
+    table = sweep(
         model, quantity.side, scenario.c, scenario.level, over=item.key, points=xs[places], tol=tol
     )
     size = len(model.states)

@@ -6,11 +6,11 @@ import numpy as np
 
 from whf.analysis.quantities import Estimate, Quantity, quantities
 from whf.checks import Array
+from whf.methods.laplace import Transform
 from whf.methods.problem import Problem
 from whf.methods.solve import solve, tolerance
-from whf.methods.transform import Transform
 from whf.model import Model, direction
-from whf.passage import checked_problem
+from whf.passage import block_states, checked_problem
 from whf.scenario import Scenario
 
 
@@ -39,7 +39,7 @@ class Entry:
         """The states at passage that count."""
         if self.end is not None:
             return np.array([self.end])
-        return np.flatnonzero((self.direction * self.model.regime_rates > 0).any(axis=0))
+        return block_states(self.model, self.sign, at_zero=False)[1]
 
     def read(self, matrix: Array) -> float:
         return float(matrix[self.start, self.ends].sum())
@@ -67,6 +67,12 @@ def entries(scenario: Scenario) -> dict[str, Entry]:
         key: Entry(scenario.model, q.side, scenario.c, scenario.level, q.start_in(problem), q.end)
         for key, q in quantities(problem).items()
     }
+
+
+def chosen_entry(scenario: Scenario) -> Entry:
+    """The one that the Methods page studies. A stale choice means the first."""
+    offered = entries(scenario)
+    return offered.get(scenario.view.methods.entry) or next(iter(offered.values()))
 
 
 def returning_entries(scenario: Scenario) -> dict[str, Entry]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from whf import limits
 from whf.analysis.inputs import TANK, TIMES, Input, inputs
-from whf.analysis.quantities import Quantity
+from whf.analysis.quantities import Quantity, passage_block
 from whf.checks import Array
 from whf.errors import MethodError
 from whf.methods.problem import Problem
@@ -66,7 +66,7 @@ def exploration(scenario: Scenario) -> Exploration:
     if tank:
         show, offered = "tank", tank_transforms(scenario)
     else:
-        show, offered = "entries", passage_entries(scenario, waits_only)
+        show, offered = "entries", _passage_entries(scenario, waits_only)
         if view.show == "totals" or (view.show != "entries" and len(offered) > USUAL_LINES):
             show, offered = "totals", tuple(dict.fromkeys(replace(q, end=None) for q in offered))
     chosen = tuple(q for q in offered if q.key in view.entries) if view.entries else ()
@@ -84,17 +84,7 @@ def point_tolerance(scenario: Scenario, quantity: Quantity) -> float | None:
     return TOL if _seconds(scenario, quantity) > SLOW_SOLVE else None
 
 
-def passage_block(scenario: Scenario, sign: str, waits_only: bool) -> tuple[list[int], list[int]]:
-    """The start states worth showing, and the states in which the barrier can be passed.
-
-    At level 0 a state that moves towards the barrier passes it at once; `waits_only` omits those.
-    """
-    towards = SIGNS[sign] * scenario.model.regime_rates > 0
-    starts = np.flatnonzero(~towards[0] | (not waits_only))
-    return starts.tolist(), np.flatnonzero(towards.any(axis=0)).tolist()
-
-
-def passage_entries(scenario: Scenario, waits_only: bool) -> tuple[Quantity, ...]:
+def _passage_entries(scenario: Scenario, waits_only: bool) -> tuple[Quantity, ...]:
     blocks = {sign: passage_block(scenario, sign, waits_only) for sign in ("-", "+")}
     return tuple(
         Quantity("passage", sign, i, j)

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from whf import limits
-from whf.analysis.curves import Progress, check_points, curve, is_batched, part, silent
+from whf.analysis.curves import check_points, curve, is_batched
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Quantity
 from whf.checks import Array
 from whf.errors import ModelError
+from whf.methods.progress import Progress, part, silent
 from whf.scenario import Scenario
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from whf import checks
-from whf.analysis.curves import Progress, silent
 from whf.analysis.quantities import Estimate, Quantity
 from whf.analysis.variants import Outcome, outcome
 from whf.checks import Array
 from whf.generator import with_diagonal
+from whf.methods.progress import Progress, silent
 from whf.model import Model
 from whf.scenario import Scenario
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-import whf
 from whf import checks
 from whf.analysis.inputs import Input
 from whf.checks import Array
 from whf.errors import ModelError
-from whf.model import SIGNS, direction
+from whf.model import direction
+from whf.passage import block_states, first_passage
 from whf.result import Result
 from whf.scenario import Scenario
 from whf.tank import EVENTS, Tank
@@ -25,6 +25,8 @@ MOST_ENTRIES = 150
 
 
 class Estimate(NamedTuple):
+    """One computed number and a bound on its error. A simulated one is a `whf.Estimate`."""
+
     value: float
     error: float
     converged: bool = True
@@ -95,7 +97,7 @@ class Quantity:
         """The result that holds this number, and often its neighbours too."""
         self.check(scenario)
         if self.kind == "passage":
-            return whf.first_passage(scenario.model, self.side, scenario.c, scenario.level, tol=tol)
+            return first_passage(scenario.model, self.side, scenario.c, scenario.level, tol=tol)
         tank, start = self.tank_of(scenario), self.start_in(scenario)
         if self.kind == "transform":
             return tank.transform(self.side, scenario.c, tol=tol)
@@ -107,7 +109,8 @@ class Quantity:
         if self.end is not None:
             picked = picked[self.end]
         elif self.kind == "passage":
-            error *= max(1, len(_ends(scenario, self.side)), int(np.count_nonzero(picked)))
+            _, ends = block_states(scenario.model, self.side, at_zero=False)
+            error *= max(1, len(ends), int(np.count_nonzero(picked)))
         return Estimate(float(np.sum(picked)), float(error), converged)
 
     def start_in(self, scenario: Scenario) -> int:
@@ -125,10 +128,7 @@ def quantities(scenario: Scenario) -> dict[str, Quantity]:
     events = () if tank is None else EVENTS if tank.capacity else EVENTS[:1]
     listed = [Quantity(kind, event) for kind in ("risk", "transform") for event in events]
     for sign in ("-", "+"):
-        # At level 0, a state that moves towards the barrier passes it at once.
-        waits = SIGNS[sign] * scenario.model.regime_rates[0] <= 0
-        starts = np.flatnonzero(waits | (scenario.level > 0)).tolist()
-        ends = _ends(scenario, sign)
+        starts, ends = passage_block(scenario, sign, waits_only=not scenario.level)
         if len(ends) > 1:
             listed += [Quantity("passage", sign, i) for i in starts]
         if len(starts) * len(ends) <= MOST_ENTRIES:
@@ -136,6 +136,11 @@ def quantities(scenario: Scenario) -> dict[str, Quantity]:
     return {quantity.key: quantity for quantity in listed or [Quantity("passage", "+", 0)]}
 
 
-def _ends(scenario: Scenario, sign: str) -> list[int]:
-    """The states in which the level can pass the barrier."""
-    return np.flatnonzero((SIGNS[sign] * scenario.model.regime_rates > 0).any(axis=0)).tolist()
+def passage_block(scenario: Scenario, sign: str, waits_only: bool) -> tuple[list[int], list[int]]:
+    """The start states worth showing, and the states in which the barrier can be passed.
+
+    At level 0 a state that moves towards the barrier passes it at once; `waits_only` omits those.
+    """
+    towards, ends = block_states(scenario.model, sign, at_zero=False)
+    starts = [i for i in range(len(scenario.model.states)) if not (waits_only and i in towards)]
+    return starts, ends.tolist()

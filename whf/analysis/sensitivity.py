@@ -11,11 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from whf import checks
-from whf.analysis.curves import Progress, curve, part, silent
+from whf.analysis.curves import curve
 from whf.analysis.inputs import Input, inputs
 from whf.analysis.quantities import Estimate, Quantity
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
+from whf.methods.progress import Progress, part, silent
 from whf.scenario import Scenario
 
 HALVINGS = 6

@@ -1,18 +1,18 @@
 """Monte Carlo counterparts of the headline quantities, alone and against one input."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from whf import checks
-from whf.analysis.curves import Progress, part, silent
+from whf.analysis.curves import check_points
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Quantity
 from whf.checks import Array
 from whf.errors import ModelError
+from whf.methods.progress import Progress, part, silent
 from whf.methods.simulation import Estimate, simulate
 from whf.scenario import Scenario
 from whf.tank.simulation import simulate_transform
@@ -43,20 +43,25 @@ def simulated_curves(
 
     Each point has paths of its own, so that the points do not all err on the same side.
     """
-    xs, rng = checks.array(points, "points"), np.random.default_rng(seed)
+    for q in wanted:
+        checks.choice(q.kind, "A simulated curve's kind", ("passage", "transform"))
+        q.check(scenario)
+    xs, rng = check_points(points), np.random.default_rng(seed)
     table = {q: np.full((3, len(xs)), np.nan) for q in wanted}
     converged = dict.fromkeys(wanted, True)
     rows = list(dict.fromkeys(map(_row, wanted)))
     for k, x in enumerate(xs):
-        with suppress(ModelError):
+        try:
             moved = item.set(scenario, x)
-            for n, row in enumerate(rows):
-                report = part(progress, k * len(rows) + n, len(xs) * len(rows))
-                found = _simulate_row(moved, row, paths, rng, report)
-                for q in (q for q in wanted if _row(q) == row):
-                    parts = found.values, found.low, found.high
-                    table[q][:, k] = [values.ravel()[q.end or 0] for values in parts]
-                    converged[q] &= found.converged
+        except ModelError:
+            continue
+        for n, row in enumerate(rows):
+            report = part(progress, k * len(rows) + n, len(xs) * len(rows))
+            found = _simulate_row(moved, row, paths, rng, report)
+            for q in (q for q in wanted if _row(q) == row):
+                parts = found.values, found.low, found.high
+                table[q][:, k] = [values.ravel()[q.end or 0] for values in parts]
+                converged[q] &= found.converged
     return {
         q: SimulatedCurve(xs, v, low, high, converged[q]) for q, (v, low, high) in table.items()
     }

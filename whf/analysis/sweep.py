@@ -1,6 +1,5 @@
 """The passage matrix against a switch time, c or the level, solved as one batch."""
 
-
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike

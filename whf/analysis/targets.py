@@ -14,11 +14,12 @@ import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from whf import checks, limits
-from whf.analysis.curves import Curve, Progress, curve, part, silent
+from whf.analysis.curves import Curve, curve
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Estimate, Quantity
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
+from whf.methods.progress import Progress, part, silent
 from whf.scenario import Scenario
 
 _RESOLUTION = 1e-8  # of a crossing, as a share of the range

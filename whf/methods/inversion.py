@@ -10,8 +10,8 @@ import numpy as np
 from whf import checks
 from whf.checks import Array
 from whf.errors import MethodError
+from whf.methods.laplace import ADVICE, MOST_SECONDS, Transform
 from whf.methods.rules import RULES, euler
-from whf.methods.transform import ADVICE, MOST_SECONDS, Transform
 from whf.model import Model
 
 DEFAULT_ORDERS = {  # for 1, 2, 3, … switches, each of which magnifies rounding once more

@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from whf import checks
 from whf.checks import Array
-from whf.methods.simulation.batch import Batch, Progress, Seed
+from whf.methods.progress import Progress
+from whf.methods.simulation.batch import Batch, Seed
 from whf.methods.simulation.discount import discounted
 from whf.methods.simulation.engine import ROUNDING, Walls
 from whf.methods.simulation.estimate import Estimate, Z, average
@@ -37,7 +38,7 @@ def simulate_transform(
     seed: Seed = None,
     start: str | int | None = None,
     horizon: float | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> Estimate:
     """E[exp(−cτ)] by start state. A list of c shares its paths, and is shaped (c, start)."""
     goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
@@ -54,7 +55,7 @@ def simulate_probability(
     paths: int = 10_000,
     seed: Seed = None,
     start: str | int | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> Estimate:
     """P(τ ≤ t), shaped (time, start)."""
     goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
@@ -76,7 +77,7 @@ def simulate_quantile(
     seed: Seed = None,
     start: str | int | None = None,
     horizon: float | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> Estimate:
     """The first t with P(τ ≤ t) ≥ p, shaped (probability, start); inf if after the horizon."""
     goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
@@ -105,7 +106,7 @@ def simulate_level_distribution(
     paths: int = 10_000,
     seed: Seed = None,
     start: str | int | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> SimulatedLevels:
     """The level's mean, its chances of being empty and full, and P(level ≤ x) at each time."""
     batch = Batch.of(tank.model, start, paths, seed, progress)
@@ -120,7 +121,7 @@ def simulate_mean_level(
     paths: int = 10_000,
     seed: Seed = None,
     start: str | int | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> Estimate:
     """The mean level, shaped (time, start)."""
     return simulate_level_distribution(

@@ -27,7 +27,7 @@ from whf.errors import MethodError, ModelError
 from whf.factorization.factors import passage_factors
 from whf.generator import off_diagonal, with_diagonal
 from whf.model import Model
-from whf.result import Result, warn_if_missed
+from whf.result import Result, reported
 
 if TYPE_CHECKING:
     from whf.tank.tank import Tank
@@ -70,8 +70,7 @@ def stationary_cdf(tank: Tank, levels: ArrayLike) -> Result:
         raise _too_extreme()
     values = np.zeros((len(marks), len(model.states)))
     values[:, kept] = found.clip(0, 1)
-    warn_if_missed(error, TOL, METHOD)
-    return Result(values, error, METHOD, TOL, {"level": marks, "state": model.states})
+    return reported(values, np.array(error), METHOD, TOL, {"level": marks, "state": model.states})
 
 
 def long_run(tank: Tank, points: int = 101) -> LongRun:

@@ -4,24 +4,14 @@ An input may stand for several entries, such as a flow that differs between regi
 then the entry of largest size, and setting it keeps the others in proportion.
 """
 
-from whf.analysis.inputs.input import FLOWS, GROUPS, QUESTION, TANK, TIMES, TRANSITIONS, Input
+from whf.analysis.inputs.input import GROUPS, TANK, TIMES, TRANSITIONS, Input
 from whf.analysis.inputs.matrices import matrix_inputs
 from whf.analysis.inputs.scalars import scalar_inputs, size_input
 from whf.analysis.inputs.valves import valve_inputs
 from whf.errors import ModelError
 from whf.scenario import Scenario
 
-__all__ = [
-    "FLOWS",
-    "GROUPS",
-    "QUESTION",
-    "TANK",
-    "TIMES",
-    "TRANSITIONS",
-    "Input",
-    "find_input",
-    "inputs",
-]
+__all__ = ["GROUPS", "TANK", "TIMES", "TRANSITIONS", "Input", "find_input", "inputs"]
 
 
 def inputs(scenario: Scenario) -> dict[str, Input]:

@@ -10,6 +10,7 @@ import numpy as np
 from whf import checks
 from whf.analysis.inputs.input import FLOWS, TRANSITIONS, Input, flow_unit, per_time
 from whf.analysis.inputs.rates import DETAIL, by_regime, peak, rate_input, with_peak
+from whf.editing import change_model
 from whf.generator import off_diagonal, with_diagonal
 from whf.scenario import Scenario
 
@@ -67,7 +68,7 @@ def _get_rate(place: Any, scenario: Scenario) -> float:
 
 def _set_rate(place: Any, scenario: Scenario, value: float) -> Scenario:
     rates = with_peak(scenario.model.rates, place, value)
-    return scenario.with_model(replace(scenario.model, rates=rates))
+    return change_model(scenario, rates=rates)
 
 
 def _get_jump(place: Any, scenario: Scenario) -> float:
@@ -77,4 +78,4 @@ def _get_jump(place: Any, scenario: Scenario) -> float:
 def _set_jump(place: Any, scenario: Scenario, value: float) -> Scenario:
     model = scenario.model
     jumps = with_peak(model.generators, place, checks.number(value, "A transition rate"))
-    return scenario.with_model(replace(model, generators=with_diagonal(jumps, model.killing)))
+    return change_model(scenario, generators=with_diagonal(jumps, model.killing))

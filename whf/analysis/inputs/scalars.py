@@ -9,6 +9,7 @@ import numpy as np
 
 from whf import checks
 from whf.analysis.inputs.input import QUESTION, TANK, TIMES, Input, per_time, typical_transition
+from whf.editing import change_model
 from whf.scenario import Scenario
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
@@ -43,7 +44,7 @@ def _get_switch(k: int, scenario: Scenario) -> float:
 def _set_switch(k: int, scenario: Scenario, value: float) -> Scenario:
     times = scenario.model.switch_times.copy()
     times[k] = checks.number(value, f"Switch time {k + 1}")
-    return scenario.with_model(replace(scenario.model, switch_times=times))
+    return change_model(scenario, switch_times=times)
 
 
 def _get_period(scenario: Scenario) -> float:
@@ -51,7 +52,7 @@ def _get_period(scenario: Scenario) -> float:
 
 
 def _set_period(scenario: Scenario, value: float) -> Scenario:
-    return scenario.with_model(replace(scenario.model, period=value))
+    return change_model(scenario, period=value)
 
 
 def _plain_inputs(scenario: Scenario) -> Iterator[Input]:

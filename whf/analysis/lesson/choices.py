@@ -16,7 +16,7 @@ HASTES = 0.25, 5.0
 
 @dataclass(frozen=True)
 class Choices:
-    """All but `entries` need the scenario to have an entry."""
+    """`entries` may be empty, as when the level only ever rises. Check it before the others."""
 
     scenario: Scenario
     view: LearnView

@@ -4,10 +4,10 @@ from itertools import takewhile
 
 from whf.analysis.accuracy import Trial, single_run
 from whf.analysis.entry import Entry
+from whf.methods.laplace import evaluations
 from whf.methods.pade import stage_chain
+from whf.methods.progress import Progress, silent
 from whf.methods.rules import RULES, Rule
-from whf.methods.simulation.batch import Progress
-from whf.methods.transform import evaluations
 
 CLOCK = "clock"
 MOST_STAGES = 5_000  # for one run, so that all of them take a moment
@@ -36,13 +36,12 @@ def stages_solved(method: str, order: int, switches: int) -> int:
     return int(sum(evaluations(rates, depth + 1) for depth in range(switches)))
 
 
-def trials(entry: Entry, progress: Progress = None) -> dict[str, list[Trial]]:
+def trials(entry: Entry, progress: Progress = silent) -> dict[str, list[Trial]]:
     """Every method at each of its orders, as far as that is quick and does not break down."""
     switches, runs = len(entry.model.switch_times), {}
     for method, orders in ORDERS.items():
         quick = (order for order in orders if stages_solved(method, order, switches) <= MOST_STAGES)
         ran = (single_run(entry, method, order) for order in quick)
         runs[method] = list(takewhile(lambda trial: not trial.refusal, ran))
-        if progress:
-            progress(len(runs) / len(ORDERS))
+        progress(len(runs) / len(ORDERS))
     return runs

@@ -9,9 +9,8 @@ from whf.analysis.entry import Entry
 from whf.checks import Array
 from whf.methods.simulation import Estimate, SamplePath, sample_paths
 from whf.methods.simulation.batch import Batch
-from whf.methods.simulation.discount import patience
 from whf.methods.simulation.estimate import average
-from whf.methods.simulation.passage import barrier, passages
+from whf.methods.simulation.passage import barrier, passages, patience
 
 TRACED = 25  # paths of a batch that are kept whole, to be drawn
 NEGLIGIBLE = 1e-5  # a discount at which a path is given up
@@ -56,7 +55,7 @@ def sample(entry: Entry, paths: int, seed: int, batch: int = 0) -> Sample:
     states = np.array([path.passage_state or 0 for path in traced])
     if paths > whole:
         goal = barrier(entry.model, entry.direction, entry.level)
-        others = Batch.of(entry.model, entry.start, paths - whole, rng, None)
+        others = Batch.of(entry.model, entry.start, paths - whole, rng)
         for found in passages(goal, others, until):
             times, states = np.r_[found.time, times], np.r_[found.state, states]
     counts = np.isfinite(times) & np.isin(states, entry.ends)
@@ -69,10 +68,8 @@ def running_estimate(samples: Sequence[Sample]) -> Estimate:
     counts = np.unique(np.geomspace(1, len(scores), 300).round().astype(int))
     sums, squares = np.cumsum(scores)[counts - 1], np.cumsum(scores**2)[counts - 1]
     each = [average(sums[k : k + 1], squares[k : k + 1], n, {}, 0) for k, n in enumerate(counts)]
-    parts = [
-        np.concatenate([vars(e)[n] for e in each]) for n in ("values", "stderr", "low", "high")
-    ]
-    return Estimate(parts[0], parts[1], parts[2], parts[3], len(scores), {"paths": counts}, np.inf)
+    values, stderr, low, high = np.hstack([(e.values, e.stderr, e.low, e.high) for e in each])
+    return Estimate(values, stderr, low, high, len(scores), {"paths": counts}, np.inf)
 
 
 def window(entry: Entry) -> float:

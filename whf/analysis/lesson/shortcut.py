@@ -8,7 +8,7 @@ from whf.analysis.entry import Entry
 from whf.analysis.lesson.paths import window
 from whf.analysis.quantities import Estimate
 from whf.checks import Array
-from whf.methods.simulation.batch import Progress
+from whf.methods.progress import Progress, silent
 from whf.model import Model
 
 POINTS = 20
@@ -29,7 +29,7 @@ class Shortcut:
         return self.shares @ self.alone
 
 
-def shortcut(entry: Entry, progress: Progress = None) -> Shortcut:
+def shortcut(entry: Entry, progress: Progress = silent) -> Shortcut:
     """Move the first switch across the time in which most passages come, the others in step."""
     model, truth, shares = entry.model, [], []
     times = float(f"{window(entry):.1g}") * np.arange(1, POINTS + 1) / POINTS
@@ -37,8 +37,7 @@ def shortcut(entry: Entry, progress: Progress = None) -> Shortcut:
         moved = replace(model, switch_times=model.switch_times * first / model.switch_times[0])
         truth.append(replace(entry, model=moved).solve(tol=TOL))
         shares.append(discounted_shares(moved, entry.c))
-        if progress:
-            progress(len(truth) / POINTS)
+        progress(len(truth) / POINTS)
     regimes = zip(model.generators, model.regime_rates, strict=True)
     alone = [replace(entry, model=Model([g], [], v)).solve().value for g, v in regimes]
     return Shortcut(times, truth, np.array(shares), np.array(alone))

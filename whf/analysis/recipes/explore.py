@@ -4,7 +4,8 @@ import pandas as pd
 
 import whf
 from whf.analysis.curves import curves
-from whf.analysis.exploration import TOL, exploration, tank_transforms
+from whf.analysis.exploration import TOL, exploration, point_tolerance, tank_transforms
+from whf.analysis.quantities import Quantity
 from whf.analysis.recipes import Show
 from whf.analysis.simulated import simulated_curves
 from whf.scenario import Scenario
@@ -14,7 +15,9 @@ def matrices(scenario: Scenario, show: Show) -> None:
     """The passage matrices at the current point."""
     model, c, level, view = scenario.model, scenario.c, scenario.level, scenario.view
     for sign, side in (("-", "down"), ("+", "up")):
-        show(f"Discounted chance of passage {side}", whf.first_passage(model, sign, c, level))
+        tol = point_tolerance(scenario, Quantity("passage", sign))
+        found = whf.first_passage(model, sign, c, level, tol=tol)
+        show(f"Discounted chance of passage {side}", found)
         if view.paths:
             simulated = whf.simulate(model, sign, c, level, paths=view.paths, seed=view.seed)
             show(f"Passage {side}, simulated", simulated)
@@ -25,7 +28,8 @@ def transforms(scenario: Scenario, show: Show) -> None:
     tank, c, view = scenario.tank, scenario.c, scenario.view
     assert tank
     for event in dict.fromkeys(quantity.side for quantity in tank_transforms(scenario)):
-        show(f"E[exp(−cτ)], {event}", tank.transform(event, c))
+        tol = point_tolerance(scenario, Quantity("transform", event))
+        show(f"E[exp(−cτ)], {event}", tank.transform(event, c, tol=tol))
         if view.paths:
             simulated = tank.simulate_transform(event, c, paths=view.paths, seed=view.seed)
             show(f"E[exp(−cτ)], {event}, simulated", simulated)

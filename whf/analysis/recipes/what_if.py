@@ -28,10 +28,8 @@ def headline(scenario: Scenario, show: Show) -> None:
 def compare(scenario: Scenario, show: Show) -> None:
     """A curve for the scenario, and for each variant that has the same quantity and input."""
     quantity = choices.chosen_quantity(scenario)
-    axis, tol = (
-        choices.chosen_axis(scenario, quantity, "against"),
-        choices.chart_tol(scenario, quantity),
-    )
+    axis = choices.chosen_axis(scenario, quantity, "against")
+    tol = choices.chart_tol(scenario, quantity)
     points = axis.points(choices.curve_points(scenario, quantity, axis.input))
     for name, case in [*((v.name, v) for v in scenario.variants), ("Now", scenario)]:
         with suppress(ModelError):
@@ -72,10 +70,8 @@ def heat(scenario: Scenario, show: Show) -> None:
 def target(scenario: Scenario, show: Show) -> None:
     """The values of one input at which the quantity meets its target."""
     quantity = choices.chosen_quantity(scenario)
-    axis, tol = (
-        choices.chosen_axis(scenario, quantity, "unknown"),
-        choices.chart_tol(scenario, quantity),
-    )
+    axis = choices.chosen_axis(scenario, quantity, "unknown")
+    tol = choices.chart_tol(scenario, quantity)
     usual = None
     with suppress(ModelError, MethodError):
         baseline = (*scenario.variants, scenario)[0]

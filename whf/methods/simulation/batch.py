@@ -2,19 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from whf import checks, limits
 from whf.checks import Array
 from whf.errors import MethodError
+from whf.methods.progress import Progress, silent
 from whf.methods.simulation.engine import Legs
 from whf.model import Model
 
 Seed = int | np.random.Generator | None
-Progress = Callable[[float], Any] | None
-"""Called now and then with the share of the work that is done."""
 
 CHUNK = 65_536  # paths moved together: enough to keep NumPy busy, in a few megabytes
 MOST_WORK = 3e9  # events on all paths together, which is a minute or two
@@ -30,12 +28,17 @@ class Batch:
     names: tuple[str, ...]
     paths: int
     rng: np.random.Generator
-    progress: Progress = None
+    progress: Progress
     repeats: int = 1  # how many such batches the caller will run
 
     @classmethod
     def of(
-        cls, model: Model, start: str | int | None, paths: int, seed: Seed, progress: Progress
+        cls,
+        model: Model,
+        start: str | int | None,
+        paths: int,
+        seed: Seed,
+        progress: Progress | None = None,
     ) -> "Batch":
         starts = model.starts(start)
         if not (seed is None or isinstance(seed, np.random.Generator)):
@@ -45,7 +48,7 @@ class Batch:
             tuple(model.states[i] for i in starts),
             checks.count(paths, "The number of paths", 1, limits.PATHS),
             np.random.default_rng(seed),
-            progress,
+            progress or silent,
         )
 
     def chunks(self, size: int = CHUNK) -> Iterator[Array]:
@@ -55,8 +58,7 @@ class Batch:
         for first in range(0, total, size):
             last = min(first + size, total)
             yield turns[first % len(self.starts) :][: last - first]
-            if self.progress:
-                self.progress(last / total)
+            self.progress(last / total)
 
     def check_work(
         self,

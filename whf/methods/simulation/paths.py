@@ -53,7 +53,7 @@ def trace(
     """Paths held between `walls`, each with the time at which it first meets `goal`."""
     horizon = checks.number(horizon, "The horizon", positive=True)
     paths = checks.count(paths, "The number of sample paths", 1, limits.POINTS)
-    batch = Batch.of(goal.model, goal.model.state_index(start), paths, seed, None)
+    batch = Batch.of(goal.model, goal.model.state_index(start), paths, seed)
     chain, steps, total = Chain(goal.model), [], 0
     for legs in walk(chain, walls, batch.starts.repeat(paths), horizon, batch.rng):
         steps.append(vars(legs))

@@ -1,4 +1,4 @@
-"""The simulated counterparts of `first_passage` and `sweep`."""
+"""The simulated counterparts of `first_passage` and `sweep`, whose level has no walls."""
 
 from dataclasses import replace
 
@@ -7,7 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from whf import checks
-from whf.methods.simulation.batch import Batch, Progress, Seed
+from whf.methods.progress import Progress, part
+from whf.methods.simulation.batch import Batch, Seed
 from whf.methods.simulation.discount import discounted
 from whf.methods.simulation.estimate import Estimate
 from whf.methods.simulation.passage import Goal, barrier
@@ -25,7 +26,7 @@ def simulate(
     start: str | int | None = None,
     totals: bool = False,
     horizon: float | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> Estimate:
     """Estimate `first_passage` from `paths` paths per start state, or from `start` alone.
 
@@ -50,7 +51,7 @@ def simulate_sweep(
     start: str | int | None = None,
     totals: bool = False,
     horizon: float | None = None,
-    progress: Progress = None,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """`simulate` at each of `points`, as a tidy table. One set of paths serves a sweep in c.
 
@@ -67,8 +68,8 @@ def simulate_sweep(
 
     tables = []
     for k, moved in enumerate([_moved(goal, over, x) for x in values]):
-        part = replace(batch, repeats=len(values), progress=_part(progress, k, len(values)))
-        tables.append(_table(discounted(moved, part, discount, horizon, not totals).at(0)))
+        one = replace(batch, repeats=len(values), progress=part(batch.progress, k, len(values)))
+        tables.append(_table(discounted(moved, one, discount, horizon, not totals).at(0)))
         tables[-1].insert(0, over, values[k])
     return pd.concat(tables, ignore_index=True)
 
@@ -79,10 +80,6 @@ def _moved(goal: Goal, over: str, value: float) -> Goal:
     times = goal.model.switch_times.copy()
     times[int(over[1:]) - 1] = value
     return replace(goal, model=replace(goal.model, switch_times=times))
-
-
-def _part(progress: Progress, index: int, parts: int) -> Progress:
-    return None if progress is None else lambda share: progress((index + share) / parts)
 
 
 def _table(estimate: Estimate) -> pd.DataFrame:
