@@ -8,7 +8,7 @@ import pytest
 
 from tests.io.sheets import xlsx
 from whf import ModelError, limits
-from whf.io.tables import Reading, Unclear, parse_generator, read_generator
+from whf.io.tables import Reading, Unclear, parse_generator, parse_schedule, read_generator
 
 STATES = ["dry", "wet", "storm"]
 MATRIX = np.array([[-0.75, 0.5, 0.25], [2, -3.5, 1.5], [0, 4, -4]])
@@ -246,3 +246,16 @@ def test_limits():
         archive.writestr("xl/sharedStrings.xml", " " * (limits.FILE_BYTES + 1))
     with pytest.raises(ModelError, match="Unpacked, the workbook is over"):
         read(packed.getvalue())
+
+
+@pytest.mark.parametrize("parse", [parse_generator, parse_schedule])
+def test_a_long_wrong_file_is_refused_before_its_end_is_read(parse):
+    overlong = "x" * 200_000  # reading this line would give another message
+    with pytest.raises(ModelError, match=r"too large|needs a header"):
+        parse("junk\n" * 1000 + overlong, Reading())
+
+
+def test_many_skipped_lines_do_not_hide_killing():
+    reading = Reading()
+    parse_generator("A remark\n" * 30 + "-5,2\n1,-1", reading)
+    assert len(reading.notes) == 11 and "killed" in reading.notes[-1]

@@ -11,7 +11,7 @@ from tests.cases import PAPER, random_model
 from tests.io.sheets import HOSTILE, xlsx
 from whf import ModelError
 from whf.generator import with_diagonal
-from whf.io.tables import Reading, Unclear, parse_schedule, read_schedule, templates
+from whf.io.tables import Reading, Unclear, long_table, parse_schedule, read_schedule, templates
 from whf.io.tables.applying import with_schedule
 
 LONG = """regime,start time,from,to,rate
@@ -94,6 +94,13 @@ def test_from_a_path(tmp_path):
 def test_bad_schedules_name_the_cause(data, cause):
     with pytest.raises(ModelError, match=cause):
         read(data)
+
+
+def test_a_table_that_is_read_only_in_part_is_refused(monkeypatch):
+    monkeypatch.setattr(whf.limits, "TABLE_CELLS", 80)
+    monkeypatch.setattr(long_table, "MOST_ROWS", 20)
+    with pytest.raises(ModelError, match="over 80 cells"):
+        read(LONG + "A remark\n" * 20 + "late,9,e+,e-,1")
 
 
 def test_a_late_first_regime_is_asked_about():

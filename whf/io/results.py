@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import whf
 from whf.errors import MethodError
 from whf.io.csv_text import csv_text
 from whf.io.numbers import format_number
+from whf.passage import pi, psi
 from whf.result import Result, show
 from whf.scenario import Scenario
 from whf.tank import EVENTS, Tank
@@ -94,10 +94,10 @@ def _questions(scenario: Scenario) -> Iterator[tuple[str, str, Callable[[], Resu
     model, c, level, tank = scenario.model, scenario.c, scenario.level, scenario.tank
     at = f"c = {format_number(c)}"
     for sign, mark in ("+⁺", "-⁻"):
-        yield f"pi{sign}", f"Π{mark} at {at}", partial(whf.pi, model, sign, c)
+        yield f"pi{sign}", f"Π{mark} at {at}", partial(pi, model, sign, c)
     for sign, mark in ("+⁺", "-⁻") if level else ():
         title = f"Ψ{mark} at {at}, level {format_number(level)}"
-        yield f"psi{sign}", title, partial(whf.psi, model, sign, c, level)
+        yield f"psi{sign}", title, partial(psi, model, sign, c, level)
     if tank is None:
         return
     within = f"{format_number(scenario.horizon)} {scenario.time_unit}".strip()

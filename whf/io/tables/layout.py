@@ -9,7 +9,7 @@ from whf.io.tables.reading import Reading
 from whf.io.tables.sheet import NO_VALUE, Row, Sheet, folded, is_number, is_word, label
 
 CORNER = "from \\ to"
-_MARGIN = 50  # rows or columns of labels, titles and notes
+MOST_ROWS = limits.STATES + 50  # or columns, with room for labels, titles and notes
 _TOTALS = ("total", "totals", "sum", "row sum", "grand total")
 
 
@@ -24,7 +24,7 @@ class Layout:
 def find_matrix(sheet: Sheet, reading: Reading) -> Layout:
     if any({"from", "to", "rate"} <= set(map(folded, row.cells[:20])) for row in sheet.rows[:5]):
         raise ModelError("This lists one transition a line. Import it as a whole schedule.")
-    if max(len(sheet.rows), *(len(row.filled) for row in sheet.rows)) > limits.STATES + _MARGIN:
+    if max(len(sheet.rows), *(len(row.filled) for row in sheet.rows)) > MOST_ROWS:
         raise ModelError(f"The table is too large; reduce the states to {limits.STATES}.")
     above, body, below = _split(_without_side_notes(sheet, reading))
     columns = sorted({j for row in body for j, cell in enumerate(row.cells) if cell != ""})
@@ -41,7 +41,7 @@ def find_matrix(sheet: Sheet, reading: Reading) -> Layout:
     # In a template every line under the corner is a state, whatever it is called.
     totals = () if corner == CORNER else _TOTALS
     if header and folded(header[max(header)]) in totals:
-        reading.note(f"The column “{header.pop(max(header))}” was skipped.")
+        reading.note(f"The column “{header.pop(max(header))}” was skipped.", "skipped")
         columns = list(header)
     if side is not None and len(body) > 1 and folded(body[-1].cell(side)) in totals:
         _note_skipped(sheet, [body.pop()], reading)
@@ -116,4 +116,5 @@ def _check_square(sheet: Sheet, body: list[Row], columns: list[int], labelled: b
 
 def _note_skipped(sheet: Sheet, rows: list[Row], reading: Reading) -> None:
     for row in rows:
-        reading.note(f"{sheet.place(row)} was skipped: “{' '.join(map(label, row.filled))[:60]}”.")
+        text = " ".join(map(label, row.filled))
+        reading.note(f"{sheet.place(row)} was skipped: “{text[:60]}”.", "skipped")

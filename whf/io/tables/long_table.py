@@ -11,7 +11,7 @@ from whf import checks, limits
 from whf.errors import ModelError
 from whf.io.tables.matrix import Matrix, complete
 from whf.io.tables.reading import Reading, Unclear
-from whf.io.tables.sheet import Cell, Numbers, Row, Sheet, folded, is_number, label
+from whf.io.tables.sheet import Cell, Numbers, Row, Sheet, check_cells, folded, is_number, label
 from whf.model import state_names
 
 HEADINGS = {
@@ -22,6 +22,8 @@ HEADINGS = {
     "rate": r"(transition ?)?rate|value",
 }
 NEEDED = ("start", "from", "to", "rate")
+MOST_ROWS = limits.TABLE_CELLS // len(NEEDED)
+HEADER_ROWS = 20  # the header is among the first so many
 
 Record = dict[str, Cell]
 
@@ -34,7 +36,7 @@ class Regime(NamedTuple):
 
 def find_header(sheet: Sheet, needed: Collection[str]) -> tuple[int, dict[str, int]] | None:
     """The index of the header row, and the column of each heading."""
-    for k, row in enumerate(sheet.rows[:20]):
+    for k, row in enumerate(sheet.rows[:HEADER_ROWS]):
         plain = [_heading(cell) for cell in row.cells[:100]]
         found = [
             (h, j) for j, x in enumerate(plain) for h in HEADINGS if re.fullmatch(HEADINGS[h], x)
@@ -60,11 +62,12 @@ def read_starts(sheet: Sheet, reading: Reading) -> list[tuple[str, float]]:
 
 def read_regimes(sheet: Sheet, reading: Reading, known: Sequence[str]) -> list[Regime]:
     """A pair that is not listed has rate 0, and a diagonal entry is needed only for killing."""
-    records = list(_records(sheet, NEEDED, reading))
+    check_cells(len(NEEDED) * len(sheet.rows))
+    records = list(_transitions(sheet, reading))
     if not records:
         raise ModelError("The table has a header, but no lines under it.")
-    numbers = Numbers((r[key] for _, r in records for key in ("start", "rate")), sheet, reading)
     states, position = _states(records, known)
+    numbers = Numbers((r[key] for _, r in records for key in ("start", "rate")), sheet, reading)
     regimes: dict[str, Regime] = {}
     listed: dict[tuple[str, int, int], str] = {}
     for place, record in records:
@@ -100,7 +103,9 @@ def _records(
     last: Record = {"regime": "", "start": ""}
     for row in sheet.rows[top + 1 :]:
         if _is_aside(row, header):
-            reading.note(f"{sheet.place(row)} was skipped: “{label(row.filled[0])[:60]}”.")
+            reading.note(
+                f"{sheet.place(row)} was skipped: “{label(row.filled[0])[:60]}”.", "skipped"
+            )
             continue
         if any(cell != "" for cell in row.cells[len(header.cells) :]):
             raise ModelError(
@@ -111,6 +116,14 @@ def _records(
             record |= last
         last = {key: record[key] for key in last}
         yield sheet.place(row), record
+
+
+def _transitions(sheet: Sheet, reading: Reading) -> Iterator[tuple[str, Record]]:
+    for place, record in _records(sheet, NEEDED, reading):
+        for end in ("from", "to"):
+            if record[end] == "":
+                raise ModelError(f"{place} has no “{end}” state.")
+        yield place, record
 
 
 def _is_aside(row: Row, header: Row) -> bool:
@@ -126,10 +139,8 @@ def _states(
     spelt = {folded(name): name for name in known}
     names: dict[Cell, str] = {}
     for end in ("from", "to"):
-        for place, record in records:
+        for _, record in records:
             cell = record[end]
-            if cell == "":
-                raise ModelError(f"{place} has no “{end}” state.")
             if cell not in names:
                 name = label(cell)
                 names[cell] = name if name in known else spelt.setdefault(folded(cell), name)
@@ -146,7 +157,7 @@ def _check_spelling(name: str, states: tuple[str, ...], reading: Reading) -> Non
     if close and not reading.similar_names:
         mends = {"Keep both states": {"similar_names": True}}
         raise Unclear(f"{doubt} Is it “{close[0]}”, misspelt?", mends)
-    reading.note(doubt)
+    reading.note(doubt, "spelling")
 
 
 def _regime(

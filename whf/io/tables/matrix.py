@@ -15,7 +15,7 @@ from whf.generator import (
     with_diagonal,
 )
 from whf.io.tables.cells import read_sheets
-from whf.io.tables.layout import Layout, find_matrix
+from whf.io.tables.layout import MOST_ROWS, Layout, find_matrix
 from whf.io.tables.reading import Mends, Reading, Unclear
 from whf.io.tables.sheet import NO_VALUE, Numbers, Sheet, folded, is_number, listing
 from whf.model import state_names
@@ -33,7 +33,7 @@ class Matrix:
 
 def parse_generator(data: bytes | str, reading: Reading) -> Matrix:
     """The generator in a file's bytes or in pasted text."""
-    sheets = with_numbers(read_sheets(data, reading), reading)
+    sheets = with_numbers(read_sheets(data, reading, MOST_ROWS + 1), reading)  # one too many
     if len(sheets) > 1:
         names = [sheet.name for sheet in sheets]
         raise Unclear(
@@ -46,8 +46,10 @@ def parse_generator(data: bytes | str, reading: Reading) -> Matrix:
 def with_numbers(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
     """The sheets that are more than notes."""
     kept = [s for s in sheets if any(is_number(cell) for row in s.rows for cell in row.cells)]
-    for name in {s.name for s in sheets} - {s.name for s in kept or sheets}:
-        reading.note(f"Sheet “{name}” was skipped: it holds no numbers.")
+    names = {sheet.name for sheet in kept or sheets}
+    for sheet in sheets:
+        if sheet.name not in names:
+            reading.note(f"Sheet “{sheet.name}” was skipped: it holds no numbers.", "skipped")
     return kept or sheets[:1]
 
 
@@ -82,7 +84,7 @@ def complete(values: Array, name: str, states: tuple[str, ...], reading: Reading
                 f"{row}. That looks like rounding, but as it stands it would kill paths.",
                 _RECOMPUTE | {"Keep it as killing": {"diagonal": "keep"}},
             )
-        reading.note(f"{row}, so paths in that state are killed at that rate.")
+        reading.note(f"{row}, so paths in that state are killed at that rate.", "killing")
     return values
 
 

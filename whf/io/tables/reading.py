@@ -1,10 +1,13 @@
 """How to read a table where the table itself does not say."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
 from whf import checks
 from whf.errors import ModelError
+
+MOST_NOTES = 10  # of one kind
 
 Mends = dict[str, dict[str, Any]]
 """What a mend is called, and the options of `Reading` that it sets."""
@@ -25,6 +28,7 @@ class Reading:
     similar_names: bool = False  # states with nearly the same name are meant to differ
     shift_times: bool = False  # count time from the first regime's start
     notes: list[str] = field(default_factory=list, init=False)
+    _kinds: Counter[str] = field(default_factory=Counter, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
@@ -32,8 +36,10 @@ class Reading:
         if self.diagonal is not None:
             checks.choice(self.diagonal, "diagonal", ("recompute", "keep"))
 
-    def note(self, text: str) -> None:
-        if text not in self.notes and len(self.notes) < 10:
+    def note(self, text: str, kind: str = "") -> None:
+        """Notes that can come by the hundred have a `kind`, so that they crowd out no others."""
+        if self._kinds[kind] < MOST_NOTES and text not in self.notes:
+            self._kinds[kind] += 1
             self.notes.append(text)
 
 

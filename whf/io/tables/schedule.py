@@ -12,7 +12,7 @@ from whf import limits
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.io.tables import long_table
-from whf.io.tables.cells import read_sheets
+from whf.io.tables.cells import is_workbook, read_sheets
 from whf.io.tables.long_table import Regime
 from whf.io.tables.matrix import read_matrix, with_numbers
 from whf.io.tables.reading import Reading, Unclear
@@ -39,19 +39,24 @@ class Schedule:
 
 def parse_schedule(data: bytes | str, reading: Reading, known: Sequence[str] = ()) -> Schedule:
     """`known` states keep their spelling, even those that differ only in letter case."""
-    sheets = with_numbers(read_sheets(data, reading), reading)
+    if not is_workbook(data):
+        _check_header(read_sheets(data, reading, long_table.HEADER_ROWS)[0])
+    sheets = with_numbers(read_sheets(data, reading, long_table.MOST_ROWS + 1), reading)
     long = [sheet for sheet in sheets if long_table.find_header(sheet, long_table.NEEDED)]
     if len(long) > 1:
         mends = {f"Read “{sheet.name}”": {"sheet": sheet.name} for sheet in long[:12]}
         raise Unclear("The workbook has a long table on several sheets.", mends)
     if long:
         return _join(long_table.read_regimes(long[0], reading, known), reading)
-    if not sheets[0].name:
+    return _join(list(_sheet_regimes(sheets, reading)), reading)
+
+
+def _check_header(top: Sheet) -> None:
+    if not long_table.find_header(top, long_table.NEEDED):
         raise ModelError(
             "A schedule needs a header with the columns regime, start time, from, to and rate, "
-            f"but the table starts with {listing([label(c) for c in sheets[0].rows[0].filled])}."
+            f"but the table starts with {listing([label(c) for c in top.rows[0].filled[:9]])}."
         )
-    return _join(list(_sheet_regimes(sheets, reading)), reading)
 
 
 def _sheet_regimes(sheets: list[Sheet], reading: Reading) -> Iterator[Regime]:

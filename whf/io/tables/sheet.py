@@ -81,7 +81,8 @@ class Numbers:
         if self.decimal:
             return self.decimal
         if "," in cell and self.trust_commas:
-            self.reading.note(f"Commas were read as decimal marks: {cell} is {found[',']:g}.")
+            text = f"Commas were read as decimal marks: {cell} is {found[',']:g}."
+            self.reading.note(text, "commas")
             return ","
         if "," not in cell and not self.doubt_points:
             return "."

@@ -10,7 +10,8 @@ from whf.io import disk
 from whf.io.tables.reading import Reading
 from whf.io.tables.sheet import Cell, Row, Sheet, check_cells, listing
 
-_ZIP, _OLD_EXCEL = SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_XLSX, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # the bytes that each starts with
+SIGNATURES = (_XLSX, _OLD_EXCEL)
 
 
 def read_sheets(data: bytes, reading: Reading) -> list[Sheet]:
@@ -43,7 +44,7 @@ def _sheets(data: bytes, reading: Reading) -> Iterator[Sheet]:
     count = 0
     for computed, written in zip(results.worksheets, formulas.worksheets, strict=True):
         if computed.sheet_state != "visible" and computed.title != reading.sheet:
-            reading.note(f"The hidden sheet “{computed.title}” was skipped.")
+            reading.note(f"The hidden sheet “{computed.title}” was skipped.", "skipped")
             continue
         computed.reset_dimensions()  # the size that a sheet declares is often wrong
         written.reset_dimensions()
