@@ -7,7 +7,7 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "whf"
 LAYERS = [
-    "errors limits checks generator model result plumbing view",
+    "errors limits checks generator labels model result plumbing view",
     "factorization",
     "methods",
     "passage tank",

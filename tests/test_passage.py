@@ -155,3 +155,9 @@ def test_bad_arguments(change, message):
 def test_the_library_does_not_import_the_dashboard():
     code = "import sys, whf; print({'streamlit', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_auto_goes_on_to_the_grid_when_the_clock_breaks_down():
+    model = whf.Model(np.zeros((2, 4, 4)), [8], [-1, -1e-4, 1e-3, 1])
+    found = whf.first_passage(model, "-", 0, 8)
+    assert np.abs(found.values - np.diag([1, 1, 0, 0])).max() <= found.error

@@ -18,6 +18,7 @@ from whf import checks, limits
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.generator import check_generator, killing_rates, square
+from whf.labels import common_order, in_order
 
 SIGNS = {"+": 1.0, "-": -1.0}
 
@@ -28,6 +29,7 @@ class Model:
 
     `generators` holds one matrix per regime and `switch_times` one time fewer. `rates` has one
     entry per state, or one such row per regime. A row that sums below zero kills the path.
+    Labelled pandas tables name the states, and are matched by their labels.
     """
 
     generators: Array
@@ -44,14 +46,17 @@ class Model:
         states: Sequence[str] | None = None,
         period: float | None = None,
     ) -> None:
-        matrices = _matrices(generators)
-        names = state_names(states, len(matrices[0]))
+        listed = _regimes(generators)
+        given = None if states is None else state_names(states, len(square(listed[0], "Regime 1")))
+        order = common_order(listed, given)
+        matrices = _matrices(listed, order)
+        names = given or state_names(order, len(matrices[0]))
         checked = [check_generator(g, f"Regime {k + 1}", names) for k, g in enumerate(matrices)]
         times = _switch_times(switch_times, len(matrices))
         vars(self).update(
             generators=np.array(checked),
             switch_times=times,
-            rates=check_rates(rates, names, len(matrices)),
+            rates=check_rates(in_order(rates, order or given, "rates"), names, len(matrices)),
             states=names,
             period=_period(period, times),
         )
@@ -101,6 +106,10 @@ class Model:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._key == other._key
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Copies are built anew, so that their arrays are read-only too."""
+        return Model, (self.generators, self.switch_times, self.rates, self.states, self.period)
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -158,7 +167,7 @@ def _listed(value: Any, complaint: str) -> list[Any]:
         raise ModelError(complaint) from None
 
 
-def _matrices(generators: object) -> list[Array]:
+def _regimes(generators: object) -> list[Any]:
     complaint = "generators must be a list of square matrices, one for each regime."
     listed = _listed(generators, complaint)
     if not listed:
@@ -167,13 +176,18 @@ def _matrices(generators: object) -> list[Array]:
         raise ModelError(f"There are {len(listed):,} regimes; reduce them to {limits.REGIMES:,}.")
     if hasattr(generators, "columns") or checks.array(listed[0], "Regime 1").ndim < 2:
         raise ModelError(f"{complaint} For a single regime, write [matrix].")
+    return listed
+
+
+def _matrices(listed: list[Any], order: list[str] | None) -> list[Array]:
     first = square(listed[0], "Regime 1")
     if first.size * len(listed) > limits.GENERATOR_ENTRIES:
         raise ModelError(
             f"The generators hold over {limits.GENERATOR_ENTRIES:,} entries; "
             "reduce the states or the regimes."
         )
-    matrices = [square(g, f"Regime {k + 1}") for k, g in enumerate(listed)]
+    named = {f"Regime {k + 1}": matrix for k, matrix in enumerate(listed)}
+    matrices = [square(in_order(g, order, name, square=True), name) for name, g in named.items()]
     for k, matrix in enumerate(matrices):
         if matrix.shape != first.shape:
             raise ModelError(

@@ -35,6 +35,8 @@ class Result:
         return labelled(self.values, self.axes)
 
     def __repr__(self) -> str:
+        if not self.values.size:
+            return f"No entries: the shape is {self.values.shape}, as no state moves that way."
         table = self.to_frame().to_string(float_format=lambda x: show(x, self.error))
         missed = "" if self.converged else f", above the tolerance of {self.tol:g}"
         return f"{table}\nerror ≤ {self.error:.1e}{missed} ({self.method})"

@@ -20,6 +20,7 @@ from whf.errors import MethodError
 from whf.factorization import riccati
 from whf.factorization.absorption import absorb
 from whf.generator import check_generator, killing_rates, square, with_diagonal
+from whf.labels import in_order, labels
 from whf.model import check_rates, state_names
 
 TRUSTED_DOUBLINGS = 11  # up to here, plain doubling keeps 13 digits
@@ -47,7 +48,9 @@ class Factorization:
 
 def factorize(generator: ArrayLike, rates: ArrayLike, c: float) -> Factorization:
     """The four Wiener-Hopf factors of one generator at the discount rate c ≥ 0."""
-    matrix = square(generator, "The generator")
+    order = labels(generator)
+    matrix = square(in_order(generator, order, "The generator", square=True), "The generator")
+    rates = in_order(rates, order, "rates")
     states = state_names(None, len(matrix))
     checked = check_generator(matrix, "The generator", states)
     return factors(checked, check_rates(rates, states, 1).ravel(), checks.number(c, "c"))

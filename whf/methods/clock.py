@@ -28,6 +28,7 @@ class Clock(Ladder):
     """The order is the number of stages a regime."""
 
     method = "clock"
+    fallback = "method='grid'"
     power = 3
 
     def __init__(self, problem: Problem, tol: float) -> None:

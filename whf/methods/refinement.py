@@ -29,6 +29,7 @@ class Ladder(ABC):
     """A method at a rising series of orders."""
 
     method: str
+    fallback: str  # what to try where this method gives up
     orders: tuple[int, ...]
     power: int  # the error falls at least like order⁻ᵖᵒʷᵉʳ
     separable = False  # whether `only` can leave points out
@@ -50,10 +51,9 @@ class Ladder(ABC):
 
     def check_work(self) -> None:
         if self.least_seconds() > MOST_SECONDS:
-            other = "method='grid'" if self.method == "clock" else "simulation"
             raise MethodError(
                 f"The {self.method} method would need over {self.least_seconds() / 60:.2g} "
-                f"minutes. Reduce the states, regimes, points or time span, or use {other}."
+                f"minutes. Reduce the states, regimes, points or time span, or use {self.fallback}."
             )
 
     def climb(self, tol: float, patience: float | None = None) -> Solution:
@@ -72,7 +72,7 @@ class Ladder(ABC):
             pass
         raise MethodError(
             f"The {self.method} method broke down: the model's numbers are too far apart in size. "
-            "Bring them closer together, or use simulation."
+            f"Bring them closer together, or use {self.fallback}."
         )
 
     def _refine(self, tol: float, patience: float) -> Solution:

@@ -16,6 +16,7 @@ from whf.model import Model
 
 INVERSIONS = ("gaver", "stehfest", "talbot", "euler")
 QUICK = 0.1  # seconds that the clock may always take
+SECOND_OPINION = 10.0  # seconds that another method may need, once one has answered
 METHODS = ("auto", "clock", "grid", *INVERSIONS)
 
 
@@ -49,13 +50,19 @@ def ladder(problem: Problem, method: str, tol: float) -> Ladder:
 def _choose(problem: Problem, tol: float) -> Solution:
     """The first attempt to meet `tol`, or else the best."""
     found: list[Solution] = []
+    refusals: dict[str, MethodError] = {}
     for method, patience in _attempts(problem, tol):
-        if method.least_seconds() <= (patience or (10 if found else MOST_SECONDS)):
+        if (patience or found) and method.least_seconds() > (patience or SECOND_OPINION):
+            continue
+        try:
             found.append(method.climb(tol, patience))
-            if found[-1].errors.max() <= tol:
-                break
-    if not found:  # this raises the reason
-        return Backward(problem, tol).climb(tol)
+        except MethodError as error:
+            refusals[method.method] = error
+            continue
+        if found[-1].errors.max() <= tol:
+            break
+    if not found:
+        raise refusals["grid"]
     return min(found, key=lambda solution: solution.errors.max())
 
 

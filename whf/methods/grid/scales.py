@@ -48,6 +48,7 @@ class Grid(Ladder, ABC):
     """The order is the resolution: about the cells, and the steps, for each doubling of scale."""
 
     method = "grid"
+    fallback = "simulation"
     power = 2
     orders = (2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200, 300)
     scales: Scales
