@@ -23,7 +23,12 @@ main, side = st.columns([73, 27], gap="medium")
 with main:
     titles = {key: title for key, (title, _) in STUDIES.items()}
     study = widgets.choice(
-        "Study", "view.methods.study", titles, kind="segments", label_visibility="collapsed"
+        "Study",
+        "view.methods.study",
+        titles,
+        kind="segments",
+        label_visibility="collapsed",
+        wrap=True,
     )
 with side:
     with st.container(border=True, gap="xsmall"):

@@ -138,3 +138,22 @@ def test_fifty_states_can_be_edited(app):
     )
     app.fill_cell("generator-0", 48, 49, "2")
     assert app.scenario().model.generators[0, 48, 48] == -2
+
+
+def test_no_cell_hides_its_exponent(app):
+    rates = np.full((8, 8), 5.94321e-4)
+    np.fill_diagonal(rates, -7 * rates[0, 1])
+    app.open(scenario=whf.Scenario(whf.Model([rates], [], [1, -1] * 4)))
+    cell = app.cell("generator-0", 0, 1)
+    expect(cell).to_have_value("≈5.943e-4")
+    assert cell.evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+def test_the_chart_grows_with_the_screen(app):
+    chart = app.open().widget("sweep").locator(".main-svg").first
+    small = chart.bounding_box()["height"]
+    app.page.set_viewport_size({"width": 1920, "height": 1080})
+    app.page.wait_for_function(
+        "([chart, least]) => chart.clientHeight > least", arg=[chart.element_handle(), small + 200]
+    )
+    expect(app.page.get_by_role("slider")).to_be_in_viewport()

@@ -92,3 +92,11 @@ def test_every_panel_of_a_scenario_without_a_tank(app):
     app.fill_cell("states", 1, 1, "3")
     app.fill("tank.capacity", "")
     assert "unstable" in app.alerts()[0]
+
+
+def test_refused_text_is_applied_once_another_box_allows_it(app):
+    app.open("/tank").fill("tank.capacity", "0.5")
+    assert "above the capacity" in app.alerts()[0]
+    app.fill("tank.level", "0.25")
+    tank = app.scenario().tank
+    assert not app.alerts() and (tank.level, tank.capacity) == (0.25, 0.5)

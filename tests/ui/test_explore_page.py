@@ -9,6 +9,9 @@ from streamlit.testing.v1 import AppTest
 
 import whf
 from tests.cases import PAPER, random_model
+from whf import limits
+from whf.analysis.exploration import exploration
+from whf.presets import PRESETS
 from whf.ui.state import Session
 
 APP = str(Path(__file__).parents[2] / "app.py")
@@ -63,7 +66,7 @@ def test_an_odd_scenario_gets_a_chart_and_no_error(name):
 
 def test_a_refusal_is_shown_and_the_editors_stay():
     app = opened(replace(with_model(period=10), c=0))
-    assert any("needs c above 0" in warning.value for warning in app.warning)
+    assert ["needs c above 0" in warning.value for warning in app.warning] == [True]
     app.text_input(key="c").set_value("1")
     assert not ran(app).warning
 
@@ -92,3 +95,22 @@ def test_the_slider_keeps_its_range_while_it_moves():
     app.slider[0].set_value(1.5)
     assert (ran(app).slider[0].min, app.slider[0].max) == before
     assert app.session_state.session.scenario.c == 1.5
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_preset_opens_on_the_lines_that_it_names_and_on_enough_points(name):
+    plot, named = exploration(PRESETS[name]), PRESETS[name].view.explore.entries
+    assert set(named) <= {q.key for q in plot.lines} and plot.count >= 17
+
+
+def test_a_file_too_large_to_open_is_not_offered(monkeypatch):
+    def page(scenario):
+        from whf.ui.saving import scenario_download
+
+        scenario_download("Save", scenario, "scenario.json")
+
+    monkeypatch.setattr(limits, "FILE_BYTES", 20_000)
+    for states, fits in ((10, True), (40, False)):
+        app = ran(AppTest.from_function(page, args=(whf.Scenario(random_model(0, states, 2)),)))
+        assert bool(app.get("download_button")) == fits
+        assert any("over the limit" in error.value for error in app.error) != fits

@@ -6,6 +6,7 @@ import whf
 from whf.presets import PRESETS
 from whf.ui.tank.plumbing import write_plumbing
 from whf.ui.tank.question import Question, percent
+from whf.ui.tank.tables import time_cell
 
 RESERVOIR = PRESETS["reservoir"]
 COLUMNS = [None, 0, 1, 2, 3]
@@ -81,3 +82,11 @@ def test_a_blank_rate_keeps_valves_open():
 def test_bad_cells_are_named(typed, message):
     with pytest.raises(whf.ModelError, match=message):
         write_plumbing(COLUMNS, RESERVOIR, typed)
+
+
+@pytest.mark.parametrize(
+    ("time", "error", "shown"),
+    [(21.97, 0.025, "22.0"), (39.19, 0.6, "39"), (1234.5678, 0, "1,235"), (0.4, 3, "0.4")],
+)
+def test_a_time_shows_only_the_digits_it_has(time, error, shown):
+    assert time_cell(time, error) == shown

@@ -8,6 +8,7 @@ from whf.analysis.curves import Curve
 from whf.analysis.inputs import find_input
 from whf.analysis.quantities import Estimate, Quantity
 from whf.analysis.targets import Crossing, Solution
+from whf.ui import words
 from whf.ui.what_if import wording
 from whf.ui.what_if.target import verdict
 
@@ -23,7 +24,7 @@ def test_numbers_show_no_more_digits_than_they_have():
 
 def test_errors_are_rounded_up():
     assert wording.error(RISK, 2.1e-4) == "0.03 percentage points"
-    assert wording.plus_minus(1234.5678, 0.04) == "1,234.57 ± 0.05"
+    assert words.plus_minus(1234.5678, 0.04) == "1,234.57 ± 0.05"
 
 
 def test_a_small_change_shows_two_different_numbers():
@@ -34,17 +35,17 @@ UP, DOWN = Crossing(1.5, 0.01, rising=True, jumps=False), Crossing(2.5, 0.01, Fa
 
 
 @pytest.mark.parametrize(
-    ("target", "crossings", "words"),
+    ("target", "crossings", "phrases"),
     [
-        (0.3, (UP,), ["1.49 or less", "equals 30% at 1.5 ± 0.01"]),
+        (0.3, (UP,), ["1.49 or less", "equals 30% at 1.50 ± 0.01"]),
         (0.3, (UP, DOWN), ["at 2 values", "jumps over 30% at 2.5"]),
         (0.1, (), ["10% is out of reach", "20.00%", "from 1 to 3"]),
         (0.9, (), ["Always under 90%", "40.00%"]),
         (0.2, (), ["cannot be told from 20%", "several values"]),
     ],
 )
-def test_the_verdict_tells_the_outcomes_of_a_search_apart(target, crossings, words):
+def test_the_verdict_tells_the_outcomes_of_a_search_apart(target, crossings, phrases):
     curve = Curve(np.array([1, 2, 3]), np.array([0.2, 0.4, 0.2]), np.full(3, 1e-5), True)
     item = find_input(whf.Scenario(PAPER), "s1")
     text = verdict(RISK, item, Solution(target, crossings, curve)).replace("\\", "")
-    assert [word for word in words if word not in text] == []
+    assert [phrase for phrase in phrases if phrase not in text] == []

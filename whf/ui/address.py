@@ -1,13 +1,12 @@
 """The address bar holds the scenario: read once when a session starts, written on every run."""
 
-from functools import partial
-
 import streamlit as st
 
 from whf.errors import ModelError
-from whf.io import link, scenario_file
+from whf.io import link
 from whf.scenario import Scenario
 from whf.ui import escape, state
+from whf.ui.saving import scenario_download
 from whf.ui.server import opening_scenario
 
 # Streamlit adds a history entry whenever the query changes, which would make Back useless.
@@ -51,8 +50,7 @@ def show_notices() -> None:
             st.error(escape.markdown(text), icon=":material/link_off:")
         if too_large:
             st.info(escape.markdown(too_large), icon=":material/link_off:")
-            contents = partial(scenario_file.dumps, scenario)
-            st.download_button("Save the file", contents, "scenario.json", on_click="ignore")
+            scenario_download("Save the file", scenario, "scenario.json")
 
 
 def _encoded(scenario: Scenario) -> tuple[str, str]:

@@ -28,12 +28,11 @@ def show_chart(
     *,
     data: pd.DataFrame | None = None,
     slot: DeltaGenerator | None = None,
-    stretch: bool = False,
 ) -> DeltaGenerator:
     """Draw a figure. `title` describes it to screen readers and in exports.
 
     To draw theory first and simulation later, pass the returned slot to a second call.
-    With `stretch` it fills its container's height.
+    A figure with no height of its own gets one from style.css, which fits it to the screen.
     """
     slot = slot or st.container(key=key).empty()
     config = {
@@ -47,7 +46,7 @@ def show_chart(
         key=f"{key}-{drawn}",
         config=config,
         alt=title,
-        height="stretch" if stretch else "content",
+        height="content" if figure.layout.height else "stretch",
     )
     if drawn == 1:
         time.sleep(HEAD_START)
@@ -66,5 +65,10 @@ def warnings_on_page() -> list[str]:
     return st.session_state.setdefault("warnings", [])
 
 
+def declined_on_page() -> list[str]:
+    """The reasons given so far in this run for having no answer."""
+    return st.session_state.setdefault("declined", [])
+
+
 def forget() -> None:
-    st.session_state.update(charts={}, warnings=[], charts_drawn=0)
+    st.session_state.update(charts={}, warnings=[], declined=[], charts_drawn=0)

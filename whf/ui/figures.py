@@ -18,13 +18,13 @@ from whf.ui.palette import GREY, faded
 Z95 = 1.96  # standard errors either side of an estimate, for a 95% interval
 MOST_BANDS = 120  # more stripes than this are only noise
 MOST_BAND_NAMES = 12
+CURRENT = "current value"  # not "now", which on an axis of times would read as a time
 
 
-def base_figure(x_title: str, y_title: str, *, height: int = 380, **layout: Any) -> go.Figure:
+def base_figure(x_title: str, y_title: str, **layout: Any) -> go.Figure:
     """Text and grid colours are left to the page's theme, so that light and dark both work."""
     figure = go.Figure(
         layout={
-            "height": height,
             "margin": {"l": 8, "r": 8, "t": 30, "b": 8},
             "xaxis": {"title": {"text": x_title, "standoff": 8}, "zeroline": False},
             "yaxis": {"title": {"text": y_title, "standoff": 14}, "zeroline": False},

@@ -8,9 +8,10 @@ import streamlit as st
 
 from whf.errors import MethodError, ModelError
 from whf.result import Result
-from whf.ui import address, charts, escape, state
+from whf.ui import address, charts, escape, state, words
 
 PATIENCE = 0.4  # seconds of work before a progress bar appears
+CUT_OFF = "Some paths were stopped before they could pass, so the simulated values are too low."
 
 
 @contextmanager
@@ -21,7 +22,15 @@ def guard() -> Iterator[None]:
     except ModelError as error:
         st.error(escape.markdown(str(error)), icon=":material/error:")
     except MethodError as error:
-        st.warning(escape.markdown(str(error)), icon=":material/block:")
+        decline(error)
+
+
+def decline(reason: object) -> None:
+    """Why there is no answer. One cause often stops several parts of a page, but is said once."""
+    text, said = words.refusal(reason), charts.declined_on_page()
+    if text not in said:
+        said.append(text)
+        st.warning(escape.markdown(text), icon=":material/block:")
 
 
 def show_refusal(key: str) -> None:
@@ -34,7 +43,7 @@ def show_accuracy(*results: Result) -> None:
     """The largest error estimate among the results, and a warning if one missed its tolerance."""
     methods = " and ".join(dict.fromkeys(result.method for result in results))
     error = max(result.error for result in results)
-    st.caption(f"Estimated error at most {error:.1e} ({methods} method).")
+    st.caption(f"Estimated error at most {words.bound(error)} ({methods} method).")
     warn_if_missed(*results)
 
 
@@ -46,13 +55,25 @@ def warn_if_missed(*results: Result) -> None:
 
 def warn_of_error(error: float, tol: float) -> None:
     if not error <= tol:
-        warn(f"These values may be off by up to {error:.1e}; the aim was {tol:.0e}.")
+        reached, aim = words.bound(error), words.number(tol)
+        warn(f"These values may be off by up to {reached}; the aim was {aim}.")
 
 
 def warn(text: str) -> None:
     """A doubt about the numbers, in plain text. It goes into exports too."""
     charts.warnings_on_page().append(text)
     st.warning(escape.markdown(text), icon=":material/warning:")
+
+
+def asked(label: str, cost: str, key: str | None = None) -> bool:
+    """A button that starts long work, beside a sentence on how long. It goes once it is pressed."""
+    slot = st.empty()
+    with slot.container(border=True, horizontal=True, vertical_alignment="center"):
+        pressed = st.button(label, key=key, type="primary", icon=":material/play_arrow:")
+        st.caption(f"{cost} Any edit stops it.")
+    if pressed:
+        slot.empty()
+    return pressed
 
 
 @contextmanager

@@ -39,12 +39,20 @@ def run(folder: Path) -> None:
         if (folder / f"{stem}.py").exists()
     ]
     page = st.navigation(pages, position="top")
+    st.logo(Path(__file__).with_name("logo.svg"))
     st.html(Path(__file__).with_name("style.css"))
     state.begin(address.first_scenario)
     charts.forget()
     toolbar = st.container(key="toolbar", horizontal=True, vertical_alignment="center")
+    stem = page.url_path or "explore"
+    # The file menu comes last, to export what the page drew and to keep out of the chart's way.
+    # Meanwhile the last run's menu stays on screen. A page that has none yet gets it first.
+    menu_first = st.session_state.get("menu on") != stem and not st.session_state.get("save")
+    st.session_state["menu on"] = stem
     with toolbar:
         _toolbar()
+        if menu_first:
+            files.menu(stem)
     address.show_notices()
     token = _inside.set(True)
     try:
@@ -53,8 +61,9 @@ def run(folder: Path) -> None:
     finally:
         _inside.reset(token)
     address.write()
-    with toolbar:
-        files.menu(page.url_path or "explore")  # last, so that it can export what the page drew
+    if not menu_first:
+        with toolbar:
+            files.menu(stem)
 
 
 def _toolbar() -> None:

@@ -24,7 +24,8 @@ Change = Callable[[Scenario], Scenario]
 @dataclass(frozen=True)
 class Refusal:
     message: str
-    typed: Any = None
+    typed: Any
+    change: Change
 
 
 @dataclass
@@ -55,13 +56,20 @@ def edit(key: str, change: Change, typed: Any = None) -> bool:
     try:
         changed = check_size(change(now.scenario))
     except ModelError as error:
-        now.refusals[key] = Refusal(str(error), typed)
+        now.refusals[key] = Refusal(str(error), typed, change)
         return False
     now.refusals.pop(key, None)
     if _problem(changed) != _problem(now.scenario):
         _remember()
     now.scenario = changed
     return True
+
+
+def retry() -> None:
+    """Try again the refused text in boxes on this page, which another edit may have put right."""
+    for key, refused in list(session().refusals.items()):
+        if isinstance(refused.typed, str) and st.session_state.get(key) == refused.typed:
+            edit(key, refused.change, refused.typed)
 
 
 def restructure(key: str, change: Callable[..., Scenario], *args: Any) -> None:

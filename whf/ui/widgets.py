@@ -164,7 +164,8 @@ def _bound(
 
     def apply() -> None:
         entered = st.session_state[key]
-        state.edit(key, lambda old: field.write(old, read(entered)), entered)
+        if state.edit(key, lambda old: field.write(old, read(entered)), entered):
+            state.retry()
 
     # Writing on every run would overwrite what is being typed at that moment.
     stale = st.session_state.get(key, shown) != shown

@@ -91,6 +91,8 @@ function show(input) {
   const focused = input.getRootNode().activeElement === input
   const long = input.numeric && !focused && input.text.length > 8 && isFinite(input.text)
   const shown = long ? rounded(Number(input.text)) : input.text
+  // A clipped number would mislead: 5.94e-4 would read as 5.94…
+  if (input.numeric && !focused) input.style.setProperty("--digits", Math.min(shown.length, 12))
   if (input.typing || input.value === shown) return
   input.value = shown
   if (focused) input.select()

@@ -14,10 +14,9 @@ from whf.analysis.simulated import SimulatedCurve, simulated_curves
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.scenario import Scenario
-from whf.ui import messages
+from whf.ui import messages, words
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.explore import wording
 from whf.ui.explore.answers import bare
 from whf.ui.explore.figure import sweep_figure
 
@@ -65,7 +64,7 @@ class Chart:
                 with messages.progress("Simulating…") as report:
                     self.simulated = _simulated(*self._simulation(), progress=report)
             if not all(curve.converged for curve in self.simulated.values()):
-                messages.warn(wording.CUT_OFF)
+                messages.warn(messages.CUT_OFF)
         self._draw(self.theory)
 
     def _curves(self, report: Progress) -> dict[Quantity, Curve]:
@@ -101,7 +100,10 @@ class Chart:
         if missed := [np.nanmax(curve.errors) for curve in found if not curve.converged]:
             messages.warn_of_error(max(missed), TOL)
         if refusal := max((curve.refusal for curve in found), default=""):
-            messages.warn(f"Part of the theory is missing. {refusal}")
+            if all(np.isnan(curve.values).all() for curve in found):
+                messages.decline(refusal)
+            else:
+                messages.warn(f"Part of the theory is missing. {words.refusal(refusal)}")
 
 
 def _joined(parts: list[Curve]) -> Curve:

@@ -15,7 +15,7 @@ from whf.ui.explore import wording
 from whf.ui.explore.figure import line_names
 
 SLIDER_STEPS = 200
-NARROW = 84  # pixels, for a short number
+NARROW = 76  # pixels, for a short number
 
 HINTS = {
     "c": "A passage at time τ counts exp(−cτ). With c = 0 the values are plain probabilities.",
@@ -30,10 +30,10 @@ def controls(scenario: Scenario, plot: Exploration) -> None:
     number = partial(widgets.number, width=NARROW, explain=False)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="controls"):
         widgets.choice("Plot", widgets.Field("show", plot.show, _set_show), shows, width=160)
-        widgets.choice("Against", widgets.Field("over", plot.over.key, _set_over), overs, width=190)
-        number("Discount c", "c", help=HINTS["c"], width=NARROW + 10)
+        widgets.choice("Against", widgets.Field("over", plot.over.key, _set_over), overs, width=170)
+        number("Discount c", "c", help=HINTS["c"], width=94)
         if plot.show == "tank":
-            number("Starting level", "tank.level")
+            number("Starting level", "tank.level", width=88)
             number("Capacity", "tank.capacity", optional=True, placeholder="no lid")
         else:
             number("Level ℓ", "level", help=HINTS["level"])

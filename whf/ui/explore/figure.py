@@ -9,13 +9,11 @@ import plotly.graph_objects as go
 
 from whf.analysis.curves import Curve
 from whf.analysis.exploration import Exploration
-from whf.analysis.inputs import TIMES
 from whf.analysis.quantities import EVENT_NAMES, Quantity
 from whf.analysis.simulated import SimulatedCurve
 from whf.scenario import Scenario
 from whf.ui import escape, figures, palette
 
-HEIGHT = 350
 # Roomy enough that Plotly lays the chart out only once. style.css lines the slider up with it.
 MARGIN = {"l": 64, "r": 8, "t": 36, "b": 50}
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
@@ -30,11 +28,10 @@ def sweep_figure(
 ) -> go.Figure:
     """A line has the colour of its start state. Lines of one colour differ in their dashes."""
     over, names = plot.over, line_names(scenario, plot)
-    y_title = "E[exp(−cτ)]" if plot.show == "tank" else "Discounted chance of passage"
-    figure = figures.base_figure(escape.plotly(over.title), y_title, height=HEIGHT)
+    chance = "Discounted chance" if scenario.c or over.key == "c" else "Chance"
+    y_title = f"{chance}, E[exp(−cτ)]" if plot.show == "tank" else f"{chance} of passage"
+    figure = figures.base_figure(escape.plotly(over.title), y_title)
     figure.layout.margin, figure.layout.xaxis.range = MARGIN, (over.low, over.high)
-    if over.group == TIMES:
-        figures.shade_regimes(figure, scenario.model, over.high, scenario.regime_labels)
     used: Counter[str] = Counter()
     for q in plot.lines:
         name, colour = escape.plotly(names[q]), palette.colour(q.start_in(scenario))
@@ -49,7 +46,7 @@ def sweep_figure(
             points = figures.simulated_points(found.points, found.values, spread, name, colour)
             points["marker"]["symbol"] = SYMBOLS[style]
             figure.add_trace(points | {"showlegend": not theory})
-    return figures.mark_x(figure, over.value, f"now {over.value:.4g}")
+    return figures.mark_x(figure, over.value, figures.CURRENT)
 
 
 def line_names(scenario: Scenario, plot: Exploration) -> dict[Quantity, str]:

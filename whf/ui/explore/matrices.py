@@ -71,7 +71,7 @@ def _add_simulation(matrix: Matrix, c: float, place: DeltaGenerator) -> None:
             slot.html(_table("Simulated", matrix, cells))
             st.caption(wording.simulation_note(estimates, c))
             if not all(estimate.converged for estimate in estimates):
-                messages.warn(wording.CUT_OFF)
+                messages.warn(messages.CUT_OFF)
 
 
 def _passage(scenario: Scenario, sign: str) -> Matrix | None:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from whf.analysis.exploration import Exploration
 from whf.scenario import Scenario
+from whf.ui import words
 from whf.ui.explore.answers import bare
 
 MOST_SECONDS = 15.0
@@ -15,8 +16,7 @@ def wanted(scenario: Scenario, plot: Exploration) -> tuple[bool, bool]:
     asked, theory = st.session_state.get("asked", (None, False))
     if plot.seconds <= MOST_SECONDS or (asked == question and theory):
         return True, True
-    minutes = plot.seconds / 60
-    time = f"{minutes:.0f} minutes" if minutes > 2 else f"{plot.seconds:.0f} seconds"
+    time = words.duration(plot.seconds)
     st.info(
         f"The theory takes about {time} for this model, so it waits until you ask. "
         "Fewer points (under “Lines and range”) or a larger c would make it quicker.",

@@ -17,7 +17,6 @@ NOTHING = (
     "Π is empty: it needs a state in which the level moves towards the barrier and another in "
     "which it does not. Change a rate, or set the level ℓ above 0 to see Ψ."
 )
-CUT_OFF = "Some paths were stopped before they could pass, so the simulated values are too low."
 
 
 def is_papers_question(scenario: Scenario) -> bool:

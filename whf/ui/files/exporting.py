@@ -13,15 +13,16 @@ import streamlit as st
 from whf.analysis.defaults import with_tank
 from whf.analysis.recipes.pages import recipes
 from whf.io.parameters import csv_with_parameters
-from whf.io.scenario_file import dumps
 from whf.io.script import python_script
 from whf.presets import DEFAULT, PRESETS
 from whf.scenario import Scenario
 from whf.ui import charts, escape, state
 from whf.ui.files.chart_data import chart_table
 from whf.ui.files.report import report
+from whf.ui.saving import scenario_download
 
 WIDTH = 440
+ICON = ":material/download:"
 
 
 def export_menu(page: str) -> None:
@@ -31,7 +32,7 @@ def export_menu(page: str) -> None:
     drawn, warnings = dict(charts.on_page()), list(dict.fromkeys(charts.warnings_on_page()))
     with st.container(width=WIDTH, gap="xsmall"):
         with _row("**Scenario**: everything on screen, to open again"):
-            _download("JSON", partial(dumps, scenario), f"{stem}.json", "save-scenario")
+            scenario_download("JSON", scenario, f"{stem}.json", key="save-scenario", icon=ICON)
         with _row("**Report**: this page as one file that works offline"):
             made = partial(report, subject, list(drawn.values()), numbers, warnings)
             _download("HTML", made, f"{stem}-{page}.html", "save-report")
@@ -66,7 +67,7 @@ def _row(text: str) -> st.delta_generator.DeltaGenerator:
 
 
 def _download(label: str, make: Callable[[], str | bytes], name: str, key: str) -> None:
-    st.download_button(label, make, name, key=key, icon=":material/download:", on_click="ignore")
+    st.download_button(label, make, name, key=key, icon=ICON, on_click="ignore")
 
 
 def _csv(chart: charts.Chart, scenario: Scenario, warnings: list[str]) -> bytes:

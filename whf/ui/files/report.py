@@ -17,6 +17,7 @@ from whf.io.scenario_file import dumps
 from whf.methods.simulation import Estimate
 from whf.result import Result, labelled, show
 from whf.scenario import Scenario
+from whf.ui import words
 from whf.ui.charts import Chart
 from whf.ui.files import html_tables
 from whf.ui.files.chart_data import chart_table
@@ -52,7 +53,7 @@ def _numbers(scenario: Scenario, recipes: Sequence[Recipe]) -> tuple[str, list[s
         try:
             recipe(scenario, keep)
         except (ModelError, MethodError) as error:
-            refusals.append(str(error))
+            refusals.append(words.refusal(error))
     return "".join(tables), refusals
 
 

@@ -2,7 +2,7 @@
 
 from whf.analysis.entry import Entry
 from whf.analysis.quantities import Estimate
-from whf.ui import messages
+from whf.ui import messages, words
 from whf.ui.cache import cached
 
 _solved = cached(Entry.solve)
@@ -11,5 +11,5 @@ _solved = cached(Entry.solve)
 def exact(entry: Entry) -> Estimate:
     found = _solved(entry)
     if not found.converged:
-        messages.warn(f"The computed value may be off by up to {found.error:.1e}.")
+        messages.warn(f"The computed value may be off by up to {words.bound(found.error)}.")
     return found

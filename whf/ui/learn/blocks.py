@@ -12,10 +12,10 @@ from whf.analysis.lesson.choices import HASTES
 from whf.checks import Array
 from whf.result import show as digits
 from whf.ui import escape, widgets
+from whf.ui.charts import show_chart
 from whf.ui.learn import latex
 from whf.ui.learn.answers import exact
 from whf.ui.learn.frame import Slide, Step, schedule_obstacle, slider
-from whf.ui.learn.pictures import draw
 from whf.ui.palette import GREEN, GREY, VIOLET, faded
 
 MOST_NUMBERS = 9  # across a matrix; a wider one shows them on hover
@@ -38,13 +38,13 @@ def show(slide: Slide) -> None:
     with left:
         title = "The larger generator, in blocks by regime"
         figure = block_figure(found.generator, names, names, title, None)
-        draw(figure, "generator", title)
+        show_chart(figure, "generator", title)
     with right.container(gap=None):
         for key, matrix, rows, title in (
             ("first-return", found.first_return, away, f"Its factor Λ{side}"),
             ("record", found.record, towards, f"Its factor G{side}"),
         ):
-            draw(block_figure(matrix, rows, towards, title, filled), key, title)
+            show_chart(block_figure(matrix, rows, towards, title, filled), key, title)
     with slide.formula:
         terms = [f"{term:.4f}" if k < filled else "{?}" for k, term in enumerate(found.terms)]
         total = f"= {found.terms.sum():.4f}" if filled == regimes else ""

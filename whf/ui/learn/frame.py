@@ -71,7 +71,7 @@ def run(steps: Sequence[Step]) -> None:
 def _step_picker(steps: Sequence[Step]) -> int:
     labels = {k: f"{k} · {step.label}" for k, step in enumerate(steps, 1)}
     return widgets.choice(
-        "Step", "view.learn.step", labels, kind="segments", label_visibility="collapsed"
+        "Step", "view.learn.step", labels, kind="segments", label_visibility="collapsed", wrap=True
     )
 
 

@@ -12,10 +12,11 @@ from whf.methods.rules import Rule
 from whf.result import show as digits
 from whf.ui import messages, widgets
 from whf.ui.cache import cached
+from whf.ui.charts import show_chart
 from whf.ui.figures import line
 from whf.ui.learn import latex
 from whf.ui.learn.frame import Slide, Step, schedule_obstacle
-from whf.ui.learn.pictures import blank, complex_plane, draw, points
+from whf.ui.learn.pictures import blank, complex_plane, points
 from whf.ui.methods.style import COLOURS, DECADES, NAMES, POWERS
 from whf.ui.palette import GREY, faded
 
@@ -43,10 +44,10 @@ def show(slide: Slide) -> None:
     trial, rule = runs[method][orders.index(order)], nodes(method, order)
     left, right = slide.picture.columns(2)
     with left:
-        draw(nodes_figure(method, rule), "nodes", "The method's rates in the complex plane")
+        show_chart(nodes_figure(method, rule), "nodes", "The method's rates in the complex plane")
     with right:
         figure = work_figure(runs, trial, best, switches)
-        draw(figure, "work", "Each method's error against the stages that it solves")
+        show_chart(figure, "work", "Each method's error against the stages that it solves")
     with slide.formula:
         _formula(entry, trial, rule, best)
 

@@ -13,11 +13,11 @@ from whf.analysis.quantities import Estimate
 from whf.result import show as digits
 from whf.ui import messages, state
 from whf.ui.cache import cached
+from whf.ui.charts import show_chart
 from whf.ui.learn import latex
 from whf.ui.learn.answers import exact
 from whf.ui.learn.frame import Slide, Step, button, slider
 from whf.ui.learn.path_figures import estimate_figure, paths_figure
-from whf.ui.learn.pictures import draw
 
 ADDITIONS = (1, 100, LARGEST_BATCH)
 MOST_JUMPS = 5_000  # on one path
@@ -54,7 +54,7 @@ def show(slide: Slide) -> None:
         _draw_paths(entry, samples, chosen.scenario.regime_labels)
     with right:
         figure = estimate_figure(running, truth, entry.label)
-        draw(figure, "estimate", "The average score against the number of paths")
+        show_chart(figure, "estimate", "The average score against the number of paths")
     with slide.formula:
         _formula(entry, samples, float(running.values[-1]), truth)
 
@@ -71,7 +71,7 @@ def _draw_paths(entry: Entry, samples: list[paths.Sample], regimes: Sequence[str
     traced = [path for each in samples for path in each.traced][-paths.TRACED :]
     usual, newest = _window(entry), 1.1 * traced[-1].passage
     figure = paths_figure(entry, traced, newest if usual < newest < 3 * usual else usual, regimes)
-    draw(figure, "paths", "Simulated paths of the level, up to the barrier")
+    show_chart(figure, "paths", "Simulated paths of the level, up to the barrier")
 
 
 def _formula(

@@ -5,14 +5,8 @@ from typing import Any
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from whf.ui.charts import show_chart
 from whf.ui.figures import base_figure, line
 from whf.ui.palette import GREY
-
-
-def draw(figure: go.Figure, key: str, title: str) -> None:
-    """Its height comes from learn.css, which fits it to the screen."""
-    show_chart(figure, key, title, stretch=True)
 
 
 def blank(x_title: str, y_title: str) -> go.Figure:

@@ -10,12 +10,13 @@ from whf.analysis.entry import Entry
 from whf.analysis.lesson.shortcut import Shortcut, shortcut
 from whf.checks import Array
 from whf.result import show as digits
-from whf.ui import escape, messages
+from whf.ui import escape, messages, words
 from whf.ui.cache import cached
+from whf.ui.charts import show_chart
 from whf.ui.figures import line
 from whf.ui.learn import latex, paths
 from whf.ui.learn.frame import Slide, Step, schedule_obstacle, slider
-from whf.ui.learn.pictures import blank, draw, points
+from whf.ui.learn.pictures import blank, points
 from whf.ui.palette import GREEN, GREY, PINK
 
 _shortcut = cached(shortcut)
@@ -34,7 +35,7 @@ def show(slide: Slide) -> None:
         at = _position(found.first_switch, slide.chosen.view.switch)
     with slide.picture:
         figure = shortcut_figure(found, at, labels, entry.label)
-        draw(figure, "shortcut", "The true answer beside each regime's own, and their blend")
+        show_chart(figure, "shortcut", "The true answer beside each regime's own, and their blend")
     truth, blend = found.truth[at], found.blend[at]
     terms = [f"{w:.3f} \\cdot {x:.3f}" for w, x in zip(found.shares[at], found.alone, strict=True)]
     differs = abs(blend - truth.value) > max(truth.error, 1e-4)
@@ -53,7 +54,7 @@ def show(slide: Slide) -> None:
         )
         if not all(each.converged for each in found.truth):
             worst = max(each.error for each in found.truth)
-            messages.warn(f"The true curve may be off by up to {worst:.1e}.")
+            messages.warn(f"The true curve may be off by up to {words.bound(worst)}.")
 
 
 def _position(times: Array, chosen: float | None) -> int:

@@ -9,9 +9,10 @@ from whf.analysis.lesson.spectrum import Identity, identity, trails
 from whf.checks import Array
 from whf.ui import widgets
 from whf.ui.cache import cached
+from whf.ui.charts import show_chart
 from whf.ui.learn import latex
 from whf.ui.learn.frame import Slide, Step, slider
-from whf.ui.learn.pictures import complex_plane, draw, points
+from whf.ui.learn.pictures import complex_plane, points
 from whf.ui.palette import GREEN, VIOLET, faded
 
 MOST_STATES = 8
@@ -35,7 +36,7 @@ def show(slide: Slide) -> None:
     slide.say()
     with slide.picture.container(key="short" if len(found.states) > 3 else "medium"):
         figure = spectrum_figure(found.halves, _trails(model, regime, top))
-        draw(figure, "spectrum", "The eigenvalues of V⁻¹(G − cI) in the complex plane")
+        show_chart(figure, "spectrum", "The eigenvalues of V⁻¹(G − cI) in the complex plane")
     with slide.formula:
         _formula(found, resting=len(found.states) < len(model.states))
 

@@ -11,7 +11,7 @@ from whf.analysis import accuracy, cost
 from whf.analysis.accuracy import SIMULATION, Trial, distances
 from whf.analysis.entry import Entry
 from whf.methods.rules import RULES
-from whf.ui import escape
+from whf.ui import escape, words
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.figures import base_figure, line
@@ -103,7 +103,7 @@ def cost_figure(study: Study) -> go.Figure:
 def _figure(x_title: str, x_axis: Axis, y_title: str, y_axis: Axis) -> go.Figure:
     room = {"t": 56}  # for Plotly's buttons above the legend
     layout = {"xaxis": x_axis, "yaxis": y_axis, "margin": room, "showlegend": True}
-    return base_figure(x_title, y_title, height=510, **layout)
+    return base_figure(x_title, y_title, **layout)
 
 
 def _error_figure(x_title: str, x_axis: Axis, study: Study, best: Trial) -> go.Figure:
@@ -143,4 +143,6 @@ def _refusals(study: Study) -> None:
     for method, trials in study.items():
         if trials[-1].refusal:
             lead = "stops there" if len(trials) > 1 else "is missing"
-            st.caption(f"**{NAMES[method]}** {lead}. {escape.markdown(trials[-1].refusal)}")
+            st.caption(
+                f"**{NAMES[method]}** {lead}. {escape.markdown(words.refusal(trials[-1].refusal))}"
+            )

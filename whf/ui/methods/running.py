@@ -26,18 +26,9 @@ def reference(entry: Entry) -> accuracy.Trial:
 
 def run(label: str, study: cached[T], *args: Hashable, at_once: bool = False) -> T | None:
     """The study's result, or None while it waits to be asked for."""
-    slot = st.empty()
-    if not (at_once or study.ready(*args)):
-        with slot.container(
-            border=True, height=300, horizontal_alignment="center", vertical_alignment="center"
-        ):
-            asked = st.button(label, type="primary", icon=":material/play_arrow:")
-            st.caption(
-                "Seconds, or minutes on a large model. Any edit stops it.", text_alignment="center"
-            )
-        if not asked:
-            return None
-        slot.empty()
+    cost = "This takes seconds, or minutes on a large model."
+    if not (at_once or study.ready(*args) or messages.asked(label, cost)):
+        return None
     with messages.progress("Running each method in turn…") as report:
         return study(*args, progress=report)
 

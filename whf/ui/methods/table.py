@@ -12,6 +12,7 @@ from whf.analysis.accuracy import PAPER_ORDER, SIMULATION, Trial, distances
 from whf.analysis.entry import Entry
 from whf.presets import DEFAULT, PRESETS
 from whf.result import show as digits
+from whf.ui import words
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.figures import base_figure, line
@@ -67,7 +68,9 @@ def _row(trial: Trial, best: Trial) -> str:
     dot = f'<i style="background:{COLOURS[trial.method]}"></i>'
     name = f'<th scope="row">{dot}{NAMES[trial.method]}</th>'
     if trial.refusal:
-        return f'<tr>{name}<td colspan="5" class="why">{html(trial.refusal)}</td></tr>'
+        return (
+            f'<tr>{name}<td colspan="5" class="why">{html(words.refusal(trial.refusal))}</td></tr>'
+        )
     error = float(distances([trial], best)[0])
     cells = (
         _setting(trial),

@@ -8,7 +8,7 @@ import streamlit as st
 from whf.analysis import outlook
 from whf.errors import MethodError, ModelError
 from whf.tank import simulation, stationary
-from whf.ui import escape, messages
+from whf.ui import escape, messages, words
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.tank import figures
@@ -47,11 +47,11 @@ def risk_panel(question: Question) -> Later:
     slot = show_chart(figures.risk_figure(question, curve, None), "risk", title)
     notes = ["The chance that it has happened by each time."]
     if curve:
-        notes.append(f"The line's error is at most {curve.result.error:.1e}.")
+        notes.append(f"The line's error is at most {_points(curve.result.error)}.")
     if curve and len(curve.jumps):
         notes.append("It jumps where paths that have not changed speed arrive together.")
     elif question.scenario.view.paths:
-        notes.append("The points share their paths, so they tend to stray together.")
+        notes.append("The dots share their paths, so they tend to stray together.")
     st.caption(" ".join(notes))
 
     def add_simulation() -> None:
@@ -70,7 +70,7 @@ def level_panel(question: Question) -> Later:
     st.caption(
         f"Above, the level, with bands good to about {step}. "
         "Below, the chance of being empty or full just then, to within "
-        f"{max(fan.empty.error, fan.full.error):.1e}. Points are simulated."
+        f"{_points(max(fan.empty.error, fan.full.error))}. Dots are simulated."
     )
     messages.warn_if_missed(fan.mean, fan.empty, fan.full, fan.cdf)
 
@@ -95,7 +95,7 @@ def long_run_panel(question: Question) -> Later:
         f"Long into the last regime ({regime}), the tank is empty "
         f"{percent(law.empty, error)}{full} of the time."
     )
-    st.caption(f"{escape.markdown(sentence)} Estimated error at most {error:.1e}.")
+    st.caption(escape.markdown(sentence))
     messages.warn_if_missed(law.cdf)
     return None
 
@@ -104,8 +104,12 @@ def simulated(question: Question, function: Callable[..., Any], *args: Any, **op
     """Run one of the tank's simulations with the scenario's paths, seed and start."""
     scenario = question.scenario
     settings = {"paths": scenario.view.paths, "seed": scenario.view.seed, "start": scenario.start}
-    with messages.progress("Simulating") as report:
+    with messages.progress("Simulating…") as report:
         return function(question.tank, *args, progress=report, **(settings | options))
+
+
+def _points(error: float) -> str:
+    return f"{words.bound(100 * error)} percentage points"
 
 
 def _risk(question: Question) -> outlook.RiskCurve:

@@ -1,13 +1,14 @@
 """The tank's own parameters, and the model that drives it."""
 
 from dataclasses import replace
+from functools import partial
 from operator import attrgetter
 
 import streamlit as st
 
 from whf.analysis.defaults import with_tank
 from whf.analysis.outlook import events
-from whf.ui import escape, state, widgets
+from whf.ui import escape, messages, state, widgets
 from whf.ui.editors.labels import with_unit
 from whf.ui.editors.model import model_editor
 from whf.ui.tank.plumbing import fresh_plumbing_button
@@ -45,19 +46,21 @@ def _parameters(question: Question) -> None:
     def label(name: str, unit: str) -> str:
         return with_unit(name, escape.markdown(unit))
 
+    number = partial(widgets.number, explain=False)  # a column is too narrow for a refusal
     with st.container(key="tank-parameters", gap="xsmall"):
         capacity, level, horizon = st.columns(3, gap="xsmall")
         with capacity:
             name = label("Capacity", scenario.level_unit)
-            widgets.number(name, field("tank.capacity"), optional=True, placeholder="no lid")
+            number(name, field("tank.capacity"), optional=True, placeholder="no lid")
         with level:
-            widgets.number(label("Starts with", scenario.level_unit), field("tank.level"))
+            number(label("Starting level", scenario.level_unit), field("tank.level"))
         with horizon:
-            widgets.number(label("Horizon", scenario.time_unit), field("horizon"))
+            number(label("Horizon", scenario.time_unit), field("horizon"))
+        for key in ("tank.capacity", "tank.level", "horizon"):
+            messages.show_refusal(key)
         start, event = st.columns(2, gap="xsmall")
         with start:
-            name = "Open at the start" if scenario.plumbing else "Starts in state"
-            widgets.choice(name, "start", dict(enumerate(scenario.model.states)))
+            widgets.choice("Start state", "start", dict(enumerate(scenario.model.states)))
         with event:
             names = {name: EVENT_LABELS[name] for name in events(question.tank)}
             chosen = replace(widgets.at("view.tank.event"), value=question.event)

@@ -15,7 +15,6 @@ from whf.ui.figures import base_figure, line, shade_regimes, simulated_points
 from whf.ui.palette import BLUE, COLOURS, GREY, ORANGE, VIOLET, colour, faded
 from whf.ui.tank.question import Question
 
-HEIGHT = 290
 SIMULATED = "Simulated, with 95% intervals"
 EVENT_COLOURS = {"empty": ORANGE, "full": VIOLET, "full_before_empty": VIOLET}
 PERCENT = {"tickformat": "~%", "hoverformat": ".1%", "rangemode": "tozero"}
@@ -31,7 +30,7 @@ def risk_figure(
     if simulated:
         traces.append(_points(simulated, "Risk", hue, showlegend=True) | {"name": SIMULATED})
         highest = max(highest, simulated.high.max())
-    figure = _in_time(question, "Chance so far", HEIGHT, traces)
+    figure = _in_time(question, "Chance so far", traces)
     figure.layout.yaxis.update(PERCENT, range=[-0.03 * highest, 1.14 * highest])
     return figure
 
@@ -55,7 +54,7 @@ def fan_figure(question: Question, fan: LevelFan, simulated: SimulatedLevels | N
 
     top = question.tank.capacity or max(high.max(), fan.mean.values.max()) or 1.0
     title = _axis("Level", question.scenario.level_unit)
-    return _in_time(question, title, HEIGHT + 70, traces).update_layout(
+    return _in_time(question, title, traces).update_layout(
         xaxis={"anchor": "y2"},
         yaxis={"domain": [0.32, 1], "range": [-0.02 * top, 1.13 * top], "hoverformat": ".3~r"},
         yaxis2={"domain": [0, 0.25], "title": {"text": "Chance", "standoff": 8}, **PERCENT},
@@ -69,7 +68,6 @@ def long_run_figure(question: Question, law: LongRun) -> go.Figure:
     figure = base_figure(
         _axis("Level x", question.scenario.level_unit),
         "Share of time at or below x",
-        height=HEIGHT,
         yaxis=PERCENT | {"range": [0, 1.02]},
         legend={"traceorder": "normal"},
         hovermode="x unified",
@@ -95,9 +93,9 @@ def _risk_lines(curve: RiskCurve, name: str, hue: str) -> list[dict[str, Any]]:
     return [broken, line(times[jumps].repeat(3), heights.ravel(), "Jump", hue, dash="dot", **style)]
 
 
-def _in_time(question: Question, y_title: str, height: int, traces: list[Any]) -> go.Figure:
+def _in_time(question: Question, y_title: str, traces: list[Any]) -> go.Figure:
     scenario = question.scenario
-    figure = base_figure(_axis("Time", scenario.time_unit), y_title, height=height)
+    figure = base_figure(_axis("Time", scenario.time_unit), y_title)
     figure.layout.update(hovermode="x unified", showlegend=True)
     figure.layout.xaxis.update(range=[0, 1.008 * scenario.horizon], hoverformat=".4~r")
     figure.add_traces(traces)

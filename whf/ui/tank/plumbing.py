@@ -66,7 +66,10 @@ def plumbing_editor() -> None:
             (i, j) for i, row in enumerate(ROWS) for j in range(1, len(columns)) if "count" in row
         ],
     )
-    st.caption("Flows are per valve. “Opens” and “closes” are rates.")
+    st.caption(
+        "Flows are per valve. “Opens” and “closes” are rates. "
+        "In state “2 in, 1 out”, two pipes and one tap are open."
+    )
 
 
 def fresh_plumbing_button() -> None:

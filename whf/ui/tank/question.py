@@ -9,6 +9,7 @@ from whf.analysis.outlook import asked
 from whf.analysis.quantities import EVENT_NAMES
 from whf.scenario import Scenario
 from whf.tank import Tank
+from whf.ui import words
 
 TIME_WORDS = ("second", "minute", "hour", "day", "week", "month", "year")  # these take a plural
 
@@ -28,13 +29,13 @@ class Question:
         return EVENT_NAMES[self.event]
 
     def time(self, value: float, digits: int = 6) -> str:
-        unit, number = self.scenario.time_unit, figure(value, digits)
+        unit, number = self.scenario.time_unit, words.number(value, digits)
         if unit.removesuffix("s") in TIME_WORDS:
             unit = unit.removesuffix("s") + ("" if number == "1" else "s")
         return f"{number} {unit}" if unit else f"time {number}"
 
     def amount(self, value: float, digits: int = 6) -> str:
-        return f"{figure(value, digits)} {self.scenario.level_unit}".strip()
+        return f"{words.number(value, digits)} {self.scenario.level_unit}".strip()
 
     def headline(self, risk: float, error: float) -> str:
         """For example "12% chance of running dry within 90 days"."""
@@ -43,11 +44,6 @@ class Question:
         )
         chance = percent(risk, error)
         return f"{chance[0].upper()}{chance[1:]} chance of {self.event_name} {until}"
-
-
-def figure(value: float, digits: int) -> str:
-    """At most so many significant digits, with an exponent only for extreme sizes."""
-    return f"{float(f'{value:.{digits}g}'):,.12g}"
 
 
 def percent(chance: float, error: float) -> str:

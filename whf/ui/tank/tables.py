@@ -1,5 +1,7 @@
 """The panels that answer with a table: quantiles and transforms, each beside its simulation."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -8,11 +10,11 @@ from whf.analysis.outlook import CHANCES, HORIZONS, TOL
 from whf.methods.simulation import Estimate
 from whf.result import show
 from whf.tank import Tank, simulation
-from whf.ui import escape, messages, widgets
+from whf.ui import escape, messages, widgets, words
 from whf.ui.cache import cached
 from whf.ui.editors.labels import with_unit
 from whf.ui.tank.answers import Later, simulated
-from whf.ui.tank.question import Question, figure
+from whf.ui.tank.question import Question
 
 INTERVAL = "Simulated (95% interval)"
 
@@ -28,9 +30,8 @@ def quantile_panel(question: Question) -> Later:
         question.tank, question.event, CHANCES, horizon=until, start=scenario.start, tol=TOL
     )
 
-    def when(time: float, error: float = 0.0) -> str:
-        digits = np.log10(np.clip(time / min(error or 1e-150, 1e150), 10, 1e4))
-        return figure(time, int(digits)) if time < np.inf else f"beyond {figure(until, 6)}"
+    def when(time: float, error: float) -> str:
+        return time_cell(time, error) if time < np.inf else f"beyond {words.number(until, 6)}"
 
     table = {
         f"Chance of {question.event_name}": [
@@ -44,16 +45,17 @@ def quantile_panel(question: Question) -> Later:
     slot.table(_frame(table), hide_index=True)
     note = (
         f"How long until the risk has grown to each size, looking as far as {question.time(until)}."
+        f" Estimated error at most {words.bound(result.error)} {scenario.time_unit}"
     )
-    st.caption(escape.markdown(note))
-    messages.show_accuracy(result)
+    st.caption(escape.markdown(f"{note.strip()}."))
+    messages.warn_if_missed(result)
 
     def add_simulation() -> None:
         found = simulated(question, _simulated_quantile, question.event, CHANCES, horizon=until)
-        cells = [
-            when(low) if low == high else f"{when(value)} ({when(low)} to {when(high)})"
-            for value, low, high in _intervals(found)
-        ]
+        cells = []
+        for interval in _intervals(found):
+            value, low, high = (when(time, _step(*interval[1:])) for time in interval)
+            cells.append(low if low == high else f"{value} ({low} to {high})")
         slot.table(_frame(table | {INTERVAL: cells}), hide_index=True)
 
     return add_simulation
@@ -88,9 +90,23 @@ def transform_panel(question: Question) -> Later:
                 "undecided. They count as 0."
             )
         if not found.converged:
-            st.warning("The simulated values may be too low.", icon=":material/warning:")
+            messages.warn(messages.CUT_OFF)
 
     return add_simulation
+
+
+def time_cell(time: float, error: float) -> str:
+    """To the last place that the error leaves alone, and to four digits at most."""
+    if not time:
+        return "0"
+    first = math.floor(math.log10(time))
+    last = math.ceil(math.log10(min(error, time))) if error else first - 3
+    return words.to_place(time, min(first, max(last, first - 3)))
+
+
+def _step(low: float, high: float) -> float:
+    """A difference too small to matter within this interval."""
+    return (high - low if high < np.inf else low) / 30
 
 
 def _intervals(estimate: Estimate) -> list[list[float]]:

@@ -16,8 +16,6 @@ from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.what_if import pickers, running, saved, wording
 
-HEIGHT = 330
-
 _curve = cached(curve)
 
 Lines = list[tuple[str, Curve, dict[str, str]]]
@@ -99,7 +97,7 @@ def _notes(quantity: Quantity, label: str, cases: list[Scenario], lines: Lines) 
 
 
 def curves_figure(lines: Lines, x_title: str, y_title: str, factor: float) -> go.Figure:
-    figure = figures.base_figure(x_title, y_title, height=HEIGHT, showlegend=True)
+    figure = figures.base_figure(x_title, y_title, showlegend=True)
     for name, one, style in lines:
         figure.add_trace(
             figures.line(one.points, factor * one.values, escape.plotly(name), **style)

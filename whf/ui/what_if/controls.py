@@ -32,9 +32,10 @@ def quantity_picker() -> Quantity:
 def headline(quantity: Quantity) -> bool:
     """The quantity as things stand, and against the baseline. False if it has no value."""
     scenario = state.scenario()
-    now = running.outcome(scenario, scenario, quantity)
+    with st.spinner("Solving…"):
+        now = running.outcome(scenario, scenario, quantity)
     if now.estimate is None:
-        st.warning(escape.markdown(now.refusal), icon=":material/block:")
+        messages.decline(now.refusal)
         return False
     base = running.outcome(scenario, (*scenario.variants, scenario)[0], quantity).estimate
     gap = now.estimate.minus(base) if base else None

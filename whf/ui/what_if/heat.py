@@ -58,7 +58,7 @@ def heat_figure(
     found: HeatMap, across: Input, up: Input, title: str, quantity: Quantity
 ) -> go.Figure:
     x_title, y_title = escape.plotly(across.title), escape.plotly(up.title)
-    figure = figures.base_figure(x_title, y_title, height=470, showlegend=False)
+    figure = figures.base_figure(x_title, y_title, showlegend=False)
     factor, error = wording.factor(quantity), float(np.nanmax(found.errors))
     values = factor * found.values
     texts = [

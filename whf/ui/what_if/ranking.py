@@ -12,7 +12,7 @@ from whf.analysis.inputs import GROUPS, Input
 from whf.analysis.quantities import Quantity
 from whf.analysis.sensitivity import Sensitivity
 from whf.scenario import Scenario
-from whf.ui import escape, figures, palette, state, widgets
+from whf.ui import escape, figures, palette, state, widgets, words
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.what_if import pickers, running, slopes, wording
@@ -81,7 +81,7 @@ def _verdict(quantity: Quantity, top: Sensitivity, complete: bool) -> str:
     if not top.resolved:
         return "No input moves this quantity by more than the error of the solves."
     item, move = top.input, max(top.moves, key=lambda move: abs(move.effect.value))
-    step = f"{wording.number(item.value)} to {wording.amount(item, move.to)}"
+    step = f"{words.number(item.value)} to {wording.amount(item, move.to)}"
     return (
         f"**{escape.markdown(item.label)}** matters most{'' if complete else ' so far'}: going "
         f"from {escape.markdown(step)} changes the answer by "
@@ -121,7 +121,7 @@ def ranking_figure(found: Sequence[Sensitivity], x_title: str, factor: float) ->
             y=[k for k, _, _ in rows],
             x=[factor * move.effect.value for _, _, move in rows],
             hovertext=[
-                escape.plotly(f"{wording.number(item.value)} → {wording.amount(item, move.to)}")
+                escape.plotly(f"{words.number(item.value)} → {wording.amount(item, move.to)}")
                 for _, item, move in rows
             ],
             hovertemplate="%{hovertext}: %{x:+.3g}<extra></extra>",

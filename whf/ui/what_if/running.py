@@ -3,13 +3,11 @@
 from collections.abc import Hashable
 from typing import TypeVar
 
-import streamlit as st
-
 from whf.analysis import variants, work
 from whf.analysis.quantities import Quantity
 from whf.errors import MethodError, ModelError
 from whf.scenario import Scenario
-from whf.ui import messages
+from whf.ui import messages, words
 from whf.ui.cache import cached
 from whf.ui.what_if import wording
 
@@ -51,14 +49,8 @@ def allowed(label: str, estimate: float, reduce: str = SMALLER, key: str = "star
     if estimate <= AT_ONCE:
         return True
     if estimate > LONGEST:
-        raise MethodError(f"This would take about {_duration(estimate)}. {reduce}")
-    slot = st.empty()
-    with slot.container(border=True, horizontal=True, vertical_alignment="center"):
-        asked = st.button(label, key=key, type="primary", icon=":material/play_arrow:")
-        st.caption(f"This takes about {_duration(estimate)}. Any edit stops it.")
-    if asked:
-        slot.empty()
-    return asked
+        raise MethodError(f"This would take about {words.duration(estimate)}. {reduce}")
+    return messages.asked(label, f"This takes about {words.duration(estimate)}.", key)
 
 
 def run(
@@ -82,10 +74,4 @@ def show_doubts(quantity: Quantity, converged: bool, error: float, refusal: str 
     if not converged:
         messages.warn(f"Some of these values may be off by up to {wording.error(quantity, error)}.")
     if refusal:
-        messages.warn(f"Some values are left out. {refusal}")
-
-
-def _duration(estimate: float) -> str:
-    if estimate < 90:
-        return f"{estimate:.0f} seconds"
-    return f"{estimate / 60:,.0f} minutes"
+        messages.warn(f"Some values are left out. {words.refusal(refusal)}")

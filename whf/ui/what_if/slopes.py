@@ -7,7 +7,7 @@ from whf.analysis.inputs import Input
 from whf.analysis.quantities import Estimate, Quantity
 from whf.analysis.sensitivity import Slope
 from whf.scenario import Scenario
-from whf.ui import escape, widgets
+from whf.ui import escape, widgets, words
 from whf.ui.cache import cached
 from whf.ui.what_if import running, wording
 
@@ -36,18 +36,18 @@ def show(problem: Scenario, quantity: Quantity, items: list[Input]) -> None:
 
 
 def slope_words(quantity: Quantity, item: Input, slope: Slope) -> str:
-    def words(side: Estimate) -> str:
+    def told(side: Estimate) -> str:
         if side.error == float("inf"):
             return "no finite slope"
         scale = wording.factor(quantity)
-        return wording.plus_minus(scale * side.value, scale * side.error)
+        return words.plus_minus(scale * side.value, scale * side.error)
 
     per = " percentage points" if quantity.kind == "risk" else ""
     per += f" for each extra {wording.amount(item, 1) if item.unit else 'unit'}"
     if slope.left and slope.right and (not slope.estimate or slope.estimate.error == float("inf")):
-        sides = f"{words(slope.left)} below, and {words(slope.right)} above"
+        sides = f"{told(slope.left)} below, and {told(slope.right)} above"
         return f"A corner or a jump: {sides} ({per.strip()})."
     if not slope.estimate:
         return "This input cannot move."
     one_way = "" if slope.left and slope.right else " It is at a bound, so this is one-sided."
-    return f"{words(slope.estimate)}{per}.{one_way}"
+    return f"{told(slope.estimate)}{per}.{one_way}"

@@ -10,7 +10,7 @@ from whf.analysis.quantities import Quantity
 from whf.analysis.targets import Solution, solve_for
 from whf.errors import ModelError
 from whf.scenario import Scenario
-from whf.ui import escape, figures, palette, state, widgets
+from whf.ui import escape, figures, palette, state, widgets, words
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.what_if import controls, pickers, running, wording
@@ -71,16 +71,16 @@ def _target_box(row: pickers.Row, quantity: Quantity, target: float) -> None:
 
 def verdict(quantity: Quantity, item: Input, found: Solution) -> str:
     """The answer in a sentence or two of Markdown."""
-    goal = wording.number(wording.factor(quantity) * found.target, 6)
+    goal = words.number(wording.factor(quantity) * found.target, 6)
     goal += "%" if quantity.kind == "risk" else ""
     label, known = escape.markdown(item.label), found.curve.points[~np.isnan(found.curve.values)]
 
     def amount(x: float, digits: int = 4) -> str:
         return escape.markdown(wording.amount(item, x, digits))
 
-    searched = f"Searched from {wording.number(known[0])} to {amount(known[-1])}."
+    searched = f"Searched from {words.number(known[0])} to {amount(known[-1])}."
     places = [
-        f"{'jumps over' if c.jumps else 'equals'} {goal} at {wording.plus_minus(c.value, c.error)}"
+        f"{'jumps over' if c.jumps else 'equals'} {goal} at {words.plus_minus(c.value, c.error)}"
         for c in found.crossings
     ]
     if len(places) > 1:
@@ -93,7 +93,7 @@ def verdict(quantity: Quantity, item: Input, found: Solution) -> str:
     if touches := found.touches:
         where = f"{amount(touches[0])}"
         if len(touches) > 1:
-            where = f"several values from {wording.number(touches[0])} to {amount(touches[-1])}"
+            where = f"several values from {words.number(touches[0])} to {amount(touches[-1])}"
         return f"The answer **cannot be told from {goal}** with {label} at {where}. {searched}"
     nearest = f"The nearest the answer comes is {wording.value(quantity, found.nearest[1])}."
     if found.under:
@@ -103,7 +103,7 @@ def verdict(quantity: Quantity, item: Input, found: Solution) -> str:
 
 
 def target_figure(found: Solution, item: Input, y_title: str, factor: float) -> go.Figure:
-    figure = figures.base_figure(escape.plotly(item.title), y_title, height=390)
+    figure = figures.base_figure(escape.plotly(item.title), y_title)
     xs, goal = found.curve.points, factor * found.target
     figure.add_trace(figures.line(xs, factor * found.curve.values, y_title, palette.BLUE))
     figure.add_trace(figures.line(xs[[0, -1]], [goal, goal], "Target", palette.ORANGE, dash="dash"))
@@ -113,4 +113,8 @@ def target_figure(found: Solution, item: Input, y_title: str, factor: float) -> 
     band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line_width": 0}
     for low, high in found.under:
         figure.add_shape(x0=low, x1=high, fillcolor=palette.faded(palette.GREEN, 0.12), **band)
-    return figures.mark_x(figure, item.value, "now") if xs[0] <= item.value <= xs[-1] else figure
+    return (
+        figures.mark_x(figure, item.value, figures.CURRENT)
+        if xs[0] <= item.value <= xs[-1]
+        else figure
+    )

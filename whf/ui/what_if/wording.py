@@ -1,13 +1,11 @@
 """Numbers in words. A risk is a percentage, and no number shows more digits than it has."""
 
-import math
-from decimal import Decimal
-
 from whf.analysis.changes import Change
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import EVENT_NAMES, Estimate, Quantity
 from whf.result import show
 from whf.scenario import Scenario
+from whf.ui.words import bound, number
 
 
 def factor(quantity: Quantity) -> float:
@@ -43,19 +41,6 @@ def error(quantity: Quantity, size: float) -> str:
     return bound(max(size, 1e-6))
 
 
-def bound(size: float) -> str:
-    """One digit, rounded up."""
-    if not 0 < size < math.inf:
-        return f"{size:g}"
-    unit = 10.0 ** math.floor(math.log10(size))
-    return number(math.ceil(size / unit - 1e-9) * unit)
-
-
-def number(x: float, digits: int = 4) -> str:
-    text = f"{x + 0.0:.{digits}g}"
-    return (f"{Decimal(text):,f}" if 1e-7 < abs(x) < 1e12 else text).replace("-", "−")
-
-
 def amount(item: Input, x: float, digits: int = 4) -> str:
     return f"{number(x, digits)} {item.unit}".strip()
 
@@ -85,13 +70,3 @@ def meaning(scenario: Scenario, quantity: Quantity) -> str:
     barrier = number(scenario.level if quantity.side == "+" else 0.0 - scenario.level)
     end = "" if quantity.end is None else f" while in “{states[quantity.end]}”"
     return f"The chance that the level, {start}, first {way} {barrier}{end}, {discount}."
-
-
-def plus_minus(x: float, size: float) -> str:
-    """A value to the place of its error, and to six digits at most."""
-    size = max(size, 1e-6 * abs(x))
-    if not size:
-        return "0"
-    place = 10.0 ** math.floor(math.log10(size))
-    rounded = round(x / place) * place
-    return f"{number(rounded, 8)} ± {bound(size + abs(rounded - x))}"
