@@ -259,3 +259,30 @@ def test_many_skipped_lines_do_not_hide_killing():
     reading = Reading()
     parse_generator("A remark\n" * 30 + "-5,2\n1,-1", reading)
     assert len(reading.notes) == 11 and "killed" in reading.notes[-1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-5%,5%\n1,-1",
+        "0%,0%\n1,-1",
+        "-1 1/2;1 1/2\n1;-1",
+        "-1½;1½\n1;-1",
+        "-1 000;1 000\n2;-2",
+        "-5%,2%,3%\n1,-2,1\n2,1,-3",
+        "-5 a day,2 a day,3 a day\n0,-1,1\n1,1,-2",
+    ],
+)
+def test_an_unreadable_first_row_is_no_header(text):
+    with pytest.raises(ModelError, match=r"Line 1, column 1 is .* not a number"):
+        read(text)
+
+
+@pytest.mark.parametrize("header", ["dry,wet", "#REF!,#DIV/0!"])
+def test_half_a_matrix_is_not_one_state(header):
+    with pytest.raises(ModelError, match="square"):
+        read(f"{header}\n1,-1")
+
+
+def test_numbered_rows_may_have_a_corner():
+    assert read("2024 rates,dry,wet\n1,-2,2\n2,1,-1").states == ("dry", "wet")

@@ -52,6 +52,7 @@ class Solved:
     scenario: Scenario
     answers: list[Answer] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)  # why the other quantities have no answer
+    empty: list[str] = field(default_factory=list)  # why a matrix has no rows or no columns
 
     @property
     def missed(self) -> list[str]:
@@ -69,12 +70,14 @@ def solve(scenario: Scenario) -> Solved:
             continue
         if result.values.size:
             solved.answers.append(Answer(quantity, title, result))
+        else:
+            solved.empty.append(f"{title} has no entries: {_why_empty(quantity, result)}.")
     return solved
 
 
 def as_table(solved: Solved) -> str:
     blocks = [f"{a.title}\n{a.table.to_string()}\n{a.accuracy}" for a in solved.answers]
-    return "\n\n".join(filter(None, [solved.scenario.name, *blocks])) + "\n"
+    return "\n\n".join(filter(None, [solved.scenario.name, *blocks, *solved.empty])) + "\n"
 
 
 def as_csv(solved: Solved) -> str:
@@ -106,6 +109,13 @@ def _questions(scenario: Scenario) -> Iterator[tuple[str, str, Callable[[], Resu
         yield f"probability:{event}", title, partial(_risk, tank, event, scenario.horizon)
         title = f"E[exp(−cτ)] at {at}, τ being when the tank {_EVENTS[event]}"
         yield f"transform:{event}", title, partial(tank.transform, event, c)
+
+
+def _why_empty(quantity: str, result: Result) -> str:
+    towards, away = ("rises", "falls") if quantity.endswith("+") else ("falls", "rises")
+    if not result.values.shape[1]:
+        return f"the level never {towards}"
+    return f"in the first regime the level never {away if quantity.startswith('pi') else towards}"
 
 
 def _risk(tank: Tank, event: str, horizon: float) -> Result:

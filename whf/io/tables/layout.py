@@ -1,15 +1,18 @@
 """Find the square block of a sheet that holds the matrix, and the names of its states."""
 
+import re
 from dataclasses import dataclass
 
 from whf import limits
 from whf.errors import ModelError
+from whf.io.numbers import parse_number
 from whf.io.tables.labels import has_numbers_for_header, has_row_labels, pair, read_header
 from whf.io.tables.reading import Reading
-from whf.io.tables.sheet import NO_VALUE, Row, Sheet, folded, is_number, is_word, label
+from whf.io.tables.sheet import NO_VALUE, Row, Sheet, folded, is_number, is_word, label, listing
 
 CORNER = "from \\ to"
 MOST_ROWS = limits.STATES + 50  # or columns, with room for labels, titles and notes
+_MEANT_AS_NUMBER = re.compile(r"[-−–]\W*\d.*|\W*\d[\W\d¼-¾⅐-⅞]*")  # -5 a day, 0%, 1½
 _TOTALS = ("total", "totals", "sum", "row sum", "grand total")
 
 
@@ -49,6 +52,8 @@ def find_matrix(sheet: Sheet, reading: Reading) -> Layout:
     row_names = None if side is None else [label(row.cell(side)) for row in body]
     if not header:
         return Layout(body, columns, row_names)
+    if top and corner and side is not None and all(is_number(row.cell(side)) for row in body):
+        _check_labels_are_not_rates(sheet, top, body, side)
     names, order = pair(row_names, list(header.values()), reading)
     return Layout([body[i] for i in order], list(header), names, folded(corner))
 
@@ -95,6 +100,18 @@ def _split(rows: list[Row]) -> tuple[list[Row], list[Row], list[Row]]:
 def _is_caption(row: Row) -> bool:
     """Words with at most one number among them, like "Rates in 2024"."""
     return is_word(row.filled[0]) and sum(map(is_number, row.filled)) <= 1
+
+
+def _check_labels_are_not_rates(sheet: Sheet, top: Row, body: list[Row], side: int) -> None:
+    """Under a lost or unreadable first row, the first column of rates can pass for labels."""
+    corner = label(top.cell(side))
+    if _MEANT_AS_NUMBER.fullmatch(corner) and not is_number(corner):
+        parse_number(corner, f"{sheet.place(top)}, column {side + 1}")  # raises the reason
+    if len(body) == 1 and folded(body[0].cell(side)) != folded(top.filled[-1]):
+        raise ModelError(
+            f"{sheet.place(top)} has two names, {listing([label(c) for c in top.filled])}, over "
+            "one row of numbers. A generator is square: one row and one column for each state."
+        )
 
 
 def _check_square(sheet: Sheet, body: list[Row], columns: list[int], labelled: bool) -> None:
