@@ -7,7 +7,7 @@ import numpy as np
 
 from whf import limits
 from whf.analysis.inputs import TANK, TIMES, Input, inputs
-from whf.analysis.quantities import Quantity, passage_block
+from whf.analysis.quantities import Quantity, events, passage_block
 from whf.checks import Array
 from whf.errors import MethodError
 from whf.methods.problem import Problem
@@ -15,7 +15,6 @@ from whf.methods.refinement import NEGLIGIBLE
 from whf.methods.solve import ladder
 from whf.model import SIGNS
 from whf.scenario import Scenario
-from whf.tank import EVENTS
 
 TOL = 1e-4  # finer than a chart can show
 USUAL_LINES = 6
@@ -95,9 +94,9 @@ def _passage_entries(scenario: Scenario, waits_only: bool) -> tuple[Quantity, ..
 
 
 def tank_transforms(scenario: Scenario) -> tuple[Quantity, ...]:
-    events = EVENTS if scenario.tank and scenario.tank.capacity else EVENTS[:1]
+    possible = events(scenario.tank) if scenario.tank else ()
     starts = range(len(scenario.model.states))
-    return tuple(Quantity("transform", event, i) for event in events for i in starts)
+    return tuple(Quantity("transform", event, i) for event in possible for i in starts)
 
 
 def _seconds(scenario: Scenario, quantity: Quantity) -> float:

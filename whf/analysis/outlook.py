@@ -8,11 +8,12 @@ from itertools import chain
 import numpy as np
 
 from whf.analysis.defaults import default_tank
+from whf.analysis.quantities import events
 from whf.checks import Array
 from whf.methods.simulation import SamplePath
 from whf.result import Result
 from whf.scenario import Scenario
-from whf.tank import EVENTS, Tank
+from whf.tank import Tank
 
 POINTS = 121
 SIMULATED_POINTS = 18
@@ -51,10 +52,6 @@ class LevelFan:
     empty: Result
     full: Result
     cdf: Result
-
-
-def events(tank: Tank) -> tuple[str, ...]:
-    return EVENTS if tank.capacity else EVENTS[:1]
 
 
 def asked(scenario: Scenario) -> tuple[Tank, str]:

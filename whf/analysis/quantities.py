@@ -124,9 +124,8 @@ class Quantity:
 
 def quantities(scenario: Scenario) -> dict[str, Quantity]:
     """The quantities worth asking of this scenario, by key, the tank's first."""
-    tank = scenario.tank
-    events = () if tank is None else EVENTS if tank.capacity else EVENTS[:1]
-    listed = [Quantity(kind, event) for kind in ("risk", "transform") for event in events]
+    possible = events(scenario.tank) if scenario.tank else ()
+    listed = [Quantity(kind, event) for kind in ("risk", "transform") for event in possible]
     for sign in ("-", "+"):
         starts, ends = passage_block(scenario, sign, waits_only=not scenario.level)
         if len(ends) > 1:
@@ -134,6 +133,11 @@ def quantities(scenario: Scenario) -> dict[str, Quantity]:
         if len(starts) * len(ends) <= MOST_ENTRIES:
             listed += [Quantity("passage", sign, i, j) for i in starts for j in ends]
     return {quantity.key: quantity for quantity in listed or [Quantity("passage", "+", 0)]}
+
+
+def events(tank: Tank) -> tuple[str, ...]:
+    """Those that can happen: a tank with no lid can only run dry."""
+    return EVENTS if tank.capacity else EVENTS[:1]
 
 
 def passage_block(scenario: Scenario, sign: str, waits_only: bool) -> tuple[list[int], list[int]]:
