@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from whf import checks, limits
 from whf.checks import Array
@@ -62,6 +63,14 @@ def killing_rates(matrix: Array) -> Array:
     """How far each row of a checked generator (or stack) sums below zero."""
     deficit = -matrix.sum(axis=-1)
     return np.where(deficit > -NOISE * matrix.diagonal(axis1=-2, axis2=-1), deficit, 0.0)
+
+
+def closed_classes(generator: Array) -> Array:
+    """A row of members for each class that is never left, by a move or by killing."""
+    moves = off_diagonal(generator) > 0
+    count, labels = connected_components(moves, connection="strong")
+    leaks = (moves & (labels[:, None] != labels)).any(axis=1) | (killing_rates(generator) > 0)
+    return np.setdiff1d(np.arange(count), labels[leaks])[:, None] == labels
 
 
 def _cell(name: str, states: Sequence[str], i: int, j: int) -> str:

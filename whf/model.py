@@ -176,22 +176,22 @@ def _regimes(generators: object) -> list[Any]:
         raise ModelError(f"There are {len(listed):,} regimes; reduce them to {limits.REGIMES:,}.")
     if hasattr(generators, "columns") or checks.array(listed[0], "Regime 1").ndim < 2:
         raise ModelError(f"{complaint} For a single regime, write [matrix].")
-    return listed
-
-
-def _matrices(listed: list[Any], order: list[str] | None) -> list[Array]:
     first = square(listed[0], "Regime 1")
     if first.size * len(listed) > limits.GENERATOR_ENTRIES:
         raise ModelError(
             f"The generators hold over {limits.GENERATOR_ENTRIES:,} entries; "
             "reduce the states or the regimes."
         )
+    return listed
+
+
+def _matrices(listed: list[Any], order: list[str] | None) -> list[Array]:
     named = {f"Regime {k + 1}": matrix for k, matrix in enumerate(listed)}
     matrices = [square(in_order(g, order, name, square=True), name) for name, g in named.items()]
     for k, matrix in enumerate(matrices):
-        if matrix.shape != first.shape:
+        if matrix.shape != matrices[0].shape:
             raise ModelError(
-                f"Regime {k + 1} has {len(matrix)} states but regime 1 has {len(first)}; "
+                f"Regime {k + 1} has {len(matrix)} states but regime 1 has {len(matrices[0])}; "
                 "every generator must have the same shape."
             )
     return matrices

@@ -15,7 +15,7 @@ from whf.io.numbers import format_number
 from whf.passage import pi, psi
 from whf.result import Result, show
 from whf.scenario import Scenario
-from whf.tank import EVENTS, Tank
+from whf.tank import Tank
 
 COLUMNS = ("quantity", "start", "end", "value", "error", "method", "converged")
 
@@ -104,7 +104,7 @@ def _questions(scenario: Scenario) -> Iterator[tuple[str, str, Callable[[], Resu
     if tank is None:
         return
     within = f"{format_number(scenario.horizon)} {scenario.time_unit}".strip()
-    for event in EVENTS if tank.capacity else EVENTS[:1]:
+    for event in tank.events:
         title = f"Probability that the tank {_EVENTS[event]} within {within}"
         yield f"probability:{event}", title, partial(_risk, tank, event, scenario.horizon)
         title = f"E[exp(−cτ)] at {at}, τ being when the tank {_EVENTS[event]}"

@@ -20,7 +20,7 @@ class Corners:
     def __init__(self, rates: Array, c: Array) -> None:
         self.rising = np.flatnonzero(rates > 0)
         self.rates, self.c = rates[self.rising], c
-        self.alike = self.rates[:, None] == self.rates
+        self.alike = np.isclose(self.rates[:, None], self.rates, rtol=1e-13, atol=0)
         nothing = np.zeros((len(self.rates), 0))
         self.clocked = Profile(nothing, np.zeros((0, 0)), nothing.T)
         # Each corner is height·y·exp(−decay·y), where y is the distance beyond its position.

@@ -46,6 +46,10 @@ class Ladder(ABC):
         """The same method on these of its points."""
         return self
 
+    def unseen(self, values: Array) -> Array | float:
+        """How wrong a run that failed to converge may be, whatever its changes suggest."""
+        return 0.0
+
     def least_seconds(self) -> float:
         return sum(self.seconds(order) for order in self.orders[:3])
 
@@ -92,6 +96,7 @@ class Ladder(ABC):
                 if not unfinished.any():
                     break
                 todo = todo[unfinished] if self.separable else todo
+        errors = np.where(errors > tol, np.maximum(errors, self.unseen(values)), errors)
         return Solution(values[:, 0], errors, self.method)
 
 

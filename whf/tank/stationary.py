@@ -19,13 +19,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.linalg import expm
-from scipy.sparse.csgraph import connected_components
 
 from whf import checks
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
 from whf.factorization.factors import passage_factors
-from whf.generator import off_diagonal, with_diagonal
+from whf.generator import closed_classes, off_diagonal, with_diagonal
 from whf.model import Model
 from whf.result import Result, reported
 
@@ -100,17 +99,14 @@ def _recurrent_states(model: Model) -> Array:
             f"Regime {k + 1}, row {i + 1} ({model.states[i]}) sums below 0, which kills paths, "
             "so there is no long-run law. Make every row sum to 0."
         )
-    links = model.generators[-1] > 0
-    _, group = connected_components(links, connection="strong")
-    leaks = (links & (group[:, None] != group)).any(axis=1)
-    closed = np.setdiff1d(group, group[leaks])
+    closed = closed_classes(model.generators[-1])
     if len(closed) > 1:
-        one, other = (model.states[np.argmax(group == g)] for g in closed[:2])
+        one, other = (model.states[members.argmax()] for members in closed[:2])
         raise ModelError(
             f"In the last regime the chain can never get from {one} to {other} or back, so the "
             "long run depends on where it starts. Link these states with positive rates."
         )
-    return np.flatnonzero(group == closed[0])
+    return np.flatnonzero(closed[0])
 
 
 def _check_stable(jumps: Array, rates: Array, capacity: float | None) -> None:

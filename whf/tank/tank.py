@@ -52,6 +52,11 @@ class Tank:
     simulate_level_distribution = simulation.simulate_level_distribution
     sample_paths = simulation.sample_paths
 
+    @property
+    def events(self) -> tuple[str, ...]:
+        """Those that can be asked about: a tank with no lid cannot overflow."""
+        return EVENTS if self.capacity else EVENTS[:1]
+
     def approach(self, event: str) -> tuple[float, float]:
         """The direction (±1) in which the event's wall lies, and how far away it is."""
         if self.check_event(event) == "empty" or self.capacity is None:
@@ -59,6 +64,6 @@ class Tank:
         return 1.0, self.capacity - self.level
 
     def check_event(self, event: str) -> str:
-        if checks.choice(event, "event", EVENTS) != "empty" and self.capacity is None:
+        if checks.choice(event, "event", EVENTS) not in self.events:
             raise ModelError("A tank with no lid cannot overflow; give it a capacity.")
         return event

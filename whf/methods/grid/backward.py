@@ -12,14 +12,15 @@ from whf.errors import MethodError
 from whf.generator import killing_rates
 from whf.methods.grid.field import Field
 from whf.methods.grid.flow import Flow, Wall
-from whf.methods.grid.march import Marcher, Stretch
-from whf.methods.grid.periodic import repeat
+from whf.methods.grid.march import DISTANT_STEP, LONGEST_LEG, Marcher, Stretch
+from whf.methods.grid.periodic import MOST_STRETCHES, repeat
 from whf.methods.grid.scales import Grid, Scales
 from whf.methods.grid.steady import for_ever
 from whf.methods.problem import Problem
 from whf.methods.refinement import NEGLIGIBLE, PROBES
 
 PACE = 1.5  # steps a regime, per unit of order: this balances the errors in time and in space
+USUAL_PERIODS = 8  # that the search for the fixed point crosses
 E_FOLDS = 30  # of discount, after which nothing counts
 
 
@@ -57,47 +58,45 @@ class Backward(Grid):
         for c in problem.c:
             for field, floor in self._fields(marcher, c):
                 values.append(field.at(self.levels) @ self.spread)
-                floors.append(floor + self._rounding(c) + self.negligible)
+                floors.append(floor + marcher.lost + self._rounding(c) + self.negligible)
         shaped = np.reshape(values, (-1, len(PROBES), *problem.target.shape))
         return shaped, np.repeat(floors, len(problem.levels))
 
     def seconds(self, order: int) -> float:
         steps = np.ceil(PACE * order * np.clip(self.lengths[0] / self.scales.quickest, 0.25, 1))
-        position = np.arange(len(steps))
+        legs, variants = np.ceil(steps / LONGEST_LEG), len(self.lengths)
+        steps[self.sharp :], legs[self.sharp :] = np.ceil(steps[self.sharp :] / DISTANT_STEP), 0.3
         if self.problem.period:
-            crossings = np.full(len(steps), 10.0 * len(self.lengths))
+            life = min(self._memory(), -np.log(self.negligible) * self.scales.quickest)
+            tracked = min(life / self.problem.period, MOST_STRETCHES / len(steps))
+            crossings = np.full(len(steps), (USUAL_PERIODS + tracked) * variants)
         else:
-            crossings = np.where(position < self.varying, len(self.lengths), 1.0)
-            crossings[self.sharp :] /= 2
-        legs = 1 + crossings @ np.ceil(steps / 12)
-        each = self.march_seconds(order, legs, crossings @ steps, *self.target.shape)
+            crossings = np.where(np.arange(len(steps)) < self.varying, variants, 1)
+        each = self.march_seconds(
+            order, 1 + crossings @ legs, crossings @ steps, *self.target.shape
+        )
         return len(self.problem.c) * each
 
     def _fields(self, marcher: Marcher, c: float) -> Iterator[tuple[Field, float]]:
         """For each set of switch times, the field at time 0 and the error that refining misses."""
         flows = self._flows(c)
 
-        def back(lengths: Array, first: int = 0, last: int | None = None) -> list[Stretch]:
-            regimes = range(len(lengths))[first:last][::-1]
+        def back(lengths: Array, first: int = 0) -> list[Stretch]:
             return [
-                Stretch(flows[k], lengths[k], max(lengths[k], self.scales.quickest))
-                for k in regimes
+                Stretch(
+                    flows[k], lengths[k], max(lengths[k], self.scales.quickest), k >= self.sharp
+                )
+                for k in reversed(range(first, len(lengths)))
             ]
-
-        def cross(field: Field, lengths: Array, first: int, last: int) -> Field:
-            split = min(max(first, self.sharp), last)
-            if split < last:
-                field = marcher.cross_plainly(field, back(lengths, split, last))
-            return marcher.cross(field, back(lengths, first, split))
 
         if self.problem.period:
             for lengths in self.lengths:
-                yield repeat(marcher, back(lengths), self.target, self._decay(c))
+                yield repeat(marcher, back(lengths), self.target, self._decay(c), self._memory())
         else:
             field, floor = for_ever(marcher.mesh, flows[-1], self.problem, c, self.target)
-            shared = cross(field, self.lengths[0], self.varying, len(flows) - 1)
+            shared = marcher.cross(field, back(self.lengths[0], self.varying))
             for lengths in self.lengths:
-                yield cross(shared, lengths, 0, self.varying), floor
+                yield marcher.cross(shared, back(lengths[: self.varying])), floor
 
     def _flows(self, c: float) -> list[Flow]:
         problem = self.problem
@@ -107,13 +106,27 @@ class Backward(Grid):
 
     def _regimes_with_fronts(self, tol: float) -> int:
         """A front born later than these has faded by time 0, unless a lid can catch a jump."""
-        problem, count = self.problem, self.lengths.shape[1]
-        if problem.lid and problem.rates_change:
-            return count
+        problem, count, faded = self.problem, self.lengths.shape[1], -np.log(10 * tol)
         unlike = problem.rates[:, :, None] != problem.rates[:, None]
-        leaving = (problem.generators * unlike).sum(axis=2).min(axis=1)[:count] + problem.c.min()
-        faded = np.cumsum(leaving * self.lengths, axis=1).min(axis=0)
-        return 1 + int((faded < -np.log(10 * tol)).sum())
+        leaving = (problem.generators * unlike).sum(axis=2).min(axis=1) + problem.c.min()
+        if (
+            problem.rates_change
+            and problem.lid
+            and leaving.min() * problem.lid < faded * problem.rates.max()
+        ):
+            return count
+        return 1 + int(
+            (np.cumsum(leaving[:count] * self.lengths, axis=1).min(axis=0) < faded).sum()
+        )
+
+    def _memory(self) -> float:
+        """How long a front can take to pass every level, if it never turns back."""
+        problem = self.problem
+        if problem.rates_change:
+            return np.inf
+        return (
+            1.5 * (problem.lid or problem.levels.max() + self.scales.finest) / self.scales.slowest
+        )
 
     def _rounding(self, c: float) -> float:
         span = 1 / self._decay(c) + 1 if self.problem.period else 1

@@ -37,10 +37,9 @@ class Fronts:
 
     def project(self, mesh: Mesh) -> Array:
         """Coefficients (…, cell, term, state, column)."""
-        shapes = mesh.step_and_ramp(self.position)
-        *lead, count, _, cells, terms = shapes.shape
-        flat = np.moveaxis(shapes.reshape(*lead, count, 2, cells * terms), -1, -3)
-        return self._combine(flat).reshape(*lead, cells, terms, *self.size.shape[-2:])
+        *lead, states, columns = self.size.shape
+        flat = mesh.project_fronts(self.position, self.size.reshape(*lead, states * columns))
+        return flat.reshape(*flat.shape[:-1], states, columns)
 
     def _combine(self, shapes: Array) -> Array:
         """Weigh shapes (…, point, front, 2) by the sizes."""

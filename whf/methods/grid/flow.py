@@ -25,6 +25,11 @@ class Flow:
     velocity: Array  # the diagonal of V
     walls: tuple[Wall, Wall]
 
+    def __post_init__(self) -> None:
+        """Velocities that differ by rounding alone, like 0.3 and 3 × 0.1, are the same."""
+        v = self.velocity
+        vars(self)["velocity"] = v[(np.abs(v[:, None] - v) <= 1e-13 * np.abs(v)).argmax(axis=1)]
+
     def is_(self, kind: Wall) -> Array:
         return np.array([[wall is kind] for wall in self.walls])
 

@@ -72,9 +72,10 @@ class Forward(Grid):
         self.floor = self.negligible + scales.rounding(self.horizon)
 
     def run(self, order: int) -> tuple[Array, float]:
-        values = np.concatenate([self.observe(field) for field in self._fields(order)])
+        marcher = self._marcher(order)
+        values = np.concatenate([self.observe(field) for field in self._fields(marcher)])
         by_probe = values[self.asked.reshape(-1, len(PROBES))].swapaxes(1, 2)
-        return by_probe.reshape(-1, *by_probe.shape[2:]), self.floor
+        return by_probe.reshape(-1, *by_probe.shape[2:]), self.floor + marcher.lost
 
     def seconds(self, order: int) -> float:
         laps = self.horizon / self.first_lap.sum()
@@ -88,24 +89,26 @@ class Forward(Grid):
         """The times at which S at the floor drops at once by more than `least`."""
         self.check_work()
         found, before = [], np.ones(1)
-        for start, _, leg in self._legs(self.orders[0]):
+        for start, _, leg in self._legs(self._marcher(self.orders[0])):
             if (before - leg.first_walls[0].sum(axis=0)).max() > least:
                 found.append(start + leg.start)
             before = leg.end.walls[0].sum(axis=0)
         return np.array(found)
 
-    def _fields(self, order: int) -> Iterator[Field]:
+    def _marcher(self, order: int) -> Marcher:
+        return Marcher(self.scales.mesh(order), order, self.negligible, bool(self.model.period))
+
+    def _fields(self, marcher: Marcher) -> Iterator[Field]:
         """The field at each of the times, in order and a few at once."""
         late, done = self.times * SAME_TIME, 0
-        for start, end, leg in self._legs(order):
+        for start, end, leg in self._legs(marcher):
             upto = max(done, late.searchsorted(min(start + leg.start + leg.length, end)))
             for first in range(done, upto, TIMES_AT_ONCE):
                 yield leg.at(self.times[first : min(first + TIMES_AT_ONCE, upto)] - start)
             done = upto
 
-    def _legs(self, order: int) -> Iterator[tuple[float, float, Leg]]:
+    def _legs(self, marcher: Marcher) -> Iterator[tuple[float, float, Leg]]:
         """Each leg, after the start and the end of its regime."""
-        marcher = Marcher(self.scales.mesh(order), order, self.negligible, bool(self.model.period))
         both = np.array([self.starts, 0 * self.starts])
         jump = Fronts(np.array([self.level]), both[None], np.ones(1))
         smooth = np.zeros((len(marcher.mesh), TERMS, *self.starts.shape))

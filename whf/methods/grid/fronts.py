@@ -13,10 +13,11 @@ from whf.checks import Array
 from whf.methods.grid.field import COINCIDE, Field, Fronts
 from whf.methods.grid.flow import INWARD, Flow, Wall
 
-MOST_FRONTS = 64
+MOST_ENTRIES = 20_000  # in the sizes of all the fronts carried
+LEAST_ROOM = 64  # fronts, however large each is
 STIFF = 5.0  # a front that decays by more e-folds than this in one step is left to the mesh
 STEEP = 20.0  # the most that a corner may rise over the distance of one step
-BLUR = 0.05  # the mesh's error at a corner, over its slope times the cell's width
+CORNER = 0.002  # weighs a corner's rise over a cell against a jump; refining reveals a blurred one
 
 
 def born_at_walls(field: Field, flow: Flow) -> Field:
@@ -50,9 +51,15 @@ def born_at_walls(field: Field, flow: Flow) -> Field:
 
 
 class Travel:
-    """The fronts worth carrying through steps of about `dt`, one for each position and velocity."""
+    """The fronts worth carrying through steps of about `dt`, one for each position and velocity.
 
-    def __init__(self, field: Field, flow: Flow, dt: float, negligible: float) -> None:
+    New ones are born about `spacing` apart in time. `lost` bounds the error from those for which
+    there is no room.
+    """
+
+    def __init__(
+        self, field: Field, flow: Flow, dt: float, negligible: float, spacing: float
+    ) -> None:
         mesh, v = field.mesh, flow.velocity
         # A corner too steep for the steps is really a narrow layer, and carrying it does harm.
         stride, gap = np.abs(v).max() * dt, v - v[:, None]
@@ -75,9 +82,16 @@ class Travel:
         above = (x > 0) | (x == 0) & (velocities >= 0)
         below = (x < mesh.length) | (x == mesh.length) & (velocities <= 0)
         slow = (members * flow.leaving).max(axis=1) * dt <= STIFF
-        harm = ((jump + BLUR * corner * mesh.width_at(x)) * (above & below & slow)).ravel()
-        worst = np.argsort(-harm)[: min(MOST_FRONTS, (harm > negligible).sum())]
-        front, velocity = np.divmod(worst, len(velocities))
+        wanted = above & below & slow
+        weight = ((jump + CORNER * corner * mesh.width_at(x)) * wanted).ravel()
+        ranked = np.argsort(-weight)[: (weight > negligible).sum()]
+        room = max(LEAST_ROOM, MOST_ENTRIES // field.walls[0].size)
+        # Many fronts close together make a ripple that every mesh smooths away alike.
+        self.ripple = (
+            jump / 2 + corner * np.minimum(mesh.width_at(x), spacing * np.abs(v).max()) / 8
+        ) * wanted
+        self.lost = float(self.ripple.ravel()[ranked[room:]].max(initial=0))
+        front, velocity = np.divmod(ranked[:room], len(velocities))
         self.position, self.side = fronts.position[front], fronts.side[front]
         self.velocity, self.own = velocities[velocity], own[front, velocity]
         self.jumps = jump[front, velocity] > negligible

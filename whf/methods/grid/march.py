@@ -1,6 +1,7 @@
 """Choose the steps through a regime."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from math import ceil
 from typing import NamedTuple
 
@@ -13,15 +14,21 @@ from whf.methods.grid.mesh import Mesh
 from whf.methods.grid.resolvent import Resolvent
 
 LONGEST_LEG = 12  # steps; a leg is held in memory whole
-MOST_BYTES = 50_000_000  # of factorized systems kept
+DISTANT_STEP = 4  # in usual steps
+MOST_BYTES = 200_000_000  # of factorized systems kept
 
 
 class Stretch(NamedTuple):
-    """A flow for some time. A step is max(time so far, calm) / resolution long."""
+    """A flow for some time. A step is max(time so far, calm) / resolution long.
+
+    A `distant` one is so long before the answer that only its smooth part survives. It needs no
+    fronts, and fewer steps.
+    """
 
     flow: Flow
     duration: float
     calm: float
+    distant: bool = False
 
 
 class Marcher:
@@ -30,19 +37,25 @@ class Marcher:
     def __init__(self, mesh: Mesh, resolution: int, negligible: float, repeats: bool) -> None:
         self.mesh, self.resolution, self.negligible = mesh, resolution, negligible
         self.repeats = repeats
+        self.lost = 0.0  # a bound on the error from fronts that could not be carried
         self.resolvents: dict[tuple[Flow, str], Resolvent] = {}
 
     def cross(self, field: Field, stretches: Iterable[Stretch]) -> Field:
-        for stretch in stretches:
-            for leg in self.legs(field, stretch):
-                field = leg.end
+        for distant, group in groupby(stretches, lambda stretch: stretch.distant):
+            if distant:
+                field = self.cross_plainly(field, group)
+                continue
+            for stretch in group:
+                for leg in self.legs(field, stretch):
+                    field = leg.end
         return field
 
     def cross_plainly(self, field: Field, stretches: Iterable[Stretch]) -> Field:
         """Leave all fronts to the mesh: quicker, and linear in the field, but blurred."""
         smooth, walls = field.projected(), field.walls
-        for flow, duration, calm in stretches:
+        for flow, duration, calm, distant in stretches:
             steps = self._steps(duration, calm / self.resolution)
+            steps = ceil(steps / DISTANT_STEP) if distant else steps
             resolvent = self._resolvent(flow, duration / steps)
             fed = radau.ONES[:, None, None, None] * (field.given * flow.given[..., None])
             for _ in range(steps):
@@ -51,12 +64,13 @@ class Marcher:
 
     def legs(self, field: Field, stretch: Stretch) -> Iterator[Leg]:
         """A leg ends where the step should grow, or where a jump reaches a wall."""
-        flow, duration, calm = stretch
+        flow, duration, calm, _ = stretch
         age, fresh = 0.0, True
         while duration - age > COINCIDE * duration:
             field = born_at_walls(field, flow) if fresh else field
             dt = min(max(age, calm) / self.resolution, duration)
-            travel = Travel(field, flow, dt, self.negligible)
+            travel = Travel(field, flow, dt, self.negligible, duration)
+            self.lost = max(self.lost, travel.lost)
             arrival, usual = travel.next_arrival(), min(self.resolution, LONGEST_LEG) * dt
             span = min(duration - age, arrival)
             span = span if span <= 1.3 * usual else usual

@@ -1,9 +1,11 @@
 """Cells that shrink towards the walls, with Legendre polynomials on each."""
 
 from collections.abc import Callable, Mapping
+from math import prod
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.sparse import csc_array
 
 from whf.checks import Array
 
@@ -62,20 +64,31 @@ class Mesh:
         weights = k * (k + 1) * np.array([-((-1) ** k), k**0]) / self.widths[[0, -1], None]
         return np.einsum("wk,wkij->wij", weights, coefficients[[0, -1]])
 
-    def step_and_ramp(self, positions: Array) -> Array:
-        """Coefficients (…, 2, cell, term) of [x < p] and of max(p − x, 0) for each position p."""
-        p = positions.ravel()
+    def project_fronts(self, positions: Array, sizes: Array) -> Array:
+        """Coefficients (…, cell, term, column) of the sum of a·[x < p] + b·max(p − x, 0).
+
+        `positions` is shaped (…, front) and `sizes` (…, front, 2, column). Each front leaves its
+        own shape in its own cell, and with it the line that it adds to every cell below.
+        """
+        *lead, count = positions.shape
+        p, times, rows = positions.ravel(), prod(lead), TERMS + 2
         cell, powers = self._locate(p)
-        whole = np.arange(len(self)) < cell[:, None]
-        shapes = np.zeros((len(p), 2, len(self), TERMS))
-        shapes[:, 0, :, 0] = whole
-        shapes[:, 1, :, 0] = whole * (p[:, None] - self.centres)
-        shapes[:, 1, :, 1] = whole * (-self.widths / 2)
-        each = np.arange(len(p))
-        shapes[each, 0, cell] = powers @ _STEP
-        shapes[each, 1, cell] = powers @ _RAMP * (self.widths[cell, None] / 2)
-        shapes[:, 1, -1, 0] += np.maximum(p - self.length, 0)
-        return shapes.reshape(positions.shape + shapes.shape[1:])
+        left = np.zeros((len(p), 2, rows))
+        left[:, 0, :TERMS] = powers @ _STEP
+        left[:, 1, :TERMS] = powers @ _RAMP * (self.widths[cell, None] / 2)
+        left[:, 1, 0] += np.maximum(p - self.length, 0)
+        left[:, 0, -2], left[:, 1, -2], left[:, 1, -1] = 1, p, 1
+        first = rows * (cell + len(self) * np.arange(times).repeat(count))
+        places = (first.repeat(2)[:, None] + np.arange(rows)).ravel()
+        gather = csc_array(
+            (left.ravel(), places, rows * np.arange(2 * len(p) + 1)),
+            shape=(times * len(self) * rows, 2 * len(p)),
+        )
+        sums = (gather @ sizes.reshape(-1, sizes.shape[-1])).reshape(times, len(self), rows, -1)
+        lines = sums[:, :0:-1, TERMS:].cumsum(axis=1)[:, ::-1]
+        sums[:, :-1, 0] += lines[:, :, 0] - self.centres[:-1, None] * lines[:, :, 1]
+        sums[:, :-1, 1] -= self.widths[:-1, None] / 2 * lines[:, :, 1]
+        return sums[:, :, :TERMS].reshape(*lead, len(self), TERMS, -1)
 
     def width_at(self, x: Array) -> Array:
         return self.widths[self._cell(x)]

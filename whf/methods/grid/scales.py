@@ -26,7 +26,10 @@ class Scales:
         pace = max(self.hastiest, speed.max() / length)
         self.quickest = 1 / pace if pace else np.inf  # the shortest time on which anything varies
         # Regimes much shorter than that keep many fronts alive at once.
-        self.crowding = 1 + min(3, self.quickest / np.median(durations)) if durations.size else 1
+        self.crowding = 1 + min(8, self.quickest / np.median(durations)) if durations.size else 1
+        # Moves between nearly equal rates make a front too thin for any mesh, yet not a jump.
+        gap = np.abs(rates[:, :, None] - rates[:, None]) / np.where(speed, speed, np.inf)[:, None]
+        self.thin_fronts = bool(((couplings > 0) & (gap > 1e-13) & (gap < 0.02)).any())
         self.anchors: dict[float, float] = {}
         for wall in (0.0, length) if lid else (0.0,):
             self.focus(wall, 0)
@@ -52,6 +55,12 @@ class Grid(Ladder, ABC):
     power = 2
     orders = (2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200, 300)
     scales: Scales
+
+    def unseen(self, values: Array) -> Array | float:
+        """A thin front may stand at a point, where every run then takes about its middle."""
+        if not self.scales.thin_fronts:
+            return 0.0
+        return np.ptp(values, axis=1).reshape(len(values), -1).max(axis=1)
 
     def march_seconds(
         self, order: int, legs: float, steps: float, states: int, columns: int

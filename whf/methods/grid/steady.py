@@ -3,11 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from whf.checks import Array
 from whf.factorization.absorption import absorb
-from whf.generator import killing_rates, off_diagonal
+from whf.generator import closed_classes, killing_rates
 from whf.methods.grid.field import Field, Fronts
 from whf.methods.grid.flow import Flow
 from whf.methods.grid.mesh import TERMS, Mesh
@@ -45,7 +44,7 @@ def _between_walls(mesh: Mesh, flow: Flow, lid_stops: bool) -> Field:
     long it lingers at the lid, and that wait would make the equations singular. So the chance of
     ending in such a class is split off. The rest is 0 on closed classes, so they can be killed.
     """
-    classes = _closed_classes(flow.coupling)
+    classes = closed_classes(flow.coupling)
     if lid_stops:
         settled = classes[~(classes & (flow.velocity != 0)).any(axis=1)].any(axis=0)
         good = np.zeros_like(settled)
@@ -63,11 +62,3 @@ def _between_walls(mesh: Mesh, flow: Flow, lid_stops: bool) -> Field:
     )
     smooth[:, 0] += sure
     return plain_field(mesh, smooth, walls + sure, np.ones_like(sure))
-
-
-def _closed_classes(coupling: Array) -> Array:
-    """A row of members for each class that is never left, by a move or by killing."""
-    moves = off_diagonal(coupling) > 0
-    count, labels = connected_components(moves, connection="strong")
-    leaks = (moves & (labels[:, None] != labels)).any(axis=1) | (killing_rates(coupling) > 0)
-    return np.setdiff1d(np.arange(count), labels[leaks])[:, None] == labels
