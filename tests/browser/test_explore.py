@@ -156,4 +156,4 @@ def test_the_chart_grows_with_the_screen(app):
     app.page.wait_for_function(
         "([chart, least]) => chart.clientHeight > least", arg=[chart.element_handle(), small + 200]
     )
-    expect(app.page.get_by_role("slider")).to_be_in_viewport()
+    expect(app.widget("below-sweep")).to_be_in_viewport(ratio=1)

@@ -30,7 +30,7 @@ def test_a_refusal_keeps_its_cause_and_names_no_code(c, method, cause):
     [
         ("Lower it, or use method='auto'.", "Lower it."),
         ("Too far; try method='grid'.", "Too far."),
-        ("No. Use method='clock' or method='grid'.", "No."),
+        ("No. Use method='clock' or method='grid'.", "No. See the clock or the grid."),
         ("Rely on the theory (method='auto').", "Rely on the theory."),
     ],
 )

@@ -10,6 +10,7 @@ _ADVICE = {
         "Raise c, turn off “Repeat the schedule”, or see the Tank page for the chance within a "
         "horizon."
     ),
+    r"Use method='clock' or method='grid'": "See the clock or the grid",
     r" \(method='\w+'\)": "",
     r"(\.|;|, or) ([Uu]se|try) method=.*": ".",
     r"; whf\.simulate .*": ".",

@@ -97,10 +97,10 @@ def transform_panel(question: Question) -> Later:
 
 def time_cell(time: float, error: float) -> str:
     """To the last place that the error leaves alone, and to four digits at most."""
-    if not time:
-        return "0"
+    if not (time and error):
+        return words.number(time)
     first = math.floor(math.log10(time))
-    last = math.ceil(math.log10(min(error, time))) if error else first - 3
+    last = math.ceil(math.log10(min(error, time)))
     return words.to_place(time, min(first, max(last, first - 3)))
 
 
