@@ -31,8 +31,9 @@ def rows() -> Iterator[str]:
         fine = exact(1e-7)
         if fine.seconds(37) > 1:
             continue
-        truth = fine.run(37)[0][0, 0]
-        doubt = np.abs(truth - fine.run(25)[0][0, 0]).max()
+        values, floor = fine.run(37)
+        truth = values[0, 0]
+        doubt = np.abs(truth - fine.run(25)[0][0, 0]).max() + np.max(floor)
         for name, make in methods.items():
             for tol in tols:
                 found = make(tol).climb(tol, patience=0.2)

@@ -6,7 +6,7 @@ from tests.cases import PAPER
 from whf.analysis.changes import Change
 from whf.analysis.curves import Curve
 from whf.analysis.inputs import find_input
-from whf.analysis.quantities import Estimate, Quantity
+from whf.analysis.quantities import Approximation, Quantity
 from whf.analysis.targets import Crossing, Solution
 from whf.ui import words
 from whf.ui.what_if import wording
@@ -16,10 +16,10 @@ RISK, ENTRY = Quantity("risk", "empty"), Quantity("passage", "-", 0, 1)
 
 
 def test_numbers_show_no_more_digits_than_they_have():
-    assert wording.value(RISK, Estimate(0.123456, 1e-9)) == "12.35%"
-    assert wording.value(RISK, Estimate(0.123456, 5e-3)) == "12%"
-    assert wording.difference(ENTRY, Estimate(-0.123456, 2e-4)) == "−0.123"
-    assert wording.difference(RISK, Estimate(-1e-7, 1e-6)) == "0.00 points"
+    assert wording.value(RISK, Approximation(0.123456, 1e-9)) == "12.35%"
+    assert wording.value(RISK, Approximation(0.123456, 5e-3)) == "12%"
+    assert wording.difference(ENTRY, Approximation(-0.123456, 2e-4)) == "−0.123"
+    assert wording.difference(RISK, Approximation(-1e-7, 1e-6)) == "0.00 points"
 
 
 def test_errors_are_rounded_up():

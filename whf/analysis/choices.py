@@ -7,7 +7,7 @@ import numpy as np
 from whf.analysis.curves import is_batched
 from whf.analysis.ignoring_time import default_window
 from whf.analysis.inputs import Input, inputs
-from whf.analysis.quantities import Estimate, Quantity, quantities
+from whf.analysis.quantities import Approximation, Quantity, quantities
 from whf.analysis.sensitivity import candidates
 from whf.checks import Array
 from whf.errors import ModelError
@@ -105,7 +105,7 @@ def chosen_cells(scenario: Scenario, quantity: Quantity) -> int:
     return cells if cells in CELLS else usual
 
 
-def chosen_target(scenario: Scenario, usual: Estimate | None) -> float:
+def chosen_target(scenario: Scenario, usual: Approximation | None) -> float:
     """By default, a round number somewhat below the value `usual`."""
     target = scenario.view.what_if.target
     if target is not None and 0 <= target <= 1:

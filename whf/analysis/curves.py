@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from whf import checks, limits
 from whf.analysis.inputs import TIMES, Input
-from whf.analysis.quantities import Estimate, Quantity
+from whf.analysis.quantities import Approximation, Quantity
 from whf.analysis.sweep import sweep
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
@@ -27,8 +27,8 @@ class Curve:
     converged: bool
     refusal: str = ""
 
-    def at(self, k: int) -> Estimate:
-        return Estimate(float(self.values[k]), float(self.errors[k]), self.converged)
+    def at(self, k: int) -> Approximation:
+        return Approximation(float(self.values[k]), float(self.errors[k]), self.converged)
 
     def minus(self, other: "Curve") -> "Curve":
         """The difference from a curve on the same points."""

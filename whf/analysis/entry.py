@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from whf.analysis.quantities import Estimate, Quantity, quantities
+from whf.analysis.quantities import Approximation, Quantity, quantities
 from whf.checks import Array
 from whf.methods.laplace import Transform
 from whf.methods.problem import Problem
@@ -46,12 +46,12 @@ class Entry:
 
     def solve(
         self, method: str = "auto", tol: float | None = None, order: int | None = None
-    ) -> Estimate:
+    ) -> Approximation:
         """As `whf.first_passage`, but a missed tolerance shows in the estimate alone."""
         tol = tolerance(self.problem(), tol)
         found = solve(self.problem(), method, tol, order)
         error = float(found.errors[0])
-        return Estimate(self.read(found.values[0]), error * len(self.ends), error <= tol)
+        return Approximation(self.read(found.values[0]), error * len(self.ends), error <= tol)
 
     def problem(self) -> Problem:
         return checked_problem(self.model, self.sign, self.c, self.level)

@@ -7,7 +7,7 @@ import numpy as np
 
 from whf import limits
 from whf.analysis.inputs import TANK, TIMES, Input, inputs
-from whf.analysis.quantities import Quantity, events, passage_block
+from whf.analysis.quantities import Quantity, passage_block
 from whf.checks import Array
 from whf.errors import MethodError
 from whf.methods.problem import Problem
@@ -94,7 +94,7 @@ def _passage_entries(scenario: Scenario, waits_only: bool) -> tuple[Quantity, ..
 
 
 def tank_transforms(scenario: Scenario) -> tuple[Quantity, ...]:
-    possible = events(scenario.tank) if scenario.tank else ()
+    possible = scenario.tank.events if scenario.tank else ()
     starts = range(len(scenario.model.states))
     return tuple(Quantity("transform", event, i) for event in possible for i in starts)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from whf import checks
-from whf.analysis.quantities import Estimate, Quantity
+from whf.analysis.quantities import Approximation, Quantity
 from whf.analysis.variants import Outcome, outcome
 from whf.checks import Array
 from whf.generator import with_diagonal
@@ -18,7 +18,7 @@ from whf.scenario import Scenario
 class Shortcuts:
     """The true answer, the model averaged over the first `window`, and each regime held."""
 
-    true: Estimate
+    true: Approximation
     averaged: Outcome
     held: tuple[Outcome, ...]
     window: float

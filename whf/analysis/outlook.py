@@ -8,7 +8,6 @@ from itertools import chain
 import numpy as np
 
 from whf.analysis.defaults import default_tank
-from whf.analysis.quantities import events
 from whf.checks import Array
 from whf.methods.simulation import SamplePath
 from whf.result import Result
@@ -57,7 +56,7 @@ class LevelFan:
 def asked(scenario: Scenario) -> tuple[Tank, str]:
     """The scenario's own tank and event, or ones that suit it."""
     tank, event = scenario.tank or default_tank(scenario), scenario.view.tank.event
-    return tank, event if event in events(tank) else "empty"
+    return tank, event if event in tank.events else "empty"
 
 
 def simulated_times(horizon: float) -> tuple[float, ...]:

@@ -13,7 +13,7 @@ from whf.model import direction
 from whf.passage import block_states, first_passage
 from whf.result import Result
 from whf.scenario import Scenario
-from whf.tank import EVENTS, Tank
+from whf.tank import Tank
 
 EVENT_NAMES = {
     "empty": "running dry",
@@ -24,16 +24,16 @@ MOST_ENTRIES = 150
 """A matrix with more entries than this is listed by its row totals alone."""
 
 
-class Estimate(NamedTuple):
-    """One computed number and a bound on its error. A simulated one is a `whf.Estimate`."""
+class Approximation(NamedTuple):
+    """One computed number and a bound on its error."""
 
     value: float
     error: float
     converged: bool = True
 
-    def minus(self, other: "Estimate") -> "Estimate":
+    def minus(self, other: "Approximation") -> "Approximation":
         both = self.converged and other.converged
-        return Estimate(self.value - other.value, self.error + other.error, both)
+        return Approximation(self.value - other.value, self.error + other.error, both)
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Quantity:
         }
         return item.key not in ignored[self.kind]
 
-    def evaluate(self, scenario: Scenario, tol: float | None = None) -> Estimate:
+    def evaluate(self, scenario: Scenario, tol: float | None = None) -> Approximation:
         result = self.solve(scenario, tol)
         return self.read(scenario, result.values, result.error, result.converged)
 
@@ -103,7 +103,9 @@ class Quantity:
             return tank.transform(self.side, scenario.c, tol=tol)
         return tank.probability(self.side, [scenario.horizon], start=start, tol=tol)
 
-    def read(self, scenario: Scenario, values: Array, error: float, converged: bool) -> Estimate:
+    def read(
+        self, scenario: Scenario, values: Array, error: float, converged: bool
+    ) -> Approximation:
         """This number, out of the values that `solve` gives."""
         picked = values[0 if self.kind == "risk" else self.start_in(scenario)]
         if self.end is not None:
@@ -111,7 +113,7 @@ class Quantity:
         elif self.kind == "passage":
             _, ends = block_states(scenario.model, self.side, at_zero=False)
             error *= max(1, len(ends), int(np.count_nonzero(picked)))
-        return Estimate(float(np.sum(picked)), float(error), converged)
+        return Approximation(float(np.sum(picked)), float(error), converged)
 
     def start_in(self, scenario: Scenario) -> int:
         return scenario.start if self.start is None else self.start
@@ -124,7 +126,7 @@ class Quantity:
 
 def quantities(scenario: Scenario) -> dict[str, Quantity]:
     """The quantities worth asking of this scenario, by key, the tank's first."""
-    possible = events(scenario.tank) if scenario.tank else ()
+    possible = scenario.tank.events if scenario.tank else ()
     listed = [Quantity(kind, event) for kind in ("risk", "transform") for event in possible]
     for sign in ("-", "+"):
         starts, ends = passage_block(scenario, sign, waits_only=not scenario.level)
@@ -133,11 +135,6 @@ def quantities(scenario: Scenario) -> dict[str, Quantity]:
         if len(starts) * len(ends) <= MOST_ENTRIES:
             listed += [Quantity("passage", sign, i, j) for i in starts for j in ends]
     return {quantity.key: quantity for quantity in listed or [Quantity("passage", "+", 0)]}
-
-
-def events(tank: Tank) -> tuple[str, ...]:
-    """Those that can happen: a tank with no lid can only run dry."""
-    return EVENTS if tank.capacity else EVENTS[:1]
 
 
 def passage_block(scenario: Scenario, sign: str, waits_only: bool) -> tuple[list[int], list[int]]:

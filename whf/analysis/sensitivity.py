@@ -13,7 +13,7 @@ import numpy as np
 from whf import checks
 from whf.analysis.curves import curve
 from whf.analysis.inputs import Input, inputs
-from whf.analysis.quantities import Estimate, Quantity
+from whf.analysis.quantities import Approximation, Quantity
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
 from whf.methods.progress import Progress, part, silent
@@ -28,7 +28,7 @@ class Move:
     """The input goes `to` a new value, and the quantity changes by `effect`."""
 
     to: float
-    effect: Estimate
+    effect: Approximation
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,11 @@ class Sensitivity:
 class Slope:
     """The derivative from each side. A side is None beyond a bound."""
 
-    left: Estimate | None
-    right: Estimate | None
+    left: Approximation | None
+    right: Approximation | None
 
     @property
-    def estimate(self) -> Estimate | None:
+    def estimate(self) -> Approximation | None:
         """The one derivative, or None at a corner or a jump, where the sides disagree."""
         left, right = self.left, self.right
         if left is None or right is None:
@@ -71,7 +71,7 @@ class Slope:
         if abs(gap.value) > gap.error:
             return None
         error = max(left.error, right.error) + abs(gap.value) / 2
-        return Estimate((left.value + right.value) / 2, error, gap.converged)
+        return Approximation((left.value + right.value) / 2, error, gap.converged)
 
 
 def candidates(scenario: Scenario, quantity: Quantity) -> list[Input]:
@@ -132,7 +132,7 @@ def slope(
     A corner nearer than the solves can resolve shows as a corner at the value itself.
     """
     now = quantity.evaluate(scenario, tol)
-    sides: list[Estimate | None] = []
+    sides: list[Approximation | None] = []
     for done, bound in enumerate((item.low, item.high)):
         reach = np.clip(bound - item.value, -item.scale / 10, item.scale / 10)
         steps = reach / 2.0 ** np.arange(HALVINGS)
@@ -144,7 +144,7 @@ def slope(
         if np.isnan(near.values).any():
             raise MethodError(near.refusal or f"{item.label} cannot be moved from its value.")
         quotients, noise = (near.values - now.value) / steps, (near.errors + now.error) / abs(steps)
-        sides.append(Estimate(*_limit(quotients, noise), now.converged and near.converged))
+        sides.append(Approximation(*_limit(quotients, noise), now.converged and near.converged))
     return Slope(*sides)
 
 

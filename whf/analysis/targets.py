@@ -16,7 +16,7 @@ from scipy.optimize import brentq, minimize_scalar
 from whf import checks, limits
 from whf.analysis.curves import Curve, curve
 from whf.analysis.inputs import Input
-from whf.analysis.quantities import Estimate, Quantity
+from whf.analysis.quantities import Approximation, Quantity
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
 from whf.methods.progress import Progress, part, silent
@@ -55,7 +55,7 @@ class Solution:
     curve: Curve
 
     @property
-    def nearest(self) -> tuple[float, Estimate]:
+    def nearest(self) -> tuple[float, Approximation]:
         """The input that comes closest to the target, and the quantity there."""
         k = np.nanargmin(np.abs(self.curve.values - self.target))
         return float(self.curve.points[k]), self.curve.at(int(k))
@@ -126,9 +126,9 @@ def solve_for(
 class _Search:
     """Remembers every solve, so that none is repeated and all appear on the final curve."""
 
-    def __init__(self, solve: Callable[[float], Estimate], target: float) -> None:
+    def __init__(self, solve: Callable[[float], Approximation], target: float) -> None:
         self.solve, self.target, self.refusal = solve, target, ""
-        self.known: dict[float, Estimate] = {}
+        self.known: dict[float, Approximation] = {}
         self.blank: list[float] = []
 
     def add(self, scan: Curve) -> None:
@@ -195,6 +195,6 @@ class _Search:
 
     def curve(self) -> Curve:
         xs = np.union1d(self.blank, list(self.known))
-        found = [self.known.get(x, Estimate(np.nan, np.nan)) for x in xs]
+        found = [self.known.get(x, Approximation(np.nan, np.nan)) for x in xs]
         values, errors, converged = np.array(found).T
         return Curve(xs, values, errors, bool(converged.all()), self.refusal)

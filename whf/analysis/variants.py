@@ -5,7 +5,7 @@ from itertools import count
 
 from whf import checks, limits
 from whf.analysis.inputs import Input, inputs
-from whf.analysis.quantities import Estimate, Quantity
+from whf.analysis.quantities import Approximation, Quantity
 from whf.errors import MethodError, ModelError
 from whf.scenario import Scenario
 from whf.view import View
@@ -16,7 +16,7 @@ class Outcome:
     """A quantity in one named case, or the reason why it has no value there."""
 
     name: str
-    estimate: Estimate | None
+    estimate: Approximation | None
     refusal: str = ""
 
 

@@ -98,8 +98,8 @@ def rising_first(rates: Array) -> tuple[Array, int]:
 def _per_unit_level(generator: Array, rates: Array, c: Array) -> tuple[Array, Array, Array]:
     """Q and its killing rates on the moving states, and where each resting state first moves."""
     moving, resting = rising_first(rates)[0], (rates == 0).nonzero()[0]
-    rows, death = generator[moving], killing_rates(generator) + c[..., None]
-    jumps, killing = rows[:, moving], death[..., moving]
+    rows, death = generator.take(moving, 0), killing_rates(generator) + c[..., None]
+    jumps, killing = rows.take(moving, 1), death.take(moving, -1)
     leaves = np.zeros((*c.shape, len(resting), len(moving) + 1))
     if len(resting):
         waiting = generator[resting]

@@ -6,6 +6,8 @@ Doubling thinks of a thin slab of levels that lets a path through (T) or sends i
 Two slabs stacked give R + T (I − R)⁻¹ T, and as the slab grows R tends to the two Λs.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -40,12 +42,13 @@ def double_quickly(q: Array, up: int, most: int) -> tuple[Array, Array] | None:
     t_up, minus = slab[..., :up, :up], slab[..., :up, up:]
     plus, t_down = slab[..., up:, :up], slab[..., up:, up:]
     eye = eye[:up, :up]
+    dot: Callable[..., Array] = np.ndarray.dot if q.ndim == 2 else np.matmul  # quicker than @
     for step in range(most):
-        bounces = _inverse(eye - minus @ plus)
-        goes_up, comes_back = bounces @ t_up, bounces @ (minus @ t_down)
-        turned = t_down @ plus
-        plus, minus = plus + turned @ goes_up, minus + t_up @ comes_back
-        t_up, t_down = t_up @ goes_up, t_down @ t_down + turned @ comes_back
+        bounces = _inverse(eye - dot(minus, plus))
+        goes_up, comes_back = dot(bounces, t_up), dot(bounces, dot(minus, t_down))
+        turned = dot(t_down, plus)
+        plus, minus = plus + dot(turned, goes_up), minus + dot(t_up, comes_back)
+        t_up, t_down = dot(t_up, goes_up), dot(t_down, t_down) + dot(turned, comes_back)
         if step % 2 == 0 < step:
             a = np.abs(t_up).max(axis=(-2, -1), keepdims=True)
             b = np.abs(t_down).max(axis=(-2, -1), keepdims=True)

@@ -6,7 +6,7 @@ import numpy as np
 
 from whf.analysis.entry import Entry
 from whf.analysis.lesson.paths import window
-from whf.analysis.quantities import Estimate
+from whf.analysis.quantities import Approximation
 from whf.checks import Array
 from whf.methods.progress import Progress, silent
 from whf.model import Model
@@ -20,7 +20,7 @@ class Shortcut:
     """For each first switch time: the true answer, and the weight of each regime."""
 
     first_switch: Array
-    truth: list[Estimate]
+    truth: list[Approximation]
     shares: Array  # (point, regime)
     alone: Array  # the answer if a regime held for ever
 

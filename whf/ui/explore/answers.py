@@ -5,9 +5,9 @@ from html import escape as html
 
 import streamlit as st
 
-from whf.analysis.curves import Progress
-from whf.analysis.exploration import Exploration, passage_block, point_tolerance
-from whf.analysis.quantities import EVENT_NAMES, Quantity
+from whf.analysis.exploration import Exploration, point_tolerance
+from whf.analysis.quantities import EVENT_NAMES, Quantity, passage_block
+from whf.methods.progress import Progress
 from whf.methods.simulation import Estimate, simulate
 from whf.result import Result, show
 from whf.scenario import Scenario

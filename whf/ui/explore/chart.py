@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 from streamlit.delta_generator import DeltaGenerator
 
-from whf.analysis.curves import Curve, Progress, curves
+from whf.analysis.curves import Curve, curves
 from whf.analysis.exploration import TOL, Exploration
 from whf.analysis.inputs import TIMES, Input
 from whf.analysis.quantities import Quantity
 from whf.analysis.simulated import SimulatedCurve, simulated_curves
 from whf.checks import Array
 from whf.errors import ModelError
+from whf.methods.progress import Progress
 from whf.scenario import Scenario
 from whf.ui import messages, words
 from whf.ui.cache import cached

@@ -9,8 +9,8 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from whf.analysis.exploration import Exploration, passage_block
-from whf.analysis.quantities import EVENT_NAMES
+from whf.analysis.exploration import Exploration
+from whf.analysis.quantities import EVENT_NAMES, passage_block
 from whf.checks import Array
 from whf.methods.simulation import Estimate
 from whf.result import Result, show

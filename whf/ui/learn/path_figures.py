@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from whf.analysis import quantities
 from whf.analysis.entry import Entry
+from whf.analysis.quantities import Approximation
 from whf.checks import Array
 from whf.methods.simulation import Estimate, SamplePath
 from whf.ui import escape
@@ -57,7 +57,7 @@ def paths_figure(
     return shade_regimes(figure, entry.model, until, regimes)
 
 
-def estimate_figure(running: Estimate, truth: quantities.Estimate | None, label: str) -> go.Figure:
+def estimate_figure(running: Estimate, truth: Approximation | None, label: str) -> go.Figure:
     counts = np.asarray(running.axes["paths"])
     most = 1.4 * max(100, counts[-1])
     figure = blank("Paths", escape.plotly(label))

@@ -9,7 +9,7 @@ import streamlit as st
 from whf.analysis.entry import Entry
 from whf.analysis.lesson import paths
 from whf.analysis.lesson.choices import LARGEST_BATCH, MOST_BATCHES
-from whf.analysis.quantities import Estimate
+from whf.analysis.quantities import Approximation
 from whf.result import show as digits
 from whf.ui import messages, state
 from whf.ui.cache import cached
@@ -75,7 +75,7 @@ def _draw_paths(entry: Entry, samples: list[paths.Sample], regimes: Sequence[str
 
 
 def _formula(
-    entry: Entry, samples: list[paths.Sample], mean: float, truth: Estimate | None
+    entry: Entry, samples: list[paths.Sample], mean: float, truth: Approximation | None
 ) -> None:
     scores = np.concatenate([each.scores for each in samples])
     terms = latex.total([f"{score:.3f}" for score in np.r_[scores[:-1][:4], scores[-1]]])

@@ -7,7 +7,6 @@ from operator import attrgetter
 import streamlit as st
 
 from whf.analysis.defaults import with_tank
-from whf.analysis.outlook import events
 from whf.ui import escape, messages, state, widgets
 from whf.ui.editors.labels import with_unit
 from whf.ui.editors.model import model_editor
@@ -62,6 +61,6 @@ def _parameters(question: Question) -> None:
         with start:
             widgets.choice("Start state", "start", dict(enumerate(scenario.model.states)))
         with event:
-            names = {name: EVENT_LABELS[name] for name in events(question.tank)}
+            names = {name: EVENT_LABELS[name] for name in question.tank.events}
             chosen = replace(widgets.at("view.tank.event"), value=question.event)
             widgets.choice("Risk of", chosen, names, help=EVENT_HINT)

@@ -6,10 +6,11 @@ import streamlit as st
 
 from whf.analysis import choices, variants, work
 from whf.analysis.changes import changes
-from whf.analysis.curves import Curve, curve, part
+from whf.analysis.curves import Curve, curve
 from whf.analysis.inputs import inputs
 from whf.analysis.quantities import Quantity
 from whf.errors import ModelError
+from whf.methods.progress import part
 from whf.scenario import Scenario
 from whf.ui import escape, figures, messages, palette, state
 from whf.ui.cache import cached

@@ -8,7 +8,7 @@ import streamlit as st
 from whf.analysis import choices, variants, work
 from whf.analysis.heat_map import HeatMap, heat_map
 from whf.analysis.inputs import Input
-from whf.analysis.quantities import Estimate, Quantity
+from whf.analysis.quantities import Approximation, Quantity
 from whf.ui import escape, figures, palette, state, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
@@ -62,7 +62,10 @@ def heat_figure(
     factor, error = wording.factor(quantity), float(np.nanmax(found.errors))
     values = factor * found.values
     texts = [
-        ["" if np.isnan(x) else wording.value(quantity, Estimate(x, max(error, 1e-4))) for x in row]
+        [
+            "" if np.isnan(x) else wording.value(quantity, Approximation(x, max(error, 1e-4)))
+            for x in row
+        ]
         for row in found.values
     ]
     # A map that is flat within its error must look flat.

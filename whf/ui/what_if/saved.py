@@ -6,7 +6,7 @@ import streamlit as st
 
 from whf.analysis import variants
 from whf.analysis.changes import changes
-from whf.analysis.quantities import Estimate, Quantity
+from whf.analysis.quantities import Approximation, Quantity
 from whf.scenario import Scenario
 from whf.ui import escape, messages, state, widgets, words
 from whf.ui.what_if import running, wording
@@ -68,7 +68,9 @@ def table(quantity: Quantity, found: list[variants.Outcome]) -> None:
         running.show_doubts(quantity, False, max(missed))
 
 
-def _value(quantity: Quantity, own: Estimate | None, base: Estimate | None, index: int) -> str:
+def _value(
+    quantity: Quantity, own: Approximation | None, base: Approximation | None, index: int
+) -> str:
     if own is None:
         return "No value"
     gap = f" ({wording.difference(quantity, own.minus(base))})" if base and index else ""

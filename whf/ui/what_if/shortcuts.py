@@ -7,7 +7,7 @@ import streamlit as st
 from whf import checks
 from whf.analysis import choices, variants
 from whf.analysis.ignoring_time import Shortcuts, default_window, ignoring_time, time_average
-from whf.analysis.quantities import Estimate, Quantity
+from whf.analysis.quantities import Approximation, Quantity
 from whf.scenario import Scenario
 from whf.ui import escape, figures, palette, state, widgets
 from whf.ui.cache import cached
@@ -123,7 +123,7 @@ def regimes_figure(found: Shortcuts, quantity: Quantity, title: str) -> go.Figur
     return figure
 
 
-def _rows(found: Shortcuts) -> list[tuple[str, str, Estimate]]:
+def _rows(found: Shortcuts) -> list[tuple[str, str, Approximation]]:
     """(kind, name, estimate) of each case that has a value."""
     rows = [(TRUE, TRUE, found.true), (AVERAGED, found.averaged.name, found.averaged.estimate)]
     rows += [(HELD, f"{outcome.name} for ever", outcome.estimate) for outcome in found.held]

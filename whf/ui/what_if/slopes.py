@@ -4,7 +4,7 @@ import streamlit as st
 
 from whf.analysis import choices, sensitivity, work
 from whf.analysis.inputs import Input
-from whf.analysis.quantities import Estimate, Quantity
+from whf.analysis.quantities import Approximation, Quantity
 from whf.analysis.sensitivity import Slope
 from whf.scenario import Scenario
 from whf.ui import escape, widgets, words
@@ -36,7 +36,7 @@ def show(problem: Scenario, quantity: Quantity, items: list[Input]) -> None:
 
 
 def slope_words(quantity: Quantity, item: Input, slope: Slope) -> str:
-    def told(side: Estimate) -> str:
+    def told(side: Approximation) -> str:
         if side.error == float("inf"):
             return "no finite slope"
         scale = wording.factor(quantity)

@@ -2,7 +2,7 @@
 
 from whf.analysis.changes import Change
 from whf.analysis.inputs import Input
-from whf.analysis.quantities import EVENT_NAMES, Estimate, Quantity
+from whf.analysis.quantities import EVENT_NAMES, Approximation, Quantity
 from whf.result import show
 from whf.scenario import Scenario
 from whf.ui.words import bound, number
@@ -21,13 +21,13 @@ def change_title(quantity: Quantity, lead: str) -> str:
     return lead + (" (percentage points)" if quantity.kind == "risk" else "")
 
 
-def value(quantity: Quantity, estimate: Estimate) -> str:
+def value(quantity: Quantity, estimate: Approximation) -> str:
     if quantity.kind != "risk":
         return show(estimate.value, estimate.error)
     return show(100 * estimate.value, 100 * estimate.error, most=2) + "%"
 
 
-def difference(quantity: Quantity, estimate: Estimate) -> str:
+def difference(quantity: Quantity, estimate: Approximation) -> str:
     """With its sign, unless it rounds to nothing."""
     size = value(quantity, estimate._replace(value=abs(estimate.value))).removesuffix("%")
     sign = "" if not float(size) else "+" if estimate.value > 0 else "−"
