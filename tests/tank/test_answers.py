@@ -188,3 +188,8 @@ def test_a_quantile_that_may_or_may_not_exist_comes_with_a_warning():
     risk = tank.probability("full", 9, start=0, tol=1e-6).values.item()
     with pytest.warns(whf.AccuracyWarning):
         assert np.isinf(tank.quantile("full", risk + 2e-6, horizon=9, start=0).error)
+
+
+def test_a_jump_that_sets_out_from_the_lid_in_a_long_regime_is_listed():
+    model = whf.Model([np.zeros((2, 2)), [[-1, 1], [1, -1]]], [5], [[1, 1], [-1, 1]])
+    np.testing.assert_allclose(whf.Tank(model, 1, 2).jump_times("empty", 500), [7])

@@ -4,6 +4,7 @@ With x the distance to the barrier, u obeys −∂u/∂t + V ∂u/∂x = (G − 
 """
 
 from collections.abc import Iterator
+from math import ceil
 
 import numpy as np
 
@@ -52,7 +53,7 @@ class Backward(Grid):
     def run(self, order: int) -> tuple[Array, Array]:
         problem = self.problem
         marcher = Marcher(
-            self.scales.mesh(order), int(PACE * order), self.negligible, bool(problem.period)
+            self.scales.mesh(order), ceil(PACE * order), self.negligible, bool(problem.period)
         )
         values, floors = [], []
         for c in problem.c:
@@ -63,7 +64,7 @@ class Backward(Grid):
         return shaped, np.repeat(floors, len(problem.levels))
 
     def seconds(self, order: int) -> float:
-        steps = np.ceil(PACE * order * np.clip(self.lengths[0] / self.scales.quickest, 0.25, 1))
+        steps = np.ceil(PACE * order * np.clip(self.lengths[0] / self.scales.quickest, 0.5, 1))
         legs, variants = np.ceil(steps / LONGEST_LEG), len(self.lengths)
         steps[self.sharp :], legs[self.sharp :] = np.ceil(steps[self.sharp :] / DISTANT_STEP), 0.3
         if self.problem.period:

@@ -1,12 +1,12 @@
 """The solution at one time: polynomials on the mesh, plus the fronts that they cannot follow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from whf.checks import Array
-from whf.methods.grid.mesh import Mesh
+from whf.methods.grid.mesh import TERMS, Mesh
 
 COINCIDE = 1e-11  # two times or positions this close, in proportion, are the same
 
@@ -23,6 +23,10 @@ class Fronts:
     def none(cls, states: int, columns: int) -> Self:
         return cls(np.zeros(0), np.zeros((0, 2, states, columns)), np.zeros(0))
 
+    def plus(self, other: Self) -> Self:
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return type(self)(*map(np.concatenate, pairs))
+
     def at(self, x: Array, side: Array) -> Array:
         """Values (…, x, state, column). `side` broadcasts to (x, front)."""
         gap = self.position[..., None, :] - x[:, None]
@@ -38,6 +42,8 @@ class Fronts:
     def project(self, mesh: Mesh) -> Array:
         """Coefficients (…, cell, term, state, column)."""
         *lead, states, columns = self.size.shape
+        if not self.position.size:
+            return np.zeros((*lead[:-2], len(mesh), TERMS, states, columns))
         flat = mesh.project_fronts(self.position, self.size.reshape(*lead, states * columns))
         return flat.reshape(*flat.shape[:-1], states, columns)
 
@@ -71,5 +77,6 @@ class Field:
 
     def with_fronts(self, fronts: Fronts) -> Self:
         """The same projection, split another way. A wrong front costs accuracy, not truth."""
-        smooth = self.projected() - fronts.project(self.mesh)
+        change = self.fronts.plus(replace(fronts, size=-fronts.size))
+        smooth = self.smooth + change.project(self.mesh)
         return type(self)(self.mesh, smooth, fronts, self.walls, self.given)

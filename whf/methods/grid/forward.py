@@ -14,6 +14,7 @@ import numpy as np
 from whf.checks import Array
 from whf.methods.grid.field import Field, Fronts
 from whf.methods.grid.flow import Flow, Wall
+from whf.methods.grid.fronts import STIFF
 from whf.methods.grid.leg import Leg
 from whf.methods.grid.march import Marcher, Stretch
 from whf.methods.grid.mesh import TERMS
@@ -65,10 +66,10 @@ class Forward(Grid):
             generators, rates, self.first_lap, length, bool(release.capacity)
         )
         # By the first time asked for, the paths have spread at least as a random walk does.
+        # What gets to a floor that ends them has spread far more.
         first = self.times[self.times > 0].min(initial=self.horizon)
-        scales.focus(
-            self.level, 0.3 * np.sqrt(scales.finest) * np.sqrt(min(scales.slowest * first, length))
-        )
+        spread = 0.3 * np.sqrt(scales.finest) * np.sqrt(min(scales.slowest * first, length))
+        scales.focus(self.level, self.level / 5 if release.walls[0] is Wall.STICKY else spread)
         self.floor = self.negligible + scales.rounding(self.horizon)
 
     def run(self, order: int) -> tuple[Array, float]:
@@ -81,15 +82,19 @@ class Forward(Grid):
         laps = self.horizon / self.first_lap.sum()
         pace = self.first_lap / (CALM * self.scales.quickest)
         doublings = 1 + np.log2(np.clip(pace, 1, max(1, len(self.times) / laps / len(pace))))
-        steps = np.ceil(order * np.minimum(pace, 1)) * doublings
+        steps = np.ceil(order * np.clip(pace, 0.5, 1)) * doublings
         legs = laps * np.maximum(doublings, steps / 12).sum()
         return self.march_seconds(order, legs, laps * steps.sum(), *self.starts.shape)
 
     def jumps(self, least: float) -> Array:
-        """The times at which S at the floor drops at once by more than `least`."""
+        """The times at which S at the floor drops at once by more than `least`.
+
+        The steps are the longest with which every jump is carried until it has faded.
+        """
         self.check_work()
         found, before = [], np.ones(1)
-        for start, _, leg in self._legs(self._marcher(self.orders[0])):
+        marcher = Marcher(self.scales.mesh(1), 2, least / 10, bool(self.model.period))
+        for start, _, leg in self._legs(marcher, 2 * STIFF * self.scales.quickest):
             if (before - leg.first_walls[0].sum(axis=0)).max() > least:
                 found.append(start + leg.start)
             before = leg.end.walls[0].sum(axis=0)
@@ -107,7 +112,9 @@ class Forward(Grid):
                 yield leg.at(self.times[first : min(first + TIMES_AT_ONCE, upto)] - start)
             done = upto
 
-    def _legs(self, marcher: Marcher) -> Iterator[tuple[float, float, Leg]]:
+    def _legs(
+        self, marcher: Marcher, calm: float | None = None
+    ) -> Iterator[tuple[float, float, Leg]]:
         """Each leg, after the start and the end of its regime."""
         both = np.array([self.starts, 0 * self.starts])
         jump = Fronts(np.array([self.level]), both[None], np.ones(1))
@@ -116,8 +123,8 @@ class Forward(Grid):
         for regime, start, end in self.model.schedule(self.horizon):
             # Steps start short only if something is asked soon after the switch.
             asked = self.times[self.times.searchsorted(start / SAME_TIME) :][:1]
-            calm = max(CALM * self.scales.quickest, asked.min(initial=end) - start)
-            for leg in marcher.legs(field, Stretch(self.flows[regime], end - start, calm)):
+            usual = max(CALM * self.scales.quickest, asked.min(initial=end) - start)
+            for leg in marcher.legs(field, Stretch(self.flows[regime], end - start, calm or usual)):
                 yield start, end, leg
                 field = leg.end
 

@@ -12,6 +12,7 @@ import numpy as np
 from whf.checks import Array
 from whf.methods.grid.field import COINCIDE, Field, Fronts
 from whf.methods.grid.flow import INWARD, Flow, Wall
+from whf.methods.grid.mesh import Mesh
 
 MOST_ENTRIES = 20_000  # in the sizes of all the fronts carried
 LEAST_ROOM = 64  # fronts, however large each is
@@ -20,8 +21,11 @@ STEEP = 20.0  # the most that a corner may rise over the distance of one step
 CORNER = 0.002  # weighs a corner's rise over a cell against a jump; refining reveals a blurred one
 
 
-def born_at_walls(field: Field, flow: Flow) -> Field:
-    """Apply a new flow's wall conditions. Where they clash with the field, a front sets out."""
+def born_at_walls(field: Field, flow: Flow) -> tuple[Field, Fronts]:
+    """Apply a new flow's wall conditions. Where they clash with the field, a front sets out.
+
+    Returns the field with its new wall values, and the fronts that it now has.
+    """
     mesh, fronts = field.mesh, field.fronts
     ends = np.array([0, mesh.length])
     at_wall = fronts.position == ends[:, None]  # (wall, front)
@@ -42,12 +46,8 @@ def born_at_walls(field: Field, flow: Flow) -> Field:
     kept = fronts.size.copy()
     kept[:, 0] *= ~leaves.any(axis=0)
     kept[at_wall.any(axis=0), 1] = 0  # the new corner takes its place
-    both = Fronts(
-        np.append(fronts.position, ends),
-        np.concatenate([kept, born]),
-        np.append(fronts.side, INWARD),
-    )
-    return replace(field.with_fronts(both), walls=walls)
+    new = Fronts(ends, born, INWARD.ravel())
+    return replace(field, walls=walls), replace(fronts, size=kept).plus(new)
 
 
 class Travel:
@@ -58,9 +58,9 @@ class Travel:
     """
 
     def __init__(
-        self, field: Field, flow: Flow, dt: float, negligible: float, spacing: float
+        self, fronts: Fronts, mesh: Mesh, flow: Flow, dt: float, negligible: float, spacing: float
     ) -> None:
-        mesh, v = field.mesh, flow.velocity
+        v = flow.velocity
         # A corner too steep for the steps is really a narrow layer, and carrying it does harm.
         stride, gap = np.abs(v).max() * dt, v - v[:, None]
         gentle = np.abs(flow.coupling) * stride < STEEP * np.abs(gap)
@@ -70,30 +70,32 @@ class Travel:
         self.matrix = np.block([[within, np.zeros_like(within)], [fed, within]])
         self.length = mesh.length
 
-        fronts, velocities = _merged(field.fronts), np.unique(v)
+        fronts, velocities = _merged(fronts), np.unique(v)
         members = velocities[:, None] == v
         own = fronts.size.copy()
         own[:, 1] -= self.drag @ own[:, 0]
         own[:, 1] *= np.abs(own[:, 1]) * stride < STEEP
-        own = own[:, None] * members[:, None, :, None]  # (front, velocity, 2, state, column)
 
-        jump, corner = np.moveaxis(np.abs(own).max(axis=(-2, -1), initial=0), -1, 0)
-        x = fronts.position[:, None]
+        # The candidates' sizes, shaped (front, velocity).
+        x, width = fronts.position[:, None], mesh.width_at(fronts.position)[:, None]
         above = (x > 0) | (x == 0) & (velocities >= 0)
         below = (x < mesh.length) | (x == mesh.length) & (velocities <= 0)
         slow = (members * flow.leaving).max(axis=1) * dt <= STIFF
-        wanted = above & below & slow
-        weight = ((jump + CORNER * corner * mesh.width_at(x)) * wanted).ravel()
+        by_state = np.abs(own).max(axis=-1).swapaxes(0, 1)
+        jump, corner = (by_state[:, :, None] * members).max(axis=-1) * (above & below & slow)
+
+        weight = (jump + CORNER * corner * width).ravel()
         ranked = np.argsort(-weight)[: (weight > negligible).sum()]
-        room = max(LEAST_ROOM, MOST_ENTRIES // field.walls[0].size)
+        room = max(LEAST_ROOM, MOST_ENTRIES // (own.shape[-2] * own.shape[-1]))
         # Many fronts close together make a ripple that every mesh smooths away alike.
-        self.ripple = (
-            jump / 2 + corner * np.minimum(mesh.width_at(x), spacing * np.abs(v).max()) / 8
-        ) * wanted
+        self.ripple = jump / 2 + corner * np.minimum(width, spacing * np.abs(v).max()) / 8
         self.lost = float(self.ripple.ravel()[ranked[room:]].max(initial=0))
         front, velocity = np.divmod(ranked[:room], len(velocities))
         self.position, self.side = fronts.position[front], fronts.side[front]
-        self.velocity, self.own = velocities[velocity], own[front, velocity]
+        self.velocity, self.own = (
+            velocities[velocity],
+            own[front] * members[velocity, None, :, None],
+        )
         self.jumps = jump[front, velocity] > negligible
         self.own[~self.jumps, 0] = 0
 

@@ -37,6 +37,8 @@ class Marcher:
     def __init__(self, mesh: Mesh, resolution: int, negligible: float, repeats: bool) -> None:
         self.mesh, self.resolution, self.negligible = mesh, resolution, negligible
         self.repeats = repeats
+        # Even a short span must get finer with every order, or its error would go unseen.
+        self.least_steps = ceil(resolution / 2)
         self.lost = 0.0  # a bound on the error from fronts that could not be carried
         self.resolvents: dict[tuple[Flow, str], Resolvent] = {}
 
@@ -54,7 +56,7 @@ class Marcher:
         """Leave all fronts to the mesh: quicker, and linear in the field, but blurred."""
         smooth, walls = field.projected(), field.walls
         for flow, duration, calm, distant in stretches:
-            steps = self._steps(duration, calm / self.resolution)
+            steps = max(ceil(self.resolution * duration / calm * (1 - COINCIDE)), self.least_steps)
             steps = ceil(steps / DISTANT_STEP) if distant else steps
             resolvent = self._resolvent(flow, duration / steps)
             fed = radau.ONES[:, None, None, None] * (field.given * flow.given[..., None])
@@ -67,21 +69,21 @@ class Marcher:
         flow, duration, calm, _ = stretch
         age, fresh = 0.0, True
         while duration - age > COINCIDE * duration:
-            field = born_at_walls(field, flow) if fresh else field
+            field, fronts = born_at_walls(field, flow) if fresh else (field, field.fronts)
             dt = min(max(age, calm) / self.resolution, duration)
-            travel = Travel(field, flow, dt, self.negligible, duration)
+            travel = Travel(fronts, self.mesh, flow, dt, self.negligible, duration)
             self.lost = max(self.lost, travel.lost)
-            arrival, usual = travel.next_arrival(), min(self.resolution, LONGEST_LEG) * dt
-            span = min(duration - age, arrival)
-            span = span if span <= 1.3 * usual else usual
-            steps = self._steps(span, dt)
+            arrival = travel.next_arrival()
+            left = min(duration - age, arrival)
+            if fresh:
+                longest = left / self.least_steps
+            dt = min(dt, longest)
+            usual = min(self.resolution, LONGEST_LEG) * dt
+            span = left if left <= 1.3 * usual else usual
+            steps = ceil(span / dt * (1 - COINCIDE))
             leg = Leg(field, travel, self._resolvent(flow, span / steps), age, span / steps, steps)
             yield leg
             field, age, fresh = leg.end, age + span, arrival <= span * (1 + COINCIDE)
-
-    def _steps(self, span: float, dt: float) -> int:
-        """Even a short span must get finer with the resolution, or its error would go unseen."""
-        return max(ceil(span / dt * (1 - 1e-9)), min(ceil(self.resolution / 4), LONGEST_LEG))
 
     def _resolvent(self, flow: Flow, dt: float) -> Resolvent:
         key = (flow, f"{dt:.12e}")

@@ -27,7 +27,8 @@ class Resolvent:
         eye, speed = np.eye(size), np.abs(flow.velocity)
         self.right, self.left = flow.entering
         mirror = np.where(self.left, _MIRROR[:, None], 1.0)  # (term, state)
-        drain = np.einsum("kl,ki,li,ij->kilj", _DRAIN, mirror, mirror * speed, eye)
+        turned = _DRAIN[:, None] * mirror[:, :, None] * (mirror * speed).T  # (term, state, term)
+        drain = turned[..., None] * eye[:, None]
         fill = (_FILL[:, None] * mirror * speed)[:, :, None] * eye
         outflow = ((mirror * (speed > 0))[:, :, None] * eye).reshape(-1, size).T
         self.shifted = z[:, None, None] * eye - flow.coupling
