@@ -15,6 +15,7 @@ from whf.methods.refinement import NEGLIGIBLE
 from whf.methods.solve import ladder
 from whf.model import SIGNS
 from whf.scenario import Scenario
+from whf.tank.transform import problem_of
 
 TOL = 1e-4  # finer than a chart can show
 USUAL_LINES = 6
@@ -102,10 +103,7 @@ def tank_transforms(scenario: Scenario) -> tuple[Quantity, ...]:
 def _seconds(scenario: Scenario, quantity: Quantity) -> float:
     """For one solve. It is a formula, so that a link gives the same points on any machine."""
     if quantity.kind == "transform":
-        tank = quantity.tank_of(scenario)
-        direction, distance = tank.approach(quantity.side)
-        problem = Problem.of(scenario.model, direction, scenario.c, distance)
-        problem = replace(problem, lid=tank.capacity, summed=True)
+        problem = problem_of(quantity.tank_of(scenario), quantity.side, scenario.c)
     else:
         problem = Problem.of(scenario.model, SIGNS[quantity.side], scenario.c, scenario.level)
     problem, times = problem.until_discounted(NEGLIGIBLE * TOL)[0], []

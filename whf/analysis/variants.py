@@ -21,7 +21,10 @@ class Outcome:
 
 
 def problem(scenario: Scenario) -> Scenario:
-    """The scenario without its title, its variants and the choices on screen."""
+    """The scenario without its title, its variants and the choices on screen.
+
+    Answers are cached under this, so changing any of those finds them again.
+    """
     return replace(scenario, name="", description="", view=View(), variants=())
 
 

@@ -21,7 +21,7 @@ def transform(
     tank: Tank, event: str, c: float, *, method: str = "auto", tol: float | None = None
 ) -> Result:
     """E[exp(−cτ)] by start state. At c = 0 it is the chance that the event ever happens."""
-    problem = _problem(tank, event, checks.number(c, "c"))
+    problem = problem_of(tank, event, checks.number(c, "c"))
     tol = tolerance(problem, tol)
     found = solve(problem, method, tol)
     axes = {"start": tank.model.states}
@@ -30,13 +30,13 @@ def transform(
 
 def ever(tank: Tank, event: str) -> Array:
     """By start state, at most the chance that the event ever happens: just that, with no period."""
-    problem = _problem(tank, event, 0.0)
+    problem = problem_of(tank, event, 0.0)
     if problem.period:
         return np.ones(problem.states)
     return solve(problem, "auto", tolerance(problem, None)).values[0, :, 0]
 
 
-def _problem(tank: Tank, event: str, c: float) -> Problem:
+def problem_of(tank: Tank, event: str, c: float) -> Problem:
     direction, distance = tank.approach(event)
     return replace(
         Problem.of(tank.model, direction, c, distance),

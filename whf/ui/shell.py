@@ -36,7 +36,6 @@ def run(folder: Path) -> None:
     pages = [
         st.Page(folder / f"{stem}.py", title=title, icon=f":material/{icon}:")
         for stem, (title, icon) in PAGES.items()
-        if (folder / f"{stem}.py").exists()
     ]
     page = st.navigation(pages, position="top")
     st.logo(Path(__file__).with_name("logo.svg"))

@@ -45,7 +45,7 @@ class Batch:
             seed = checks.count(seed, "The seed", 0, 2**128)
         return cls(
             starts,
-            tuple(model.states[i] for i in starts),
+            tuple(model.names(starts)),
             checks.count(paths, "The number of paths", 1, limits.PATHS),
             np.random.default_rng(seed),
             progress or silent,

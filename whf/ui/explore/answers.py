@@ -1,10 +1,10 @@
 """The numbers at the current point, remembered, and the headlines that they give."""
 
-from dataclasses import replace
 from html import escape as html
 
 import streamlit as st
 
+from whf.analysis import variants
 from whf.analysis.exploration import Exploration, point_tolerance
 from whf.analysis.quantities import EVENT_NAMES, Quantity, passage_block
 from whf.methods.progress import Progress
@@ -15,22 +15,16 @@ from whf.tank.simulation import simulate_transform
 from whf.ui import messages, palette
 from whf.ui.cache import cached
 from whf.ui.explore import wording
-from whf.view import View
-
-
-def bare(scenario: Scenario) -> Scenario:
-    """Without the choices on screen, so that changing one of those finds the answers cached."""
-    return replace(scenario, view=View(), variants=())
 
 
 def solved(scenario: Scenario, kind: str, side: str) -> Result:
-    return _solved(bare(scenario), Quantity(kind, side))
+    return _solved(variants.problem(scenario), Quantity(kind, side))
 
 
 def simulated(scenario: Scenario, kind: str, side: str, totals: bool = False) -> Estimate:
     view = scenario.view
     with messages.progress("Simulating…") as report:
-        question = bare(scenario), Quantity(kind, side), totals
+        question = variants.problem(scenario), Quantity(kind, side), totals
         return _simulated(*question, view.paths, view.seed, progress=report)
 
 

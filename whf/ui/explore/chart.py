@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from streamlit.delta_generator import DeltaGenerator
 
+from whf.analysis import variants
 from whf.analysis.curves import Curve, curves
 from whf.analysis.exploration import TOL, Exploration
 from whf.analysis.inputs import TIMES, Input
@@ -18,7 +19,6 @@ from whf.scenario import Scenario
 from whf.ui import messages, words
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.explore.answers import bare
 from whf.ui.explore.figure import sweep_figure
 
 SKETCH_TOL = 3e-3
@@ -37,7 +37,7 @@ class Chart:
         self.drawn: tuple[object, object] | None = None
         self.quick = plot.seconds <= PIECE_SECONDS
         # The curves do not depend on the input's own value, so its slider finds them cached.
-        self.basis, self.over = bare(scenario), replace(plot.over, value=0.0)
+        self.basis, self.over = variants.problem(scenario), replace(plot.over, value=0.0)
         if plot.over.key in ("c", "level", "start_level", "capacity") or plot.over.group == TIMES:
             with suppress(ModelError):
                 self.basis = plot.over.set(self.basis, plot.over.high)

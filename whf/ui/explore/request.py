@@ -2,17 +2,17 @@
 
 import streamlit as st
 
+from whf.analysis import variants
 from whf.analysis.exploration import Exploration
 from whf.scenario import Scenario
 from whf.ui import words
-from whf.ui.explore.answers import bare
 
 MOST_SECONDS = 15.0
 
 
 def wanted(scenario: Scenario, plot: Exploration) -> tuple[bool, bool]:
     """Whether to run the theory, and the simulation. For long work, buttons decide."""
-    question = hash((bare(scenario), plot.lines, plot.over, plot.count))
+    question = hash((variants.problem(scenario), plot.lines, plot.over, plot.count))
     asked, theory = st.session_state.get("asked", (None, False))
     if plot.seconds <= MOST_SECONDS or (asked == question and theory):
         return True, True
