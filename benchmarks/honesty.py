@@ -13,7 +13,7 @@ import numpy as np
 import whf
 from benchmarks.measure import row
 from whf.generator import with_diagonal
-from whf.methods.clock import Clock
+from whf.methods.clock.clock import Clock
 from whf.methods.grid.backward import Backward
 from whf.methods.grid.forward import Forward
 from whf.methods.refinement import Ladder

@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from whf.analysis.exploration import exploration
-from whf.ui import escape, messages, shell, state
+from whf import escape
+from whf.studies.explore.exploration import exploration
+from whf.ui import messages, shell, state
 from whf.ui.editors.model import model_editor
 from whf.ui.explore.answers import headlines
 from whf.ui.explore.chart import Chart

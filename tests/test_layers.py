@@ -7,12 +7,14 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "whf"
 LAYERS = [
-    "errors limits checks generator labels model result plumbing view",
+    "errors escape words limits checks generator labels model result plumbing view",
     "factorization",
     "methods",
     "passage tank",
     "scenario editing",
     "analysis io presets",
+    "studies",
+    "figures",
     "ui",
     "cli",
 ]
@@ -34,7 +36,8 @@ def test_a_part_imports_nothing_above_it(part):
     assert files
     for path in files:
         for top, *rest in imported(path):
-            assert top not in ("streamlit", "plotly") or part == "ui", path
+            assert top != "streamlit" or part == "ui", path
+            assert top != "plotly" or part in ("figures", "ui"), path
             assert top != "whf" or not rest or HEIGHT.get(rest[0], 0) <= HEIGHT[part], path
 
 

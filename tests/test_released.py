@@ -16,7 +16,6 @@ import whf
 RELEASED = Path(__file__).parent / "data" / "released"
 NAMES = (RELEASED / "names.txt").read_text("utf-8").split()
 SHOWN = json.loads((RELEASED / "shown.json").read_text("utf-8"))
-TIMED_STUDIES = ("methods-table", "methods-order", "methods-cost", "learn-5")
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -28,10 +27,9 @@ def test_a_released_name_imports(name):
     assert reduce(getattr, name.split(".")[1:], whf) is imported[member]
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n in TIMED_STUDIES)) for n in SHOWN]
-)
-def test_a_released_script_shows_what_it_did(name):
+@pytest.mark.parametrize("name", SHOWN)
+def test_a_released_script_shows_what_it_did(name, monkeypatch):
+    monkeypatch.setattr("whf.studies.methods.cost.SWITCHES", (1, 2))  # more would take seconds
     shown = []
 
     def keep(title, table, *rest, **options):
@@ -41,4 +39,5 @@ def test_a_released_script_shows_what_it_did(name):
     with pd.option_context("display.max_rows", 60, "display.float_format", None):
         exec(script, {"print": keep})
     assert len(shown) == SHOWN[name]["tables"]
-    assert shown[0]["value"].tolist() == pytest.approx(SHOWN[name]["first"], abs=1e-4)
+    first = shown[0].get("value", shown[0]).to_numpy().ravel()
+    assert first == pytest.approx(SHOWN[name]["first"], abs=1e-4)

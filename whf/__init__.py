@@ -1,5 +1,6 @@
 """First passage for fluid models whose Markov chain changes with time."""
 
+from whf import _moved
 from whf.analysis.sweep import sweep
 from whf.errors import AccuracyWarning, MethodError, ModelError
 from whf.factorization import Factorization, factorize
@@ -37,3 +38,5 @@ __all__ = [
     "simulate_sweep",
     "sweep",
 ]
+
+_moved.install()

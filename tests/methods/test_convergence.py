@@ -7,9 +7,9 @@ import pytest
 
 import whf
 from tests.cases import reference
-from whf.methods.pade import stage_chain
+from whf.methods.clock.pade import stage_chain
+from whf.methods.clock.sylvester import solve_sylvester
 from whf.methods.solve import ladder
-from whf.methods.sylvester import solve_sylvester
 from whf.passage import checked_problem
 
 CORNERS = [case for case in reference("passage") if "levels on corners" in case["name"]]

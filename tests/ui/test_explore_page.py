@@ -10,8 +10,8 @@ from streamlit.testing.v1 import AppTest
 import whf
 from tests.cases import PAPER, random_model
 from whf import limits
-from whf.analysis.exploration import exploration
 from whf.presets import PRESETS
+from whf.studies.explore.exploration import exploration
 from whf.ui.state import Session
 
 APP = str(Path(__file__).parents[2] / "app.py")

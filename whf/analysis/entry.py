@@ -6,7 +6,7 @@ import numpy as np
 
 from whf.analysis.quantities import Approximation, Quantity, quantities
 from whf.checks import Array
-from whf.methods.laplace import Transform
+from whf.methods.inversion.laplace import Transform
 from whf.methods.problem import Problem
 from whf.methods.solve import solve, tolerance
 from whf.model import Model, direction

@@ -7,9 +7,9 @@ import numpy as np
 
 from whf import checks
 from whf.errors import MethodError
-from whf.methods.clock import Clock
+from whf.methods.clock.clock import Clock
 from whf.methods.grid.backward import Backward
-from whf.methods.inversion import invert
+from whf.methods.inversion.inversion import invert
 from whf.methods.problem import Problem
 from whf.methods.refinement import MOST_SECONDS, NEGLIGIBLE, Ladder, Solution
 from whf.model import Model

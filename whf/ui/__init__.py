@@ -1,1 +1,1 @@
-"""The dashboard. Nothing outside this package and pages/ imports Streamlit or Plotly."""
+"""The dashboard. Nothing outside this package and pages/ imports Streamlit."""

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
+from whf import escape
 from whf.errors import ModelError
 from whf.io import link
 from whf.scenario import Scenario
-from whf.ui import escape, state
+from whf.ui import state
 from whf.ui.saving import scenario_download
 from whf.ui.server import opening_scenario
 

@@ -6,9 +6,10 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from whf import escape, words
 from whf.errors import MethodError, ModelError
 from whf.result import Result
-from whf.ui import address, charts, escape, state, words
+from whf.ui import address, charts, state
 
 PATIENCE = 0.4  # seconds of work before a progress bar appears
 CUT_OFF = "Some paths were stopped before they could pass, so the simulated values are too low."

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import streamlit as st
 
+from whf import escape
 from whf.errors import AccuracyWarning
 from whf.presets import PRESETS
-from whf.ui import address, charts, escape, files, messages, state
+from whf.ui import address, charts, files, messages, state
 
 PAGES = {
     "explore": ("Explore", "show_chart"),

@@ -12,11 +12,11 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from whf import checks, limits
+from whf import checks, escape, limits
 from whf.errors import ModelError
 from whf.io.numbers import format_number, parse_number
 from whf.scenario import Scenario
-from whf.ui import escape, messages, state
+from whf.ui import messages, state
 
 
 @dataclass(frozen=True)

@@ -16,11 +16,11 @@ from streamlit.testing.v1 import AppTest
 import whf
 from tests.cases import PAPER, PAPER_VALUE, random_model
 from tests.io.sheets import HOSTILE
-from whf.analysis.recipes.pages import recipes
 from whf.io import link
 from whf.io.parameters import csv_with_parameters
 from whf.io.scenario_file import loads
 from whf.io.script import python_script
+from whf.studies.pages import recipes
 from whf.ui.files.chart_data import chart_table
 from whf.ui.files.exporting import shown_scenario
 from whf.ui.files.report import report

@@ -7,12 +7,12 @@ import numpy as np
 from whf.checks import Array
 from whf.factorization.absorption import absorb
 from whf.generator import closed_classes, killing_rates
+from whf.methods.clock.profile import Profile
 from whf.methods.grid.field import Field, Fronts
 from whf.methods.grid.flow import Flow
 from whf.methods.grid.mesh import TERMS, Mesh
 from whf.methods.grid.resolvent import Resolvent
 from whf.methods.problem import Problem
-from whf.methods.profile import Profile
 
 
 def for_ever(

@@ -7,9 +7,9 @@ from html import escape
 
 import numpy as np
 
+from whf.figures import palette
 from whf.generator import off_diagonal
 from whf.model import Model
-from whf.ui import palette
 
 MOST_STATES = 8
 RADIUS = 15

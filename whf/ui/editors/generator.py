@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from whf import checks, editing
+from whf import checks, editing, escape
 from whf.generator import check_generator, killing_rates, off_diagonal, with_diagonal
 from whf.io.numbers import format_number, parse_number
 from whf.scenario import Scenario
-from whf.ui import escape, state
+from whf.ui import state
 from whf.ui.editors import diagram
 from whf.ui.editors.grid import Typed, grid
 from whf.ui.editors.labels import action, heading, state_labels

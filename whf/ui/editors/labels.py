@@ -6,9 +6,10 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from whf.figures import palette
 from whf.model import Model
 from whf.scenario import Scenario
-from whf.ui import palette, state
+from whf.ui import state
 
 
 def heading(title: str, hint: str) -> DeltaGenerator:

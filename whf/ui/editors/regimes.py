@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-from whf import editing
+from whf import editing, escape
 from whf.io.numbers import format_number, parse_number
 from whf.scenario import Scenario
-from whf.ui import escape, messages, state, widgets
+from whf.ui import messages, state, widgets
 from whf.ui.editors.grid import Typed, grid
 from whf.ui.editors.labels import action, heading, with_unit
 

@@ -7,9 +7,10 @@ import streamlit as st
 
 from whf import editing
 from whf.analysis.inputs.input import flow_unit
+from whf.figures import palette
 from whf.io.numbers import format_number, parse_number
 from whf.scenario import Scenario
-from whf.ui import messages, palette, state, widgets
+from whf.ui import messages, state, widgets
 from whf.ui.editors.grid import Typed, grid
 from whf.ui.editors.labels import action, heading, with_unit
 from whf.ui.editors.regimes import open_regime

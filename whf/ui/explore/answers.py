@@ -5,14 +5,15 @@ from html import escape as html
 import streamlit as st
 
 from whf.analysis import variants
-from whf.analysis.exploration import Exploration, point_tolerance
 from whf.analysis.quantities import EVENT_NAMES, Quantity, passage_block
+from whf.figures import palette
 from whf.methods.progress import Progress
 from whf.methods.simulation import Estimate, simulate
 from whf.result import Result, show
 from whf.scenario import Scenario
+from whf.studies.explore.exploration import Exploration, point_tolerance
 from whf.tank.simulation import simulate_transform
-from whf.ui import messages, palette
+from whf.ui import messages
 from whf.ui.cache import cached
 from whf.ui.explore import wording
 

@@ -6,20 +6,21 @@ from dataclasses import replace
 import numpy as np
 from streamlit.delta_generator import DeltaGenerator
 
+from whf import words
 from whf.analysis import variants
 from whf.analysis.curves import Curve, curves
-from whf.analysis.exploration import TOL, Exploration
 from whf.analysis.inputs import TIMES, Input
 from whf.analysis.quantities import Quantity
 from whf.analysis.simulated import SimulatedCurve, simulated_curves
 from whf.checks import Array
 from whf.errors import ModelError
+from whf.figures.explore import sweep_figure
 from whf.methods.progress import Progress
 from whf.scenario import Scenario
-from whf.ui import messages, words
+from whf.studies.explore.exploration import TOL, Exploration
+from whf.ui import messages
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.explore.figure import sweep_figure
 
 SKETCH_TOL = 3e-3
 PIECE_SECONDS = 1.0  # between chances to show progress, or to give way to a newer edit

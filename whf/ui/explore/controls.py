@@ -5,14 +5,14 @@ from functools import partial
 
 import streamlit as st
 
-from whf import limits
-from whf.analysis.defaults import with_tank
-from whf.analysis.exploration import MOST_LINES, Exploration
+from whf import escape, limits
 from whf.analysis.inputs import TANK, Input, find_input
+from whf.figures.explore import line_names
 from whf.scenario import Scenario
-from whf.ui import escape, messages, widgets
+from whf.studies.defaults import with_tank
+from whf.studies.explore.exploration import MOST_LINES, Exploration
+from whf.ui import messages, widgets
 from whf.ui.explore import wording
-from whf.ui.explore.figure import line_names
 
 SLIDER_STEPS = 200
 NARROW = 76  # pixels, for a short number

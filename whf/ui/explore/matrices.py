@@ -9,13 +9,15 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from whf.analysis.exploration import Exploration
+from whf import escape
 from whf.analysis.quantities import EVENT_NAMES, passage_block
 from whf.checks import Array
+from whf.figures import palette
 from whf.methods.simulation import Estimate
 from whf.result import Result, show
 from whf.scenario import Scenario
-from whf.ui import escape, messages, palette
+from whf.studies.explore.exploration import Exploration
+from whf.ui import messages
 from whf.ui.explore import answers, wording
 
 MOST_SIDE_BY_SIDE = 2  # columns; wider tables go one above the other

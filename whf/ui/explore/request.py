@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from whf import words
 from whf.analysis import variants
-from whf.analysis.exploration import Exploration
 from whf.scenario import Scenario
-from whf.ui import words
+from whf.studies.explore.exploration import Exploration
 
 MOST_SECONDS = 15.0
 

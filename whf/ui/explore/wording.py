@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from whf.analysis.exploration import Exploration
 from whf.analysis.quantities import EVENT_NAMES, Quantity
 from whf.methods.simulation import Estimate
 from whf.presets import DEFAULT, PRESETS
 from whf.scenario import Scenario
+from whf.studies.explore.exploration import Exploration
 
 PAPER_NOTE = (
     "The paper prints 0.6501 for Π⁻: that is Gaver's inversion formula stopped at order 3, "

@@ -10,13 +10,14 @@ from pathlib import Path
 
 import streamlit as st
 
-from whf.analysis.defaults import with_tank
-from whf.analysis.recipes.pages import recipes
+from whf import escape
 from whf.io.parameters import csv_with_parameters
 from whf.io.script import python_script
 from whf.presets import DEFAULT, PRESETS
 from whf.scenario import Scenario
-from whf.ui import charts, escape, state
+from whf.studies.defaults import with_tank
+from whf.studies.pages import recipes
+from whf.ui import charts, state
 from whf.ui.files.chart_data import chart_table
 from whf.ui.files.report import report
 from whf.ui.saving import scenario_download

@@ -6,13 +6,14 @@ from typing import Any
 
 import streamlit as st
 
+from whf import escape
 from whf.errors import ModelError
 from whf.io import disk
 from whf.io.tables import Reading, Unclear, parse_generator, parse_schedule, templates
 from whf.io.tables.applying import with_generator, with_schedule
 from whf.io.tables.cells import needs_code_page
 from whf.scenario import Scenario
-from whf.ui import escape, messages, state
+from whf.ui import messages, state
 from whf.ui.files import preview
 
 GENERATOR, SCHEDULE = "One generator", "A whole schedule"

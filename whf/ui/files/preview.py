@@ -4,8 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
+from whf import escape
 from whf.scenario import Scenario
-from whf.ui import escape
 from whf.ui.files import html_tables
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from whf.analysis.recipes import Recipe
+from whf import words
 from whf.errors import MethodError, ModelError
 from whf.io.numbers import format_number
 from whf.io.results import Answer
@@ -17,7 +17,7 @@ from whf.io.scenario_file import dumps
 from whf.methods.simulation import Estimate
 from whf.result import Result, labelled, show
 from whf.scenario import Scenario
-from whf.ui import words
+from whf.studies.recipes import Recipe
 from whf.ui.charts import Chart
 from whf.ui.files import html_tables
 from whf.ui.files.chart_data import chart_table

@@ -1,8 +1,9 @@
 """The true value that each step compares itself with."""
 
+from whf import words
 from whf.analysis.entry import Entry
 from whf.analysis.quantities import Approximation
-from whf.ui import messages, words
+from whf.ui import messages
 from whf.ui.cache import cached
 
 _solved = cached(Entry.solve)

@@ -6,17 +6,18 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
+from whf import escape
 from whf.analysis.entry import Entry
-from whf.analysis.lesson.blocks import diagonals, randomise
-from whf.analysis.lesson.choices import HASTES
 from whf.checks import Array
+from whf.figures.palette import GREEN, GREY, VIOLET, faded
 from whf.result import show as digits
-from whf.ui import escape, widgets
+from whf.studies.learn.blocks import diagonals, randomise
+from whf.studies.learn.choices import HASTES
+from whf.ui import widgets
 from whf.ui.charts import show_chart
 from whf.ui.learn import latex
 from whf.ui.learn.answers import exact
 from whf.ui.learn.frame import Slide, Step, schedule_obstacle, slider
-from whf.ui.palette import GREEN, GREY, VIOLET, faded
 
 MOST_NUMBERS = 9  # across a matrix; a wider one shows them on hover
 

@@ -8,11 +8,12 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from whf import escape
 from whf.analysis.entry import Entry
-from whf.analysis.lesson.choices import Choices
 from whf.model import Model
 from whf.presets import DEFAULT, PRESETS
-from whf.ui import escape, state, widgets
+from whf.studies.learn.choices import Choices
+from whf.ui import state, widgets
 
 
 @dataclass(frozen=True)

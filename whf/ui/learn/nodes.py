@@ -4,21 +4,21 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from whf.analysis import accuracy
-from whf.analysis.accuracy import Trial, distances
 from whf.analysis.entry import Entry
-from whf.analysis.lesson.nodes import CLOCK, ORDERS, nodes, stages_solved, trials
-from whf.methods.rules import Rule
+from whf.figures import line
+from whf.figures.learn.pictures import blank, complex_plane, points
+from whf.figures.methods.style import COLOURS, DECADES, NAMES, POWERS
+from whf.figures.palette import GREY, faded
+from whf.methods.inversion.rules import Rule
 from whf.result import show as digits
+from whf.studies.learn.nodes import CLOCK, ORDERS, nodes, stages_solved, trials
+from whf.studies.methods import accuracy
+from whf.studies.methods.accuracy import Trial, distances
 from whf.ui import messages, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.figures import line
 from whf.ui.learn import latex
 from whf.ui.learn.frame import Slide, Step, schedule_obstacle
-from whf.ui.learn.pictures import blank, complex_plane, points
-from whf.ui.methods.style import COLOURS, DECADES, NAMES, POWERS
-from whf.ui.palette import GREY, faded
 
 MOST_SWITCHES = 4
 

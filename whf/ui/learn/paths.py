@@ -7,17 +7,17 @@ import numpy as np
 import streamlit as st
 
 from whf.analysis.entry import Entry
-from whf.analysis.lesson import paths
-from whf.analysis.lesson.choices import LARGEST_BATCH, MOST_BATCHES
 from whf.analysis.quantities import Approximation
+from whf.figures.learn.paths import estimate_figure, paths_figure
 from whf.result import show as digits
+from whf.studies.learn import paths
+from whf.studies.learn.choices import LARGEST_BATCH, MOST_BATCHES
 from whf.ui import messages, state
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.learn import latex
 from whf.ui.learn.answers import exact
 from whf.ui.learn.frame import Slide, Step, button, slider
-from whf.ui.learn.path_figures import estimate_figure, paths_figure
 
 ADDITIONS = (1, 100, LARGEST_BATCH)
 MOST_JUMPS = 5_000  # on one path

@@ -6,18 +6,19 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
+from whf import escape, words
 from whf.analysis.entry import Entry
-from whf.analysis.lesson.shortcut import Shortcut, shortcut
 from whf.checks import Array
+from whf.figures import line
+from whf.figures.learn.pictures import blank, points
+from whf.figures.palette import GREEN, GREY, PINK
 from whf.result import show as digits
-from whf.ui import escape, messages, words
+from whf.studies.learn.shortcut import Shortcut, shortcut
+from whf.ui import messages
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.figures import line
 from whf.ui.learn import latex, paths
 from whf.ui.learn.frame import Slide, Step, schedule_obstacle, slider
-from whf.ui.learn.pictures import blank, points
-from whf.ui.palette import GREEN, GREY, PINK
 
 _shortcut = cached(shortcut)
 

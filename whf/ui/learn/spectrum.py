@@ -5,15 +5,15 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from whf.analysis.entry import Entry
-from whf.analysis.lesson.spectrum import Identity, identity, trails
 from whf.checks import Array
+from whf.figures.learn.pictures import complex_plane, points
+from whf.figures.palette import GREEN, VIOLET, faded
+from whf.studies.learn.spectrum import Identity, identity, trails
 from whf.ui import widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.learn import latex
 from whf.ui.learn.frame import Slide, Step, slider
-from whf.ui.learn.pictures import complex_plane, points
-from whf.ui.palette import GREEN, VIOLET, faded
 
 MOST_STATES = 8
 SIDES = (("G⁺", GREEN), ("−G⁻", VIOLET))

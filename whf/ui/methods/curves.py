@@ -7,17 +7,17 @@ import plotly.graph_objects as go
 import streamlit as st
 from numpy.typing import ArrayLike
 
-from whf.analysis import accuracy, cost
-from whf.analysis.accuracy import SIMULATION, Trial, distances
+from whf import escape, words
 from whf.analysis.entry import Entry
-from whf.methods.rules import RULES
-from whf.ui import escape, words
+from whf.figures import base_figure, line
+from whf.figures.methods.style import COLOURS, COUNTS, DECADES, NAMES, POWERS
+from whf.figures.palette import GREY
+from whf.methods.inversion.rules import RULES
+from whf.studies.methods import accuracy, cost
+from whf.studies.methods.accuracy import SIMULATION, Trial, distances
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.figures import base_figure, line
 from whf.ui.methods import running
-from whf.ui.methods.style import COLOURS, COUNTS, DECADES, NAMES, POWERS
-from whf.ui.palette import GREY
 
 Study = Mapping[str, Sequence[Trial]]
 Axis = Mapping[str, object]

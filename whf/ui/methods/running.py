@@ -6,10 +6,11 @@ from typing import TypeVar
 
 import streamlit as st
 
-from whf.analysis import accuracy
+from whf import escape
 from whf.analysis.entry import Entry
 from whf.result import show
-from whf.ui import escape, messages
+from whf.studies.methods import accuracy
+from whf.ui import messages
 from whf.ui.cache import cached
 
 T = TypeVar("T")

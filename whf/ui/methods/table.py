@@ -7,18 +7,18 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from whf.analysis import accuracy
-from whf.analysis.accuracy import PAPER_ORDER, SIMULATION, Trial, distances
+from whf import words
 from whf.analysis.entry import Entry
+from whf.figures import base_figure, line
+from whf.figures.methods.style import COLOURS, NAMES, POWERS
+from whf.figures.palette import GREY
 from whf.presets import DEFAULT, PRESETS
 from whf.result import show as digits
-from whf.ui import words
+from whf.studies.methods import accuracy
+from whf.studies.methods.accuracy import PAPER_ORDER, SIMULATION, Trial, distances
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.figures import base_figure, line
 from whf.ui.methods import running
-from whf.ui.methods.style import COLOURS, NAMES, POWERS
-from whf.ui.palette import GREY
 
 HEADINGS = ("Method", "Setting", "Value", "Error", "Own estimate", "Time")
 PRINTED = "The paper prints 0.6501 in 0.15 s for the first row, and 0.6462 in 3.12 s for the last."

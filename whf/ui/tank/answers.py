@@ -5,10 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from whf.analysis import outlook
+from whf import escape, words
 from whf.errors import MethodError, ModelError
+from whf.studies.tank import outlook
 from whf.tank import simulation, stationary
-from whf.ui import escape, messages, words
+from whf.ui import messages
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
 from whf.ui.tank import figures

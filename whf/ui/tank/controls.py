@@ -6,8 +6,9 @@ from operator import attrgetter
 
 import streamlit as st
 
-from whf.analysis.defaults import with_tank
-from whf.ui import escape, messages, state, widgets
+from whf import escape
+from whf.studies.defaults import with_tank
+from whf.ui import messages, state, widgets
 from whf.ui.editors.labels import with_unit
 from whf.ui.editors.model import model_editor
 from whf.ui.tank.plumbing import fresh_plumbing_button

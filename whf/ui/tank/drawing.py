@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from whf.analysis.outlook import example_path
 from whf.checks import Array
+from whf.figures import MOST_BANDS, palette
 from whf.methods.simulation import SamplePath
 from whf.methods.simulation.paths import KILLED
 from whf.scenario import Scenario
+from whf.studies.tank.outlook import example_path
 from whf.tank import Tank
-from whf.ui import palette, state
+from whf.ui import state
 from whf.ui.cache import cached
-from whf.ui.figures import MOST_BANDS
 from whf.ui.tank.figures import EVENT_COLOURS
 from whf.ui.tank.question import Question
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from whf.analysis.outlook import LevelFan, RiskCurve
+from whf import escape
+from whf.figures import base_figure, line, shade_regimes, simulated_points
+from whf.figures.palette import BLUE, COLOURS, GREY, ORANGE, VIOLET, colour, faded
 from whf.methods.simulation import Estimate
 from whf.methods.simulation.levels import SimulatedLevels
+from whf.studies.tank.outlook import LevelFan, RiskCurve
 from whf.tank.stationary import LongRun
-from whf.ui import escape
 from whf.ui.editors.labels import with_unit
-from whf.ui.figures import base_figure, line, shade_regimes, simulated_points
-from whf.ui.palette import BLUE, COLOURS, GREY, ORANGE, VIOLET, colour, faded
 from whf.ui.tank.question import Question
 
 SIMULATED = "Simulated, with 95% intervals"

@@ -8,12 +8,13 @@ import numpy as np
 import streamlit as st
 
 from whf import checks
-from whf.analysis.defaults import with_fresh_plumbing
 from whf.errors import ModelError
+from whf.figures import palette
 from whf.io.numbers import format_number, parse_number
 from whf.plumbing import Plumbing, Valves
 from whf.scenario import Scenario
-from whf.ui import messages, palette, state
+from whf.studies.defaults import with_fresh_plumbing
+from whf.ui import messages, state
 from whf.ui.editors.grid import Typed, grid
 from whf.ui.editors.labels import action, heading
 from whf.ui.editors.regimes import open_regime, regime_picker

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from whf.analysis.defaults import with_tank
-from whf.analysis.outlook import asked
+from whf import words
 from whf.analysis.quantities import EVENT_NAMES
 from whf.scenario import Scenario
+from whf.studies.defaults import with_tank
+from whf.studies.tank.outlook import asked
 from whf.tank import Tank
-from whf.ui import words
 
 TIME_WORDS = ("second", "minute", "hour", "day", "week", "month", "year")  # these take a plural
 

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from whf.analysis.outlook import CHANCES, HORIZONS, TOL
+from whf import escape, words
 from whf.methods.simulation import Estimate
 from whf.result import show
+from whf.studies.tank.outlook import CHANCES, HORIZONS, TOL
 from whf.tank import Tank, simulation
-from whf.ui import escape, messages, widgets, words
+from whf.ui import messages, widgets
 from whf.ui.cache import cached
 from whf.ui.editors.labels import with_unit
 from whf.ui.tank.answers import Later, simulated

@@ -4,18 +4,21 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from whf.analysis import choices, variants, work
+from whf import escape, figures
+from whf.analysis import variants
 from whf.analysis.changes import changes
 from whf.analysis.curves import Curve, curve
 from whf.analysis.inputs import inputs
 from whf.analysis.quantities import Quantity
 from whf.errors import ModelError
+from whf.figures import palette
 from whf.methods.progress import part
 from whf.scenario import Scenario
-from whf.ui import escape, figures, messages, palette, state
+from whf.studies.what_if import choices, wording, work
+from whf.ui import messages, state
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.what_if import pickers, running, saved, wording
+from whf.ui.what_if import pickers, running, saved
 
 _curve = cached(curve)
 

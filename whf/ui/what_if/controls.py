@@ -6,12 +6,14 @@ from typing import Any
 
 import streamlit as st
 
-from whf.analysis import choices, variants
+from whf import escape
+from whf.analysis import variants
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Quantity, quantities
 from whf.scenario import Scenario
-from whf.ui import escape, messages, state, widgets
-from whf.ui.what_if import pickers, running, wording
+from whf.studies.what_if import choices, wording
+from whf.ui import messages, state, widgets
+from whf.ui.what_if import pickers, running
 from whf.ui.widgets import Field
 
 AT_HAND = ("capacity", "start_level", "r+", "r-", "horizon", "c", "level", "s1", "s2")

@@ -5,14 +5,17 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from whf.analysis import choices, variants, work
+from whf import escape, figures
+from whf.analysis import variants
 from whf.analysis.heat_map import HeatMap, heat_map
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Approximation, Quantity
-from whf.ui import escape, figures, palette, state, widgets
+from whf.figures import palette
+from whf.studies.what_if import choices, wording, work
+from whf.ui import state, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.what_if import pickers, running, wording
+from whf.ui.what_if import pickers, running
 
 SCALE = ("#F7EFA8", "#A5DAB5", "#1F7FC4", "#23307F")  # darker is higher, for every eye
 MOST_LABELLED = 11  # cells a side that leave room for their numbers

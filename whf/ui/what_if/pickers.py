@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from whf.analysis import choices
 from whf.analysis.quantities import Quantity
 from whf.scenario import Scenario
+from whf.studies.what_if import choices
 from whf.ui import messages, state, widgets
 from whf.ui.widgets import Field
 

@@ -7,16 +7,19 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from whf.analysis import choices, sensitivity, variants
+from whf import escape, figures, words
+from whf.analysis import sensitivity, variants
 from whf.analysis.inputs import GROUPS, Input
 from whf.analysis.quantities import Quantity
 from whf.analysis.sensitivity import Sensitivity
+from whf.figures import palette
+from whf.figures.what_if.rows import name_rows
 from whf.scenario import Scenario
-from whf.ui import escape, figures, palette, state, widgets, words
+from whf.studies.what_if import choices, wording
+from whf.ui import state, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.what_if import pickers, running, slopes, wording
-from whf.ui.what_if.rows import name_rows
+from whf.ui.what_if import pickers, running, slopes
 
 MOST_BARS = 12
 

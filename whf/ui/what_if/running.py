@@ -3,13 +3,14 @@
 from collections.abc import Hashable
 from typing import TypeVar
 
-from whf.analysis import variants, work
+from whf import words
+from whf.analysis import variants
 from whf.analysis.quantities import Quantity
 from whf.errors import MethodError, ModelError
 from whf.scenario import Scenario
-from whf.ui import messages, words
+from whf.studies.what_if import wording, work
+from whf.ui import messages
 from whf.ui.cache import cached
-from whf.ui.what_if import wording
 
 AT_ONCE = 3.0  # seconds
 LONGEST = 600.0

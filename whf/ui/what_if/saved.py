@@ -4,12 +4,14 @@ from functools import partial
 
 import streamlit as st
 
+from whf import escape, words
 from whf.analysis import variants
 from whf.analysis.changes import changes
 from whf.analysis.quantities import Approximation, Quantity
 from whf.scenario import Scenario
-from whf.ui import escape, messages, state, widgets, words
-from whf.ui.what_if import running, wording
+from whf.studies.what_if import wording
+from whf.ui import messages, state, widgets
+from whf.ui.what_if import running
 from whf.ui.widgets import Field
 
 MOST_CHANGES = 12

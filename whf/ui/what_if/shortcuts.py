@@ -4,16 +4,18 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from whf import checks
-from whf.analysis import choices, variants
+from whf import checks, escape, figures
+from whf.analysis import variants
 from whf.analysis.ignoring_time import Shortcuts, default_window, ignoring_time, time_average
 from whf.analysis.quantities import Approximation, Quantity
+from whf.figures import palette
+from whf.figures.what_if.rows import name_rows
 from whf.scenario import Scenario
-from whf.ui import escape, figures, palette, state, widgets
+from whf.studies.what_if import choices, wording
+from whf.ui import state, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.what_if import running, wording
-from whf.ui.what_if.rows import name_rows
+from whf.ui.what_if import running
 
 MOST_ROWS = 14
 TRUE, AVERAGED, HELD = "True answer", "Time-averaged model", "One regime held for ever"

@@ -2,14 +2,16 @@
 
 import streamlit as st
 
-from whf.analysis import choices, sensitivity, work
+from whf import escape, words
+from whf.analysis import sensitivity
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Approximation, Quantity
 from whf.analysis.sensitivity import Slope
 from whf.scenario import Scenario
-from whf.ui import escape, widgets, words
+from whf.studies.what_if import choices, wording, work
+from whf.ui import widgets
 from whf.ui.cache import cached
-from whf.ui.what_if import running, wording
+from whf.ui.what_if import running
 
 _slope = cached(sensitivity.slope)
 

@@ -4,16 +4,19 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from whf.analysis import choices, variants, work
+from whf import escape, figures, words
+from whf.analysis import variants
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Quantity
 from whf.analysis.targets import Solution, solve_for
 from whf.errors import ModelError
+from whf.figures import palette
 from whf.scenario import Scenario
-from whf.ui import escape, figures, palette, state, widgets, words
+from whf.studies.what_if import choices, wording, work
+from whf.ui import state, widgets
 from whf.ui.cache import cached
 from whf.ui.charts import show_chart
-from whf.ui.what_if import controls, pickers, running, wording
+from whf.ui.what_if import controls, pickers, running
 
 NARROWING_SOLVES = 10  # about what it takes to pin down one crossing
 MOST_BUTTONS = 4

@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+import whf
+from tests.cases import PAPER
+from whf.presets import PRESETS
+from whf.studies.tank.outlook import FAN, example_path, level_fan, risk_curve
+
+
+@pytest.mark.parametrize("horizon", [1, 1.2, 4])
+def test_the_curve_has_a_point_on_either_side_of_its_jump(horizon):
+    curve = risk_curve(whf.Tank(PAPER, 3), "empty", horizon, 1)
+    (at,) = curve.jumps
+    assert curve.times[at - 1 : at + 1] == pytest.approx([1, 1], abs=1e-5)
+    assert curve.values[at - 1 : at + 1] == pytest.approx([0, np.exp(-1)], abs=1e-3)
+    assert (curve.times[0], curve.times[-1]) == (0, horizon)
+
+
+def test_the_fan_matches_simulated_levels():
+    tank = whf.Tank(PAPER, 1, 4)
+    paths = tank.sample_paths(horizon=3, paths=4000, seed=1)
+    simulated = np.quantile([path.levels[-1] for path in paths], FAN)
+    assert level_fan(tank, 3, 0).quantiles[:, -1] == pytest.approx(simulated, abs=0.15)
+
+
+def test_an_eventful_path_is_found_if_there_is_one():
+    def passes(horizon, eventful):
+        tank = whf.Tank(PAPER, 1, 4)
+        paths = [example_path(tank, "full", horizon, 0, (1, k), eventful) for k in range(10)]
+        return sum(path.passage <= horizon for path in paths)
+
+    assert passes(3, False) < 5 and passes(3, True) == 10 and passes(1, True) == 0
+
+
+@pytest.mark.parametrize("name", ["reservoir", "solar_battery", "network_buffer"])
+def test_each_story_has_a_risk_worth_telling(name):
+    story = PRESETS[name]
+    curve = risk_curve(story.tank, story.view.tank.event, story.horizon, story.start)
+    assert "illustrative" in story.name and 0.05 < curve.values[-1] < 0.25

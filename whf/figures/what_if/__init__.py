@@ -1,0 +1,1 @@
+"""The What if page's figures."""

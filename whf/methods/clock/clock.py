@@ -1,0 +1,121 @@
+"""The stage clock: the paper's recursion, with nothing left to invert.
+
+The paper replaces a regime's length by one exponential stage. A chain of stages with complex rates
+matches a fixed length almost exactly, and more stages match it better. The cost is cubic in the
+total number of stages.
+"""
+
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+
+from whf.checks import Array
+from whf.errors import MethodError
+from whf.methods.clock.corners import Corners
+from whf.methods.clock.pade import stage_chain
+from whf.methods.clock.profile import Profile
+from whf.methods.clock.stage import Stages
+from whf.methods.problem import Problem
+from whf.methods.refinement import PROBES, Ladder
+
+ORDERS = (5, 7, 10, 14, 20, 28, 40, 57, 80, 114, 160, 228, 320, 456)
+LONGEST_CHAIN = 20  # more stages than this go round a shorter chain several times
+BATCH_ENTRIES = 1_000_000  # of H, over the variants that are solved together
+
+
+class Clock(Ladder):
+    """The order is the number of stages a regime."""
+
+    method = "clock"
+    fallback = "method='grid'"
+    power = 3
+
+    def __init__(self, problem: Problem, tol: float) -> None:
+        if not self.takes(problem):
+            raise MethodError(
+                "The clock takes no period, no lid and no rates that change with the regime; "
+                "use method='grid'."
+            )
+        self.problem, self.rates = problem, problem.rates[0]
+        self.levels = np.outer(problem.levels, PROBES).ravel()
+        self.orders = ORDERS[2:] if tol <= 1e-6 else ORDERS  # the lowest are seldom that close
+        self.separable = problem.variants > 1
+
+    @staticmethod
+    def takes(problem: Problem) -> bool:
+        return not (problem.period or problem.lid or problem.rates_change)
+
+    @cached_property
+    def last(self) -> Profile:
+        """The last regime's profile for each c. Every run starts from it."""
+        return Profile.for_ever(self.problem.generators[-1], self.rates, self.problem.c)
+
+    def only(self, points: Array) -> "Clock":
+        if not self.separable:
+            return self
+        part = copy(self)
+        part.problem = self.problem.only(points)
+        part.last = self.last.take(points) if len(self.problem.c) > 1 else self.last
+        return part
+
+    def run(self, order: int) -> tuple[Array, Array]:
+        variants = self.problem.variants
+        pieces = min(variants, 1 + variants * self._terms(order) ** 2 // BATCH_ENTRIES)
+        if pieces > 1:
+            parts = [self.only(part).run(order) for part in np.array_split(range(variants), pieces)]
+            return np.concatenate([part[0] for part in parts]), np.concatenate(
+                [part[1] for part in parts]
+            )
+        values, rounding = self._solve(order)
+        values = (
+            np.broadcast_to(values, (variants, *values.shape[-3:]))
+            @ self.problem.target[self.rates > 0]
+        )
+        rounding = np.broadcast_to(rounding, (variants, len(self.levels))).ravel()
+        return values.reshape(-1, len(PROBES), *values.shape[-2:]), rounding[:: len(PROBES)]
+
+    def seconds(self, order: int) -> float:
+        problem, terms = self.problem, self._terms(order)
+        stages, size = order * (len(problem.generators) - 1), problem.states
+        fixed = 4e-5 * stages + 3e-4 * len(problem.generators)
+        each = stages * (
+            2e-6 + 6e-10 * (3 + size**0.75) * terms**2 + 4e-10 * size**3 + 4e-6 * (size - 2)
+        )
+        if self.levels.any():
+            columns = len(self.levels) * size / 2
+            fixed, each = 2 * fixed, each + 6e-9 * terms**2 * (terms + 3 * columns)
+        return fixed + problem.variants * each
+
+    def _terms(self, order: int) -> int:
+        return int((self.rates > 0).sum()) * (1 + order * (len(self.problem.generators) - 1))
+
+    def _solve(self, order: int) -> tuple[Array, Array]:
+        """Values shaped (…, level, start, rising end), and their rounding errors."""
+        generators, lengths, c = (
+            self.problem.generators,
+            self.problem.lengths,
+            _shared(self.problem.c),
+        )
+        laps = -(-order // LONGEST_CHAIN)
+        poles, keep = stage_chain(order // laps)
+        u = self.last if c.ndim else self.last.take(0)
+        corners = Corners(self.rates, c) if self.levels.any() else None
+        for k in reversed(range(lengths.shape[1])):
+            length = _shared(lengths[:, k])
+            q = poles * laps / length[..., None]
+            if corners:
+                jump = (generators[k] - generators[k + 1]) @ (u.C @ u.b)
+                corners.add(jump, generators[k], length)
+                corners.cross(generators[k], length, q, keep, laps)
+            u = Stages(generators[k], self.rates, c, q, keep=keep).apply(u, laps)
+        values = u.at(self.levels)
+        if corners:
+            values[..., self.rates > 0, :] += corners.correction(self.levels)
+        return values.real, u.rounding(self.levels, values, self.problem.pace)
+
+
+def _shared(values: Array) -> Array:
+    """One number if the variants agree on it, so that what follows from it is computed once."""
+    same = len(values) == 1 or np.ptp(values) <= 1e-15 * values[0]
+    return np.asarray(values[0]) if same else values

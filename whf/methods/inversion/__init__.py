@@ -1,0 +1,1 @@
+"""The paper's method: randomise the switch times, then invert the Laplace transform."""

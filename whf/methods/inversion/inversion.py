@@ -1,0 +1,94 @@
+"""The paper's method: randomise the switch times, then invert the Laplace transform.
+
+No rule can judge itself by comparing two orders: Gaver's creeps, and Talbot's may settle on a
+wrong value once its contour has crossed a singularity. Euler's series stays where the transform
+is safe, and each of its errors can be estimated. So every rule is measured against that series.
+"""
+
+import numpy as np
+
+from whf import checks
+from whf.checks import Array
+from whf.errors import MethodError
+from whf.methods.inversion.laplace import ADVICE, MOST_SECONDS, Transform
+from whf.methods.inversion.rules import RULES, euler
+from whf.model import Model
+
+DEFAULT_ORDERS = {  # for 1, 2, 3, … switches, each of which magnifies rounding once more
+    "gaver": (12, 6, 5, 3, 2),
+    "stehfest": (7, 5, 4, 3, 2),
+    "talbot": (20, 16, 12, 10, 7),
+    "euler": (16, 14, 9, 7, 5),
+}
+HIGHEST_ORDER = 40
+SHORTEST_SERIES = 4  # Euler's lower orders have too few terms to judge by
+USELESS = 0.25  # an error beyond which a probability says nothing
+
+
+def invert(
+    method: str, model: Model, direction: float, c: float, levels: Array, order: int | None = None
+) -> tuple[Array, Array]:
+    """Passage matrices shaped (level, start, end), and an error estimate for each level."""
+    transform = Transform(model, direction, c, np.asarray(levels, float))
+    if order is None:
+        order = default_order(method, transform)
+    order = checks.count(order, "order", 1, HIGHEST_ORDER)
+    name = f"{method.title()} inversion of order {order}"
+    if method == "euler" and order >= SHORTEST_SERIES:
+        values, errors = euler_series(transform, order)
+    else:
+        yardstick = default_order("euler", transform)
+        transform.check_work(euler(yardstick).nodes)
+        values = transform.invert(RULES[method](order))
+        _refuse_if_useless(name, np.maximum(values - 1, -values))
+        safe, errors = euler_series(transform, yardstick)
+        errors = errors + np.abs(values - safe).max(axis=(1, 2))
+    _refuse_if_useless(name, errors)
+    return np.clip(values, 0, 1), errors
+
+
+def default_order(method: str, transform: Transform) -> int:
+    """The usual order for this many switches, lowered if it would take too long."""
+    usual = DEFAULT_ORDERS[method]
+    highest = usual[min(transform.switches, len(usual)) - 1]
+    for order in range(highest, SHORTEST_SERIES, -1):
+        if transform.seconds(RULES[method](order).nodes) <= MOST_SECONDS / 2:
+            return order
+    return min(highest, SHORTEST_SERIES)
+
+
+def euler_series(transform: Transform, order: int) -> tuple[Array, Array]:
+    """Euler's values, and for each level the sum of the errors that they can hold."""
+    rule, switches = euler(order), transform.switches
+    transform.check_work(rule.nodes)
+    # Row 0 is the rule itself. The others take one regime at a time, and its last terms alone.
+    weights = np.tile(rule.weights, (switches, 1 + 4 * switches, 1))
+    for k in range(switches):
+        weights[k, 1 + 4 * k : 5 + 4 * k] = _last_terms(order)
+    sums = transform.sums(rule.nodes, list(weights))
+    last_terms = np.linalg.norm(sums[1:].reshape(switches, 4, *sums.shape[1:]), axis=1)
+    # At a corner the k-th term is like 1/k², so those left out add up to k times the last.
+    truncation = 3 * order * last_terms.sum(axis=0).max(axis=(1, 2))
+    aliasing = (1 - 10 ** (-2 * order / 3)) ** -switches - 1
+    rounding = np.finfo(float).eps * rule.amplification**switches + 1e-12
+    return sums[0], truncation + aliasing + rounding + _unseen_oscillation(transform, order)
+
+
+def _last_terms(order: int) -> Array:
+    """Weights for the last two terms, as cosines and as sines: all four cannot vanish by luck."""
+    cosines = np.diff([euler(order, shorter).weights for shorter in range(3)], axis=0)
+    return np.vstack([cosines, 1j * np.sign(euler(order).nodes.imag) * cosines])
+
+
+def _unseen_oscillation(transform: Transform, order: int) -> float:
+    """What is left, at each switch, of any cycle in the chain too fast for the series to see."""
+    rates = np.linalg.eigvals(transform.model.generators[:-1]) - transform.c
+    exponents = rates * transform.lengths[:, None]
+    return float(np.exp(exponents[exponents.imag > np.pi * order].real).sum())
+
+
+def _refuse_if_useless(name: str, errors: Array) -> None:
+    if not errors.max() <= USELESS:
+        raise MethodError(
+            f"{name} cannot be trusted here: it may be off by {errors.max():.2g}. {ADVICE}"
+        )

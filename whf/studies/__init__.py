@@ -1,0 +1,1 @@
+"""What each page computes and exports, without Streamlit: a folder for each page."""

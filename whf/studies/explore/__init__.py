@@ -1,0 +1,1 @@
+"""What the Explore page computes: Π± and Ψ± against one input."""

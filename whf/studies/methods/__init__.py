@@ -1,0 +1,1 @@
+"""What the Methods page computes: each method's accuracy and cost."""

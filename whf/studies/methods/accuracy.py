@@ -1,0 +1,174 @@
+"""How close each method comes to one number, and how long it takes."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from whf.analysis.entry import Entry
+from whf.checks import Array
+from whf.errors import MethodError
+from whf.methods.inversion.inversion import default_order
+from whf.methods.inversion.rules import RULES
+from whf.methods.progress import Progress, silent
+from whf.methods.simulation import simulate
+from whf.methods.solve import ladder
+from whf.studies.what_if.work import now
+
+PAPER_ORDER = 3  # of Gaver's formula, behind the value that the paper prints
+PAPER_PATHS = 10_000
+FINEST = 1e-11  # a tolerance near the limit of double precision
+LONGEST_RUN = 20.0  # seconds
+SIMULATION = "simulation"
+ORDERS = {
+    "gaver": range(1, 15),
+    "stehfest": range(1, 12),
+    "talbot": range(2, 34, 2),
+    "euler": range(2, 22, 2),
+    "clock": (2, 3, 4, 6, 8, 12, 18, 28, 42, 64),
+    "grid": (1, 2, 4, 8, 16, 32),
+    SIMULATION: tuple(round(10 ** (k / 2)) for k in range(4, 13)),  # paths
+}
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One run. `error` is the method's own estimate, or half a simulation's 95% interval.
+
+    A method that refused has NaN for its numbers, and its reason in `refusal`.
+    """
+
+    method: str
+    order: int | None = None
+    value: float = np.nan
+    error: float = np.nan
+    seconds: float = np.nan
+    refusal: str = ""
+
+
+def reference(entry: Entry, patience: float = 0.4) -> Trial:
+    """The best value that the clock or the grid reaches in runs of about `patience` seconds."""
+    trials = []
+    for method in ("clock", "grid"):
+        with suppress(MethodError):
+            chosen = ladder(entry.problem(), method, FINEST)
+            if method == "grid" or chosen.least_seconds() < 4 * patience:
+                found = chosen.climb(FINEST, patience)
+                error = float(found.errors[0]) * len(entry.ends)
+                trials.append(Trial(method, None, entry.read(found.values[0]), error))
+                if error < 1e3 * FINEST:
+                    break
+    if not trials:
+        return Trial("auto", None, *entry.solve()[:2])
+    return min(trials, key=lambda trial: trial.error)
+
+
+def compare(entry: Entry, seed: int, progress: Progress = silent) -> list[Trial]:
+    """The paper's table, extended to every method at its default setting."""
+    runs: list[tuple[str, int | None]] = [("gaver", PAPER_ORDER)]
+    runs += [(method, None) for method in (*RULES, "clock", "grid")] + [(SIMULATION, PAPER_PATHS)]
+    trials: dict[tuple[str, int | None], Trial] = {}
+    for done, (method, order) in enumerate(runs, 1):
+        trial = _timed(method, order, partial(_with_estimate, entry, method, order, seed))
+        if order is None and method in RULES and not trial.refusal:
+            trial = replace(trial, order=default_order(method, entry.transform()))
+        trials[method, None if trial.refusal else trial.order] = trial
+        progress(done / len(runs))
+    return list(trials.values())
+
+
+def is_quick(entry: Entry) -> bool:
+    """Whether `compare` should take about a second or less."""
+    seconds = 2 * ladder(entry.problem(), "grid", 1e-6).least_seconds()
+    with suppress(MethodError):  # a method that refuses the model takes no time
+        seconds += ladder(entry.problem(), "clock", 1e-6).least_seconds()
+        transform = entry.transform()
+        nodes = RULES["euler"](default_order("euler", transform)).nodes
+        transform.check_work(nodes)
+        seconds += (1 + len(RULES)) * transform.seconds(nodes)  # every inversion runs Euler's too
+    return seconds < 1
+
+
+def convergence(
+    entry: Entry,
+    seed: int = 0,
+    methods: Iterable[str] = tuple(ORDERS),
+    patience: float = 0.5,
+    progress: Progress = silent,
+) -> dict[str, list[Trial]]:
+    """Each method at rising orders, until a run takes `patience` seconds or is refused."""
+    study: dict[str, list[Trial]] = {method: [] for method in methods}
+    for done, method in enumerate(study):
+        trials = (single_run(entry, method, order, seed) for order in ORDERS[method])
+        for trial in while_quick(trials, patience):
+            study[method].append(trial)
+            progress((done + len(study[method]) / len(ORDERS[method])) / len(study))
+    return study
+
+
+def single_run(entry: Entry, method: str, order: int, seed: int = 0) -> Trial:
+    """One formula at one order, however wrong, without the work of estimating its error."""
+
+    def run() -> tuple[float, float]:
+        if method == SIMULATION:
+            return _simulated(entry, order, seed)
+        if method in RULES:
+            return entry.read(entry.transform().invert(RULES[method](order))[0]), np.nan
+        chosen = ladder(entry.problem(), method, FINEST)
+        if chosen.seconds(order) > LONGEST_RUN:
+            raise MethodError(f"The {method} would take too long at order {order}.")
+        return entry.read(chosen.run(order)[0][0, 0]), np.nan
+
+    return _timed(method, order, run)
+
+
+def worthwhile(trials: Sequence[Trial], best: Trial) -> list[Trial]:
+    """The trials that no other beats in both error and time, quickest first."""
+    kept: list[Trial] = []
+    for trial in sorted((t for t in trials if not t.refusal), key=lambda t: t.seconds):
+        if not kept or distances([trial], best) < distances(kept[-1:], best):
+            kept.append(trial)
+    return kept
+
+
+def distances(trials: Sequence[Trial], best: Trial) -> Array:
+    """How far each trial is from the reference, but no less than the reference can tell."""
+    values = np.array([trial.value for trial in trials])
+    return np.maximum(np.abs(values - best.value), max(best.error, 1e-16))
+
+
+def while_quick(trials: Iterable[Trial], patience: float) -> Iterator[Trial]:
+    """Up to and including the first that takes `patience` seconds, or is refused."""
+    for trial in trials:
+        yield trial
+        if not trial.seconds < patience:
+            return
+
+
+def _timed(method: str, order: int | None, run: Callable[[], tuple[float, float]]) -> Trial:
+    """A run that takes only moments is repeated, and its best time kept."""
+    times: list[float] = []
+    try:
+        while len(times) < 3 and min(times, default=0) < 0.02:
+            began = now()
+            value, error = run()
+            times.append(now() - began)
+    except MethodError as refusal:
+        return Trial(method, refusal=str(refusal))
+    return Trial(method, order, value, error, min(times))
+
+
+def _with_estimate(entry: Entry, method: str, order: int | None, seed: int) -> tuple[float, float]:
+    if method == SIMULATION:
+        return _simulated(entry, PAPER_PATHS, seed)
+    return entry.solve(method=method, order=order)[:2]
+
+
+def _simulated(entry: Entry, paths: int, seed: int) -> tuple[float, float]:
+    problem = (entry.model, entry.sign, entry.c, entry.level)
+    rng = np.random.default_rng([seed, paths])  # so that runs of different sizes are independent
+    found = simulate(*problem, paths=paths, seed=rng, start=entry.start, totals=entry.end is None)
+    value, low, high = (a.ravel()[entry.end or 0] for a in (found.values, found.low, found.high))
+    return float(value), float(high - low) / 2

@@ -1,0 +1,1 @@
+"""What the Tank page computes: one tank's risk, level and supply."""

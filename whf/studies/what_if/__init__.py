@@ -1,0 +1,1 @@
+"""What the What if page asks of `whf.analysis`, and how it words the answers."""
