@@ -1,41 +1,15 @@
-from dataclasses import replace
-
-import pytest
-
-import whf
-from tests.cases import PAPER
 from whf import words
 
-SEASONS = replace(PAPER, period=10)
 
-
-@pytest.mark.parametrize(
-    ("c", "method", "cause"),
-    [
-        (0, "auto", "needs c above 0. Raise c"),
-        (1, "clock", "no period"),
-        (1, "gaver", "cannot take a repeating schedule."),
-    ],
-)
-def test_a_refusal_keeps_its_cause_and_names_no_code(c, method, cause):
-    with pytest.raises(whf.MethodError) as refused:
-        whf.pi(SEASONS, "-", c, method=method)
-    text = words.refusal(refused.value)
-    assert cause in text and text.endswith(".")
-    assert "method=" not in text and "Tank." not in text
-
-
-@pytest.mark.parametrize(
-    ("advice", "shown"),
-    [
-        ("Lower it, or use method='auto'.", "Lower it."),
-        ("Too far; try method='grid'.", "Too far."),
-        ("No. Use method='clock' or method='grid'.", "No. See the clock or the grid."),
-        ("Rely on the theory (method='auto').", "Rely on the theory."),
-    ],
-)
-def test_advice_for_programmers_is_left_out(advice, shown):
-    assert words.refusal(advice) == shown
+def test_a_unit_agrees_with_its_number():
+    cases = [(1, "days"), (1e4, "day"), (1.00001, "hours"), (1, "Mbps"), (2, "")]
+    said = ["1 day", "10,000 days", "1 hour", "1 Mbps", "2"]
+    assert [words.amount(*case) for case in cases] == said
+    assert [words.duration(s) for s in (1.2, 30, 6e5)] == [
+        "1 second",
+        "30 seconds",
+        "10,000 minutes",
+    ]
 
 
 def test_a_bound_is_never_rounded_down():

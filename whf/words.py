@@ -1,34 +1,47 @@
-"""Numbers and refusals in plain text, worded the same way on every page."""
+"""Numbers, units and events in plain text, worded the same way on every page."""
 
 import math
-import re
 from decimal import Decimal
+from typing import NamedTuple
 
-# The library's advice names arguments and functions, which a page does not have.
-_ADVICE = {
-    r"For the chance of passage itself, ask Tank\.probability.*": (
-        "Raise c, turn off “Repeat the schedule”, or see the Tank page for the chance within a "
-        "horizon."
+
+class EventWords(NamedTuple):
+    """How one of a tank's events is spoken of."""
+
+    name: str  # "the chance of …"
+    label: str  # on a button
+    happens: str  # "the tank …"
+    fails: str
+
+
+EVENTS = {
+    "empty": EventWords("running dry", "Running dry", "runs dry", "does not run dry"),
+    "full": EventWords("overflowing", "Overflowing", "overflows", "does not overflow"),
+    "full_before_empty": EventWords(
+        "overflowing before running dry",
+        "Overflowing first",
+        "overflows first",
+        "does not overflow first",
     ),
-    r"Use method='clock' or method='grid'": "See the clock or the grid",
-    r" \(method='\w+'\)": "",
-    r"(\.|;|, or) ([Uu]se|try) method=.*": ".",
-    r"; whf\.simulate .*": ".",
 }
-
-
-def refusal(reason: object) -> str:
-    """Why a method cannot answer, with no advice that only a programmer could follow."""
-    text = str(reason)
-    for advice, instead in _ADVICE.items():
-        text = re.sub(advice, instead, text)
-    return text
+TIME_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")  # these take a plural
 
 
 def number(x: float, digits: int = 4) -> str:
     """At most so many significant digits, with an exponent only for extreme sizes."""
     text = f"{x + 0.0:.{digits}g}"
     return (f"{Decimal(text):,f}" if 1e-7 < abs(x) < 1e12 else text).replace("-", "−")
+
+
+def singular(unit: str) -> str:
+    """For example "day" for "days". A unit that is not a word for time stays as it was typed."""
+    return unit.removesuffix("s") if unit.removesuffix("s") in TIME_UNITS else unit
+
+
+def amount(x: float, unit: str, digits: int = 4) -> str:
+    """A number with its unit, if it has one: "1 day", "10,000 days", "2.5 ML"."""
+    text, one = number(x, digits), singular(unit)
+    return f"{text} {one + 's' if one in TIME_UNITS and text != '1' else one}".strip()
 
 
 def bound(size: float) -> str:
@@ -57,4 +70,6 @@ def plus_minus(x: float, size: float) -> str:
 
 
 def duration(seconds: float) -> str:
-    return f"{seconds:.0f} seconds" if seconds < 90 else f"{seconds / 60:,.0f} minutes"
+    """A wait, in whole seconds or minutes."""
+    count, unit = (seconds, "seconds") if seconds < 90 else (seconds / 60, "minutes")
+    return amount(round(count), unit, 12)

@@ -12,7 +12,7 @@ class Made(Ladder):
 
     method, power, orders = "made-up", 2, (4, 6, 9, 14, 21, 32, 48, 72, 108, 162)
 
-    fallback = "another"
+    fallback = whf.errors.USE_SIMULATION
 
     def __init__(self, error, pace=0.0):
         self.error, self.pace, self.ran = error, pace, []

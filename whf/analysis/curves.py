@@ -112,7 +112,7 @@ def _solve(
         except ModelError:
             pass
         except MethodError as error:
-            refusal = str(error)
+            refusal = error.plain
         progress((k + 1) / len(xs))
     return solved, refusal
 

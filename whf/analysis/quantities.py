@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from whf import checks
+from whf import checks, words
 from whf.analysis.inputs import Input
 from whf.checks import Array
 from whf.errors import ModelError
@@ -15,11 +15,7 @@ from whf.result import Result
 from whf.scenario import Scenario
 from whf.tank import Tank
 
-EVENT_NAMES = {
-    "empty": "running dry",
-    "full": "overflowing",
-    "full_before_empty": "overflowing before running dry",
-}
+EVENT_NAMES = {event: said.name for event, said in words.EVENTS.items()}
 MOST_ENTRIES = 150
 """A matrix with more entries than this is listed by its row totals alone."""
 

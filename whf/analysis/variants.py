@@ -63,7 +63,7 @@ def outcome(name: str, scenario: Scenario, quantity: Quantity, tol: float | None
     try:
         return Outcome(name, quantity.evaluate(scenario, tol))
     except (ModelError, MethodError) as error:
-        return Outcome(name, None, str(error))
+        return Outcome(name, None, error.plain)
 
 
 def same_input(item: Input, scenario: Scenario, variant: Scenario) -> Input:

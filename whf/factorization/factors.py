@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from whf import checks
 from whf.checks import Array
-from whf.errors import MethodError
+from whf.errors import USE_GRID, MethodError
 from whf.factorization import riccati
 from whf.factorization.absorption import absorb
 from whf.generator import check_generator, killing_rates, square, with_diagonal
@@ -85,7 +85,7 @@ def lambda_plus(q: Array, up: int) -> Array:
         return np.zeros_like(q[..., up:, :up])
     pair = riccati.two_states(q) if q.shape[-1] == 2 else riccati.double_quickly(q, up, 64)
     if pair is None:
-        raise MethodError("The generator's rates are too far apart; try method='grid'.")
+        raise MethodError("The generator's rates are too far apart.", remedy=USE_GRID)
     return pair[0]
 
 

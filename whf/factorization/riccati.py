@@ -12,7 +12,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from whf.checks import Array
-from whf.errors import MethodError
+from whf.errors import MethodError, Remedy
 from whf.factorization.absorption import absorb
 
 MOST_DOUBLINGS = 1100  # enough to cross the whole range of floating-point numbers
@@ -73,7 +73,9 @@ def double_carefully(q: Array, killing: Array, up: int) -> tuple[Array, Array]:
         slab[:, -1] += through[:, -1]
         if (onward * returns <= 1e-17 * slab).all():
             return slab[up:, :up], slab[:up, up:-1]
-    raise MethodError("The factorization did not converge; whf.simulate does not need it.")
+    raise MethodError(
+        "The factorization did not converge.", remedy=Remedy("whf.simulate does not need it.")
+    )
 
 
 def _inverse(matrix: Array) -> Array:

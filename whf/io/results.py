@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from whf import words
 from whf.errors import MethodError
 from whf.io.csv_text import csv_text
 from whf.io.numbers import format_number
@@ -18,8 +19,6 @@ from whf.scenario import Scenario
 from whf.tank import Tank
 
 COLUMNS = ("quantity", "start", "end", "value", "error", "method", "converged")
-
-_EVENTS = {"empty": "runs dry", "full": "overflows", "full_before_empty": "overflows first"}
 
 
 @dataclass(frozen=True)
@@ -103,11 +102,11 @@ def _questions(scenario: Scenario) -> Iterator[tuple[str, str, Callable[[], Resu
         yield f"psi{sign}", title, partial(psi, model, sign, c, level)
     if tank is None:
         return
-    within = f"{format_number(scenario.horizon)} {scenario.time_unit}".strip()
+    within = words.amount(scenario.horizon, scenario.time_unit, 12)
     for event in tank.events:
-        title = f"Probability that the tank {_EVENTS[event]} within {within}"
+        title = f"Probability that the tank {words.EVENTS[event].happens} within {within}"
         yield f"probability:{event}", title, partial(_risk, tank, event, scenario.horizon)
-        title = f"E[exp(−cτ)] at {at}, τ being when the tank {_EVENTS[event]}"
+        title = f"E[exp(−cτ)] at {at}, τ being when the tank {words.EVENTS[event].happens}"
         yield f"transform:{event}", title, partial(tank.transform, event, c)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from whf.checks import Array
-from whf.errors import MethodError
+from whf.errors import MethodError, Remedy
 
 PROBES = np.array([1.0, 0.97, 1.02])
 """Each level or time is also solved at these multiples of it. Two runs may agree at one point by
@@ -29,7 +29,7 @@ class Ladder(ABC):
     """A method at a rising series of orders."""
 
     method: str
-    fallback: str  # what to try where this method gives up
+    fallback: Remedy  # what to try where this method gives up
     orders: tuple[int, ...]
     power: int  # the error falls at least like order⁻ᵖᵒʷᵉʳ
     separable = False  # whether `only` can leave points out
@@ -57,7 +57,8 @@ class Ladder(ABC):
         if self.least_seconds() > MOST_SECONDS:
             raise MethodError(
                 f"The {self.method} method would need over {self.least_seconds() / 60:.2g} "
-                f"minutes. Reduce the states, regimes, points or time span, or use {self.fallback}."
+                "minutes. Reduce the states, regimes, points or time span.",
+                remedy=self.fallback,
             )
 
     def climb(self, tol: float, patience: float | None = None) -> Solution:
@@ -76,7 +77,8 @@ class Ladder(ABC):
             pass
         raise MethodError(
             f"The {self.method} method broke down: the model's numbers are too far apart in size. "
-            f"Bring them closer together, or use {self.fallback}."
+            "Bring them closer together.",
+            remedy=self.fallback,
         )
 
     def _refine(self, tol: float, patience: float) -> Solution:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from whf import checks
-from whf.errors import MethodError
+from whf.errors import USE_GRID, MethodError, Remedy
 from whf.methods.clock.clock import Clock
 from whf.methods.grid.backward import Backward
 from whf.methods.inversion.inversion import invert
@@ -84,14 +84,16 @@ def _at_order(problem: Problem, method: str, tol: float, order: int) -> Solution
     chosen = ladder(problem, checks.choice(method, "With an order, method", METHODS[1:]), tol)
     order = checks.count(order, "order", 1, chosen.orders[-1])
     if chosen.seconds(order) > MOST_SECONDS:
-        raise MethodError(f"Order {order} would take too long; lower it, or use method='auto'.")
+        raise MethodError(
+            f"Order {order} would take too long; lower it.", remedy=Remedy("Or use method='auto'.")
+        )
     values, best = chosen.run(order)[0][:, 0], solve(problem, "auto", tol)
     return Solution(values, np.abs(values - best.values).max(axis=(1, 2)) + best.errors, method)
 
 
 def _invert(problem: Problem, method: str, order: int | None) -> Solution:
     if problem.lid:
-        raise MethodError("Inversion cannot take a tank with a lid. Use method='grid'.")
+        raise MethodError("Inversion cannot take a tank with a lid.", remedy=USE_GRID)
     times = np.broadcast_to(problem.switch_times, (problem.variants, problem.switch_times.shape[1]))
     parts = [
         invert(

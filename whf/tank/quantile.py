@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from whf import checks
 from whf.checks import Array
-from whf.errors import MethodError
+from whf.errors import MethodError, Remedy
 from whf.methods.grid.forward import Forward
 from whf.result import Axes, Result, reported
 from whf.tank.risk import TOL, risk
@@ -82,6 +82,6 @@ def _long_enough(tank: Tank, event: str, shares: Array, starts: Array, tol: floa
             return horizon
         horizon *= 4
     raise MethodError(
-        f"A quantile lies beyond t = {horizon / 4:.3g}, if it exists. "
-        "Pass a horizon to say how far to look."
+        f"A quantile lies beyond t = {horizon / 4:.3g}, if it exists.",
+        remedy=Remedy("Pass a horizon to say how far to look."),
     )

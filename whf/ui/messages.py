@@ -21,14 +21,15 @@ def guard() -> Iterator[None]:
     try:
         yield
     except ModelError as error:
-        st.error(escape.markdown(str(error)), icon=":material/error:")
+        st.error(escape.markdown(error.plain), icon=":material/error:")
     except MethodError as error:
         decline(error)
 
 
-def decline(reason: object) -> None:
+def decline(reason: str | MethodError | ModelError) -> None:
     """Why there is no answer. One cause often stops several parts of a page, but is said once."""
-    text, said = words.refusal(reason), charts.declined_on_page()
+    text = reason if isinstance(reason, str) else reason.plain
+    said = charts.declined_on_page()
     if text not in said:
         said.append(text)
         st.warning(escape.markdown(text), icon=":material/block:")

@@ -52,7 +52,7 @@ def test_a_method_that_cannot_take_the_model_says_why():
     trials = {trial.method: trial for trial in accuracy.compare(entry, seed=1)}
     grid, simulated = trials.pop("grid"), trials.pop(SIMULATION)
     assert abs(grid.value - simulated.value) < 2 * simulated.error
-    assert len(trials) == 5 and all("'grid'" in trial.refusal for trial in trials.values())
+    assert len(trials) == 5 and all("take" in trial.refusal for trial in trials.values())
     assert accuracy.reference(entry, patience=0.01).method == "grid"
 
 

@@ -1,6 +1,5 @@
 """What an input is."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from whf.checks import Array
 from whf.scenario import Scenario
+from whf.words import singular
 
 TIMES, QUESTION, TANK = "Switch times", "c, level and horizon", "Tank"
 FLOWS, TRANSITIONS = "Flows", "Transition rates"
@@ -52,13 +52,9 @@ def typical_transition(scenario: Scenario) -> float:
 
 
 def per_time(scenario: Scenario) -> str:
-    return f"per {_one_time_unit(scenario)}" if scenario.time_unit else ""
+    return f"per {singular(scenario.time_unit)}" if scenario.time_unit else ""
 
 
 def flow_unit(scenario: Scenario) -> str:
     both = scenario.level_unit and scenario.time_unit
-    return f"{scenario.level_unit}/{_one_time_unit(scenario)}" if both else ""
-
-
-def _one_time_unit(scenario: Scenario) -> str:
-    return re.sub(r"^(second|minute|hour|day|week|month|year)s$", r"\1", scenario.time_unit)
+    return f"{scenario.level_unit}/{singular(scenario.time_unit)}" if both else ""

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from whf.checks import Array
-from whf.errors import MethodError
+from whf.errors import USE_GRID, MethodError, Remedy
 from whf.methods.clock.corners import Corners
 from whf.methods.clock.pade import stage_chain
 from whf.methods.clock.profile import Profile
@@ -28,14 +28,14 @@ class Clock(Ladder):
     """The order is the number of stages a regime."""
 
     method = "clock"
-    fallback = "method='grid'"
+    fallback = Remedy("Or use method='grid'.")
     power = 3
 
     def __init__(self, problem: Problem, tol: float) -> None:
         if not self.takes(problem):
             raise MethodError(
-                "The clock takes no period, no lid and no rates that change with the regime; "
-                "use method='grid'."
+                "The clock takes no period, no lid and no rates that change with the regime.",
+                remedy=USE_GRID,
             )
         self.problem, self.rates = problem, problem.rates[0]
         self.levels = np.outer(problem.levels, PROBES).ravel()

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import expm, lapack
 
 from whf.checks import Array
-from whf.errors import MethodError
+from whf.errors import USE_GRID, MethodError
 from whf.factorization.factors import passage_factors
 
 TAYLOR_TERMS = 18  # exact to rounding for a matrix of norm 1
@@ -84,7 +84,7 @@ def _propagate(H: Array, b: Array, x: Array) -> Array:
         return b
     norm = np.abs(H).sum(axis=-1).max()
     if not np.isfinite(norm * x.max()):
-        raise MethodError("The level is too far away for these rates; try method='grid'.")
+        raise MethodError("The level is too far away for these rates.", remedy=USE_GRID)
     whole, part = np.divmod(x * norm, 1)
     step, term = H / norm, b
     for k in range(1, TAYLOR_TERMS + 1):

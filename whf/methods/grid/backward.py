@@ -9,7 +9,7 @@ from math import ceil
 import numpy as np
 
 from whf.checks import Array
-from whf.errors import MethodError
+from whf.errors import MethodError, Remedy
 from whf.generator import killing_rates
 from whf.methods.grid.field import Field
 from whf.methods.grid.flow import Flow, Wall
@@ -30,8 +30,13 @@ class Backward(Grid):
         self.problem, self.lengths, self.negligible = problem, problem.lengths, NEGLIGIBLE * tol
         if problem.period and not self._decay(problem.c.min()):
             raise MethodError(
-                "A repeating schedule needs c above 0. For the chance of passage itself, ask "
-                "Tank.probability for a long time, or use simulation."
+                "A repeating schedule needs c above 0.",
+                remedy=Remedy(
+                    "For the chance of passage itself, ask Tank.probability for a long time, or "
+                    "use simulation.",
+                    "Raise c, turn off “Repeat the schedule”, or see the Tank page for the "
+                    "chance within a horizon.",
+                ),
             )
         # Passage happens only in states that rise at some time, so only their columns are solved.
         used: Array = (problem.rates > 0).sum(axis=0) @ problem.target > 0

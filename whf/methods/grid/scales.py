@@ -5,6 +5,7 @@ from abc import ABC
 import numpy as np
 
 from whf.checks import Array
+from whf.errors import USE_SIMULATION
 from whf.methods.grid.mesh import TERMS, Mesh
 from whf.methods.refinement import Ladder
 
@@ -51,7 +52,7 @@ class Grid(Ladder, ABC):
     """The order is the resolution: about the cells, and the steps, for each doubling of scale."""
 
     method = "grid"
-    fallback = "simulation"
+    fallback = USE_SIMULATION
     power = 2
     orders = (2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200, 300)
     scales: Scales

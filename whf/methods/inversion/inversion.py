@@ -9,8 +9,8 @@ import numpy as np
 
 from whf import checks
 from whf.checks import Array
-from whf.errors import MethodError
-from whf.methods.inversion.laplace import ADVICE, MOST_SECONDS, Transform
+from whf.errors import USE_CLOCK_OR_GRID, MethodError
+from whf.methods.inversion.laplace import MOST_SECONDS, Transform
 from whf.methods.inversion.rules import RULES, euler
 from whf.model import Model
 
@@ -90,5 +90,6 @@ def _unseen_oscillation(transform: Transform, order: int) -> float:
 def _refuse_if_useless(name: str, errors: Array) -> None:
     if not errors.max() <= USELESS:
         raise MethodError(
-            f"{name} cannot be trusted here: it may be off by {errors.max():.2g}. {ADVICE}"
+            f"{name} cannot be trusted here: it may be off by {errors.max():.2g}.",
+            remedy=USE_CLOCK_OR_GRID,
         )

@@ -9,13 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from whf.checks import Array
-from whf.errors import MethodError
+from whf.errors import USE_CLOCK_OR_GRID, USE_GRID, MethodError
 from whf.methods.inversion.randomised import weighted_sums
 from whf.methods.inversion.rules import Rule
 from whf.model import Model
 
 MOST_SECONDS = 5.0
-ADVICE = "Use method='clock' or method='grid'."
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Transform:
     def __post_init__(self) -> None:
         if self.model.period or self.model.rates_change:
             what = "a repeating schedule" if self.model.period else "rates that change with time"
-            raise MethodError(f"Inversion cannot take {what}. Use method='grid'.")
+            raise MethodError(f"Inversion cannot take {what}.", remedy=USE_GRID)
 
     @property
     def rates(self) -> Array:
@@ -63,7 +62,8 @@ class Transform:
         except (FloatingPointError, np.linalg.LinAlgError, MethodError):
             raise MethodError(
                 "Inversion breaks down here: the transform overflows, or is singular, "
-                f"at the rule's nodes. {ADVICE}"
+                "at the rule's nodes.",
+                remedy=USE_CLOCK_OR_GRID,
             ) from None
         values[..., rates > 0] = sums.real
         return values
@@ -72,7 +72,8 @@ class Transform:
         if self.seconds(nodes) > MOST_SECONDS:
             raise MethodError(
                 f"Inversion would take too long on {len(self.rates)} states and {self.switches:,} "
-                f"switches: each switch multiplies its work. {ADVICE}"
+                "switches: each switch multiplies its work.",
+                remedy=USE_CLOCK_OR_GRID,
             )
 
     def seconds(self, nodes: Array) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from whf import checks, limits
 from whf.checks import Array
-from whf.errors import MethodError
+from whf.errors import USE_THEORY, MethodError
 from whf.methods.progress import Progress, silent
 from whf.methods.simulation.engine import Legs
 from whf.model import Model
@@ -80,5 +80,6 @@ class Batch:
             if work > MOST_WORK:
                 raise MethodError(
                     f"Simulating {total:,} paths in all would take over {MOST_WORK:.0e} jumps. "
-                    "Reduce the paths or the horizon, or rely on the theory (method='auto')."
+                    "Reduce the paths or the horizon.",
+                    remedy=USE_THEORY,
                 )

@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from whf.checks import Array
-from whf.errors import MethodError
+from whf.errors import USE_THEORY, MethodError
 from whf.generator import off_diagonal
 from whf.model import Model
 
@@ -135,7 +135,8 @@ def walk(
         if events % TRIAL_EVENTS == 0 and events * horizon >= MOST_EVENTS * time.min():
             raise MethodError(
                 f"Simulating up to time {horizon:.4g} would take over {MOST_EVENTS:,} jumps and "
-                "switches on each path. Shorten the horizon, or rely on the theory (method='auto')."
+                "switches on each path. Shorten the horizon.",
+                remedy=USE_THEORY,
             )
 
 

@@ -156,7 +156,7 @@ def _timed(method: str, order: int | None, run: Callable[[], tuple[float, float]
             value, error = run()
             times.append(now() - began)
     except MethodError as refusal:
-        return Trial(method, refusal=str(refusal))
+        return Trial(method, refusal=refusal.plain)
     return Trial(method, order, value, error, min(times))
 
 

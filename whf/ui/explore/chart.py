@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 from streamlit.delta_generator import DeltaGenerator
 
-from whf import words
 from whf.analysis import variants
 from whf.analysis.curves import Curve, curves
 from whf.analysis.inputs import TIMES, Input
@@ -105,7 +104,7 @@ class Chart:
             if all(np.isnan(curve.values).all() for curve in found):
                 messages.decline(refusal)
             else:
-                messages.warn(f"Part of the theory is missing. {words.refusal(refusal)}")
+                messages.warn(f"Part of the theory is missing. {refusal}")
 
 
 def _joined(parts: list[Curve]) -> Curve:

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from whf import words
 from whf.errors import MethodError, ModelError
 from whf.io.numbers import format_number
 from whf.io.results import Answer
@@ -53,7 +52,7 @@ def _numbers(scenario: Scenario, recipes: Sequence[Recipe]) -> tuple[str, list[s
         try:
             recipe(scenario, keep)
         except (ModelError, MethodError) as error:
-            refusals.append(words.refusal(error))
+            refusals.append(error.plain)
     return "".join(tables), refusals
 
 

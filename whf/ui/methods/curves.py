@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from numpy.typing import ArrayLike
 
-from whf import escape, words
+from whf import escape
 from whf.analysis.entry import Entry
 from whf.figures import base_figure, line
 from whf.figures.methods.style import COLOURS, COUNTS, DECADES, NAMES, POWERS
@@ -143,6 +143,4 @@ def _refusals(study: Study) -> None:
     for method, trials in study.items():
         if trials[-1].refusal:
             lead = "stops there" if len(trials) > 1 else "is missing"
-            st.caption(
-                f"**{NAMES[method]}** {lead}. {escape.markdown(words.refusal(trials[-1].refusal))}"
-            )
+            st.caption(f"**{NAMES[method]}** {lead}. {escape.markdown(trials[-1].refusal)}")

@@ -7,7 +7,6 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from whf import words
 from whf.analysis.entry import Entry
 from whf.figures import base_figure, line
 from whf.figures.methods.style import COLOURS, NAMES, POWERS
@@ -68,9 +67,7 @@ def _row(trial: Trial, best: Trial) -> str:
     dot = f'<i style="background:{COLOURS[trial.method]}"></i>'
     name = f'<th scope="row">{dot}{NAMES[trial.method]}</th>'
     if trial.refusal:
-        return (
-            f'<tr>{name}<td colspan="5" class="why">{html(words.refusal(trial.refusal))}</td></tr>'
-        )
+        return f'<tr>{name}<td colspan="5" class="why">{html(trial.refusal)}</td></tr>'
     error = float(distances([trial], best)[0])
     cells = (
         _setting(trial),

@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import streamlit as st
 
-from whf import escape
+from whf import escape, words
 from whf.studies.defaults import with_tank
 from whf.ui import messages, state, widgets
 from whf.ui.editors.labels import with_unit
@@ -14,11 +14,6 @@ from whf.ui.editors.model import model_editor
 from whf.ui.tank.plumbing import fresh_plumbing_button
 from whf.ui.tank.question import Question
 
-EVENT_LABELS = {
-    "empty": "Running dry",
-    "full": "Overflowing",
-    "full_before_empty": "Overflowing first",
-}
 EVENT_HINT = (
     "Running dry: the level would go below 0; a full tank spills and carries on. "
     "Overflowing: it would go above the capacity; an empty tank waits. "
@@ -62,6 +57,6 @@ def _parameters(question: Question) -> None:
         with start:
             widgets.choice("Start state", "start", dict(enumerate(scenario.model.states)))
         with event:
-            names = {name: EVENT_LABELS[name] for name in question.tank.events}
+            names = {name: words.EVENTS[name].label for name in question.tank.events}
             chosen = replace(widgets.at("view.tank.event"), value=question.event)
             widgets.choice("Risk of", chosen, names, help=EVENT_HINT)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from whf import words
 from whf.checks import Array
 from whf.figures import MOST_BANDS, palette
 from whf.methods.simulation import SamplePath
@@ -21,11 +22,6 @@ from whf.ui.tank.figures import EVENT_COLOURS
 from whf.ui.tank.question import Question
 
 MOST_POINTS = 3_000  # more than a screen can tell apart
-VERBS = {
-    "empty": ("runs dry", "does not run dry"),
-    "full": ("overflows", "does not overflow"),
-    "full_before_empty": ("overflows first", "does not overflow first"),
-}
 
 _example_path = cached(example_path)
 
@@ -50,7 +46,7 @@ def show_drawing(question: Question) -> None:
 
 
 def _words(question: Question, path: SamplePath) -> dict[str, Any]:
-    view, (does, does_not) = question.scenario.view.tank, VERBS[question.event]
+    view, (*_, does, does_not) = question.scenario.view.tank, words.EVENTS[question.event]
     passed = path.passage < np.inf
     spared = f"None of the paths tried {does}" if view.eventful else f"This one {does_not}"
     return {

@@ -11,8 +11,6 @@ from whf.studies.defaults import with_tank
 from whf.studies.tank.outlook import asked
 from whf.tank import Tank
 
-TIME_WORDS = ("second", "minute", "hour", "day", "week", "month", "year")  # these take a plural
-
 
 @dataclass(frozen=True)
 class Question:
@@ -29,10 +27,8 @@ class Question:
         return EVENT_NAMES[self.event]
 
     def time(self, value: float, digits: int = 6) -> str:
-        unit, number = self.scenario.time_unit, words.number(value, digits)
-        if unit.removesuffix("s") in TIME_WORDS:
-            unit = unit.removesuffix("s") + ("" if number == "1" else "s")
-        return f"{number} {unit}" if unit else f"time {number}"
+        unit = self.scenario.time_unit
+        return ("" if unit else "time ") + words.amount(value, unit, digits)
 
     def amount(self, value: float, digits: int = 6) -> str:
         return f"{words.number(value, digits)} {self.scenario.level_unit}".strip()

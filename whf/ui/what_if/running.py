@@ -75,4 +75,4 @@ def show_doubts(quantity: Quantity, converged: bool, error: float, refusal: str 
     if not converged:
         messages.warn(f"Some of these values may be off by up to {wording.error(quantity, error)}.")
     if refusal:
-        messages.warn(f"Some values are left out. {words.refusal(refusal)}")
+        messages.warn(f"Some values are left out. {refusal}")

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from whf import escape, words
+from whf import escape
 from whf.analysis import variants
 from whf.analysis.changes import changes
 from whf.analysis.quantities import Approximation, Quantity
@@ -58,9 +58,7 @@ def table(quantity: Quantity, found: list[variants.Outcome]) -> None:
                 widgets.text(f"Name of variant {index + 1}", field, label_visibility="collapsed")
             st.markdown(_value(quantity, outcome.estimate, found[0].estimate, index), width=180)
             listed = "; ".join(_changes(scenario.variants[0], variant)) or "Same as the baseline"
-            about = escape.markdown(words.refusal(outcome.refusal)) or (
-                listed if index else "The baseline"
-            )
+            about = escape.markdown(outcome.refusal) or (listed if index else "The baseline")
             st.caption(about, width="stretch")
             actions = [name for name in _ACTIONS if index or "baseline" not in name]
             key = f"variant menu {index}"
