@@ -7,7 +7,8 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "whf"
 LAYERS = [
-    "errors escape words limits checks generator labels model result plumbing view",
+    "errors escape words digits limits checks",
+    "generator labels model result plumbing spells supply view",
     "factorization",
     "methods",
     "passage tank",

@@ -2,7 +2,7 @@
 
 from whf import _moved
 from whf.analysis.sweep import sweep
-from whf.errors import AccuracyWarning, MethodError, ModelError
+from whf.errors import AccuracyWarning, MethodError, ModelError, ModelWarning
 from whf.factorization import Factorization, factorize
 from whf.io.scenario_file import load
 from whf.io.tables import read_generator, read_schedule
@@ -12,6 +12,8 @@ from whf.passage import first_passage, pi, psi
 from whf.plumbing import Plumbing, Valves
 from whf.result import Result
 from whf.scenario import Scenario
+from whf.spells import from_spells
+from whf.supply import Supply
 from whf.tank import Tank
 
 __all__ = [
@@ -21,13 +23,16 @@ __all__ = [
     "MethodError",
     "Model",
     "ModelError",
+    "ModelWarning",
     "Plumbing",
     "Result",
     "Scenario",
+    "Supply",
     "Tank",
     "Valves",
     "factorize",
     "first_passage",
+    "from_spells",
     "load",
     "pi",
     "psi",

@@ -1,5 +1,6 @@
 """Changes to a scenario's states and regimes. Each gives a new scenario, or a `ModelError`."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -29,14 +30,15 @@ def remove_killing(scenario: Scenario) -> Scenario:
 
 
 def add_state(scenario: Scenario) -> Scenario:
-    """A last state with rate 1, which nothing enters or leaves yet."""
+    """A last state with a rate or flow of 1, which nothing enters or leaves yet."""
     model = scenario.model
     name = next(f"e{i}" for i in count(len(model.states) + 1) if f"e{i}" not in model.states)
-    return change_model(
+    generators = np.pad(model.generators, ((0, 0), (0, 1), (0, 1)))
+    return _restated(
         scenario,
-        generators=np.pad(model.generators, ((0, 0), (0, 1), (0, 1))),
-        rates=np.insert(model.rates, len(model.states), 1.0, axis=-1),
-        states=(*model.states, name),
+        generators,
+        (*model.states, name),
+        lambda values: np.insert(values, len(model.states), 1.0, axis=-1),
     )
 
 
@@ -46,12 +48,9 @@ def remove_state(scenario: Scenario, state: int) -> Scenario:
     keep = [i for i in range(len(model.states)) if i != state]
     if not keep:
         raise ModelError("A model needs at least one state.")
-    return change_model(
-        scenario,
-        generators=with_diagonal(model.generators[:, keep][:, :, keep], model.killing[:, keep]),
-        rates=model.rates[..., keep],
-        states=[model.states[i] for i in keep],
-    )
+    generators = with_diagonal(model.generators[:, keep][:, :, keep], model.killing[:, keep])
+    states = [model.states[i] for i in keep]
+    return _restated(scenario, generators, states, lambda values: values[..., keep])
 
 
 def copy_regime(scenario: Scenario, regime: int) -> Scenario:
@@ -95,6 +94,19 @@ def _usual_length(model: Model) -> float:
     return float(lengths[-1]) if len(lengths) else 1.0
 
 
+def _restated(
+    scenario: Scenario, generators: Array, states: Sequence[str], change: Callable[[Array], Array]
+) -> Scenario:
+    """The scenario on other states. `change` adapts an array whose last axis is the states."""
+    model, supply = scenario.model, scenario.supply
+    if supply:
+        flows: dict[str, Any] = {supply.random: change(np.array(getattr(supply, supply.random)))}
+        supply = replace(supply, **flows)
+    rates = supply.rates(len(generators)) if supply else change(model.rates)
+    model = replace(model, generators=generators, rates=rates, states=tuple(states))
+    return scenario.with_model(model, supply=supply)
+
+
 def _rearranged(scenario: Scenario, order: list[int], times: Array) -> Scenario:
     """The scenario whose regimes are the old ones at the positions in `order`."""
 
@@ -108,6 +120,6 @@ def _rearranged(scenario: Scenario, order: list[int], times: Array) -> Scenario:
     if old := scenario.plumbing:
         plumbing = Plumbing(valves(old.pipes), valves(old.taps))
         return scenario.with_plumbing(plumbing, times, model.period, regime_names=names)
-    rates = model.rates[order] if model.rates.ndim == 2 else model.rates
-    model = replace(model, generators=model.generators[order], switch_times=times, rates=rates)
-    return scenario.with_model(model, regime_names=names)
+    supply = scenario.supply.rescheduled(order) if scenario.supply else None
+    model = model.rescheduled(order, times, model.period)
+    return scenario.with_model(model, regime_names=names, supply=supply)

@@ -66,3 +66,7 @@ class MethodError(_Refusal, RuntimeError):
 
 class AccuracyWarning(UserWarning):
     """A result missed its tolerance. Its `.error` says by how much."""
+
+
+class ModelWarning(UserWarning):
+    """The input is a valid problem, but looks like a slip. The message says what to change."""

@@ -1,8 +1,12 @@
-"""Check one generator matrix, and say what is likely wrong with a bad one."""
+"""One generator matrix: its checks, what is likely wrong with a bad one, and its laws."""
 
 from collections.abc import Sequence
+from functools import reduce
+from typing import Any
 
 import numpy as np
+from scipy.linalg import expm
+from scipy.sparse import issparse
 from scipy.sparse.csgraph import connected_components
 
 from whf import checks, limits
@@ -12,18 +16,32 @@ from whf.errors import ModelError
 ROUNDING = 1e-5
 """A row whose sum is within this share of its diagonal entry is taken to sum to zero."""
 NOISE = 2e-14  # the same share, for what adding up floats can leave
+SMALL_KILLING = 0.05  # the same share, beyond which killing is surely meant
+MOST_TYPED_DIGITS = 6
+
+
+def dense(value: Any, name: str) -> Any:
+    """A SciPy sparse matrix as an array, and anything else as it is."""
+    if not issparse(value):
+        return value
+    _check_size(max(value.shape), name)
+    return value.toarray()
 
 
 def square(value: object, name: str) -> Array:
-    matrix = checks.array(value, name)
+    matrix = checks.array(dense(value, name), name)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or not matrix.size:
         raise ModelError(
             f"{name} has shape {matrix.shape}; a generator is a square matrix "
             "with one row and one column for each state."
         )
-    if len(matrix) > limits.STATES:
-        raise ModelError(f"{name} has {len(matrix):,} states; reduce them to {limits.STATES}.")
+    _check_size(len(matrix), name)
     return matrix
+
+
+def _check_size(states: int, name: str) -> None:
+    if states > limits.STATES:
+        raise ModelError(f"{name} has {states:,} states; reduce them to {limits.STATES}.")
 
 
 def check_generator(matrix: Array, name: str, states: Sequence[str]) -> Array:
@@ -71,6 +89,75 @@ def closed_classes(generator: Array) -> Array:
     count, labels = connected_components(moves, connection="strong")
     leaks = (moves & (labels[:, None] != labels)).any(axis=1) | (killing_rates(generator) > 0)
     return np.setdiff1d(np.arange(count), labels[leaks])[:, None] == labels
+
+
+def log_stationary_law(generator: Array) -> Array:
+    """log π of an irreducible chain, by the GTH algorithm, which keeps tiny entries accurate."""
+    work, logs = off_diagonal(generator), np.zeros(len(generator))
+    for k in range(len(work) - 1, 0, -1):
+        work[:k, k] /= work[k, :k].sum()
+        work[:k, :k] += np.outer(work[:k, k], work[k, :k])
+    for k in range(1, len(work)):
+        sources = np.flatnonzero(work[:k, k])
+        logs[k] = np.logaddexp.reduce(logs[sources] + np.log(work[sources, k]))
+    return logs - np.logaddexp.reduce(logs)
+
+
+def transitions(generator: Array, time: float) -> Array:
+    """exp(generator × time) for rows that sum to 0, as chances that sum to 1 however long."""
+    halvings = max(0, int(np.frexp(np.abs(generator).max() * time)[1]))
+    chances = expm(generator * np.ldexp(time, -halvings)).clip(0)
+    for _ in range(halvings):
+        chances = chances @ chances
+        chances /= chances.sum(axis=1, keepdims=True)
+    return chances
+
+
+def settled_law(generators: Array, lengths: Array, states: Sequence[str]) -> Array:
+    """The chain's law at the start of a cycle of these regimes, after many such cycles.
+
+    Killing is left aside. With one regime, its length plays no part.
+    """
+    generators = with_diagonal(generators)
+    kept = _closed_class(with_diagonal(generators.max(axis=0)), states)
+    moves = generators[0][np.ix_(kept, kept)]
+    if len(generators) > 1:
+        steps = map(transitions, generators[:, kept][:, :, kept], lengths)
+        moves = with_diagonal(reduce(np.matmul, steps))  # P − I has the same stationary law as P
+    likely = _closed_class(moves, [states[i] for i in kept])  # the others' chances underflow
+    law = np.zeros(len(states))
+    law[kept[likely]] = np.exp(log_stationary_law(moves[np.ix_(likely, likely)]))
+    return law
+
+
+def _closed_class(generator: Array, states: Sequence[str]) -> Array:
+    closed = closed_classes(generator)
+    if len(closed) > 1:
+        one, other = (states[members.argmax()] for members in closed[:2])
+        raise ModelError(
+            f"The chain can never get from {one} to {other} or back, so it has no usual state. "
+            "Link these states with positive rates, or name the state to start in."
+        )
+    return np.flatnonzero(closed[0])
+
+
+def rounded_row(generators: Array) -> tuple[int, int] | None:
+    """The first (regime, row) whose killing is no more than rounding its entries could explain."""
+    killing = killing_rates(generators)
+    small = (killing > 0) & (killing <= -SMALL_KILLING * generators.diagonal(axis1=1, axis2=2))
+    rows = np.abs(generators[small])
+    first = 10.0 ** np.floor(np.log10(np.where(rows > 0, rows, 1)))  # each leading digit's place
+    digits = np.full(rows.shape, MOST_TYPED_DIGITS + 1)
+    for count in range(MOST_TYPED_DIGITS, 0, -1):
+        scaled = rows / first * 10 ** (count - 1)
+        digits[np.abs(scaled - scaled.round()) < 1e-7] = count
+    # People round a row either to so many decimals or to so many significant digits.
+    decimals = (first * 10.0 ** (1 - digits)).min(axis=1, where=rows > 0, initial=np.inf)
+    significant = first * 10.0 ** (1 - digits.max(axis=1, keepdims=True))
+    slack = np.maximum(decimals[:, None], significant).sum(axis=1, where=rows > 0) / 2
+    for regime, row in np.argwhere(small)[killing[small] < 0.99 * slack]:
+        return int(regime), int(row)
+    return None
 
 
 def _cell(name: str, states: Sequence[str], i: int, j: int) -> str:

@@ -5,31 +5,81 @@ in state i the level moves at rate v_k(i). The last regime lasts for ever or, gi
 until the schedule starts again.
 """
 
+import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Any, Final, Literal, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from whf import checks, limits
 from whf.checks import Array
-from whf.errors import ModelError
-from whf.generator import check_generator, killing_rates, square
+from whf.errors import ModelError, ModelWarning
+from whf.generator import (
+    check_generator,
+    dense,
+    killing_rates,
+    rounded_row,
+    settled_law,
+    square,
+    with_diagonal,
+)
 from whf.labels import common_order, in_order
+from whf.result import caller_depth
 
+Sign = Literal["+", "-"]
 SIGNS = {"+": 1.0, "-": -1.0}
+
+Start = ArrayLike | None
+"""What `start=` takes: see `Model.start_weights`."""
+OneStart = int | Literal["as usual"] | tuple[float, ...]
+USUAL: Final = "as usual"
+MIXED = "mixed"  # labels the start that a vector gives
+START_SLACK = 1e-6  # by which a start vector may miss a sum of 1
+SAME_TIME = 1e-12  # times that differ by less than this share are the same
 
 
 @dataclass(frozen=True, init=False, eq=False)
 class Model:
-    """A validated, immutable, hashable model. Change one with `dataclasses.replace`.
+    """A Markov chain whose generator changes with time, and the rates of the level it drives.
 
-    `generators` holds one matrix per regime and `switch_times` one time fewer. `rates` has one
-    entry per state, or one such row per regime. A row that sums below zero kills the path.
-    Labelled pandas tables name the states, and are matched by their labels.
+    A model is validated, immutable and hashable. Copy one with `dataclasses.replace`, or with
+    `rescheduled` to pick regimes.
+
+    Parameters
+    ----------
+    generators : sequence of square matrices
+        One for each regime, with rows as "from" states. A row that sums below zero kills the
+        path. Arrays, SciPy sparse matrices and pandas tables will do; labelled tables name the
+        states, and are matched by their labels.
+    switch_times : array_like, shape (regime - 1,)
+        When each regime gives way to the next, increasing.
+    rates : array_like, shape (state,) or (regime, state)
+        How fast the level moves in each state.
+    states : sequence of str, optional
+        The states' names; by default e1, e2, ...
+    period : float, optional
+        When the schedule starts again. Without one, the last regime lasts for ever.
+
+    Raises
+    ------
+    ModelError
+        If the input is not a model. The message names the place and the cause.
+
+    Warns
+    -----
+    ModelWarning
+        If it is one, but looks like a slip: see `doubts`.
+
+    Examples
+    --------
+    >>> wet, dry = [[-1, 1], [3, -3]], [[-3, 3], [1, -1]]
+    >>> model = whf.Model([wet, dry], [6], rates=[2, -1], states=["rain", "sun"], period=12)
+    >>> model.usual_start().round(2), model.starting_at(6).usual_start().round(2)
+    (array([0.25, 0.75]), array([0.75, 0.25]))
     """
 
     generators: Array
@@ -62,6 +112,8 @@ class Model:
         )
         for values in (self.generators, self.switch_times, self.rates):
             values.flags.writeable = False
+        for doubt in self.doubts:
+            warnings.warn(doubt, ModelWarning, stacklevel=caller_depth())
 
     @property
     def regime_rates(self) -> Array:
@@ -70,6 +122,7 @@ class Model:
 
     @property
     def rates_change(self) -> bool:
+        """Whether any state's rate differs between regimes."""
         return bool((self.regime_rates != self.regime_rates[0]).any())
 
     @property
@@ -86,6 +139,106 @@ class Model:
                     return
                 yield k, offset + edges[k], min(offset + edges[k + 1], until)
 
+    def rescheduled(
+        self, regimes: ArrayLike, switch_times: ArrayLike = (), period: float | None = None
+    ) -> "Model":
+        """The model whose regimes are the present ones at the positions `regimes`.
+
+        `switch_times` and `period` are the new schedule's. `rescheduled([k])` holds regime k
+        for ever.
+        """
+        order = np.asarray(regimes)
+        rates = self.rates[order] if self.rates.ndim == 2 else self.rates
+        times: Any = switch_times
+        return replace(
+            self, generators=self.generators[order], rates=rates, switch_times=times, period=period
+        )
+
+    def starting_at(self, time: float) -> "Model":
+        """The same schedule, seen from a later time.
+
+        Parameters
+        ----------
+        time : float
+            What becomes time 0. Under a period, the regime that it falls within is split between
+            the start and the end of the cycle. With none, the regimes before it are dropped.
+
+        Examples
+        --------
+        >>> model = whf.Model([[[0]], [[0]]], [6], rates=[[2], [-1]], period=12)
+        >>> [(k, start, end) for k, start, end in model.starting_at(4).schedule(12)]
+        [(0, 0.0, 2.0), (1, 2.0, 8.0), (2, 8.0, 12.0)]
+        """
+        time, period = checks.number(time, "The starting time"), self.period
+        regimes, begins = np.arange(len(self.generators)), np.append(0, self.switch_times)
+        if len(regimes) == 1:
+            return self
+        # A time that misses a switch by rounding must not leave a sliver of a regime.
+        slack = SAME_TIME * (period or time)
+        if period:
+            time %= period
+            regimes, begins = np.tile(regimes, 3), np.add.outer(period * np.arange(3), begins)
+        begins = begins.ravel() - time
+        first = np.searchsorted(begins, slack, side="right") - 1
+        last = np.searchsorted(begins, (period or np.inf) - slack)
+        return self.rescheduled(regimes[first:last], begins[first + 1 : last], period)
+
+    def usual_start(self) -> Array:
+        """The chain's settled law at time 0, to pass as `start=`.
+
+        Under a period it is the law that one cycle brings back to itself. With none, it is the
+        first regime's stationary law. Killing is left aside.
+
+        Returns
+        -------
+        ndarray, shape (state,)
+
+        Raises
+        ------
+        ModelError
+            If the chain has two sets of states that it never leaves, and so no one such law.
+        """
+        return self._usual.copy()
+
+    def start_weights(self, start: Start) -> tuple[list[str], Array]:
+        """What `start=` means: a label for each start, and weights shaped (start, state).
+
+        Parameters
+        ----------
+        start : None, str, int or array_like
+            None is every state in turn. A name or a position is that state, a vector is a law
+            over the states, and "as usual" is `usual_start()`.
+
+        Raises
+        ------
+        ModelError
+            If there is no such state, or the vector is not a law.
+        """
+        if start is None:
+            return list(self.states), np.eye(len(self.states))
+        checked = self.check_start(start)
+        if isinstance(checked, int):
+            return [self.states[checked]], np.eye(1, len(self.states), checked)
+        weights = self.usual_start() if checked == USUAL else np.array(checked)
+        return [USUAL if checked == USUAL else MIXED], weights[None] / weights.sum()
+
+    def check_start(self, start: Start) -> OneStart:
+        """One start in its hashable form: a state's position, `USUAL` or a tuple of chances."""
+        if isinstance(start, str):
+            return USUAL if start == USUAL and USUAL not in self.states else self.state_index(start)
+        chances = checks.array(in_order(start, self.states, "The start vector"), "The start")
+        if not chances.ndim:
+            return self.state_index(cast(int, start))
+        if chances.shape != (len(self.states),):
+            raise ModelError(
+                f"The start vector has shape {chances.shape}; give one chance for each of the "
+                f"{len(self.states)} states, or name one state."
+            )
+        checks.numbers(chances, "The start vector")
+        if abs(chances.sum() - 1) > START_SLACK:
+            raise ModelError(f"The start vector sums to {chances.sum():.9g}; it must sum to 1.")
+        return tuple((chances + 0.0).tolist())
+
     def state_index(self, state: str | int) -> int:
         """The position of a state given by name or by position."""
         if isinstance(state, str):
@@ -97,7 +250,33 @@ class Model:
         return np.arange(len(self.states)) if state is None else np.array([self.state_index(state)])
 
     def names(self, positions: Array) -> list[str]:
+        """The names of the states at these positions."""
         return [self.states[i] for i in positions]
+
+    @cached_property
+    def doubts(self) -> tuple[str, ...]:
+        """A sentence for each part that is legal, but looks like a slip."""
+        found = []
+        if self.rates.shape == self.generators.shape[1:] and _looks_diagonal(self.rates):
+            found.append(
+                "rates is a diagonal matrix, like the rate matrix of BuTools, but it is read as "
+                "one row of rates for each regime. For one rate for each state, give its diagonal."
+            )
+        if place := rounded_row(self.generators):
+            found.append(
+                f"Regime {place[0] + 1}, row {place[1] + 1} ({self.states[place[1]]}) sums to "
+                f"{-self.killing[place]:.3g}, so it kills paths, but it looks rounded. If no "
+                "killing is meant, make its diagonal entry "
+                f"{with_diagonal(self.generators[place[0]])[place[1], place[1]]:.10g}."
+            )
+        return tuple(found)
+
+    @cached_property
+    def _usual(self) -> Array:
+        if not self.period:
+            return settled_law(self.generators[:1], np.ones(1), self.states)
+        lengths = np.diff(self.switch_times, prepend=0, append=self.period)
+        return settled_law(self.generators, lengths, self.states)
 
     @cached_property
     def _key(self) -> tuple[Any, ...]:
@@ -109,7 +288,7 @@ class Model:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Copies are built anew, so that their arrays are read-only too."""
-        return Model, (self.generators, self.switch_times, self.rates, self.states, self.period)
+        return Model, tuple(getattr(self, field.name) for field in fields(self))
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -158,6 +337,12 @@ def check_rates(value: object, states: Sequence[str], regimes: int) -> Array:
     return rates
 
 
+def _looks_diagonal(rates: Array) -> bool:
+    """Whether the square matrix has several entries, all on its diagonal."""
+    own = rates.diagonal()
+    return bool(np.count_nonzero(rates) == np.count_nonzero(own) > 1)
+
+
 def _listed(value: Any, complaint: str) -> list[Any]:
     if isinstance(value, str | bytes | dict | set):
         raise ModelError(complaint)
@@ -169,15 +354,15 @@ def _listed(value: Any, complaint: str) -> list[Any]:
 
 def _regimes(generators: object) -> list[Any]:
     complaint = "generators must be a list of square matrices, one for each regime."
-    listed = _listed(generators, complaint)
+    listed = _listed(dense(generators, "generators"), complaint)
     if not listed:
         raise ModelError(complaint)
     if len(listed) > limits.REGIMES:
         raise ModelError(f"There are {len(listed):,} regimes; reduce them to {limits.REGIMES:,}.")
-    if hasattr(generators, "columns") or checks.array(listed[0], "Regime 1").ndim < 2:
+    first = checks.array(dense(listed[0], "Regime 1"), "Regime 1")
+    if hasattr(generators, "columns") or first.ndim < 2:
         raise ModelError(f"{complaint} For a single regime, write [matrix].")
-    first = square(listed[0], "Regime 1")
-    if first.size * len(listed) > limits.GENERATOR_ENTRIES:
+    if square(first, "Regime 1").size * len(listed) > limits.GENERATOR_ENTRIES:
         raise ModelError(
             f"The generators hold over {limits.GENERATOR_ENTRIES:,} entries; "
             "reduce the states or the regimes."

@@ -24,8 +24,15 @@ PerRegime = float | Sequence[float]
 class Valves:
     """`count` alike pipes or taps, each passing `flow` while it is open.
 
-    Each closed one opens at rate `opening` and each open one closes at rate `closing`; leave
-    both out for valves that are always open. A flow or rate is one number, or one per regime.
+    Parameters
+    ----------
+    count : int
+        How many there are.
+    flow : float or one per regime
+        The volume that each passes per unit of time while it is open.
+    opening, closing : float or one per regime, optional
+        The rates at which each closed one opens and each open one closes. Leave both out for
+        valves that are always open.
     """
 
     count: int
@@ -36,7 +43,23 @@ class Valves:
 
 @dataclass(frozen=True)
 class Plumbing:
-    """Pipes that fill a tank and taps that drain it."""
+    """Pipes that fill a tank and taps that drain it.
+
+    Parameters
+    ----------
+    pipes, taps : Valves
+
+    Raises
+    ------
+    ModelError
+        If a count, flow or rate is negative, or they make too many states.
+
+    Examples
+    --------
+    >>> pipes, tap = whf.Valves(2, flow=3, opening=1, closing=2), whf.Valves(1, flow=4)
+    >>> whf.Plumbing(pipes, tap).model().rates
+    array([-4., -1.,  2.])
+    """
 
     pipes: Valves
     taps: Valves
@@ -56,7 +79,10 @@ class Plumbing:
         return list(product(_open_counts(self.pipes).tolist(), _open_counts(self.taps).tolist()))
 
     def model(self, switch_times: ArrayLike = (), period: float | None = None) -> Model:
-        """The model whose states are the pairs (I, O), with O running fastest."""
+        """The model whose states are the pairs (I, O), with O running fastest.
+
+        `switch_times` and `period` are as in `Model`.
+        """
         regimes = checks.array(switch_times, "switch_times").size + 1
         pipes, taps = _open_counts(self.pipes), _open_counts(self.taps)
         if regimes * (len(pipes) * len(taps)) ** 2 > limits.GENERATOR_ENTRIES:
@@ -64,13 +90,17 @@ class Plumbing:
         pipe_chain, inflow = _chain(self.pipes, "pipes", regimes)
         tap_chain, outflow = _chain(self.taps, "taps", regimes)
         generators = np.kron(pipe_chain, np.eye(len(taps))) + np.kron(np.eye(len(pipes)), tap_chain)
-        rates = inflow[:, :, None] - outflow[:, None, :]
-        # Flows that balance, like 3 × 0.1 and 0.3, must give exactly zero.
-        rates[np.abs(rates) <= 1e-14 * inflow[:, :, None]] = 0.0
-        rates = rates.reshape(regimes, -1)
+        rates = net_rates(inflow.repeat(len(taps), axis=1), np.tile(outflow, len(pipes)))
         states = [f"{i} in, {o} out" for i, o in self.open_valves]
-        steady = (rates == rates[0]).all()
-        return Model(generators, switch_times, rates[0] if steady else rates, states, period)
+        return Model(generators, switch_times, rates, states, period)
+
+
+def net_rates(inflow: Array, outflow: Array) -> Array:
+    """The difference of flows shaped (regime, state), as one row if all regimes share it."""
+    rates = inflow - outflow
+    # Flows that balance, like 3 × 0.1 and 0.3, must give exactly zero.
+    rates[np.abs(rates) <= 1e-14 * inflow] = 0.0
+    return rates[0] if (rates == rates[0]).all() else rates
 
 
 def _checked(valves: Valves, name: str) -> Valves:

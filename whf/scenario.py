@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from whf import checks, limits
 from whf.errors import ModelError
-from whf.model import Model, check_model
+from whf.model import USUAL, Model, OneStart, check_model
 from whf.plumbing import Plumbing
+from whf.supply import Supply
 from whf.tank import Tank
 from whf.view import View
 
@@ -20,25 +21,56 @@ TEXTS = ("name", "description", "time_unit", "level_unit")
 
 @dataclass(frozen=True)
 class Scenario:
-    """A validated, immutable, hashable value. The tank always runs on the scenario's model.
+    """A model with everything set up around it: what a file or a link holds.
 
-    Change the model with `with_model` or `with_plumbing`, and the rest with `dataclasses.replace`.
+    It is validated, immutable and hashable. Change the model with `with_model`, `with_plumbing`
+    or `with_supply`, and the rest with `dataclasses.replace`.
+
+    Parameters
+    ----------
+    model : Model
+    c, level : float
+        The discount rate, and the distance to the barrier in Ψ.
+    tank : Tank, optional
+        It always runs on the scenario's model.
+    plumbing : Plumbing, optional
+        The pipes and taps that give the model, if it is described so.
+    start : str, int or array_like
+        The tank's start: a state, "as usual" or a vector. It is kept as `Model.check_start`
+        returns it, which every `start=` takes.
+    horizon : float
+        How far ahead the tank's risk is asked for.
+    name, description, time_unit, level_unit : str
+    regime_names : sequence of str
+        None, or one for each regime.
+    view : View
+        The choices on the dashboard's pages.
+    variants : sequence of Scenario
+        Pinned for comparison; the first is the baseline.
+    supply : Supply, optional
+        The inflow and demand that give the model's rates, if it is described so.
+
+    Raises
+    ------
+    ModelError
+        If a part is not valid, or `plumbing` or `supply` does not give the model.
     """
 
     model: Model
     c: float = 0.5
-    level: float = 0.0  # the distance to the barrier in Ψ; the tank has its own starting level
+    level: float = 0.0
     tank: Tank | None = None
-    plumbing: Plumbing | None = None  # the pipes and taps that `model` was built from, if any
-    start: int = 0  # the state in which the tank starts
-    horizon: float = 10.0  # how far ahead the tank's risk is asked for
+    plumbing: Plumbing | None = None
+    start: OneStart = 0
+    horizon: float = 10.0
     name: str = ""
     description: str = ""
     time_unit: str = ""
     level_unit: str = ""
-    regime_names: tuple[str, ...] = ()  # none, or one for each regime
+    regime_names: tuple[str, ...] = ()
     view: View = field(default_factory=View)
-    variants: tuple["Scenario", ...] = ()  # pinned for comparison; the first is the baseline
+    variants: tuple["Scenario", ...] = ()
+    supply: Supply | None = None
 
     def __post_init__(self) -> None:
         model = check_model(self.model)
@@ -48,11 +80,16 @@ class Scenario:
         plumbing = self.plumbing
         if plumbing is not None and not _builds(_expect(plumbing, Plumbing, "plumbing"), model):
             raise ModelError("The pipes and taps do not give this model; leave them out.")
+        if self.supply is not None:
+            if plumbing is not None:
+                raise ModelError("Give pipes and taps, or supply and demand, but not both.")
+            if not _builds(_expect(self.supply, Supply, "supply"), model):
+                raise ModelError("The supply and demand do not give this model's rates.")
         vars(self).update(
             {key: checks.text(getattr(self, key), f"The {key.replace('_', ' ')}") for key in TEXTS},
             c=checks.number(self.c, "c"),
             level=checks.number(self.level, "The level"),
-            start=model.state_index(self.start),
+            start=model.check_start(self.start),
             horizon=checks.number(self.horizon, "The horizon", positive=True),
             regime_names=_regime_names(self.regime_names, len(model.generators)),
             variants=_variants(self.variants),
@@ -64,18 +101,28 @@ class Scenario:
         names = self.regime_names or ("",) * len(self.model.generators)
         return tuple(name or f"Regime {k + 1}" for k, name in enumerate(names))
 
+    @property
+    def start_label(self) -> str:
+        """The start in words: a state's name, "as usual for the season" or a list of chances."""
+        if isinstance(self.start, int):
+            return self.model.states[self.start]
+        if self.start == USUAL:
+            return "as usual for the season" if self.model.period else USUAL
+        shares = zip(self.model.states, self.start, strict=True)
+        return ", ".join(f"{name} {100 * share:.3g}%" for name, share in shares if share)
+
     def with_model(self, model: Model, **changes: Any) -> "Scenario":
         """This scenario on another model, with any other `changes`.
 
-        The start follows its state's name, and regime names are cut or padded. The pipes and taps
-        stay only if they still give the model, as they do when a switch time moves.
+        The start follows its state's name, and regime names are cut or padded. Pipes and taps,
+        or supply and demand, stay only if they still give the model, as when a switch time moves.
         """
-        regimes, old = len(check_model(model).generators), self.model.states
-        start = self.start if len(model.states) == len(old) else 0
+        regimes = len(check_model(model).generators)
         follows: dict[str, Any] = {
-            "start": old[self.start] if old[self.start] in model.states else start,
+            "start": _start_in(model.states, self.start, self.model.states),
             "regime_names": (*self.regime_names, *[""] * regimes)[:regimes],
             "plumbing": self.plumbing if self.plumbing and _builds(self.plumbing, model) else None,
+            "supply": self.supply if self.supply and _builds(self.supply, model) else None,
             "view": replace(self.view, regime=min(self.view.regime, regimes - 1)),
         }
         return replace(self, model=model, **(follows | changes))
@@ -83,7 +130,15 @@ class Scenario:
     def with_plumbing(
         self, plumbing: Plumbing, switch_times: ArrayLike, period: float | None, **changes: Any
     ) -> "Scenario":
-        return self.with_model(plumbing.model(switch_times, period), plumbing=plumbing, **changes)
+        """This scenario on the model that these pipes and taps give, on this schedule."""
+        model = plumbing.model(switch_times, period)
+        return self.with_model(model, plumbing=plumbing, supply=None, **changes)
+
+    def with_supply(self, supply: Supply, **changes: Any) -> "Scenario":
+        """This scenario with the rates that these flows give. The chain and the schedule stay."""
+        rates = _expect(supply, Supply, "supply").rates(len(self.model.generators))
+        model = replace(self.model, rates=rates)
+        return self.with_model(model, supply=supply, plumbing=None, **changes)
 
     def with_view(self, page: str | None = None, /, **changes: Any) -> "Scenario":
         """Change choices on screen: `with_view(seed=2)`, or `with_view("learn", step=3)`."""
@@ -105,13 +160,29 @@ def _expect(value: Any, kind: type, name: str) -> Any:
 
 
 @lru_cache(maxsize=16)  # every change to a scenario asks again
-def _builds(plumbing: Plumbing, model: Model) -> bool:
+def _builds(description: Plumbing | Supply, model: Model) -> bool:
     try:
-        built = plumbing.model(model.switch_times, model.period)
+        if isinstance(description, Supply):
+            rates = description.rates(len(model.generators))
+            return rates.shape[-1] == len(model.states) and (rates == model.regime_rates).all()
+        built = description.model(model.switch_times, model.period)
     except ModelError:
         return False
     same_rates = np.array_equal(built.regime_rates, model.regime_rates)
     return same_rates and np.array_equal(built.generators, model.generators)
+
+
+def _start_in(states: tuple[str, ...], start: OneStart, old: tuple[str, ...]) -> Any:
+    """The start among other states: by name if possible, or else by position."""
+    if isinstance(start, int):
+        return old[start] if old[start] in states else start * (len(states) == len(old))
+    if start == USUAL or (len(states) == len(old) and set(states) != set(old)):
+        return start
+    by_name = dict(zip(old, start, strict=True))
+    shares = np.array([by_name.get(name, 0.0) for name in states])
+    if set(old) <= set(states):
+        return shares
+    return shares / shares.sum() if shares.any() else 0
 
 
 def _regime_names(names: object, regimes: int) -> tuple[str, ...]:

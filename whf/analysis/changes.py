@@ -45,7 +45,7 @@ def _facts(scenario: Scenario) -> dict[str, float | str]:
     else:
         facts["States"] = "; ".join(model.states)
     if scenario.tank:
-        facts["Start state"] = model.states[scenario.start]
+        facts["Start state"] = scenario.start_label
     return facts | {item.label: item.value for item in scalar_inputs(scenario)}
 
 

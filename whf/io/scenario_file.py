@@ -10,18 +10,36 @@ import numpy as np
 from whf.errors import ModelError
 from whf.io import disk, json_text
 from whf.io.numbers import parse_number
-from whf.model import Model
+from whf.model import Model, OneStart
 from whf.plumbing import Plumbing, Valves
 from whf.scenario import TEXTS, Scenario
+from whf.supply import Supply
 from whf.tank import Tank
 from whf.view import View, field_types
 
-VERSION = 1
+VERSION = 2  # the newest; a scenario is saved as the oldest version that can hold it
 
 Json = dict[str, Any]
 _NUMBERS = ("c", "level", "horizon")
 _KEYS = (*TEXTS, *_NUMBERS, "model", "tank", "start", "regime_names", "view")
-_MODEL_KEYS = ("generators", "rates", "pipes", "taps", "switch_times", "period", "states")
+_SUPPLY_KEYS = tuple(field.name for field in fields(Supply))
+_MODEL_KEYS = (
+    *("generators", "rates", "pipes", "taps", "switch_times", "period", "states"),
+    *_SUPPLY_KEYS,
+)
+# The choices on screen that version 1 has. Its readers refuse any other.
+_VERSION_1_VIEW = {
+    "paths": "",
+    "seed": "",
+    "regime": "",
+    "explore": "show entries over low high points killing",
+    "tank": "event panel path eventful",
+    "what_if": "quantity question edited against against_low against_high across across_low "
+    "across_high up up_low up_high unknown unknown_low unknown_high share group batches slope "
+    "cells target window",
+    "learn": "step example entry batches level regime c switch diagonals haste method order",
+    "methods": "study entry",
+}
 
 
 def load(path: disk.FilePath) -> Scenario:
@@ -46,7 +64,8 @@ def dumps(scenario: Scenario) -> str:
 
 
 def to_json(scenario: Scenario) -> Json:
-    data = {"version": VERSION, **_write_scenario(scenario)}
+    old = all(map(_fits_version_1, (scenario, *scenario.variants)))
+    data = {"version": 1 if old else VERSION, **_write_scenario(scenario)}
     if scenario.variants:
         data["variants"] = [_write_scenario(variant) for variant in scenario.variants]
     return data
@@ -63,24 +82,43 @@ def from_json(data: Any) -> Scenario:
     return replace(_read_scenario(data), variants=read)
 
 
+def _fits_version_1(scenario: Scenario) -> bool:
+    for key, value in _write_choices(scenario.view).items():
+        within = set(value) if isinstance(value, dict) else set()
+        if key not in _VERSION_1_VIEW or not within <= set(_VERSION_1_VIEW[key].split()):
+            return False
+    return scenario.supply is None and isinstance(scenario.start, int)
+
+
 def _write_scenario(scenario: Scenario) -> Json:
-    tank = scenario.tank
+    tank, start = scenario.tank, scenario.start
     data = {
         **{key: getattr(scenario, key) for key in TEXTS},
-        "model": _write_model(scenario.model, scenario.plumbing),
+        "model": _write_model(scenario),
         "regime_names": list(scenario.regime_names),
         "tank": tank and {"level": _plain(tank.level), "capacity": _plain(tank.capacity)},
-        "start": scenario.model.states[scenario.start],
+        "start": _write_start(start, scenario.model),
         **{key: _plain(getattr(scenario, key)) for key in _NUMBERS},
         "view": _write_choices(scenario.view),
     }
     return {key: value for key, value in data.items() if value not in ("", None, [], {})}
 
 
-def _write_model(model: Model, plumbing: Plumbing | None) -> Json:
+def _write_start(start: OneStart, model: Model) -> Any:
+    if isinstance(start, int):
+        return model.states[start]
+    return start if isinstance(start, str) else _plain(start)
+
+
+def _write_model(scenario: Scenario) -> Json:
+    model, plumbing, supply = scenario.model, scenario.plumbing, scenario.supply
     data: Json = {"states": list(model.states), "switch_times": _plain(model.switch_times)}
     if model.period:
         data["period"] = _plain(model.period)
+    if supply:
+        data |= {"random": supply.random, "inflow": _plain(supply.inflow)}
+        data |= {"scale": _plain(supply.scale)} if supply.scale != 1 else {}
+        return data | {"demand": _plain(supply.demand), "generators": _plain(model.generators)}
     if not plumbing:
         return data | {"rates": _plain(model.rates), "generators": _plain(model.generators)}
     if model.states == plumbing.model(model.switch_times, model.period).states:
@@ -114,31 +152,42 @@ def _read_variant(data: Any, index: int) -> Scenario:
 
 
 def _read_scenario(data: Json) -> Scenario:
-    model, plumbing = _read_model(data["model"])
-    given = {key: data[key] for key in (*TEXTS, "regime_names", "start") if key in data}
+    model, given = _read_model(data["model"])
+    given |= {key: data[key] for key in (*TEXTS, "regime_names", "start") if key in data}
+    if isinstance(given.get("start"), list):
+        given["start"] = _numbers(given["start"], "start")
     given |= {key: _numbers(data[key], key) for key in _NUMBERS if key in data}
     if data.get("tank") is not None:
         tank = _check_keys(data["tank"], "“tank”", ("level", "capacity"), required=["level"])
         given["tank"] = Tank(model, **_numbers_by_key(tank, "tank"))
     view = _read_choices(View, data.get("view", {}), "view")
-    return Scenario(model, plumbing=plumbing, view=view, **given)
+    return Scenario(model, view=view, **given)
 
 
-def _read_model(data: Any) -> tuple[Model, Plumbing | None]:
+def _read_model(data: Any) -> tuple[Model, Json]:
+    """The model, and the scenario's field for the way in which it is described."""
     _check_keys(data, "“model”", _MODEL_KEYS)
-    plumbed = "pipes" in data or "taps" in data
+    plumbed, supplied = "pipes" in data or "taps" in data, any(k in data for k in _SUPPLY_KEYS)
     if plumbed and ("generators" in data or "rates" in data):
         raise ModelError("“model” takes generators and rates, or pipes and taps, but not both.")
-    needed = ["pipes", "taps"] if plumbed else ["generators", "rates"]
+    if supplied and (plumbed or "rates" in data):
+        other = "pipes and taps" if plumbed else "rates"
+        raise ModelError(f"“model” takes an inflow and a demand, or {other}, but not both.")
+    flows = ["inflow", "demand"] if supplied else ["rates"]
+    needed = ["pipes", "taps"] if plumbed else ["generators", *flows]
     _check_keys(data, "“model”", _MODEL_KEYS, required=needed)
     times = _numbers(data.get("switch_times", []), "model.switch_times")
     period, states = _numbers(data.get("period"), "model.period"), data.get("states")
-    if not plumbed:
-        generators, rates = (_numbers(data[key], f"model.{key}") for key in needed)
-        return Model(generators, times, rates, states, period), None
-    plumbing = Plumbing(*(_read_valves(data[key], f"model.{key}") for key in needed))
-    model = plumbing.model(times, period)
-    return model if states is None else replace(model, states=states), plumbing
+    if plumbed:
+        plumbing = Plumbing(*(_read_valves(data[key], f"model.{key}") for key in needed))
+        model = plumbing.model(times, period)
+        return model if states is None else replace(model, states=states), {"plumbing": plumbing}
+    generators, *given = (_numbers(data[key], f"model.{key}") for key in needed)
+    if not supplied:
+        return Model(generators, times, given[0], states, period), {}
+    scale = _numbers(data.get("scale", 1), "model.scale")
+    supply = Supply(given[0], given[1], data.get("random", "inflow"), scale)
+    return supply.model(generators, times, period, states), {"supply": supply}
 
 
 def _read_valves(data: Any, place: str) -> Valves:
@@ -170,10 +219,10 @@ def _numbers(value: Any, place: str) -> Any:
 
 def _check_version(version: Any) -> None:
     if type(version) not in (int, float) or not version >= 1:
-        raise ModelError(f"“version” is {repr(version)[:40]}; it must be the number {VERSION}.")
+        raise ModelError(f"“version” is {repr(version)[:40]}; it must be 1 or {VERSION}.")
     if version > VERSION:
         raise ModelError(
-            f"This scenario is version {version}, and this whf reads version {VERSION}. "
+            f"This scenario is version {version}, and this whf reads up to version {VERSION}. "
             "Upgrade whf to open it."
         )
 

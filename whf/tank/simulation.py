@@ -21,6 +21,7 @@ from whf.methods.simulation.estimate import Estimate, Z, average
 from whf.methods.simulation.levels import SimulatedLevels, level_law
 from whf.methods.simulation.passage import Goal, passages, patience
 from whf.methods.simulation.paths import SamplePath, trace
+from whf.model import Start
 from whf.result import Axes
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ def simulate_transform(
     *,
     paths: int = 10_000,
     seed: Seed = None,
-    start: str | int | None = None,
+    start: Start = None,
     horizon: float | None = None,
     progress: Progress | None = None,
 ) -> Estimate:
@@ -54,15 +55,15 @@ def simulate_probability(
     *,
     paths: int = 10_000,
     seed: Seed = None,
-    start: str | int | None = None,
+    start: Start = None,
     progress: Progress | None = None,
 ) -> Estimate:
     """P(τ ≤ t), shaped (time, start)."""
     goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
     asked = checks.numbers(times, "times")
-    hits = np.zeros((len(asked), len(batch.starts)))
+    hits = np.zeros((len(asked), batch.starts))
     for found in passages(goal, batch, asked.max()):
-        for i in range(len(batch.starts)):
+        for i in range(batch.starts):
             ordered = np.sort(found.time[found.start == i])
             hits[:, i] += np.searchsorted(ordered, asked * (1 + ROUNDING), side="right")
     return average(hits, hits, batch.paths, {"time": asked, "start": batch.names}, asked.max())
@@ -75,22 +76,22 @@ def simulate_quantile(
     *,
     paths: int = 10_000,
     seed: Seed = None,
-    start: str | int | None = None,
+    start: Start = None,
     horizon: float | None = None,
     progress: Progress | None = None,
 ) -> Estimate:
     """The first t with P(τ ≤ t) ≥ p, shaped (probability, start); inf if after the horizon."""
     goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
     shares = checks.shares(probabilities, "probabilities")
-    checks.count(batch.paths, "The number of paths", 1, MOST_KEPT // len(batch.starts))
+    checks.count(batch.paths, "The number of paths", 1, MOST_KEPT // batch.starts)
     horizon = patience(goal) if horizon is None else checks.number(horizon, "The horizon")
 
-    times, filled = np.empty(batch.paths * len(batch.starts)), 0
-    undecided = np.zeros(len(batch.starts))
+    times, filled = np.empty(batch.paths * batch.starts), 0
+    undecided = np.zeros(batch.starts)
     for found in passages(goal, batch, horizon):
         times[filled : filled + len(found.time)] = found.time
         filled += len(found.time)
-        undecided += np.bincount(found.start[found.undecided], minlength=len(batch.starts))
+        undecided += np.bincount(found.start[found.undecided], minlength=batch.starts)
     value, low, high = _order_statistics(times.reshape(batch.paths, -1), shares)
     stderr = np.subtract(high, low, out=np.full_like(low, np.inf), where=high < np.inf) / (2 * Z)
     axes: Axes = {"probability": shares, "start": batch.names}
@@ -105,7 +106,7 @@ def simulate_level_distribution(
     *,
     paths: int = 10_000,
     seed: Seed = None,
-    start: str | int | None = None,
+    start: Start = None,
     progress: Progress | None = None,
 ) -> SimulatedLevels:
     """The level's mean, its chances of being empty and full, and P(level ≤ x) at each time."""
@@ -120,7 +121,7 @@ def simulate_mean_level(
     *,
     paths: int = 10_000,
     seed: Seed = None,
-    start: str | int | None = None,
+    start: Start = None,
     progress: Progress | None = None,
 ) -> Estimate:
     """The mean level, shaped (time, start)."""
@@ -134,7 +135,7 @@ def sample_paths(
     event: str = "empty",
     *,
     horizon: float,
-    start: str | int = 0,
+    start: Start = 0,
     paths: int = 1,
     seed: Seed = None,
 ) -> list[SamplePath]:

@@ -10,7 +10,7 @@ from whf.checks import Array
 from whf.errors import USE_THEORY, MethodError
 from whf.methods.progress import Progress, silent
 from whf.methods.simulation.engine import Legs
-from whf.model import Model
+from whf.model import Model, Start
 
 Seed = int | np.random.Generator | None
 
@@ -22,9 +22,9 @@ TRIAL_PATHS = 128
 
 @dataclass(frozen=True)
 class Batch:
-    """`paths` paths from each of `starts`, whose names are `names`."""
+    """`paths` paths from each start: a row of `weights`, which is a law over the states."""
 
-    starts: Array
+    weights: Array
     names: tuple[str, ...]
     paths: int
     rng: np.random.Generator
@@ -35,29 +35,44 @@ class Batch:
     def of(
         cls,
         model: Model,
-        start: str | int | None,
+        start: Start,
         paths: int,
         seed: Seed,
         progress: Progress | None = None,
     ) -> "Batch":
-        starts = model.starts(start)
+        names, weights = model.start_weights(start)
         if not (seed is None or isinstance(seed, np.random.Generator)):
             seed = checks.count(seed, "The seed", 0, 2**128)
         return cls(
-            starts,
-            tuple(model.names(starts)),
+            weights,
+            tuple(names),
             checks.count(paths, "The number of paths", 1, limits.PATHS),
             np.random.default_rng(seed),
             progress or silent,
         )
 
+    @property
+    def starts(self) -> int:
+        return len(self.names)
+
+    def states(self, start: Array, rng: np.random.Generator | None = None) -> Array:
+        """A first state for each path, given the position of its start."""
+        if np.count_nonzero(self.weights) == self.starts:
+            return self.weights.argmax(axis=1).take(start)
+        (law,) = self.weights
+        return (rng or self.rng).choice(len(law), len(start), p=law)
+
+    def trial_states(self, rng: np.random.Generator) -> Array:
+        """First states for a few paths, whose run leaves the batch's own random numbers alone."""
+        return self.states(np.arange(max(TRIAL_PATHS, self.starts)) % self.starts, rng)
+
     def chunks(self, size: int = CHUNK) -> Iterator[Array]:
-        """For each path of each chunk, the position of its start state in `starts`."""
-        total = self.paths * len(self.starts)
-        turns = np.arange(min(size, total) + len(self.starts)) % len(self.starts)
+        """For each path of each chunk, the position of its start."""
+        total = self.paths * self.starts
+        turns = np.arange(min(size, total) + self.starts) % self.starts
         for first in range(0, total, size):
             last = min(first + size, total)
-            yield turns[first % len(self.starts) :][: last - first]
+            yield turns[first % self.starts :][: last - first]
             self.progress(last / total)
 
     def check_work(
@@ -70,12 +85,12 @@ class Batch:
 
         `most` bounds a path's events. Where that is large, a few `trial` paths measure them.
         """
-        total = self.paths * len(self.starts) * self.repeats
+        total = self.paths * self.starts * self.repeats
         if (most + extra) * total <= SMALL_WORK or total <= TRIAL_PATHS:
             return
-        states = np.resize(self.starts, max(TRIAL_PATHS, len(self.starts)))
-        work = float(extra * total)
-        for legs in trial(states, np.random.default_rng(0)):
+        rng = np.random.default_rng(0)
+        states, work = self.trial_states(rng), float(extra * total)
+        for legs in trial(states, rng):
             work += len(legs.path) * total / len(states)
             if work > MOST_WORK:
                 raise MethodError(

@@ -8,7 +8,7 @@ import numpy as np
 from whf import checks
 from whf.checks import Array
 from whf.errors import AccuracyWarning
-from whf.methods.simulation.batch import TRIAL_PATHS, Batch
+from whf.methods.simulation.batch import Batch
 from whf.methods.simulation.engine import Chain
 from whf.methods.simulation.estimate import Estimate, average
 from whf.methods.simulation.levels import readings
@@ -26,7 +26,7 @@ def discounted(
         horizon = min(patience(goal), negligible / max(discounts.min(), 1e-300))
     horizon = checks.number(horizon, "The horizon")
 
-    starts, ends = len(batch.starts), len(goal.model.states) if by_end else 1
+    starts, ends = batch.starts, len(goal.model.states) if by_end else 1
     sums, squares = np.zeros((2, len(discounts), starts * ends))
     undecided = np.zeros(starts)
     for found in passages(goal, batch, horizon):
@@ -71,8 +71,8 @@ def _return_chance(goal: Goal, batch: Batch, horizon: float) -> float:
     walls = replace(
         goal.walls, **{"ceiling" if goal.direction > 0 else "floor": goal.direction * np.inf}
     )
-    states, times = np.resize(batch.starts, TRIAL_PATHS), np.array([horizon / 2, horizon])
-    seen = readings(Chain(goal.model), walls, states, times, np.random.default_rng(0))
+    rng, times = np.random.default_rng(0), np.array([horizon / 2, horizon])
+    seen = readings(Chain(goal.model), walls, batch.trial_states(rng), times, rng)
     away = -goal.direction * np.diff(seen.reshape(-1, 2))
     if away.mean() <= 0:
         return 1.0

@@ -12,7 +12,7 @@ from whf.methods.simulation.batch import Batch, Seed
 from whf.methods.simulation.discount import discounted
 from whf.methods.simulation.estimate import Estimate
 from whf.methods.simulation.passage import Goal, barrier
-from whf.model import Model, check_model, direction
+from whf.model import Model, Start, check_model, direction
 
 
 def simulate(
@@ -23,7 +23,7 @@ def simulate(
     *,
     paths: int = 10_000,
     seed: Seed = None,
-    start: str | int | None = None,
+    start: Start = None,
     totals: bool = False,
     horizon: float | None = None,
     progress: Progress | None = None,
@@ -48,7 +48,7 @@ def simulate_sweep(
     points: ArrayLike,
     paths: int = 10_000,
     seed: Seed = None,
-    start: str | int | None = None,
+    start: Start = None,
     totals: bool = False,
     horizon: float | None = None,
     progress: Progress | None = None,

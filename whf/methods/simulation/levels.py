@@ -34,7 +34,7 @@ def level_law(
     chain, horizon = Chain(model), float(times.max())
     top = np.minimum(walls.level + chain.rate.max() * times, walls.ceiling)[:, None]
     levels = np.linspace(0, top.max(), 101) if levels is None else levels
-    shape = (len(times), len(batch.starts))
+    shape = (len(times), batch.starts)
     if len(levels) * np.prod(shape) > MOST_VALUES:
         raise ModelError(f"That is over {MOST_VALUES:,} values; reduce the times or the levels.")
     batch.check_work(
@@ -48,7 +48,7 @@ def level_law(
     sums, squares, empty, full = totals = np.zeros((4, *shape))
     counts = np.zeros((*shape, len(marks) + 1))
     for start in batch.chunks(min(CHUNK, MOST_READINGS // len(times))):
-        seen = readings(chain, walls, batch.starts[start], times, batch.rng)
+        seen = readings(chain, walls, batch.states(start), times, batch.rng)
         entry = (np.arange(len(times)) * shape[1] + start[:, None]).ravel()
         scores = (seen, seen**2, seen <= slack, seen >= walls.ceiling - slack)
         for total, score in zip(totals, scores, strict=True):

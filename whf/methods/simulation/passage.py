@@ -52,7 +52,7 @@ def passages(goal: Goal, batch: Batch, horizon: float) -> Iterator[Passages]:
 
     batch.check_work(chain.most_events(horizon), lambda s, rng: follow(blank(s, s), rng))
     for start in batch.chunks():
-        found = blank(start, batch.starts.take(start))
+        found = blank(start, batch.states(start))
         for _ in follow(found, batch.rng):
             pass
         yield replace(found, state=chain.state.take(found.state))

@@ -10,7 +10,7 @@ from whf.errors import MethodError
 from whf.methods.simulation.batch import Batch, Seed
 from whf.methods.simulation.engine import ROUNDING, Chain, Legs, Walls, walk
 from whf.methods.simulation.passage import Goal, barrier
-from whf.model import Model, check_model, direction
+from whf.model import Model, Start, check_model, direction
 
 MOST_LEGS = 2_000_000  # on all the paths together
 KILLED = -1
@@ -38,7 +38,7 @@ def sample_paths(
     level: float = 0.0,
     *,
     horizon: float,
-    start: str | int = 0,
+    start: Start = 0,
     paths: int = 1,
     seed: Seed = None,
 ) -> list[SamplePath]:
@@ -48,14 +48,14 @@ def sample_paths(
 
 
 def trace(
-    goal: Goal, walls: Walls, horizon: float, start: str | int, paths: int, seed: Seed
+    goal: Goal, walls: Walls, horizon: float, start: Start, paths: int, seed: Seed
 ) -> list[SamplePath]:
     """Paths held between `walls`, each with the time at which it first meets `goal`."""
     horizon = checks.number(horizon, "The horizon", positive=True)
     paths = checks.count(paths, "The number of sample paths", 1, limits.POINTS)
-    batch = Batch.of(goal.model, goal.model.state_index(start), paths, seed)
+    batch = Batch.of(goal.model, goal.model.check_start(start), paths, seed)
     chain, steps, total = Chain(goal.model), [], 0
-    for legs in walk(chain, walls, batch.starts.repeat(paths), horizon, batch.rng):
+    for legs in walk(chain, walls, batch.states(np.zeros(paths, int)), horizon, batch.rng):
         steps.append(vars(legs))
         total += len(legs.path)
         if total > MOST_LEGS:

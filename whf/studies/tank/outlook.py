@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -63,7 +64,7 @@ def simulated_times(horizon: float) -> tuple[float, ...]:
     return tuple(np.linspace(0, horizon, SIMULATED_POINTS + 1)[1:].tolist())
 
 
-def risk_curve(tank: Tank, event: str, horizon: float, start: int) -> RiskCurve:
+def risk_curve(tank: Tank, event: str, horizon: float, start: Any) -> RiskCurve:
     """The risk up to the horizon, with a point on either side of each jump."""
     jumps = np.asarray(tank.jump_times(event, horizon, start=start), float)
     jumps = jumps[(jumps > 0) & (jumps <= horizon)][:MOST_JUMPS]
@@ -76,7 +77,7 @@ def risk_curve(tank: Tank, event: str, horizon: float, start: int) -> RiskCurve:
     return RiskCurve(times, result, at[heights > max(result.error, result.values[-1, 0] / 500)])
 
 
-def level_fan(tank: Tank, horizon: float, start: int) -> LevelFan:
+def level_fan(tank: Tank, horizon: float, start: Any) -> LevelFan:
     times = np.linspace(0, horizon, POINTS)
     law = tank.level_distribution(times, start=start, tol=FAN_TOL)
     quantiles = np.array([law.quantile(p)[:, 0] for p in FAN])
@@ -86,7 +87,7 @@ def level_fan(tank: Tank, horizon: float, start: int) -> LevelFan:
 
 
 def example_path(
-    tank: Tank, event: str, horizon: float, start: int, seed: Sequence[int], eventful: bool
+    tank: Tank, event: str, horizon: float, start: Any, seed: Sequence[int], eventful: bool
 ) -> SamplePath:
     """A random path or, if `eventful`, one that has the event, if a short search finds one."""
     draw = partial(

@@ -101,7 +101,7 @@ def _settings(scenario: Scenario) -> str:
     if tank:
         settings["Tank’s starting level"] = tank.level
         settings["Tank’s capacity"] = tank.capacity or "no lid"
-        settings["Tank’s start state"] = model.states[scenario.start]
+        settings["Tank’s start state"] = scenario.start_label
         settings["Horizon"] = scenario.horizon
     given = {
         k: v if isinstance(v, str) else format_number(v)

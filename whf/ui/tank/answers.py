@@ -33,7 +33,7 @@ def show_headline(question: Question) -> None:
     room = f"of {question.amount(tank.capacity)}" if tank.capacity else "(no lid)"
     sentence = (
         "The share of futures in which it happens at least once, starting with "
-        f"{question.amount(tank.level)} {room} in state “{scenario.model.states[scenario.start]}”."
+        f"{question.amount(tank.level)} {room} in state “{scenario.start_label}”."
     )
     st.caption(f"{escape.markdown(sentence)}  \n{escape.markdown(scenario.description)}")
     messages.warn_if_missed(result)
