@@ -9,7 +9,7 @@ PACKAGE = Path(__file__).parents[1] / "whf"
 LAYERS = [
     "errors escape words digits limits checks",
     "generator labels model result plumbing spells supply view",
-    "factorization",
+    "factorization workers",
     "methods",
     "passage tank",
     "scenario editing",

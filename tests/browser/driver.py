@@ -41,6 +41,7 @@ IDLE = """() => new Promise(done => {
         const busy = window.unanswered
             || !document.querySelector("[data-test-script-state=notRunning] .st-key-toolbar")
             || document.querySelector("[data-testid=stSkeleton], [data-stale=true]")
+            || document.querySelector("[class*=st-key-figure-][class*='-1 ']:not(:has(.main-svg))")
         if (busy) since = performance.now()
         if (performance.now() - since > 350) { clearInterval(timer); done(true) }
     }, 10)

@@ -61,7 +61,7 @@ ODD = {
 @pytest.mark.parametrize("name", ODD)
 def test_an_odd_scenario_gets_a_chart_and_no_error(name):
     app = opened(ODD[name].with_view("explore", points=ODD[name].view.explore.points or 3))
-    assert app.get("plotly_chart") and not app.error
+    assert app.session_state.charts and not app.error
 
 
 def test_a_refusal_is_shown_and_the_editors_stay():
@@ -74,9 +74,9 @@ def test_a_refusal_is_shown_and_the_editors_stay():
 def test_long_work_waits_to_be_asked_for():
     scenario = whf.Scenario(random_model(0, states=50, regimes=1000)).with_view(paths=10)
     app = opened(scenario.with_view("explore", over="c", entries=("passage:-:1",), points=500))
-    assert not app.get("plotly_chart")
+    assert not app.session_state.charts
     press(app, "Simulate only")
-    assert app.get("plotly_chart") and "Compute" in [button.label for button in app.button]
+    assert app.session_state.charts and "Compute" in [button.label for button in app.button]
 
 
 def test_choices_on_screen_are_no_undo_steps():

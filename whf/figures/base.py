@@ -17,7 +17,7 @@ from whf.model import Model
 
 Z95 = 1.96  # standard errors either side of an estimate, for a 95% interval
 MOST_BANDS = 120  # more stripes than this are only noise
-MOST_BAND_NAMES = 12
+MOST_BAND_NAMES = 14  # so that even February is named in a year
 CURRENT = "current value"  # not "now", which on an axis of times would read as a time
 
 
@@ -68,7 +68,8 @@ def shade_regimes(figure: go.Figure, model: Model, until: float, names: Sequence
     label |= {"font": {"size": 11, "color": GREY}}
     figure.layout.shapes += tuple(band | {"x0": a, "x1": b} for _, a, b in stretches[1::2])
     figure.layout.annotations += tuple(
-        label | {"x": (a + b) / 2, "text": escape.plotly(names[k])}
+        # From the stripe's length, the dashboard shortens or hides a name on a narrow screen.
+        label | {"x": (a + b) / 2, "text": escape.plotly(names[k]), "name": f"regime {b - a}"}
         for k, a, b in stretches
         if b - a >= until / MOST_BAND_NAMES
     )

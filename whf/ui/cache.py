@@ -14,6 +14,7 @@ MOST_BYTES = 200_000_000
 
 T = TypeVar("T")
 
+_MISSING = object()
 _lock = threading.Lock()
 _store: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
 
@@ -29,12 +30,8 @@ class cached(Generic[T]):
 
     def __call__(self, *args: Hashable, **kwargs: Any) -> T:
         key = self._key(args, kwargs)
-        with _lock:
-            if key in _store:
-                _store.move_to_end(key)
-                return _store[key][0]
-        answer = self.function(*args, **kwargs)
-        _keep(key, answer)
+        if (answer := find(key, _MISSING)) is _MISSING:
+            keep(key, answer := self.function(*args, **kwargs))
         return answer
 
     def ready(self, *args: Hashable, **kwargs: Any) -> bool:
@@ -58,10 +55,20 @@ def weight(value: object) -> int:
     return sys.getsizeof(value)
 
 
-def _keep(key: Hashable, answer: object) -> None:
+def find(key: Hashable, default: object = None) -> Any:
+    """What is kept under `key`, or else `default`."""
+    with _lock:
+        if key not in _store:
+            return default
+        _store.move_to_end(key)
+        return _store[key][0]
+
+
+def keep(key: Hashable, answer: object) -> None:
+    """Store an answer, and drop the least recently used ones if the store is then too large."""
     size = weight((key, answer))
     with _lock:
         _store[key] = answer, size
-        total = sum(size for _, size in _store.values())
+        total = sum(size for _, size in dict.values(_store))  # in no order, so it hashes no key
         while total > MOST_BYTES or len(_store) > MOST_ENTRIES:
             total -= _store.popitem(last=False)[1][1]

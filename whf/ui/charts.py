@@ -1,21 +1,28 @@
-"""The one way to put a chart on a page, so that every chart can be exported."""
+"""The one way to put a chart on a page, so that every chart is live and can be exported."""
 
 import time
 from dataclasses import dataclass
 
 import pandas as pd
+import plotly
 import plotly.graph_objects as go
+import plotly.io
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from whf.ui import address
+from whf.ui import address, browser, state
 
 HEAD_START = 0.08
 """Seconds for the first chart to be sent and drawn before the rest of the page competes with it."""
 
+# The browser styles each figure. Copying a template into it first would only take time.
+plotly.io.templates.default = None
+
 
 @dataclass(frozen=True)
 class Chart:
+    """A chart that is on the page."""
+
     title: str  # plain text
     figure: go.Figure
     data: pd.DataFrame | None  # None: the figure's own traces are the data
@@ -29,30 +36,53 @@ def show_chart(
     data: pd.DataFrame | None = None,
     slot: DeltaGenerator | None = None,
 ) -> DeltaGenerator:
-    """Draw a figure. `title` describes it to screen readers and in exports.
+    """Draw a figure in place of the last one under `key`.
 
-    To draw theory first and simulation later, pass the returned slot to a second call.
-    A figure with no height of its own gets one from style.css, which fits it to the screen.
+    The reader's zoom stays for as long as an axis keeps its title, type and `uirevision`, and a
+    series hidden through the legend stays hidden. Opening another scenario resets both.
+
+    Parameters
+    ----------
+    figure
+        With no height of its own it gets one from style.css, which fits it to the screen.
+    key
+        The chart's name on its page, in style.css and in the names of exported files.
+    title
+        Plain text that describes it to screen readers and in exports.
+    data
+        The table to export, if the traces would not make a good one.
+    slot
+        To draw theory first and simulation later, pass what the first call returned.
+
+    Returns
+    -------
+    DeltaGenerator
+        The chart's container.
     """
-    slot = slot or st.container(key=key).empty()
-    config = {
-        "displaylogo": False,
-        "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d", "zoomIn2d", "zoomOut2d"],
-        "toImageButtonOptions": {"filename": key, "scale": 2},
+    slot = slot or chart_slot(key)
+    drawn = st.session_state.charts_drawn
+    drawn.append(key)
+    message = {
+        "key": key,
+        "title": title,
+        "figure": figure.to_json(),
+        "first": drawn.count(key) == 1,
+        "sent": time.time(),
+        "subject": str(id(state.session().opened)),
+        "version": plotly.__version__,
     }
-    drawn = st.session_state.charts_drawn = st.session_state.get("charts_drawn", 0) + 1
-    slot.plotly_chart(
-        figure,
-        key=f"{key}-{drawn}",
-        config=config,
-        alt=title,
-        height="content" if figure.layout.height else "stretch",
-    )
-    if drawn == 1:
+    with slot:
+        browser.mount("chart", f"figure {key} {drawn.count(key)}", message)
+    on_page()[key] = Chart(title, figure, data)
+    if len(drawn) == 1:
         time.sleep(HEAD_START)
         address.write()
-    on_page()[key] = Chart(title, figure, data)
     return slot
+
+
+def chart_slot(key: str) -> DeltaGenerator:
+    """The place for a chart that is drawn later."""
+    return st.container(key=key, gap=None)
 
 
 def on_page() -> dict[str, Chart]:
@@ -71,4 +101,5 @@ def declined_on_page() -> list[str]:
 
 
 def forget() -> None:
-    st.session_state.update(charts={}, warnings=[], declined=[], charts_drawn=0)
+    """Start a run with nothing on the page."""
+    st.session_state.update(charts={}, warnings=[], declined=[], charts_drawn=[])

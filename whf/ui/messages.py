@@ -15,11 +15,17 @@ PATIENCE = 0.4  # seconds of work before a progress bar appears
 CUT_OFF = "Some paths were stopped before they could pass, so the simulated values are too low."
 
 
+class Waiting(Exception):
+    """The page shows a button in place of an answer. See `whf.ui.work.run`."""
+
+
 @contextmanager
 def guard() -> Iterator[None]:
-    """If the library refuses the work in this block, show why and go on with the page."""
+    """If the work in this block is refused or waits to be asked for, go on with the page."""
     try:
         yield
+    except Waiting:
+        pass
     except ModelError as error:
         st.error(escape.markdown(error.plain), icon=":material/error:")
     except MethodError as error:

@@ -9,7 +9,7 @@ import streamlit as st
 from whf import escape
 from whf.errors import AccuracyWarning
 from whf.presets import PRESETS
-from whf.ui import address, charts, files, messages, state
+from whf.ui import address, browser, charts, files, messages, state, work
 
 PAGES = {
     "explore": ("Explore", "show_chart"),
@@ -33,7 +33,7 @@ def enter(page_file: str) -> None:
 
 
 def run(folder: Path) -> None:
-    st.set_page_config(layout="wide", page_icon=":material/water_drop:")
+    st.set_page_config(layout="wide", page_icon=Path(__file__).with_name("icon.svg"))
     pages = [
         st.Page(folder / f"{stem}.py", title=title, icon=f":material/{icon}:")
         for stem, (title, icon) in PAGES.items()
@@ -42,6 +42,7 @@ def run(folder: Path) -> None:
     st.logo(Path(__file__).with_name("logo.svg"))
     st.html(Path(__file__).with_name("style.css"))
     state.begin(address.first_scenario)
+    browser.serve()
     charts.forget()
     toolbar = st.container(key="toolbar", horizontal=True, vertical_alignment="center")
     stem = page.url_path or "explore"
@@ -54,6 +55,7 @@ def run(folder: Path) -> None:
         if menu_first:
             files.menu(stem)
     address.show_notices()
+    work.begin(stem)
     token = _inside.set(True)
     try:
         with messages.guard():

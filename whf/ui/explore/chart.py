@@ -19,7 +19,7 @@ from whf.scenario import Scenario
 from whf.studies.explore.exploration import TOL, Exploration
 from whf.ui import messages
 from whf.ui.cache import cached
-from whf.ui.charts import show_chart
+from whf.ui.charts import chart_slot, show_chart
 
 SKETCH_TOL = 3e-3
 PIECE_SECONDS = 1.0  # between chances to show progress, or to give way to a newer edit
@@ -30,7 +30,8 @@ Question = tuple[Scenario, tuple[Quantity, ...], Input, tuple[float, ...]]
 class Chart:
     def __init__(self, scenario: Scenario, plot: Exploration, place: DeltaGenerator) -> None:
         self.scenario, self.plot = scenario, plot
-        self.slot = place.container(key="sweep").empty()
+        with place:
+            self.slot = chart_slot("sweep")
         self.below, self.notes = place.container(key="below-sweep", gap=None), place
         self.theory: dict[Quantity, Curve] = {}
         self.simulated: dict[Quantity, SimulatedCurve] = {}

@@ -22,6 +22,7 @@ from whf.ui.files import html_tables
 from whf.ui.files.chart_data import chart_table
 
 MOST_ROWS = 2_000  # of a chart's data
+OFFLINE = {"displaylogo": False, "showSendToCloud": False}  # no link out, and no upload
 
 
 def report(
@@ -73,10 +74,9 @@ def _table(title: str, found: Result | Estimate | pd.DataFrame) -> str:
 
 
 def _chart(chart: Chart, first: bool) -> str:
-    # The dashboard's template holds placeholders for colours, which only Streamlit fills in.
     figure = go.Figure(chart.figure).update_layout(template="plotly_white")
     figure.update_xaxes(automargin=True).update_yaxes(automargin=True)
-    plot = figure.to_html(full_html=False, include_plotlyjs=first, config={"displaylogo": False})
+    plot = figure.to_html(full_html=False, include_plotlyjs=first, config=OFFLINE)
     data = chart_table(chart)
     cut = f"The first {MOST_ROWS:,} lines" if len(data) > MOST_ROWS else ""
     table = html_tables.table(data[:MOST_ROWS], cut, index=False)

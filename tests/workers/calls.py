@@ -1,0 +1,49 @@
+"""Functions for workers to call."""
+
+import os
+import sys
+import time
+
+from whf.errors import ModelError
+
+
+def imported():
+    print("a stray line")
+    return {name.partition(".")[0] for name in sys.modules}
+
+
+def refuse():
+    raise ModelError("No such state.")
+
+
+def die():
+    os._exit(1)
+
+
+def wait_for(path, progress):
+    """Says which process it is, and goes on until the file is removed."""
+    path.with_suffix(".new").write_text(str(os.getpid()))
+    path.with_suffix(".new").rename(path)
+    while path.exists():
+        progress(0.5)
+        time.sleep(0.02)
+    return "done"
+
+
+def processes(count, executor):
+    return set(executor.map(_process, range(count)))
+
+
+def _process(_):
+    return os.getpid()
+
+
+def make_do(executor):
+    return executor.submit(die).exception() and "a partial answer"
+
+
+def burn(seconds, progress):
+    start = time.process_time()
+    while (spent := time.process_time() - start) < seconds:
+        progress(spent / seconds)
+    return "burnt"

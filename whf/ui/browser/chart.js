@@ -1,0 +1,93 @@
+// A chart that is redrawn in place, and keeps the reader's zoom and legend choices through edits.
+
+import { fitRegimeNames, plotly, template } from "./plotly.js"
+
+export const charts = new Map() // by key; each outlives the elements that Streamlit makes for it
+
+export default async function ({ parentElement, data }) {
+  const Plotly = await plotly(data.version)
+  if (!parentElement.isConnected) return
+  if (!charts.has(data.key)) charts.set(data.key, create(Plotly))
+  const chart = charts.get(data.key)
+  if (data.first && chart.plot.parentNode !== parentElement) parentElement.replaceChildren(chart.plot)
+  // A change of theme calls this again for each version of the figure, the older ones too.
+  if (data.sent >= chart.sent) {
+    const { sent, figure, subject, title } = data
+    if (subject !== chart.subject) Object.assign(chart, { zoom: {}, shown: {} })
+    Object.assign(chart, { sent, figure, subject })
+    chart.plot.ariaLabel = title
+  }
+  draw(chart)
+}
+
+function create(Plotly) {
+  const plot = Object.assign(document.createElement("div"), { className: "whf-chart", role: "img" })
+  const chart = { Plotly, plot, sent: 0, zoom: {}, shown: {} }
+  const click = () => { chart.zoom = {}; draw(chart) }
+  const whole = { name: "whole", title: "Show everything", icon: Plotly.Icons.home, click }
+  chart.config = {
+    displaylogo: false,
+    showSendToCloud: false,
+    showTips: false,
+    doubleClick: false,
+    modeBarButtons: [["zoom2d", "pan2d", whole]],
+  }
+  chart.listen = () => {
+    plot.on("plotly_doubleclick", click)
+    plot.on("plotly_relayout", change => noteZoom(chart, change))
+    plot.on("plotly_restyle", () => {
+      for (const trace of plot.data) chart.shown[series(trace)] = trace.visible ?? true
+    })
+  }
+  new ResizeObserver(() => draw(chart)).observe(plot)
+  return chart
+}
+
+const series = trace => trace.legendgroup ?? trace.name
+
+// A zoom lasts for as long as its axis shows the same thing.
+const meaning = (layout, name) =>
+  JSON.stringify([layout[name]?.title?.text, layout[name]?.type, layout[name]?.uirevision])
+
+function noteZoom(chart, change) {
+  chart.dragmode = change.dragmode ?? chart.dragmode
+  const moved = Object.keys(change).map(key => key.match(/^([xy]axis\d*)\.range/)?.[1]).filter(Boolean)
+  const { layout } = JSON.parse(chart.figure)
+  for (const name of moved) {
+    chart.zoom[name] = { of: meaning(layout, name), range: [...chart.plot._fullLayout[name].range] }
+  }
+  if (moved.length) draw(chart)
+}
+
+// A figure as the reader has left this chart.
+export function asViewed(chart, json) {
+  const { data, layout } = JSON.parse(json)
+  for (const [name, { of, range }] of Object.entries(chart.zoom)) {
+    if (of === meaning(layout, name)) layout[name] = { ...layout[name], range: [...range], autorange: false }
+  }
+  for (const trace of data) {
+    if (series(trace) && trace.visible !== false) trace.visible = chart.shown[series(trace)] ?? trace.visible
+  }
+  return { data, layout }
+}
+
+export function draw(chart) {
+  const { plot, figure } = chart
+  if (!figure || !plot.clientWidth) return
+  const style = getComputedStyle(plot)
+  const [family, text, rule, paper] = ["font", "text-color", "border-color", "background-color"]
+    .map(name => style.getPropertyValue(`--st-${name}`))
+  const { data, layout } = asViewed(chart, figure)
+  plot.style.height = layout.height ? `${layout.height}px` : ""
+  const size = { width: plot.clientWidth, height: plot.clientHeight }
+  chart.adjust?.(data, layout)
+  const state = JSON.stringify([figure, size, text, chart.zoom, layout.shapes])
+  if (state === chart.drawn) return
+  chart.drawn = state
+  fitRegimeNames(layout, size.width - 80, family)
+  Object.assign(layout, size, { template: template({ family, size: 12, text, rule, paper }) })
+  if (chart.dragmode) layout.dragmode = chart.dragmode
+  const fresh = !plot.on
+  chart.Plotly.react(plot, data, layout, chart.config).then(() => chart.afterDraw?.())
+  if (fresh) chart.listen()
+}

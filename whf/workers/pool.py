@@ -1,0 +1,139 @@
+"""Who gets a worker next, so that long calls never hold up short ones."""
+
+import os
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from whf.workers.process import Worker, WorkerDied
+
+TURN = 0.3  # seconds for which a call has a core to itself; after that others start beside it
+LONG = 2.0  # estimated seconds from which a call leaves some workers free for the short ones
+MOST_CORES = 8  # a worker takes about 100 MB
+IDLE_SECONDS = 120.0  # after which a worker beyond the usual number ends
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on, up to `MOST_CORES`."""
+    allowed = getattr(os, "sched_getaffinity", None)
+    return min(len(allowed(0)) if allowed else os.cpu_count() or 1, MOST_CORES)
+
+
+@dataclass(eq=False)
+class _Request:
+    seconds: float
+    due: float
+    settled: threading.Event = field(default_factory=threading.Event)
+    worker: Worker | None = None
+
+
+class Pool:
+    """Worker processes, started as they are needed and lent out shortest call first.
+
+    Parameters
+    ----------
+    modules
+        What each worker imports before its first call.
+    cores
+        How many short calls run at once. By default, one for each core.
+    """
+
+    def __init__(self, modules: Sequence[str] = (), cores: int | None = None) -> None:
+        self.modules, self.cores = modules, cores or usable_cores()
+        self.most = 3 * self.cores + 2
+        self._lock = threading.RLock()
+        self._waiting: list[_Request] = []
+        self._idle: list[tuple[Worker, float]] = []  # each since when, the latest last
+        self._busy: dict[Worker, float] = {}
+        self._starting = 0
+
+    def warm_up(self) -> None:
+        """Start a worker in the background, unless one is free or on its way."""
+        with self._lock:
+            if not (self._idle or self._starting) and len(self._busy) < self.most:
+                self._starting += 1
+                threading.Thread(target=self._start, daemon=True).start()
+
+    @contextmanager
+    def worker(self, seconds: float, stopped: threading.Event) -> Iterator[Worker]:
+        """Borrow a worker for a call of about `seconds`.
+
+        Raises
+        ------
+        CancelledError
+            If `stopped` is set during the wait.
+        WorkerDied
+            If no worker can be started.
+        """
+        # A longer call lets shorter ones pass, but only for a while.
+        request = _Request(seconds, time.monotonic() + 10 * min(seconds, TURN))
+        with self._lock:
+            self._waiting.append(request)
+        try:
+            self._lend()
+            while not (request.settled.wait(TURN / 3) or stopped.is_set()):
+                self._lend()
+            if stopped.is_set():
+                raise CancelledError
+            if request.worker is None:
+                raise WorkerDied("No process could be started to compute this.")
+            yield request.worker
+        finally:
+            self._release(request)
+
+    def close(self) -> None:
+        """End the workers that are free. All of them end with this process in any case."""
+        with self._lock:
+            while self._idle:
+                self._idle.pop()[0].close()
+
+    def _lend(self) -> None:
+        with self._lock:
+            now = time.monotonic()
+            self._retire(now)
+            for request in sorted(self._waiting, key=lambda request: request.due):
+                if sum(now - since < TURN for since in self._busy.values()) >= self.cores:
+                    return
+                if request.seconds >= LONG and len(self._busy) >= self.most - self.cores:
+                    continue
+                if not self._idle:
+                    self.warm_up()
+                    return
+                request.worker = self._idle.pop()[0]
+                self._busy[request.worker] = now
+                self._waiting.remove(request)
+                request.settled.set()
+                self.warm_up()  # starting takes a second, which the next call should not wait for
+
+    def _release(self, request: _Request) -> None:
+        with self._lock:
+            if request in self._waiting:
+                self._waiting.remove(request)
+            if request.worker:
+                del self._busy[request.worker]
+                self._idle.append((request.worker, time.monotonic()))
+            self._lend()
+
+    def _retire(self, now: float) -> None:
+        for worker, since in list(self._idle):
+            spare = len(self._idle) > self.cores + 1 and now - since > IDLE_SECONDS
+            if spare or not worker.alive:
+                self._idle.remove((worker, since))
+                worker.close()
+
+    def _start(self) -> None:
+        try:
+            worker = Worker(self.modules)
+        except (WorkerDied, OSError):
+            worker = None
+        with self._lock:
+            self._starting -= 1
+            if worker:
+                self._idle.append((worker, time.monotonic()))
+                self._lend()
+            elif not self._busy:  # no worker will come back either, so nobody should wait
+                while self._waiting:
+                    self._waiting.pop().settled.set()
