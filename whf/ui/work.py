@@ -145,7 +145,7 @@ def _compute(
         visit.measured[name] = job.projected
         return _compute(label, call, seconds, advice)
     if isinstance(error := job.future.exception(), WorkerDied):
-        _offer(name, "Try again", f"{label} failed. {error}")
+        _offer(name, "Try again", f"{label} failed. {error.plain}")
     if error and not isinstance(error, ModelError | MethodError):
         raise error
     return _outcome(job)
