@@ -30,6 +30,23 @@ def show(value: float, error: float, most: int = 6) -> str:
     return f"{round(value, decimals) + 0.0:.{decimals}f}"
 
 
+def with_margin(value: float, margin: float) -> str:
+    """A simulated value ± the reach of its 95% interval, to two digits of that margin.
+
+    Examples
+    --------
+    >>> from whf.digits import with_margin
+    >>> with_margin(0.64952, 0.00931), with_margin(48159.9, 951.0)
+    ('0.6495 ± 0.0093', '48160 ± 951')
+    """
+    if not (math.isfinite(value) and 0 < margin < math.inf):
+        return f"{value:.6g}" + " ± inf" * (margin > 0)
+    decimals = max(1 - math.floor(math.log10(margin)), 0)
+    if decimals > 8 or margin >= 1e9:
+        return f"{value:.{_significant(value or margin, margin / 10, 12)}g} ± {margin:.2g}"
+    return f"{value:.{decimals}f} ± {margin:.{decimals}f}"
+
+
 def chance(value: float, error: float = 0.0, *, odds: bool = False) -> str:
     """A probability or a share in words that suit its size.
 
@@ -80,7 +97,7 @@ def _odds(value: float, digits: int) -> str:
 def _significant(value: float, error: float, most: int) -> int:
     if error <= 0:
         return most
-    digits = math.floor(math.log10(abs(value))) + 1 + math.floor(1e-9 - math.log10(error))
+    digits = math.floor(math.log10(abs(value))) + 1 + math.floor(-math.log10(0.95 * error))
     return min(max(digits, 1), most)
 
 

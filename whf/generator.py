@@ -103,14 +103,19 @@ def log_stationary_law(generator: Array) -> Array:
     return logs - np.logaddexp.reduce(logs)
 
 
-def transitions(generator: Array, time: float) -> Array:
-    """exp(generator × time) for rows that sum to 0, as chances that sum to 1 however long."""
-    halvings = max(0, int(np.frexp(np.abs(generator).max() * time)[1]))
-    chances = expm(generator * np.ldexp(time, -halvings)).clip(0)
+def transitions(generator: Array, time: float) -> tuple[Array, Array]:
+    """exp(generator × t) at t = `time`, and its average up to then, for rows that sum to 0.
+
+    Each squaring is scaled back to chances, so rounding does not grow with the number of jumps.
+    """
+    size, halvings = len(generator), max(0, int(np.frexp(np.abs(generator).max() * time)[1]))
+    block = np.zeros((2 * size, 2 * size))
+    block[:size] = np.hstack([generator * np.ldexp(time, -halvings), np.eye(size)])
+    chances, average = np.hsplit(expm(block)[:size].clip(0), 2)
     for _ in range(halvings):
-        chances = chances @ chances
+        chances, average = chances @ chances, (average + chances @ average) / 2
         chances /= chances.sum(axis=1, keepdims=True)
-    return chances
+    return chances, average
 
 
 def settled_law(generators: Array, lengths: Array, states: Sequence[str]) -> Array:
@@ -122,7 +127,7 @@ def settled_law(generators: Array, lengths: Array, states: Sequence[str]) -> Arr
     kept = _closed_class(with_diagonal(generators.max(axis=0)), states)
     moves = generators[0][np.ix_(kept, kept)]
     if len(generators) > 1:
-        steps = map(transitions, generators[:, kept][:, :, kept], lengths)
+        steps = (step for step, _ in map(transitions, generators[:, kept][:, :, kept], lengths))
         moves = with_diagonal(reduce(np.matmul, steps))  # P − I has the same stationary law as P
     likely = _closed_class(moves, [states[i] for i in kept])  # the others' chances underflow
     law = np.zeros(len(states))
@@ -135,8 +140,8 @@ def _closed_class(generator: Array, states: Sequence[str]) -> Array:
     if len(closed) > 1:
         one, other = (states[members.argmax()] for members in closed[:2])
         raise ModelError(
-            f"The chain can never get from {one} to {other} or back, so it has no usual state. "
-            "Link these states with positive rates, or name the state to start in."
+            f"The chain can never get from {one} to {other} or back, so it has no usual state, and "
+            "the long run depends on where it starts. Link these states with positive rates."
         )
     return np.flatnonzero(closed[0])
 

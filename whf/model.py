@@ -10,9 +10,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import count
-from typing import Any, Final, Literal, cast
+from typing import TYPE_CHECKING, Any, Final, Literal, cast
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from whf import checks, limits
@@ -25,11 +26,16 @@ from whf.generator import (
     rounded_row,
     settled_law,
     square,
+    transitions,
     with_diagonal,
 )
 from whf.labels import common_order, in_order
-from whf.result import caller_depth
+from whf.result import as_html, caller_depth
 
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+Event = Literal["empty", "full", "full_before_empty"]
 Sign = Literal["+", "-"]
 SIGNS = {"+": 1.0, "-": -1.0}
 
@@ -200,6 +206,54 @@ class Model:
         """
         return self._usual.copy()
 
+    @cached_property
+    def lasting(self) -> "Model":
+        """What is in force in the long run: the model if it repeats, or else its last regime."""
+        return self if self.period or len(self.generators) == 1 else self.rescheduled([-1])
+
+    def occupancy(self) -> Array:
+        """The long-run share of time in each regime and state, leaving killing aside.
+
+        Returns
+        -------
+        ndarray, shape (regime, state)
+            It sums to 1, so `(model.occupancy() * model.regime_rates).sum()` is the mean drift.
+
+        Raises
+        ------
+        ModelError
+            If the long run depends on where the chain starts.
+        """
+        shares, law = np.zeros(self.regime_rates.shape), self.lasting.usual_start()
+        if not self.period:
+            shares[-1] = law
+            return shares
+        for k, start, end in self.schedule(self.period):
+            step, average = transitions(with_diagonal(self.generators[k]), end - start)
+            shares[k], law = law @ average * (end - start) / self.period, law @ step
+        return shares
+
+    def plot(self) -> "Figure":
+        """A Plotly figure of the schedule: the rates and the generator in each regime."""
+        from whf.figures.schedule import model_figure  # here, so that Plotly loads only if used
+
+        return model_figure(self)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each regime and state: when the regime holds, the rate, and the generator."""
+        regimes, size = self.regime_rates.shape
+        ends = np.append(self.switch_times, self.period or np.inf)
+        names = ["regime", "state"]
+        index = pd.MultiIndex.from_product([range(1, regimes + 1), self.states], names=names)
+        columns = {
+            "from": np.append(0, self.switch_times).repeat(size),
+            "until": ends.repeat(size),
+            "rate": self.regime_rates.ravel(),
+        }
+        jumps = self.generators.reshape(-1, size).T
+        columns |= {f"→ {name}": column for name, column in zip(self.states, jumps, strict=True)}
+        return pd.DataFrame(columns, index)
+
     def start_weights(self, start: Start) -> tuple[list[str], Array]:
         """What `start=` means: a label for each start, and weights shaped (start, state).
 
@@ -282,6 +336,11 @@ class Model:
     def _key(self) -> tuple[Any, ...]:
         arrays = (self.generators, self.switch_times, self.regime_rates)
         return (*((a + 0.0).tobytes() for a in arrays), self.states, self.period)
+
+    def _repr_html_(self) -> str:
+        regimes, size = self.regime_rates.shape
+        end = f"repeating with period {self.period:g}" if self.period else "not repeating"
+        return as_html(self.to_frame(), f"States: {size}. Regimes: {regimes}, {end}.")
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._key == other._key

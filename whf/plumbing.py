@@ -78,6 +78,12 @@ class Plumbing:
         """(I, O) for each state, in the model's order."""
         return list(product(_open_counts(self.pipes).tolist(), _open_counts(self.taps).tolist()))
 
+    def flows(self, regimes: int) -> tuple[Array, Array]:
+        """What the pipes bring and what the taps draw, each shaped (regime, state)."""
+        _, inflow = _chain(self.pipes, "pipes", regimes)
+        _, outflow = _chain(self.taps, "taps", regimes)
+        return inflow.repeat(outflow.shape[1], axis=1), np.tile(outflow, inflow.shape[1])
+
     def model(self, switch_times: ArrayLike = (), period: float | None = None) -> Model:
         """The model whose states are the pairs (I, O), with O running fastest.
 
@@ -87,10 +93,10 @@ class Plumbing:
         pipes, taps = _open_counts(self.pipes), _open_counts(self.taps)
         if regimes * (len(pipes) * len(taps)) ** 2 > limits.GENERATOR_ENTRIES:
             raise ModelError("The model is too large; reduce the pipes, taps or regimes.")
-        pipe_chain, inflow = _chain(self.pipes, "pipes", regimes)
-        tap_chain, outflow = _chain(self.taps, "taps", regimes)
+        pipe_chain, _ = _chain(self.pipes, "pipes", regimes)
+        tap_chain, _ = _chain(self.taps, "taps", regimes)
         generators = np.kron(pipe_chain, np.eye(len(taps))) + np.kron(np.eye(len(pipes)), tap_chain)
-        rates = net_rates(inflow.repeat(len(taps), axis=1), np.tile(outflow, len(pipes)))
+        rates = net_rates(*self.flows(regimes))
         states = [f"{i} in, {o} out" for i, o in self.open_valves]
         return Model(generators, switch_times, rates, states, period)
 

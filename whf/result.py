@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,11 @@ import pandas as pd
 from whf.checks import Array
 from whf.digits import show
 from whf.errors import AccuracyWarning
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+    from whf.methods.simulation import Estimate
 
 Axes = Mapping[str, Sequence[Any] | Array]
 """The name and the labels of each axis of an array, in order."""
@@ -75,6 +80,19 @@ class Result:
         """`to_frame`, with each value written to the digits that its error supports."""
         return labelled(np.vectorize(show, otypes=[str])(self.values, self.bounds), self.axes)
 
+    def plot(self, estimate: "Estimate | None" = None) -> "Figure":
+        """A Plotly figure of the values, against the axis of numbers if there is one.
+
+        Parameters
+        ----------
+        estimate : Estimate, optional
+            The simulated twin, to lay over them as points with 95% intervals. It needs the same
+            axes, but not the same labels along them.
+        """
+        from whf.figures.answers import answer_figure  # here, so that Plotly loads only if used
+
+        return answer_figure(self, estimate)
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         return np.asarray(self.values, dtype=dtype, copy=copy)
 
@@ -93,6 +111,41 @@ class Result:
         aim = f"{self.tol:g}" if self.rtol is None else f"{self.rtol:g} of each value"
         missed = "" if self.converged else f", above the tolerance of {aim}"
         return f"error ≤ {self.error:.1e}{missed} ({self.method})"
+
+
+class Fields:
+    """Shows a dataclass of several results or estimates as one table. Give it `repr=False`."""
+
+    def parts(self) -> dict[str, Any]:
+        """The fields that are results or estimates, by name."""
+        return {name: part for name, part in vars(self).items() if hasattr(part, "axes")}
+
+    def to_frame(self) -> pd.DataFrame:
+        """The values of the parts that have the fewest axes, side by side."""
+        return self._joined({name: part.to_frame() for name, part in self._shown().items()})
+
+    def __repr__(self) -> str:
+        table, note = self._text()
+        return f"{table.to_string()}\n{note}"
+
+    def _repr_html_(self) -> str:
+        return as_html(*self._text())
+
+    def _shown(self) -> dict[str, Any]:
+        fewest = min(len(part.axes) for part in self.parts().values())
+        return {name: part for name, part in self.parts().items() if len(part.axes) == fewest}
+
+    def _joined(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+        if any(part.axes for part in self._shown().values()):
+            return pd.concat(tables, axis=1)
+        return pd.concat(tables).droplevel(1)
+
+    def _text(self) -> tuple[pd.DataFrame, str]:
+        shown = self._shown()
+        notes = {name: part._note() for name, part in shown.items()}
+        lines = [f"{name}: {note}" for name, note in notes.items()]
+        note = "\n".join(lines) if len(set(notes.values())) > 1 else next(iter(notes.values()))
+        return self._joined({name: part.to_text() for name, part in shown.items()}), note
 
 
 def labelled(values: Array, axes: Axes) -> pd.DataFrame:
@@ -116,7 +169,8 @@ def as_text(table: pd.DataFrame, axes: Axes, note: str) -> str:
 
 
 def as_html(table: pd.DataFrame, note: str) -> str:
-    return f"{table.to_html(max_rows=60, max_cols=30, border=0)}<p>{html.escape(note)}</p>"
+    lines = "<br>".join(map(html.escape, note.splitlines()))
+    return f"{table.to_html(max_rows=60, max_cols=30, border=0)}<p>{lines}</p>"
 
 
 def reported(
@@ -133,7 +187,7 @@ def reported(
         warn_if_missed(result.error, tol, method)
     elif not result.converged:
         worst = np.argmax(result.bounds - rtol * np.abs(result.values) > 0)
-        _warn(
+        warn_of_accuracy(
             f"The {method} method reached an error of {result.bounds.flat[worst]:.1e} on a value "
             f"of {result.values.flat[worst]:.1e}, not the share of {rtol:g} asked for."
         )
@@ -142,10 +196,12 @@ def reported(
 
 def warn_if_missed(error: float, tol: float, method: str) -> None:
     if not error <= tol:
-        _warn(f"The {method} method reached an error of {error:.1e}, not the {tol:g} asked for.")
+        warn_of_accuracy(
+            f"The {method} method reached an error of {error:.1e}, not the {tol:g} asked for."
+        )
 
 
-def _warn(message: str) -> None:
+def warn_of_accuracy(message: str) -> None:
     warnings.warn(message, AccuracyWarning, stacklevel=caller_depth())
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from whf import checks, limits
+from whf.checks import Array
 from whf.errors import ModelError
 from whf.model import USUAL, Model, OneStart, check_model
 from whf.plumbing import Plumbing
@@ -110,6 +111,20 @@ class Scenario:
             return "as usual for the season" if self.model.period else USUAL
         shares = zip(self.model.states, self.start, strict=True)
         return ", ".join(f"{name} {100 * share:.3g}%" for name, share in shares if share)
+
+    @property
+    def flows(self) -> tuple[Array, Array] | None:
+        """The inflow and the demand, each shaped (regime, state). Plain matrices have neither."""
+        described = self.supply or self.plumbing
+        return described.flows(len(self.model.generators)) if described else None
+
+    def mean_demand(self) -> float | None:
+        """The long-run demand per unit of time, or None for plain matrices.
+
+        The reliability by volume is 1 − `tank.long_run().shortfall` / this.
+        """
+        flows = self.flows
+        return None if flows is None else float((self.model.occupancy() * flows[1]).sum())
 
     def with_model(self, model: Model, **changes: Any) -> "Scenario":
         """This scenario on another model, with any other `changes`.

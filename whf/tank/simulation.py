@@ -1,11 +1,8 @@
-"""A Monte Carlo counterpart of each of the tank's answers.
-
-Each takes `paths` per start state, a `seed`, and optionally one `start` state and a `progress`
-callback. It returns an `Estimate` shaped as the exact answer.
-"""
+"""A Monte Carlo counterpart of each of the tank's answers, shaped as the exact one."""
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,15 +10,19 @@ from numpy.typing import ArrayLike
 
 from whf import checks
 from whf.checks import Array
+from whf.errors import ModelError
 from whf.methods.progress import Progress
 from whf.methods.simulation.batch import Batch, Seed
 from whf.methods.simulation.discount import discounted
 from whf.methods.simulation.engine import ROUNDING, Walls
 from whf.methods.simulation.estimate import Estimate, Z, average
 from whf.methods.simulation.levels import SimulatedLevels, level_law
+from whf.methods.simulation.long_run import SimulatedLongRun, settled
+from whf.methods.simulation.mean_time import mean_passage
 from whf.methods.simulation.passage import Goal, passages, patience
 from whf.methods.simulation.paths import SamplePath, trace
-from whf.model import Start
+from whf.methods.simulation.totals import SimulatedTotals, mean_totals
+from whf.model import Event, Start
 from whf.result import Axes
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ MOST_KEPT = 10_000_000  # passage times held at once, which only quantiles need
 
 def simulate_transform(
     tank: Tank,
-    event: str,
+    event: Event,
     c: ArrayLike,
     *,
     paths: int = 10_000,
@@ -41,7 +42,22 @@ def simulate_transform(
     horizon: float | None = None,
     progress: Progress | None = None,
 ) -> Estimate:
-    """E[exp(−cτ)] by start state. A list of c shares its paths, and is shaped (c, start)."""
+    """Estimate E[exp(−cτ)], as `transform` computes it.
+
+    Parameters
+    ----------
+    event : {"empty", "full", "full_before_empty"}
+    c : float or array_like
+        The discount rate. A list of them shares one set of paths.
+    horizon : float, optional
+        When to give up on a path. By default, once its discount is negligible.
+    paths, seed, start, progress
+        As in `simulate_probability`.
+
+    Returns
+    -------
+    Estimate, shape (start,) or (c, start)
+    """
     goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
     if checks.array(c, "c").ndim:
         return discounted(goal, batch, checks.numbers(c, "c"), horizon, by_end=False)
@@ -50,7 +66,7 @@ def simulate_transform(
 
 def simulate_probability(
     tank: Tank,
-    event: str,
+    event: Event,
     times: ArrayLike,
     *,
     paths: int = 10_000,
@@ -58,7 +74,36 @@ def simulate_probability(
     start: Start = None,
     progress: Progress | None = None,
 ) -> Estimate:
-    """P(τ ≤ t), shaped (time, start)."""
+    """Estimate P(τ ≤ t), as `probability` computes it.
+
+    Parameters
+    ----------
+    event : {"empty", "full", "full_before_empty"}
+    times : array_like
+    paths : int
+        How many paths to run from each start.
+    seed : int or numpy.random.Generator, optional
+    start : str, int or array_like, optional
+        A state, a law over the states, or "as usual". By default, each state in turn.
+    progress : callable, optional
+        Called now and then with the share of the work that is done.
+
+    Returns
+    -------
+    Estimate, shape (time, start)
+
+    Raises
+    ------
+    MethodError
+        If the paths would have too many jumps.
+
+    Examples
+    --------
+    >>> tank = whf.Tank(whf.Model([[[-2, 2], [1, -1]]], [], [-1, 1]), level=1, capacity=2)
+    >>> found = tank.simulate_probability("empty", [10], start=0, seed=1)
+    >>> bool(found.low <= tank.probability("empty", [10], start=0).values <= found.high)
+    True
+    """
     goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
     asked = checks.numbers(times, "times")
     hits = np.zeros((len(asked), batch.starts))
@@ -71,7 +116,7 @@ def simulate_probability(
 
 def simulate_quantile(
     tank: Tank,
-    event: str,
+    event: Event,
     probabilities: ArrayLike,
     *,
     paths: int = 10_000,
@@ -80,7 +125,23 @@ def simulate_quantile(
     horizon: float | None = None,
     progress: Progress | None = None,
 ) -> Estimate:
-    """The first t with P(τ ≤ t) ≥ p, shaped (probability, start); inf if after the horizon."""
+    """Estimate the first t with P(τ ≤ t) ≥ p, as `quantile` computes it.
+
+    Parameters
+    ----------
+    event : {"empty", "full", "full_before_empty"}
+    probabilities : array_like
+        Each strictly between 0 and 1.
+    horizon : float, optional
+        How far to look. By default, a time that is long for the model.
+    paths, seed, start, progress
+        As in `simulate_probability`.
+
+    Returns
+    -------
+    Estimate, shape (probability, start)
+        A time after the horizon is inf.
+    """
     goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
     shares = checks.shares(probabilities, "probabilities")
     checks.count(batch.paths, "The number of paths", 1, MOST_KEPT // batch.starts)
@@ -109,7 +170,21 @@ def simulate_level_distribution(
     start: Start = None,
     progress: Progress | None = None,
 ) -> SimulatedLevels:
-    """The level's mean, its chances of being empty and full, and P(level ≤ x) at each time."""
+    """Estimate the level's law at each time, as `level_distribution` computes it.
+
+    Parameters
+    ----------
+    times : array_like
+    levels : array_like, optional
+        Where to estimate P(level ≤ x). By default, 101 that span all that the level can reach.
+    paths, seed, start, progress
+        As in `simulate_probability`.
+
+    Returns
+    -------
+    SimulatedLevels
+        With `.mean`, `.empty`, `.full`, `.short` and `.cdf`.
+    """
     batch = Batch.of(tank.model, start, paths, seed, progress)
     marks = None if levels is None else checks.numbers(levels, "levels")
     return level_law(tank.model, _walls(tank), batch, checks.numbers(times, "times"), marks)
@@ -124,30 +199,196 @@ def simulate_mean_level(
     start: Start = None,
     progress: Progress | None = None,
 ) -> Estimate:
-    """The mean level, shaped (time, start)."""
+    """Estimate the mean level, as `mean_level` computes it.
+
+    Parameters
+    ----------
+    times : array_like
+    paths, seed, start, progress
+        As in `simulate_probability`.
+
+    Returns
+    -------
+    Estimate, shape (time, start)
+    """
     return simulate_level_distribution(
         tank, times, [0], paths=paths, seed=seed, start=start, progress=progress
     ).mean
 
 
+def simulate_totals(
+    tank: Tank,
+    times: ArrayLike,
+    *,
+    paths: int = 10_000,
+    seed: Seed = None,
+    start: Start = None,
+    progress: Progress | None = None,
+) -> SimulatedTotals:
+    """Estimate the time short, the shortfall and the spill up to each time, as `totals` does.
+
+    A killed path is neither short nor spilling.
+
+    Parameters
+    ----------
+    times : array_like
+    paths, seed, start, progress
+        As in `simulate_probability`.
+
+    Returns
+    -------
+    SimulatedTotals
+        With `.time_short`, `.shortfall`, `.time_spilling` and `.spill`, shaped (time, start).
+
+    Examples
+    --------
+    >>> draining = whf.Tank(whf.Model([[[0]]], [], [-2]), level=4)
+    >>> draining.simulate_totals([1, 5]).shortfall.values.ravel()
+    array([0., 6.])
+    """
+    batch = Batch.of(tank.model, start, paths, seed, progress)
+    return mean_totals(tank.model, _walls(tank), batch, checks.numbers(times, "times"))
+
+
+def simulate_long_run(
+    tank: Tank,
+    *,
+    paths: int = 10_000,
+    seed: Seed = None,
+    warm_up: float | None = None,
+    progress: Progress | None = None,
+) -> SimulatedLongRun:
+    """Estimate the settled tank's shares, rates and mean level, as `long_run` computes them.
+
+    Each path drives one tank from empty and one from full. They warm up, and are then watched
+    for as long again. The intervals cover both, so they allow for the warm-up. With no lid,
+    "full" is twice the highest level that some trial paths reach.
+
+    Parameters
+    ----------
+    warm_up : float, optional
+        It is rounded up to whole periods. By default, until the two tanks have all but met.
+    paths, seed, progress
+        As in `simulate_probability`.
+
+    Returns
+    -------
+    SimulatedLongRun
+
+    Raises
+    ------
+    ModelError
+        If the tank has no long run. The message says why.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the difference between the two tanks makes up most of an interval.
+    """
+    _check_settles(tank)
+    model = tank.model.lasting
+    batch = Batch.of(model, model.usual_start(), paths, seed, progress)
+    time = None if warm_up is None else checks.number(warm_up, "The warm-up")
+    return settled(model, _walls(tank).ceiling, replace(batch, names=("settled",)), time)
+
+
+def simulate_mean_time(
+    tank: Tank,
+    event: Event,
+    *,
+    paths: int = 10_000,
+    seed: Seed = None,
+    start: Start = None,
+    horizon: float | None = None,
+    progress: Progress | None = None,
+) -> Estimate:
+    """Estimate E[τ], as `mean_time` computes it.
+
+    Parameters
+    ----------
+    event : {"empty", "full", "full_before_empty"}
+    horizon : float, optional
+        When to give up on a path. By default, after about half a million jumps.
+    paths, seed, start, progress
+        As in `simulate_probability`.
+
+    Returns
+    -------
+    Estimate, shape (start,)
+        A value is inf if some path never has the event. Only `high` is, if none was seen to
+        miss it but one might: by being killed, or by meeting the other wall first.
+
+    Raises
+    ------
+    MethodError
+        If the event is too rare to wait for.
+
+    Warns
+    -----
+    AccuracyWarning
+        If paths were cut off at the horizon, which makes the values too low.
+    """
+    goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
+    until = None if horizon is None else checks.number(horizon, "The horizon")
+    return mean_passage(goal, batch, until, _escapes(tank))
+
+
 def sample_paths(
     tank: Tank,
-    event: str = "empty",
+    event: Event = "empty",
     *,
     horizon: float,
     start: Start = 0,
     paths: int = 1,
     seed: Seed = None,
 ) -> list[SamplePath]:
-    """Paths of the tank's level up to `horizon`, each with the time at which it has the event."""
+    """Whole paths of the tank's level, to draw.
+
+    Parameters
+    ----------
+    event : {"empty", "full", "full_before_empty"}
+        Each path notes when it has this event, and goes on.
+    horizon : float
+        When the paths end.
+    paths, seed, start
+        As in `simulate_probability`, with one start.
+
+    Returns
+    -------
+    list of SamplePath
+    """
     return trace(_goal(tank, event), _walls(tank), horizon, start, paths, seed)
+
+
+def _escapes(tank: Tank) -> bool:
+    """Whether the tank has no lid, and a level that does not fall on average in the long run."""
+    if tank.capacity is not None:
+        return False
+    try:
+        flows = tank.model.occupancy() * tank.model.regime_rates
+    except ModelError:  # the drift depends on the start, so only the paths can tell
+        return False
+    return bool(flows.sum() >= -ROUNDING * np.abs(flows).sum())
+
+
+def _check_settles(tank: Tank) -> None:
+    model = tank.model
+    if model.killing.any():
+        raise ModelError("Paths are killed, so there is no long run. Make every row sum to 0.")
+    if not (model.occupancy() * model.regime_rates).any():
+        raise ModelError("The level stops moving, so the long run depends on where it starts.")
+    if _escapes(tank):
+        raise ModelError(
+            "The level does not fall on average, and with no lid it never settles. "
+            "Give the tank a capacity, or drain it faster."
+        )
 
 
 def _walls(tank: Tank) -> Walls:
     return Walls(tank.level, 0.0, np.inf if tank.capacity is None else tank.capacity)
 
 
-def _goal(tank: Tank, event: str) -> Goal:
+def _goal(tank: Tank, event: Event) -> Goal:
     direction, _ = tank.approach(event)
     return Goal(tank.model, _walls(tank), direction, first=event == "full_before_empty")
 

@@ -50,6 +50,9 @@ class Tank:
     simulate_quantile = simulation.simulate_quantile
     simulate_mean_level = simulation.simulate_mean_level
     simulate_level_distribution = simulation.simulate_level_distribution
+    simulate_totals = simulation.simulate_totals
+    simulate_long_run = simulation.simulate_long_run
+    simulate_mean_time = simulation.simulate_mean_time
     sample_paths = simulation.sample_paths
 
     @property

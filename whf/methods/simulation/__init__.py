@@ -1,7 +1,7 @@
 """Exact Monte Carlo: one engine moves the paths, and each question reads its answer off them.
 
-`batch` says which paths to run and `engine` moves them. `passage`, `levels` and `paths` watch
-them go, `discount` turns passage times into E[exp(−cτ)], and `estimate` adds the intervals.
+`batch` says which paths to run and `engine` moves them. `passage`, `levels`, `totals` and `paths`
+watch them go. `discount`, `mean_time` and `long_run` build on those, and `estimate` adds intervals.
 The public calls are in `free_level` and `paths`, and a tank's in `whf.tank.simulation`.
 """
 

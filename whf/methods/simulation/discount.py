@@ -1,19 +1,17 @@
 """E[exp(−cτ)] from simulated passages: when to give up on a path, and what that may cost."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from whf import checks
 from whf.checks import Array
-from whf.errors import AccuracyWarning
 from whf.methods.simulation.batch import Batch
 from whf.methods.simulation.engine import Chain
 from whf.methods.simulation.estimate import Estimate, average
 from whf.methods.simulation.levels import readings
 from whf.methods.simulation.passage import Goal, passages, patience
-from whf.result import Axes
+from whf.result import Axes, warn_of_accuracy
 
 
 def discounted(
@@ -42,9 +40,12 @@ def discounted(
     axes = {**axes, "end": goal.model.states} if by_end else axes
     shape = [len(labels) for labels in axes.values()]
     towards = (goal.direction * goal.model.regime_rates).max(axis=0) > 0
-    possible = towards if by_end else bool(towards.any())
+    # Entries that need no simulating: no passage can end there, or it happens at once.
+    away = goal.direction * goal.model.regime_rates[0] <= 0
+    later = (batch.weights @ away > 0) | (goal.walls.level != goal.wall(goal.direction))
+    uncertain = np.outer(later, towards) if by_end else later & towards.any()
     estimate = average(
-        sums.reshape(shape), squares.reshape(shape), batch.paths, axes, horizon, possible=possible
+        sums.reshape(shape), squares.reshape(shape), batch.paths, axes, horizon, uncertain=uncertain
     )
     shares = undecided / batch.paths
     left = np.outer(np.exp(-discounts * horizon), shares)  # the most that can be missing
@@ -53,11 +54,9 @@ def discounted(
         (left <= width).all() or (left * _return_chance(goal, batch, horizon) <= width).all()
     )
     if not converged:
-        warnings.warn(
+        warn_of_accuracy(
             f"Up to {shares.max():.1%} of the paths were cut off at time {horizon:.4g} and may "
-            "yet pass, so the simulated values may be too low. Give a longer horizon.",
-            AccuracyWarning,
-            stacklevel=3,
+            "yet pass, so the simulated values may be too low. Give a longer horizon."
         )
     return replace(estimate, cut_off=float(shares.max()), converged=converged)
 
@@ -72,8 +71,8 @@ def _return_chance(goal: Goal, batch: Batch, horizon: float) -> float:
         goal.walls, **{"ceiling" if goal.direction > 0 else "floor": goal.direction * np.inf}
     )
     rng, times = np.random.default_rng(0), np.array([horizon / 2, horizon])
-    seen = readings(Chain(goal.model), walls, batch.trial_states(rng), times, rng)
-    away = -goal.direction * np.diff(seen.reshape(-1, 2))
+    seen, _ = readings(Chain(goal.model), walls, batch.trial_states(rng), times, rng)
+    away = -goal.direction * np.diff(seen)
     if away.mean() <= 0:
         return 1.0
     return float(np.exp(-4 / max((away / away.mean()).var(), 1e-3)))

@@ -107,6 +107,7 @@ def walk(
     horizon: float,
     rng: np.random.Generator,
     only: Array | None = None,
+    most_events: int = MOST_EVENTS,
 ) -> Iterator[Legs]:
     """Follow one path from each of `states` (or those at `only`), until past `horizon`."""
     path = np.arange(len(states)) if only is None else only
@@ -132,9 +133,9 @@ def walk(
         before, cell = cell, chain.jump(cell, rng)
         if len(switching):
             cell[switching], switch[switching] = _switch(chain, before[switching], time[switching])
-        if events % TRIAL_EVENTS == 0 and events * horizon >= MOST_EVENTS * time.min():
+        if events % TRIAL_EVENTS == 0 and events * horizon >= most_events * time.min():
             raise MethodError(
-                f"Simulating up to time {horizon:.4g} would take over {MOST_EVENTS:,} jumps and "
+                f"Simulating up to time {horizon:.4g} would take over {most_events:,} jumps and "
                 "switches on each path. Shorten the horizon.",
                 remedy=USE_THEORY,
             )

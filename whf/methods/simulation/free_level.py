@@ -12,12 +12,12 @@ from whf.methods.simulation.batch import Batch, Seed
 from whf.methods.simulation.discount import discounted
 from whf.methods.simulation.estimate import Estimate
 from whf.methods.simulation.passage import Goal, barrier
-from whf.model import Model, Start, check_model, direction
+from whf.model import Model, Sign, Start, check_model, direction
 
 
 def simulate(
     model: Model,
-    sign: str,
+    sign: Sign,
     c: float,
     level: float = 0.0,
     *,
@@ -28,10 +28,46 @@ def simulate(
     horizon: float | None = None,
     progress: Progress | None = None,
 ) -> Estimate:
-    """Estimate `first_passage` from `paths` paths per start state, or from `start` alone.
+    """Estimate `first_passage` by exact simulation, with no time step.
 
-    `totals` sums over the state at passage. Without a `horizon`, paths stop when their discount
-    is negligible or, for a small c, after a time that is long for the model.
+    Parameters
+    ----------
+    model, sign, c, level
+        As in `first_passage`.
+    paths : int
+        How many paths to run from each start.
+    seed : int or numpy.random.Generator, optional
+    start : str, int or array_like, optional
+        A state, a law over the states, or "as usual". By default, each state in turn.
+    totals : bool
+        Whether to sum over the state at passage.
+    horizon : float, optional
+        When to give up on a path. By default, once its discount is negligible or, for a small c,
+        after a time that is long for the model.
+    progress : callable, optional
+        Called now and then with the share of the work that is done.
+
+    Returns
+    -------
+    Estimate, shape (start, end), or (start,) for `totals`
+
+    Raises
+    ------
+    MethodError
+        If the paths would have too many jumps.
+
+    Warns
+    -----
+    AccuracyWarning
+        If so many paths were cut off that the values may be visibly too low.
+
+    Examples
+    --------
+    >>> model = whf.Model([[[-2, 2], [1, -1]]], [], [-1, 1])
+    >>> found = whf.simulate(model, "-", c=0.5, level=1, start=0, totals=True, seed=1)
+    >>> exact = whf.first_passage(model, "-", c=0.5, level=1).values[0].sum()
+    >>> bool(found.low <= exact <= found.high)
+    True
     """
     goal = barrier(check_model(model), direction(sign), checks.number(level, "The level"))
     batch = Batch.of(model, start, paths, seed, progress)
@@ -40,7 +76,7 @@ def simulate(
 
 def simulate_sweep(
     model: Model,
-    sign: str,
+    sign: Sign,
     c: float,
     level: float = 0.0,
     *,
@@ -53,10 +89,22 @@ def simulate_sweep(
     horizon: float | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """`simulate` at each of `points`, as a tidy table. One set of paths serves a sweep in c.
+    """`simulate` at each of many values of one input. One set of paths serves a sweep in c.
 
-    The columns are `over`, `start`, `end` (unless `totals`), then the fields of `Estimate`:
-    `value`, `stderr`, `low`, `high`, `horizon`, `cut_off` and `converged`.
+    Parameters
+    ----------
+    over : str
+        "c", "level", or a switch time: "s1", "s2", ...
+    points : array_like
+        The values that it takes.
+    model, sign, c, level, paths, seed, start, totals, horizon, progress
+        As in `simulate`.
+
+    Returns
+    -------
+    DataFrame
+        The columns are `over`, `start`, `end` (unless `totals`), then the fields of `Estimate`:
+        `value`, `stderr`, `low`, `high`, `horizon`, `cut_off` and `converged`.
     """
     goal = barrier(check_model(model), direction(sign), checks.number(level, "The level"))
     switches = [f"s{k + 1}" for k in range(len(model.switch_times))]

@@ -1,5 +1,6 @@
 """Where the level of each path stands at given times."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,24 +8,33 @@ import numpy as np
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.methods.simulation.batch import CHUNK, Batch
-from whf.methods.simulation.engine import ROUNDING, Chain, Walls, walk
+from whf.methods.simulation.engine import ROUNDING, Chain, Legs, Walls, walk
 from whf.methods.simulation.estimate import Estimate, average
 from whf.model import Model
-from whf.result import Axes
+from whf.result import Axes, Fields
 
 MOST_READINGS = 1_000_000  # paths × times held at once
 MOST_VALUES = 2_000_000  # times × levels × start states in an answer
 
 
-@dataclass(frozen=True, eq=False)
-class SimulatedLevels:
-    """`mean`, `empty` and `full` are shaped (time, start), and `cdf` (time, level, start)."""
+@dataclass(frozen=True, eq=False, repr=False)
+class SimulatedLevels(Fields):
+    """The level's simulated law.
+
+    Attributes
+    ----------
+    mean, empty, full, short : Estimate, shape (time, start)
+        The mean level, and the chances of being empty, full, and empty with a negative rate.
+    cdf : Estimate, shape (time, level, start)
+        P(level ≤ x) for each x in `levels`.
+    """
 
     mean: Estimate
     empty: Estimate
     full: Estimate
     cdf: Estimate
     levels: Array
+    short: Estimate
 
 
 def level_law(
@@ -45,12 +55,13 @@ def level_law(
 
     slack = ROUNDING * top.max()
     marks, position = np.unique(levels, return_inverse=True)
-    sums, squares, empty, full = totals = np.zeros((4, *shape))
+    sums, squares, empty, full, short = totals = np.zeros((5, *shape))
     counts = np.zeros((*shape, len(marks) + 1))
     for start in batch.chunks(min(CHUNK, MOST_READINGS // len(times))):
-        seen = readings(chain, walls, batch.states(start), times, batch.rng)
+        seen, rates = map(np.ravel, readings(chain, walls, batch.states(start), times, batch.rng))
         entry = (np.arange(len(times)) * shape[1] + start[:, None]).ravel()
-        scores = (seen, seen**2, seen <= slack, seen >= walls.ceiling - slack)
+        dry = seen <= slack
+        scores = (seen, seen**2, dry, seen >= walls.ceiling - slack, dry & (rates < 0))
         for total, score in zip(totals, scores, strict=True):
             total += np.bincount(entry, score, total.size).reshape(shape)
         bins = entry * (len(marks) + 1) + np.searchsorted(marks + slack, seen)
@@ -65,16 +76,30 @@ def level_law(
         average(full, full, batch.paths, axes, horizon),
         average(below, below, batch.paths, by_level, horizon),
         levels,
+        average(short, short, batch.paths, axes, horizon),
     )
 
 
 def readings(
     chain: Chain, walls: Walls, states: Array, times: Array, rng: np.random.Generator
-) -> Array:
-    """The level of each path at each time, flattened from (path, time)."""
+) -> tuple[Array, Array]:
+    """The level of each path at each time, and its rate then, each shaped (path, time)."""
+    levels, rates = np.empty((2, len(states), len(times)))
+    for legs, due, position, since in at_times(chain, walls, states, times, rng):
+        place = legs.path[due], position
+        levels[place], rates[place] = legs.level[due] + legs.rate[due] * since, legs.rate[due]
+    return levels.clip(walls.floor, walls.ceiling), rates
+
+
+def at_times(
+    chain: Chain, walls: Walls, states: Array, times: Array, rng: np.random.Generator
+) -> Iterator[tuple[Legs, Array, Array, Array]]:
+    """`walk`, with the times that fall within each step's legs.
+
+    For each such time it gives the leg, the position in `times`, and how far into the leg it is.
+    """
     order = np.argsort(times)
-    ordered = np.append(times[order], np.inf)
-    seen, done = np.empty((len(states), len(times))), np.zeros(len(states), int)
+    ordered, done = np.append(times[order], np.inf), np.zeros(len(states), int)
     for legs in walk(chain, walls, states, times.max(), rng):
         first = done[legs.path]
         (due,) = (ordered[first] < legs.ended).nonzero()
@@ -82,6 +107,4 @@ def readings(
         spans = last - first[due]
         leg = due.repeat(spans)
         k = np.arange(len(leg)) + (last - spans.cumsum()).repeat(spans)
-        since = ordered[k] - legs.began[leg]
-        seen[legs.path[leg], order[k]] = legs.level[leg] + legs.rate[leg] * since
-    return seen.clip(walls.floor, walls.ceiling).ravel()
+        yield legs, leg, order[k], ordered[k] - legs.began[leg]

@@ -7,7 +7,7 @@ import numpy as np
 
 from whf.checks import Array
 from whf.methods.simulation.batch import Batch
-from whf.methods.simulation.engine import ROUNDING, Chain, Legs, Walls, walk
+from whf.methods.simulation.engine import MOST_EVENTS, ROUNDING, Chain, Legs, Walls, walk
 from whf.model import Model
 
 
@@ -34,9 +34,11 @@ class Passages:
     undecided: Array  # whether it might yet pass, after the horizon
 
 
-def passages(goal: Goal, batch: Batch, horizon: float) -> Iterator[Passages]:
+def passages(
+    goal: Goal, batch: Batch, horizon: float, most_events: int = MOST_EVENTS
+) -> Iterator[Passages]:
     chain = Chain(goal.model)
-    hopeful = _hopeful(goal, chain)
+    can_pass = _can_pass(goal, chain)
     at_wall = goal.walls.level == goal.wall(goal.direction)
     at_once = at_wall & (goal.direction * chain.rate > 0)  # these need no simulating
 
@@ -46,8 +48,10 @@ def passages(goal: Goal, batch: Batch, horizon: float) -> Iterator[Passages]:
 
     def follow(found: Passages, rng: np.random.Generator) -> Iterator[Legs]:
         (only,) = found.undecided.nonzero()
-        for legs in walk(chain, goal.walls, found.state, horizon, rng, only) if len(only) else ():
-            _settle(legs, goal, hopeful, horizon, found)
+        if not len(only):
+            return
+        for legs in walk(chain, goal.walls, found.state, horizon, rng, only, most_events):
+            _settle(legs, goal, can_pass, horizon, found)
             yield legs
 
     batch.check_work(chain.most_events(horizon), lambda s, rng: follow(blank(s, s), rng))
@@ -58,7 +62,9 @@ def passages(goal: Goal, batch: Batch, horizon: float) -> Iterator[Passages]:
         yield replace(found, state=chain.state.take(found.state))
 
 
-def _settle(legs: Legs, goal: Goal, hopeful: Array | None, horizon: float, found: Passages) -> None:
+def _settle(
+    legs: Legs, goal: Goal, can_pass: Array | None, horizon: float, found: Passages
+) -> None:
     """Note and drop the paths whose fate this leg decides."""
     for direction in (goal.direction, -goal.direction)[: 1 + goal.first]:
         hit, time = legs.crossing(goal.wall(direction), direction)
@@ -69,12 +75,12 @@ def _settle(legs: Legs, goal: Goal, hopeful: Array | None, horizon: float, found
             legs.going[hit] = found.undecided[path] = False
             if direction == goal.direction:
                 found.time[path], found.state[path] = time, legs.cell.take(hit)
-    if hopeful is not None:
-        lost = ~hopeful.take(legs.cell)
+    if can_pass is not None:
+        lost = ~can_pass.take(legs.cell)
         legs.going[lost] = found.undecided[legs.path[lost]] = False
 
 
-def _hopeful(goal: Goal, chain: Chain) -> Array | None:
+def _can_pass(goal: Goal, chain: Chain) -> Array | None:
     """The cells from which the level may yet move towards the goal. None if all can."""
     model = goal.model
     lasting = slice(None) if model.period else slice(-1, None)
@@ -84,9 +90,9 @@ def _hopeful(goal: Goal, chain: Chain) -> Array | None:
         reached |= more
     if reached.all() and not model.killing.any():
         return None
-    hopeful = np.ones((len(chain.ends), chain.width), bool)
-    hopeful[lasting, :-1], hopeful[:, -1] = reached, False
-    return hopeful.ravel()
+    can_pass = np.ones((len(chain.ends), chain.width), bool)
+    can_pass[lasting, :-1], can_pass[:, -1] = reached, False
+    return can_pass.ravel()
 
 
 def patience(goal: Goal) -> float:

@@ -10,7 +10,7 @@ from whf.errors import MethodError
 from whf.methods.simulation.batch import Batch, Seed
 from whf.methods.simulation.engine import ROUNDING, Chain, Legs, Walls, walk
 from whf.methods.simulation.passage import Goal, barrier
-from whf.model import Model, Start, check_model, direction
+from whf.model import Model, Sign, Start, check_model, direction
 
 MOST_LEGS = 2_000_000  # on all the paths together
 KILLED = -1
@@ -34,7 +34,7 @@ class SamplePath:
 
 def sample_paths(
     model: Model,
-    sign: str,
+    sign: Sign,
     level: float = 0.0,
     *,
     horizon: float,
@@ -42,7 +42,21 @@ def sample_paths(
     paths: int = 1,
     seed: Seed = None,
 ) -> list[SamplePath]:
-    """Paths of the free level from 0, which go on after they first pass ±`level`."""
+    """Paths of the free level from 0, which go on after they first pass the barrier.
+
+    Parameters
+    ----------
+    model, sign, level
+        As in `first_passage`.
+    horizon : float
+        When the paths end.
+    start, paths, seed
+        As in `simulate`, with one start.
+
+    Returns
+    -------
+    list of SamplePath
+    """
     goal = barrier(check_model(model), direction(sign), checks.number(level, "The level"))
     return trace(goal, Walls(), horizon, start, paths, seed)
 

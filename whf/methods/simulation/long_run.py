@@ -1,0 +1,182 @@
+"""The long run, bracketed between a tank that starts empty and one that starts full.
+
+The chain starts in its settled law, and the same jumps drive both tanks. The settled level lies
+between theirs at all times, and each answer is monotone in the level. So an interval that spans
+both tanks' answers allows for whatever the warm-up has left of the start.
+"""
+
+import math
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from whf import checks
+from whf.checks import Array
+from whf.methods.progress import part, silent
+from whf.methods.simulation.batch import CHUNK, Batch
+from whf.methods.simulation.engine import Chain, Walls, walk
+from whf.methods.simulation.estimate import Estimate, Z, average
+from whf.methods.simulation.levels import MOST_READINGS, SimulatedLevels, level_law, readings
+from whf.methods.simulation.totals import accrued, fastest
+from whf.model import Model
+from whf.result import Fields, warn_of_accuracy
+
+MET = 1e-3  # the warm-up is over when the tanks differ by this share of their first difference
+MOST_WARM_UP = 20_000  # events on a path
+
+
+@dataclass(frozen=True)
+class Bracket:
+    """The two tanks, and the time for which they run before they are watched."""
+
+    model: Model
+    empty: Walls
+    full: Walls
+    warm_up: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SimulatedLongRun(Fields):
+    """The settled tank. Each `Estimate` is one number, whose interval allows for the warm-up.
+
+    Attributes
+    ----------
+    time_short, shortfall, time_spilling, spill
+        As in `SimulatedTotals`, per unit of time.
+    mean_level
+        Averaged over time.
+    periods_short
+        The share of periods in which the tank is ever short; None with no period.
+    """
+
+    time_short: Estimate
+    shortfall: Estimate
+    time_spilling: Estimate
+    spill: Estimate
+    mean_level: Estimate
+    periods_short: Estimate | None
+    _bracket: Bracket
+    _batch: Batch
+
+    @property
+    def warm_up(self) -> float:
+        """The time for which paths ran before they were watched."""
+        return self._bracket.warm_up
+
+    def level_distribution(
+        self, times: ArrayLike, levels: ArrayLike | None = None
+    ) -> SimulatedLevels:
+        """The level's law at times of the settled cycle, from as many paths again.
+
+        The shapes are those of `Tank.simulate_level_distribution`, with one start.
+        """
+        bracket, asked = self._bracket, checks.numbers(times, "times")
+        period, top = bracket.model.period, bracket.full.level
+        marks = np.linspace(0, top, 101) if levels is None else checks.numbers(levels, "levels")
+        late = bracket.warm_up + (asked % period if period else 0 * asked)
+        low, high = (
+            level_law(bracket.model, walls, deepcopy(self._batch), late, marks)
+            for walls in (bracket.empty, bracket.full)
+        )
+        spans: dict[str, Any] = {
+            name: replace(_spanning(one, getattr(high, name)), axes={**one.axes, "time": asked})
+            for name, one in low.parts().items()
+        }
+        return replace(low, **spans)
+
+
+def settled(model: Model, capacity: float, batch: Batch, warm_up: float | None) -> SimulatedLongRun:
+    """`model` repeats or has one regime, and `batch` starts as usual. No lid is inf."""
+    chain = Chain(model)
+    bracket = _bracket(chain, capacity, batch, warm_up)
+    window = max(bracket.warm_up, _shortest_window(chain, capacity))
+    laps = round(window / model.period) if model.period else 1
+    times = bracket.warm_up + np.linspace(0, window, laps + 1)
+    batch = replace(batch, repeats=2)
+    batch.check_work(
+        chain.most_events(times[-1]),
+        lambda states, rng: walk(chain, bracket.empty, states, times[-1], rng),
+        extra=laps,
+    )
+
+    tops = [*fastest(model, bracket.full), bracket.full.level, 1.0]
+    twin, sides = deepcopy(batch.rng), []
+    for k, (walls, rng) in enumerate([(bracket.empty, twin), (bracket.full, batch.rng)]):
+        side = replace(batch, rng=rng, progress=part(batch.progress, k, 2))
+        moments = zip(*_moments(chain, walls, side, times), tops, strict=True)
+        sides.append([average(s, q, batch.paths, {}, times[-1], top) for s, q, top in moments])
+    *found, periods = map(_spanning, *sides)
+    if not all(each.converged for each in found):
+        warn_of_accuracy(
+            f"After a warm-up of {bracket.warm_up:.4g} the level still depends on where it "
+            "started, so the intervals are wide. Give a longer warm-up."
+        )
+    later = replace(batch, rng=deepcopy(batch.rng), progress=silent)
+    parts: list[Any] = [*found, periods if model.period else None, bracket, later]
+    return SimulatedLongRun(*parts)
+
+
+def _moments(chain: Chain, walls: Walls, batch: Batch, times: Array) -> Array:
+    """The sums of the paths' six averages between the first and last time, and of their squares."""
+    moments = np.zeros((2, 6))
+    for start in batch.chunks(max(min(CHUNK, MOST_READINGS // len(times)), 1)):
+        seen = accrued(chain, walls, batch.states(start), times, batch.rng)
+        rates = (seen[..., -1] - seen[..., 0]) / (times[-1] - times[0])
+        outcomes = np.vstack([rates, (np.diff(seen[0]) > 0).mean(axis=1)])
+        moments += outcomes.sum(axis=1), (outcomes**2).sum(axis=1)
+    return moments
+
+
+def _bracket(chain: Chain, capacity: float, batch: Batch, warm_up: float | None) -> Bracket:
+    """Double the warm-up, unless one is given, until the two tanks meet on a few trial paths.
+
+    With no lid, "full" is twice the highest level seen: a tank that drains from there within the
+    warm-up has had many times its relaxation time.
+    """
+    period, empty = chain.model.period, Walls(0.0, 0.0, capacity)
+
+    def trial(walls: Walls, until: float) -> Array:
+        rng, times = np.random.default_rng(0), np.linspace(0, until, 33)
+        return readings(chain, walls, batch.trial_states(rng), times, rng)[0]
+
+    def full(low: Array) -> Walls:
+        return replace(empty, level=capacity if capacity < np.inf else 2 * low.max())
+
+    time = _shortest_window(chain, capacity)
+    while True:
+        low = trial(empty, time)
+        upper = full(low)
+        gap = (trial(upper, time) - low)[:, -1].mean()
+        if gap <= MET * upper.level or chain.most_events(2 * time) > MOST_WARM_UP:
+            break
+        time *= 2
+    if warm_up is not None:
+        time = math.ceil(warm_up / period) * period if period else warm_up
+    return Bracket(chain.model, empty, upper, time)
+
+
+def _shortest_window(chain: Chain, capacity: float) -> float:
+    """A period, or else a few of the chain's longest spells, within the budget of events."""
+    if chain.model.period:
+        return chain.model.period
+    leaving = chain.leaving[chain.leaving > 0]
+    if len(leaving):
+        return float(min(4 / leaving.min(), MOST_WARM_UP / 8 / leaving.max()))
+    return float(min(capacity / np.abs(chain.rate).max(), 1e100)) if capacity < np.inf else 1.0
+
+
+def _spanning(one: Estimate, other: Estimate) -> Estimate:
+    """The midpoint of two estimates that bound the truth, with an interval that covers both."""
+    gap = np.abs(one.values - other.values)
+    low, high = np.minimum(one.low, other.low), np.maximum(one.high, other.high)
+    return replace(
+        one,
+        values=(one.values + other.values) / 2,
+        stderr=np.maximum(one.stderr, other.stderr) + gap / (2 * Z),
+        low=low,
+        high=high,
+        converged=bool((gap <= (high - low) / 2).all()),
+    )

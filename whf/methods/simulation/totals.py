@@ -1,0 +1,91 @@
+"""What each path adds up at the walls: its time short and spilling, and the volumes involved."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from whf.checks import Array
+from whf.methods.simulation.batch import CHUNK, Batch
+from whf.methods.simulation.engine import ROUNDING, Chain, Walls, walk
+from whf.methods.simulation.estimate import Estimate, average
+from whf.methods.simulation.levels import MOST_READINGS, at_times
+from whf.model import Model
+from whf.result import Axes, Fields
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SimulatedTotals(Fields):
+    """Means over [0, t], each an `Estimate` shaped (time, start).
+
+    Attributes
+    ----------
+    time_short, shortfall
+        The time spent empty with a negative rate, and the volume that this rate would have moved.
+    time_spilling, spill
+        The same, for a full tank with a positive rate.
+    """
+
+    time_short: Estimate
+    shortfall: Estimate
+    time_spilling: Estimate
+    spill: Estimate
+
+
+def mean_totals(model: Model, walls: Walls, batch: Batch, times: Array) -> SimulatedTotals:
+    chain, horizon = Chain(model), float(times.max())
+    batch.check_work(
+        chain.most_events(horizon),
+        lambda states, rng: walk(chain, walls, states, horizon, rng),
+        extra=len(times),
+    )
+    sums, squares = np.zeros((2, 4, len(times), batch.starts))
+    for start in batch.chunks(min(CHUNK, MOST_READINGS // len(times))):
+        found = accrued(chain, walls, batch.states(start), times, batch.rng)[:4]
+        for i in range(batch.starts):
+            own = found[:, start == i]
+            sums[..., i] += own.sum(axis=1)
+            squares[..., i] += (own**2).sum(axis=1)
+    axes: Axes = {"time": times, "start": batch.names}
+    tops = np.multiply.outer(fastest(model, walls), times[:, None])
+    parts = zip(sums, squares, tops, strict=True)
+    return SimulatedTotals(*(average(s, q, batch.paths, axes, horizon, top) for s, q, top in parts))
+
+
+def fastest(model: Model, walls: Walls) -> Array:
+    """The most that each of the four totals can grow in a unit of time."""
+    falling = max(-model.rates.min(), 0.0)
+    rising = max(model.rates.max(), 0.0) if walls.ceiling < np.inf else 0.0
+    return np.array([falling > 0, falling, rising > 0, rising], float)
+
+
+def accrued(
+    chain: Chain, walls: Walls, states: Array, times: Array, rng: np.random.Generator
+) -> Array:
+    """The four totals and the integral of the level, up to each time: shaped (5, path, time)."""
+    seen, so_far = np.empty((5, len(states), len(times))), np.zeros((5, len(states)))
+    horizon = times.max()
+    for legs, due, position, since in at_times(chain, walls, states, times, rng):
+        if len(due):
+            path = legs.path[due]
+            gained = _gains(walls, legs.level[due], legs.rate[due], legs.began[due], since)
+            seen[:, path, position] = so_far[:, path] + gained
+        lengths = np.minimum(legs.ended, horizon) - legs.began
+        going = slice(None) if len(legs.path) == len(states) else legs.path  # a slice is quicker
+        so_far[:, going] += _gains(walls, legs.level, legs.rate, legs.began, lengths)
+    return seen
+
+
+def _gains(walls: Walls, level: Array, rate: Array, began: Array, length: Array) -> Array:
+    """What straight legs add to the five totals. The floor is 0."""
+    reach = level + rate * length
+    gains = np.zeros((5, len(level)))
+    gains[4] = (level + reach) / 2 * length
+    for row, wall, sign in ((0, 0.0, -1), (2, walls.ceiling, 1)):
+        (beyond,) = (reach > wall if sign > 0 else reach < wall).nonzero()
+        volume, speed = sign * (reach[beyond] - wall), sign * rate[beyond]
+        # As for a passage, to touch a wall within rounding is not to be held by it.
+        volume *= volume > ROUNDING * (wall + speed * (began[beyond] + length[beyond]))
+        held = np.divide(volume, speed, out=np.zeros(len(beyond)), where=speed > 0)
+        gains[row, beyond], gains[row + 1, beyond] = held, volume
+        gains[4, beyond] -= sign * volume * held / 2
+    return gains
