@@ -18,12 +18,21 @@ from whf import ModelError
 from whf.generator import with_diagonal
 from whf.io import link, scenario_file
 from whf.io.numbers import format_number, parse_number
-from whf.io.tables import Reading, parse_generator, parse_schedule, templates
+from whf.io.tables import Reading, Unclear, parse_generator, parse_schedule, templates
 from whf.presets import PRESETS
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 
-PIECES = [*"0123456789,,.;;\t\n\n -−/e[]\"'#%|=ab", "", "1e400", "NaN", "from", "to", "total", "½"]
+PIECES = [
+    *"0123456789,,.;;\t\n\n -−/e[]\"'#%|=ab(){}&*\\",
+    "",
+    "1e400",
+    "NaN",
+    "from",
+    "to",
+    "total",
+    "½",
+]
 TEXT = st.lists(st.sampled_from(PIECES), max_size=40).map("".join) | st.text(max_size=20)
 JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | TEXT,
@@ -35,8 +44,17 @@ OPTIONS = st.fixed_dictionaries(
     optional={
         "decimal": st.sampled_from(".,"),
         "diagonal": st.sampled_from(["keep", "recompute"]),
+        "step": st.just(0.5),
         **dict.fromkeys(
-            ["labelled", "by_position", "transpose", "blanks_are_zero", "shift_times"],
+            [
+                "transitions",
+                "approximate",
+                "labelled",
+                "by_position",
+                "transpose",
+                "blanks_are_zero",
+                "shift_times",
+            ],
             st.booleans(),
         ),
     },
@@ -47,6 +65,16 @@ TABLES = [
     b",0,1\n0,-2,2\n1,1,-1\n",
     b"Q = [-2 2; 1 -1];",
     b"title\n-2;2\n0,5;-0,5",
+    b"> Q\n     [,1] [,2]\n[1,] -2 2\n[2,] 1 -1",
+    b"Q = 2x2\n1e3 *\n Column 1\n-2\n1\n Column 2\n2\n-1",
+    b"    s 1 s 2\ns 1  -2   2\ns 2   1  -1",
+    b"matrix(c(-2, 1, 2, -1), 2, dimnames = list(c('a', 'b'), NULL))",
+    rb"\frac12 \begin{array}{cc} -2 & 2 \\ 1 & -1 \end{array}",
+    b"{{-2, 2}, {1, -1}}",
+    b"2 2\n0 1 2\n1 0 1",
+    b"(1,2) 2\n(2,1) 1",
+    b"from,to,p\n1,2,0.5\n2,1,0.25",
+    b",,To\n,,a,b\nFrom,a,90%,10%\n,b,20%,80%",
     templates.long_csv(PLAIN),
     templates.workbook(PLAIN),
 ]
@@ -126,21 +154,65 @@ def test_any_table_is_a_generator_or_a_schedule_or_refused(data, options):
         assert np.array_equal(model.generators, generators)
 
 
-@settings(seeded, max_examples=600)
-@given(st.data())
-def test_a_good_matrix_however_written_is_right_or_refused(data):
-    size = data.draw(st.integers(2, 4))
+@st.composite
+def generators(draw):
+    size = draw(st.integers(2, 4))
     rates = st.lists(st.sampled_from([0, 1, 2, 3, 0.5, 1.125]), min_size=size**2, max_size=size**2)
-    matrix = with_diagonal(np.reshape(data.draw(rates), (size, size)))
-    shown = np.where(np.eye(size) * data.draw(st.booleans()), np.nan, matrix)
+    return with_diagonal(np.reshape(draw(rates), (size, size)))
+
+
+def rows(matrix, between, each, join):
+    return join.join(
+        each.format(between.join(f"{x:g}" for x in row), k + 1) for k, row in enumerate(matrix)
+    )
+
+
+PRINTERS = [
+    str,
+    repr,
+    lambda q: str(q.tolist()),
+    lambda q: str(pd.DataFrame(q)),
+    lambda q: pd.DataFrame(q, *[[f"State {k}" for k in range(len(q))]] * 2).to_string(),
+    lambda q: "Q =\n\n" + rows(q, "   ", "  {}", "\n"),
+    lambda q: "Q =\n 1.0e+03 *\n" + rows(q / 1000, "   ", "  {}", "\n"),
+    lambda q: f"{len(q)}×{len(q)} Matrix{{Float64}}:\n" + rows(q, "  ", " {}", "\n"),
+    lambda q: "".join(f" [,{k + 1}]" for k in range(len(q))) + rows(q, " ", "\n[{1},] {0}", ""),
+    lambda q: f"Q = [{rows(q, ' ', '{}', '; ')}];",
+    lambda q: f"matrix(c({rows(q.T, ', ', '{}', ', ')}), {len(q)})",
+    lambda q: f"rbind({rows(q, ', ', 'c({})', ', ')})",
+    lambda q: "{" + rows(q, ", ", "{{{}}}", ", ") + "}",
+    lambda q: r"\begin{pmatrix}" + rows(q, " & ", "{}", r" \\ ") + r"\end{pmatrix}",
+]
+
+
+@settings(seeded, max_examples=400)
+@given(generators(), st.sampled_from(PRINTERS))
+def test_a_good_matrix_is_read_from_any_printout(matrix, printer):
+    assert parse_generator(printer(matrix), Reading()).values.tolist() == matrix.tolist()
+
+
+@settings(seeded, max_examples=400)
+@given(generators(), st.data())
+def test_a_good_matrix_is_read_from_any_csv(matrix, data):
+    """All that may be asked is the mark in 1,125, and if numbers beside blanks are names."""
+    size, blank = len(matrix), data.draw(st.booleans())
     names = data.draw(st.sampled_from([range(size), range(1, size + 1), list("abcd")[:size]]))
     separator, decimal = data.draw(st.sampled_from([",.", ";,", "\t.", "\t,", ";."]))
     header, index = data.draw(st.booleans()), data.draw(st.booleans())
-    text = pd.DataFrame(shown, names, names).to_csv(
+    text = pd.DataFrame(np.where(np.eye(size) * blank, np.nan, matrix), names, names).to_csv(
         sep=separator, decimal=decimal, header=header, index=index, float_format="%g"
     )
-    with suppress(ModelError):
-        assert parse_generator(text, Reading()).values.tolist() == matrix.tolist(), text
+    answers = {}
+    if 1.125 in matrix and separator + decimal in ("\t,", ";."):
+        answers["decimal"] = decimal
+    if blank and names[0] != "a":
+        answers["labelled"] = header and index
+    try:
+        found = parse_generator(text, Reading())
+    except Unclear as question:
+        assert all(mend.keys() <= answers.keys() for mend in question.mends.values()), text
+        found = parse_generator(text, Reading(**answers))
+    assert found.values.tolist() == matrix.tolist(), text
 
 
 @seeded

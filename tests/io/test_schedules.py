@@ -82,7 +82,7 @@ def test_from_a_path(tmp_path):
         (LONG.replace("e-,5", "e-,-5"), "Regime “peak”.*negative"),
         (LONG.replace("peak,8,e+", "peak,8,"), "Line 6 has no “from”"),
         (LONG.replace(",8,", ",2024-06-01,"), "date"),
-        (LONG.replace("rate", "speed"), "needs a header"),
+        (LONG.replace("rate", "speed"), "is “speed” a rate"),
         (LONG.replace("rate", "rate,value"), "two “rate” columns"),
         (LINES[0], "no lines"),
         (xlsx(calm=matrix(0)), "does not say when"),

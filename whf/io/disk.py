@@ -21,14 +21,16 @@ _BYTE_ORDER_MARKS = {
 WESTERN = "cp1252"
 
 
-def read(path: FilePath) -> bytes:
+def read(path: FilePath, most: int | None = None) -> bytes:
+    """A file's bytes. Given a limit of its own, `most`, the caller gets one more and checks."""
     try:
         with Path(path).expanduser().open("rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            data = file.read((most or limits.FILE_BYTES) + 1)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or "that is not a file's path"
         raise ModelError(f"Cannot read {str(path)[:200]}: {cause}.") from None
-    check_size(len(data))
+    if most is None:
+        check_size(len(data))
     return data
 
 
@@ -55,7 +57,7 @@ def check_size(size: int, what: str = "The file") -> None:
     if size > limits.FILE_BYTES:
         raise ModelError(
             f"{what} is over the limit of {limits.FILE_BYTES // 10**6} MB; "
-            "reduce the states, the regimes or the variants."
+            "reduce the states, the regimes or the variants, or save a long record as CSV."
         )
 
 
@@ -75,8 +77,7 @@ def guess_encoding(data: bytes) -> str:
 
 
 def decode(data: bytes | str, encoding: str | None = None) -> str:
-    """The text, with plain line ends and no byte-order mark."""
-    check_size(len(data))
+    """The text, with plain line ends and no byte-order mark. The caller checks its size."""
     if isinstance(data, bytes):
         used = encoding or guess_encoding(data)
         try:

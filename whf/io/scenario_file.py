@@ -48,6 +48,7 @@ def load(path: disk.FilePath) -> Scenario:
 
 
 def loads(text: str | bytes) -> Scenario:
+    disk.check_size(len(text))
     if isinstance(text, bytes) and disk.guess_encoding(text) == disk.WESTERN:
         raise ModelError("The file is not Unicode text. A scenario is JSON, saved as UTF-8.")
     return from_json(json_text.parse(disk.decode(text)))

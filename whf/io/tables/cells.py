@@ -1,40 +1,47 @@
-"""Split a file or a paste into cells: a workbook, delimited text, or a matrix written as code."""
+"""Split a file or a paste into cells: a workbook, delimited text, or a printout of a matrix."""
 
 import csv
 import io
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import TypeGuard
 
 from whf.errors import ModelError
 from whf.io import disk
-from whf.io.tables import workbook
+from whf.io.tables import binary, printouts
+from whf.io.tables.printouts import aligned, console
+from whf.io.tables.printouts.notation import plain_numbers
 from whf.io.tables.reading import Reading
 from whf.io.tables.sheet import Cell, Row, Sheet, check_cells, is_number
 
-_DELIMITERS = "\t;|, "  # the later ones also turn up inside numbers and names
-_OPENING = re.compile(r"\s*+(?:[\w.]++\s*+(?:=|<-)\s*+)?(?:[\w.]++\(\s*+)?(?=\[[\s\[]*+[-+−.\d])")
-_RULE = re.compile(r":?[-=]{3,}:?")
-_CLOSING = re.compile(r"\s*+(?:,\s*+dtype\s*+=\s*+[\w.'\"]++\s*+)?\)?[\s;]*+")
+DELIMITERS = "\t;|, "  # the later ones also turn up inside numbers and names
+_RULE = re.compile(r":?[-=]{3,}:?|:-++:?|-++:")
+_PERCENT = re.compile(r"([-−]?[\d.,]++) ?%")
 
 
 def read_sheets(data: bytes | str, reading: Reading, most_rows: int | None = None) -> list[Sheet]:
     """Text is read only as far as `most_rows`, so that a long wrong file is refused quickly."""
     disk.check_size(len(data))
     if is_workbook(data):
-        sheets = workbook.read_sheets(data, reading)
+        sheets = binary.read_sheets(data, reading)
     else:
-        text = _decode(data, reading)
+        text = decode(data, reading)
+        if text.lstrip().startswith("{") and '"model"' in text:
+            raise ModelError(
+                "This is a scenario file, not a table. Open it instead of importing it."
+            )
         check_cells(sum(map(text.count, "\t;,|\n")))
-        sheets = [_literal(text, most_rows) or _delimited(text, most_rows)]
+        sheets = [_read_text(text, reading, most_rows)]
     if not any(sheet.rows for sheet in sheets):
         raise ModelError("The table is empty.")
     return [sheet for sheet in sheets if sheet.rows]
 
 
 def is_workbook(data: bytes | str) -> TypeGuard[bytes]:
-    return isinstance(data, bytes) and data.startswith(workbook.SIGNATURES)
+    """Whether this is a workbook, or another kind of file that is known not to be text."""
+    return isinstance(data, bytes) and data.startswith(binary.SIGNATURES)
 
 
 def needs_code_page(data: bytes | str) -> bool:
@@ -44,63 +51,68 @@ def needs_code_page(data: bytes | str) -> bool:
     return disk.guess_encoding(data) == disk.WESTERN
 
 
-def _decode(data: bytes | str, reading: Reading) -> str:
+def decode(data: bytes | str, reading: Reading) -> str:
+    """The text, with a note if its alphabet had to be guessed. The caller checks its size."""
     text = disk.decode(data, reading.encoding)
     if needs_code_page(data) and not reading.encoding:
         reading.note(
             "The file is not Unicode, so names were read as Western European text. "
             "If they look wrong, choose another encoding; the numbers are the same."
         )
-    if text.lstrip().startswith("{") and '"model"' in text:
-        raise ModelError("This is a scenario file, not a table. Open it instead of importing it.")
     return text
 
 
-def _literal(text: str, most_rows: int | None) -> Sheet | None:
-    """`np.array([[-2, 2], [1, -1]])` or `Q = [-2 2; 1 -1];`, taken apart and never run."""
-    code = re.sub(r"[#%].*|^import .*", "", text, flags=re.MULTILINE).strip()
-    if "\n" not in code and re.fullmatch(r"[-−+\d.eE/ ]++(;[-−+\d.eE/ ]*+)++", code):
-        code = f"[{code}]" if re.search(r"\d +[-−\d]", code) else code
-    opening = _OPENING.match(code)
-    if not opening:
-        return None
-    body, bracket, rest = code[opening.end() :].rpartition("]")
-    if not bracket or body.count("[") != body.count("]") + 1:
-        raise ModelError("The matrix's brackets do not pair up; is it cut short?")
-    if not _CLOSING.fullmatch(rest):
-        raise ModelError(
-            f"The matrix is followed by “{rest.strip()[:30]}”. Code is never run here, "
-            "so give the numbers alone."
-        )
-    lines = re.split(r"[\];]" if "]" in body else r"[;\n]", body.replace("...\n", " "))
-    split = (re.findall(r"[^\s,\[]+", "/".join(map(str.strip, x.split("/")))) for x in lines)
-    rows = [Row(k + 1, cells) for k, cells in enumerate(islice(filter(None, split), most_rows))]
-    check_cells(sum(len(row.cells) for row in rows))
-    return Sheet(rows, delimiter=" ")
+def _read_text(text: str, reading: Reading, most_rows: int | None) -> Sheet:
+    text = re.sub(
+        r"\A(?:#.*+\n)++", lambda m: re.sub(r"(?m)^# (?!A tib|Trans)", "", m[0]), text
+    )  # savetxt
+    output = console.unwrap(text)
+    text = aligned.without_indices(output.text)
+    sheet = printouts.read_notation(text, output.size, reading) or _table(output.text, most_rows)
+    return replace(
+        sheet,
+        scale=sheet.scale * output.scale,
+        size=sheet.size or output.size,
+        printed=output.printed or text != output.text,
+    )
 
 
-def _delimited(text: str, most_rows: int | None) -> Sheet:
-    text = re.sub(r"\A(?:#.*+\n)++", lambda m: re.sub(r"(?m)^# ", "", m[0]), text)  # savetxt
-    if scale := re.search(r"^ *+([\d.]++e[+-]\d++) \*$", text, re.MULTILINE):  # MATLAB's display
-        raise ModelError(f"A line scales the matrix by {scale[1][:20]}; multiply it out.")
-    delimiter = _delimiter(text)
-    rows = (row for row in _split(text, delimiter) if not _is_rule(row))
-    return Sheet(list(islice(rows, most_rows)), delimiter=delimiter)
+def _table(text: str, most_rows: int | None) -> Sheet:
+    bare = aligned.without_indices(text)
+    delimiter = guess_delimiter(_PERCENT.sub(r"\1", bare) if "%" in bare else bare)
+    if delimiter == " ":
+        if sheet := aligned.read(plain_numbers(text)):
+            return sheet
+        text = plain_numbers(bare)
+    elif delimiter == "|":
+        text = re.sub(r"\*\*|[`$]", "", text)  # Markdown's emphasis
+    rows = (row for row in split_rows(text, delimiter) if not _is_rule(row))
+    return _in_percent(Sheet(list(islice(rows, most_rows)), delimiter=delimiter))
 
 
-def _delimiter(text: str) -> str:
+def _in_percent(sheet: Sheet) -> Sheet:
+    """If every entry but the zeros has a percent sign, the signs become the sheet's scale."""
+    entries = [str(cell) for row in sheet.rows[1:] for cell in row.cells[1:]]
+    if not any(map(_PERCENT.fullmatch, entries)) or any(is_number(x) and x != "0" for x in entries):
+        return sheet
+    bare = [[m[1] if (m := _PERCENT.fullmatch(str(c))) else c for c in r.cells] for r in sheet.rows]
+    rows = [Row(row.line, cells) for row, cells in zip(sheet.rows, bare, strict=True)]
+    return replace(sheet, rows=rows, scale=0.01)
+
+
+def guess_delimiter(text: str) -> str:
     """The first delimiter that splits at least two lines cleanly, or else the likeliest."""
     lines = list(filter(str.strip, text.split("\n")))
     sample = [line.strip()[:2000] for line in lines[:30] + lines[30:][-10:]]
-    scores = {d: sum(_splits_cleanly(line, d) for line in sample) for d in _DELIMITERS}
-    for delimiter in _DELIMITERS:
+    scores = {d: sum(_splits_cleanly(line, d) for line in sample) for d in DELIMITERS}
+    for delimiter in DELIMITERS:
         if scores[delimiter] >= 2:
             return delimiter
-    return max(_DELIMITERS, key=lambda d: (scores[d], d in text))
+    return max(DELIMITERS, key=lambda d: (scores[d], d in text))
 
 
 def _splits_cleanly(line: str, delimiter: str) -> bool:
-    cells = [str(cell) for row in _split(line, delimiter) for cell in row.cells]
+    cells = [str(cell) for row in split_rows(line, delimiter) for cell in row.cells]
     parts = [re.split(r"[\s;]+", cell) for cell in cells]
     run_together = any(len(part) > 1 and all(map(is_number, part)) for part in parts)
     numbers = [cell for cell in cells if is_number(cell)]
@@ -108,7 +120,8 @@ def _splits_cleanly(line: str, delimiter: str) -> bool:
     return len(cells) > 1 and bool(numbers) and not run_together and not cut
 
 
-def _split(text: str, delimiter: str) -> Iterator[Row]:
+def split_rows(text: str, delimiter: str) -> Iterator[Row]:
+    """The lines that are not empty, as stripped cells. Quotes work as in CSV."""
     if delimiter == " ":
         text = "\n".join(map(str.strip, text.replace("\t", " ").split("\n")))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)

@@ -7,12 +7,14 @@ from whf import limits
 from whf.errors import ModelError
 from whf.io.numbers import parse_number
 from whf.io.tables.labels import has_numbers_for_header, has_row_labels, pair, read_header
+from whf.io.tables.margins import ends, without_margins
 from whf.io.tables.reading import Reading
 from whf.io.tables.sheet import NO_VALUE, Row, Sheet, folded, is_number, is_word, label, listing
 
 CORNER = "from \\ to"
 MOST_ROWS = limits.STATES + 50  # or columns, with room for labels, titles and notes
 _MEANT_AS_NUMBER = re.compile(r"[-−–]\W*\d.*|\W*\d[\W\d¼-¾⅐-⅞]*")  # -5 a day, 0%, 1½
+_TITLE = re.compile(r"[:=]|\b(?:matrix|generator|rates|transitions?|intensities)\b", re.IGNORECASE)
 _TOTALS = ("total", "totals", "sum", "row sum", "grand total")
 
 
@@ -21,14 +23,15 @@ class Layout:
     rows: list[Row]  # in the order of the columns
     columns: list[int]
     names: list[str] | None
-    corner: str = ""  # the cell above the row labels
+    captions: list[str]  # the text around the matrix
+    rows_are_to: bool  # whether the corner or the margins say that the rows are the "to" states
 
 
 def find_matrix(sheet: Sheet, reading: Reading) -> Layout:
-    if any({"from", "to", "rate"} <= set(map(folded, row.cells[:20])) for row in sheet.rows[:5]):
-        raise ModelError("This lists one transition a line. Import it as a whole schedule.")
+    """Raises `ModelError` if the sheet has no square block, or `Unclear` if its labels differ."""
     if max(len(sheet.rows), *(len(row.filled) for row in sheet.rows)) > MOST_ROWS:
         raise ModelError(f"The table is too large; reduce the states to {limits.STATES}.")
+    sheet, row_end = without_margins(sheet)
     above, body, below = _split(_without_side_notes(sheet, reading))
     columns = sorted({j for row in body for j, cell in enumerate(row.cells) if cell != ""})
     if has_numbers_for_header(body, columns, reading):
@@ -36,11 +39,14 @@ def find_matrix(sheet: Sheet, reading: Reading) -> Layout:
     headed = bool(above) and len(above[-1].filled) >= len(body)
     side = columns.pop(0) if has_row_labels(body, columns, headed) else None
     # pandas puts the name of the index on a line of its own, under the header.
-    index_name = len(above) > 1 and list(map(folded, above[-1].filled)) == ["from"]
+    index_name = len(above) > 1 and len(above[-1].filled) == 1 < len(body) <= len(above[-2].filled)
     top = above[-1 - index_name] if above else None
-    header = read_header(top, columns, side) if top else {}
-    _note_skipped(sheet, (above[: -1 - index_name] if header else above) + below, reading)
-    corner = top.filled[0] if top and 0 < len(header) < len(top.filled) and not index_name else ""
+    header = read_header(top, columns, side) if top and not _is_title(top, sheet, side) else {}
+    skipped = [row for row in above + below if not header or row is not top]
+    corner = top.filled[0] if top and 0 < len(header) < len(top.filled) else ""
+    captions = [*sheet.captions, *map(_text, skipped), label(corner)]
+    rows_are_to = (row_end or "".join(ends(corner)[:1])) == "to"
+    _note_skipped(sheet, skipped, reading)
     # In a template every line under the corner is a state, whatever it is called.
     totals = () if corner == CORNER else _TOTALS
     if header and folded(header[max(header)]) in totals:
@@ -48,14 +54,17 @@ def find_matrix(sheet: Sheet, reading: Reading) -> Layout:
         columns = list(header)
     if side is not None and len(body) > 1 and folded(body[-1].cell(side)) in totals:
         _note_skipped(sheet, [body.pop()], reading)
+    if len(body) < len(columns) and below and len(below[0].filled) == len(body[0].filled):
+        for j in columns:  # a last row with no number in it was taken for a footnote
+            parse_number(label(below[0].cell(j)), f"{sheet.place(below[0])}, column {j + 1}")
     _check_square(sheet, body, list(header) or columns, labelled=side is not None)
     row_names = None if side is None else [label(row.cell(side)) for row in body]
     if not header:
-        return Layout(body, columns, row_names)
+        return Layout(body, columns, row_names, captions, rows_are_to)
     if top and corner and side is not None and all(is_number(row.cell(side)) for row in body):
         _check_labels_are_not_rates(sheet, top, body, side)
     names, order = pair(row_names, list(header.values()), reading)
-    return Layout([body[i] for i in order], list(header), names, folded(corner))
+    return Layout([body[i] for i in order], list(header), names, captions, rows_are_to)
 
 
 def _without_side_notes(sheet: Sheet, reading: Reading) -> list[Row]:
@@ -102,6 +111,11 @@ def _is_caption(row: Row) -> bool:
     return is_word(row.filled[0]) and sum(map(is_number, row.filled)) <= 1
 
 
+def _is_title(row: Row, sheet: Sheet, side: int | None) -> bool:
+    """Over bare rows, "Transition rates" has as many words as two states have names."""
+    return sheet.delimiter == " " and side is None and bool(_TITLE.search(_text(row)))
+
+
 def _check_labels_are_not_rates(sheet: Sheet, top: Row, body: list[Row], side: int) -> None:
     """Under a lost or unreadable first row, the first column of rates can pass for labels."""
     corner = label(top.cell(side))
@@ -124,6 +138,10 @@ def _check_square(sheet: Sheet, body: list[Row], columns: list[int], labelled: b
                 f"{sheet.place(row)} has {len(row.filled)} cells but other rows have {width}; "
                 "every row needs one rate for each state."
             )
+    if sheet.size not in (None, len(body)):
+        raise ModelError(
+            f"The heading gives {sheet.size} rows, but {len(body)} follow; is the matrix cut short?"
+        )
     if len(body) != size:
         raise ModelError(
             f"{sheet.place(body[0])} starts a table of {len(body)} rows and {size} columns of "
@@ -133,5 +151,8 @@ def _check_square(sheet: Sheet, body: list[Row], columns: list[int], labelled: b
 
 def _note_skipped(sheet: Sheet, rows: list[Row], reading: Reading) -> None:
     for row in rows:
-        text = " ".join(map(label, row.filled))
-        reading.note(f"{sheet.place(row)} was skipped: “{text[:60]}”.", "skipped")
+        reading.note(f"{sheet.place(row)} was skipped: “{_text(row)[:60]}”.", "skipped")
+
+
+def _text(row: Row) -> str:
+    return " ".join(map(label, row.filled))

@@ -1,4 +1,4 @@
-"""A table with one transition a line: regime, start time, from, to, rate."""
+"""A table with one transition a line: from, to, rate and, for a schedule, regime and start time."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -9,20 +9,27 @@ import numpy as np
 
 from whf import checks, limits
 from whf.errors import ModelError
+from whf.io.tables import probabilities
 from whf.io.tables.matrix import Matrix, complete
 from whf.io.tables.reading import Reading, Unclear
+from whf.io.tables.scale import scaled
 from whf.io.tables.sheet import Cell, Numbers, Row, Sheet, check_cells, folded, is_number, label
 from whf.model import state_names
 
+_CHANCE = r"(transition ?)?prob(ability)?|p"
+_SYMBOL = rf"q|q ?ij|lambda|λ|x|{_CHANCE}"
+# Where a table has two columns for a heading, one with a plain name beats a short or vague one.
+_VAGUE = re.compile(rf"src|dst|i|j|row|col|column|var\d|{_SYMBOL}")
 HEADINGS = {
     "regime": r"regime( ?name)?|season|phase",
     "start": r"start(s|s at| ?time)?|time",
-    "from": r"from( ?state)?|source",
-    "to": r"to( ?state)?|target",
-    "rate": r"(transition ?)?rate|value",
+    "from": r"(from|source|origin)( ?state)?|state ?from|src|i|row|var1",
+    "to": r"(to|target|destination)( ?state)?|state ?to|dest|dst|j|col|column|var2",
+    "rate": rf"(transition ?)?(rate|intensity|hazard)( per \w+)?|value|{_SYMBOL}",
 }
-NEEDED = ("start", "from", "to", "rate")
-MOST_ROWS = limits.TABLE_CELLS // len(NEEDED)
+NEEDED = ("from", "to", "rate")
+_LINE_CELLS = 4  # what a line counts as towards the limit
+MOST_ROWS = limits.TABLE_CELLS // _LINE_CELLS
 HEADER_ROWS = 20  # the header is among the first so many
 
 Record = dict[str, Cell]
@@ -41,6 +48,8 @@ def find_header(sheet: Sheet, needed: Collection[str]) -> tuple[int, dict[str, i
         found = [
             (h, j) for j, x in enumerate(plain) for h in HEADINGS if re.fullmatch(HEADINGS[h], x)
         ]
+        clear = {h for h, j in found if not _VAGUE.fullmatch(plain[j])}
+        found = [(h, j) for h, j in found if h not in clear or not _VAGUE.fullmatch(plain[j])]
         columns = dict(found)
         if all(heading in columns for heading in needed):
             for heading, j in found:
@@ -62,11 +71,17 @@ def read_starts(sheet: Sheet, reading: Reading) -> list[tuple[str, float]]:
 
 def read_regimes(sheet: Sheet, reading: Reading, known: Sequence[str]) -> list[Regime]:
     """A pair that is not listed has rate 0, and a diagonal entry is needed only for killing."""
-    check_cells(len(NEEDED) * len(sheet.rows))
+    check_cells(_LINE_CELLS * len(sheet.rows))
+    top, columns = find_header(sheet, NEEDED) or (0, {})
     records = list(_transitions(sheet, reading))
     if not records:
         raise ModelError("The table has a header, but no lines under it.")
-    states, position = _states(records, known)
+    timed = "start" in columns
+    if not timed and len({folded(record["regime"]) for _, record in records}) > 1:
+        raise ModelError(
+            "The table lists several regimes; add a column with each one's start time."
+        )
+    states, position = _states(records, known, sort_numbers=not timed)
     numbers = Numbers((r[key] for _, r in records for key in ("start", "rate")), sheet, reading)
     regimes: dict[str, Regime] = {}
     listed: dict[tuple[str, int, int], str] = {}
@@ -84,9 +99,19 @@ def read_regimes(sheet: Sheet, reading: Reading, known: Sequence[str]) -> list[R
     for k, name in enumerate(states):
         if k not in two_way and name not in known:
             _check_spelling(name, states, reading)
+    heading = sheet.rows[top].cells[columns["rate"]]
+    captions = [
+        *sheet.captions,
+        *(" ".join(map(label, row.filled)) for row in sheet.rows[: top + 1]),
+    ]
     for name, _, matrix in regimes.values():
-        values = matrix.values.T if reading.transpose else matrix.values
-        matrix.values[:] = complete(values, f"Regime “{name}”", states, reading)
+        place = f"Regime “{name}”" if timed else "The matrix"
+        values = scaled(
+            matrix.values.T if reading.transpose else matrix.values, sheet, captions, reading
+        )
+        if re.fullmatch(_CHANCE, _heading(heading)):
+            values = probabilities.with_staying(values, place)
+        matrix.values[:] = complete(values, place, states, reading)
     return list(regimes.values())
 
 
@@ -111,7 +136,7 @@ def _records(
             raise ModelError(
                 f"{sheet.place(row)} has more cells than the header; is a number split at a comma?"
             )
-        record = {"regime": "", **{key: row.cell(j) for key, j in columns.items()}}
+        record = {"regime": "", "start": 0.0, **{key: row.cell(j) for key, j in columns.items()}}
         if record["regime"] in ("", last["regime"]) and record["start"] == "":  # merged cells
             record |= last
         last = {key: record[key] for key in last}
@@ -133,7 +158,7 @@ def _is_aside(row: Row, header: Row) -> bool:
 
 
 def _states(
-    records: list[tuple[str, Record]], known: Sequence[str]
+    records: list[tuple[str, Record]], known: Sequence[str], sort_numbers: bool
 ) -> tuple[tuple[str, ...], dict[Cell, int]]:
     """The states in order of appearance, and the position that each spelling stands for."""
     spelt = {folded(name): name for name in known}
@@ -145,6 +170,8 @@ def _states(
                 name = label(cell)
                 names[cell] = name if name in known else spelt.setdefault(folded(cell), name)
     states = list(dict.fromkeys(names.values()))
+    if sort_numbers and all(map(str.isdecimal, states)):
+        states.sort(key=lambda name: (len(name), name))
     checks.count(len(states), "The number of states", 1, limits.STATES)
     return state_names(states, len(states)), {c: states.index(name) for c, name in names.items()}
 

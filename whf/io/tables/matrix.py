@@ -1,5 +1,6 @@
 """One generator from a table: its numbers, its diagonal, and what to do if they are off."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,12 +15,14 @@ from whf.generator import (
     square,
     with_diagonal,
 )
-from whf.io.tables.cells import read_sheets
-from whf.io.tables.layout import MOST_ROWS, Layout, find_matrix
+from whf.io.tables import probabilities
+from whf.io.tables.layout import Layout, find_matrix
 from whf.io.tables.reading import Mends, Reading, Unclear
-from whf.io.tables.sheet import NO_VALUE, Numbers, Sheet, folded, is_number, listing
+from whf.io.tables.scale import scaled
+from whf.io.tables.sheet import NO_VALUE, Numbers, Sheet, folded, is_number
 from whf.model import state_names
 
+_DECIMALS = re.compile(r"-?\d*+\.(\d{3,}+)")  # fewer digits were more likely typed than rounded
 _RECOMPUTE: Mends = {"Recompute the diagonal": {"diagonal": "recompute"}}
 _TRANSPOSE: Mends = {"Transpose it": {"transpose": True}}
 
@@ -29,18 +32,6 @@ class Matrix:
     values: Array
     states: tuple[str, ...]
     named: bool  # False if the table has no labels, and `states` are the default ones
-
-
-def parse_generator(data: bytes | str, reading: Reading) -> Matrix:
-    """The generator in a file's bytes or in pasted text."""
-    sheets = with_numbers(read_sheets(data, reading, MOST_ROWS + 1), reading)  # one too many
-    if len(sheets) > 1:
-        names = [sheet.name for sheet in sheets]
-        raise Unclear(
-            f"The workbook has numbers on {len(names)} sheets: {listing(names)}.",
-            {f"Read “{name}”": {"sheet": name} for name in names[:12]},
-        )
-    return read_matrix(sheets[0], reading)
 
 
 def with_numbers(sheets: list[Sheet], reading: Reading) -> list[Sheet]:
@@ -58,24 +49,30 @@ def read_matrix(sheet: Sheet, reading: Reading) -> Matrix:
     name = f"Sheet “{sheet.name}”" if sheet.name else "The matrix"
     states = state_names(layout.names, len(layout.rows))
     values = square(_values(sheet, layout, reading), name)
-    if reading.transpose is None and layout.corner.replace("\\", " ").split()[:1] == ["to"]:
+    if reading.transpose is None and layout.rows_are_to:
         raise Unclear(
-            f"The corner reads “{layout.corner}”, so the columns may be the 'from' states.",
+            "The corner or the margins put “to” first, so the columns may be the 'from' states.",
             _TRANSPOSE | {"Keep it as it is": {"transpose": False}},
         )
-    values = _fill_blanks(values.T if reading.transpose else values, name, states, reading)
+    if sheet.printed and reading.diagonal is None:
+        values = _unrounded(values, layout, reading)
+    values = scaled(values, sheet, layout.captions, reading)
+    if bool(reading.transpose) != sheet.transposed:
+        values = values.T
+    values = _fill_blanks(values, name, states, reading)
     return Matrix(complete(values, name, states, reading), states, layout.names is not None)
 
 
 def complete(values: Array, name: str, states: tuple[str, ...], reading: Reading) -> Array:
     """The checked generator. NaN on the diagonal stands for whatever makes its row sum to 0."""
+    if reading.step or (reading.diagonal != "recompute" and probabilities.total(values)):
+        values = probabilities.to_generator(values, name, reading)
     automatic = np.isnan(values.diagonal()) | (reading.diagonal == "recompute")
     values = np.where(np.diag(automatic), with_diagonal(values), values) + 0.0
     try:
         values = check_generator(values, name, states)
     except ModelError as error:
-        mends = _mends(values)
-        raise (Unclear(str(error), mends) if mends else error) from None
+        raise _with_mends(error, values, name) from None
     killing = killing_rates(values)
     for i in np.flatnonzero(killing):
         row = f"{name}, row {i + 1} ({states[i]}) sums to {-killing[i]:g}"
@@ -101,11 +98,28 @@ def _values(sheet: Sheet, layout: Layout, reading: Reading) -> Array:
     return values
 
 
+def _unrounded(values: Array, layout: Layout, reading: Reading) -> Array:
+    """A printout whose rows miss 0 by no more than its last digits, with the diagonal mended."""
+    texts = [[str(row.cell(j)) for j in layout.columns] for row in layout.rows]
+    digits = np.array(
+        [[len(m[1]) if (m := _DECIMALS.fullmatch(x)) else np.inf for x in row] for row in texts]
+    )
+    slack = np.minimum((0.5 * 10.0**-digits).sum(axis=1), 0.01 * np.abs(values.diagonal()))
+    misses = np.abs(np.nansum(values, axis=1))
+    rounded = (misses > ROUNDING * np.abs(values.diagonal())) & (misses <= slack * (1 + 1e-9))
+    if rounded.any():
+        reading.note("The printout is rounded, so the diagonal was set to make each row sum to 0.")
+    if any(re.fullmatch(r"-?0\.0000", x) for row in texts for x in row) and "0" in sum(texts, []):
+        reading.note("An entry printed as 0.0000 was read as 0. Print more digits to keep it.")
+    return np.where(np.diag(rounded), with_diagonal(np.nan_to_num(values)), values)
+
+
 def _fill_blanks(values: Array, name: str, states: tuple[str, ...], reading: Reading) -> Array:
     """A blank rate is 0 where the row's diagonal entry confirms it; otherwise ask."""
     blank = np.isnan(off_diagonal(values))
     filled = np.where(blank, 0.0, values)
     confirmed = np.abs(filled.sum(axis=1)) <= ROUNDING * np.abs(filled.diagonal())
+    confirmed |= probabilities.total(filled) is not None
     for i, j in np.argwhere(blank & ~confirmed[:, None] & (not reading.blanks_are_zero)):
         raise Unclear(
             f"{name} has no rate from {states[i]} to {states[j]} (row {i + 1}, column {j + 1}).",
@@ -114,14 +128,26 @@ def _fill_blanks(values: Array, name: str, states: tuple[str, ...], reading: Rea
     return filled
 
 
-def _mends(values: Array) -> Mends:
-    if (off_diagonal(values) < 0).any():
-        return {}
-    if (values >= 0).all() and values.trace() and np.allclose(values.sum(axis=1), 1, atol=0.02):
-        return {}  # probabilities: there is no one way to turn them into rates
+def _with_mends(error: ModelError, values: Array, name: str) -> ModelError:
+    """The error, with a mend only where that could give the model that was meant."""
+    if (off_diagonal(values) < 0).any() or not np.isfinite(values).all():
+        return error
+    if probabilities.total(values.T) and values.trace():
+        return Unclear(
+            f"{name} has columns that sum to {probabilities.total(values.T):g}, so these look "
+            "like transition probabilities, with the columns as the 'from' states.",
+            _TRANSPOSE,
+        )
+    exits = -with_diagonal(values).diagonal()
+    if (values >= 0).all() and values.trace() and not np.allclose(values.diagonal(), exits, 0.02):
+        return ModelError(
+            f"{name} has no negative entry, so it may hold counts or probabilities, not rates. "
+            "If the entries off the diagonal are rates, leave the diagonal blank."
+        )
     misses = [np.abs(values.sum(axis=axis)) for axis in (0, 1)]
     columns_fit = (misses[0] <= [_rounding(column) for column in values.T]).all()
-    return _TRANSPOSE if columns_fit and misses[0].sum() < misses[1].sum() else _RECOMPUTE
+    transposed = columns_fit and misses[0].sum() < misses[1].sum()
+    return Unclear(str(error), _TRANSPOSE if transposed else _RECOMPUTE)
 
 
 def _rounding(row: Array) -> float:

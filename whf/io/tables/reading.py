@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from whf import checks
 from whf.errors import ModelError
@@ -19,14 +19,18 @@ class Reading:
 
     sheet: str | None = None  # of a workbook
     encoding: str | None = None  # of text that is not Unicode, such as "cp1251"
-    decimal: str | None = None  # "." or ","
+    decimal: Literal[".", ","] | None = None
     labelled: bool | None = None  # whether a first row and column of numbers name the states
     by_position: bool = False  # pair rows with columns in order, whatever their labels
     transpose: bool | None = None  # whether the columns are the "from" states
     blanks_are_zero: bool = False
-    diagonal: str | None = None  # "recompute" it, or "keep" rows below zero as killing
+    diagonal: Literal["recompute", "keep"] | None = None  # "keep" rows below zero as killing
     similar_names: bool = False  # states with nearly the same name are meant to differ
     shift_times: bool = False  # count time from the first regime's start
+    transitions: bool | None = None  # whether each line is one transition: from, to, rate
+    scale: float | None = None  # a factor on every entry
+    step: float | None = None  # the time that a table of probabilities covers
+    approximate: bool = False  # take the nearest generator where probabilities have no exact one
     notes: list[str] = field(default_factory=list, init=False)
     _kinds: Counter[str] = field(default_factory=Counter, init=False, repr=False)
 
@@ -35,6 +39,10 @@ class Reading:
             checks.choice(self.decimal, "decimal", (".", ","))
         if self.diagonal is not None:
             checks.choice(self.diagonal, "diagonal", ("recompute", "keep"))
+        if self.scale is not None:
+            self.scale = checks.number(self.scale, "scale", positive=True)
+        if self.step is not None:
+            self.step = checks.number(self.step, "The step", positive=True)
 
     def note(self, text: str, kind: str = "") -> None:
         """Notes that can come by the hundred have a `kind`, so that they crowd out no others."""

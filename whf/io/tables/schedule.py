@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from whf import limits
 from whf.checks import Array
 from whf.errors import ModelError
-from whf.io.tables import long_table
+from whf.io.tables import long_table, transitions
 from whf.io.tables.cells import is_workbook, read_sheets
 from whf.io.tables.long_table import Regime
 from whf.io.tables.matrix import read_matrix, with_numbers
@@ -24,25 +24,54 @@ START, NAME = "start time", "regime name"  # the lines above a sheet's matrix
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    """A model but for the level's rates, which a table of transitions does not hold."""
+    """A model but for the level's rates, which a table of transitions does not hold.
+
+    Attributes
+    ----------
+    generators : ndarray, shape (regime, state, state)
+    switch_times : ndarray, shape (regime - 1,)
+    states, regime_names : tuple of str
+    named : bool
+        False if the table gave the states no labels.
+    notes : list of str
+        What was assumed or skipped.
+    """
 
     generators: Array
     switch_times: Array
     states: tuple[str, ...]
     regime_names: tuple[str, ...]
-    named: bool  # False if the states have no labels
+    named: bool
     notes: list[str]
 
     def model(self, rates: ArrayLike, period: float | None = None) -> Model:
+        """The model with these regimes, the level's `rates` by state, and an optional `period`."""
         return Model(self.generators, self.switch_times, rates, self.states, period)
 
 
 def parse_schedule(data: bytes | str, reading: Reading, known: Sequence[str] = ()) -> Schedule:
-    """`known` states keep their spelling, even those that differ only in letter case."""
+    """Read every regime from a file's bytes or from pasted text.
+
+    Parameters
+    ----------
+    data : bytes or str
+        A long table, or a workbook with a sheet for each regime.
+    reading : Reading
+        The answers to earlier questions. It collects the notes.
+    known : sequence of str
+        States that keep their spelling, even those that differ only in letter case.
+
+    Raises
+    ------
+    Unclear, ModelError
+        As `parse_generator` does.
+    """
     if not is_workbook(data):
-        _check_header(read_sheets(data, reading, long_table.HEADER_ROWS)[0])
+        _check_header(read_sheets(data, reading, long_table.HEADER_ROWS)[0], reading)
     sheets = with_numbers(read_sheets(data, reading, long_table.MOST_ROWS + 1), reading)
     long = [sheet for sheet in sheets if long_table.find_header(sheet, long_table.NEEDED)]
+    if len(sheets) == 1 and (listed := transitions.as_list(sheets[0], reading)):
+        long = [listed]
     if len(long) > 1:
         mends = {f"Read “{sheet.name}”": {"sheet": sheet.name} for sheet in long[:12]}
         raise Unclear("The workbook has a long table on several sheets.", mends)
@@ -51,11 +80,12 @@ def parse_schedule(data: bytes | str, reading: Reading, known: Sequence[str] = (
     return _join(list(_sheet_regimes(sheets, reading)), reading)
 
 
-def _check_header(top: Sheet) -> None:
-    if not long_table.find_header(top, long_table.NEEDED):
+def _check_header(top: Sheet, reading: Reading) -> None:
+    if not transitions.as_list(top, reading):
         raise ModelError(
             "A schedule needs a header with the columns regime, start time, from, to and rate, "
-            f"but the table starts with {listing([label(c) for c in top.rows[0].filled[:9]])}."
+            f"but the table starts with {listing([label(c) for c in top.rows[0].filled[:9]])}. "
+            "If it is a single matrix, import it as one generator."
         )
 
 

@@ -15,7 +15,7 @@ from whf.io.tables.reading import Reading, Unclear
 Cell = str | float
 """Stripped text, "" if blank. Only a workbook holds floats."""
 
-NO_VALUE = ("", "-", "--", "–", "—", "−", ".", "·", "*")
+NO_VALUE = ("", "-", "--", "---", "–", "—", "−", ".", "·", "⋅", "*")
 
 _readings = lru_cache(maxsize=4096)(readings)
 
@@ -39,6 +39,12 @@ class Sheet:
     rows: list[Row]
     name: str = ""  # in a workbook
     delimiter: str = ""  # in text
+    # What the text around a matrix said of it:
+    scale: float = 1.0  # a factor on every entry
+    transposed: bool = False
+    size: int | None = None  # the number of states
+    printed: bool = False  # a program printed it, and may have rounded it
+    captions: tuple[str, ...] = ()  # anything else
 
     def place(self, row: Row) -> str:
         return f"Sheet “{self.name}”, row {row.line}" if self.name else f"Line {row.line}"
@@ -48,7 +54,7 @@ class Numbers:
     """Reads cells with the decimal mark that the rest of their table shows."""
 
     def __init__(self, cells: Iterable[Cell], sheet: Sheet, reading: Reading) -> None:
-        found = [_marks(cell) for cell in set(cells) if isinstance(cell, str)]
+        found = [readings_of(cell) for cell in set(cells) if isinstance(cell, str)]
         shown = {mark for marks in found if len(marks) == 1 for mark in marks}
         self.reading = reading
         self.decimal = reading.decimal or (min(shown) if len(shown) == 1 else None)
@@ -59,7 +65,7 @@ class Numbers:
     def read(self, cell: Cell, place: str) -> float:
         if not isinstance(cell, str):
             return cell if abs(cell) <= limits.MAGNITUDE else parse_number(repr(cell), place)
-        found = _marks(cell)
+        found = readings_of(cell)
         if len(set(found.values())) == 1:
             value = next(iter(found.values()))
             return value if abs(value) <= limits.MAGNITUDE else parse_number(cell, place)
@@ -94,7 +100,7 @@ class Numbers:
 
 
 def is_number(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(_marks(cell))
+    return not isinstance(cell, str) or bool(readings_of(cell))
 
 
 def is_word(cell: Cell) -> bool:
@@ -129,9 +135,10 @@ def check_cells(count: int) -> None:
     if count > limits.TABLE_CELLS:
         raise ModelError(
             f"The table has over {limits.TABLE_CELLS:,} cells; "
-            "reduce the states or the regimes, and remove stray cells."
+            "reduce the states or the regimes, remove stray cells, or save a long record as CSV."
         )
 
 
-def _marks(text: str) -> dict[str, float]:
+def readings_of(text: str) -> dict[str, float]:
+    """What a cell means under each decimal mark that makes sense of it."""
     return _readings(text) if len(text) < 100 else readings(text)  # keeps the cache small

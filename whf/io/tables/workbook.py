@@ -1,47 +1,25 @@
 """The cells of an xlsx workbook. Formulas are never run: their stored results are read."""
 
 import io
-import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from whf.errors import ModelError
-from whf.io import disk
+from whf import limits
 from whf.io.tables.reading import Reading
-from whf.io.tables.sheet import Cell, Row, Sheet, check_cells, listing
+from whf.io.tables.sheet import Cell, Row, Sheet, check_cells
 
-_XLSX, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # the bytes that each starts with
-SIGNATURES = (_XLSX, _OLD_EXCEL)
-
-
-def read_sheets(data: bytes, reading: Reading) -> list[Sheet]:
-    if data.startswith(_OLD_EXCEL):
-        raise ModelError("This is an old .xls workbook, or has a password. Save it as plain xlsx.")
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-        disk.check_size(size, "Unpacked, the workbook")
-        sheets = list(_sheets(data, reading))
-    except ModelError:
-        raise
-    except Exception:  # openpyxl reports a damaged file with errors of a dozen types
-        raise ModelError("The file is damaged, or not an xlsx workbook. Save it as xlsx.") from None
-    if reading.sheet is None:
-        return sheets
-    names = [sheet.name for sheet in sheets]
-    if reading.sheet not in names:
-        raise ModelError(f"There is no sheet “{reading.sheet}”, only {listing(names)}.")
-    return [sheets[names.index(reading.sheet)]]
+_BLANKS_PER_CELL = 10  # so many blanks count as one cell towards the limit
 
 
-def _sheets(data: bytes, reading: Reading) -> Iterator[Sheet]:
+def read_sheets(data: bytes, reading: Reading) -> Iterator[Sheet]:
+    """The visible sheets. Cells that are formatted but empty do not make a sheet larger."""
     from openpyxl import load_workbook  # slow to import, and seldom needed
 
     # A formula that was never computed has no result, and must not pass for a blank.
     results, formulas = (
         load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
     )
-    count = 0
+    count = passed = 0
     for computed, written in zip(results.worksheets, formulas.worksheets, strict=True):
         if computed.sheet_state != "visible" and computed.title != reading.sheet:
             reading.note(f"The hidden sheet “{computed.title}” was skipped.", "skipped")
@@ -49,9 +27,13 @@ def _sheets(data: bytes, reading: Reading) -> Iterator[Sheet]:
         computed.reset_dimensions()  # the size that a sheet declares is often wrong
         written.reset_dimensions()
         rows = []
-        for line, pair in enumerate(zip(computed.rows, written.values, strict=True), start=1):
-            check_cells(count := count + 1 + len(pair[0]))
-            rows.append(Row(line, [_cell(*both) for both in zip(*pair, strict=True)]))
+        for line, (cells, texts) in enumerate(zip(computed.rows, written.values, strict=True), 1):
+            if (passed := passed + 1 + len(texts)) > limits.TABLE_CELLS:
+                check_cells(passed // _BLANKS_PER_CELL)
+            if texts.count(None) < len(texts):
+                width = 1 + max(j for j, text in enumerate(texts) if text is not None)
+                check_cells(count := count + 1 + width)
+                rows.append(Row(line, list(map(_cell, cells[:width], texts))))
         yield Sheet([row for row in rows if row.filled], computed.title)
 
 
