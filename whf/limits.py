@@ -3,6 +3,7 @@
 STATES = 500
 REGIMES = 10_000
 GENERATOR_ENTRIES = 20_000_000  # states² × regimes
+SCENARIO_ENTRIES = 60_000_000  # the same, over a file's model and all its variants
 MAGNITUDE = 1e100  # of any number: products of three stay finite
 POINTS = 10_000  # in a sweep, or a list of times or levels
 PATHS = 100_000_000  # per start state

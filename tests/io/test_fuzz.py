@@ -205,13 +205,16 @@ def test_a_good_matrix_is_read_from_any_csv(matrix, data):
     answers = {}
     if 1.125 in matrix and separator + decimal in ("\t,", ";."):
         answers["decimal"] = decimal
-    if blank and names[0] != "a":
+    if blank:
         answers["labelled"] = header and index
-    try:
-        found = parse_generator(text, Reading())
-    except Unclear as question:
-        assert all(mend.keys() <= answers.keys() for mend in question.mends.values()), text
-        found = parse_generator(text, Reading(**answers))
+    options = {}
+    while True:
+        try:
+            found = parse_generator(text, Reading(**options))
+            break
+        except Unclear as question:
+            (asked,) = {key for mend in question.mends.values() for key in mend}
+            options[asked] = answers.pop(asked)
     assert found.values.tolist() == matrix.tolist(), text
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from whf import limits
 from whf.errors import ModelError
-from whf.io import disk, scenario_file
+from whf.io import disk, scenario_file, sizes
 from whf.scenario import Scenario
 
 PARAMETER = "s"  # as in /tank?s=...
@@ -22,7 +22,29 @@ _DAMAGED = "The link is damaged or cut short. Copy the whole address again, or a
 
 
 def encode(scenario: Scenario) -> str:
-    """The value of the link's parameter. Raises `ModelError` if it would be too long."""
+    """Pack a scenario into the value of a link's parameter, as in ``/tank?s=…``.
+
+    Parameters
+    ----------
+    scenario : Scenario
+
+    Returns
+    -------
+    str
+        URL-safe text, which `decode` turns back into an equal scenario.
+
+    Raises
+    ------
+    ModelError
+        If it would be too long for a link.
+
+    Examples
+    --------
+    >>> from whf.io import link
+    >>> scenario = whf.Scenario(whf.Model([[[-2, 2], [1, -1]]], [], [2, -3]))
+    >>> link.decode(link.encode(scenario)) == scenario
+    True
+    """
     if any(map(_cannot_fit, (scenario, *scenario.variants))):
         raise ModelError(_TOO_LARGE)
     data = json.dumps(scenario_file.to_json(scenario), separators=(",", ":")).encode()
@@ -32,7 +54,21 @@ def encode(scenario: Scenario) -> str:
     return token
 
 
-def decode(token: str) -> Scenario:
+def decode(token: str, *, dashboard: bool = False) -> Scenario:
+    """Unpack the scenario in a link.
+
+    Parameters
+    ----------
+    token : str
+        The value of the link's parameter.
+    dashboard : bool
+        Hold it to the dashboard's limits, which are lower than the library's.
+
+    Raises
+    ------
+    ModelError
+        If the link is damaged, or asks for too much. Sizes are checked before anything is built.
+    """
     if len(token) > limits.LINK_CHARACTERS:
         raise ModelError(_TOO_LARGE)
     unpacker = zlib.decompressobj()
@@ -43,7 +79,8 @@ def decode(token: str) -> Scenario:
     disk.check_size(len(data), "Unpacked, the link")
     if not unpacker.eof:  # the checksum comes last
         raise ModelError(_DAMAGED)
-    return scenario_file.loads(data)
+    sizes.check_link(data)
+    return scenario_file.loads(data, dashboard=dashboard)
 
 
 def _cannot_fit(scenario: Scenario) -> bool:

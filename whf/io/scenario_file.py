@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from whf.errors import ModelError
-from whf.io import disk, json_text
+from whf.io import disk, json_text, sizes
 from whf.io.numbers import parse_number
 from whf.model import Model, OneStart
 from whf.plumbing import Plumbing, Valves
@@ -47,11 +47,11 @@ def load(path: disk.FilePath) -> Scenario:
     return loads(disk.read(path))
 
 
-def loads(text: str | bytes) -> Scenario:
+def loads(text: str | bytes, *, dashboard: bool = False) -> Scenario:
     disk.check_size(len(text))
     if isinstance(text, bytes) and disk.guess_encoding(text) == disk.WESTERN:
         raise ModelError("The file is not Unicode text. A scenario is JSON, saved as UTF-8.")
-    return from_json(json_text.parse(disk.decode(text)))
+    return from_json(json_text.parse(disk.decode(text)), dashboard=dashboard)
 
 
 def save(scenario: Scenario, path: disk.FilePath) -> None:
@@ -72,10 +72,11 @@ def to_json(scenario: Scenario) -> Json:
     return data
 
 
-def from_json(data: Any) -> Scenario:
+def from_json(data: Any, *, dashboard: bool = False) -> Scenario:
     if isinstance(data, dict):  # first, because a newer file may well have unknown keys
         _check_version(data.get("version", VERSION))
     _check_keys(data, "The scenario", ("version", *_KEYS, "variants"), required=["model"])
+    sizes.check_scenario(data, dashboard)
     variants = data.get("variants", [])
     if not isinstance(variants, list):
         raise ModelError("“variants” must be a list of scenarios.")

@@ -22,7 +22,7 @@ history.pushState = (state, title, url) => {
 def first_scenario() -> Scenario:
     if link.PARAMETER in st.query_params:
         try:
-            return state.check_size(link.decode(st.query_params[link.PARAMETER]))
+            return link.decode(st.query_params[link.PARAMETER], dashboard=True)
         except ModelError as error:
             st.session_state.bad_link = str(error)
     return opening_scenario()

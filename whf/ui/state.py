@@ -10,8 +10,8 @@ from typing import Any
 
 import streamlit as st
 
-from whf import limits
 from whf.errors import ModelError
+from whf.io import sizes
 from whf.scenario import Scenario
 from whf.ui.cache import weight
 
@@ -114,15 +114,7 @@ def replaced(value: Any, path: str, new: object) -> Any:
 def check_size(candidate: Scenario) -> Scenario:
     for each in (candidate, *candidate.variants):
         regimes, states, _ = each.model.generators.shape
-        for count, most, what in (
-            (states, limits.DASHBOARD_STATES, "states"),
-            (regimes, limits.DASHBOARD_REGIMES, "regimes"),
-        ):
-            if count > most:
-                raise ModelError(
-                    f"This model has {count:,} {what}, and the dashboard takes {most:,}. "
-                    f"Reduce the {what}, or use the Python library."
-                )
+        sizes.check_for_dashboard(regimes, states)
     return candidate
 
 

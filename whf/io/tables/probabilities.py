@@ -43,7 +43,7 @@ def to_generator(values: Array, name: str, reading: Reading) -> Array:
             f"{name} has rows that sum to {whole:g}, so these look like transition probabilities"
             f"{' in percent' * (whole == 100)}, not rates. To turn them into rates, "
             "give the length of the step that they cover.",
-            {"Convert them": {"step": 1.0}, **rates},
+            {"Give the step": {"step": 1.0}, **rates},
         )
     sums = values.sum(axis=1, keepdims=True)
     if not np.allclose(sums, whole, 1e-9):

@@ -9,6 +9,7 @@ import streamlit as st
 from whf import escape
 from whf.errors import ModelError
 from whf.io import disk
+from whf.io.numbers import parse_number
 from whf.io.tables import Reading, Unclear, parse_generator, parse_schedule, templates
 from whf.io.tables.applying import with_generator, with_schedule
 from whf.io.tables.cells import needs_code_page
@@ -31,7 +32,8 @@ ENCODINGS = {
 }
 _HINTS = {
     GENERATOR: "A square table of rates, with rows as the “from” states. Labels and the diagonal "
-    "are optional. CSV, TSV, xlsx, or a NumPy or MATLAB matrix.",
+    "are optional. Upload CSV or xlsx, or paste the matrix as R, MATLAB, Mathematica, "
+    "LaTeX, Julia or Python writes it. A list of from, to and rate works too.",
     SCHEDULE: "A long table with the columns regime, start time, from, to and rate, or a workbook "
     "with a sheet for each regime. The easiest start is your current model:",
 }
@@ -104,12 +106,15 @@ def _preview(scenario: Scenario, data: bytes | str, regime: int | None) -> None:
     """`regime` is the one to replace, or None for the whole schedule."""
     mends = _mends_of((hash(data), regime is None))
     options = {key: value for mend in mends.values() for key, value in mend.items()}
-    reading = Reading(**options, encoding=_encoding(data))
+    encoding = choose_encoding(data)
     if mends:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(escape.markdown(f"Your choices: {'; '.join(mends)}."), width="content")
             st.button("Take them back", type="tertiary", on_click=mends.clear)
     try:
+        if "step" in options:
+            options["step"] = _step(scenario)
+        reading = Reading(**options, encoding=encoding)
         new = state.check_size(_imported(scenario, data, regime, reading))
     except Unclear as unclear:
         st.warning(escape.markdown(unclear.cause), icon=":material/help:")
@@ -121,9 +126,9 @@ def _preview(scenario: Scenario, data: bytes | str, regime: int | None) -> None:
         st.error(escape.markdown(str(error)), icon=":material/error:")
         return
     label = preview.show(scenario, new, regime)
-    if reading.notes:
-        notes = "\n".join(f"- {escape.markdown(note)}" for note in reading.notes)
-        st.info(notes if len(reading.notes) > 1 else notes[2:])
+    if notes := [*reading.notes, *new.model.doubts]:
+        listed = "\n".join(f"- {escape.markdown(note)}" for note in notes)
+        st.info(listed if len(notes) > 1 else listed[2:])
     if st.button(escape.markdown(label), type="primary", key="import-accept"):
         state.session().refusals.clear()  # they were about the numbers just replaced
         state.edit("import", lambda _: new)
@@ -148,7 +153,15 @@ def _mends_of(table: object) -> dict[str, dict[str, Any]]:
     return st.session_state["import mends"][1]
 
 
-def _encoding(data: bytes | str) -> str | None:
+def _step(scenario: Scenario) -> float:
+    """The time that a table of probabilities covers."""
+    unit = f", in {escape.markdown(scenario.time_unit)}" if scenario.time_unit else ""
+    text = st.text_input(f"The step that the probabilities cover{unit}", "1", key="import-step")
+    return parse_number(text, "The step")
+
+
+def choose_encoding(data: bytes | str) -> str | None:
+    """A list of code pages, shown only for text whose bytes do not show its alphabet."""
     if not needs_code_page(data):
         return None
     label = "This file is not Unicode. If the names look wrong, choose its alphabet"

@@ -13,5 +13,5 @@ def open_dialog() -> None:
     if file is None:
         return
     with messages.guard():
-        state.load(loads(file.getvalue()))
+        state.load(loads(file.getvalue(), dashboard=True))
         st.rerun()

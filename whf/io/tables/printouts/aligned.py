@@ -85,19 +85,21 @@ def _table(lines: list[Line], count: int) -> list[Row] | None:
 def _header(line: str, row: str, labels: list[str]) -> list[str] | None:
     """The corner and a name for each of the columns, whose states may well be `labels`."""
     plain, expected = " ".join(line.split()), " ".join(labels)
+    if all(map(_is_entry, line.split())):  # a row of the matrix, unless it numbers the states
+        numbered = all(map(str.isdecimal, labels)) and len(set(labels)) == len(labels)
+        return ["", *labels] if numbered and plain == expected else None
     if f" {plain}".endswith(f" {expected}"):
         return [plain.removesuffix(expected).strip(), *labels]
-    if len(line.split()) == len(labels) and not all(map(is_number, line.split()[:1])):
+    if len(line.split()) == len(labels):
         return ["", *line.split()] if line.startswith((" ", "[")) else None
     ends = [entry.end() for entry in re.finditer(r"\S+", row)][-len(labels) :]
     if len(line) == ends[-1] and all(
         line[end - 1 : end + 1].rstrip() == line[end - 1] for end in ends
     ):
         names = [line[start:end].strip() for start, end in pairwise([0, *ends])]
-        if line.startswith(" ") and not all(map(is_number, names)):
+        if line.startswith(" "):
             return ["", *names]
-    numbered = [str(int(x) if x.isdecimal() and len(x) < 9 else "") for x in labels]
-    return ["", *line.split()] if line.split() == numbered else None
+    return None
 
 
 def _unindexed(rows: list[Row]) -> list[Row]:
