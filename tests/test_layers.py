@@ -43,4 +43,4 @@ def test_a_part_imports_nothing_above_it(part):
 
 
 def test_every_part_has_a_layer():
-    assert {p.stem for p in PACKAGE.iterdir() if not p.name.startswith("_")} == set(HEIGHT)
+    assert {p.stem for p in PACKAGE.iterdir() if not p.name.startswith(("_", "py."))} == set(HEIGHT)

@@ -1,9 +1,12 @@
 """First passage for fluid models whose Markov chain changes with time."""
 
 from whf import _moved
+from whf import analysis as analysis
+from whf import io as io
 from whf.analysis.sweep import sweep
 from whf.errors import AccuracyWarning, MethodError, ModelError, ModelWarning
 from whf.factorization import Factorization, factorize
+from whf.io import link as _link  # noqa: F401  (so that `whf.io.link` works after `import whf`)
 from whf.io.scenario_file import load
 from whf.io.tables import read_generator, read_schedule
 from whf.methods.simulation import Estimate, sample_paths, simulate, simulate_sweep
@@ -15,6 +18,8 @@ from whf.scenario import Scenario
 from whf.spells import from_spells
 from whf.supply import Supply
 from whf.tank import Tank
+
+__version__ = "0.1.0"
 
 __all__ = [
     "AccuracyWarning",

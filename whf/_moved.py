@@ -28,6 +28,10 @@ NAMES: dict[str, str] = {}
 """Old path: new path, for a name that was renamed or that left its module."""
 
 
+SHADOWED = ("changes", "curves", "heat_map", "ignoring_time", "inputs", "quantities")
+"""Modules of `whf.analysis` whose names it has given to their main functions."""
+
+
 def install() -> None:
     """Make the old paths resolve. A moved module is loaded only when one of its names is read."""
     for old in MODULES:
@@ -37,6 +41,10 @@ def install() -> None:
         setattr(sys.modules[parent], name, stand_in)
     for old in {*MODULES, *(name.rpartition(".")[0] for name in NAMES)}:
         vars(pkgutil.resolve_name(old))["__getattr__"] = partial(_moved, old)
+    for name in SHADOWED:  # so that `whf.analysis.curves.curve` still leads somewhere
+        members = vars(sys.modules[f"whf.analysis.{name}"]).items()
+        function = getattr(sys.modules["whf.analysis"], name)
+        vars(function).update(item for item in members if not item[0].startswith("_"))
 
 
 def _moved(module: str, name: str) -> Any:

@@ -4,12 +4,10 @@ import argparse
 import io
 import os
 import sys
-import tomllib
 import warnings
 from collections.abc import Sequence
-from importlib import metadata
-from pathlib import Path
 
+from whf import __version__
 from whf.errors import AccuracyWarning, ModelError
 from whf.io import results
 from whf.io.scenario_file import load
@@ -68,7 +66,7 @@ def _serve_parser() -> argparse.ArgumentParser:
     parser.add_argument("--port", type=int, help="default: the first free one from 8501")
     parser.add_argument("--host", default=LOOPBACK, help="default: %(default)s, this machine only")
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    parser.add_argument("--version", action="version", version=f"whf {_version()}")
+    parser.add_argument("--version", action="version", version=f"whf {__version__}")
     return parser
 
 
@@ -80,14 +78,6 @@ def _solve_parser() -> argparse.ArgumentParser:
     parser.add_argument("file", metavar="FILE", help="a scenario (JSON)")
     parser.add_argument("--format", choices=list(results.FORMATS), default="table")
     return parser
-
-
-def _version() -> str:
-    try:
-        return metadata.version("whf")
-    except metadata.PackageNotFoundError:  # a checkout that was never installed
-        project = Path(__file__).parents[1] / "pyproject.toml"
-        return tomllib.loads(project.read_text("utf-8"))["project"]["version"]
 
 
 if __name__ == "__main__":

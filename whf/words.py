@@ -30,7 +30,10 @@ TIME_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")  # the
 def number(x: float, digits: int = 4) -> str:
     """At most so many significant digits, with an exponent only for extreme sizes."""
     text = f"{x + 0.0:.{digits}g}"
-    return (f"{Decimal(text):,f}" if 1e-7 < abs(x) < 1e12 else text).replace("-", "−")
+    if 1e-7 < abs(x) < 1e12:
+        return f"{Decimal(text):,f}".replace("-", "−")
+    mantissa, _, exponent = text.partition("e")
+    return mantissa.replace("-", "−") + (exponent and f"e{int(exponent)}")
 
 
 def singular(unit: str) -> str:
@@ -44,12 +47,17 @@ def amount(x: float, unit: str, digits: int = 4) -> str:
     return f"{text} {one + 's' if one in TIME_UNITS and text != '1' else one}".strip()
 
 
+def rounded_up(size: float) -> float:
+    """To one significant digit."""
+    if not 0 < size < math.inf:
+        return size
+    unit = 10.0 ** math.floor(math.log10(size))
+    return math.ceil(size / unit - 1e-9) * unit
+
+
 def bound(size: float) -> str:
     """An error, to one digit and rounded up."""
-    if not 0 < size < math.inf:
-        return f"{size:g}"
-    unit = 10.0 ** math.floor(math.log10(size))
-    return number(math.ceil(size / unit - 1e-9) * unit)
+    return number(rounded_up(size))
 
 
 def to_place(x: float, place: int) -> str:

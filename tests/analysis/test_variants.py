@@ -78,7 +78,7 @@ def test_changes_name_their_place_with_both_values():
     after = changed(changed(changed(SCENARIO, "q2>1@3", 4), "s2", 9), "r-", 6)
     assert changes(SCENARIO, after) == [
         ("Switch time s₂", 8, 9),
-        ("Outflow r⁻", 3, 6),
+        ("Net outflow r⁻", 3, 6),
         ("Transition e- → e+, Regime 3", 3, 4),
     ]
     assert len(changes(SCENARIO, after, most=2)) == 2

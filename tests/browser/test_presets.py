@@ -1,13 +1,13 @@
 import pytest
 
 from whf.presets import PRESETS
-from whf.ui.shell import PAGES
+from whf.studies.pages import PAGES
 
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_preset_opens_on_every_page_without_an_error(app, preset):
     app.open("/", PRESETS[preset])
-    for title, _ in PAGES.values():
+    for title in (page.title for page in PAGES.values()):
         app.go_to(title)
         assert PRESETS[preset].name in app.text()
         assert not app.page.get_by_test_id("stAlertContentError").all_inner_texts(), title

@@ -34,7 +34,7 @@ def drawn(app, chart):
 def test_a_change_is_compared_kept_and_reopened_from_its_link(app, new_app):
     app.open("/what_if", whf.Scenario(PAPER))
     app.fill("input r_plus", "5/2")
-    assert "Inflow r⁺: 2 → 2.5" in app.text()
+    assert "Net inflow r⁺: 2 → 2.5" in app.text()
     lines, gap = drawn(app, "compare"), drawn(app, "differences")["Now"]
     k, exact = 20, {}
     for name, rates in (("Baseline", [2, -3]), ("Now", [2.5, -3])):

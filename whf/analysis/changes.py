@@ -6,16 +6,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+from whf.analysis.inputs.matrices import EXTRA_DEMAND, NET_FLOWS
 from whf.analysis.inputs.scalars import scalar_inputs
 from whf.analysis.inputs.valves import VALVE_INPUTS
 from whf.checks import Array
 from whf.generator import off_diagonal
 from whf.scenario import Scenario
+from whf.supply import SIDES, Supply
 
 _ROUNDING = 1e-12
 
 
 class Change(NamedTuple):
+    """One difference between two scenarios.
+
+    Attributes
+    ----------
+    label : str
+    before, after : float or str
+    """
+
     label: str
     before: float | str
     after: float | str
@@ -26,6 +36,15 @@ def changes(before: Scenario, after: Scenario, most: int | None = None) -> list[
 
     Flows that all moved in proportion count as one change. Rates are not compared entry by entry
     once states or regimes have been added or removed.
+
+    Parameters
+    ----------
+    before, after : Scenario
+    most : int, optional
+
+    Returns
+    -------
+    list of Change
     """
     return list(islice(chain(_facts_changed(before, after), _rates_changed(before, after)), most))
 
@@ -55,7 +74,10 @@ def _rates_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
         yield from _valves_changed(before, after)
     elif old.generators.shape == new.generators.shape:
         names = new.states
-        yield from _flows_changed(before, after)
+        if before.supply and after.supply and before.supply.random == after.supply.random:
+            yield from _supply_changed(after, before.supply, after.supply)
+        else:
+            yield from _flows_changed(before, after)
         jumps = off_diagonal(old.generators), off_diagonal(new.generators)
         yield from _entries(after, *jumps, lambda i, j: f"Transition {names[i]} → {names[j]}")
         # A killing rate is a small difference of large rates, and carries their rounding.
@@ -66,7 +88,11 @@ def _rates_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
 
 def _flows_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
     old, new = before.model.regime_rates.copy(), after.model.regime_rates
-    for label, sign in (("Inflow r⁺", 1), ("Outflow r⁻", -1)):
+    extra, noise = (old - new).mean(), _ROUNDING * np.abs([old, new]).max()
+    if old.size > 1 and abs(extra) > noise and np.ptp(old - new) <= noise:
+        yield Change(EXTRA_DEMAND, 0.0, float(extra))
+        return
+    for _, label, sign in NET_FLOWS:
         flows = sign * before.model.regime_rates > 0
         if _in_proportion(old[flows], new[flows]):
             yield Change(label, float(np.abs(old[flows]).max()), float(np.abs(new[flows]).max()))
@@ -74,6 +100,21 @@ def _flows_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
     if not (before.model.rates_change or after.model.rates_change):
         old, new = old[:1], new[:1]
     yield from _entries(after, old, new, lambda i: f"Rate of {after.model.states[i]}")
+
+
+def _supply_changed(scenario: Scenario, old: Supply, new: Supply) -> Iterator[Change]:
+    if old.scale != new.scale:
+        yield Change("Inflow scale", old.scale, new.scale)
+    for side in SIDES:
+        was, now = np.broadcast_arrays(*(np.array(getattr(s, side), ndmin=2) for s in (old, new)))
+        label = side.capitalize()
+        if side == new.steady:
+            yield from _per_regime(scenario, label, was[0], now[0])
+        elif np.count_nonzero(was) > 1 and _in_proportion(was, now):
+            yield Change(label, float(was.max()), float(now.max()))
+        else:
+            labels = [f"{label} in {name}" for name in scenario.model.states]
+            yield from _entries(scenario, was, now, labels.__getitem__)
 
 
 def _valves_changed(before: Scenario, after: Scenario) -> Iterator[Change]:

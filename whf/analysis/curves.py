@@ -1,25 +1,39 @@
 """Quantities against one input."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from whf import checks, limits
-from whf.analysis.inputs import TIMES, Input
+from whf.analysis.inputs import TIMES, Input, find_input
+from whf.analysis.kinds import Accuracy
 from whf.analysis.quantities import Approximation, Quantity
-from whf.analysis.sweep import sweep
+from whf.analysis.tasks import run_tasks
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
-from whf.methods.progress import Progress, part, silent
+from whf.methods.progress import Progress, silent
 from whf.scenario import Scenario
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Curve:
-    """NaN marks a point that is impossible, or that no method took; `refusal` says why not."""
+    """A quantity at several values of one input.
+
+    Attributes
+    ----------
+    points, values, errors : ndarray
+        Each shaped (point,). NaN marks a point that is impossible, or that no method took.
+    converged : bool
+        Whether every value reached the accuracy that was asked for.
+    refusal : str
+        Why no method took a point, if that happened.
+    """
 
     points: Array
     values: Array
@@ -28,54 +42,116 @@ class Curve:
     refusal: str = ""
 
     def at(self, k: int) -> Approximation:
+        """The value at the k-th point."""
         return Approximation(float(self.values[k]), float(self.errors[k]), self.converged)
 
     def minus(self, other: "Curve") -> "Curve":
         """The difference from a curve on the same points."""
-        values, errors = self.values - other.values, self.errors + other.errors
+        with np.errstate(invalid="ignore"):  # two infinite mean times have no difference
+            values, errors = self.values - other.values, self.errors + other.errors
         return Curve(self.points, values, errors, self.converged and other.converged)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The columns `value` and `error`, indexed by point."""
+        columns = {"value": self.values, "error": self.errors}
+        return pd.DataFrame(columns, pd.Index(self.points, name="point"))
+
+    def __repr__(self) -> str:
+        return with_doubts(self.to_frame().to_string(), self.converged, self.refusal)
+
+
+def with_doubts(table: str, converged: bool, refusal: str) -> str:
+    """A printed table, followed by what is wrong with it."""
+    missed = "" if converged else "Some values missed their tolerance."
+    return "\n".join(filter(None, (table, missed, refusal)))
 
 
 def curve(
     scenario: Scenario,
     quantity: Quantity,
-    item: Input,
+    item: Input | str,
     points: ArrayLike,
     *,
     tol: float = 1e-4,
+    rtol: float | None = None,
+    executor: Executor | None = None,
     progress: Progress = silent,
 ) -> Curve:
-    return curves(scenario, [quantity], item, points, tol=tol, progress=progress)[quantity]
+    """A quantity against one input.
+
+    Parameters
+    ----------
+    scenario : Scenario
+    quantity : Quantity
+    item : Input or str
+        The input, or its key.
+    points : array_like
+        Its values, shaped (point,). An impossible one is left blank.
+    tol, rtol : float
+        As for `Quantity.evaluate`.
+    executor : concurrent.futures.Executor, optional
+        Runs the solves. By default they run here, one after another.
+    progress : callable, optional
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    Curve
+
+    Raises
+    ------
+    ModelError
+        If the scenario has no such quantity or input.
+
+    Examples
+    --------
+    >>> from whf.presets import PRESETS
+    >>> falls = whf.analysis.Quantity("passage", "-", start=0, end=1)
+    >>> whf.analysis.curve(PRESETS["paper"], falls, "s1", [2, 9]).values.round(3)
+    array([0.65,  nan])
+    """
+    found = curves(
+        scenario, [quantity], item, points, tol=tol, rtol=rtol, executor=executor, progress=progress
+    )
+    return found[quantity]
 
 
 def curves(
     scenario: Scenario,
     wanted: Sequence[Quantity],
-    item: Input,
+    item: Input | str,
     points: ArrayLike,
     *,
     tol: float = 1e-4,
+    rtol: float | None = None,
+    executor: Executor | None = None,
     progress: Progress = silent,
 ) -> dict[Quantity, Curve]:
-    """A curve for each quantity. Entries of one matrix share their solves."""
-    xs = check_points(points)
-    checks.number(tol, "tol", positive=True)
+    """Several quantities against one input. Entries of one matrix share their solves.
+
+    Parameters
+    ----------
+    wanted : sequence of Quantity
+    scenario, item, points, tol, rtol, executor, progress
+        As for `curve`.
+
+    Returns
+    -------
+    dict of Quantity to Curve
+    """
+    xs, item = check_points(points), find_input(scenario, item)
+    accuracy = check_accuracy(tol, rtol)
     families: dict[object, list[Quantity]] = {}
     for q in wanted:
         q.check(scenario)
-        families.setdefault(q if q.kind == "risk" else (q.kind, q.side), []).append(q)
-    found = {}
-    for done, family in enumerate(families.values()):
-        report = part(progress, done, len(families))
-        solved, refusal = _solve(scenario, family[0], item, xs, tol, report)
-        for q in family:
-            values, errors = np.full((2, len(xs)), np.nan)
-            for k, (matrix, error) in solved.items():
-                values[k], errors[k], _ = q.read(scenario, matrix, error, True)
-            converged = all(error <= tol for _, error in solved.values())
-            found[q] = Curve(xs, values, errors, converged, refusal)
-    progress(1.0)
-    return found
+        families.setdefault(q.family, []).append(q)
+    tasks = [
+        partial(_pieces, scenario, family, item, some, accuracy)
+        for family in families.values()
+        for some in ([xs] if is_batched(family[0], item) else xs[:, None])
+    ]
+    solved = run_tasks(tasks, executor, progress)
+    return {q: joined([pieces[q] for pieces in solved if q in pieces]) for q in wanted}
 
 
 def check_points(points: ArrayLike) -> Array:
@@ -86,52 +162,53 @@ def check_points(points: ArrayLike) -> Array:
     return xs
 
 
+def check_accuracy(tol: float, rtol: float | None) -> Accuracy:
+    rtol = None if rtol is None else checks.number(rtol, "rtol", positive=True)
+    return {"tol": checks.number(tol, "tol", positive=True), "rtol": rtol}
+
+
 def is_batched(quantity: Quantity, item: Input) -> bool:
     """Whether a whole curve comes from one call, far faster than point by point."""
-    if quantity.kind == "passage":
-        return item.key in ("c", "level") or (item.group == TIMES and item.key != "period")
-    return quantity.kind == "risk" and item.key == "horizon"
+    return quantity.definition.is_batched(item)
 
 
-Solved = dict[int, tuple[Array, float]]
+def joined(pieces: Sequence[Curve]) -> Curve:
+    points, values, errors = np.hstack([(p.points, p.values, p.errors) for p in pieces])
+    refusal = next((p.refusal for p in pieces if p.refusal), "")
+    return Curve(points, values, errors, all(p.converged for p in pieces), refusal)
 
 
-def _solve(
-    scenario: Scenario, quantity: Quantity, item: Input, xs: Array, tol: float, progress: Progress
-) -> tuple[Solved, str]:
-    """The values and error at each possible point, by its position."""
-    if is_batched(quantity, item):
+def _pieces(
+    scenario: Scenario, family: list[Quantity], item: Input, xs: Array, accuracy: Accuracy
+) -> dict[Quantity, Curve]:
+    first, solved, refusal = family[0], {}, ""
+    if is_batched(first, item) and (places := np.flatnonzero(_possible(scenario, item, xs)).tolist()):
         # If the batch is refused, single points may still be within reach.
         with suppress(MethodError):
-            return _batch(scenario, quantity, item, xs, tol), ""
-    solved, refusal = {}, ""
-    for k, x in enumerate(xs):
+            results = first.definition.solve_along(first, scenario, item, xs[places], accuracy)
+            solved = {k: (scenario, result) for k, result in zip(places, results, strict=True)}
+    for k, x in enumerate([] if solved else xs):
         try:
-            result = quantity.solve(item.set(scenario, x), tol)
-            solved[k] = result.values, result.error
+            moved = item.set(scenario, x)
         except ModelError:
-            pass
-        except MethodError as error:
+            continue
+        try:
+            solved[k] = moved, first.solve(moved, **accuracy)
+        except (ModelError, MethodError) as error:
             refusal = error.plain
-        progress((k + 1) / len(xs))
-    return solved, refusal
+    pieces, converged = {}, all(result.converged for _, result in solved.values())
+    for q in family:
+        values, errors = np.full((2, len(xs)), np.nan)
+        for k, (moved, result) in solved.items():
+            values[k], errors[k], _ = q.read(moved, result.values, result.bounds, True)
+        pieces[q] = Curve(xs, values, errors, converged, refusal)
+    return pieces
 
 
-def _batch(scenario: Scenario, quantity: Quantity, item: Input, xs: Array, tol: float) -> Solved:
+def _possible(scenario: Scenario, item: Input, xs: Array) -> Array:
+    """For an input that is solved in batches, and so is never set point by point."""
     model, possible = scenario.model, (xs >= 0) & ~checks.unusable(xs)
     if item.group == TIMES:
         edges, k = [0.0, *model.switch_times, model.period or np.inf], int(item.key[1:])
         possible &= (edges[k - 1] < xs) & (xs < edges[k + 1])
-    places = np.flatnonzero(possible).tolist()
-    if not places:
-        return {}
-    if quantity.kind == "risk":
-        tank, start = quantity.tank_of(scenario), quantity.start_in(scenario)
-        result = tank.probability(quantity.side, xs[places], start=start, tol=tol)
-        return {k: (result.values[[n]], result.error) for n, k in enumerate(places)}
-    table = sweep(
-        model, quantity.side, scenario.c, scenario.level, over=item.key, points=xs[places], tol=tol
-    )
-    size = len(model.states)
-    values, errors = (table[name].to_numpy().reshape(-1, size, size) for name in ("value", "error"))
-    return {k: (values[n], errors[n].max()) for n, k in enumerate(places)}
+    return possible

@@ -1,11 +1,16 @@
 """What a model with one fixed regime would have answered instead."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from whf import checks
 from whf.analysis.quantities import Approximation, Quantity
+from whf.analysis.tasks import run_tasks
 from whf.analysis.variants import Outcome, outcome
 from whf.checks import Array
 from whf.generator import with_diagonal
@@ -16,7 +21,18 @@ from whf.scenario import Scenario
 
 @dataclass(frozen=True)
 class Shortcuts:
-    """The true answer, the model averaged over the first `window`, and each regime held."""
+    """A quantity, and what it would be if time were ignored.
+
+    Attributes
+    ----------
+    true : Approximation
+    averaged : Outcome
+        In the model averaged over the first `window`. It has a `name`, and an `estimate` or else
+        a `refusal`.
+    held : tuple of Outcome
+        With each regime held for ever.
+    window : float
+    """
 
     true: Approximation
     averaged: Outcome
@@ -30,19 +46,32 @@ def ignoring_time(
     *,
     window: float | None = None,
     tol: float | None = None,
+    executor: Executor | None = None,
     progress: Progress = silent,
 ) -> Shortcuts:
-    model, names = scenario.model, scenario.regime_labels
+    """The true answer, beside those of models that have one fixed regime.
+
+    Parameters
+    ----------
+    window : float, optional
+        The time from 0 over which the model is averaged. By default one period, or else the
+        horizon if that matters, or else the last switch time and one average regime more.
+    tol : float, optional
+        As for `Quantity.evaluate`.
+    scenario, quantity, executor, progress
+        As for `curve`.
+
+    Returns
+    -------
+    Shortcuts
+    """
+    model = scenario.model
     window = default_window(scenario, quantity) if window is None else window
-
-    def solved(name: str, fixed: Model) -> Outcome:
-        return outcome(name, scenario.with_model(fixed), quantity, tol)
-
-    averaged = solved("Time-averaged", time_average(model, window))
-    true, held = quantity.evaluate(scenario, tol), []
-    for k, (generator, rates) in enumerate(zip(model.generators, model.regime_rates, strict=True)):
-        held.append(solved(names[k], Model([generator], [], rates, model.states)))
-        progress((k + 1) / len(model.generators))
+    fixed = [("Time-averaged", time_average(model, window))]
+    fixed += [(name, model.rescheduled([k])) for k, name in enumerate(scenario.regime_labels)]
+    tasks: list[Callable[[], Any]] = [partial(quantity.evaluate, scenario, tol)]
+    tasks += [partial(outcome, name, scenario.with_model(m), quantity, tol) for name, m in fixed]
+    true, averaged, *held = run_tasks(tasks, executor, progress)
     return Shortcuts(true, averaged, tuple(held), window)
 
 
@@ -51,7 +80,7 @@ def default_window(scenario: Scenario, quantity: Quantity) -> float:
     times = scenario.model.switch_times
     if scenario.model.period:
         return scenario.model.period
-    if quantity.kind == "risk":
+    if "horizon" not in quantity.definition.ignores:
         return scenario.horizon
     return float(times[-1] + times[-1] / len(times)) if len(times) else 1.0
 
@@ -64,7 +93,7 @@ def time_average(model: Model, window: float) -> Model:
     rates = shares @ model.regime_rates if model.rates_change else model.regime_rates[0].copy()
     # Rates that cancel must give exactly zero, or the state would creep one way.
     rates[np.abs(rates) <= 1e-14 * (shares @ np.abs(model.regime_rates))] = 0.0
-    return Model([generator], [], rates, model.states)
+    return replace(model.rescheduled([0]), generators=generator[None], rates=rates)
 
 
 def time_shares(model: Model, window: float) -> Array:

@@ -5,15 +5,19 @@ no smoothness, so it ranks inputs fairly across corners and jumps. `slope` gives
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from whf import checks
-from whf.analysis.curves import curve
-from whf.analysis.inputs import Input, inputs
+from whf.analysis.curves import Curve, check_accuracy, curve
+from whf.analysis.inputs import Input, find_input, inputs
 from whf.analysis.quantities import Approximation, Quantity
+from whf.analysis.tasks import run_tasks
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
 from whf.methods.progress import Progress, part, silent
@@ -33,7 +37,17 @@ class Move:
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """A move is None if the input is at a bound, or if no method took it (see `refusal`)."""
+    """What moving one input does to a quantity.
+
+    Attributes
+    ----------
+    input : Input
+    down, up : Move or None
+        Each has the value that the input went `to`, and the `effect`, an `Approximation`. It is
+        None if the input is at a bound, or if no method took it.
+    refusal : str
+        Why no method did.
+    """
 
     input: Input
     down: Move | None
@@ -42,10 +56,12 @@ class Sensitivity:
 
     @property
     def moves(self) -> list[Move]:
+        """Those that were made."""
         return [move for move in (self.down, self.up) if move]
 
     @property
     def size(self) -> float:
+        """Of the larger effect."""
         return max((abs(move.effect.value) for move in self.moves), default=0.0)
 
     @property
@@ -56,7 +72,13 @@ class Sensitivity:
 
 @dataclass(frozen=True)
 class Slope:
-    """The derivative from each side. A side is None beyond a bound."""
+    """The derivative of a quantity with respect to an input.
+
+    Attributes
+    ----------
+    left, right : Approximation or None
+        From each side. A side is None beyond a bound.
+    """
 
     left: Approximation | None
     right: Approximation | None
@@ -77,7 +99,7 @@ class Slope:
 def candidates(scenario: Scenario, quantity: Quantity) -> list[Input]:
     """The inputs that can move the quantity, each listed once, with the rarer kinds first."""
     listed, rates = inputs(scenario), scenario.model.rates
-    doubles = set()
+    doubles = {"extra_demand"}  # a share of nothing is no move
     for sign in (1, -1):
         # Where one state alone has an inflow, its rate is r⁺ under another name.
         if len(states := np.flatnonzero(sign * rates > 0)) == 1 and rates.ndim == 1:
@@ -90,29 +112,59 @@ def candidates(scenario: Scenario, quantity: Quantity) -> list[Input]:
 def sensitivities(
     scenario: Scenario,
     quantity: Quantity,
-    items: Sequence[Input] | None = None,
+    items: Sequence[Input | str] | None = None,
     *,
     share: float = 0.1,
     tol: float = 1e-5,
+    rtol: float | None = None,
+    executor: Executor | None = None,
     progress: Progress = silent,
 ) -> list[Sensitivity]:
-    """The effect of moving each input by `share` of its `scale`, the largest effect first."""
+    """Which inputs matter most: the effect of moving each one down and up, and solving again.
+
+    Parameters
+    ----------
+    items : sequence of Input or str, optional
+        The inputs, or their keys. By default, all that can move the quantity.
+    share : float
+        How far each moves, as a share of its `scale`. At most 0.5.
+    scenario, quantity, tol, rtol, executor, progress
+        As for `curve`.
+
+    Returns
+    -------
+    list of Sensitivity
+        The largest effect first.
+
+    Examples
+    --------
+    >>> from whf.presets import PRESETS
+    >>> falls = whf.analysis.Quantity("passage", "-", start=0, end=1)
+    >>> [one.input.key for one in whf.analysis.sensitivities(PRESETS["paper"], falls, ["s2", "c"])]
+    ['c', 's2']
+    """
     if checks.number(share, "share", positive=True) > 0.5:
         raise ModelError(f"share is {share:g}; it must be at most 0.5, which is 50%.")
-    items = candidates(scenario, quantity) if items is None else items
-    now, found = quantity.evaluate(scenario, tol), []
-    for done, item in enumerate(items):
+    asked = candidates(scenario, quantity) if items is None else items
+    moving, accuracy = [find_input(scenario, item) for item in asked], check_accuracy(tol, rtol)
+    tasks: list[Callable[[], Any]] = [partial(quantity.evaluate, scenario, **accuracy)]
+    for item in moving:
         points = np.clip(item.value + share * item.scale * np.array([-1, 1]), item.low, item.high)
-        report = part(progress, done, len(items))
-        moved = curve(scenario, quantity, item, points, tol=tol, progress=report)
-        down, up = (
-            Move(float(x), moved.at(k).minus(now))
-            if x != item.value and not np.isnan(moved.values[k])
-            else None
-            for k, x in enumerate(points)
-        )
-        found.append(Sensitivity(item, down, up, moved.refusal))
-    return ranked(found)
+        tasks.append(partial(curve, scenario, quantity, item, points, **accuracy))
+    now, *moved = run_tasks(tasks, executor, progress)
+    if np.isinf(now.value):
+        raise MethodError("This quantity is infinite, so no change in it can be measured.")
+    return ranked(_effects(item, one, now) for item, one in zip(moving, moved, strict=True))
+
+
+def _effects(item: Input, moved: Curve, now: Approximation) -> Sensitivity:
+    down, up = (
+        Move(float(x), moved.at(k).minus(now))
+        if x != item.value and not np.isnan(moved.values[k])
+        else None
+        for k, x in enumerate(moved.points)
+    )
+    return Sensitivity(item, down, up, moved.refusal)
 
 
 def ranked(found: Iterable[Sensitivity]) -> list[Sensitivity]:
@@ -122,7 +174,7 @@ def ranked(found: Iterable[Sensitivity]) -> list[Sensitivity]:
 def slope(
     scenario: Scenario,
     quantity: Quantity,
-    item: Input,
+    item: Input | str,
     *,
     tol: float = 1e-5,
     progress: Progress = silent,
@@ -130,7 +182,17 @@ def slope(
     """The derivative of the quantity with respect to the input, taken from each side apart.
 
     A corner nearer than the solves can resolve shows as a corner at the value itself.
+
+    Parameters
+    ----------
+    scenario, quantity, item, tol, progress
+        As for `curve`.
+
+    Returns
+    -------
+    Slope
     """
+    item = find_input(scenario, item)
     now = quantity.evaluate(scenario, tol)
     sides: list[Approximation | None] = []
     for done, bound in enumerate((item.low, item.high)):

@@ -1,26 +1,34 @@
-"""Monte Carlo counterparts of the headline quantities, alone and against one input."""
+"""Monte Carlo counterparts of curves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from whf import checks
-from whf.analysis.curves import check_points
-from whf.analysis.inputs import Input
+from whf.analysis.curves import check_points, with_doubts
+from whf.analysis.inputs import Input, find_input
 from whf.analysis.quantities import Quantity
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.methods.progress import Progress, part, silent
-from whf.methods.simulation import Estimate, simulate
 from whf.scenario import Scenario
-from whf.tank.simulation import simulate_transform
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SimulatedCurve:
-    """Estimates with their 95% intervals. NaN marks an impossible point."""
+    """Estimates of a quantity at several values of one input.
+
+    Attributes
+    ----------
+    points, values : ndarray
+        Each shaped (point,). NaN marks an impossible point.
+    low, high : ndarray
+        The ends of each value's 95% interval.
+    converged : bool
+        False if paths were cut off too soon for some value.
+    """
 
     points: Array
     values: Array
@@ -28,25 +36,44 @@ class SimulatedCurve:
     high: Array
     converged: bool
 
+    def to_frame(self) -> pd.DataFrame:
+        """The columns `value`, `low` and `high`, indexed by point."""
+        columns = {"value": self.values, "low": self.low, "high": self.high}
+        return pd.DataFrame(columns, pd.Index(self.points, name="point"))
+
+    def __repr__(self) -> str:
+        return with_doubts(f"{self.to_frame().to_string()}\n95% intervals", self.converged, "")
+
 
 def simulated_curves(
     scenario: Scenario,
     wanted: Sequence[Quantity],
-    item: Input,
+    item: Input | str,
     points: ArrayLike,
     *,
     paths: int,
     seed: int,
     progress: Progress = silent,
 ) -> dict[Quantity, SimulatedCurve]:
-    """A curve for each passage entry, row total or tank transform.
+    """The simulated twin of `curves`.
 
     Each point has paths of its own, so that the points do not all err on the same side.
+
+    Parameters
+    ----------
+    scenario, wanted, item, points, progress
+        As for `curves`.
+    paths : int
+        For each point and start.
+    seed : int
+
+    Returns
+    -------
+    dict of Quantity to SimulatedCurve
     """
     for q in wanted:
-        checks.choice(q.kind, "A simulated curve's kind", ("passage", "transform"))
         q.check(scenario)
-    xs, rng = check_points(points), np.random.default_rng(seed)
+    xs, item, rng = check_points(points), find_input(scenario, item), np.random.default_rng(seed)
     table = {q: np.full((3, len(xs)), np.nan) for q in wanted}
     converged = dict.fromkeys(wanted, True)
     rows = list(dict.fromkeys(map(_row, wanted)))
@@ -57,10 +84,10 @@ def simulated_curves(
             continue
         for n, row in enumerate(rows):
             report = part(progress, k * len(rows) + n, len(xs) * len(rows))
-            found = _simulate_row(moved, row, paths, rng, report)
+            found = row.simulate(moved, paths=paths, seed=rng, progress=report)
             for q in (q for q in wanted if _row(q) == row):
                 parts = found.values, found.low, found.high
-                table[q][:, k] = [values.ravel()[q.end or 0] for values in parts]
+                table[q][:, k] = [np.ravel(values)[q.end or 0] for values in parts]
                 converged[q] &= found.converged
     return {
         q: SimulatedCurve(xs, v, low, high, converged[q]) for q, (v, low, high) in table.items()
@@ -69,19 +96,4 @@ def simulated_curves(
 
 def _row(quantity: Quantity) -> Quantity:
     """The entries of a row come from the same paths; the first of them stands for all."""
-    end = None if quantity.end is None else 0
-    return Quantity(quantity.kind, quantity.side, quantity.start, end)
-
-
-def _simulate_row(
-    scenario: Scenario, row: Quantity, paths: int, rng: np.random.Generator, progress: Progress
-) -> Estimate:
-    c, start = scenario.c, row.start_in(scenario)
-    if row.kind == "transform":
-        tank = row.tank_of(scenario)
-        return simulate_transform(
-            tank, row.side, c, paths=paths, seed=rng, start=start, progress=progress
-        )
-    problem = scenario.model, row.side, c, scenario.level
-    totals = row.end is None
-    return simulate(*problem, paths=paths, seed=rng, start=start, totals=totals, progress=progress)
+    return quantity if quantity.end is None else replace(quantity, end=0)

@@ -6,17 +6,21 @@ change of side is then narrowed down. A dip far narrower than the scan's spacing
 
 import math
 from collections.abc import Callable
+from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
 from whf import checks, limits
-from whf.analysis.curves import Curve, curve
-from whf.analysis.inputs import Input
+from whf.analysis.curves import Curve, check_accuracy, curve
+from whf.analysis.inputs import Input, find_input
+from whf.analysis.kinds import RTOL
 from whf.analysis.quantities import Approximation, Quantity
+from whf.analysis.tasks import run_tasks
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
 from whf.methods.progress import Progress, part, silent
@@ -28,7 +32,17 @@ _JUMP = 1e-5  # a miss this far beyond the error, at that resolution, is a jump
 
 @dataclass(frozen=True)
 class Crossing:
-    """The quantity passes the target at `value` ± `error`, smoothly or by a jump."""
+    """Where a quantity passes its target.
+
+    Attributes
+    ----------
+    value, error : float
+        The input there, and a bound on its error.
+    rising : bool
+        Whether the quantity grows with the input there.
+    jumps : bool
+        Whether it jumps over the target without equalling it.
+    """
 
     value: float
     error: float
@@ -38,8 +52,12 @@ class Crossing:
     @property
     def safe(self) -> float:
         """A round value close by, on the side where the quantity is under the target."""
+        return self.rounded(over=False)
+
+    def rounded(self, over: bool) -> float:
+        """A round value close by, at which the quantity is surely over the target, or under it."""
         decimals = -math.ceil(math.log10(max(self.error, 1e-5 * abs(self.value))))
-        side = -1 if self.rising else 1
+        side = 1 if self.rising == over else -1
         return round(
             side * math.ceil((side * self.value + self.error) * 10.0**decimals) / 10.0**decimals,
             decimals,
@@ -48,7 +66,16 @@ class Crossing:
 
 @dataclass(frozen=True)
 class Solution:
-    """No `crossings` means that the target is out of reach on `curve`, unless it `touches`."""
+    """The outcome of a search for a target.
+
+    Attributes
+    ----------
+    target : float
+    crossings : tuple of Crossing
+        If there are none, the curve lies to one side of the target, unless it `touches`.
+    curve : Curve
+        Every point that was solved.
+    """
 
     target: float
     crossings: tuple[Crossing, ...]
@@ -69,41 +96,93 @@ class Solution:
     @property
     def under(self) -> list[tuple[float, float]]:
         """The stretches of the range in which the quantity is below the target."""
+        return self.stretches(over=False)
+
+    def stretches(self, over: bool) -> list[tuple[float, float]]:
+        """The stretches of the range in which the quantity is over the target, or under it."""
         known = self.curve.points[~np.isnan(self.curve.values)]
         edges = [float(known[0]), *(c.value for c in self.crossings), float(known[-1])]
         if self.crossings:
-            return list(pairwise(edges))[0 if self.crossings[0].rising else 1 :: 2]
-        below = self.curve.values + self.curve.errors < self.target
-        return [(edges[0], edges[1])] if below.any() else []
+            return list(pairwise(edges))[int(self.crossings[0].rising == over) :: 2]
+        beyond = (self.curve.values - self.target) * (1 if over else -1) > self.curve.errors
+        return [(edges[0], edges[1])] if beyond.any() else []
 
 
 def solve_for(
     scenario: Scenario,
     quantity: Quantity,
-    item: Input,
+    item: Input | str,
     target: float,
     *,
     between: tuple[float, float] | None = None,
     points: int = 25,
     tol: float = 1e-5,
+    rtol: float | None = None,
+    executor: Executor | None = None,
     progress: Progress = silent,
 ) -> Solution:
-    """Every value of the input at which the quantity passes `target`.
+    """Every value of an input at which a quantity passes a target.
 
-    Without `between`, the input's own range is searched, and is widened for as long as the
-    quantity keeps nearing a target that it has not reached.
+    Parameters
+    ----------
+    target : float
+        In the quantity's own unit: 0.99 for 99%. For a risk that `tol` cannot resolve, such as
+        1e-9, `rtol` is 0.01 unless it is given.
+    between : (float, float), optional
+        The range to search. By default the input's own, which is widened for as long as the
+        quantity keeps nearing a target that it has not reached.
+    points : int
+        How many values of the input are scanned first.
+    scenario, quantity, item, tol, rtol, executor, progress
+        As for `curve`.
+
+    Returns
+    -------
+    Solution
+
+    Raises
+    ------
+    ModelError
+        If the quantity can never take the target's value, or the range is impossible.
+    MethodError
+        If no method takes any point of the range.
+
+    Examples
+    --------
+    >>> from whf.presets import PRESETS
+    >>> falls = whf.analysis.Quantity("passage", "-", start=0, end=1)
+    >>> (crossing,) = whf.analysis.solve_for(PRESETS["paper"], falls, "c", 0.64952).crossings
+    >>> round(crossing.value, 3)
+    0.5
     """
-    if checks.number(target, "The target") > 1:
-        raise ModelError(f"The target is {target:g}, but this quantity lies between 0 and 1.")
+    item, highest = find_input(scenario, item), quantity.definition.measure.highest
+    if checks.number(target, "The target") > highest:
+        raise ModelError(
+            f"The target is {target:g}, but this quantity lies between 0 and {highest:g}."
+        )
     low, high = between or (item.low, item.high)
     if not low < high:
         raise ModelError(f"The range must run upwards, not from {low:g} to {high:g}.")
     xs = np.linspace(low, high, checks.count(points, "points", 3, limits.POINTS))
+    accuracy = check_accuracy(tol, rtol)
+    if rtol is None and 0 < RTOL * target < tol:
+        accuracy["rtol"] = RTOL
+    done = 0.0
+
+    def report(share: float) -> None:
+        nonlocal done
+        done = share
+        progress(share)
 
     def scanned(at: Array, stage: int) -> Curve:
-        return curve(scenario, quantity, item, at, tol=tol, progress=part(progress, stage, 3))
+        shown = part(report, stage, 3)
+        return curve(scenario, quantity, item, at, **accuracy, executor=executor, progress=shown)
 
-    search = _Search(lambda x: quantity.evaluate(item.set(scenario, x), tol), target)
+    def solve(x: float) -> Approximation:
+        task = partial(quantity.evaluate, item.set(scenario, x), **accuracy)
+        return run_tasks([task], executor, lambda _: progress(done))[0]
+
+    search = Search(solve, target)
     search.add(scanned(np.union1d(xs, np.clip(item.value, low, high)), 0))
     if not search.known:
         if search.refusal:
@@ -116,14 +195,14 @@ def solve_for(
             search.add(scanned(beyond, 1))
     search.probe_dips()
     brackets, crossings = search.brackets(), []
-    for done, (a, b) in enumerate(brackets):
-        part(progress, 2, 3)(done / len(brackets))
+    for k, (a, b) in enumerate(brackets):
+        part(report, 2, 3)(k / len(brackets))
         crossings.append(search.narrow(a, b, _RESOLUTION * (high - low)))
     progress(1.0)
     return Solution(target, tuple(crossings), search.curve())
 
 
-class _Search:
+class Search:
     """Remembers every solve, so that none is repeated and all appear on the final curve."""
 
     def __init__(self, solve: Callable[[float], Approximation], target: float) -> None:

@@ -37,6 +37,7 @@ def pin(scenario: Scenario, name: str = "") -> Scenario:
 
 
 def rename(scenario: Scenario, index: int, name: str) -> Scenario:
+    """Give the variant at `index` a name that no other has."""
     variants = list(scenario.variants)
     name = _new_name(remove(scenario, index), name)
     variants[index] = replace(variants[index], name=name)
@@ -44,11 +45,13 @@ def rename(scenario: Scenario, index: int, name: str) -> Scenario:
 
 
 def remove(scenario: Scenario, index: int) -> Scenario:
+    """Drop the variant at `index`."""
     _variant(scenario, index)
     return replace(scenario, variants=scenario.variants[:index] + scenario.variants[index + 1 :])
 
 
 def make_baseline(scenario: Scenario, index: int) -> Scenario:
+    """Move the variant at `index` to the front."""
     others = remove(scenario, index).variants
     return replace(scenario, variants=(scenario.variants[index], *others))
 
@@ -60,10 +63,19 @@ def restore(scenario: Scenario, index: int) -> Scenario:
 
 
 def outcome(name: str, scenario: Scenario, quantity: Quantity, tol: float | None = None) -> Outcome:
+    """The quantity under a name, with a refusal kept as text in place of being raised."""
     try:
         return Outcome(name, quantity.evaluate(scenario, tol))
     except (ModelError, MethodError) as error:
         return Outcome(name, None, error.plain)
+
+
+def outcome_in(variant: Scenario, quantity: Quantity, scenario: Scenario) -> Outcome:
+    """A quantity of `scenario`, in one of its variants."""
+    try:
+        return outcome(variant.name, variant, same_quantity(quantity, scenario, variant))
+    except ModelError as error:
+        return Outcome(variant.name, None, error.plain)
 
 
 def same_input(item: Input, scenario: Scenario, variant: Scenario) -> Input:

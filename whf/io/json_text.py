@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -28,16 +27,16 @@ def parse(text: str) -> Any:
         ) from None
 
 
-def layout(value: Any, indent: str = "", leaf: Callable[[Any], str] = _json) -> str:
-    """One key a line and one row of a matrix a line. With `leaf=repr` it is Python."""
+def layout(value: Any, indent: str = "") -> str:
+    """One key a line and one row of a matrix a line."""
     inner = indent + "  "
     if isinstance(value, dict) and value:
-        lines = [f"{inner}{leaf(key)}: {layout(item, inner, leaf)}" for key, item in value.items()]
+        lines = [f"{inner}{_json(key)}: {layout(item, inner)}" for key, item in value.items()]
         return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     if isinstance(value, list) and value and isinstance(value[0], list | dict):
-        lines = [inner + layout(item, inner, leaf) for item in value]
+        lines = [inner + layout(item, inner) for item in value]
         return "[\n" + ",\n".join(lines) + f"\n{indent}]"
-    return leaf(value)
+    return _json(value)
 
 
 def _integer(digits: str) -> int | float:

@@ -1,60 +1,72 @@
-"""A Python script that holds a scenario and recomputes what a page shows of it."""
+"""A short Python program that recomputes what a page shows, from documented calls.
+
+A page writes only its own steps. They may use `whf`, `np`, `pd`, whatever `whf.analysis` exports,
+and the variables `model`, `tank` and `scenario`. Those that they do use are defined above them.
+"""
 
 import ast
-import inspect
-import re
-import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
+from typing import Any
 
-from whf.io import json_text
-from whf.io.scenario_file import to_json
+from whf import analysis
+from whf.io.source import Call, Code, constructor, source
 from whf.scenario import Scenario
 
-_SCRIPT = '''\
-"""Reproduces the numbers on a page of the whf dashboard. It needs the whf package."""
+__all__ = ["MODEL", "SCENARIO", "Call", "Code", "assign", "built", "python_script", "shown"]
 
-import sys
+MODEL, SCENARIO = Code("model"), Code("scenario")
 
-{imports}
-
-scenario = from_json({scenario})
-
-
-def show(title, table):
-    print(title, table, "", sep="\\n")
+_HEADER = '"""Reproduces the numbers on a page of the whf dashboard."""'
+_LIBRARIES = {"np": "import numpy as np", "pd": "import pandas as pd"}
+_NOT_THE_PROBLEM = dict.fromkeys(("name", "description", "view", "variants"))
 
 
-pd.set_option("display.max_rows", None, "display.max_columns", None, "display.width", 200)
-pd.set_option("display.float_format", "{{:.10g}}".format)
-sys.stdout.reconfigure(encoding="utf-8")
-
-{steps}'''
+def assign(name: str, value: Any) -> str:
+    """The step `name = value`."""
+    return source(value, f"{name} = ")
 
 
-def python_script(scenario: Scenario, recipes: Sequence[Callable[..., None]]) -> str:
-    """The recipes' own source, with what it imports. A user's text appears only through `repr`."""
-    steps = "\n".join(map(_body, recipes))
-    used = set(re.findall(r"\w+", steps))
-    imports = {line for recipe in recipes for line in _imports(recipe, used)}
-    imports |= {"import pandas as pd", "from whf.io.scenario_file import from_json"}
-    return _SCRIPT.format(
-        imports="\n".join(sorted(imports, key=lambda line: (line.startswith("from"), line))),
-        scenario=json_text.layout(to_json(scenario), leaf=repr),
-        steps=steps,
-    )
+def shown(name: str, title: str, value: Any) -> str:
+    """The step `name = value`, and one that prints it under a title."""
+    return assign(name, value) + "\n" + source(Call("print", title, Code(name), sep="\n"))
 
 
-def _body(recipe: Callable[..., None]) -> str:
-    """A recipe is a `def` line, a one-line docstring, and then its steps."""
-    lines, _ = inspect.getsourcelines(recipe)
-    return f"# {recipe.__doc__}\n{textwrap.dedent(''.join(lines[2:]))}"
+def built(case: Scenario, beside: Scenario) -> Call:
+    """The call that builds a scenario, using `model` and `tank` where it has those of `beside`."""
+    same: dict[str, Code | Call] = {
+        name: Code(name)
+        for name in ("model", "tank")
+        if getattr(case, name) is not None and getattr(case, name) == getattr(beside, name)
+    }
+    if case.tank and "tank" not in same:
+        # A scenario puts its tank on its own model, so that need not be written out twice.
+        same["tank"] = constructor(case.tank, model=MODEL)
+    return constructor(case, **_NOT_THE_PROBLEM, **same)
 
 
-def _imports(recipe: Callable[..., None], used: set[str]) -> list[str]:
-    module = ast.parse(inspect.getsource(inspect.getmodule(recipe) or recipe))
-    statements = [node for node in module.body if isinstance(node, ast.Import | ast.ImportFrom)]
-    for statement in statements:
-        statement.names = [
-            alias for alias in statement.names if (alias.asname or alias.name) in used
-        ]
-    return [ast.unparse(statement) for statement in statements if statement.names]
+def python_script(scenario: Scenario, steps: Iterable[str]) -> str:
+    """The steps as a whole program. A step that is an import goes to the top."""
+    blocks = list(steps)
+    own_imports = [step for step in blocks if step.startswith("from ")]
+    blocks = [step for step in blocks if step not in own_imports]
+    definitions = {
+        "scenario": built(scenario, scenario),
+        "tank": scenario.tank and constructor(scenario.tank, model=MODEL),
+        "model": scenario.model,
+    }
+    used = _names("\n".join(blocks))
+    for name, value in definitions.items():
+        if name in used:
+            blocks.insert(0, assign(name, value))
+            used |= _names(blocks[0])
+    libraries = "\n".join(line for name, line in _LIBRARIES.items() if name in used)
+    if wanted := sorted(used & set(analysis.__all__)):
+        own_imports.insert(0, f"from whf.analysis import {', '.join(wanted)}")
+    ours = "\n".join(["import whf", *own_imports])
+    return "\n\n".join(filter(None, [_HEADER, libraries, ours, *blocks])) + "\n"
+
+
+def _names(code: str) -> set[str]:
+    """Those that the code reads and does not itself define."""
+    names = [node for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)]
+    return {n.id for n in names} - {n.id for n in names if isinstance(n.ctx, ast.Store)}

@@ -1,36 +1,44 @@
-"""Which recipes give what a page shows."""
+"""The dashboard's pages: one entry each."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import Any
 
+from whf.io.script import python_script
 from whf.scenario import Scenario
+from whf.studies.defaults import with_tank
 from whf.studies.explore import script as explore
-from whf.studies.explore.exploration import exploration
 from whf.studies.learn import script as learn
 from whf.studies.methods import script as methods
-from whf.studies.recipes import Recipe
 from whf.studies.tank import script as tank
 from whf.studies.what_if import script as what_if
 
-
-def recipes(page: str, scenario: Scenario) -> tuple[list[Recipe], list[Recipe]]:
-    """The recipes for the page's headlines and tables, and those for its charts."""
-    view = scenario.view
-    if page == "tank":
-        panel = _chosen(tank.PANELS, view.tank.panel)
-        if panel in (tank.quantiles, tank.transforms):
-            return [tank.headline, panel], []
-        return [tank.headline], [panel]
-    if page == "what_if":
-        return [what_if.headline], [_chosen(what_if.QUESTIONS, view.what_if.question)]
-    if page == "learn":
-        return [learn.true_value], [_chosen(learn.STEPS, view.learn.step)]
-    if page == "methods":
-        return [methods.reference], [_chosen(methods.STUDIES, view.methods.study)]
-    on_tank = exploration(scenario).show == "tank"
-    return [explore.transforms if on_tank else explore.matrices], [explore.chart]
+Tables = Iterable[tuple[str, Any]]
+"""Titles, each with a `Result`, an `Estimate` or a `DataFrame` that has `value` and `error`."""
 
 
-def _chosen(options: Mapping[Any, Recipe], key: object) -> Recipe:
-    """As on a page, a stale choice means the first."""
-    return options.get(key, next(iter(options.values())))
+@dataclass(frozen=True)
+class Page:
+    """A page's name is its key in `PAGES`, its address, and the stem of its file in `pages/`."""
+
+    title: str
+    icon: str  # a Material symbol
+    steps: Callable[[Scenario], Iterable[str]]  # of its script; see `whf.io.script`
+    tables: Callable[[Scenario], Tables]  # for its report, beside the charts
+    subject: Callable[[Scenario], Scenario] = lambda scenario: scenario
+    """The scenario that its numbers are about, if it fills in one of its own."""
+
+    def script(self, scenario: Scenario) -> str:
+        """A program that recomputes what the page shows of this scenario."""
+        subject = self.subject(scenario)
+        return python_script(subject, self.steps(subject))
+
+
+PAGES = {
+    "explore": Page("Explore", "show_chart", explore.steps, explore.tables),
+    "tank": Page("Tank", "water_drop", tank.steps, tank.tables, with_tank),
+    "what_if": Page("What if", "tune", what_if.steps, what_if.tables),
+    "learn": Page("Learn", "school", learn.steps, learn.tables, learn.subject),
+    "methods": Page("Methods", "speed", methods.steps, methods.tables),
+}
+"""In the order of the navigation bar. The first is the home page."""

@@ -9,15 +9,8 @@ import streamlit as st
 from whf import escape
 from whf.errors import AccuracyWarning
 from whf.presets import PRESETS
+from whf.studies.pages import PAGES
 from whf.ui import address, browser, charts, files, messages, state, work
-
-PAGES = {
-    "explore": ("Explore", "show_chart"),
-    "tank": ("Tank", "water_drop"),
-    "what_if": ("What if", "tune"),
-    "learn": ("Learn", "school"),
-    "methods": ("Methods", "speed"),
-}
 
 _inside = ContextVar("inside the shell", default=False)
 
@@ -35,8 +28,8 @@ def enter(page_file: str) -> None:
 def run(folder: Path) -> None:
     st.set_page_config(layout="wide", page_icon=Path(__file__).with_name("icon.svg"))
     pages = [
-        st.Page(folder / f"{stem}.py", title=title, icon=f":material/{icon}:")
-        for stem, (title, icon) in PAGES.items()
+        st.Page(folder / f"{stem}.py", title=page.title, icon=f":material/{page.icon}:")
+        for stem, page in PAGES.items()
     ]
     page = st.navigation(pages, position="top")
     st.logo(Path(__file__).with_name("logo.svg"))
@@ -45,7 +38,7 @@ def run(folder: Path) -> None:
     browser.serve()
     charts.forget()
     toolbar = st.container(key="toolbar", horizontal=True, vertical_alignment="center")
-    stem = page.url_path or "explore"
+    stem = page.url_path or next(iter(PAGES))
     # The file menu comes last, to export what the page drew and to keep out of the chart's way.
     # Meanwhile the last run's menu stays on screen. A page that has none yet gets it first.
     menu_first = st.session_state.get("menu on") != stem and not st.session_state.get("save")

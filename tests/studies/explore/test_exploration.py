@@ -87,7 +87,6 @@ def test_an_impossible_point_is_left_blank_and_the_seed_decides_the_rest():
     [
         (Quantity("passage", "-", 0), 0, "number of paths"),
         (Quantity("passage", "-", 7), 100, "state is 7"),
-        (Quantity("risk", "empty"), 100, "kind is 'risk'"),
     ],
 )
 def test_a_bad_request_is_refused_rather_than_left_blank(quantity, paths, cause):

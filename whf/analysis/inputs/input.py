@@ -16,10 +16,21 @@ GROUPS = (TANK, QUESTION, FLOWS, TIMES, TRANSITIONS)
 
 @dataclass(frozen=True)
 class Input:
-    """`low` and `high` bound a range worth plotting, in which every value is possible.
+    """A number of a scenario that can be varied. `inputs` lists them.
 
-    `get(scenario)` and `set(scenario, value)` work on any scenario of the same shape; `set`
-    raises `ModelError` for an impossible value.
+    One that stands for several entries has the value of the largest, and keeps them in proportion.
+
+    Attributes
+    ----------
+    key, label, group, unit : str
+        Its name for programs and for people, its kind, and its unit.
+    value : float
+        In the scenario that it was listed for.
+    low, high : float
+        A range worth plotting, in which every value is possible.
+    get, set : callable
+        `get(scenario)` reads it, and `set(scenario, value)` returns a changed scenario or raises
+        `ModelError`. Both work on any scenario of the same shape.
     """
 
     key: str
@@ -41,9 +52,11 @@ class Input:
 
     @property
     def title(self) -> str:
+        """Its label and unit, as on an axis."""
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     def points(self, count: int) -> Array:
+        """So many values, evenly spaced from `low` to `high`."""
         return np.linspace(self.low, self.high, count)
 
 

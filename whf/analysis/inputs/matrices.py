@@ -9,18 +9,42 @@ import numpy as np
 
 from whf import checks
 from whf.analysis.inputs.input import FLOWS, TRANSITIONS, Input, flow_unit, per_time
-from whf.analysis.inputs.rates import DETAIL, by_regime, peak, rate_input, with_peak
+from whf.analysis.inputs.rates import DETAIL, by_regime, peak, rate_input, tidy, with_peak
 from whf.editing import change_model
 from whf.generator import off_diagonal, with_diagonal
 from whf.scenario import Scenario
 
+NET_FLOWS = (("r+", "Net inflow r⁺", 1), ("r-", "Net outflow r⁻", -1))
+EXTRA_DEMAND = "Extra demand"
 
-def matrix_inputs(scenario: Scenario) -> list[Input]:
-    return [*_flows(scenario), *_state_rates(scenario), *_transitions(scenario)]
+
+def net_rate_inputs(scenario: Scenario) -> list[Input]:
+    return [*_flows(scenario), _extra_demand(scenario), *_state_rates(scenario)]
+
+
+def _extra_demand(scenario: Scenario) -> Input:
+    """Net rates do not say what the demand is, but it can still be raised or lowered."""
+    rates = scenario.model.regime_rates
+    reach = float(f"{(max(-rates.min(), 0) or np.abs(rates).max() or 1) / 2:.2g}")
+    access = partial(_get_extra, rates.mean()), partial(_set_extra, rates.mean())
+    note = "Extra demand is taken off the net rate of every state, in every regime."
+    unit = flow_unit(scenario)
+    return Input("extra_demand", EXTRA_DEMAND, FLOWS, unit, 0.0, -reach, reach, *access, note=note)
+
+
+def _get_extra(mean_rate: float, scenario: Scenario) -> float:
+    return float(mean_rate - scenario.model.regime_rates.mean())
+
+
+def _set_extra(mean_rate: float, scenario: Scenario, value: float) -> Scenario:
+    rates, step = scenario.model.rates, value - _get_extra(mean_rate, scenario)
+    # A rate that the demand cancels must be exactly zero, or its state would creep one way.
+    shifted = np.where(np.isclose(rates, step, rtol=1e-12, atol=0), 0.0, rates - step)
+    return change_model(scenario, rates=np.vectorize(tidy)(shifted))
 
 
 def _flows(scenario: Scenario) -> Iterator[Input]:
-    for key, label, sign in (("r+", "Inflow r⁺", 1), ("r-", "Outflow r⁻", -1)):
+    for key, label, sign in NET_FLOWS:
         if count := np.count_nonzero(sign * scenario.model.rates > 0):
             access = partial(_get_flow, sign), partial(_set_flow, sign)
             joint = bool(count > 1)
@@ -38,7 +62,7 @@ def _state_rates(scenario: Scenario) -> Iterator[Input]:
             yield item if item.value else replace(item, low=-item.high)  # it may move either way
 
 
-def _transitions(scenario: Scenario) -> Iterator[Input]:
+def transition_inputs(scenario: Scenario) -> Iterator[Input]:
     """In a large model, a transition that never happens is no input."""
     generators, names, unit = scenario.model.generators, scenario.model.states, per_time(scenario)
     pairs = len(names) * (len(names) - 1)
@@ -58,7 +82,7 @@ def _get_flow(sign: int, scenario: Scenario) -> float:
 
 def _set_flow(sign: int, scenario: Scenario, value: float) -> Scenario:
     # At 0 nothing would say which states the flow belonged to.
-    value = checks.number(value, "The inflow" if sign > 0 else "The outflow", positive=True)
+    value = checks.number(value, f"The net {'in' if sign > 0 else 'out'}flow", positive=True)
     return _set_rate(sign * scenario.model.rates > 0, scenario, sign * value)
 
 

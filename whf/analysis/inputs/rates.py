@@ -47,7 +47,11 @@ def with_peak(values: Array, place: Any, value: float) -> Array:
     """A copy in which the entries at `place` are scaled so that their peak is `value`."""
     scaled, old = values.astype(float), peak(values[place])
     shares = values[place] / old if old else np.ones_like(values[place])
-    # People read these numbers in the editors, so drop the rounding that scaling adds.
-    tidy = [value if share == 1 else float(f"{share * value:.15g}") for share in np.ravel(shares)]
-    scaled[place] = np.reshape(tidy, np.shape(shares))
+    entries = [value if share == 1 else tidy(share * value) for share in np.ravel(shares)]
+    scaled[place] = np.reshape(entries, np.shape(shares))
     return scaled
+
+
+def tidy(value: float) -> float:
+    """People read these numbers in the editors, so drop the rounding that arithmetic adds."""
+    return float(f"{value:.15g}")

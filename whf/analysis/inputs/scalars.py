@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 from whf import checks
 from whf.analysis.inputs.input import QUESTION, TANK, TIMES, Input, per_time, typical_transition
+from whf.analysis.inputs.rates import tidy
 from whf.editing import change_model
 from whf.scenario import Scenario
 
@@ -57,21 +59,13 @@ def _set_period(scenario: Scenario, value: float) -> Scenario:
 
 def _plain_inputs(scenario: Scenario) -> Iterator[Input]:
     def own(name: str, label: str, unit: str, low: float, high: float) -> Input:
-        def put(s: Scenario, value: Any) -> Scenario:
-            return replace(s, **{name: value})
-
-        value = getattr(scenario, name)
-        return Input(name, label, QUESTION, unit, value, low, high, lambda s: getattr(s, name), put)
+        access = attrgetter(name), partial(_set_own, name)
+        return Input(name, label, QUESTION, unit, getattr(scenario, name), low, high, *access)
 
     def tanks(key: str, name: str, label: str, low: float, high: float) -> Input:
-        def get(s: Scenario) -> float:
-            value = getattr(s.tank, name)
-            return np.inf if value is None else value
-
-        def put(s: Scenario, value: Any) -> Scenario:
-            return replace(s, tank=s.tank and replace(s.tank, **{name: value}))
-
-        return Input(key, label, TANK, scenario.level_unit, get(scenario), low, high, get, put)
+        access = partial(_get_tanks, name), partial(_set_tanks, name)
+        value = _get_tanks(name, scenario)
+        return Input(key, label, TANK, scenario.level_unit, value, low, high, *access)
 
     c, level, horizon, tank = scenario.c, scenario.level, scenario.horizon, scenario.tank
     pace = typical_transition(scenario)
@@ -86,6 +80,19 @@ def _plain_inputs(scenario: Scenario) -> Iterator[Input]:
             yield tanks("capacity", "capacity", "Capacity", tank.level or top / 10, 2 * top)
 
 
+def _set_own(name: str, scenario: Scenario, value: Any) -> Scenario:
+    return replace(scenario, **{name: value})
+
+
+def _get_tanks(name: str, scenario: Scenario) -> float:
+    value = getattr(scenario.tank, name)
+    return np.inf if value is None else value
+
+
+def _set_tanks(name: str, scenario: Scenario, value: Any) -> Scenario:
+    return replace(scenario, tank=scenario.tank and replace(scenario.tank, **{name: value}))
+
+
 def size_input(scenario: Scenario) -> Iterator[Input]:
     """The capacity once more. A larger tank is often no safer unless it also starts with more."""
     tank = scenario.tank
@@ -93,15 +100,12 @@ def size_input(scenario: Scenario) -> Iterator[Input]:
         size, unit = tank.capacity, scenario.level_unit
         label = f"Capacity, starting {tank.level / size:.0%} full"
         note = "The starting level moves in proportion to the capacity."
-        yield Input("size", label, TANK, unit, size, size / 2, 2 * size, _size, _resize, note=note)
-
-
-def _size(scenario: Scenario) -> float:
-    return (scenario.tank and scenario.tank.capacity) or np.inf
+        access = partial(_get_tanks, "capacity"), _resize
+        yield Input("size", label, TANK, unit, size, size / 2, 2 * size, *access, note=note)
 
 
 def _resize(scenario: Scenario, value: float) -> Scenario:
     tank: Any = scenario.tank
     capacity = checks.number(value, "The capacity", positive=True)
-    level = min(float(f"{tank.level / tank.capacity * capacity:.15g}"), capacity)
+    level = min(tidy(tank.level / tank.capacity * capacity), capacity)
     return replace(scenario, tank=replace(tank, level=level, capacity=capacity))

@@ -114,7 +114,7 @@ def _seconds(scenario: Scenario, quantity: Quantity) -> float:
 
 
 def _main_inputs(scenario: Scenario) -> dict[str, Input]:
-    others = ("c", "level", "r+", "r-")
+    others = ("c", "level", "r+", "r-", "demand", "inflow_scale")
     return {
         key: item
         for key, item in inputs(scenario).items()

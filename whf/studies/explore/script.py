@@ -1,47 +1,54 @@
-"""The Explore page."""
+"""What the Explore page exports: its script, and the tables of its report."""
 
-import pandas as pd
+from collections.abc import Iterator
+from typing import Any
 
-import whf
-from whf.analysis.curves import curves
 from whf.analysis.quantities import Quantity
-from whf.analysis.simulated import simulated_curves
+from whf.io.script import MODEL, SCENARIO, Call, Code, assign, shown
 from whf.scenario import Scenario
-from whf.studies.explore.exploration import TOL, exploration, point_tolerance, tank_transforms
-from whf.studies.recipes import Show
+from whf.studies.explore.exploration import TOL, exploration, point_tolerance
 
 
-def matrices(scenario: Scenario, show: Show) -> None:
-    """The passage matrices at the current point."""
-    model, c, level, view = scenario.model, scenario.c, scenario.level, scenario.view
-    for sign, side in (("-", "down"), ("+", "up")):
-        tol = point_tolerance(scenario, Quantity("passage", sign))
-        found = whf.first_passage(model, sign, c, level, tol=tol)
-        show(f"Discounted chance of passage {side}", found)
+def steps(scenario: Scenario) -> Iterator[str]:
+    plot, c, paths = exploration(scenario), scenario.c, scenario.view.paths
+    random = {"paths": paths, "seed": scenario.view.seed}
+    for name, title, q in _at_the_point(scenario):
+        tank = q.kind == "transform"
+        question = (q.side, c) if tank else (MODEL, q.side, c, scenario.level)
+        solver = "tank.transform" if tank else "whf.first_passage"
+        yield shown(name, title, Call(solver, *question, tol=point_tolerance(scenario, q)))
+        if paths:
+            simulation = Call(
+                "tank.simulate_transform" if tank else "whf.simulate", *question, **random
+            )
+            yield shown(f"{name}_simulated", f"{title}, simulated", simulation)
+    yield assign(
+        "lines", [Call("Quantity", q.kind, q.side, start=q.start, end=q.end) for q in plot.lines]
+    )
+    chart = SCENARIO, Code("lines"), plot.over.key
+    yield assign("theory", Call("curves", *chart, plot.points, tol=TOL)) + _EACH.format("theory")
+    if paths:
+        points = Call("simulated_curves", *chart, plot.simulated_points, **random)
+        yield assign("simulated", points) + _EACH.format("simulated")
+
+
+_EACH = '\nfor line in lines:\n    print(line.label(scenario), {}[line], sep="\\n")'
+
+
+def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
+    view = scenario.view
+    for _, title, q in _at_the_point(scenario):
+        yield title, q.solve(scenario, point_tolerance(scenario, q))
         if view.paths:
-            simulated = whf.simulate(model, sign, c, level, paths=view.paths, seed=view.seed)
-            show(f"Passage {side}, simulated", simulated)
+            found = q.definition.simulate(q, scenario, paths=view.paths, seed=view.seed)
+            yield f"{title}, simulated", found
 
 
-def transforms(scenario: Scenario, show: Show) -> None:
-    """The tank's E[exp(−cτ)] at the current point."""
-    tank, c, view = scenario.tank, scenario.c, scenario.view
-    assert tank
-    for event in dict.fromkeys(quantity.side for quantity in tank_transforms(scenario)):
-        tol = point_tolerance(scenario, Quantity("transform", event))
-        show(f"E[exp(−cτ)], {event}", tank.transform(event, c, tol=tol))
-        if view.paths:
-            simulated = tank.simulate_transform(event, c, paths=view.paths, seed=view.seed)
-            show(f"E[exp(−cτ)], {event}, simulated", simulated)
-
-
-def chart(scenario: Scenario, show: Show) -> None:
-    """The chart's lines, and the simulated points on them."""
-    plot, view = exploration(scenario), scenario.view
-    question = scenario, plot.lines, plot.over
-    for line, curve in curves(*question, plot.points, tol=TOL).items():
-        show(f"{line.label(scenario)} against {plot.over.label}", pd.DataFrame(vars(curve)))
-    if view.paths:
-        found = simulated_curves(*question, plot.simulated_points, paths=view.paths, seed=view.seed)
-        for line, points in found.items():
-            show(f"{line.label(scenario)}, simulated", pd.DataFrame(vars(points)))
+def _at_the_point(scenario: Scenario) -> list[tuple[str, str, Quantity]]:
+    """A variable's name, a title and an entry for each matrix that the page shows whole."""
+    if scenario.tank and exploration(scenario).show == "tank":
+        return [(e, f"E[exp(−cτ)], {e}", Quantity("transform", e)) for e in scenario.tank.events]
+    return [
+        (way, f"Discounted chance of passage {way}", Quantity("passage", sign, end=0))
+        for sign, way in (("-", "down"), ("+", "up"))
+    ]

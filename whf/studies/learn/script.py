@@ -1,63 +1,70 @@
-"""The steps of the Learn page."""
+"""What the Learn page exports: its script, and the tables of its report."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from whf.io.script import MODEL, Call, Code, assign, shown
+from whf.presets import DEFAULT, PRESETS
 from whf.scenario import Scenario
-from whf.studies.learn import blocks, nodes, paths, shortcut, spectrum
+from whf.studies.learn import shortcut
 from whf.studies.learn.choices import Choices
-from whf.studies.recipes import Show
+from whf.studies.learn.paths import window
 
 
-def true_value(scenario: Scenario, show: Show) -> None:
-    """The entry that the lesson is about."""
+def subject(scenario: Scenario) -> Scenario:
+    """The paper's example may stand in for the user's model."""
+    return (
+        replace(PRESETS[DEFAULT], view=scenario.view) if scenario.view.learn.example else scenario
+    )
+
+
+def steps(scenario: Scenario) -> Iterator[str]:
+    chosen, view = Choices(scenario, scenario.view.learn), scenario.view.learn
+    if not chosen.entries:
+        return
+    entry, model = chosen.entry, scenario.model
+    question = MODEL, entry.sign, entry.c
+    yield shown("true", "The true values", Call("whf.pi", *question))
+    if view.step == 2:
+        regime = (Code(f"model.{name}[{chosen.regime}]") for name in ("generators", "regime_rates"))
+        yield shown("factors", "One regime's factors", Call("whf.factorize", *regime, chosen.c))
+    elif view.step == 3:
+        times = float(f"{window(entry):.1g}") * np.arange(1, shortcut.POINTS + 1) / shortcut.POINTS
+        yield assign("first_switches", times)
+        yield _MOVED.format(sign=entry.sign, c=entry.c)
+    elif view.step == 4:
+        yield "from whf.methods.inversion.randomised import block_factors, randomised_generator"
+        yield assign("q", chosen.haste / np.diff(model.switch_times, prepend=0))
+        chain = Call("randomised_generator", Code("model.generators"), Code("np.array(q)"))
+        yield shown("chain", "The randomised chain", chain)
+        rates = Code(f"{entry.sign}model.regime_rates[0]")
+        factors = Call(
+            "block_factors", Code("model.generators"), rates, entry.c, Code("np.array(q)")
+        )
+        yield shown("factors", "Its factors Λ and G", factors)
+    elif view.step == 5:
+        run = Call("whf.pi", *question, method=view.method, order=view.order)
+        yield shown("inverted", "One method at one order", run)
+    else:
+        at = *question, chosen.level
+        yield shown("passage", "At the chosen level", Call("whf.first_passage", *at))
+        paths = max(sum(chosen.batches), 2)
+        estimate = Call("whf.simulate", *at, paths=paths, seed=scenario.view.seed)
+        yield shown("estimate", "Its estimate, from other paths than the page's", estimate)
+
+
+_MOVED = """\
+for first in first_switches:
+    times = model.switch_times * first / model.switch_times[0]
+    moved = whf.Model(model.generators, times, model.rates, model.states)
+    print(f"First switch at {{first}}", whf.pi(moved, "{sign}", {c}), sep="\\n")"""
+
+
+def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
     chosen = Choices(scenario, scenario.view.learn)
     if chosen.entries:
-        show(chosen.entry.label, pd.DataFrame([chosen.entry.solve()]))
-
-
-def sampled(scenario: Scenario, show: Show) -> None:
-    """The estimate as paths are added."""
-    chosen, seed = Choices(scenario, scenario.view.learn), scenario.view.seed
-    entry = replace(chosen.entry, level=chosen.level)
-    samples = [paths.sample(entry, size, seed, k) for k, size in enumerate(chosen.batches)]
-    show(f"{entry.label} at level {entry.level:g}", pd.DataFrame([entry.solve()]))
-    show("Its estimate", paths.running_estimate(samples).tidy())
-
-
-def factors(scenario: Scenario, show: Show) -> None:
-    """One regime's eigenvalues and factors."""
-    chosen = Choices(scenario, scenario.view.learn)
-    c = chosen.c
-    found = spectrum.identity(scenario.model, chosen.regime, c)
-    for half in found.halves:
-        show(f"Eigenvalues at c = {c:g}", pd.DataFrame({"real": half.real, "imaginary": half.imag}))
-    for name in ("lambda_plus", "lambda_minus", "g_plus", "g_minus"):
-        show(name, pd.DataFrame(getattr(found.factors, name)))
-
-
-def blended(scenario: Scenario, show: Show) -> None:
-    """The true answer beside a blend of each regime's own."""
-    found = shortcut.shortcut(Choices(scenario, scenario.view.learn).entry)
-    show("Each regime alone", pd.DataFrame({"value": found.alone}))
-    table = pd.DataFrame(found.truth, found.first_switch).assign(blend=found.blend)
-    show("Against the first switch time", table)
-
-
-def randomised(scenario: Scenario, show: Show) -> None:
-    """The chain with random switch times, and its factors."""
-    chosen = Choices(scenario, scenario.view.learn)
-    found = blocks.randomise(chosen.entry, chosen.haste)
-    for name in ("q", "generator", "first_return", "record", "terms"):
-        show(name, pd.DataFrame(getattr(found, name)))
-
-
-def inverted(scenario: Scenario, show: Show) -> None:
-    """Each method at each order."""
-    entry = Choices(scenario, scenario.view.learn).entry
-    for method, trials in nodes.trials(entry).items():
-        show(method, pd.DataFrame(trials))
-
-
-STEPS = {1: sampled, 2: factors, 3: blended, 4: randomised, 5: inverted}
+        yield chosen.entry.label, pd.DataFrame([chosen.entry.solve()])

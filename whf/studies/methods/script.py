@@ -1,38 +1,33 @@
-"""The Methods page. Times, and how far a study goes, depend on the machine."""
+"""What the Methods page exports: its script, and the tables of its report."""
+
+from collections.abc import Iterator
+from typing import Any
 
 import pandas as pd
 
 from whf.analysis.entry import chosen_entry
+from whf.io.script import MODEL, Call, assign, shown
 from whf.scenario import Scenario
 from whf.studies.methods import accuracy
-from whf.studies.methods.cost import cost
-from whf.studies.recipes import Show
+
+_EACH = """\
+for method in methods:
+    try:
+        print(method, whf.first_passage(*question, method=method), sep="\\n")
+    except whf.MethodError as refusal:
+        print(method, refusal, sep="\\n")"""
 
 
-def reference(scenario: Scenario, show: Show) -> None:
-    """The value that every method is compared with."""
+def steps(scenario: Scenario) -> Iterator[str]:
     entry = chosen_entry(scenario)
-    show(f"Reference for {entry.label}", pd.DataFrame([accuracy.reference(entry)]))
+    question = MODEL, entry.sign, entry.c, entry.level
+    yield assign("question", question)
+    yield assign("methods", [name for name in accuracy.ORDERS if name != accuracy.SIMULATION])
+    yield _EACH
+    random = {"paths": accuracy.PAPER_PATHS, "seed": scenario.view.seed}
+    yield shown("simulated", "Monte Carlo", Call("whf.simulate", *question, **random))
 
 
-def table(scenario: Scenario, show: Show) -> None:
-    """Every method at its default setting."""
+def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
     entry = chosen_entry(scenario)
-    show("Every method", pd.DataFrame(accuracy.compare(entry, scenario.view.seed)))
-
-
-def convergence(scenario: Scenario, show: Show) -> None:
-    """Every method at rising orders."""
-    entry = chosen_entry(scenario)
-    for method, trials in accuracy.convergence(entry, scenario.view.seed).items():
-        show(method, pd.DataFrame(trials))
-
-
-def switches(scenario: Scenario, show: Show) -> None:
-    """Every method on ever longer schedules; `order` counts the switches."""
-    entry = chosen_entry(scenario)
-    for method, trials in cost(entry).items():
-        show(method, pd.DataFrame(trials))
-
-
-STUDIES = {"table": table, "order": convergence, "time": convergence, "cost": switches}
+    yield f"Reference for {entry.label}", pd.DataFrame([accuracy.reference(entry)])

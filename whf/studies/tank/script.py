@@ -1,84 +1,71 @@
-"""The Tank page."""
+"""What the Tank page exports: its script, and the tables of its report."""
+
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from whf.analysis.quantities import EVENT_NAMES
+from whf import words
+from whf.io.script import Call, Code, assign, shown
 from whf.scenario import Scenario
-from whf.studies.recipes import Show
 from whf.studies.tank import outlook
-from whf.tank.stationary import long_run
 
 
-def headline(scenario: Scenario, show: Show) -> None:
-    """The risk within the horizon."""
-    tank, event = outlook.asked(scenario)
-    curve = outlook.risk_curve(tank, event, scenario.horizon, scenario.start)
-    title = f"Chance of {EVENT_NAMES[event]} within {scenario.horizon:g} {scenario.time_unit}"
-    show(title, pd.DataFrame({"value": curve.values[-1:], "error": curve.result.error}))
+def steps(scenario: Scenario) -> Iterator[str]:
+    (tank, event), horizon = outlook.asked(scenario), scenario.horizon
+    start, panel = scenario.start, scenario.view.tank.panel
+    random = {"paths": scenario.view.paths, "seed": scenario.view.seed}
+
+    def both(name: str, title: str, method: str, *args: Any, **options: Any) -> Iterator[str]:
+        yield shown(name, title, Call(f"tank.{method}", *args, **options))
+        if random["paths"]:
+            twin = Call(f"tank.simulate_{method}", *args, **options | random | {"tol": None})
+            yield shown(f"{name}_simulated", f"{title}, simulated", twin)
+
+    times = np.linspace(0, horizon, outlook.POINTS)
+    if panel not in ("level", "quantiles", "transforms", "long_run"):
+        yield assign("times", times)
+        title = f"Chance of {words.EVENTS[event].name} by each time"
+        yield from both(
+            "risk", title, "probability", event, Code("times"), start=start, tol=outlook.TOL
+        )
+        return
+    yield shown("risk", _title(scenario), Call("tank.probability", event, [horizon], start=start))
+    if panel == "level":
+        yield assign(
+            "law", Call("tank.level_distribution", times, start=start, tol=outlook.FAN_TOL)
+        )
+        yield assign("fan", Code(f"{{p: law.quantile(p)[:, 0] for p in {outlook.FAN}}}"))
+        yield 'print("Quantiles of the level", pd.DataFrame(fan).to_string(), sep="\\n")'
+        yield 'print("Mean level", law.mean, sep="\\n")'
+    elif panel == "quantiles":
+        options = {"horizon": outlook.HORIZONS * horizon, "start": start, "tol": outlook.TOL}
+        yield from both("when", "How soon", "quantile", event, outlook.CHANCES, **options)
+    elif panel == "transforms":
+        yield from both("transform", "E[exp(−cτ)]", "transform", event, scenario.c)
+    else:
+        levels = np.linspace(0, tank.capacity or 3 * tank.level, 21)
+        yield shown("settled", "P(level ≤ x, state)", Call("tank.stationary_cdf", levels))
 
 
-def risk(scenario: Scenario, show: Show) -> None:
-    """The risk against time."""
+def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
     (tank, event), view, start = outlook.asked(scenario), scenario.view, scenario.start
-    show("Risk against time", outlook.risk_curve(tank, event, scenario.horizon, start).result)
-    if view.paths:
-        times = outlook.simulated_times(scenario.horizon)
-        found = tank.simulate_probability(
-            event, times, paths=view.paths, seed=view.seed, start=start
-        )
-        show("Risk against time, simulated", found)
+    curve = outlook.risk_curve(tank, event, scenario.horizon, start)
+    yield _title(scenario), pd.DataFrame({"value": curve.values[-1:], "error": curve.result.error})
+    random: dict[str, Any] = {"paths": view.paths, "seed": view.seed}
+    if view.tank.panel == "quantiles":
+        options: dict[str, Any] = {"horizon": outlook.HORIZONS * scenario.horizon, "start": start}
+        yield "How soon", tank.quantile(event, outlook.CHANCES, tol=outlook.TOL, **options)
+        if view.paths:
+            found = tank.simulate_quantile(event, outlook.CHANCES, **options, **random)
+            yield "How soon, simulated", found
+    if view.tank.panel == "transforms":
+        yield "E[exp(−cτ)]", tank.transform(event, scenario.c)
+        if view.paths:
+            yield "E[exp(−cτ)], simulated", tank.simulate_transform(event, scenario.c, **random)
 
 
-def level(scenario: Scenario, show: Show) -> None:
-    """The level against time."""
-    (tank, _), view, start = outlook.asked(scenario), scenario.view, scenario.start
-    fan = outlook.level_fan(tank, scenario.horizon, start)
-    show("Quantiles of the level", pd.DataFrame(fan.quantiles.T, fan.times, outlook.FAN))
-    for name in ("mean", "empty", "full"):
-        show(name, getattr(fan, name))
-    if view.paths:
-        times = outlook.simulated_times(scenario.horizon)
-        found = tank.simulate_level_distribution(
-            times, [0], paths=view.paths, seed=view.seed, start=start
-        )
-        for name in ("mean", "empty", "full"):
-            show(f"{name}, simulated", getattr(found, name))
-
-
-def quantiles(scenario: Scenario, show: Show) -> None:
-    """When the risk reaches each size."""
-    (tank, event), view, start = outlook.asked(scenario), scenario.view, scenario.start
-    question, until = (event, outlook.CHANCES), outlook.HORIZONS * scenario.horizon
-    show("How soon", tank.quantile(*question, horizon=until, start=start, tol=outlook.TOL))
-    if view.paths:
-        found = tank.simulate_quantile(
-            *question, horizon=until, paths=view.paths, seed=view.seed, start=start
-        )
-        show("How soon, simulated", found)
-
-
-def transforms(scenario: Scenario, show: Show) -> None:
-    """E[exp(−cτ)] by start state."""
-    (tank, event), view = outlook.asked(scenario), scenario.view
-    show("E[exp(−cτ)]", tank.transform(event, scenario.c))
-    if view.paths:
-        found = tank.simulate_transform(event, scenario.c, paths=view.paths, seed=view.seed)
-        show("E[exp(−cτ)], simulated", found)
-
-
-def settled(scenario: Scenario, show: Show) -> None:
-    """The long-run law under the last regime."""
-    law = long_run(outlook.asked(scenario)[0])
-    show("Share of time", pd.DataFrame([{"empty": law.empty, "full": law.full}]))
-    show("P(level ≤ x, state)", law.cdf)
-    show("P(level ≤ x)", pd.DataFrame({"x": law.levels, "value": np.sum(law.cdf.values, axis=1)}))
-
-
-PANELS = {
-    "risk": risk,
-    "level": level,
-    "quantiles": quantiles,
-    "transforms": transforms,
-    "long_run": settled,
-}
+def _title(scenario: Scenario) -> str:
+    event, until = outlook.asked(scenario)[1], words.amount(scenario.horizon, scenario.time_unit, 6)
+    return f"Chance of {words.EVENTS[event].name} within {until}"

@@ -133,3 +133,9 @@ def curve_points(scenario: Scenario, quantity: Quantity, item: Input) -> int:
     if is_batched(quantity, item) and (item.key == "horizon" or not is_slow(scenario, quantity)):
         return 80
     return 19 if is_slow(scenario, quantity) else 31
+
+
+def scan_points(scenario: Scenario, quantity: Quantity, item: Input) -> int:
+    """How many points a search for a target begins with."""
+    points = curve_points(scenario, quantity, item)
+    return 11 if is_slow(scenario, quantity) and not is_batched(quantity, item) else points

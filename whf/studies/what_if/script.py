@@ -1,103 +1,81 @@
-"""The What if page. Risks are probabilities here, where the page shows percentages."""
+"""What the What if page exports: its script, and the tables of its report."""
 
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from whf.analysis import sensitivity, variants
-from whf.analysis.curves import curve
-from whf.analysis.heat_map import heat_map
-from whf.analysis.ignoring_time import ignoring_time
-from whf.analysis.targets import solve_for
-from whf.errors import MethodError, ModelError
+from whf.analysis import Quantity, variants
+from whf.errors import ModelError
+from whf.io.script import Call, Code, assign, built, shown
 from whf.scenario import Scenario
-from whf.studies.recipes import Show
 from whf.studies.what_if import choices
+from whf.studies.what_if.calls import Calls
+
+_EFFECTS = """
+for one in ranking:
+    for move in one.moves:
+        print(one.input.label, "to", move.to, move.effect)"""
+_SHORTCUTS = """
+for case in (shortcuts.averaged, *shortcuts.held):
+    print(case.name, case.estimate or case.refusal)"""
 
 
-def headline(scenario: Scenario, show: Show) -> None:
+def steps(scenario: Scenario) -> Iterator[str]:
+    quantity, view = choices.chosen_quantity(scenario), scenario.view.what_if
+    outcomes = [variants.outcome_in(case, quantity, scenario) for case in scenario.variants[:1]]
+    now = variants.outcome("", scenario, quantity).estimate
+    calls = Calls(scenario, quantity, now, outcomes[0].estimate if outcomes else now)
+
+    def spelled(call: partial[Any], case: str = "scenario") -> Call:
+        _, *rest = (_argument(value, quantity) for value in call.args)
+        return Call(call.func.__name__, Code(case), *rest, **call.keywords)
+
+    yield assign("quantity", _built(quantity))
+    yield shown("now", quantity.label(scenario), Code("quantity.evaluate(scenario)"))
+    if view.question == "ranking":
+        items = choices.ranked_inputs(scenario, quantity)
+        yield assign("ranking", spelled(calls.ranking(items))) + _EFFECTS
+        for item in (item for item in items if item.key == view.slope):
+            yield shown("derivative", f"Slope in {item.label}", spelled(calls.slope(item)))
+    elif view.question == "heat":
+        title = f"{calls.axis('up').input.label} down, {calls.axis('across').input.label} across"
+        yield shown("grid", title, spelled(calls.heat_map()))
+    elif view.question == "target":
+        search = assign("solution", spelled(calls.search()))
+        yield search + '\nprint(*solution.crossings, solution.curve, sep="\\n")'
+    elif view.question == "shortcuts":
+        yield assign("shortcuts", spelled(calls.shortcuts())) + _SHORTCUTS
+    else:
+        against = f"against {calls.axis('against').input.label}"
+        yield shown("line", f"Now, {against}", spelled(calls.curve(scenario)))
+        for k, case in enumerate(scenario.variants, 1):
+            with suppress(ModelError):  # a variant that lacks the quantity or input has no curve
+                call = spelled(calls.curve(case), f"variant_{k}")
+                yield assign(f"variant_{k}", built(case, scenario))
+                yield shown(f"line_{k}", f"{case.name}, {against}", call)
+
+
+def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
     """The chosen quantity, now and in each variant that has it."""
     quantity = choices.chosen_quantity(scenario)
     rows = [{"case": "Now"} | quantity.evaluate(scenario)._asdict()]
     for case in scenario.variants:
-        with suppress(ModelError):
-            found = variants.same_quantity(quantity, scenario, case).evaluate(case)
+        if found := variants.outcome_in(case, quantity, scenario).estimate:
             rows.append({"case": case.name} | found._asdict())
-    show(quantity.label(scenario), pd.DataFrame(rows))
+    unit = quantity.unit(scenario)
+    yield quantity.label(scenario) + (unit and f" ({unit})"), pd.DataFrame(rows)
 
 
-def compare(scenario: Scenario, show: Show) -> None:
-    """A curve for the scenario, and for each variant that has the same quantity and input."""
-    quantity = choices.chosen_quantity(scenario)
-    axis = choices.chosen_axis(scenario, quantity, "against")
-    tol = choices.chart_tol(scenario, quantity)
-    points = axis.points(choices.curve_points(scenario, quantity, axis.input))
-    for name, case in [*((v.name, v) for v in scenario.variants), ("Now", scenario)]:
-        with suppress(ModelError):
-            own = variants.same_quantity(quantity, scenario, case)
-            line = curve(
-                case, own, variants.same_input(axis.input, scenario, case), points, tol=tol
-            )
-            show(f"{name}, against {axis.input.label}", pd.DataFrame(vars(line)))
+def _built(quantity: Quantity) -> Call:
+    named = filter(None, (quantity.kind, quantity.side))
+    return Call("Quantity", *named, start=quantity.start, end=quantity.end)
 
 
-def ranking(scenario: Scenario, show: Show) -> None:
-    """The change when each input moves down and up."""
-    quantity = choices.chosen_quantity(scenario)
-    items, share = choices.ranked_inputs(scenario, quantity), choices.chosen_share(scenario)
-    tol = choices.chart_tol(scenario, quantity) / 10
-    ranked = sensitivity.sensitivities(scenario, quantity, items, share=share, tol=tol)
-    moves = [(one.input.label, move.to, *move.effect) for one in ranked for move in one.moves]
-    show("Changes", pd.DataFrame(moves, columns=["input", "to", "change", "error", "converged"]))
-    for item in items:
-        if item.key == scenario.view.what_if.slope:
-            slope = sensitivity.slope(scenario, quantity, item, tol=tol / 10)
-            sides = {side: found._asdict() for side, found in vars(slope).items() if found}
-            show(f"Slope with respect to {item.label}", pd.DataFrame(sides).T)
-
-
-def heat(scenario: Scenario, show: Show) -> None:
-    """The quantity over two inputs."""
-    quantity = choices.chosen_quantity(scenario)
-    across, up = (choices.chosen_axis(scenario, quantity, name) for name in ("across", "up"))
-    cells, tol = choices.chosen_cells(scenario, quantity), choices.chart_tol(scenario, quantity)
-    grid = across.input, across.points(cells), up.input, up.points(cells)
-    found = heat_map(scenario, quantity, *grid, tol=tol)
-    title = f"{up.input.label} down the side, {across.input.label} across"
-    show(title, pd.DataFrame(found.values, found.ys, found.xs))
-    show("Their errors", pd.DataFrame(found.errors, found.ys, found.xs))
-
-
-def target(scenario: Scenario, show: Show) -> None:
-    """The values of one input at which the quantity meets its target."""
-    quantity = choices.chosen_quantity(scenario)
-    axis = choices.chosen_axis(scenario, quantity, "unknown")
-    tol = choices.chart_tol(scenario, quantity)
-    usual = None
-    with suppress(ModelError, MethodError):
-        baseline = (*scenario.variants, scenario)[0]
-        usual = variants.same_quantity(quantity, scenario, baseline).evaluate(baseline)
-    item, goal = axis.input, choices.chosen_target(scenario, usual)
-    points = choices.curve_points(scenario, quantity, item)
-    found = solve_for(
-        scenario, quantity, item, goal, between=axis.between, points=points, tol=tol / 10
-    )
-    show(f"Where {item.label} gives {goal:g}", pd.DataFrame(found.crossings))
-    show(f"Against {item.label}", pd.DataFrame(vars(found.curve)))
-
-
-def shortcuts(scenario: Scenario, show: Show) -> None:
-    """The answers of models that ignore time."""
-    quantity = choices.chosen_quantity(scenario)
-    found = ignoring_time(scenario, quantity, window=choices.chosen_window(scenario, quantity))
-    rows = [(o.name, *o.estimate) for o in (found.averaged, *found.held) if o.estimate]
-    show("Ignoring time", pd.DataFrame(rows, columns=["model", "value", "error", "converged"]))
-
-
-QUESTIONS = {
-    "compare": compare,
-    "ranking": ranking,
-    "heat": heat,
-    "target": target,
-    "shortcuts": shortcuts,
-}
+def _argument(value: Any, quantity: Quantity) -> Any:
+    if isinstance(value, Quantity):
+        return Code("quantity") if value == quantity else _built(value)
+    return np.array(value) if isinstance(value, tuple) and isinstance(value[0], float) else value

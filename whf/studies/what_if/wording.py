@@ -30,6 +30,7 @@ def value(quantity: Quantity, estimate: Approximation) -> str:
 def difference(quantity: Quantity, estimate: Approximation) -> str:
     """With its sign, unless it rounds to nothing."""
     size = value(quantity, estimate._replace(value=abs(estimate.value))).removesuffix("%")
+    size = "0.00" if size.startswith("<") else size
     sign = "" if not float(size) else "+" if estimate.value > 0 else "−"
     return sign + size + (" points" if quantity.kind == "risk" else "")
 

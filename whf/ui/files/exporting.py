@@ -4,7 +4,6 @@ import json
 import re
 import secrets
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,11 +11,8 @@ import streamlit as st
 
 from whf import escape
 from whf.io.parameters import csv_with_parameters
-from whf.io.script import python_script
-from whf.presets import DEFAULT, PRESETS
 from whf.scenario import Scenario
-from whf.studies.defaults import with_tank
-from whf.studies.pages import recipes
+from whf.studies.pages import PAGES
 from whf.ui import charts, state
 from whf.ui.files.chart_data import chart_table
 from whf.ui.files.report import report
@@ -28,17 +24,16 @@ ICON = ":material/download:"
 
 def export_menu(page: str) -> None:
     scenario = state.scenario()
-    subject, stem = shown_scenario(page, scenario), _stem(scenario)
-    numbers, curves = recipes(page, subject)
+    subject, stem = PAGES[page].subject(scenario), _stem(scenario)
     drawn, warnings = dict(charts.on_page()), list(dict.fromkeys(charts.warnings_on_page()))
     with st.container(width=WIDTH, gap="xsmall"):
         with _row("**Scenario**: everything on screen, to open again"):
             scenario_download("JSON", scenario, f"{stem}.json", key="save-scenario", icon=ICON)
         with _row("**Report**: this page as one file that works offline"):
-            made = partial(report, subject, list(drawn.values()), numbers, warnings)
+            made = partial(report, subject, list(drawn.values()), PAGES[page].tables, warnings)
             _download("HTML", made, f"{stem}-{page}.html", "save-report")
         with _row("**Script** that reproduces this page's numbers"):
-            made = partial(python_script, subject, [*numbers, *curves])
+            made = partial(PAGES[page].script, scenario)
             _download("Python", made, f"reproduce_{page}.py", "save-script")
         for key, chart in drawn.items():
             with _row(f"**Chart**: {escape.markdown(chart.title)}"):
@@ -52,13 +47,6 @@ def export_menu(page: str) -> None:
             if st.query_params
             else "This scenario is too large for a link, so share its file."
         )
-
-
-def shown_scenario(page: str, scenario: Scenario) -> Scenario:
-    """The scenario that the page's numbers are about: two pages may fill in their own."""
-    if page == "learn" and scenario.view.learn.example:
-        return replace(PRESETS[DEFAULT], view=scenario.view)
-    return with_tank(scenario) if page == "tank" else scenario
 
 
 def _row(text: str) -> st.delta_generator.DeltaGenerator:

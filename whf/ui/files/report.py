@@ -1,6 +1,6 @@
 """One HTML file with a page's charts, its numbers and the model. It needs no network."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from html import escape
 from pathlib import Path
 from string import Template
@@ -16,7 +16,7 @@ from whf.io.scenario_file import dumps
 from whf.methods.simulation import Estimate
 from whf.result import Result, labelled, show
 from whf.scenario import Scenario
-from whf.studies.recipes import Recipe
+from whf.studies.pages import Tables
 from whf.ui.charts import Chart
 from whf.ui.files import html_tables
 from whf.ui.files.chart_data import chart_table
@@ -26,10 +26,13 @@ OFFLINE = {"displaylogo": False, "showSendToCloud": False}  # no link out, and n
 
 
 def report(
-    scenario: Scenario, charts: Sequence[Chart], recipes: Sequence[Recipe], warnings: Sequence[str]
+    scenario: Scenario,
+    charts: Sequence[Chart],
+    tables: Callable[[Scenario], Tables],
+    warnings: Sequence[str],
 ) -> str:
     folder = Path(__file__).parent
-    numbers, refusals = _numbers(scenario, recipes)
+    numbers, refusals = _numbers(tables(scenario))
     return Template((folder / "report.html").read_text("utf-8")).substitute(
         style=(folder / "tables.css").read_text("utf-8"),
         title=escape(scenario.name.strip() or "Untitled scenario"),
@@ -43,18 +46,15 @@ def report(
     )
 
 
-def _numbers(scenario: Scenario, recipes: Sequence[Recipe]) -> tuple[str, list[str]]:
-    tables, refusals = [], []
-
-    def keep(title: str, found: Result | Estimate | pd.DataFrame) -> None:
-        tables.append(_table(title, found))
-
-    for recipe in recipes:
-        try:
-            recipe(scenario, keep)
-        except (ModelError, MethodError) as error:
-            refusals.append(error.plain)
-    return "".join(tables), refusals
+def _numbers(tables: Tables) -> tuple[str, list[str]]:
+    """The tables as far as they have an answer, and why the next has none."""
+    written, refusals = [], []
+    try:
+        for title, found in tables:
+            written.append(_table(title, found))
+    except (ModelError, MethodError) as error:
+        refusals.append(error.plain)
+    return "".join(written), refusals
 
 
 def _table(title: str, found: Result | Estimate | pd.DataFrame) -> str:

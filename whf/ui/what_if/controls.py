@@ -16,7 +16,19 @@ from whf.ui import messages, state, widgets
 from whf.ui.what_if import pickers, running
 from whf.ui.widgets import Field
 
-AT_HAND = ("capacity", "start_level", "r+", "r-", "horizon", "c", "level", "s1", "s2")
+AT_HAND = (
+    "capacity",
+    "start_level",
+    "demand",
+    "inflow_scale",
+    "r+",
+    "r-",
+    "horizon",
+    "c",
+    "level",
+    "s1",
+    "s2",
+)
 MOST_AT_HAND = 6
 
 Write = Callable[[Scenario, Any], Scenario]
