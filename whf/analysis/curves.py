@@ -182,7 +182,9 @@ def _pieces(
     scenario: Scenario, family: list[Quantity], item: Input, xs: Array, accuracy: Accuracy
 ) -> dict[Quantity, Curve]:
     first, solved, refusal = family[0], {}, ""
-    if is_batched(first, item) and (places := np.flatnonzero(_possible(scenario, item, xs)).tolist()):
+    if is_batched(first, item) and (
+        places := np.flatnonzero(_possible(scenario, item, xs)).tolist()
+    ):
         # If the batch is refused, single points may still be within reach.
         with suppress(MethodError):
             results = first.definition.solve_along(first, scenario, item, xs[places], accuracy)
