@@ -9,7 +9,7 @@ from whf.checks import Array
 from whf.methods.inversion.laplace import Transform
 from whf.methods.problem import Problem
 from whf.methods.solve import solve, tolerance
-from whf.model import Model, direction
+from whf.model import Model, Sign, direction
 from whf.passage import block_states, checked_problem
 from whf.scenario import Scenario
 
@@ -19,7 +19,7 @@ class Entry:
     """Entry (`start`, `end`) of `whf.first_passage`; with no `end`, the total of the row."""
 
     model: Model
-    sign: str
+    sign: Sign
     c: float
     level: float
     start: int

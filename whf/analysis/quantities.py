@@ -74,7 +74,7 @@ class Quantity:
     """
 
     kind: str
-    side: str = ""
+    side: Any = ""
     start: int | None = None
     end: int | None = None
 
