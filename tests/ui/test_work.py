@@ -14,7 +14,7 @@ def page(function, args, options):
     from whf.presets import PRESETS
     from whf.ui import charts, messages, state, work
 
-    state.begin(lambda: PRESETS["paper"])
+    state.begin(lambda: state.Session(PRESETS["paper"], PRESETS["paper"]))
     charts.forget()
     work.begin("test")
     for _ in range(2):

@@ -6,7 +6,7 @@ from whf import escape
 from whf.errors import ModelError
 from whf.io import link
 from whf.scenario import Scenario
-from whf.ui import state
+from whf.ui import reloading, state
 from whf.ui.saving import scenario_download
 from whf.ui.server import opening_scenario
 
@@ -19,7 +19,15 @@ history.pushState = (state, title, url) => {
 </script>"""
 
 
-def first_scenario() -> Scenario:
+def first_session() -> state.Session:
+    """That of the tab before it was reloaded, or else a new one on the link's scenario."""
+    if earlier := reloading.earlier_session():
+        return earlier
+    opened = _first_scenario()
+    return state.Session(opened, opened)
+
+
+def _first_scenario() -> Scenario:
     if link.PARAMETER in st.query_params:
         try:
             return link.decode(st.query_params[link.PARAMETER], dashboard=True)
@@ -46,7 +54,7 @@ def show_notices() -> None:
     # One container whatever it holds, so that the page below keeps its place and its focus.
     with st.container(key="link-notices", horizontal=True, vertical_alignment="center"):
         st.html(_ONE_ENTRY_A_PAGE, unsafe_allow_javascript=True)
-        if "bad_link" in st.session_state and not state.session().history:
+        if "bad_link" in st.session_state and not state.session().history.past:
             text = f"This is not the scenario in your link. {st.session_state.bad_link}"
             st.error(escape.markdown(text), icon=":material/link_off:")
         if too_large:

@@ -10,7 +10,7 @@ from whf import escape
 from whf.errors import AccuracyWarning
 from whf.presets import PRESETS
 from whf.studies.pages import PAGES
-from whf.ui import address, browser, charts, files, messages, state, work
+from whf.ui import address, browser, charts, files, messages, reloading, state, work
 
 _inside = ContextVar("inside the shell", default=False)
 
@@ -34,7 +34,7 @@ def run(folder: Path) -> None:
     page = st.navigation(pages, position="top")
     st.logo(Path(__file__).with_name("logo.svg"))
     st.html(Path(__file__).with_name("style.css"))
-    state.begin(address.first_scenario)
+    state.begin(address.first_session)
     browser.serve()
     charts.forget()
     toolbar = st.container(key="toolbar", horizontal=True, vertical_alignment="center")
@@ -48,6 +48,7 @@ def run(folder: Path) -> None:
         if menu_first:
             files.menu(stem)
     address.show_notices()
+    _page_script(stem)
     work.begin(stem)
     token = _inside.set(True)
     try:
@@ -61,6 +62,13 @@ def run(folder: Path) -> None:
             files.menu(stem)
 
 
+def _page_script(page: str) -> None:
+    """Tell browser/page.js that every edit up to its last message has arrived."""
+    arrived = st.session_state.get("page-script", {}).get("leaving", 0)
+    data = {"page": page, "arrived": arrived, **reloading.ticket(state.session())}
+    browser.mount("page", "page-script", data, on_leaving_change=lambda: None)
+
+
 def _toolbar() -> None:
     now = state.session()
     name = now.scenario.name.strip() or "Untitled scenario"
@@ -71,14 +79,17 @@ def _toolbar() -> None:
         format_func=lambda stem: escape.markdown(PRESETS[stem].name),
         icon=":material/collections_bookmark:",
         key="examples",
-        on_click=lambda: state.load(PRESETS[st.session_state.examples]),
+        on_click=lambda: state.load(PRESETS[state.entered("examples")]),
     )
-    st.button(
-        "Undo",
-        icon=":material/undo:",
-        on_click=state.undo,
-        disabled=not (now.history or now.refusals),
-    )
+    for label, steps, travel in (
+        ("Undo", now.history.past, state.undo),
+        ("Redo", now.history.future, state.redo),
+    ):
+        key = label.lower()
+        st.button(label, key, icon=f":material/{key}:", on_click=travel, disabled=not steps)
+    if now.notice:
+        st.toast(escape.markdown(now.notice))
+        now.notice = ""
     st.button(
         "Reset",
         icon=":material/restart_alt:",

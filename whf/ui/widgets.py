@@ -15,6 +15,7 @@ import streamlit as st
 from whf import checks, escape, limits
 from whf.errors import ModelError
 from whf.io.numbers import format_number, parse_number
+from whf.io.sums import worked_out
 from whf.scenario import Scenario
 from whf.ui import messages, state
 
@@ -39,13 +40,13 @@ def number(
     whole: tuple[int, int] | None = None,
     **options: Any,
 ) -> Any:
-    """Takes 1/3, 1e-3 and 0,25. Blank is None if `optional`; `whole` bounds an integer."""
+    """Takes 1/3, 1e-3, 0,25 and 2*12. Blank is None if `optional`; `whole` bounds an integer."""
     field = _field(field)
 
     def read(typed: str) -> float | None:
         if optional and not typed.strip():
             return None
-        value = parse_number(typed, label)
+        value = parse_number(worked_out(typed), label)
         return checks.count(value, label, *whole) if whole else value
 
     shown = "" if field.value is None else format_number(field.value)
@@ -163,7 +164,8 @@ def _bound(
     key = field.key
 
     def apply() -> None:
-        entered = st.session_state[key]
+        if (entered := state.entered(key)) is None:  # its page has gone
+            return
         if state.edit(key, lambda old: field.write(old, read(entered)), entered):
             state.retry()
 

@@ -4,20 +4,33 @@
 const grids = new WeakMap()
 
 export default function ({ parentElement, data, setStateValue }) {
-  if (!grids.has(parentElement)) grids.set(parentElement, { pending: [], clock: 0 })
+  const fresh = !grids.has(parentElement)
+  if (fresh) {
+    const pending = JSON.parse(sessionStorage[data.store] ?? "[]") // from before a reload
+    grids.set(parentElement, { pending, removed: [], clock: pending.at(-1)?.id ?? 0 })
+  }
   const grid = grids.get(parentElement)
   grid.data = data
   // An edit is sent again with each later one until the server has seen it, so none is lost.
   grid.pending = grid.pending.filter(edit => edit.id > data.seen)
+  if (!grid.pending.length) sessionStorage.removeItem(data.store)
+  else if (fresh) setStateValue("edits", grid.pending)
   grid.send = edit => {
+    // Rows that are about to be removed are still on screen, but the server no longer counts them.
+    const place = "remove" in edit ? "remove" : "row"
+    for (const { remove } of grid.pending.filter(earlier => "remove" in earlier)) {
+      if (edit[place] === remove) return
+      if (edit[place] > remove) edit[place] -= 1
+    }
     grid.clock = Math.max(grid.clock + 1, data.seen + 1)
     grid.pending = [...grid.pending, { id: grid.clock, ...edit }]
     setStateValue("edits", grid.pending)
+    try { sessionStorage[data.store] = JSON.stringify(grid.pending) } catch { /* a huge paste */ }
   }
   const shape = JSON.stringify([data.rows.length, data.columns.length, data.words, data.removable])
-  if (grid.shape !== shape) build(grid, parentElement.querySelector("table"))
+  if (grid.shape === shape) fill(grid)
+  else rebuild(grid, parentElement.querySelector("table"))
   grid.shape = shape
-  fill(grid)
   parentElement.querySelector("aside").innerHTML = data.beside
 }
 
@@ -31,9 +44,27 @@ function label(header, [text, colour]) {
   header.classList.toggle("dotted", Boolean(colour))
 }
 
+// A new row or column must not cost the cell that is being typed in its text or the focus.
+function rebuild(grid, table) {
+  const old = table.getRootNode().activeElement
+  const [row, column] = old?.dataset.cell?.split(",").map(Number) ?? []
+  const { typing, value } = old ?? {}
+  if (old) old.onblur = null
+  const above = grid.removed.filter(gone => gone < row).length
+  const gone = grid.removed.includes(row)
+  grid.removed = []
+  build(grid, table)
+  fill(grid)
+  const input = !gone && grid.rows[row - above]?.boxes[column]
+  if (!input) return
+  input.focus()
+  if (typing) Object.assign(input, { typing, value })
+}
+
 function build(grid, table) {
   const { data } = grid
   table.replaceChildren()
+  grid.frame = table.parentElement
   table.ariaLabel = data.label
   const head = add(add(table, "thead"), "tr")
   add(head, "th", { className: "corner", textContent: data.corner })
@@ -46,9 +77,21 @@ function build(grid, table) {
     const header = add(line, "th", { scope: "row" })
     const boxes = data.columns.map((_, column) => box(grid, add(line, "td"), row, column))
     const remove = data.removable && add(add(line, "td", { className: "narrow" }), "button")
-    if (remove) Object.assign(remove, { textContent: "×", onclick: () => grid.send({ remove: row }) })
+    // It never has the focus, so that no key can press it. A double click counts once.
+    if (remove) Object.assign(remove, {
+      textContent: "×",
+      tabIndex: -1,
+      onmousedown: event => { event.preventDefault(); table.getRootNode().activeElement?.blur() },
+      onclick: event => { if (event.detail < 2) removeRow(grid, row) },
+    })
     return { header, boxes, remove }
   })
+}
+
+function removeRow(grid, row) {
+  if (!grid.data.removable || grid.removed.includes(row)) return
+  grid.removed.push(row)
+  grid.send({ remove: row })
 }
 
 function box(grid, cell, row, column) {
@@ -62,6 +105,13 @@ function box(grid, cell, row, column) {
     input.typing = false
   }
   input.onfocus = () => { show(input); input.select() }
+  input.onmousedown = event => {
+    grid.home = undefined
+    // The first click selects the cell, and the second places the caret.
+    if (input.getRootNode().activeElement === input) return
+    event.preventDefault()
+    input.focus()
+  }
   input.onblur = () => { commit(); show(input) }
   input.oninput = () => { input.typing = true }
   // Not `readOnly`, which in some browsers would also stop a block being pasted here.
@@ -74,16 +124,60 @@ function box(grid, cell, row, column) {
     grid.send({ row, column, block })
   }
   input.onkeydown = event => {
+    if (event.isComposing) return
+    const { key, shiftKey, altKey, ctrlKey, metaKey } = event
     const whole = input.selectionEnd - input.selectionStart === input.value.length
-    const step = { ArrowUp: [-1, 0], ArrowDown: [1, 0] }[event.key]
-      ?? (whole && !input.typing && { ArrowLeft: [0, -1], ArrowRight: [0, 1] }[event.key])
-    if (step) grid.rows[row + step[0]]?.boxes[column + step[1]]?.focus()
-    else if (event.key === "Enter") { commit(); input.select() }
-    else if (event.key === "Escape") { input.typing = false; show(input); input.select() }
+    const step = { ArrowUp: [-1, 0], ArrowDown: [1, 0] }[key]
+      ?? (whole && !input.typing && { ArrowLeft: [0, -1], ArrowRight: [0, 1] }[key])
+    if (step) { grid.home = undefined; grid.rows[row + step[0]]?.boxes[column + step[1]]?.focus() }
+    else if (key === "Enter") enter(grid, input, row, column, shiftKey ? -1 : 1)
+    else if (key === "Tab") { if (!tab(grid, input, column, shiftKey ? -1 : 1)) return }
+    else if (key === "Escape") { input.typing = false; show(input); input.select() }
+    else if (key === "F2") input.setSelectionRange(input.value.length, input.value.length)
+    else if (key === "-" && altKey && (ctrlKey || metaKey)) { input.blur(); removeRow(grid, row) }
     else return
     event.preventDefault()
+    event.stopPropagation()
   }
   return input
+}
+
+// Down the column or, after a run of Tabs, to the start of the next row.
+function enter(grid, input, row, column, way) {
+  const boxes = grid.rows.map(line => line.boxes[grid.home ?? column])
+  const ahead = way > 0 ? boxes.slice(row + 1) : boxes.slice(0, row).reverse()
+  const next = ahead.find(box => !box.locked) ?? ahead[0]
+  grid.home = undefined
+  if (next) next.focus()
+  else rest(grid, input)
+}
+
+// Along the row and on to the next. False if the focus should leave the grid.
+function tab(grid, input, column, way) {
+  const boxes = grid.rows.flatMap(line => line.boxes).filter(box => box === input || !box.locked)
+  const next = boxes[boxes.indexOf(input) + way]
+  grid.home ??= column
+  if (next) next.focus()
+  else if (input.typing) rest(grid, input)
+  else return false
+  return true
+}
+
+// Past the last cell, further keys must neither overwrite it nor press the next control.
+function rest(grid, last) {
+  grid.home = undefined
+  grid.frame.focus({ preventScroll: true })
+  grid.frame.onkeydown = event => {
+    if (event.target !== grid.frame || event.ctrlKey || event.metaKey) return
+    if (event.key === "Tab" && !event.shiftKey) {
+      grid.rows.at(-1).boxes.at(-1).focus({ preventScroll: true }) // from where Tab leaves the grid
+      return
+    }
+    if (/^(Arrow|Tab|Escape)/.test(event.key)) last.focus()
+    if (/^F\d/.test(event.key)) return
+    event.preventDefault()
+    event.stopPropagation()
+  }
 }
 
 // A long number is rounded for display, and is given in full while its box has the focus.
@@ -112,6 +206,7 @@ function fill({ data, headers, rows, pending }) {
     const name = data.rows[row][0]
     label(header, data.rows[row])
     if (remove) remove.title = remove.ariaLabel = `Remove ${data.removable} ${name}`
+    if (remove) remove.title += " (Ctrl+Alt+−)"
     boxes.forEach((input, column) => {
       const { cell } = input.dataset
       if (!waiting.has(cell)) input.text = data.cells[row][column]

@@ -14,6 +14,7 @@ import streamlit as st
 
 from whf.errors import ModelError
 from whf.io.numbers import readings
+from whf.io.sums import worked_out
 from whf.scenario import Scenario
 from whf.ui import messages, state
 
@@ -38,25 +39,25 @@ def grid(
 ) -> None:
     """Show `cells`, and hand whatever is typed or pasted over them to `write`.
 
-    Text that `write` refuses stays in its cell, marked, and is handed over again with the next
-    edit, so two cells can be put right together. `locked` cells take no typing, though a pasted
-    block may cover them. `words` lists the columns that are not numbers. `remove` gives what a
-    row is called and how to remove one. `beside` is markup for a picture.
+    A typed sum such as 2-12 is worked out first. Text that `write` refuses stays in its cell,
+    marked, and is handed over again with the next edit, so two cells can be put right together.
+    `locked` cells take no typing, though a pasted block may cover them. `words` lists the columns
+    that are not numbers. `remove` gives what a row is called and how to remove one. `beside` is
+    markup for a picture.
     """
     shape = len(rows), len(columns)
-    shown, drafts = [list(row) for row in cells], _drafts(key, shape)
+    shown, drafts = [list(row) for row in cells], _drafts(state.refusal(key), shape)
     for (i, j), text in drafts.items():
         shown[i][j] = text
-    seen = st.session_state.setdefault("grid edits seen", {})
+    seen = state.session().seen
 
     def apply() -> None:
-        for edit in st.session_state[key]["edits"] or []:
+        for edit in (state.entered(key) or {}).get("edits") or []:
             if edit["id"] <= seen.get(key, 0):
                 continue
             seen[key] = edit["id"]
             if remove and "remove" in edit:
                 state.restructure(key, remove[1], edit["remove"])
-                seen[key] = st.session_state[key]["edits"][-1]["id"]  # their rows have moved
             else:
                 _write(key, edit, shape, words, write)
 
@@ -71,6 +72,7 @@ def grid(
         "refused": list(drafts),
         "words": list(words),
         "removable": remove[0] if remove and len(rows) > 1 else "",
+        "store": f"whf {state.session().name} {key}",
         "seen": seen.get(key, 0),
     }
     component = st.components.v2.component("whf_grid", **_sources())
@@ -114,10 +116,13 @@ def _write(
     words: Sequence[int],
     write: Callable[[Scenario, Typed], Scenario],
 ) -> None:
-    typed, at = _drafts(key, shape), (edit["row"], edit["column"])
+    typed = _drafts(state.entered("session").refusals.get(key), shape)
+    at = edit["row"], edit["column"]
+    # Only typed text can be a sum: in a pasted block, 2-12 is more likely a date.
+    text = edit.get("text", "") if at[1] in words else worked_out(edit.get("text", ""))
 
     def change(old: Scenario) -> Scenario:
-        new = pasted(edit["block"], at, shape, words) if "block" in edit else {at: edit["text"]}
+        new = pasted(edit["block"], at, shape, words) if "block" in edit else {at: text}
         typed.update(new)
         return write(old, typed)
 
@@ -125,8 +130,7 @@ def _write(
         state.edit(key, change, (shape, typed))
 
 
-def _drafts(key: str, shape: Cell) -> Typed:
-    refusal = state.refusal(key)
+def _drafts(refusal: state.Refusal | None, shape: Cell) -> Typed:
     typed_shape, typed = refusal.typed if refusal and refusal.typed else (None, {})
     return dict(typed) if typed_shape == shape else {}
 
@@ -139,7 +143,5 @@ def _coloured(label: Label) -> tuple[str, str]:
 def _sources() -> dict[str, Any]:
     here = Path(__file__)
     files = {kind: here.with_suffix(f".{kind}").read_text("utf-8") for kind in ("js", "css")}
-    return {
-        "html": '<section><div class="frame"><table></table></div><aside></aside></section>',
-        **files,
-    }
+    frame = '<div class="frame" tabindex="-1"><table></table></div>'
+    return {"html": f"<section>{frame}<aside></aside></section>", **files}

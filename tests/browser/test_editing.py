@@ -1,0 +1,111 @@
+"""Nothing that is typed is lost, and no run of keys destroys anything."""
+
+import random
+from dataclasses import replace
+
+from playwright.sync_api import expect
+
+import whf
+from tests.cases import random_model
+from whf.presets import PRESETS
+
+PAPER = PRESETS["paper"].with_view(paths=0)
+
+
+def keys(app, text):
+    """Type without a pause. A tab or a new line is that key."""
+    for key in text:
+        app.page.keyboard.press({"\t": "Tab", "\n": "Enter"}.get(key, key))
+
+
+def link(app, title):
+    return app.page.get_by_test_id("stTopNavLink").filter(has_text=title)
+
+
+def test_grids_take_keys_as_a_spreadsheet_does(app):
+    model = replace(random_model(0, 3, 2), rates=[1, -1, 2], states=["a", "b", "c"])
+    app.open(scenario=whf.Scenario(model).with_view(paths=0))
+    app.cell("states", 0, 0).click()
+    keys(app, "high\t2-12\tlow flow\t=3*1.5\nflood\t7\tno more\n ")
+    found = app.idle().scenario().model
+    assert found.states == ("high", "low flow", "flood") and found.rates.tolist() == [-10, 4.5, 7]
+    assert len(found.generators) == 2
+
+    app.cell("generator-0", 0, 1).click()
+    keys(app, "5\n6\n7\n")  # past the diagonal, and then past the end
+    assert app.idle().scenario().model.generators[0, [0, 2], 1].tolist() == [5, 6]
+
+    app.widget("states").get_by_role("button").first.dblclick()
+    app.cell("states", 1, 0).press(" ")
+    app.page.keyboard.press("Escape")
+    assert app.idle().scenario().model.states == ("low flow", "flood")
+
+
+def test_undo_says_what_it_took_back_and_redo_brings_it_again(app):
+    toast = app.page.get_by_test_id("stToast")
+    app.open(scenario=PAPER).fill_cell("generator-0", 0, 1, "7")
+    app.fill_cell("generator-0", 1, 0, "oops")
+    app.pick("view.regime", "Regime 2")
+    app.click("Undo")
+    expect(toast.filter(has_text="oops")).to_contain_text("Undid a refused entry")
+    expect(app.cell("generator-0", 1, 0)).to_have_value("1")
+    app.page.keyboard.press("ControlOrMeta+Z")
+    expect(toast.filter(has_text="from 2 to 7")).to_contain_text("Transition e+")
+    assert app.idle().scenario() == PAPER
+    app.page.reload()
+    app.idle().click("Redo")
+    assert app.scenario().model.generators[0, 0, 1] == 7
+    app.click("Redo")
+    expect(app.cell("generator-0", 1, 0)).to_have_value("oops")
+
+
+def test_a_random_walk_without_pauses_loses_no_edit(app):
+    rng, page = random.Random(13), app.page
+    jumps, c, level, here = PAPER.model.generators[0].copy(), PAPER.c, PAPER.tank.level, "Explore"
+    app.open(scenario=PAPER)
+    tracebacks = []
+    page.expose_function("sawTraceback", tracebacks.append)
+    watch = """new MutationObserver(() => {
+        const box = document.querySelector("[data-testid=stException]")
+        if (box) sawTraceback(box.innerText)
+    }).observe(document, { subtree: true, childList: true })"""
+    page.add_init_script(watch)
+    page.evaluate(watch)
+
+    def type_in(box):
+        value = rng.randrange(5, 40) / 10
+        box.click()
+        page.keyboard.press("ControlOrMeta+A")
+        keys(app, f"{value}" + rng.choice(["", "", "\n", "\t"]))
+        return value
+
+    def go_to(title):
+        link(app, title).click()
+        page.wait_for_url(lambda url: ("/tank" in url) == (title == "Tank"))
+        return title
+
+    for step in range(36):
+        if here == "Tank":
+            level = type_in(app.widget("tank.level").locator("input"))
+        elif rng.random() < 0.3:
+            c = type_in(app.widget("c").locator("input"))
+        else:
+            i = rng.randrange(2)
+            jumps[i, 1 - i] = type_in(app.cell("generator-0", i, 1 - i))
+        if step % 9 == 8:
+            page.reload()
+        elif rng.random() < 0.5:
+            here = go_to("Explore" if here == "Tank" else "Tank")
+        else:
+            continue
+        # The next edit starts as soon as the page shows all the earlier ones.
+        if here == "Tank":
+            expect(app.widget("tank.level").locator("input")).to_have_value(f"{level:g}")
+        else:
+            expect(app.widget("c").locator("input")).to_have_value(f"{c:g}")
+            for i in range(2):
+                expect(app.cell("generator-0", i, 1 - i)).to_have_value(f"{jumps[i, 1 - i]:g}")
+    found = app.idle().scenario()
+    assert (found.c, found.tank.level) == (c, level)
+    assert found.model.generators[0, [0, 1], [1, 0]].tolist() == [jumps[0, 1], jumps[1, 0]]
+    assert not tracebacks
