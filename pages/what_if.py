@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from whf.ui import shell, widgets
+from whf.ui import messages, shell, widgets
 from whf.ui.what_if import compare, controls, heat, ranking, shortcuts, target
 
 shell.enter(__file__)
@@ -19,14 +19,19 @@ QUESTIONS = {
 
 left, right = st.columns([27, 73], gap="medium")
 with left:
-    with st.container(border=True, key="headline"):
+    headline = st.container(border=True, key="headline")
+    with headline:
         quantity = controls.quantity_picker()
-        solved = controls.headline(quantity)
     with st.container(border=True):
         controls.editor(quantity)
 with right:
     titles = {key: title for key, (title, _) in QUESTIONS.items()}
     tabs: dict[str, Any] = {"kind": "segments", "label_visibility": "collapsed", "wrap": True}
     question = widgets.choice("Question", "view.what_if.question", titles, **tabs)
-    if solved:
-        QUESTIONS[question][1](quantity)
+
+calls = None
+with headline, messages.guard():
+    calls = controls.headline(quantity)
+if calls:
+    with right, messages.guard():
+        QUESTIONS[question][1](calls)

@@ -17,5 +17,5 @@ def test_a_bound_is_never_rounded_down():
 
 
 def test_a_value_keeps_its_zeros_down_to_its_error():
-    assert words.plus_minus(4.30401, 2e-4) == "4.3040 ± 0.0003"
-    assert words.plus_minus(-12345, 200) == "−12,300 ± 300"
+    assert words.to_within(4.30401, 2e-4) == "4.3040 (to within 0.0003)"
+    assert words.to_within(-12345, 200) == "−12,300 (to within 300)"

@@ -24,7 +24,8 @@ EVENTS = {
         "does not overflow first",
     ),
 }
-TIME_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")  # these take a plural
+TIME_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
+_COUNTED = (*TIME_UNITS, "point", "percentage point")  # the units that take a plural
 
 
 def number(x: float, digits: int = 4) -> str:
@@ -37,14 +38,14 @@ def number(x: float, digits: int = 4) -> str:
 
 
 def singular(unit: str) -> str:
-    """For example "day" for "days". A unit that is not a word for time stays as it was typed."""
-    return unit.removesuffix("s") if unit.removesuffix("s") in TIME_UNITS else unit
+    """For example "day" for "days". A unit that takes no plural stays as it was typed."""
+    return unit.removesuffix("s") if unit.removesuffix("s") in _COUNTED else unit
 
 
 def amount(x: float, unit: str, digits: int = 4) -> str:
     """A number with its unit, if it has one: "1 day", "10,000 days", "2.5 ML"."""
     text, one = number(x, digits), singular(unit)
-    return f"{text} {one + 's' if one in TIME_UNITS and text != '1' else one}".strip()
+    return f"{text} {one + 's' if one in _COUNTED and text != '1' else one}".strip()
 
 
 def rounded_up(size: float) -> float:
@@ -68,13 +69,13 @@ def to_place(x: float, place: int) -> str:
     return f"{rounded:,.{max(-place, 0)}f}".replace("-", "−")
 
 
-def plus_minus(x: float, size: float) -> str:
+def to_within(x: float, size: float) -> str:
     """A value to the place of its error, and to six digits at most."""
     size = max(size, 1e-6 * abs(x))
     if not size:
         return "0"
     place = math.floor(math.log10(size))
-    return f"{to_place(x, place)} ± {bound(size + abs(round(x, -place) - x))}"
+    return f"{to_place(x, place)} (to within {bound(size + abs(round(x, -place) - x))})"
 
 
 def duration(seconds: float) -> str:

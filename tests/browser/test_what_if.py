@@ -21,9 +21,8 @@ QUESTIONS = {
 
 def start_if_asked(app):
     """Whether work waits to be started depends on the speed of the machine."""
-    if app.widget("start").count():
-        app.widget("start").get_by_role("button").click()
-        app.idle()
+    while app.page.get_by_role("button", name="Compute").count():
+        app.click("Compute")
 
 
 def drawn(app, chart):

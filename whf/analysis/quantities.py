@@ -1,14 +1,14 @@
 """Quantities: the single numbers that can be asked of a scenario. `kinds` defines them."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from whf import checks, words
-from whf.analysis.inputs import Input
+from whf.analysis.inputs import Input, inputs
 from whf.analysis.kinds import KINDS, Kind
 from whf.checks import Array
 from whf.errors import ModelError
@@ -119,9 +119,14 @@ class Quantity:
             if state is not None:
                 checks.count(state, "A quantity's state", 0, len(scenario.model.states) - 1)
 
-    def depends_on(self, item: Input) -> bool:
-        """Whether that input can move it."""
-        return item.key not in self.definition.ignores
+    def inputs(self, scenario: Scenario) -> dict[str, Input]:
+        """The scenario's inputs that can move it, by key."""
+        ignored = self.definition.ignores
+        listed = {key: item for key, item in inputs(scenario).items() if key not in ignored}
+        if "size" in listed and "start_level" in ignored:
+            # Then the starting level may as well follow the capacity, and not hold it up.
+            listed["size"] = replace(listed["size"], label=listed.pop("capacity").label, note="")
+        return listed
 
     def evaluate(
         self, scenario: Scenario, tol: float | None = None, *, rtol: float | None = None

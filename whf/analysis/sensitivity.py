@@ -15,7 +15,7 @@ import numpy as np
 
 from whf import checks
 from whf.analysis.curves import Curve, check_accuracy, curve
-from whf.analysis.inputs import Input, find_input, inputs
+from whf.analysis.inputs import Input, find_input
 from whf.analysis.quantities import Approximation, Quantity
 from whf.analysis.tasks import run_tasks
 from whf.checks import Array
@@ -98,13 +98,13 @@ class Slope:
 
 def candidates(scenario: Scenario, quantity: Quantity) -> list[Input]:
     """The inputs that can move the quantity, each listed once, with the rarer kinds first."""
-    listed, rates = inputs(scenario), scenario.model.rates
+    listed, rates = quantity.inputs(scenario), scenario.model.rates
     doubles = {"extra_demand"}  # a share of nothing is no move
     for sign in (1, -1):
         # Where one state alone has an inflow, its rate is r⁺ under another name.
         if len(states := np.flatnonzero(sign * rates > 0)) == 1 and rates.ndim == 1:
             doubles.add(f"v{states[0] + 1}")
-    useful = [i for i in listed.values() if quantity.depends_on(i) and i.key not in doubles]
+    useful = [i for i in listed.values() if i.key not in doubles]
     kinds = Counter(item.group for item in useful)
     return sorted(useful, key=lambda item: kinds[item.group])
 

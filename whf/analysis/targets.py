@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from whf import checks, limits
+from whf import checks, limits, words
 from whf.analysis.curves import Curve, check_accuracy, curve
 from whf.analysis.inputs import Input, find_input
 from whf.analysis.kinds import RTOL
@@ -162,7 +162,9 @@ def solve_for(
         )
     low, high = between or (item.low, item.high)
     if not low < high:
-        raise ModelError(f"The range must run upwards, not from {low:g} to {high:g}.")
+        raise ModelError(
+            f"The range must run upwards, not from {words.number(low)} to {words.number(high)}."
+        )
     xs = np.linspace(low, high, checks.count(points, "points", 3, limits.POINTS))
     accuracy = check_accuracy(tol, rtol)
     if rtol is None and 0 < RTOL * target < tol:
@@ -187,7 +189,9 @@ def solve_for(
     if not search.known:
         if search.refusal:
             raise MethodError(search.refusal)
-        raise ModelError(f"{item.label} can take no value from {low:g} to {high:g}.")
+        raise ModelError(
+            f"{item.label} can take no value from {words.number(low)} to {words.number(high)}."
+        )
     if between is None:
         search.widen()
         wider = np.linspace(min(search.known), max(search.known), len(xs))

@@ -76,7 +76,12 @@ def run(script):
             "what_if",
             PLAIN.with_view("what_if", question="ranking", share=0.05),
             "ranking",
-            lambda v: [[one.up.effect.value for one in v["ranking"][:12] if one.up]],
+            lambda v: [
+                [
+                    e.value * (abs(e.value) > e.error)
+                    for e in (one.up.effect for one in v["ranking"][:12])
+                ]
+            ],
         ),
         (
             "what_if",

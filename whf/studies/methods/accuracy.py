@@ -1,5 +1,7 @@
 """How close each method comes to one number, and how long it takes."""
 
+import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,7 +17,6 @@ from whf.methods.inversion.rules import RULES
 from whf.methods.progress import Progress, silent
 from whf.methods.simulation import simulate
 from whf.methods.solve import ladder
-from whf.studies.what_if.work import now
 
 PAPER_ORDER = 3  # of Gaver's formula, behind the value that the paper prints
 PAPER_PATHS = 10_000
@@ -31,6 +32,9 @@ ORDERS = {
     "grid": (1, 2, 4, 8, 16, 32),
     SIMULATION: tuple(round(10 ** (k / 2)) for k in range(4, 13)),  # paths
 }
+
+# This thread's own time leaves out the server's other users, but Windows counts it too coarsely.
+now = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ from whf.analysis import (
 from whf.analysis.kinds import RTOL
 from whf.scenario import Scenario
 from whf.studies.what_if import choices
+from whf.studies.what_if.wording import Display
 
 SMALL_RISK = 1e-3  # below this, a chart's absolute tolerance would hide it
 
@@ -48,22 +49,27 @@ class Calls:
         return choices.chosen_target(self.scenario, self.usual)
 
     @property
+    def display(self) -> Display:
+        return Display(self.scenario, self.quantity, self.log)
+
+    @property
     def log(self) -> bool:
         """Whether the quantity's axis is logarithmic. A small risk's is, unless told otherwise."""
-        view, kind = self.scenario.view.what_if, self.quantity.definition
-        if view.log is not None or not kind.takes_rtol:
-            return bool(view.log)
-        sizes = [found.value for found in (self.now, self.usual) if found]
-        sizes += [self.target] if view.question == "target" else []
-        return any(0 < size < SMALL_RISK for size in sizes)
+        view = self.scenario.view.what_if
+        if view.log is not None and view.question != "ranking":  # which has no such axis
+            return view.log
+        target = Approximation(self.target, 0.0) if view.question == "target" else None
+        return any(map(self.is_small, (self.now, self.usual, target)))
+
+    def is_small(self, found: Approximation | None) -> bool:
+        """Whether it is a risk that an absolute tolerance would hide."""
+        return self.quantity.definition.takes_rtol and bool(found and 0 < found.value < SMALL_RISK)
 
     def accuracy(self, finer: float = 1) -> dict[str, Any]:
         """A small risk, or any on a log axis, is solved to a share of its own size."""
-        tol = choices.chart_tol(self.scenario, self.quantity) / finer
-        small = self.log or (self.now is not None and 0 < self.now.value < SMALL_RISK)
-        return {"tol": tol} | (
-            {"rtol": RTOL} if small and self.quantity.definition.takes_rtol else {}
-        )
+        tol = {"tol": choices.chart_tol(self.scenario, self.quantity) / finer}
+        relative = self.is_small(self.now) or (self.log and self.quantity.definition.takes_rtol)
+        return tol | {"rtol": RTOL} if relative else tol
 
     def axis(self, name: str) -> choices.Axis:
         return choices.chosen_axis(self.scenario, self.quantity, name)

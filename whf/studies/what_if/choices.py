@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from whf import words
 from whf.analysis.curves import is_batched
 from whf.analysis.ignoring_time import default_window
 from whf.analysis.inputs import Input, inputs
@@ -17,10 +18,10 @@ CELLS = (7, 11, 21, 41)  # along each side of a heat map
 SHARES = (0.01, 0.05, 0.1, 0.25)  # by which the ranking may move each input
 
 _PREFERRED = {
-    "against": ("horizon", "s1", "c"),
+    "against": ("horizon", "size", "s1", "c"),
     "across": ("size", "capacity", "start_level", "s1", "c"),
-    "up": ("r-", "r+", "level", "horizon"),
-    "unknown": ("size", "capacity", "start_level", "r+", "r-", "c"),
+    "up": ("demand", "r-", "r+", "level", "horizon"),
+    "unknown": ("size", "capacity", "start_level", "demand", "r+", "r-", "c"),
 }
 
 
@@ -40,7 +41,7 @@ class Axis:
         if not self.low < self.high:
             raise ModelError(
                 f"The range of {self.input.label} must run upwards, "
-                f"not from {self.low:g} to {self.high:g}."
+                f"not from {words.number(self.low)} to {words.number(self.high)}."
             )
         return np.linspace(self.low, self.high, count)
 
@@ -52,14 +53,9 @@ def chosen_quantity(scenario: Scenario) -> Quantity:
     return next(offered[key] for key in keys if key in offered)
 
 
-def movers(scenario: Scenario, quantity: Quantity) -> dict[str, Input]:
-    """The inputs that the quantity can depend on."""
-    return {key: item for key, item in inputs(scenario).items() if quantity.depends_on(item)}
-
-
 def chosen_axis(scenario: Scenario, quantity: Quantity, name: str) -> Axis:
     """The axis "against", "across", "up" or "unknown"."""
-    view, offered = scenario.view.what_if, movers(scenario, quantity)
+    view, offered = scenario.view.what_if, quantity.inputs(scenario)
     preferred = [getattr(view, name), *_PREFERRED[name]]
     if name == "up":
         across = chosen_axis(scenario, quantity, "across").input.key
@@ -106,11 +102,17 @@ def chosen_cells(scenario: Scenario, quantity: Quantity) -> int:
 
 
 def chosen_target(scenario: Scenario, usual: Approximation | None) -> float:
-    """By default, a round number somewhat below the value `usual`."""
-    target = scenario.view.what_if.target
-    if target is not None and 0 <= target <= 1:
+    """By default, a round number somewhat better than the value `usual`."""
+    target, kind = scenario.view.what_if.target, chosen_quantity(scenario).definition
+    if target is not None and 0 <= target <= kind.measure.highest:
         return target
-    return float(f"{0.7 * usual.value:.1g}") if usual and usual.value > 0.002 else 0.01
+    if kind.more_is_better and kind.measure.percent:
+        return 0.99 if not usual or usual.value < 0.99 else 0.999
+    if not usual or not usual.error < usual.value < np.inf:
+        return 0.01 if kind.measure.highest == 1 else 1.0
+    if kind.takes_rtol and usual.value < 0.002:
+        return float(f"1e{round(np.log10(usual.value)) - 1}")
+    return float(f"{(1.5 if kind.more_is_better else 0.7) * usual.value:.1g}")
 
 
 def is_slow(scenario: Scenario, quantity: Quantity) -> bool:

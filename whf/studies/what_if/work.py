@@ -1,22 +1,7 @@
-"""Estimate the work before starting it, from the time that one solve takes."""
+"""How many single solves a chart is worth, to estimate its time before starting it."""
 
-import sys
-import time
-
+from whf.analysis import Input, Quantity
 from whf.analysis.curves import is_batched
-from whf.analysis.inputs import Input
-from whf.analysis.quantities import Quantity
-from whf.analysis.variants import Outcome, outcome
-from whf.scenario import Scenario
-
-# This thread's own time leaves out the server's other users, but Windows counts it too coarsely.
-now = time.perf_counter if sys.platform == "win32" else time.thread_time
-
-
-def timed_outcome(scenario: Scenario, quantity: Quantity) -> tuple[Outcome, float]:
-    """The quantity, and the seconds that it took."""
-    started = now()
-    return outcome("", scenario, quantity), now() - started
 
 
 def curve_solves(quantity: Quantity, item: Input, points: int) -> float:

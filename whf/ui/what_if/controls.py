@@ -10,25 +10,15 @@ from whf import escape
 from whf.analysis import variants
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Quantity, quantities
+from whf.model import USUAL
 from whf.scenario import Scenario
 from whf.studies.what_if import choices, wording
+from whf.studies.what_if.calls import Calls
 from whf.ui import messages, state, widgets
 from whf.ui.what_if import pickers, running
 from whf.ui.widgets import Field
 
-AT_HAND = (
-    "capacity",
-    "start_level",
-    "demand",
-    "inflow_scale",
-    "r+",
-    "r-",
-    "horizon",
-    "c",
-    "level",
-    "s1",
-    "s2",
-)
+AT_HAND = ("start_level", "demand", "inflow_scale", "r+", "r-", "horizon", "c", "level", "s1", "s2")
 MOST_AT_HAND = 6
 
 Write = Callable[[Scenario, Any], Scenario]
@@ -38,55 +28,57 @@ def quantity_picker() -> Quantity:
     scenario = state.scenario()
     quantity = choices.chosen_quantity(scenario)
     labels = {key: one.label(scenario) for key, one in quantities(scenario).items()}
-    field = pickers.view_field("quantity", quantity.key, {"target": None})
+    field = pickers.view_field("quantity", quantity.key, {"target": None, "log": None})
     widgets.choice("Quantity", field, labels)
     return quantity
 
 
-def headline(quantity: Quantity) -> bool:
-    """The quantity as things stand, and against the baseline. False if it has no value."""
+def headline(quantity: Quantity) -> Calls | None:
+    """Show the quantity as things stand, and against the baseline. None if it has no value."""
     scenario = state.scenario()
-    with st.spinner("Solving…"):
-        now = running.outcome(scenario, scenario, quantity)
-    if now.estimate is None:
-        messages.decline(now.refusal)
-        return False
-    base = running.outcome(scenario, (*scenario.variants, scenario)[0], quantity).estimate
-    gap = now.estimate.minus(base) if base else None
-    delta = wording.difference(quantity, gap) if gap and gap.value else None
+    solved = running.outcome(scenario, scenario, quantity)
+    if (now := solved.estimate) is None:
+        messages.decline(solved.refusal)
+        return None
+    usual = running.outcome(scenario, (*scenario.variants, scenario)[0], quantity).estimate
+    calls = Calls(scenario, quantity, now, usual)
+    display = wording.Display(scenario, quantity, log=calls.is_small(now) and calls.is_small(usual))
+    delta = display.difference(now.minus(usual)) if usual and usual != now else None
     st.metric(
-        escape.markdown(quantity.label(scenario)),
-        wording.value(quantity, now.estimate),
-        delta,
+        escape.markdown(display.label),
+        escape.markdown(display.value(now)),
+        delta and escape.markdown(delta),
         delta_color="off",
         delta_arrow="off",
         delta_description="from the baseline" if delta else None,
         label_visibility="collapsed",
     )
-    accuracy = f"Error at most {wording.error(quantity, now.estimate.error)}."
-    st.caption(escape.markdown(f"{wording.meaning(scenario, quantity)} {accuracy}"))
-    running.show_doubts(quantity, now.estimate.converged, now.estimate.error)
-    return True
+    st.caption(escape.markdown(f"{quantity.meaning(scenario)} {display.accuracy_of(now)}"))
+    running.show_doubts(display, now.converged, [now.value], [now.error])
+    return calls
 
 
 def editor(quantity: Quantity) -> None:
     scenario = state.scenario()
-    offered = choices.movers(scenario, quantity)
-    at_hand = [offered.pop(key) for key in AT_HAND if key in offered]
+    offered = quantity.inputs(scenario)
+    first = ("capacity" if "capacity" in offered else "size", *AT_HAND)
+    at_hand = [offered.pop(key) for key in first if key in offered]
     offered = {item.key: item for item in at_hand[MOST_AT_HAND:]} | offered
     del at_hand[MOST_AT_HAND:]
-    for first in range(0, len(at_hand), 2):
+    for k in range(0, len(at_hand), 2):
         with pickers.row() as row:
-            for item in at_hand[first : first + 2]:
+            for item in at_hand[k : k + 2]:
                 row.number(escape.markdown(item.title), _field(item), help=_help(item))
     if offered:
         with pickers.row() as row:
             titles = {key: item.title for key, item in offered.items()}
             item = offered[widgets.choice("Any other input", "view.what_if.edited", titles)]
             row.number("Value", _field(item), help=_help(item), width=84)
-    if quantity.kind != "passage":
+    if "start_level" not in quantity.definition.ignores:  # a tank's start matters
         write = pinning(lambda old, start: replace(old, start=start))
-        names = dict(enumerate(scenario.model.states))
+        names: dict[Any, str] = dict(enumerate(scenario.model.states))
+        for start in (USUAL, scenario.start):
+            names[start] = replace(scenario, start=start).start_label
         widgets.choice("Start state", Field("what_if start", scenario.start, write), names)
 
 

@@ -6,10 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from whf.analysis.quantities import Quantity
+from whf import words
 from whf.scenario import Scenario
 from whf.studies.what_if import choices
-from whf.ui import messages, state, widgets
+from whf.studies.what_if.calls import Calls
+from whf.ui import messages, widgets
 from whf.ui.widgets import Field
 
 
@@ -23,21 +24,24 @@ class Row:
         self.keys.append(field.key)
         return widgets.number(label, field, explain=False, **options)
 
-    def axis(self, label: str, name: str, quantity: Quantity, without: str = "") -> choices.Axis:
+    def axis(
+        self, label: str, name: str, calls: Calls, without: str = "", width: int = 400
+    ) -> choices.Axis:
         """An input and its range. A blank end keeps its default."""
-        scenario = state.scenario()
-        axis, view = choices.chosen_axis(scenario, quantity, name), scenario.view.what_if
-        offered = choices.movers(scenario, quantity)
+        axis, view = calls.axis(name), calls.scenario.view.what_if
+        offered = calls.quantity.inputs(calls.scenario)
         titles = {key: item.title for key, item in offered.items() if key != without}
         blank = dict.fromkeys((f"{name}_low", f"{name}_high"))
         # A range set for another input means nothing for this one.
         mine = getattr(view, name) == axis.input.key
         ends = {key: getattr(view, key) for key in blank} if mine else blank
-        with st.container(horizontal=True, gap="xsmall", width=400):
+        with st.container(horizontal=True, gap="xsmall", width=width):
             widgets.choice(label, view_field(name, axis.input.key, blank), titles)
             for key, text, default in zip(ends, ("From", "To"), (axis.low, axis.high), strict=True):
                 field = view_field(key, ends[key], {name: axis.input.key, **ends})
-                self.number(text, field, optional=True, placeholder=f"{default:.4g}", width=70)
+                self.number(
+                    text, field, optional=True, placeholder=words.number(default, 3), width=70
+                )
         return axis
 
 
@@ -49,6 +53,13 @@ def row() -> Iterator[Row]:
             yield controls
         for key in controls.keys:
             messages.show_refusal(key)
+
+
+def log_toggle(calls: Calls) -> None:
+    """Not for a share that should be near 100%, of which a log axis would show nothing."""
+    kind = calls.quantity.definition
+    if not (kind.measure.percent and kind.more_is_better):
+        widgets.toggle("Log scale", view_field("log", calls.log))
 
 
 def view_field(name: str, value: object, also: dict[str, Any] | None = None) -> Field:

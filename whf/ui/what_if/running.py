@@ -1,24 +1,18 @@
-"""Quick work starts at once, long work on request, and endless work not at all."""
+"""The page's solves, and the doubts about them."""
 
-from collections.abc import Hashable
+from functools import partial
 from typing import TypeVar
 
-from whf import words
-from whf.analysis import variants
-from whf.analysis.quantities import Quantity
-from whf.errors import MethodError, ModelError
-from whf.scenario import Scenario
-from whf.studies.what_if import wording, work
-from whf.ui import messages
-from whf.ui.cache import cached
+from numpy.typing import ArrayLike
 
-AT_ONCE = 3.0  # seconds
-LONGEST = 600.0
-SMALLER = "Reduce the states or the regimes."
+from whf.analysis import Quantity, variants
+from whf.errors import ModelError
+from whf.scenario import Scenario
+from whf.studies.what_if.calls import Calls
+from whf.studies.what_if.wording import Display
+from whf.ui import messages, work
 
 T = TypeVar("T")
-
-_timed = cached(work.timed_outcome)
 
 
 def outcome(scenario: Scenario, case: Scenario, quantity: Quantity) -> variants.Outcome:
@@ -26,53 +20,22 @@ def outcome(scenario: Scenario, case: Scenario, quantity: Quantity) -> variants.
     try:
         own = variants.same_quantity(quantity, scenario, case)
     except ModelError as error:
-        return variants.Outcome("", None, str(error))
-    return _timed(variants.problem(case), own)[0]
+        return variants.Outcome("", None, error.plain)
+    return work.run("Solving", variants.outcome, "", variants.problem(case), own)
 
 
-def outcomes(scenario: Scenario, quantity: Quantity) -> list[variants.Outcome]:
-    """The quantity in each variant."""
-    found = []
-    with messages.progress("Solving the variants…") as report:
-        for done, variant in enumerate(scenario.variants):
-            report(done / len(scenario.variants))
-            found.append(outcome(scenario, variant, quantity))
-    return found
+def run(label: str, calls: Calls, call: partial[T], solves: float, advice: str = "") -> T:
+    """The answer to a call that is worth so many solves, each timed as the headline's."""
+    each = work.took(variants.outcome, "", calls.problem, calls.quantity)
+    seconds = each * max(solves / work.POOL.cores, 1)
+    return work.run(label, call.func, *call.args, seconds=seconds, advice=advice, **call.keywords)
 
 
-def seconds(problem: Scenario, quantity: Quantity, solves: float) -> float:
-    """Judged by the headline's solve, which is at least as exact as a chart's."""
-    return solves * _timed(problem, quantity)[1]
-
-
-def allowed(label: str, estimate: float, reduce: str = SMALLER, key: str = "start") -> bool:
-    """Whether to go ahead with work of `estimate` seconds. `reduce` says how to make it less."""
-    if estimate <= AT_ONCE:
-        return True
-    if estimate > LONGEST:
-        raise MethodError(f"This would take about {words.duration(estimate)}. {reduce}")
-    return messages.asked(label, f"This takes about {words.duration(estimate)}.", key)
-
-
-def run(
-    label: str,
-    function: cached[T],
-    *args: Hashable,
-    estimate: float,
-    reduce: str = SMALLER,
-    key: str = "start",
-    **options: Hashable,
-) -> T | None:
-    """The function's answer, or None while it waits to be asked for."""
-    if not (function.ready(*args, **options) or allowed(label, estimate, reduce, key)):
-        return None
-    with messages.progress("Solving…") as report:
-        return function(*args, **options, progress=report)
-
-
-def show_doubts(quantity: Quantity, converged: bool, error: float, refusal: str = "") -> None:
+def show_doubts(
+    display: Display, converged: bool, values: ArrayLike, errors: ArrayLike, refusal: str = ""
+) -> None:
     """Warn of a missed tolerance, and of points that no method took."""
     if not converged:
-        messages.warn(f"Some of these values may be off by up to {wording.error(quantity, error)}.")
+        messages.warn(f"Some values are less exact than usual. {display.accuracy(values, errors)}")
     if refusal:
         messages.warn(f"Some values are left out. {refusal}")

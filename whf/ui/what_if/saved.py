@@ -7,9 +7,10 @@ import streamlit as st
 from whf import escape
 from whf.analysis import variants
 from whf.analysis.changes import changes
-from whf.analysis.quantities import Approximation, Quantity
+from whf.analysis.quantities import Approximation
 from whf.scenario import Scenario
 from whf.studies.what_if import wording
+from whf.studies.what_if.calls import Calls
 from whf.ui import messages, state, widgets
 from whf.ui.what_if import running
 from whf.ui.widgets import Field
@@ -47,8 +48,9 @@ def summary() -> None:
         st.markdown("**This is the baseline.** Change any input to compare with it.")
 
 
-def table(quantity: Quantity, found: list[variants.Outcome]) -> None:
-    scenario = state.scenario()
+def table(calls: Calls) -> None:
+    scenario, display = calls.scenario, calls.display
+    found = [running.outcome(scenario, variant, calls.quantity) for variant in scenario.variants]
     st.markdown("**Variants**", help="They are saved with the scenario, in its file and its link.")
     for index, (variant, outcome) in enumerate(zip(scenario.variants, found, strict=True)):
         with st.container(horizontal=True, vertical_alignment="center", key=f"variant-{index}"):
@@ -56,7 +58,7 @@ def table(quantity: Quantity, found: list[variants.Outcome]) -> None:
                 write = partial(_renamed, index)
                 field = Field(f"variant name {index}", variant.name, write)
                 widgets.text(f"Name of variant {index + 1}", field, label_visibility="collapsed")
-            st.markdown(_value(quantity, outcome.estimate, found[0].estimate, index), width=180)
+            st.markdown(_value(display, outcome.estimate, found[0].estimate, index), width=180)
             listed = "; ".join(_changes(scenario.variants[0], variant)) or "Same as the baseline"
             about = escape.markdown(outcome.refusal) or (listed if index else "The baseline")
             st.caption(about, width="stretch")
@@ -64,17 +66,17 @@ def table(quantity: Quantity, found: list[variants.Outcome]) -> None:
             key = f"variant menu {index}"
             st.menu_button("Options", actions, key=key, on_click=partial(_act, key, index))
     estimates = [outcome.estimate for outcome in found if outcome.estimate]
-    if missed := [estimate.error for estimate in estimates if not estimate.converged]:
-        running.show_doubts(quantity, False, max(missed))
+    if missed := [estimate for estimate in estimates if not estimate.converged]:
+        running.show_doubts(display, False, [e.value for e in missed], [e.error for e in missed])
 
 
 def _value(
-    quantity: Quantity, own: Approximation | None, base: Approximation | None, index: int
+    display: wording.Display, own: Approximation | None, base: Approximation | None, index: int
 ) -> str:
     if own is None:
         return "No value"
-    gap = f" ({wording.difference(quantity, own.minus(base))})" if base and index else ""
-    return f"**{wording.value(quantity, own)}**{gap}"
+    gap = f" ({display.difference(own.minus(base))})" if base and index else ""
+    return f"**{escape.markdown(display.value(own))}** {escape.markdown(gap)}"
 
 
 def _changes(before: Scenario, after: Scenario) -> list[str]:

@@ -1,12 +1,20 @@
-"""Charts with one named row for each thing."""
+"""What the page's figures share: the quantity's axis, and named rows."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import plotly.graph_objects as go
 
 from whf import escape
+from whf.studies.what_if.wording import Display
 
-LONGEST = 44  # characters; more would leave no room for the chart
+LONGEST = 44  # characters in a row's name; more would leave no room for the chart
+LOG = {"type": "log", "exponentformat": "e", "minorloglabels": "none"}
+LINEAR = {"exponentformat": "e", "minexponent": 6}  # "10k" and "2µ" would read as units
+
+
+def value_axis(display: Display) -> dict[str, Any]:
+    return {"title": {"text": escape.plotly(display.axis_title)}} | (LOG if display.log else LINEAR)
 
 
 def name_rows(figure: go.Figure, names: Sequence[str]) -> None:
