@@ -90,4 +90,4 @@ def _renamed(index: int, scenario: Scenario, name: str) -> Scenario:
 
 
 def _act(key: str, index: int) -> None:
-    state.edit(key, partial(_ACTIONS[st.session_state[key]], index=index))
+    state.edit(key, partial(_ACTIONS[state.entered(key)], index=index))
