@@ -12,7 +12,7 @@ LAYERS = [
     "factorization workers",
     "methods",
     "passage tank",
-    "scenario editing",
+    "scenario editing calendar",
     "analysis io presets",
     "studies",
     "figures",

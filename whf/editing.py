@@ -1,6 +1,6 @@
 """Changes to a scenario's states and regimes. Each gives a new scenario, or a `ModelError`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 from typing import Any
@@ -13,16 +13,47 @@ from whf.generator import with_diagonal
 from whf.model import Model
 from whf.plumbing import Plumbing, Valves
 from whf.scenario import Scenario
+from whf.supply import Supply
 
 
 def change_model(scenario: Scenario, **changes: Any) -> Scenario:
     return scenario.with_model(replace(scenario.model, **changes))
 
 
-def set_generator(scenario: Scenario, regime: int, matrix: Array) -> Scenario:
+def set_generator(scenario: Scenario, regime: int | slice, matrix: Array) -> Scenario:
     generators = scenario.model.generators.copy()
     generators[regime] = matrix
     return change_model(scenario, generators=generators)
+
+
+def state_values(scenario: Scenario) -> Array:
+    """A copy of what is set state by state: the random side of a supply, or else the rates."""
+    supply = scenario.supply
+    return np.array(getattr(supply, supply.random) if supply else scenario.model.rates)
+
+
+def set_states(
+    scenario: Scenario, names: Sequence[str], values: Array, generators: Array | None = None
+) -> Scenario:
+    """Other names and `state_values`. Another number of states needs other generators too."""
+    model, supply = scenario.model, scenario.supply
+    if supply:
+        flows: dict[str, Any] = {supply.random: values}
+        supply = replace(supply, **flows)
+        values = supply.rates(len(model.generators))
+    generators = model.generators if generators is None else generators
+    model = replace(model, generators=generators, rates=values, states=tuple(names))
+    return scenario.with_model(model, supply=supply)
+
+
+def as_supply(scenario: Scenario) -> Scenario:
+    """The same rates, as an inflow less the smallest demand that leaves no inflow negative."""
+    rates = scenario.model.rates
+    demand = np.maximum(-rates.min(axis=-1, keepdims=True), 0)
+    if (demand == demand.flat[0]).all():
+        demand = demand.flat[0]
+    inflow = np.vectorize(lambda flow: float(f"{flow:.14g}"))(rates + demand)  # 0.3, not 0.30…04
+    return scenario.with_supply(Supply(inflow, np.squeeze(demand)))
 
 
 def remove_killing(scenario: Scenario) -> Scenario:
@@ -34,12 +65,8 @@ def add_state(scenario: Scenario) -> Scenario:
     model = scenario.model
     name = next(f"e{i}" for i in count(len(model.states) + 1) if f"e{i}" not in model.states)
     generators = np.pad(model.generators, ((0, 0), (0, 1), (0, 1)))
-    return _restated(
-        scenario,
-        generators,
-        (*model.states, name),
-        lambda values: np.insert(values, len(model.states), 1.0, axis=-1),
-    )
+    values = np.insert(state_values(scenario), len(model.states), 1.0, axis=-1)
+    return set_states(scenario, (*model.states, name), values, generators)
 
 
 def remove_state(scenario: Scenario, state: int) -> Scenario:
@@ -50,7 +77,7 @@ def remove_state(scenario: Scenario, state: int) -> Scenario:
         raise ModelError("A model needs at least one state.")
     generators = with_diagonal(model.generators[:, keep][:, :, keep], model.killing[:, keep])
     states = [model.states[i] for i in keep]
-    return _restated(scenario, generators, states, lambda values: values[..., keep])
+    return set_states(scenario, states, state_values(scenario)[..., keep], generators)
 
 
 def copy_regime(scenario: Scenario, regime: int) -> Scenario:
@@ -64,11 +91,11 @@ def copy_regime(scenario: Scenario, regime: int) -> Scenario:
 
 
 def add_regime(scenario: Scenario) -> Scenario:
-    """A last regime in which every jump has rate 1. Pipes and taps carry on as they were."""
+    """A last regime in which every jump has rate 1, unless the model is more than matrices."""
     last, size = len(scenario.model.generators), len(scenario.model.states)
     longer = copy_regime(scenario, last - 1)
     longer = replace(longer, regime_names=scenario.regime_names and (*scenario.regime_names, ""))
-    if longer.plumbing:
+    if longer.plumbing or longer.supply:
         return longer
     return set_generator(longer, last, with_diagonal(np.ones((size, size))))
 
@@ -92,19 +119,6 @@ def set_repeating(scenario: Scenario, repeating: bool) -> Scenario:
 def _usual_length(model: Model) -> float:
     lengths = np.diff(model.switch_times, prepend=0)
     return float(lengths[-1]) if len(lengths) else 1.0
-
-
-def _restated(
-    scenario: Scenario, generators: Array, states: Sequence[str], change: Callable[[Array], Array]
-) -> Scenario:
-    """The scenario on other states. `change` adapts an array whose last axis is the states."""
-    model, supply = scenario.model, scenario.supply
-    if supply:
-        flows: dict[str, Any] = {supply.random: change(np.array(getattr(supply, supply.random)))}
-        supply = replace(supply, **flows)
-    rates = supply.rates(len(generators)) if supply else change(model.rates)
-    model = replace(model, generators=generators, rates=rates, states=tuple(states))
-    return scenario.with_model(model, supply=supply)
 
 
 def _rearranged(scenario: Scenario, order: list[int], times: Array) -> Scenario:

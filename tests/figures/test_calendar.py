@@ -1,8 +1,9 @@
 import pytest
 
 import whf
+from whf.calendar import Calendar
 from whf.figures import base_figure
-from whf.figures.calendar import Calendar, calendar_axis
+from whf.figures.calendar import calendar_axis
 
 
 def scenario(period, unit, first=""):

@@ -4,7 +4,7 @@ import pytest
 
 import whf
 from whf.presets import PRESETS
-from whf.ui.tank.plumbing import write_plumbing
+from whf.ui.editors.plumbing import write_plumbing
 from whf.ui.tank.question import Question, percent
 from whf.ui.tank.tables import time_cell
 

@@ -57,9 +57,9 @@ def model_figure(model: Model) -> go.Figure:
     )
 
 
-def sampled_regimes(model: Model) -> list[int]:
+def sampled_regimes(model: Model, cells: int = MOST_CELLS) -> list[int]:
     """The regimes whose generators a picture has room for: all, or else some evenly spaced."""
-    most = max(1, min(MOST_TILES, MOST_CELLS // len(model.states) ** 2))
+    most = max(1, min(MOST_TILES, cells // len(model.states) ** 2))
     count = len(model.generators)
     return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
 

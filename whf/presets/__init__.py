@@ -1,8 +1,10 @@
 """Ready-made scenarios: every JSON file in this folder, under its file's stem."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from whf.io.scenario_file import load
 from whf.scenario import Scenario
@@ -29,3 +31,23 @@ class _Presets(Mapping[str, Scenario]):
 
 
 PRESETS: Mapping[str, Scenario] = _Presets()
+
+
+def credited(scenario: Scenario) -> Scenario:
+    """The scenario, with an example's name and description only while it is that example.
+
+    Another model or tank makes it "…, changed", and changing them back undoes that. Texts that
+    the user has typed are left alone.
+    """
+    for example in PRESETS.values():
+        own = {"name": example.name, "description": example.description}
+        changed = {
+            "name": f"{example.name}, changed",
+            "description": f"Changed from the example “{example.name}”.",
+        }
+        same = (scenario.model, scenario.tank) == (example.model, example.tank)
+        stale, due = (changed, own) if same else (own, changed)
+        texts: dict[str, Any] = {k: due[k] for k in due if getattr(scenario, k) == stale[k]}
+        if texts:
+            return replace(scenario, **texts)
+    return scenario

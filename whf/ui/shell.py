@@ -7,7 +7,7 @@ from pathlib import Path
 import streamlit as st
 
 from whf import escape
-from whf.errors import AccuracyWarning
+from whf.errors import AccuracyWarning, ModelWarning
 from whf.presets import PRESETS
 from whf.studies.pages import PAGES
 from whf.ui import address, browser, charts, files, messages, reloading, state, work
@@ -16,6 +16,7 @@ _inside = ContextVar("inside the shell", default=False)
 
 # Pages show a missed tolerance beside the result, so the server's log need not.
 warnings.simplefilter("ignore", AccuracyWarning)
+warnings.simplefilter("ignore", ModelWarning)  # and the editors show these
 
 
 def enter(page_file: str) -> None:

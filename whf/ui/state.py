@@ -13,6 +13,7 @@ import streamlit as st
 
 from whf.errors import ModelError
 from whf.io import sizes
+from whf.presets import credited
 from whf.scenario import Scenario
 from whf.ui.history import History, Step, describe
 
@@ -69,7 +70,7 @@ def edit(key: str, change: Change, typed: Any = None) -> bool:
     """Apply a change, or keep its refusal under `key`. Changing the view alone is no undo step."""
     now = entered("session")
     try:
-        changed = check_size(change(now.scenario))
+        changed = credited(check_size(change(now.scenario)))
     except ModelError as error:
         if key not in now.refusals or now.refusals[key].typed != typed:
             cause = error.plain.split(". ")[0].removesuffix(".")

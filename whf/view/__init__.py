@@ -30,6 +30,9 @@ class View:
     what_if: WhatIfView = field(default_factory=WhatIfView)
     learn: LearnView = field(default_factory=LearnView)
     methods: MethodsView = field(default_factory=MethodsView)
+    spells: bool | None = None  # whether generators are typed as spells; None: if there is a supply
+    together: bool = False  # whether an edit to generators that are all alike goes to them all
+    tables: bool = False  # whether a model with many states shows its tables
 
     def __post_init__(self) -> None:
         vars(self).update(

@@ -16,7 +16,7 @@ import warnings
 from queue import SimpleQueue
 from typing import IO
 
-from whf.errors import AccuracyWarning
+from whf.errors import AccuracyWarning, ModelWarning
 
 REPORT_SECONDS = 0.1  # between two reports of progress
 
@@ -27,6 +27,7 @@ def main(modules: list[str]) -> None:
     os.dup2(2, 1)  # a stray print must not get into the replies
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent
     warnings.simplefilter("ignore", AccuracyWarning)  # the results carry it
+    warnings.simplefilter("ignore", ModelWarning)  # and the models this
     calls: SimpleQueue[bytes] = SimpleQueue()
     threading.Thread(target=_listen, args=(calls,), daemon=True).start()
     for module in modules:

@@ -1,47 +1,76 @@
-"""One regime's generator: a grid with an automatic diagonal, beside the state diagram."""
+"""One regime's generator: a grid of rates or of spells, beside the state diagram."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
 from whf import checks, editing, escape
+from whf.checks import Array
 from whf.generator import check_generator, killing_rates, off_diagonal, with_diagonal
 from whf.io.numbers import format_number, parse_number
 from whf.scenario import Scenario
-from whf.ui import state
+from whf.ui import state, widgets
 from whf.ui.editors import diagram
 from whf.ui.editors.grid import Typed, grid
-from whf.ui.editors.labels import action, heading, state_labels
+from whf.ui.editors.labels import action, heading, state_labels, with_unit
 from whf.ui.editors.regimes import open_regime, regime_picker
+from whf.ui.editors.spells import spell_cells, typed_generator
 
 HINT = (
     "Each cell is the rate of jumping from its row's state to its column's, per unit of time. "
     "The diagonal fills itself in. Type 0.25, 1/4 or 1e-3, or paste a block from a spreadsheet."
+)
+SPELLS_HINT = (
+    "A spell is an unbroken stay in one state. Give its mean length, and the chance in percent of "
+    "each state that may come next. Turn off “Type as spells” to see the rates that they give."
 )
 
 
 def generator_editor() -> None:
     scenario = state.scenario()
     model, regime = scenario.model, open_regime(scenario)
-    killing = model.killing
-    with heading("Generator", HINT):
-        regime_picker()
+    spells = bool(scenario.supply) if scenario.view.spells is None else scenario.view.spells
+    with heading("Spells" if spells else "Generator", SPELLS_HINT if spells else HINT):
+        if not _together(scenario):
+            regime_picker()
     labels = state_labels(model)
-    show_killing = scenario.view.explore.killing or bool(killing.any())
-    grid(
-        f"generator-{regime}",
-        f"Generator of {scenario.regime_labels[regime]}",
-        labels,
-        [*labels, "killed"] if show_killing else labels,
-        _cells(scenario, regime, show_killing),
-        partial(write_generator, regime),
-        corner="from ╲ to",
-        locked=[(i, i) for i in range(len(labels))],
-        beside=diagram.svg(model, regime) if len(labels) <= diagram.MOST_STATES else "",
-    )
-    if killing.any():
+    beside = diagram.svg(model, regime) if len(labels) <= diagram.MOST_STATES else ""
+    name = "every regime" if _together(scenario) else scenario.regime_labels[regime]
+    if spells:
+        grid(
+            f"spells-{regime}",
+            f"Spells in {name}",
+            labels,
+            [with_unit("Lasts", scenario.time_unit), *((f"→ {n} %", "") for n in model.states)],
+            spell_cells(model.generators[regime]),
+            partial(write_spells, regime),
+            locked=[(i, i + 1) for i in range(len(labels))],
+            beside=beside,
+        )
+    else:
+        show_killing = scenario.view.explore.killing or bool(model.killing.any())
+        grid(
+            f"generator-{regime}",
+            f"Generator of {name}",
+            labels,
+            [*labels, "killed"] if show_killing else labels,
+            _cells(scenario, regime, show_killing),
+            partial(write_generator, regime),
+            corner="from ╲ to",
+            locked=[(i, i) for i in range(len(labels))],
+            beside=beside,
+        )
+    _options(scenario, spells)
+    if model.killing.any():
         _killing_notice(scenario)
+    for doubt in model.doubts:
+        st.warning(escape.markdown(doubt), icon=":material/warning:")
+
+
+def write_spells(regime: int, scenario: Scenario, typed: Typed) -> Scenario:
+    return _set(scenario, regime, typed_generator(scenario.model, regime, typed))
 
 
 def write_generator(regime: int, scenario: Scenario, typed: Typed) -> Scenario:
@@ -61,7 +90,33 @@ def write_generator(regime: int, scenario: Scenario, typed: Typed) -> Scenario:
     for i in range(size):
         if typed.get((i, i), "").strip() and (table[i, i] or chances):
             matrix[i, i] = table[i, i]
-    return editing.set_generator(scenario, regime, check_generator(matrix, name, model.states))
+    return _set(scenario, regime, check_generator(matrix, name, model.states))
+
+
+def _together(scenario: Scenario) -> bool:
+    generators = scenario.model.generators
+    return scenario.view.together and bool((generators == generators[0]).all())
+
+
+def _set(scenario: Scenario, regime: int, matrix: Array) -> Scenario:
+    return editing.set_generator(scenario, slice(None) if _together(scenario) else regime, matrix)
+
+
+def _options(scenario: Scenario, spells: bool) -> None:
+    def set_together(old: Scenario, on: bool) -> Scenario:
+        shown = old.model.generators[open_regime(old)]
+        return (editing.set_generator(old, slice(None), shown) if on else old).with_view(
+            together=on
+        )
+
+    with st.container(horizontal=True, gap="medium"):
+        widgets.toggle("Type as spells", replace(widgets.at("view.spells"), value=spells))
+        if len(scenario.model.generators) > 1:
+            widgets.toggle(
+                "Same in every regime",
+                widgets.Field("view.together", _together(scenario), set_together),
+                help="Turning this on gives every regime the generator now shown.",
+            )
 
 
 def _cells(scenario: Scenario, regime: int, show_killing: bool) -> list[list[str]]:

@@ -1,19 +1,42 @@
 """The whole model's editor, which any page can show."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
-from whf.ui import state
+from whf.scenario import Scenario
+from whf.ui import state, widgets
+from whf.ui.editors import diagram
 from whf.ui.editors.about import about_editor
 from whf.ui.editors.generator import generator_editor
+from whf.ui.editors.pictures import generator_pictures, rate_picture
+from whf.ui.editors.plumbing import plumbing_editor
 from whf.ui.editors.regimes import regime_editor
 from whf.ui.editors.states import state_editor
-from whf.ui.tank.plumbing import plumbing_editor
+from whf.ui.editors.supply import supply_editor
 
 
 def model_editor() -> None:
-    """The generators and states, or the pipes and taps that give them, and then the regimes."""
-    chain = [plumbing_editor] if state.scenario().plumbing else [generator_editor, state_editor]
-    for editor in (*chain, regime_editor, about_editor):
+    """The model in the way that it is described: matrices, pipes and taps, or supply and demand."""
+    for part in (*_parts(state.scenario()), about_editor):
         # In a container of its own, a message does not move the fields below it out of focus.
-        with st.container(key=editor.__name__, gap="xsmall"):
-            editor()
+        with st.container(key=part.__name__, gap="xsmall"):
+            part()
+
+
+def _parts(scenario: Scenario) -> list[Callable[[], None]]:
+    """A model with many states comes as pictures, and its tables wait to be asked for."""
+    if scenario.plumbing:
+        return [plumbing_editor, regime_editor]
+    flows = [supply_editor] if scenario.supply else []
+    chain = [state_editor, regime_editor, generator_editor]
+    if not scenario.supply:
+        chain = [generator_editor, state_editor, regime_editor]
+    if len(scenario.model.states) <= diagram.MOST_STATES:
+        chain.insert(chain.index(generator_editor) + 1, generator_pictures)
+        return [*flows, *chain]
+    return [*flows, rate_picture, generator_pictures, table_switch, *chain * scenario.view.tables]
+
+
+def table_switch() -> None:
+    widgets.toggle("Edit the states, regimes and generators", "view.tables")

@@ -1,4 +1,4 @@
-"""The states: their names, and the rate at which each moves the level."""
+"""The states: their names, and the rate of each or, with a supply, its inflow or demand."""
 
 from functools import partial
 
@@ -13,28 +13,35 @@ from whf.scenario import Scenario
 from whf.ui import messages, state, widgets
 from whf.ui.editors.grid import Typed, grid
 from whf.ui.editors.labels import action, heading, with_unit
-from whf.ui.editors.regimes import open_regime
+from whf.ui.editors.regimes import open_regime, regime_picker
 
-HINT = "While the chain is in a state, the level rises (v > 0), falls (v < 0) or rests (v = 0)."
+HINT = (
+    "The rate v is the net flow: what comes in less what goes out. While the chain is in a state, "
+    "the level rises (v > 0), falls (v < 0) or rests (v = 0)."
+)
+SUPPLY_HINT = "The chain moves among these states at random, and each has its own {}."
 
 
 def state_editor() -> None:
     scenario = state.scenario()
-    model, regime = scenario.model, open_regime(scenario)
-    by_regime = model.rates.ndim == 2
-    with heading("States", HINT):
+    model, regime, what = scenario.model, open_regime(scenario), _what(scenario)
+    values = editing.state_values(scenario)
+    by_regime = values.ndim == 2
+    with heading("States", SUPPLY_HINT.format(what) if scenario.supply else HINT):
         action("Add state", "add", editing.add_state)
         with st.popover("Options", type="tertiary", key="state options", on_change="rerun") as box:
             if box.open:
                 _options(scenario)
-    rate = with_unit("Rate v", flow_unit(scenario))
-    rates = model.regime_rates[regime]
+    if by_regime and scenario.supply:  # for matrices, the generator's picker is just above
+        regime_picker("regime of the states")
+    title = with_unit(what.capitalize() if scenario.supply else "Rate v", flow_unit(scenario))
+    shown = values[regime] if by_regime else values
     grid(
         f"states-{regime}" if by_regime else "states",
         "States",
-        [(str(i + 1), palette.colour(i)) for i in range(len(rates))],
-        ["Name", f"{rate} in {scenario.regime_labels[regime]}" if by_regime else rate],
-        [[name, format_number(v)] for name, v in zip(model.states, rates, strict=True)],
+        [(str(i + 1), palette.colour(i)) for i in range(len(shown))],
+        ["Name", f"{title} in {scenario.regime_labels[regime]}" if by_regime else title],
+        [[name, format_number(v)] for name, v in zip(model.states, shown, strict=True)],
         partial(write_states, regime),
         words=[0],
         remove=("state", editing.remove_state),
@@ -43,25 +50,30 @@ def state_editor() -> None:
 
 
 def write_states(regime: int, scenario: Scenario, typed: Typed) -> Scenario:
-    names, rates = list(scenario.model.states), scenario.model.rates.copy()
-    shown = rates[regime] if rates.ndim == 2 else rates
+    names, values = list(scenario.model.states), editing.state_values(scenario)
+    shown = values[regime] if values.ndim == 2 else values
     for (i, column), text in typed.items():
         if column == 0:
             names[i] = text.strip()
         else:
-            shown[i] = parse_number(text, f"The rate of state {i + 1} ({names[i]})")
-    return editing.change_model(scenario, states=names, rates=rates)
+            shown[i] = parse_number(text, f"The {_what(scenario)} of state {i + 1} ({names[i]})")
+    return editing.set_states(scenario, names, values)
+
+
+def _what(scenario: Scenario) -> str:
+    return scenario.supply.random if scenario.supply else "rate"
 
 
 def _options(scenario: Scenario) -> None:
     def set_by_regime(old: Scenario, on: bool) -> Scenario:
-        rates = np.array(old.model.regime_rates)
-        return editing.change_model(old, rates=rates if on else rates[open_regime(old)])
+        values = np.broadcast_to(editing.state_values(old), old.model.regime_rates.shape)
+        return editing.set_states(old, old.model.states, values if on else values[open_regime(old)])
 
+    what = _what(scenario)
     widgets.toggle(
-        "Rates change with the regime",
-        widgets.Field("rates by regime", scenario.model.rates.ndim == 2, set_by_regime),
-        help="Turning this off gives every regime the rates now shown.",
+        f"{what.capitalize()}s change with the regime",
+        widgets.Field("rates by regime", editing.state_values(scenario).ndim == 2, set_by_regime),
+        help=f"Turning this off gives every regime the {what}s now shown.",
     )
     widgets.toggle(
         "Show killing rates",

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from whf.ui.editors.new import new_dialog
 from whf.ui.files.exporting import export_menu
 from whf.ui.files.importing import import_dialog
 from whf.ui.files.opening import open_dialog
@@ -16,13 +17,16 @@ def menu(page: str) -> None:
 @st.fragment  # so that using a menu does not run the page again
 def _buttons(page: str) -> None:
     with st.container(horizontal=True, width="content", gap="xsmall", key="files"):
+        starting = st.button("New", icon=":material/add:", key="new")
         opening = st.button("Open", icon=":material/folder_open:")
         importing = st.button("Import", icon=":material/table_view:")
         saving = st.popover("Save", icon=":material/download:", key="save", on_change="rerun")
     if saving.open:
         with saving:
             export_menu(page)
-    if opening:
+    if starting:
+        new_dialog()
+    elif opening:
         open_dialog()
     elif importing:
         import_dialog()

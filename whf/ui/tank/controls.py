@@ -11,7 +11,7 @@ from whf.studies.defaults import with_tank
 from whf.ui import messages, state, widgets
 from whf.ui.editors.labels import with_unit
 from whf.ui.editors.model import model_editor
-from whf.ui.tank.plumbing import fresh_plumbing_button
+from whf.ui.editors.plumbing import fresh_plumbing_button
 from whf.ui.tank.question import Question
 
 EVENT_HINT = (
@@ -55,7 +55,11 @@ def _parameters(question: Question) -> None:
             messages.show_refusal(key)
         start, event = st.columns(2, gap="xsmall")
         with start:
-            widgets.choice("Start state", "start", dict(enumerate(scenario.model.states)))
+            widgets.choice(
+                "Start state",
+                "start",
+                dict(enumerate(scenario.model.states)) | {"as usual": "As usual"},
+            )
         with event:
             names = {name: words.EVENTS[name].label for name in question.tank.events}
             chosen = replace(widgets.at("view.tank.event"), value=question.event)
