@@ -206,7 +206,7 @@ class Model:
         """
         return self._usual.copy()
 
-    @cached_property
+    @property
     def lasting(self) -> "Model":
         """What is in force in the long run: the model if it repeats, or else its last regime."""
         return self if self.period or len(self.generators) == 1 else self.rescheduled([-1])

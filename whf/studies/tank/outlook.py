@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from whf.checks import Array
 from whf.methods.simulation import SamplePath
+from whf.model import Event
 from whf.result import Result
 from whf.scenario import Scenario
 from whf.studies.defaults import default_tank
@@ -54,10 +55,10 @@ class LevelFan:
     cdf: Result
 
 
-def asked(scenario: Scenario) -> tuple[Tank, str]:
+def asked(scenario: Scenario) -> tuple[Tank, Event]:
     """The scenario's own tank and event, or ones that suit it."""
     tank, event = scenario.tank or default_tank(scenario), scenario.view.tank.event
-    return tank, event if event in tank.events else "empty"
+    return tank, cast(Event, event) if event in tank.events else "empty"
 
 
 def simulated_times(horizon: float) -> tuple[float, ...]:
@@ -87,7 +88,7 @@ def level_fan(tank: Tank, horizon: float, start: Any) -> LevelFan:
 
 
 def example_path(
-    tank: Tank, event: str, horizon: float, start: Any, seed: Sequence[int], eventful: bool
+    tank: Tank, event: Event, horizon: float, start: Any, seed: Sequence[int], eventful: bool
 ) -> SamplePath:
     """A random path or, if `eventful`, one that has the event, if a short search finds one."""
     draw = partial(

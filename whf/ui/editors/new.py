@@ -36,8 +36,9 @@ def new_dialog() -> None:
             disabled=kind == "plumbing",
             key="new states",
         )
-        titles = {key: schedule.title for key, schedule in SCHEDULES.items()}
-        schedule = st.selectbox("Schedule", titles, format_func=titles.get, key="new schedule")
+        schedule = st.selectbox(
+            "Schedule", SCHEDULES, format_func=lambda key: SCHEDULES[key].title, key="new schedule"
+        )
         unit = st.text_input("Unit of level", placeholder="ML, kWh, GB…", key="new unit")
     st.caption("It starts with round numbers to type over. Undo brings back what you have now.")
     if st.button("Create", type="primary"):

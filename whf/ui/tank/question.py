@@ -6,6 +6,7 @@ import numpy as np
 
 from whf import words
 from whf.analysis.quantities import EVENT_NAMES
+from whf.model import Event
 from whf.scenario import Scenario
 from whf.studies.defaults import with_tank
 from whf.studies.tank.outlook import asked
@@ -16,7 +17,7 @@ from whf.tank import Tank
 class Question:
     scenario: Scenario
     tank: Tank
-    event: str
+    event: Event
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Question":
