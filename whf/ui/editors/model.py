@@ -6,10 +6,9 @@ import streamlit as st
 
 from whf.scenario import Scenario
 from whf.ui import state, widgets
-from whf.ui.editors import diagram
 from whf.ui.editors.about import about_editor
 from whf.ui.editors.generator import generator_editor
-from whf.ui.editors.pictures import generator_pictures, rate_picture
+from whf.ui.editors.pictures import generator_pictures, pictures_first, rate_picture
 from whf.ui.editors.plumbing import plumbing_editor
 from whf.ui.editors.regimes import regime_editor
 from whf.ui.editors.states import state_editor
@@ -25,14 +24,13 @@ def model_editor() -> None:
 
 
 def _parts(scenario: Scenario) -> list[Callable[[], None]]:
-    """A model with many states comes as pictures, and its tables wait to be asked for."""
     if scenario.plumbing:
         return [plumbing_editor, regime_editor]
     flows = [supply_editor] if scenario.supply else []
     chain = [state_editor, regime_editor, generator_editor]
     if not scenario.supply:
         chain = [generator_editor, state_editor, regime_editor]
-    if len(scenario.model.states) <= diagram.MOST_STATES:
+    if not pictures_first(scenario):
         chain.insert(chain.index(generator_editor) + 1, generator_pictures)
         return [*flows, *chain]
     return [*flows, rate_picture, generator_pictures, table_switch, *chain * scenario.view.tables]

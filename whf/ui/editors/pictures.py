@@ -32,10 +32,16 @@ GENERATORS_HINT = (
 )
 
 
+def pictures_first(scenario: Scenario) -> bool:
+    """Whether the model has so many numbers that its tables wait to be asked for."""
+    regimes, states = scenario.model.regime_rates.shape
+    return states > MOST_STATES and regimes > 1
+
+
 def generator_pictures() -> None:
     """A button for each regime, which shows its generator and opens it in the editor."""
     scenario = state.scenario()
-    model, many = scenario.model, len(scenario.model.states) > MOST_STATES
+    model, many = scenario.model, pictures_first(scenario)
     if not many and (model.generators == model.generators[0]).all():
         return
     if many:
