@@ -1,7 +1,9 @@
+from pathlib import Path
+
 import pytest
 
 import whf
-from tests.cases import PAPER_VALUE, random_model
+from tests.cases import PAPER_VALUE
 from whf.presets import PRESETS
 
 
@@ -9,34 +11,70 @@ def trace(app, chart, name):
     return next(each for each in app.traces(chart) if each["name"] == name)
 
 
-def test_adding_paths_closes_in_on_the_theory(app):
+def formula(app):
+    return app.widget("lesson-formula").locator("annotation").first.text_content()
+
+
+def test_the_average_starts_near_the_theory_and_one_path_claims_nothing(app):
     app.open("/learn")
-    assert trace(app, "estimate", "Now")["x"] == [1]
+    assert trace(app, "estimate", "Now")["y"][0] == pytest.approx(PAPER_VALUE, abs=0.07)
+    assert min(trace(app, "estimate", "95% band")["x"]) == 30 and r"\approx" in formula(app)
+    app.click("Clear")
+    assert "95% band" not in [each["name"] for each in app.traces("estimate")]
+    assert r"\approx" not in formula(app) and r"\pm" not in formula(app)
     app.click("+10,000")
     now = trace(app, "estimate", "Now")
     assert now["x"] == [10_001] and now["y"][0] == pytest.approx(PAPER_VALUE, abs=0.01)
 
 
-def test_the_whole_lesson_by_keyboard_ends_on_a_step_with_its_own_link(new_app):
-    app = new_app().open("/learn")
-    app.page.get_by_role("button", name="Next").focus()
-    for words in ("splits into two", "wrong answer", "one larger chain", "Back to fixed times"):
-        app.page.keyboard.press("Enter")
-        app.page.get_by_role("heading", name=words).wait_for()
+def test_the_whole_lesson_by_keyboard(app):
+    def advance(title):
+        app.page.get_by_role("button", name="Next").press("Enter")
+        app.page.get_by_role("heading", name=title).wait_for()
         assert not app.idle().page.locator(".katex-error").count()
-    assert "0.65015" in app.text()
-    app.widget("view.learn.order").get_by_role("slider").press("ArrowRight")
+
+    def nudge(field):
+        app.widget(f"view.learn.{field}").get_by_role("slider").press("ArrowRight")
+
+    app.open("/learn")
+    advance("splits into two")
+    assert "Λ is the discounted chance that the level comes back" in app.text()
+
+    advance("wrong answer")
+    assert "s₁ is 2, the model's own" in app.text()
+    assert trace(app, "shortcut", "Now")["y"][0] == pytest.approx(PAPER_VALUE, abs=1e-4)
+    nudge("switch")
+    app.page.get_by_text("not the model's 2").wait_for()
+    assert app.idle().scenario().model == PRESETS["paper"].model
+
+    advance("one larger chain")
+    advance("Inverting a transform")
+    assert "0.65015" in formula(app) and min(trace(app, "work", "Talbot")["y"]) < 1e-10
+    assert "Clock" not in [each["name"] for each in app.traces("work")]
+    nudge("order")
     app.page.get_by_text("0.64997").first.wait_for(state="attached")
+    assert len(app.idle().traces("nodes")[0]["x"]) == 5  # Gaver's nodes at order 4
 
-    student = new_app()
-    student.page.goto(app.idle().page.url)
-    assert len(student.idle().traces("nodes")[0]["x"]) == 5  # Gaver's nodes at order 4
+    advance("add up to a fixed length")
+    arrows = app.traces("stages")[0]
+    assert len(arrows["x"]) == 7 and (arrows["x"][-1], arrows["y"][-1]) == pytest.approx((2, 0))
+    assert app.scenario().view.learn.step == 6
 
 
-def test_a_model_too_large_to_draw_is_offered_the_papers_example(app):
-    large = whf.Scenario(random_model(0, states=9, regimes=4), name="Mine")
-    app.open("/learn", large.with_view("learn", step=4))
-    assert "cannot draw your model" in app.alerts()[0]
-    app.click("Show the paper's example")
-    assert "0.6495" in app.text() and "Mine" in app.text()
-    assert PRESETS["paper"].name not in app.widget("toolbar").inner_text()
+def test_a_released_link_to_the_clock_opens_on_its_step(app):
+    app.open("/learn", PRESETS["paper"].with_view("learn", step=5, method="clock", order=12))
+    assert len(app.traces("stages")[0]["x"]) == 13
+    app.click("Back")
+    assert "Inverting a transform" in app.text()
+    app.click("Next")
+    assert len(app.traces("stages")[0]["x"]) == 13
+
+
+def test_a_seasonal_model_is_drawn_as_far_as_the_papers_method_goes(app):
+    river = whf.load(Path(__file__).parents[1] / "data" / "models" / "river.json")
+    app.open("/learn", river.with_view("learn", step=2))
+    halves = [each["x"] for each in app.traces("spectrum") if "Eigenvalues" in each["name"]]
+    assert not app.alerts() and sum(map(len, halves)) == 12
+    app.click("Next")
+    assert "shows the paper's example" in app.alerts()[0] and "repeats" in app.alerts()[0]
+    assert "0.6495" in formula(app) and app.scenario().model == river.model

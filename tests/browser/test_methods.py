@@ -14,15 +14,19 @@ def test_the_papers_table_and_then_stehfest_drowning(app):
         assert abs(float(value) - PAPER_VALUE) <= float(estimate) + last_digit / 2
         assert float(error.lstrip("≤")) <= float(estimate)
 
-    app.pick("view.methods.study", "Error against order")
-    app.click("Run every method")
+    assert "The grid cuts the level's range into cells" in app.text()
+
+    app.pick("view.methods.study", "Error against order")  # no tab waits for a button
     errors = {trace["name"]: trace["y"] for trace in app.traces("by-order")}
     assert min(errors["Stehfest"]) < 1e-4 and errors["Stehfest"][-1] > 1
     assert "0.649520105" in app.text()
+    app.pick("view.methods.study", "Error against time")
+    assert len(app.traces("by-time")) == 7
+    app.pick("view.methods.study", "Cost of more switches")
+    assert [len(trace["x"]) > 2 for trace in app.traces("by-switches")] == [True] * 4
 
 
-def test_a_method_that_cannot_take_the_model_says_why_in_its_row(app):
+def test_a_method_that_cannot_take_the_model_says_why(app):
     app.open("/methods", PRESETS["paper"].with_view("methods", entry="passage:+:2:1"))
     app.fill("level", "30")
-    talbot = next(row for row in rows(app) if row[0] == "Talbot")
-    assert len(talbot) == 2 and "clock" in talbot[1]
+    assert any(row[0].startswith("Talbot:") and "clock" in row[0] for row in rows(app))

@@ -29,7 +29,7 @@ VIEWS = {
         f"what_if {question}": PINNED.with_view("what_if", question=question, cells=7, slope="c")
         for question in ("compare", "ranking", "heat", "target", "shortcuts")
     },
-    **{f"learn {step}": PLAIN.with_view("learn", step=step) for step in range(1, 6)},
+    **{f"learn {step}": PLAIN.with_view("learn", step=step) for step in range(1, 7)},
     **{
         f"methods {study}": PLAIN.with_view("methods", study=study)
         for study in ("table", "order", "time", "cost")

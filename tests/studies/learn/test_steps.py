@@ -7,7 +7,7 @@ import whf
 from tests.cases import PAPER, PAPER_VALUE, random_model
 from whf.analysis.entry import Entry
 from whf.methods.inversion.rules import gaver
-from whf.studies.learn import blocks, nodes, paths, shortcut, spectrum
+from whf.studies.learn import blocks, nodes, paths, shortcut, spectrum, stages
 from whf.studies.learn.choices import Choices
 from whf.view.learn import LearnView
 
@@ -98,3 +98,25 @@ def test_choices_start_from_the_scenario_and_stay_in_range():
     stale = Choices(scenario, view)
     assert (stale.entry, stale.batches, stale.level) == (ENTRY, (1, 10_000), 0)
     assert (stale.regime, stale.c, stale.haste) == (0, stale.highest_c, 0.25)
+
+
+@pytest.mark.parametrize("count", [1, 2, 7, 18])
+def test_the_stages_add_up_to_the_fixed_length(count):
+    assert stages.mean_lengths(count).sum() == pytest.approx(1, abs=1e-6)
+    times = np.linspace(0, 25, 50_001)
+    surviving = 1 - stages.ended_by(count, times)
+    assert np.trapezoid(surviving, times) == pytest.approx(1, abs=1e-4)
+    variance = np.trapezoid(2 * times * surviving, times) - 1
+    assert variance == pytest.approx(count == 1, abs=1e-4)
+
+
+def test_a_row_of_lambda_is_the_answer_for_one_regime_alone():
+    model = random_model(2, states=4)
+    for entry in Choices(whf.Scenario(model), LearnView()).entries.values():
+        alone = replace(entry, model=model.rescheduled([1])).solve().value
+        assert spectrum.identity(model, 1, entry.c).first_return(entry) == pytest.approx(alone)
+
+
+def test_the_first_switches_reach_past_the_models_own():
+    late = replace(ENTRY, model=replace(PAPER, switch_times=[40, 50]))
+    assert shortcut.first_switches(late)[-1] >= 40

@@ -85,5 +85,5 @@ def test_only_trials_that_nothing_beats_are_worthwhile():
 
 
 def test_only_small_models_are_quick():
-    assert accuracy.is_quick(ENTRY)
-    assert not accuracy.is_quick(replace(ENTRY, model=random_model(0, states=30, regimes=200)))
+    large = replace(ENTRY, model=random_model(0, states=30, regimes=200))
+    assert accuracy.compare_seconds(ENTRY) < 1 < accuracy.compare_seconds(large)

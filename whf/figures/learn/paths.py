@@ -15,6 +15,7 @@ from whf.figures import line, shade_regimes
 from whf.figures.learn.pictures import blank, points
 from whf.figures.palette import GREEN, GREY, VIOLET, colour, faded
 from whf.methods.simulation import Estimate, SamplePath
+from whf.studies.learn.paths import ENOUGH
 
 
 def paths_figure(
@@ -58,22 +59,25 @@ def paths_figure(
 
 
 def estimate_figure(running: Estimate, truth: Approximation | None, label: str) -> go.Figure:
+    """The average so far against the number of paths, with a band once there are enough."""
     counts = np.asarray(running.axes["paths"])
     most = 1.4 * max(100, counts[-1])
     figure = blank("Paths", escape.plotly(label))
-    figure.update_xaxes(type="log", range=[-0.15, np.log10(most)], dtick=1)
+    figure.update_xaxes(type="log", range=[-0.15, np.log10(most)], dtick=1, tickformat=",d")
     figure.update_yaxes(range=[-0.03, 1.03])
     band: dict[str, Any] = {"fill": "toself", "fillcolor": faded(VIOLET, 0.2), "line": {"width": 0}}
-    outline = np.r_[counts, counts[::-1]], np.r_[running.low, running.high[::-1]]
-    figure.add_trace(line(*outline, "95% interval", VIOLET, showlegend=False, **band))
-    figure.add_trace(line(counts, running.values, "Average, with 95% band", VIOLET))
+    figure.add_trace(line(counts, running.values, "Average", VIOLET))
+    if (enough := counts >= ENOUGH).any():
+        x, low, high = counts[enough], running.low[enough], running.high[enough]
+        figure.add_trace(
+            line(np.r_[x, x[::-1]], np.r_[low, high[::-1]], "95% band", VIOLET, **band)
+        )
     if truth:
         figure.add_trace(line([0.5, most], [truth.value] * 2, "Theory", GREEN))
     marker = {"color": VIOLET, "size": 11}
-    bars = {"array": (running.high - running.values)[-1:], "color": VIOLET}
-    bars["arrayminus"] = (running.values - running.low)[-1:]
-    latest = points(counts[-1:], running.values[-1:], "Now", marker, showlegend=False, error_y=bars)
-    return figure.add_trace(latest)
+    return figure.add_trace(
+        points(counts[-1:], running.values[-1:], "Now", marker, showlegend=False)
+    )
 
 
 def _until_passage(path: SamplePath, until: float) -> Array:

@@ -1,1 +1,1 @@
-"""The numbers behind the lesson, one module for each of its five steps."""
+"""The numbers behind the lesson, one module for each of its six steps."""

@@ -1,6 +1,6 @@
 """The lesson's choices as they apply to one scenario: stale ones fall back, wild ones are cut."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,7 +31,7 @@ class Choices:
 
     @property
     def batches(self) -> tuple[int, ...]:
-        asked = self.view.batches[:MOST_BATCHES] or (1,)
+        asked = self.view.batches[:MOST_BATCHES] or LearnView.batches
         return tuple(min(max(size, 1), LARGEST_BATCH) for size in asked)
 
     @cached_property
@@ -42,6 +42,11 @@ class Choices:
     @property
     def level(self) -> float:
         return _within(self.view.level, self.scenario.level, self.highest_level)
+
+    @property
+    def passage(self) -> Entry:
+        """The entry, with its barrier at the chosen distance."""
+        return replace(self.entry, level=self.level)
 
     @property
     def regimes(self) -> list[int]:

@@ -1,4 +1,4 @@
-"""Step 5: the rates at which each method factorizes, and how many stages it must solve."""
+"""Steps 5 and 6: the rates at which each method factorizes, and how many stages it must solve."""
 
 from itertools import takewhile
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from whf.methods.simulation.estimate import average
 from whf.methods.simulation.passage import barrier, passages, patience
 
 TRACED = 25  # paths of a batch that are kept whole, to be drawn
+ENOUGH = 30  # paths, below which an average is no estimate and gets no interval
 NEGLIGIBLE = 1e-5  # a discount at which a path is given up
 
 
@@ -72,6 +74,7 @@ def running_estimate(samples: Sequence[Sample]) -> Estimate:
     return Estimate(values, stderr, low, high, len(scores), {"paths": counts}, np.inf)
 
 
+@lru_cache(maxsize=8)  # every control on a step asks
 def window(entry: Entry) -> float:
     """A stretch of time that holds most passages and, if it is not far off, the first switch."""
     times = sample(entry, 400, seed=0).times

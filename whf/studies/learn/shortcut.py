@@ -30,17 +30,28 @@ class Shortcut:
 
 
 def shortcut(entry: Entry, progress: Progress = silent) -> Shortcut:
-    """Move the first switch across the time in which most passages come, the others in step."""
-    model, truth, shares = entry.model, [], []
-    times = float(f"{window(entry):.1g}") * np.arange(1, POINTS + 1) / POINTS
+    """The true answer and each regime's own, as the first switch moves with the others in step."""
+    times, truth, shares = first_switches(entry), [], []
     for first in times:
-        moved = replace(model, switch_times=model.switch_times * first / model.switch_times[0])
-        truth.append(replace(entry, model=moved).solve(tol=TOL))
-        shares.append(discounted_shares(moved, entry.c))
-        progress(len(truth) / POINTS)
-    regimes = zip(model.generators, model.regime_rates, strict=True)
-    alone = [replace(entry, model=Model([g], [], v)).solve().value for g, v in regimes]
+        truth.append(moved(entry, first).solve(tol=TOL))
+        shares.append(discounted_shares(moved(entry, first).model, entry.c))
+        progress(len(truth) / len(times))
+    regimes = range(len(entry.model.generators))
+    alone = [replace(entry, model=entry.model.rescheduled([k])).solve().value for k in regimes]
     return Shortcut(times, truth, np.array(shares), np.array(alone))
+
+
+def first_switches(entry: Entry) -> Array:
+    """Even steps across the time in which most passages come, and past the model's own switch."""
+    top = float(f"{window(entry):.1g}")
+    own = entry.model.switch_times[0]
+    return (top if top >= own else float(f"{1.5 * own:.1g}")) * np.arange(1, POINTS + 1) / POINTS
+
+
+def moved(entry: Entry, first: float) -> Entry:
+    """The entry with its first switch at `first`, and the later ones moved in proportion."""
+    times = entry.model.switch_times
+    return replace(entry, model=replace(entry.model, switch_times=times * first / times[0]))
 
 
 def discounted_shares(model: Model, c: float) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
+from whf.analysis.entry import Entry
 from whf.checks import Array
 from whf.factorization.factors import Factorization, factors, rising_first
 from whf.model import Model
@@ -30,6 +31,13 @@ class Identity:
         """The matrix's eigenvalues: as many as there are rising states, then the rest."""
         values = np.sort_complex(np.linalg.eigvals(self.matrix))
         return values[: len(self.factors.g_plus)], values[len(self.factors.g_plus) :]
+
+    def first_return(self, entry: Entry) -> float | None:
+        """The entry's value in Λ, or None if its start does not move away from the barrier here."""
+        rising = np.arange(len(self.states)) < len(self.factors.g_plus)
+        towards = rising == (entry.sign == "+")
+        row = self.basis[~towards & (self.states == entry.start)]
+        return float(row[:, towards & np.isin(self.states, entry.ends)].sum()) if len(row) else None
 
 
 def identity(model: Model, regime: int, c: float) -> Identity:

@@ -83,16 +83,21 @@ def compare(entry: Entry, seed: int, progress: Progress = silent) -> list[Trial]
     return list(trials.values())
 
 
-def is_quick(entry: Entry) -> bool:
-    """Whether `compare` should take about a second or less."""
-    seconds = 2 * ladder(entry.problem(), "grid", 1e-6).least_seconds()
+def solve_seconds(entry: Entry) -> float:
+    """Roughly how long the grid, which takes any model, needs for the entry."""
+    return ladder(entry.problem(), "grid", 1e-6).least_seconds()
+
+
+def compare_seconds(entry: Entry) -> float:
+    """Roughly how long `compare` takes."""
+    seconds = 2 * solve_seconds(entry)
     with suppress(MethodError):  # a method that refuses the model takes no time
         seconds += ladder(entry.problem(), "clock", 1e-6).least_seconds()
         transform = entry.transform()
         nodes = RULES["euler"](default_order("euler", transform)).nodes
         transform.check_work(nodes)
         seconds += (1 + len(RULES)) * transform.seconds(nodes)  # every inversion runs Euler's too
-    return seconds < 1
+    return seconds
 
 
 def convergence(

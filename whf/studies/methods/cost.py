@@ -1,6 +1,6 @@
 """How each method's time grows with the number of switches."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -24,11 +24,14 @@ def lengthened(model: Model, switches: int) -> Model:
         last = lengths.mean() if len(lengths) else 1 / (np.abs(model.generators).max() or 1)
     turns = np.arange(switches + 1) % len(model.generators)
     times = np.cumsum(np.r_[lengths, last][turns[:-1]])
-    return Model(model.generators[turns], times, model.regime_rates[turns], model.states)
+    return model.rescheduled(turns, times)
 
 
 def cost(
-    entry: Entry, patience: float = 0.4, progress: Progress = silent
+    entry: Entry,
+    patience: float = 0.2,
+    progress: Progress = silent,
+    methods: Iterable[str] = tuple(FIXED_ORDERS),
 ) -> dict[str, list[Trial]]:
     """Each method at one order on ever longer schedules; a trial's `order` counts the switches."""
 
@@ -37,7 +40,7 @@ def cost(
             longer = replace(entry, model=lengthened(entry.model, switches))
             yield replace(single_run(longer, method, FIXED_ORDERS[method]), order=switches)
 
-    study: dict[str, list[Trial]] = {method: [] for method in FIXED_ORDERS}
+    study: dict[str, list[Trial]] = {method: [] for method in methods}
     for done, method in enumerate(study):
         for trial in while_quick(trials(method), patience):
             study[method].append(trial)

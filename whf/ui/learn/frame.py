@@ -9,11 +9,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from whf import escape
-from whf.analysis.entry import Entry
-from whf.model import Model
-from whf.presets import DEFAULT, PRESETS
+from whf.scenario import Scenario
 from whf.studies.learn.choices import Choices
-from whf.ui import state, widgets
+from whf.studies.learn.lesson import Lesson, current, lesson
+from whf.ui import messages, state, widgets
 
 
 @dataclass(frozen=True)
@@ -41,55 +40,55 @@ class Step:
     label: str
     title: str
     show: Callable[[Slide], None]
-    obstacle: Callable[[Entry], str]  # why it cannot draw this model, if it cannot
 
 
 def run(steps: Sequence[Step]) -> None:
+    """Show the step that the view asks for, under the bar that moves between them."""
     st.html(Path(__file__).with_name("learn.css"))
-    view = state.scenario().view.learn
-    chosen = Choices(PRESETS[DEFAULT] if view.example else state.scenario(), view)
+    now = lesson(state.scenario())
     with st.container(horizontal=True, vertical_alignment="center", key="lesson-bar"):
-        number = _step_picker(steps)
+        labels = {k: f"{k} · {step.label}" for k, step in enumerate(steps, 1)}
+        look: dict[str, Any] = {"kind": "segments", "label_visibility": "collapsed", "wrap": True}
+        widgets.choice("Step", field("step", now.step), labels, **look)
         st.space("stretch")
-        _entry_picker(chosen)
-        _back_and_next(number, len(steps))
-    step = steps[number - 1]
+        _entry_picker(now.chosen)
+        _back_and_next(now.step, len(steps))
+    step = steps[now.step - 1]
     with st.container(key="lesson"):
-        st.header(step.title, anchor=False)
-        obstacle = step.obstacle(chosen.entry) if chosen.entries else "Its level never turns back."
-        if obstacle:
-            _offer_example(obstacle)
-            return
+        with st.container(horizontal=True, vertical_alignment="center", key="lesson-title"):
+            st.header(step.title, anchor=False, width="content")
+            _say_whose_model(now)
         left, right = st.columns([31, 69], gap="medium")
         text, controls = left.container(key="lesson-text"), left.container(border=True)
         picture = right.container(gap="xsmall")
         formula = right.container(border=True, key="lesson-formula")
-        with left:
-            _footnote(view.example)
-        step.show(Slide(chosen, step.name, text, controls, picture, formula))
+        left.caption("The address bar links to this step as you see it.")
+        with picture, messages.guard():
+            step.show(Slide(now.chosen, step.name, text, controls, picture, formula))
 
 
-def _step_picker(steps: Sequence[Step]) -> int:
-    labels = {k: f"{k} · {step.label}" for k, step in enumerate(steps, 1)}
-    return widgets.choice(
-        "Step", "view.learn.step", labels, kind="segments", label_visibility="collapsed", wrap=True
-    )
+def field(name: str, value: object) -> widgets.Field:
+    """One field of the page's view. `value` stands in for one that is unset or stale."""
+    return widgets.Field(f"view.learn.{name}", value, lambda old, new: _with(old, name, new))
+
+
+def _with(scenario: Scenario, name: str, value: Any) -> Scenario:
+    return scenario.with_view(learn=replace(current(scenario.view.learn), **{name: value}))
 
 
 def _entry_picker(chosen: Choices) -> None:
-    if labels := {key: entry.label for key, entry in chosen.entries.items()}:
-        widgets.choice("Entry", "view.learn.entry", labels, label_visibility="collapsed", width=250)
+    labels = {key: entry.label for key, entry in chosen.entries.items()}
+    widgets.choice("Entry", "view.learn.entry", labels, label_visibility="collapsed", width=230)
 
 
-def slider(label: str, field: str, value: float, low: float, high: float, step: float) -> float:
-    """Sets one field of the page's view. `value` stands in for one that is unset or stale."""
-    shown = replace(widgets.at(f"view.learn.{field}"), value=value)
-    return widgets.slider(label, shown, low, high, step=step, format="%g")
-
-
-def button(label: str, field: str, value: object, **options: Any) -> None:
+def slider(label: str, name: str, value: float, low: float, high: float, step: float) -> float:
     """Sets one field of the page's view."""
-    widgets.button(label, label, lambda old: old.with_view("learn", **{field: value}), **options)
+    return widgets.slider(label, field(name, value), low, high, step=step, format="%g")
+
+
+def button(label: str, name: str, value: object, **options: Any) -> None:
+    """Sets one field of the page's view."""
+    widgets.button(label, label, lambda old: _with(old, name, value), **options)
 
 
 def _back_and_next(number: int, steps: int) -> None:
@@ -99,27 +98,10 @@ def _back_and_next(number: int, steps: int) -> None:
         button("Next", "step", number + 1, disabled=number == steps, **forward)
 
 
-def _offer_example(obstacle: str) -> None:
-    st.info(f"This step cannot draw your model. {obstacle}", icon=":material/visibility_off:")
-    button("Show the paper's example", "example", True, type="primary")
-    st.caption("Your own model stays as it is.")
-
-
-def _footnote(on_example: bool) -> None:
-    if on_example:
+def _say_whose_model(now: Lesson) -> None:
+    if now.obstacle:
+        text = f"**This step shows the paper's example**, not your model: {now.obstacle}."
+        st.info(text, icon=":material/swap_horiz:")
+    elif now.chosen.view.example:
         label = "This is the paper's example. Go back to my model"
         button(label, "example", False, type="tertiary", icon=":material/swap_horiz:")
-    st.caption("The address bar links to this step as you see it.")
-
-
-def schedule_obstacle(model: Model, most: int) -> str:
-    """Why the paper's method cannot be shown on a model, or on `most` states × regimes."""
-    regimes, states, _ = model.generators.shape
-    if regimes == 1:
-        return "It has one regime, so nothing switches."
-    if model.period or model.rates_change:
-        what = "schedule repeats" if model.period else "rates change with the regime"
-        return f"Its {what}, which the paper's method does not cover."
-    return (
-        f"Its {regimes} regimes of {states} states are too many." if regimes * states > most else ""
-    )

@@ -1,14 +1,23 @@
 """Numbers for formulas. No name typed by a user ever goes into one."""
 
+import re
+
 import numpy as np
 
 from whf.analysis.entry import Entry
 from whf.checks import Array
+from whf.digits import show
 
 
 def number(value: float, digits: int = 4) -> str:
     mantissa, _, exponent = f"{value + 0.0:.{digits}g}".partition("e")
     return rf"{mantissa}{{\times}}10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def equals(value: float, error: float, most: int = 6) -> str:
+    """ "= 0.6495", to the digits that the error supports, or "< 2×10⁻¹²" for mere noise."""
+    text = re.sub(r"e(-?\d+)", r"{\\times}10^{\1}", show(value, error, most))
+    return text if text.startswith("<") else f"= {text}"
 
 
 def matrix(values: Array, colours: Array | str = "") -> str:

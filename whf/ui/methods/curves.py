@@ -1,146 +1,65 @@
 """Error against order and against time, and time against the number of switches."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-import numpy as np
-import plotly.graph_objects as go
 import streamlit as st
-from numpy.typing import ArrayLike
 
 from whf import escape
 from whf.analysis.entry import Entry
-from whf.figures import base_figure, line
-from whf.figures.methods.style import COLOURS, COUNTS, DECADES, NAMES, POWERS
-from whf.figures.palette import GREY
-from whf.methods.inversion.rules import RULES
+from whf.figures.methods.curves import Study, cost_figure, order_figure, paths_figure, time_figure
+from whf.figures.methods.style import NAMES
 from whf.studies.methods import accuracy, cost
-from whf.studies.methods.accuracy import SIMULATION, Trial, distances
-from whf.ui.cache import cached
-from whf.ui.charts import show_chart
+from whf.studies.methods.accuracy import SIMULATION
+from whf.ui import work
+from whf.ui.charts import chart_slot, show_chart
 from whf.ui.methods import running
-
-Study = Mapping[str, Sequence[Trial]]
-Axis = Mapping[str, object]
-
-SYMBOLS = dict(
-    zip(
-        COLOURS,
-        ("square", "diamond", "triangle-up", "x", "circle", "cross", "circle-open"),
-        strict=True,
-    )
-)
-LARGEST_ERROR = 30  # a probability that far off needs no closer look
-
-_convergence, _cost = cached(accuracy.convergence), cached(cost.cost)
 
 
 def against_order(entry: Entry, seed: int) -> None:
-    if study := running.run("Run every method at rising orders", _convergence, entry, seed):
-        best = running.reference(entry)
-        left, right = st.columns([5, 3])
-        with left:
-            show_chart(order_figure(study, best), "by-order", "Error against order")
-        with right:
-            figure = paths_figure(study[SIMULATION], best)
-            show_chart(figure, "by-paths", "Monte Carlo's error against the number of paths")
-        running.state_reference(entry)
-        _refusals(study)
+    best = running.reference(entry)
+    left, right = st.columns([5, 3])
+    with left:
+        slot = chart_slot("by-order")
+    for study in _growing(accuracy.convergence, tuple(accuracy.ORDERS), entry, seed):
+        show_chart(order_figure(study, best), "by-order", "Error against order", slot=slot)
+    with right:
+        figure = paths_figure(study[SIMULATION], best)
+        show_chart(figure, "by-paths", "Monte Carlo's error against the number of paths")
+    running.state_reference(entry)
+    _refusals(study)
 
 
 def against_time(entry: Entry, seed: int) -> None:
-    if study := running.run("Run every method at rising orders", _convergence, entry, seed):
-        show_chart(time_figure(study, running.reference(entry)), "by-time", "Error against time")
-        running.state_reference(entry)
-        _refusals(study)
+    best, slot = running.reference(entry), chart_slot("by-time")
+    for study in _growing(accuracy.convergence, tuple(accuracy.ORDERS), entry, seed):
+        show_chart(time_figure(study, best), "by-time", "Error against time", slot=slot)
+    running.state_reference(entry)
+    _refusals(study)
 
 
 def against_switches(entry: Entry, seed: int) -> None:
-    if study := running.run("Time ever longer schedules", _cost, entry):
-        show_chart(cost_figure(study), "by-switches", "Time against the number of switches")
-        _refusals(study)
+    slot, title = chart_slot("by-switches"), "Time against the number of switches"
+    for study in _growing(cost.cost, tuple(cost.FIXED_ORDERS), entry):
+        show_chart(cost_figure(study), "by-switches", title, slot=slot)
+    _refusals(study)
 
 
-def order_figure(study: Study, best: Trial) -> go.Figure:
-    shown = {method: trials for method, trials in _ran(study).items() if method != SIMULATION}
-    figure = _error_figure("Order", COUNTS, shown, best)
-    for method, trials in shown.items():
-        figure.add_trace(_series(method, _orders(trials), distances(trials, best)))
-    return figure
-
-
-def time_figure(study: Study, best: Trial) -> go.Figure:
-    shown = {
-        # Keeping only a simulation's lucky runs would flatter it.
-        method: trials if method == SIMULATION else accuracy.worthwhile(trials, best)
-        for method, trials in _ran(study).items()
-    }
-    figure = _error_figure("Milliseconds", DECADES, shown, best)
-    for method, trials in shown.items():
-        figure.add_trace(_series(method, _milliseconds(trials), distances(trials, best)))
-    return figure
-
-
-def paths_figure(trials: Sequence[Trial], best: Trial) -> go.Figure:
-    trials = [trial for trial in trials if not trial.refusal]
-    figure = _figure("Paths N", POWERS | {"dtick": 1}, "Error", POWERS | {"dtick": 1})
-    paths, bounds = _orders(trials), [trial.error for trial in trials]
-    figure.add_trace(_series(SIMULATION, paths, distances(trials, best)) | {"mode": "markers"})
-    return figure.add_trace(line(paths, bounds, "95% bound, as 1/√N", GREY, dash="dash"))
-
-
-def cost_figure(study: Study) -> go.Figure:
-    figure = _figure("Switches n", COUNTS, "Milliseconds", DECADES)
-    for method, trials in _ran(study).items():
-        name, growth = f"{NAMES[method]}, order {cost.FIXED_ORDERS[method]}", cost.growth(trials)
-        if growth is not None and method in RULES:
-            name += f": × {growth:.1f} a switch"
-        elif growth is not None:
-            name += f": as n<sup>{growth:.1f}</sup>"
-        figure.add_trace(_series(method, _orders(trials), _milliseconds(trials)) | {"name": name})
-    return figure
-
-
-def _figure(x_title: str, x_axis: Axis, y_title: str, y_axis: Axis) -> go.Figure:
-    room = {"t": 56}  # for Plotly's buttons above the legend
-    layout = {"xaxis": x_axis, "yaxis": y_axis, "margin": room, "showlegend": True}
-    return base_figure(x_title, y_title, **layout)
-
-
-def _error_figure(x_title: str, x_axis: Axis, study: Study, best: Trial) -> go.Figure:
-    """Log axes, with a floor at the reference's own error where a method reaches it."""
-    errors = distances([trial for trials in study.values() for trial in trials], best)
-    least, most = errors.min(initial=1), min(errors.max(initial=1e-3), LARGEST_ERROR)
-    low, high = np.log10([least, most])
-    figure = _figure(x_title, x_axis, "Error", POWERS | {"range": [low - 0.7, high + 0.3]})
-    if least <= best.error:
-        floor = {"xref": "paper", "x0": 0, "x1": 1, "y0": least, "y1": least}
-        figure.add_shape(type="line", line={"color": GREY, "width": 1, "dash": "dot"}, **floor)
-        place = {"xref": "paper", "x": 1, "xanchor": "right", "y": low, "yanchor": "top"}
-        figure.add_annotation(text="the reference can tell no finer", showarrow=False, **place)
-    return figure
-
-
-def _orders(trials: Sequence[Trial]) -> list[int]:
-    return [trial.order or 0 for trial in trials]
-
-
-def _milliseconds(trials: Sequence[Trial]) -> list[float]:
-    return [1000 * trial.seconds for trial in trials]
-
-
-def _series(method: str, x: ArrayLike, y: ArrayLike) -> dict[str, object]:
-    marker = {"symbol": SYMBOLS[method], "size": 7, "color": COLOURS[method]}
-    style = {"color": COLOURS[method], "width": 2}
-    return line(x, y, NAMES[method], GREY, mode="lines+markers", marker=marker, line=style)
-
-
-def _ran(study: Study) -> dict[str, list[Trial]]:
-    ran = {method: [t for t in trials if not t.refusal] for method, trials in study.items()}
-    return {method: trials for method, trials in ran.items() if trials}
+def _growing(
+    run: Callable[..., Study], methods: Sequence[str], *args: Entry | int
+) -> Iterator[Study]:
+    """The study so far, before each wait for a further method and at the end."""
+    study: Study = {}
+    for method in methods:
+        waits = not work.ready(run, *args, methods=(method,))
+        if waits and any(not trials[0].refusal for trials in study.values()):
+            yield study
+        study = {**study, **work.run(f"Running {NAMES[method]}", run, *args, methods=(method,))}
+    yield study
 
 
 def _refusals(study: Study) -> None:
-    for method, trials in study.items():
-        if trials[-1].refusal:
-            lead = "stops there" if len(trials) > 1 else "is missing"
-            st.caption(f"**{NAMES[method]}** {lead}. {escape.markdown(trials[-1].refusal)}")
+    stopped = [trials[-1] for trials in study.values() if len(trials) > 1]
+    missing = [trials[0] for trials in study.values() if len(trials) == 1]
+    for trials, lead in ((stopped, "Stopped there"), (missing, "Left out")):
+        for reason, names in running.by_refusal(trials).items():
+            st.caption(f"{lead}: **{names}**. {escape.markdown(reason)}")

@@ -1,45 +1,48 @@
-"""The reference value, and studies that start at once or on request."""
+"""What the Methods page's studies share: the reference value, refusals and notes."""
 
-from collections.abc import Hashable
+from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
-from typing import TypeVar
 
 import streamlit as st
 
-from whf import escape
+from whf import digits, escape
 from whf.analysis.entry import Entry
-from whf.result import show
+from whf.figures.methods.style import NAMES
 from whf.studies.methods import accuracy
-from whf.ui import messages
-from whf.ui.cache import cached
+from whf.studies.methods.accuracy import Trial
+from whf.ui import work
 
-T = TypeVar("T")
-
-_reference = cached(accuracy.reference)
+ADVICE = "A larger discount c makes it quicker."
 
 
-def reference(entry: Entry) -> accuracy.Trial:
-    if _reference.ready(entry):
-        return _reference(entry)
-    with st.spinner("Refining the reference value…"):
-        return _reference(entry)
-
-
-def run(label: str, study: cached[T], *args: Hashable, at_once: bool = False) -> T | None:
-    """The study's result, or None while it waits to be asked for."""
-    cost = "This takes seconds, or minutes on a large model."
-    if not (at_once or study.ready(*args) or messages.asked(label, cost)):
-        return None
-    with messages.progress("Running each method in turn…") as report:
-        return study(*args, progress=report)
+def reference(entry: Entry) -> Trial:
+    """The value that every method is measured against."""
+    return work.run(
+        "Refining the reference value",
+        accuracy.reference,
+        entry,
+        seconds=lambda: accuracy.solve_seconds(entry),
+        advice=ADVICE,
+    )
 
 
 def state_reference(entry: Entry) -> None:
     best = reference(entry)
+    value = escape.markdown(f"{entry.label} = {digits.show(best.value, best.error, 12)}")
     st.markdown(
-        f"The reference is **{escape.markdown(entry.label)} = {show(best.value, best.error, 12)}**,"
-        f" from the {best.method} method refined until its own estimate is {best.error:.0e}."
+        f"The reference is **{value}**, from the {best.method} method refined until its own "
+        f"estimate is {best.error:.1e}."
     )
+
+
+def by_refusal(trials: Iterable[Trial]) -> dict[str, str]:
+    """Each reason for refusing, with the names of the methods that gave it."""
+    names = defaultdict(list)
+    for trial in trials:
+        if trial.refusal:
+            names[trial.refusal].append(NAMES[trial.method])
+    return {reason: ", ".join(dict.fromkeys(listed)) for reason, listed in names.items()}
 
 
 def notes(name: str) -> None:

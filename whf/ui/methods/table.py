@@ -2,38 +2,38 @@
 
 from html import escape as html
 
-import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 import streamlit as st
 
 from whf.analysis.entry import Entry
-from whf.figures import base_figure, line
-from whf.figures.methods.style import COLOURS, NAMES, POWERS
-from whf.figures.palette import GREY
+from whf.digits import show as digits
+from whf.figures.methods.style import COLOURS, NAMES
+from whf.figures.methods.table import errors_figure
 from whf.presets import DEFAULT, PRESETS
-from whf.result import show as digits
 from whf.studies.methods import accuracy
 from whf.studies.methods.accuracy import PAPER_ORDER, SIMULATION, Trial, distances
-from whf.ui.cache import cached
+from whf.ui import work
 from whf.ui.charts import show_chart
 from whf.ui.methods import running
 
 HEADINGS = ("Method", "Setting", "Value", "Error", "Own estimate", "Time")
 PRINTED = "The paper prints 0.6501 in 0.15 s for the first row, and 0.6462 in 3.12 s for the last."
 
-_compare = cached(accuracy.compare)
-
 
 def show(entry: Entry, seed: int) -> None:
-    trials = running.run(
-        "Run every method", _compare, entry, seed, at_once=accuracy.is_quick(entry)
-    )
-    if trials is None:
-        return
     best = running.reference(entry)
+    trials = work.run(
+        "Running every method",
+        accuracy.compare,
+        entry,
+        seed,
+        seconds=lambda: accuracy.compare_seconds(entry),
+        advice=running.ADVICE,
+    )
     head = "".join(f'<th scope="col">{heading}</th>' for heading in HEADINGS)
-    rows = "".join(_row(trial, best) for trial in trials)
+    rows = "".join(_row(trial, best) for trial in trials if not trial.refusal)
+    for reason, names in running.by_refusal(trials).items():
+        rows += f'<tr><td colspan="6" class="why"><b>{names}:</b> {html(reason)}</td></tr>'
     st.html(f'<div class="whf-matrix whf-methods"><table><tr>{head}</tr>{rows}</table></div>')
     running.state_reference(entry)
     paper = PRESETS[DEFAULT]
@@ -45,29 +45,9 @@ def show(entry: Entry, seed: int) -> None:
     show_chart(errors_figure(trials, best), "errors", title, data=data)
 
 
-def errors_figure(trials: list[Trial], best: Trial) -> go.Figure:
-    ran = [trial for trial in trials if not trial.refusal]
-    names = [
-        f"{NAMES[t.method]} {t.order}" if t.method == "gaver" else NAMES[t.method] for t in ran
-    ]
-    errors, colours = distances(ran, best), [COLOURS[trial.method] for trial in ran]
-    shapes = ["triangle-down" if error <= best.error else "circle" for error in errors]
-    dots = {"color": colours, "symbol": shapes, "size": 11}
-    bars = {"color": colours, "symbol": "line-ew-open", "size": 22, "line": {"width": 2}}
-    figure = base_figure("", "Error", height=220, yaxis=POWERS, xaxis_range=[-0.5, len(ran) - 0.5])
-    for values, name, marker in (
-        (errors, "Error (▼: at most)", dots),
-        (np.array([trial.error for trial in ran]), "Own estimate", bars),
-    ):
-        figure.add_trace(line(names, values, name, GREY, mode="markers", marker=marker))
-    return figure
-
-
 def _row(trial: Trial, best: Trial) -> str:
     dot = f'<i style="background:{COLOURS[trial.method]}"></i>'
     name = f'<th scope="row">{dot}{NAMES[trial.method]}</th>'
-    if trial.refusal:
-        return f'<tr>{name}<td colspan="5" class="why">{html(trial.refusal)}</td></tr>'
     error = float(distances([trial], best)[0])
     cells = (
         _setting(trial),
