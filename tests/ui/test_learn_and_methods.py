@@ -80,6 +80,7 @@ def test_stale_choices_fall_back(step):
     assert app.latex and not texts(app.warning)
 
 
+@pytest.mark.smoke
 def test_the_lesson_and_the_table_agree_on_talbots_error():
     lesson = series(opened("learn", PRESETS["paper"].with_view("learn", step=5)), "work")
     table = opened("methods", PRESETS["paper"]).session_state.charts["errors"].data

@@ -107,7 +107,7 @@ def test_the_stages_add_up_to_the_fixed_length(count):
     surviving = 1 - stages.ended_by(count, times)
     assert np.trapezoid(surviving, times) == pytest.approx(1, abs=1e-4)
     variance = np.trapezoid(2 * times * surviving, times) - 1
-    assert variance == pytest.approx(count == 1, abs=1e-4)
+    assert variance == pytest.approx(int(count == 1), abs=1e-4)
 
 
 def test_a_row_of_lambda_is_the_answer_for_one_regime_alone():

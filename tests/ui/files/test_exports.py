@@ -95,6 +95,21 @@ def run(script):
             "target",
             lambda v: [v["solution"].curve.values],
         ),
+        ("learn", PLAIN, "estimate", lambda v: [v["running"].values]),
+        ("learn", PLAIN.with_view("learn", step=3), "shortcut", lambda v: [v["truth"], v["blend"]]),
+        (
+            "learn",
+            PLAIN.with_view("learn", step=5),
+            "work",
+            lambda v: [v["errors"][rule] for rule in ("gaver", "talbot")],
+        ),
+        (
+            "methods",
+            PLAIN.with_view("methods", study="order"),
+            "by-order",
+            lambda v: [v["errors"][rule] for rule in ("gaver", "stehfest", "talbot")],
+        ),
+        ("methods", PLAIN, "errors", lambda v: [v["table"].true_error, v["table"].error]),
     ],
 )
 def test_a_scripts_variables_are_the_series_on_the_chart(page, scenario, chart, computed):
