@@ -13,6 +13,7 @@ LAYERS = [
     "methods",
     "passage tank",
     "scenario editing calendar",
+    "fitting",
     "analysis io presets",
     "studies",
     "figures",

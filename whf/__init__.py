@@ -6,7 +6,9 @@ from whf import io as io
 from whf.analysis.sweep import sweep
 from whf.errors import AccuracyWarning, MethodError, ModelError, ModelWarning
 from whf.factorization import Factorization, factorize
+from whf.fitting import Fit, Replay, StateFit, fit
 from whf.io import link as _link  # noqa: F401  (so that `whf.io.link` works after `import whf`)
+from whf.io.records import read_record
 from whf.io.scenario_file import load
 from whf.io.tables import read_generator, read_schedule
 from whf.methods.simulation import Estimate, sample_paths, simulate, simulate_sweep
@@ -25,23 +27,28 @@ __all__ = [
     "AccuracyWarning",
     "Estimate",
     "Factorization",
+    "Fit",
     "MethodError",
     "Model",
     "ModelError",
     "ModelWarning",
     "Plumbing",
+    "Replay",
     "Result",
     "Scenario",
+    "StateFit",
     "Supply",
     "Tank",
     "Valves",
     "factorize",
     "first_passage",
+    "fit",
     "from_spells",
     "load",
     "pi",
     "psi",
     "read_generator",
+    "read_record",
     "read_schedule",
     "sample_paths",
     "simulate",

@@ -15,6 +15,8 @@ DASHBOARD_PATHS = 1_000_000
 
 FILE_BYTES = 20_000_000  # an upload, a scenario file, an unpacked link or workbook
 TABLE_CELLS = 1_000_000  # in an imported table
+RECORD_BYTES = 100_000_000  # a record as text; as a workbook it has the limits above
+RECORD_ROWS = 2_000_000  # with its gaps
 NESTING = 12  # of brackets in a scenario
 LINK_CHARACTERS = 30_000
 VARIANTS = 12

@@ -10,6 +10,7 @@ from whf.io.scenario_file import load
 from whf.scenario import Scenario
 
 DEFAULT = "paper"
+EXAMPLE_RECORD = Path(__file__).with_name("wildcat_creek.csv")
 
 
 class _Presets(Mapping[str, Scenario]):

@@ -1,0 +1,126 @@
+"""The one entry point: check the options, choose the data and the cycle, and fit."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal, get_args
+
+import pandas as pd
+
+from whf import checks
+from whf.errors import ModelError
+from whf.fitting import cycles, sampling, selection, states, units
+from whf.fitting.amounts import fit_amounts
+from whf.fitting.cycles import LENGTHS, Cycle, CycleName
+from whf.fitting.fitted import Fit, StateFit
+from whf.fitting.wording import interval
+
+
+def fit(
+    record: pd.Series,
+    *,
+    cycle: CycleName | Literal["auto"] | None = "auto",
+    regimes: int | None = None,
+    classes: tuple[int, int] | int | None = None,
+    time_scale: float | None = None,
+    span: tuple[Any, Any] | None = None,
+    months: Sequence[int] | None = None,
+    unit: str | None = None,
+    level_unit: str | None = None,
+) -> Fit | StateFit:
+    """Fit a model whose tank behaves as the record's would.
+
+    The model's time is in days from 1 January for a yearly cycle, and in hours from midnight for
+    a daily or a weekly one (from Monday). With no cycle it is in days if the rows are a day or
+    more apart, and otherwise in hours. The same record always gives the same fit.
+
+    Parameters
+    ----------
+    record : pandas.Series
+        Numbers, or the names of states, on a DatetimeIndex. Gaps are NaN or absent rows.
+    cycle : {"auto", "year", "week", "day", "none"}
+        By default, the one that explains most of the record, if any does.
+    regimes : int, optional
+        Equal parts of the cycle: by default 12 a year, 42 a week or 24 a day.
+    classes : (slow, fast), optional
+        A state is a slow class, for the spell, and a fast class within it. By default (3, 4), or
+        fewer for a short record. One number is that many fast classes.
+    time_scale : float, optional
+        H, the time that storage must bridge, in the model's unit: by default 91 days or 24 hours.
+    span : (first, last), optional
+        The dates to use, both included, as in ``("1990", "2019-06")``. Either may be None.
+    months : sequence of int, optional
+        The season to use, as in ``(12, 1, 2)``. It cannot have a yearly cycle.
+    unit, level_unit : str, optional
+        With `level_unit`, such as "ML" or "kWh", the record is converted from its `unit`, such as
+        "m³/s" or "kW", and demands are in `level_unit` per day or hour. `unit` defaults to what
+        the file said. Without `level_unit`, demands are in the record's unit.
+
+    Returns
+    -------
+    Fit or StateFit
+        A `StateFit` for a record of names, which takes no `classes`, `time_scale` or units.
+
+    Raises
+    ------
+    ModelError
+        If the record has no dates, is constant, or is too short for what is asked.
+
+    Examples
+    --------
+    >>> from whf.presets import EXAMPLE_RECORD
+    >>> fitted = whf.fit(whf.read_record(EXAMPLE_RECORD))
+    >>> fitted.model(demand=400).generators.shape
+    (12, 12, 12)
+    >>> round(fitted.replay(demand=400, capacity=25_000).time_short, 2)
+    0.1
+    """
+    notes: list[str] = []
+    tidy = selection.checked(record, notes.append)
+    used = selection.within(tidy, span, months, notes.append)
+    chosen = _cycle(used, cycle or "none", regimes)
+    if sampling.holds_names(used):
+        if not (classes is None and time_scale is None and level_unit is None):
+            raise ModelError("A record of state names takes no classes, time scale or units.")
+        return states.fit_states(used, chosen, notes)
+    used = selection.without_long_gaps(used, chosen, notes.append)
+    selection.check_varies(used)
+    unit = checks.text(record.attrs.get("unit", "") if unit is None else unit, "unit")
+    if level_unit:
+        used = used * units.factor(unit, level_unit, sampling.step_of(used), chosen.unit)
+        unit = f"{level_unit}/{chosen.time_unit[:-1]}"
+    fitted = fit_amounts(used, chosen, classes, time_scale, notes)
+    return replace(fitted, unit=unit, level_unit=level_unit or "")
+
+
+def _cycle(record: pd.Series, name: Any, regimes: int | None) -> Cycle:
+    checks.choice(name, "cycle", ("auto", *get_args(CycleName)))
+    if name == "auto":
+        candidates = [each for each in LENGTHS if not _objection(record, each, None)]
+        choose = states.likeliest_cycle if sampling.holds_names(record) else cycles.strongest
+        name = choose(record, candidates)
+    if regimes is not None:
+        regimes = checks.count(regimes, "regimes", 1, cycles.MOST_REGIMES)
+    if objection := _objection(record, name, regimes):
+        raise ModelError(objection)
+    return Cycle.of(name, record, regimes)
+
+
+def _objection(record: pd.Series, name: CycleName, regimes: int | None) -> str:
+    """Why the record cannot have this cycle, or "" if it can."""
+    if name == "none":
+        return "A model with no cycle has one regime; choose a cycle." if (regimes or 1) > 1 else ""
+    step = sampling.step_of(record)
+    length, most = record.index[-1] - record.index[0] + step, cycles.most_regimes(name, record)
+    if length < cycles.FEWEST_CYCLES * LENGTHS[name]:
+        return f"There is too little data for this cycle: {interval(length)}, not two {name}s."
+    if most < (regimes or 2):
+        return (
+            f"The rows are {interval(step)} apart, too far for {regimes or 'several'} regimes a "
+            f"{name}. Choose fewer regimes or a longer cycle."
+        )
+    cycle = Cycle.of(name, record, regimes)
+    seen = set(cycle.regime(record.index[record.notna()] + step / 2).tolist())
+    if len(seen) < cycle.regimes and (record.hasnans or not sampling.is_log(record)):
+        empty = cycle.regime_names[min(set(range(cycle.regimes)) - seen)]
+        return f"There is no data for the regime “{empty}”. Choose another cycle, or more months."
+    return ""

@@ -1,0 +1,288 @@
+"""What `fit` returns: generators, the record that they came from, and the ways to use them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from whf import checks, words
+from whf.checks import Array
+from whf.errors import ModelError
+from whf.fitting import sampling
+from whf.fitting.cycles import Cycle
+from whf.fitting.replay import Replay, replay
+from whf.fitting.wording import counted, interval, moment
+from whf.labels import in_order
+from whf.model import USUAL, Model, check_rates
+from whf.result import as_html
+from whf.scenario import Scenario
+from whf.supply import Side, Supply
+from whf.tank import Tank
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+Rates = ArrayLike | Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Fitted:
+    record: pd.Series
+    cycle: Cycle
+    states: tuple[str, ...]
+    generators: Array
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+
+    @property
+    def time_unit(self) -> str:
+        """The model's unit of time: "days" or "hours"."""
+        return self.cycle.time_unit
+
+    @property
+    def shares(self) -> Array:
+        """The model's settled share of time in each state, shaped (regime, state)."""
+        return self.cycle.shares(self.generators, self.states)
+
+    @property
+    def summary(self) -> str:
+        """One sentence on the model's size and the record's span."""
+        cycle, times = self.cycle, self.record.index
+        schedule = "no cycle"
+        if cycle.name != "none":
+            schedule = f"{counted(cycle.regimes, 'regime')} a {cycle.name}"
+        rows = "changes"
+        if not sampling.is_log(self.record):
+            rows = f"values, {interval(sampling.step_of(self.record))} apart"
+        return (
+            f"{len(self.states)} states and {schedule}, fitted to {self.record.count():,} {rows}, "
+            f"from {moment(times[0].normalize())} to {moment(times[-1].normalize())}."
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        raise NotImplementedError
+
+    def plot(self) -> "Figure":
+        """The fit against the record, as a Plotly figure."""
+        from whf.figures.data import overview  # here, so that Plotly loads only when it is used
+
+        return overview(self)
+
+    def __repr__(self) -> str:
+        table = self.to_frame().to_string(float_format=words.number)
+        return "\n".join([self.summary, table, *self.notes, *self.cautions])
+
+    def _repr_html_(self) -> str:
+        table = self.to_frame().map(words.number)
+        return as_html(table, "\n".join([self.summary, *self.notes, *self.cautions]))
+
+    def _labelled(self, values: Array) -> pd.DataFrame:
+        regimes = pd.Index(self.cycle.regime_names, name="regime")
+        return pd.DataFrame(values, regimes, pd.Index(self.states, name="state"))
+
+    def _model(self, rates: Any) -> Model:
+        return self.cycle.model(self.generators, rates, self.states)
+
+    def _scenario(self, model: Model, capacity: float | None, **fields: Any) -> Scenario:
+        """Its tank starts full. It holds nothing of the record but the summary."""
+        if capacity is not None:
+            capacity = checks.number(capacity, "The capacity", positive=True)
+        horizon = self.cycle.period or float(f"{100 / -self.generators.min():.1g}")
+        horizon *= 7 if self.cycle.name == "day" else 1
+        return Scenario(
+            model,
+            c=float(f"{3 / horizon:.1g}"),
+            tank=None if capacity is None else Tank(model, capacity, capacity),
+            start=USUAL,
+            horizon=round(horizon) or horizon,
+            name="Model fitted to a record",
+            description=self.summary,
+            time_unit=self.time_unit,
+            regime_names=self.cycle.regime_names,
+            **fields,
+        )
+
+    def _replay(self, rates: Array, demand: Array, lengths: Array, capacity: float) -> Replay:
+        capacity = checks.number(capacity, "The capacity")
+        times, laps = self.record.index[: len(rates)], None
+        if self.cycle.period:
+            # The record runs on into its own start, so its last part period joins its first.
+            laps = self.cycle.lap(times) % max(round(lengths.sum() / self.cycle.period), 1)
+        return replay(pd.Series(rates, times), demand, lengths, capacity, laps)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(_Fitted):
+    """A model of a record of amounts, which may be a tank's inflow or its demand.
+
+    Each method takes the other, steady side: `demand=` if the record is the inflow, or `inflow=`
+    if it is the demand. That is one number, or one for each regime, in `unit`. A level or a
+    capacity is in that unit times the model's time.
+
+    Attributes
+    ----------
+    record : pandas.Series
+        The values that were fitted, in `unit`, with NaN where none was used.
+    cycle : Cycle
+        Its `.name`, `.period`, `.regimes`, `.switch_times` and `.regime_names`.
+    states : tuple of str
+    generators : ndarray, shaped (regime, state, state)
+    values : ndarray, shaped (regime, state)
+        The record's value in each state.
+    classes : (slow, fast)
+    time_scale : float
+        H, in the model's time.
+    step : pandas.Timedelta
+        Between the values that were classified. A finely sampled record is averaged first.
+    speed : float
+        The factor by which the counted generators were multiplied.
+    notes, cautions : tuple of str
+        What was assumed or left out, and where this fit may mislead.
+    unit, level_unit : str
+        "" where unknown.
+    """
+
+    values: Array
+    classes: tuple[int, int]
+    time_scale: float
+    speed: float
+    step: pd.Timedelta
+    unit: str = ""
+    level_unit: str = ""
+
+    @property
+    def mean(self) -> float:
+        """The model's long-run mean of the recorded amount."""
+        return float((self.shares * self.values).sum(axis=1).mean())
+
+    def to_frame(self) -> pd.DataFrame:
+        """The value in each regime and state."""
+        return self._labelled(self.values)
+
+    def model(self, demand: ArrayLike | None = None, *, inflow: ArrayLike | None = None) -> Model:
+        """The model whose rates are inflow − demand."""
+        random, steady = self._steady(demand, inflow)
+        if supply := self._supply(random, steady):
+            return self._model(supply.rates(self.cycle.regimes))
+        return self._model(_SIGNS[random] * (self.values - np.reshape(steady, (-1, 1))))
+
+    def scenario(
+        self,
+        demand: ArrayLike | None = None,
+        capacity: float | None = None,
+        *,
+        inflow: ArrayLike | None = None,
+    ) -> Scenario:
+        """The model with its supply and demand, names and units, and a tank that starts full.
+
+        Neither side of a supply can be negative, so where a state's value is, the scenario holds
+        the net rates alone.
+        """
+        supply = self._supply(*self._steady(demand, inflow))
+        model = self.model(demand, inflow=inflow)
+        return self._scenario(model, capacity, supply=supply, level_unit=self.level_unit)
+
+    def replay(
+        self,
+        demand: ArrayLike | None = None,
+        capacity: float | None = None,
+        *,
+        inflow: ArrayLike | None = None,
+    ) -> Replay:
+        """What the record itself does to a tank, to set beside the model's `long_run`.
+
+        The record is fed through twice, and the second pass is scored. Each value holds for its
+        whole step, and the tank stands still in a gap.
+        """
+        if capacity is None:
+            raise ModelError("A replay needs the tank's capacity.")
+        random, steady = self._steady(demand, inflow)
+        step, values = sampling.step_of(self.record), self.record.to_numpy()
+        regime = self.cycle.regime(self.record.index + step / 2)
+        steady = np.broadcast_to(steady, self.cycle.regimes)[regime]
+        lengths = np.full(len(values), step / self.cycle.unit)
+        demanded = steady if random == "inflow" else values.clip(min=0)
+        return self._replay(_SIGNS[random] * (values - steady), demanded, lengths, capacity)
+
+    def _steady(self, demand: Any, inflow: Any) -> tuple[Side, Array]:
+        """Which side the record is, and the other side's flow."""
+        if (demand is None) == (inflow is None):
+            raise ModelError(
+                "Give demand= if the record is the inflow, or inflow= if the record is the demand."
+            )
+        name, given = ("The demand", demand) if inflow is None else ("The inflow", inflow)
+        given = in_order(given, self.cycle.regime_names, name) if _named(given) else given
+        flows = checks.numbers(given, name) if np.ndim(given) else [checks.number(given, name)]
+        if len(flows) not in (1, self.cycle.regimes):
+            raise ModelError(
+                f"{name} has {len(flows)} values; give one, or one for each of the "
+                f"{self.cycle.regimes} regimes."
+            )
+        return "inflow" if inflow is None else "demand", np.squeeze(flows)
+
+    def _supply(self, random: Side, steady: Array) -> Supply | None:
+        if (self.values < 0).any():
+            return None
+        if random == "inflow":
+            return Supply(self.values, steady)
+        return Supply(steady, self.values, random)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StateFit(_Fitted):
+    """Generators for a record of state names, by maximum likelihood.
+
+    Each method takes the level's `rates`: a dict by state name, a list in the order of `states`,
+    or one such list for each regime.
+
+    Attributes
+    ----------
+    record, cycle, states, generators, notes, cautions
+        As in `Fit`. The states are in alphabetical order.
+    """
+
+    def to_frame(self) -> pd.DataFrame:
+        """The generators, with a row for each regime and "from" state."""
+        rows = pd.MultiIndex.from_product(
+            [self.cycle.regime_names, self.states], names=["regime", "from"]
+        )
+        return pd.DataFrame(
+            np.vstack(list(self.generators)), rows, pd.Index(self.states, name="to")
+        )
+
+    def model(self, rates: Rates) -> Model:
+        """The model with these net rates."""
+        return self._model(self._rates(rates))
+
+    def scenario(self, rates: Rates, capacity: float | None = None) -> Scenario:
+        """The model with its names and its unit of time, and a tank that starts full."""
+        return self._scenario(self.model(rates), capacity)
+
+    def replay(self, rates: Rates, capacity: float) -> Replay:
+        """What the record itself does to a tank, as `Fit.replay`. Negative rates are the demand."""
+        table = np.broadcast_to(self._rates(rates), self.generators.shape[:2])
+        record, clock = self.record, self.cycle.clock(self.record.index)
+        if sampling.is_log(record):
+            record, lengths = record.iloc[:-1], np.diff(clock)  # the last state's end is unknown
+        else:
+            lengths = np.full(len(record), sampling.step_of(record) / self.cycle.unit)
+        middles = record.index + pd.to_timedelta(
+            lengths / 2 * self.cycle.unit.total_seconds(), "s"
+        ).as_unit("us")
+        codes = pd.Index(self.states).get_indexer(record)
+        net = np.where(codes < 0, np.nan, table[self.cycle.regime(middles), codes])
+        return self._replay(net, (-net).clip(min=0), lengths, capacity)
+
+    def _rates(self, rates: Rates) -> Array:
+        given = pd.Series(dict(rates)) if isinstance(rates, Mapping) else rates
+        return check_rates(in_order(given, self.states, "rates"), self.states, self.cycle.regimes)
+
+
+_SIGNS = {"inflow": 1.0, "demand": -1.0}
+
+
+def _named(value: object) -> bool:
+    return isinstance(value, pd.Series) and value.index.inferred_type == "string"

@@ -1,0 +1,81 @@
+"""Fit a record of state names, whether sampled at even times or logged at each change."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc
+
+from whf import limits
+from whf.checks import Array
+from whf.errors import ModelError
+from whf.fitting import cautions, cycles, generators, likelihood, sampling
+from whf.fitting.cycles import Cycle, CycleName
+from whf.fitting.fitted import StateFit
+from whf.fitting.wording import interval
+from whf.generator import off_diagonal
+
+
+class _Tally(NamedTuple):
+    moves: Array  # (regime, from, to)
+    times: Array  # (regime, state)
+
+
+def fit_states(record: pd.Series, cycle: Cycle, notes: list[str]) -> StateFit:
+    states = tuple(record.dropna().unique())
+    if len(states) > limits.DASHBOARD_STATES:
+        raise ModelError(
+            f"The record has {len(states):,} different names, and a fit takes up to "
+            f"{limits.DASHBOARD_STATES} states. If they are numbers, convert them from text."
+        )
+    states = tuple(sorted(states, key=str.casefold))
+    moves, times = _tally(record, cycle, states)
+    if sampling.is_log(record):
+        matrices = likelihood.from_log(moves, times)[0]
+        notes.append("The times are uneven, so each state was taken to last until the next row.")
+    else:
+        step = sampling.step_of(record)
+        matrices = likelihood.from_samples(moves, step / cycle.unit)
+        notes.append(f"The states were taken as samples, {interval(step)} apart.")
+    return StateFit(
+        record=record,
+        cycle=cycle,
+        states=states,
+        generators=generators.shortened(matrices, 5),
+        notes=tuple(notes),
+        cautions=tuple(cautions.of_states(states, moves)),
+    )
+
+
+def likeliest_cycle(record: pd.Series, candidates: list[CycleName]) -> CycleName:
+    """The cycle that gains most likelihood for its parameters, if that is more than chance."""
+    states = tuple(record.dropna().unique())
+    logged, size = sampling.is_log(record), len(states)
+    if size > limits.DASHBOARD_STATES:
+        return "none"
+
+    def score(name: CycleName) -> tuple[float, int]:
+        moves, times = _tally(record, cycle := Cycle.of(name, record), states)
+        times = times * (cycle.unit / cycles.HOUR)  # likelihoods compare only in one unit
+        height = (
+            likelihood.from_log(moves, times)[1] if logged else likelihood.step_likelihood(moves)
+        )
+        return height, len(moves) * int(off_diagonal(moves.any(axis=0)).sum())
+
+    (base, base_rates), gains = score("none"), {}
+    for name in candidates:
+        height, rates = score(name)
+        gain, extra = height - base, rates - base_rates
+        if extra and chdtrc(extra, 2 * gain) < cycles.SIGNIFICANCE:
+            gains[name] = gain - extra  # Akaike's criterion
+    return max(gains, key=gains.__getitem__, default="none")
+
+
+def _tally(record: pd.Series, cycle: Cycle, states: tuple[str, ...]) -> _Tally:
+    codes, shape = pd.Index(states).get_indexer(record), (cycle.regimes, len(states))
+    times = record.index
+    # A logged move happens at the next row's time, and a sampled one somewhere in its step.
+    moved = times[1:] if sampling.is_log(record) else times[:-1] + sampling.step_of(record) / 2
+    regime = np.append(cycle.regime(moved), 0)
+    spent = likelihood.exposure(codes, cycle.clock(times), shape, cycle.regime_length)
+    return _Tally(generators.count_moves(codes, regime, shape), spent)
