@@ -8,15 +8,18 @@ from whf.ui import messages, shell, state
 from whf.ui.editors.model import model_editor
 from whf.ui.explore.answers import headlines
 from whf.ui.explore.chart import Chart
-from whf.ui.explore.controls import controls, slider
+from whf.ui.explore.controls import controls, log_switch, slider
 from whf.ui.explore.matrices import show_matrices
-from whf.ui.explore.request import wanted
+
+MANY_STATES = 7  # from which the generator needs half of the page, and the matrices all of it
 
 shell.enter(__file__)
 scenario = state.scenario()
 plot = exploration(scenario)
+large = len(scenario.model.states) >= MANY_STATES
+wide_editor = large and not (scenario.plumbing or scenario.supply)
 
-left, right = st.columns([36, 64], gap="medium")
+left, right = st.columns([47, 53] if wide_editor else [36, 64], gap="medium")
 top, card = right.container(gap="xsmall"), right.container(border=True, gap="xsmall")
 above = card.container(gap="xsmall")
 chart = Chart(scenario, plot, card)
@@ -27,21 +30,21 @@ if chart.quick:
 with above:
     controls(scenario, plot)
 with chart.below:
-    slider(scenario, plot)
+    options = slider(scenario, plot)
 with left.container(key="editors"):
     if scenario.description:
         st.caption(escape.markdown(scenario.description))
     model_editor()
+if not chart.quick:
+    chart.sketch()
 
-with top:
-    theory, simulation = wanted(scenario, plot)
-    if theory:
-        with messages.guard():
-            headlines(scenario, plot)
-        chart.add_theory()
-if simulation:
-    with right:
-        simulated_matrices = show_matrices(scenario, plot, theory)
-    chart.add_simulation()
-    for add in simulated_matrices:
-        add()
+with top, messages.guard():
+    headlines(scenario, plot)
+chart.add_theory()
+with options:
+    log_switch(plot, chart.theory)
+with st.container() if large else right:
+    simulated_matrices = show_matrices(scenario, plot)
+chart.add_simulation()
+for add in simulated_matrices:
+    add()

@@ -22,17 +22,20 @@ CURRENT = "current value"  # not "now", which on an axis of times would read as 
 
 
 def base_figure(x_title: str, y_title: str, **layout: Any) -> go.Figure:
-    """Text and grid colours are left to the page's theme, so that light and dark both work."""
-    figure = go.Figure(
-        layout={
-            "margin": {"l": 8, "r": 8, "t": 30, "b": 8},
-            "xaxis": {"title": {"text": x_title, "standoff": 8}, "zeroline": False},
-            "yaxis": {"title": {"text": y_title, "standoff": 14}, "zeroline": False},
-            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
-            "hoverlabel": {"namelength": -1},
-        }
-    )
+    """An empty figure with `base_layout`, and then any further `layout`."""
+    figure = go.Figure(layout=base_layout(x_title, y_title))
     return figure.update_layout(layout) if layout else figure
+
+
+def base_layout(x_title: str, y_title: str) -> dict[str, Any]:
+    """Text and grid colours are left to the page's theme, so that light and dark both work."""
+    return {
+        "margin": {"l": 8, "r": 8, "t": 30, "b": 8},
+        "xaxis": {"title": {"text": x_title, "standoff": 8}, "zeroline": False},
+        "yaxis": {"title": {"text": y_title, "standoff": 14}, "zeroline": False},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "hoverlabel": {"namelength": -1},
+    }
 
 
 def line(
@@ -77,13 +80,16 @@ def shade_regimes(figure: go.Figure, model: Model, until: float, names: Sequence
 
 
 def mark_x(figure: go.Figure, x: float, label: str = "") -> go.Figure:
-    """A dotted vertical line, labelled at its foot. Much quicker than `add_vline`."""
+    """A dotted vertical line, labelled at its foot. Much quicker than `add_vline`.
+
+    One labelled `CURRENT` follows the page's slider, and is left out of exported images.
+    """
     style = {"color": GREY, "width": 1.5, "dash": "dot"}
     span = {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
-    figure.layout.shapes += ({"type": "line", "line": style, **span},)
+    figure.layout.shapes += ({"type": "line", "line": style, "name": label, **span},)
     if label:
         place = {"x": x, "xanchor": "left", "yref": "paper", "y": 0, "yanchor": "bottom"}
-        figure.layout.annotations += ({"text": label, "showarrow": False, **place},)
+        figure.layout.annotations += ({"text": label, "name": label, "showarrow": False, **place},)
     return figure
 
 

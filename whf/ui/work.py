@@ -104,6 +104,12 @@ def ready(function: Callable[..., Any], /, *args: Hashable, **kwargs: Hashable) 
     return cache.find(_question(partial(function, *args, **kwargs))) is not None
 
 
+def known(function: Callable[..., T], /, *args: Hashable, **kwargs: Hashable) -> T | None:
+    """The answer to this call if `run` has already found it, or else None."""
+    outcome = cache.find(_question(partial(function, *args, **kwargs)))
+    return outcome.answer if outcome else None
+
+
 def took(function: Callable[..., Any], /, *args: Hashable, **kwargs: Hashable) -> float:
     """The processor seconds that `run` needed for this call, or 0: a basis for estimates."""
     outcome = cache.find(_question(partial(function, *args, **kwargs)))

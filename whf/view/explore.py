@@ -11,4 +11,5 @@ class ExploreView:
     low: float | None = None  # of the range; None: one that suits the input
     high: float | None = None
     points: int | None = None
+    log: bool = False  # whether the values are on a logarithmic axis
     killing: bool = False  # whether the generator shows its column of killing rates

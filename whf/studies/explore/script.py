@@ -6,10 +6,11 @@ from typing import Any
 from whf.analysis.quantities import Quantity
 from whf.io.script import MODEL, SCENARIO, Call, Code, assign, shown
 from whf.scenario import Scenario
-from whf.studies.explore.exploration import TOL, exploration, point_tolerance
+from whf.studies.explore.exploration import exploration, point_tolerance, simulate_rows
 
 
 def steps(scenario: Scenario) -> Iterator[str]:
+    """The script's statements: the matrices at the current point, and then the chart."""
     plot, c, paths = exploration(scenario), scenario.c, scenario.view.paths
     random = {"paths": paths, "seed": scenario.view.seed}
     for name, title, q in _at_the_point(scenario):
@@ -26,7 +27,9 @@ def steps(scenario: Scenario) -> Iterator[str]:
         "lines", [Call("Quantity", q.kind, q.side, start=q.start, end=q.end) for q in plot.lines]
     )
     chart = SCENARIO, Code("lines"), plot.over.key
-    yield assign("theory", Call("curves", *chart, plot.points, tol=TOL)) + _EACH.format("theory")
+    yield assign("theory", Call("curves", *chart, plot.points, tol=plot.tol)) + _EACH.format(
+        "theory"
+    )
     if paths:
         points = Call("simulated_curves", *chart, plot.simulated_points, **random)
         yield assign("simulated", points) + _EACH.format("simulated")
@@ -36,12 +39,12 @@ _EACH = '\nfor line in lines:\n    print(line.label(scenario), {}[line], sep="\\
 
 
 def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
+    """The matrices at the current point, each with its title."""
     view = scenario.view
     for _, title, q in _at_the_point(scenario):
         yield title, q.solve(scenario, point_tolerance(scenario, q))
         if view.paths:
-            found = q.definition.simulate(q, scenario, paths=view.paths, seed=view.seed)
-            yield f"{title}, simulated", found
+            yield f"{title}, simulated", simulate_rows(q, scenario, view.paths, view.seed)
 
 
 def _at_the_point(scenario: Scenario) -> list[tuple[str, str, Quantity]]:

@@ -14,6 +14,7 @@ export default async function ({ parentElement, data }) {
   if (data.sent >= chart.sent) {
     const { sent, figure, subject, title } = data
     if (subject !== chart.subject) Object.assign(chart, { zoom: {}, shown: {} })
+    if (sent > chart.sent && !chart.dragged?.()) chart.marker = undefined
     Object.assign(chart, { sent, figure, subject })
     chart.plot.ariaLabel = title
   }
@@ -80,14 +81,18 @@ export function draw(chart) {
   const { data, layout } = asViewed(chart, figure)
   plot.style.height = layout.height ? `${layout.height}px` : ""
   const size = { width: plot.clientWidth, height: plot.clientHeight }
-  chart.adjust?.(data, layout)
-  const state = JSON.stringify([figure, size, text, chart.zoom, layout.shapes])
+  if (chart.marker !== undefined) {
+    const current = list => (list ?? []).filter(item => item.name === "current value")
+    for (const line of current(layout.shapes)) line.x0 = line.x1 = chart.marker
+    for (const label of current(layout.annotations)) label.x = chart.marker
+  }
+  const state = JSON.stringify([figure, size, text, chart.zoom, chart.marker])
   if (state === chart.drawn) return
   chart.drawn = state
   fitRegimeNames(layout, size.width - 80, family)
   Object.assign(layout, size, { template: template({ family, size: 12, text, rule, paper }) })
   if (chart.dragmode) layout.dragmode = chart.dragmode
   const fresh = !plot.on
-  chart.Plotly.react(plot, data, layout, chart.config).then(() => chart.afterDraw?.())
+  chart.Plotly.react(plot, data, layout, chart.config)
   if (fresh) chart.listen()
 }

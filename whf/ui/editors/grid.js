@@ -1,6 +1,10 @@
 // A table of text boxes. It only reports what was typed or pasted; grid.py reads the numbers.
 // Labels and cells are always set as text. Only `beside`, which our own code draws, is markup.
 
+const DENSE = 7 // columns of numbers, from which they are rounded hard so that all are in view
+
+const ROUNDED = "Rounded to fit. Select a cell to see it in full."
+
 const grids = new WeakMap()
 
 export default function ({ parentElement, data, setStateValue }) {
@@ -38,8 +42,9 @@ function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties))
 }
 
-function label(header, [text, colour]) {
-  if (header.textContent !== text) header.textContent = header.title = text
+function label(header, [text, colour], shown) {
+  if (header.textContent !== (shown || text)) header.textContent = shown || text
+  header.title = text
   header.style.setProperty("--dot", colour)
   header.classList.toggle("dotted", Boolean(colour))
 }
@@ -66,6 +71,10 @@ function build(grid, table) {
   table.replaceChildren()
   grid.frame = table.parentElement
   table.ariaLabel = data.label
+  grid.dense = data.columns.length - data.words.length >= DENSE
+  grid.footer = table.getRootNode().querySelector("footer")
+  grid.footer.parentElement.classList.toggle("dense", grid.dense)
+  grid.footer.textContent = ROUNDED
   const head = add(add(table, "thead"), "tr")
   add(head, "th", { className: "corner", textContent: data.corner })
   grid.headers = data.columns.map((_, column) =>
@@ -96,6 +105,7 @@ function removeRow(grid, row) {
 
 function box(grid, cell, row, column) {
   const input = add(cell, "input", { autocomplete: "off", spellcheck: false, size: 1 })
+  input.dense = grid.dense
   input.dataset.cell = `${row},${column}`
   const commit = () => {
     if (input.typing && input.value !== input.text) {
@@ -104,7 +114,11 @@ function box(grid, cell, row, column) {
     }
     input.typing = false
   }
-  input.onfocus = () => { show(input); input.select() }
+  input.onfocus = () => {
+    show(input)
+    input.select()
+    grid.footer.textContent = input.place
+  }
   input.onmousedown = event => {
     grid.home = undefined
     // The first click selects the cell, and the second places the caret.
@@ -112,8 +126,8 @@ function box(grid, cell, row, column) {
     event.preventDefault()
     input.focus()
   }
-  input.onblur = () => { commit(); show(input) }
-  input.oninput = () => { input.typing = true }
+  input.onblur = () => { commit(); show(input); grid.footer.textContent = ROUNDED }
+  input.oninput = () => { input.typing = true; input.style.setProperty("--full", input.value.length) }
   // Not `readOnly`, which in some browsers would also stop a block being pasted here.
   input.onbeforeinput = event => { if (input.locked) event.preventDefault() }
   input.onpaste = event => {
@@ -183,10 +197,12 @@ function rest(grid, last) {
 // A long number is rounded for display, and is given in full while its box has the focus.
 function show(input) {
   const focused = input.getRootNode().activeElement === input
-  const long = input.numeric && !focused && input.text.length > 8 && isFinite(input.text)
-  const shown = long ? rounded(Number(input.text)) : input.text
+  const long = input.text.length > (input.dense ? 4 : 8) && isFinite(input.text)
+  const shorten = input.dense ? terse : rounded
+  const shown = long && input.numeric && !focused ? shorten(Number(input.text)) : input.text
   // A clipped number would mislead: 5.94e-4 would read as 5.94…
   if (input.numeric && !focused) input.style.setProperty("--digits", Math.min(shown.length, 12))
+  if (focused) input.style.setProperty("--full", shown.length)
   if (input.typing || input.value === shown) return
   input.value = shown
   if (focused) input.select()
@@ -197,14 +213,26 @@ function rounded(value) {
   return (short === value ? "" : "≈") + (Math.abs(short) < 1e-3 ? short.toExponential() : short)
 }
 
-function fill({ data, headers, rows, pending }) {
-  headers.forEach((header, column) => label(header, data.columns[column]))
+function terse(value) {
+  const size = Math.abs(value)
+  if (size >= 1e5 || (size && size < 0.001)) return value.toExponential(0).replace("+", "")
+  if (size >= 10) return String(Math.round(value))
+  return size < 1 ? value.toFixed(size < 0.1 ? 3 : 2).replace("0.", ".") : String(Number(value.toFixed(2)))
+}
+
+function fill({ data, headers, rows, pending, dense }) {
+  // In a large square table the columns go by the numbers of the rows.
+  const numbered = dense && data.rows.every(([name], k) => name === data.columns[k]?.[0])
+  const number = (k, text) => numbered && k < rows.length && !/^\d+$/.test(text) ? `${k + 1}` : ""
+  headers.forEach((header, k) => label(header, data.columns[k], number(k, data.columns[k][0])))
+  const free = data.cells.flatMap((line, i) => line.filter((_, j) => i !== j || !numbered))
+  const largest = Math.max(...free.map(text => Math.abs(text) || 0))
   const locked = new Set(data.locked.map(String))
   const refused = new Set(data.refused.map(String))
   const waiting = new Set(pending.filter(edit => "text" in edit).map(e => `${e.row},${e.column}`))
   rows.forEach(({ header, boxes, remove }, row) => {
     const name = data.rows[row][0]
-    label(header, data.rows[row])
+    label(header, data.rows[row], number(row, name) && `${row + 1} ${name}`)
     if (remove) remove.title = remove.ariaLabel = `Remove ${data.removable} ${name}`
     if (remove) remove.title += " (Ctrl+Alt+−)"
     boxes.forEach((input, column) => {
@@ -215,6 +243,8 @@ function fill({ data, headers, rows, pending }) {
       input.tabIndex = input.locked && cell !== "0,0" ? -1 : 0
       input.className = input.numeric ? (input.text === "0" ? "zero" : "") : "words"
       input.ariaLabel = `${data.label}: ${name}, ${data.columns[column][0]}`
+      input.place = `${name}${numbered ? " → " : ", "}${data.columns[column][0]}`
+      if (numbered) input.style.setProperty("--size", Math.sqrt(Math.abs(input.text) / largest) || 0)
       input.ariaReadOnly = input.locked
       input.ariaInvalid = refused.has(cell)
       show(input)

@@ -144,4 +144,4 @@ def _sources() -> dict[str, Any]:
     here = Path(__file__)
     files = {kind: here.with_suffix(f".{kind}").read_text("utf-8") for kind in ("js", "css")}
     frame = '<div class="frame" tabindex="-1"><table></table></div>'
-    return {"html": f"<section>{frame}<aside></aside></section>", **files}
+    return {"html": f"<section>{frame}<aside></aside><footer></footer></section>", **files}

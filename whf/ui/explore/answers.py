@@ -1,32 +1,40 @@
-"""The numbers at the current point, remembered, and the headlines that they give."""
+"""The numbers at the current point, and the headlines that they give."""
 
+from dataclasses import replace
 from html import escape as html
 
 import streamlit as st
 
+from whf import digits, escape, words
 from whf.analysis import variants
-from whf.analysis.quantities import EVENT_NAMES, Quantity, passage_block
-from whf.figures import palette
-from whf.methods.progress import Progress
-from whf.methods.simulation import Estimate, simulate
-from whf.result import Result, show
+from whf.analysis.quantities import Quantity, passage_block
+from whf.figures.explore import line_colour, line_name
+from whf.methods.simulation import Estimate
+from whf.result import Result
 from whf.scenario import Scenario
-from whf.studies.explore.exploration import Exploration, point_tolerance
-from whf.tank.simulation import simulate_transform
-from whf.ui import messages
-from whf.ui.cache import cached
+from whf.studies.explore.exploration import (
+    Exploration,
+    point_tolerance,
+    simulate_rows,
+    solve_seconds,
+)
+from whf.ui import messages, work
 from whf.ui.explore import wording
 
 
-def solved(scenario: Scenario, kind: str, side: str) -> Result:
-    return _solved(variants.problem(scenario), Quantity(kind, side))
+def solved(scenario: Scenario, like: Quantity) -> Result:
+    """The whole matrix, or column of totals, that holds a quantity."""
+    q = _any_of(like)
+    question = q, variants.problem(scenario), point_tolerance(scenario, q)
+    label = "Solving at the current value"
+    return work.run(label, Quantity.solve, *question, seconds=lambda: solve_seconds(scenario, q))
 
 
-def simulated(scenario: Scenario, kind: str, side: str, totals: bool = False) -> Estimate:
-    view = scenario.view
-    with messages.progress("Simulating…") as report:
-        question = variants.problem(scenario), Quantity(kind, side), totals
-        return _simulated(*question, view.paths, view.seed, progress=report)
+def simulated(scenario: Scenario, like: Quantity) -> Estimate:
+    """The simulated twin of `solved`."""
+    question = _any_of(like), variants.problem(scenario), scenario.view.paths, scenario.view.seed
+    advice = "Fewer paths would make it quicker."
+    return work.run("Simulating the table", simulate_rows, *question, advice=advice)
 
 
 def headlines(scenario: Scenario, plot: Exploration) -> None:
@@ -38,12 +46,15 @@ def headlines(scenario: Scenario, plot: Exploration) -> None:
     for q in plot.lines:
         if q.side in cards or _passes_at_once(scenario, q):
             continue
-        results.append(result := solved(scenario, q.kind, q.side))
-        found = q.read(scenario, result.values, result.error, result.converged)
-        name = EVENT_NAMES[q.side].capitalize() if q.kind == "transform" else q.label(scenario)
+        results.append(result := solved(scenario, q))
+        found = q.read(scenario, result.values, result.bounds, result.converged)
+        name = words.EVENTS[q.side].label if q.kind == "transform" else q.label(scenario)
+        # From these two, browser/slider.js reads the number off its line during a drag.
+        line = html(escape.plotly(line_name(scenario, plot, q)))
+        source = f'data-line="{line}" data-at="{plot.over.value!r}"'
         cards[q.side] = (
-            f'<div style="border-color: {palette.colour(q.start_in(scenario))}">'
-            f"<span>{html(name)}</span> <strong>{show(found.value, found.error)}</strong>"
+            f'<div style="border-color: {line_colour(q)}"><span>{html(name)}</span> '
+            f"<strong {source}><span>{html(digits.show(found.value, found.error))}</span></strong>"
             f"<p>{html(wording.meaning(scenario, q))}</p></div>"
         )
     paper = plot.show != "tank" and wording.is_papers_question(scenario)
@@ -52,25 +63,12 @@ def headlines(scenario: Scenario, plot: Exploration) -> None:
     messages.warn_if_missed(*results)
 
 
+def _any_of(like: Quantity) -> Quantity:
+    """One quantity to stand for all that the same solve gives, so that they share it."""
+    return replace(like, start=None, end=None if like.end is None else 0)
+
+
 def _passes_at_once(scenario: Scenario, q: Quantity) -> bool:
     if q.kind != "passage":
         return False
     return q.start not in passage_block(scenario, q.side, not scenario.level)[0]
-
-
-@cached
-def _solved(scenario: Scenario, q: Quantity) -> Result:
-    return q.solve(scenario, point_tolerance(scenario, q))
-
-
-@cached
-def _simulated(
-    scenario: Scenario, q: Quantity, totals: bool, paths: int, seed: int, progress: Progress
-) -> Estimate:
-    if q.kind == "transform":
-        tank = q.tank_of(scenario)
-        return simulate_transform(
-            tank, q.side, scenario.c, paths=paths, seed=seed, progress=progress
-        )
-    problem = scenario.model, q.side, scenario.c, scenario.level
-    return simulate(*problem, paths=paths, seed=seed, totals=totals, progress=progress)

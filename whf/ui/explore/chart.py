@@ -1,99 +1,108 @@
-"""The chart, drawn in steps so that the theory line waits for nothing else."""
+"""The chart, drawn in steps so that the first line waits for nothing else."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from streamlit.delta_generator import DeltaGenerator
 
 from whf.analysis import variants
 from whf.analysis.curves import Curve, curves
-from whf.analysis.inputs import TIMES, Input
+from whf.analysis.inputs import TIMES
 from whf.analysis.quantities import Quantity
 from whf.analysis.simulated import SimulatedCurve, simulated_curves
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.figures.explore import sweep_figure
-from whf.methods.progress import Progress
 from whf.scenario import Scenario
-from whf.studies.explore.exploration import TOL, Exploration
-from whf.ui import messages
-from whf.ui.cache import cached
+from whf.studies.explore.exploration import SKETCH_TOL, TOL, Exploration
+from whf.ui import messages, work
 from whf.ui.charts import chart_slot, show_chart
 
-SKETCH_TOL = 3e-3
-PIECE_SECONDS = 1.0  # between chances to show progress, or to give way to a newer edit
-
-Question = tuple[Scenario, tuple[Quantity, ...], Input, tuple[float, ...]]
+QUICK = 0.3  # estimated seconds up to which the first line is sent before the editors
+LABEL = "Computing the curves"
+ADVICE = "Fewer points or lines (under “Lines and range”) or a larger c would make it quicker."
 
 
 class Chart:
+    """Call `sketch`, `add_theory` and `add_simulation` in turn. Each draws what is known."""
+
     def __init__(self, scenario: Scenario, plot: Exploration, place: DeltaGenerator) -> None:
         self.scenario, self.plot = scenario, plot
+        self.request = place.container(key="request")
         with place:
             self.slot = chart_slot("sweep")
         self.below, self.notes = place.container(key="below-sweep", gap=None), place
-        self.theory: dict[Quantity, Curve] = {}
-        self.simulated: dict[Quantity, SimulatedCurve] = {}
-        self.drawn: tuple[object, object] | None = None
-        self.quick = plot.seconds <= PIECE_SECONDS
+        self.theory: Mapping[Quantity, Curve] = {}
+        self.drawn: tuple[object, object] = None, None
         # The curves do not depend on the input's own value, so its slider finds them cached.
         self.basis, self.over = variants.problem(scenario), replace(plot.over, value=0.0)
         if plot.over.key in ("c", "level", "start_level", "capacity") or plot.over.group == TIMES:
             with suppress(ModelError):
                 self.basis = plot.over.set(self.basis, plot.over.high)
+        self.known = work.ready(curves, *self._question(plot.points), tol=plot.tol)
+        self.quick = self.known or plot.sketch_seconds <= QUICK
 
     def sketch(self) -> None:
-        """Draw at once: the finished chart if it is cached, or else lines good to about a pixel."""
-        question = self._question(self.plot.points)
-        if _theory.ready(question, TOL):
-            self.theory = _theory(question, TOL)
+        """Draw the finished lines if they are cached, or else lines good to about a pixel."""
+        plot = self.plot
+        if self.known:
+            self.theory = self._curves(plot.points, plot.tol, plot.seconds)
             self._draw(self.theory)
-        elif all(curve.converged for curve in _theory(question, SKETCH_TOL).values()):
-            self._draw(_theory(question, SKETCH_TOL))
+        elif plot.sketch_seconds <= work.ASK and not plot.log:
+            with self.request, messages.guard():
+                rough = self._curves(plot.sketch_points, SKETCH_TOL, plot.sketch_seconds)
+                if all(curve.converged for curve in rough.values()):
+                    self._draw(rough)
 
     def add_theory(self) -> None:
+        """Compute the lines in full."""
+        plot = self.plot
+        with self.request, messages.guard():
+            self.theory = self._curves(plot.points, plot.tol, plot.seconds)
+        # Where the simulation will follow at once, the sketch can stand until then.
+        if self.theory and not (self.quick and self.drawn[0] and self.scenario.view.paths):
+            self._draw(self.theory)
         with self.notes:
-            with messages.progress("Computing the curves…", at_once=not self.quick) as report:
-                self.theory = self.theory or self._curves(report)
-            if not self.drawn:
-                self._draw(self.theory)
             self._warn()
 
     def add_simulation(self) -> None:
+        """Simulate at a few points, and put them on the lines."""
         with self.notes, messages.guard():
             if self.plot.lines and self.scenario.view.paths:
-                with messages.progress("Simulating…") as report:
-                    self.simulated = _simulated(*self._simulation(), progress=report)
-            if not all(curve.converged for curve in self.simulated.values()):
-                messages.warn(messages.CUT_OFF)
-        self._draw(self.theory)
+                question, options = self._simulation()
+                advice = "Fewer paths would make it quicker."
+                found = work.run(
+                    "Simulating", simulated_curves, *question, advice=advice, **options
+                )
+                if not all(curve.converged for curve in found.values()):
+                    messages.warn(messages.CUT_OFF)
+        if self.theory or (self._simulated() and not self.drawn[0]):
+            self._draw(self.theory)
 
-    def _curves(self, report: Progress) -> dict[Quantity, Curve]:
-        plot, found = self.plot, []
-        wanted = (
-            1 if self.quick or plot.over.key == "level" else 1 + int(plot.seconds / PIECE_SECONDS)
-        )
-        pieces = np.array_split(plot.points, min(wanted, plot.count))
-        for done, piece in enumerate(pieces):
-            report(done / len(pieces))
-            found.append(_theory(self._question(piece), TOL))
-        return {q: _joined([part[q] for part in found]) for q in plot.lines}
+    def _curves(self, points: Array, tol: float, seconds: float) -> dict[Quantity, Curve]:
+        question = self._question(points)
+        return work.run(LABEL, curves, *question, tol=tol, seconds=seconds, advice=ADVICE)
 
-    def _question(self, points: Array) -> Question:
+    def _question(self, points: Array) -> tuple[Any, ...]:
         return self.basis, self.plot.lines, self.over, tuple(points.tolist())
 
-    def _simulation(self) -> tuple[Question, int, int]:
+    def _simulation(self) -> tuple[tuple[Any, ...], dict[str, Any]]:
         view = self.scenario.view
-        return self._question(self.plot.simulated_points), view.paths, view.seed
+        return self._question(self.plot.simulated_points), {"paths": view.paths, "seed": view.seed}
 
-    def _draw(self, theory: dict[Quantity, Curve]) -> None:
-        if _simulated.ready(*self._simulation()):
-            self.simulated = _simulated(*self._simulation())
-        if self.drawn and self.drawn[0] is theory and self.drawn[1] is self.simulated:
+    def _simulated(self) -> Mapping[Quantity, SimulatedCurve] | None:
+        question, options = self._simulation()
+        return work.known(simulated_curves, *question, **options)
+
+    def _draw(self, theory: Mapping[Quantity, Curve]) -> None:
+        simulated = self._simulated()
+        if self.drawn[0] is theory and self.drawn[1] is simulated:
             return
-        self.drawn = theory, self.simulated
-        figure = sweep_figure(self.scenario, self.plot, theory, self.simulated)
+        self.drawn = theory, simulated
+        figure = sweep_figure(self.scenario, self.plot, theory, simulated or {})
         subject = "The tank's transforms" if self.plot.show == "tank" else "First passage"
         show_chart(figure, "sweep", f"{subject} against {self.plot.over.label}", slot=self.slot)
 
@@ -106,21 +115,3 @@ class Chart:
                 messages.decline(refusal)
             else:
                 messages.warn(f"Part of the theory is missing. {refusal}")
-
-
-def _joined(parts: list[Curve]) -> Curve:
-    points, values, errors = np.hstack([[c.points, c.values, c.errors] for c in parts])
-    refusal = max(curve.refusal for curve in parts)
-    return Curve(points, values, errors, all(curve.converged for curve in parts), refusal)
-
-
-@cached
-def _theory(question: Question, tol: float) -> dict[Quantity, Curve]:
-    return curves(*question, tol=tol)
-
-
-@cached
-def _simulated(
-    question: Question, paths: int, seed: int, progress: Progress
-) -> dict[Quantity, SimulatedCurve]:
-    return simulated_curves(*question, paths=paths, seed=seed, progress=progress)

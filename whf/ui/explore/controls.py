@@ -1,21 +1,26 @@
 """The choices above the chart, and the slider below it."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from whf import escape, limits
+from whf import escape, limits, words
+from whf.analysis.curves import Curve
 from whf.analysis.inputs import TANK, Input, find_input
-from whf.figures.explore import line_names
+from whf.analysis.quantities import Quantity
+from whf.figures.explore import line_name
 from whf.scenario import Scenario
 from whf.studies.defaults import with_tank
 from whf.studies.explore.exploration import MOST_LINES, Exploration
-from whf.ui import messages, widgets
+from whf.ui import browser, messages, widgets
 from whf.ui.explore import wording
 
 SLIDER_STEPS = 200
-NARROW = 76  # pixels, for a short number
+SMALL = 0.01
+NARROW = 66  # pixels, for a short number
 
 HINTS = {
     "c": "A passage at time τ counts exp(−cτ). With c = 0 the values are plain probabilities.",
@@ -24,14 +29,15 @@ HINTS = {
 
 
 def controls(scenario: Scenario, plot: Exploration) -> None:
+    """What to plot, against what, and the numbers that are no part of the model."""
     symbol = "Ψ±" if scenario.level or plot.over.key == "level" else "Π±"
     shows = {"entries": f"Entries of {symbol}", "totals": "Row totals", "tank": "Tank transforms"}
     overs = {key: item.label for key, item in plot.inputs.items()}
     number = partial(widgets.number, width=NARROW, explain=False)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="controls"):
-        widgets.choice("Plot", widgets.Field("show", plot.show, _set_show), shows, width=160)
-        widgets.choice("Against", widgets.Field("over", plot.over.key, _set_over), overs, width=170)
-        number("Discount c", "c", help=HINTS["c"], width=94)
+        widgets.choice("Plot", widgets.Field("show", plot.show, _set_show), shows, width=140)
+        widgets.choice("Against", widgets.Field("over", plot.over.key, _set_over), overs, width=160)
+        number("Discount c", "c", help=HINTS["c"], width=92)
         if plot.show == "tank":
             number("Starting level", "tank.level", width=88)
             number("Capacity", "tank.capacity", optional=True, placeholder="no lid")
@@ -42,8 +48,8 @@ def controls(scenario: Scenario, plot: Exploration) -> None:
         messages.show_refusal(key)
 
 
-def slider(scenario: Scenario, plot: Exploration) -> None:
-    """It runs along the chart's axis, and moves the dotted line."""
+def slider(scenario: Scenario, plot: Exploration) -> DeltaGenerator:
+    """It runs along the chart's axis, and moves the dotted line. Returns the row below it."""
     over = plot.over
     step = float(f"{(over.high - over.low) / SLIDER_STEPS:.0e}")
     low, high = (
@@ -52,22 +58,33 @@ def slider(scenario: Scenario, plot: Exploration) -> None:
     field = widgets.Field(f"slider {over.key}", over.value, partial(_slide, over))
     label = escape.markdown(over.title)
     widgets.slider(label, field, low, high, step=step, format="%.4g", label_visibility="collapsed")
-    with st.container(horizontal=True, vertical_alignment="center"):
+    browser.mount("slider", "slider-script", {"chart": "sweep", "within": "below-sweep"})
+    row = st.container(horizontal=True, vertical_alignment="center")
+    with row:
         st.caption(escape.markdown(wording.chart_key(scenario, plot)))
         with st.popover("Lines and range", type="tertiary", key="lines", on_change="rerun") as box:
             if box.open:
                 _lines(scenario, plot)
+    return row
+
+
+def log_switch(plot: Exploration, theory: Mapping[Quantity, Curve]) -> None:
+    """Offered where some value is too small to be read off an even axis."""
+    if plot.log or any((curve.values < SMALL).any() for curve in theory.values()):
+        widgets.toggle("Log axis", "view.explore.log")
 
 
 def _lines(scenario: Scenario, plot: Exploration) -> None:
-    names = {q.key: name for q, name in line_names(scenario, plot).items()}
+    names = {q.key: line_name(scenario, plot, q) for q in (*plot.offered, *plot.lines)}
     field = replace(widgets.at("view.explore.entries"), value=[q.key for q in plot.lines])
     widgets.several("Lines to draw", field, names, max_selections=MOST_LINES)
     with st.container(horizontal=True):
         for label, name, usual in (("From", "low", plot.over.low), ("To", "high", plot.over.high)):
             field = widgets.at(f"view.explore.{name}")
             field = replace(field, write=partial(_set_range, plot.over.key, name))
-            widgets.number(label, field, optional=True, placeholder=f"{usual:.4g}", explain=False)
+            widgets.number(
+                label, field, optional=True, placeholder=words.number(usual), explain=False
+            )
         widgets.number(
             "Points",
             "view.explore.points",

@@ -9,12 +9,12 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from whf import escape
-from whf.analysis.quantities import EVENT_NAMES, passage_block
+from whf import digits, escape, words
+from whf.analysis.quantities import Quantity, passage_block
 from whf.checks import Array
 from whf.figures import palette
 from whf.methods.simulation import Estimate
-from whf.result import Result, show
+from whf.result import Result
 from whf.scenario import Scenario
 from whf.studies.explore.exploration import Exploration
 from whf.ui import messages
@@ -37,7 +37,7 @@ class Matrix:
     simulation: Callable[[], tuple[Array, list[Estimate]]]
 
 
-def show_matrices(scenario: Scenario, plot: Exploration, theory: bool) -> list[Callable[[], None]]:
+def show_matrices(scenario: Scenario, plot: Exploration) -> list[Callable[[], None]]:
     """Draw the theory. Call what is returned, once nothing else waits, to add the simulation."""
     if plot.show == "tank":
         found = [_tank(scenario, list(dict.fromkeys(q.side for q in plot.offered)))]
@@ -49,10 +49,9 @@ def show_matrices(scenario: Scenario, plot: Exploration, theory: bool) -> list[C
         card.markdown(
             f"**{escape.markdown(matrix.title)}** &nbsp;{escape.markdown(matrix.meaning)}"
         )
-        narrow = theory and len(matrix.columns) <= MOST_SIDE_BY_SIDE
+        narrow = len(matrix.columns) <= MOST_SIDE_BY_SIDE
         first, second = card.columns(2) if narrow else (card, card)
-        if theory:
-            _add_theory(matrix, first)
+        _add_theory(matrix, first)
         if scenario.view.paths:
             later.append(partial(_add_simulation, matrix, scenario.c, second))
     return later
@@ -79,39 +78,40 @@ def _add_simulation(matrix: Matrix, c: float, place: DeltaGenerator) -> None:
 def _passage(scenario: Scenario, sign: str) -> Matrix | None:
     starts, ends = passage_block(scenario, sign, not scenario.level)
     block, totals = np.ix_(starts, ends), len(ends) > 1
+    entries, rows = Quantity("passage", sign, end=0), Quantity("passage", sign)
 
     def theory() -> tuple[Array, list[Result]]:
-        result = answers.solved(scenario, "passage", sign)
+        result = answers.solved(scenario, entries)
         cells = [_exact(result.values[block], result.error)]
         if totals:
             cells.insert(0, _exact(result.values[starts].sum(axis=1), result.error * len(ends)))
         return np.column_stack(cells), [result]
 
     def simulation() -> tuple[Array, list[Estimate]]:
-        estimate = answers.simulated(scenario, "passage", sign)
+        estimate = answers.simulated(scenario, entries)
         cells = [_rough(estimate)[block]]
         if totals:
-            cells.insert(0, _rough(answers.simulated(scenario, "passage", sign, True))[starts])
+            cells.insert(0, _rough(answers.simulated(scenario, rows))[starts])
         return np.column_stack(cells), [estimate]
 
     if not (starts and ends):
         return None
     columns = [("any state", "")] * totals + _states(scenario, ends)
-    words = wording.symbol(scenario, sign), wording.matrix_meaning(scenario, sign)
-    return Matrix(*words, _states(scenario, starts), columns, theory, simulation)
+    texts = wording.symbol(scenario, sign), wording.matrix_meaning(scenario, sign)
+    return Matrix(*texts, _states(scenario, starts), columns, theory, simulation)
 
 
 def _tank(scenario: Scenario, events: list[str]) -> Matrix:
     def theory() -> tuple[Array, list[Result]]:
-        results = [answers.solved(scenario, "transform", event) for event in events]
+        results = [answers.solved(scenario, Quantity("transform", event)) for event in events]
         return np.column_stack([_exact(r.values, r.error) for r in results]), results
 
     def simulation() -> tuple[Array, list[Estimate]]:
-        estimates = [answers.simulated(scenario, "transform", event) for event in events]
+        estimates = [answers.simulated(scenario, Quantity("transform", event)) for event in events]
         return np.column_stack([_rough(estimate) for estimate in estimates]), estimates
 
     rows = _states(scenario, range(len(scenario.model.states)))
-    columns = [(EVENT_NAMES[event], "") for event in events]
+    columns = [(words.EVENTS[event].name, "") for event in events]
     return Matrix("E[exp(−cτ)]", wording.tank_meaning(scenario), rows, columns, theory, simulation)
 
 
@@ -120,15 +120,23 @@ def _states(scenario: Scenario, indexes: Sequence[int]) -> list[Label]:
 
 
 def _exact(values: Array, error: float) -> Array:
-    return np.vectorize(show, otypes=[str])(values, error)
+    def cell(value: float) -> str:
+        return _cell(value, html(digits.show(value, error)))
+
+    return np.vectorize(cell, otypes=[object])(values)
 
 
 def _rough(estimate: Estimate) -> Array:
     def cell(value: float, margin: float) -> str:
-        return f"{show(value, margin / 100)} ± {show(margin, margin / 100)}"
+        number, sign, rest = html(digits.with_margin(value, margin)).partition("±")
+        return _cell(value, f"{number}<small>{sign}{rest}</small>")
 
-    margins = np.maximum(estimate.high - estimate.values, estimate.values - estimate.low)
-    return np.vectorize(cell, otypes=[str])(estimate.values, margins)
+    return np.vectorize(cell, otypes=[object])(estimate.values, estimate.margin)
+
+
+def _cell(value: float, markup: str) -> str:
+    """Shaded by its size, so that a large matrix shows its pattern."""
+    return f'<td style="--size: {min(abs(value), 1) ** 0.5:.2f}">{markup}</td>'
 
 
 def _table(corner: str, matrix: Matrix, cells: Array) -> str:
@@ -139,8 +147,9 @@ def _table(corner: str, matrix: Matrix, cells: Array) -> str:
 
     head = "".join(header(label, "col") for label in matrix.columns)
     body = "".join(
-        f"<tr>{header(label, 'row')}{''.join(f'<td>{cell}</td>' for cell in row)}</tr>"
+        f"<tr>{header(label, 'row')}{''.join(row)}</tr>"
         for label, row in zip(matrix.rows, cells, strict=True)
     )
     table = f"<table><tr><th>{corner}</th>{head}</tr>{body}</table>"
-    return f'<div class="whf-matrix" tabindex="0">{table}</div>'
+    size = "" if len(matrix.columns) <= MOST_SIDE_BY_SIDE else " whf-large"
+    return f'<div class="whf-matrix{size}" tabindex="0">{table}</div>'

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from whf.analysis.quantities import EVENT_NAMES, Quantity
+from whf import words
+from whf.analysis.quantities import Quantity
 from whf.methods.simulation import Estimate
 from whf.presets import DEFAULT, PRESETS
 from whf.scenario import Scenario
@@ -33,6 +34,7 @@ def chart_key(scenario: Scenario, plot: Exploration) -> str:
         f"Lines: theory, smoothed through {plot.count} points." if plot.sparse else "Lines: theory."
     )
     key += " Dots: simulation, with 95% intervals." if scenario.view.paths else ""
+    key += " Values that their error swamps are left out." if plot.log else ""
     if len(plot.lines) < len(plot.offered):
         key += f" Showing {len(plot.lines)} of {len(plot.offered):,} lines."
     return f"{key} {plot.over.note}".strip()
@@ -41,9 +43,10 @@ def chart_key(scenario: Scenario, plot: Exploration) -> str:
 def meaning(scenario: Scenario, quantity: Quantity) -> str:
     """A sentence for one number."""
     states = scenario.model.states
-    start = f"Starting in “{states[quantity.start_in(scenario)]}”, the {_chance(scenario)}"
+    origin = scenario.start_label if quantity.start is None else f"in “{states[quantity.start]}”"
+    start = f"Starting {origin}, the {_chance(scenario)}"
     if quantity.kind == "transform":
-        return f"{start} of {EVENT_NAMES[quantity.side]}."
+        return f"{start} of {words.EVENTS[quantity.side].name}."
     end = "" if quantity.end is None else f", while in “{states[quantity.end]}”"
     return f"{start} that the level first {_passes(scenario, quantity.side)}{end}."
 
@@ -66,9 +69,8 @@ def simulation_note(estimates: Sequence[Estimate], c: float) -> str:
     worst = max(estimates, key=lambda estimate: estimate.cut_off)
     note = f"95% intervals, from {worst.paths:,} paths for each row."
     if worst.cut_off * math.exp(-c * worst.horizon) > 1e-4:
-        note += (
-            f" Up to {worst.cut_off:.1%} had not passed when stopped at time {worst.horizon:.4g}."
-        )
+        when = words.number(worst.horizon)
+        note += f" Up to {worst.cut_off:.1%} had not passed when stopped at time {when}."
     return note
 
 
@@ -77,10 +79,11 @@ def _chance(scenario: Scenario) -> str:
 
 
 def _discount(scenario: Scenario) -> str:
-    return f"If that happens at time τ, it counts exp(−{scenario.c:g} τ)." if scenario.c else ""
+    c = words.number(scenario.c, 6)
+    return f"If that happens at time τ, it counts exp(−{c} τ)." if scenario.c else ""
 
 
 def _passes(scenario: Scenario, sign: str) -> str:
     verb, side = ("rises", "above") if sign == "+" else ("falls", "below")
-    distance = f"{scenario.level:g} {scenario.level_unit}".strip() if scenario.level else ""
+    distance = words.amount(scenario.level, scenario.level_unit, 6) if scenario.level else ""
     return " ".join(filter(None, (verb, distance, side, "its start")))
