@@ -8,6 +8,8 @@ import whf
 from tests.cases import PAPER, random_model
 from whf.presets import PRESETS
 
+BY_S1 = PRESETS["paper"].with_view("explore", over="s1")
+
 
 def assert_chart_shows(app, model, c=0.5):
     """Both lines of a two-state model against s₁ are what the library gives."""
@@ -31,10 +33,11 @@ def test_it_opens_solved_with_editors_and_chart_in_view(app):
         expect(app.widget(key)).to_be_in_viewport(ratio=1)
     line, points = app.traces("sweep")[:2]
     assert points["y"] == pytest.approx(np.interp(points["x"], line["x"], line["y"]), abs=0.03)
+    assert np.ptp(line["y"]) > 0.5
 
 
 def test_two_cells_in_a_row_and_a_switch_time_reach_the_chart(app):
-    app.open()
+    app.open(scenario=BY_S1)
     app.cell("generator-0", 0, 1).click()
     for key in (*"1/3", "Tab", *"0,25", "Enter"):  # with no wait for the server in between
         app.page.keyboard.press(key)
@@ -53,7 +56,7 @@ def test_two_cells_in_a_row_and_a_switch_time_reach_the_chart(app):
 
 
 def test_a_block_from_the_clipboard_is_checked(app):
-    app.open()
+    app.open(scenario=BY_S1)
     app.paste("generator-0", 0, 0, "-2\t1\r\n2\t-1\r\n")
     assert "transposed" in app.alerts()[0] and "0.649520" in app.text()
     app.paste("generator-0", 0, 0, "-0,5\t0,5\r\n4\t-4\r\n")
@@ -65,7 +68,7 @@ def test_a_block_from_the_clipboard_is_checked(app):
 
 
 def test_refused_text_stays_beside_its_error_until_it_is_put_right(app):
-    app.open()
+    app.open(scenario=BY_S1)
     app.fill_cell("regimes", 0, 1, "9")
     app.fill("c", "half")
     assert "must increase" in app.widget("regime_editor").inner_text()
@@ -102,7 +105,7 @@ def test_regimes_of_one_name_keep_their_own_rates(app):
 
 
 def test_the_slider_works_by_keyboard(app):
-    app.open()
+    app.open(scenario=BY_S1)
     app.page.get_by_role("slider").press("ArrowLeft")
     s1 = app.idle().scenario().model.switch_times[0]
     assert 1.9 < s1 < 2

@@ -74,9 +74,8 @@ def test_a_refusal_is_shown_and_the_editors_stay():
 def test_long_work_waits_to_be_asked_for():
     scenario = whf.Scenario(random_model(0, states=50, regimes=1000)).with_view(paths=10)
     app = opened(scenario.with_view("explore", over="c", entries=("passage:-:1",), points=500))
-    assert not app.session_state.charts
-    press(app, "Simulate only")
-    assert app.session_state.charts and "Compute" in [button.label for button in app.button]
+    assert "Compute" in [button.label for button in app.button]
+    assert any("Computing the curves takes about" in text.value for text in app.markdown)
 
 
 def test_choices_on_screen_are_no_undo_steps():

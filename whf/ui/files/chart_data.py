@@ -25,6 +25,35 @@ def chart_table(chart: Chart) -> pd.DataFrame:
     return table[sorted(table, key=lambda column: column in _INTERVAL)]
 
 
+def wide_table(chart: Chart) -> pd.DataFrame:
+    """A line for each position along the axis, and a column for each series.
+
+    Simulated points have two more columns, for their intervals. A heat map keeps its own shape.
+    """
+    long = chart_table(chart)
+    if any(trace.type == "heatmap" for trace in chart.figure.data):
+        across, up, value = (
+            long.columns[:3] if chart.data is not None else ("column", "row", "value")
+        )
+        cells = long.pivot_table(value, up, across, aggfunc="first", dropna=False, sort=False)
+        return cells.rename_axis(index=f"{up} \\ {across}", columns=None).reset_index()
+    if chart.data is not None or long.empty:
+        return long
+    columns: dict[str, pd.Series] = {}
+    for trace in chart.figure.data:
+        points = _points(chart.figure, trace)
+        if points.empty:
+            continue
+        x, name = points.iloc[:, 1], points["series"].iloc[0] or points.columns[2]
+        while name in columns:
+            name += "′"
+        points.index = pd.MultiIndex.from_arrays([x, x.groupby(x).cumcount()])  # x may repeat
+        columns[name] = points.iloc[:, 2]
+        columns |= {f"{name}, {end}": points[end] for end in _INTERVAL if end in points}
+    table = pd.concat(columns, axis=1, sort=pd.api.types.is_numeric_dtype(long.iloc[:, 1]))
+    return table.droplevel(1).rename_axis(long.columns[1]).reset_index(allow_duplicates=True)
+
+
 def _points(figure: go.Figure, trace: Any) -> pd.DataFrame:
     name = _plain(trace.meta if isinstance(trace.meta, str) else trace.name)
     if trace.type == "heatmap":

@@ -1,28 +1,28 @@
 """Save the scenario, or export what the page shows. A file is made only when it is asked for."""
 
-import json
 import re
-import secrets
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import streamlit as st
 
 from whf import escape
+from whf.io.csv_text import csv_bytes
 from whf.io.parameters import csv_with_parameters
 from whf.scenario import Scenario
 from whf.studies.pages import PAGES
 from whf.ui import charts, state
-from whf.ui.files.chart_data import chart_table
+from whf.ui.files.chart_data import chart_table, wide_table
+from whf.ui.files.images import IMAGES, choose_size, save_image
 from whf.ui.files.report import report
 from whf.ui.saving import scenario_download
 
-WIDTH = 440
+WIDTH = 460
 ICON = ":material/download:"
 
 
 def export_menu(page: str) -> None:
+    """The contents of the Save menu, for the page that has just been drawn."""
     scenario = state.scenario()
     subject, stem = PAGES[page].subject(scenario), _stem(scenario)
     drawn, warnings = dict(charts.on_page()), list(dict.fromkeys(charts.warnings_on_page()))
@@ -35,13 +35,17 @@ def export_menu(page: str) -> None:
         with _row("**Script** that reproduces this page's numbers"):
             made = partial(PAGES[page].script, scenario)
             _download("Python", made, f"reproduce_{page}.py", "save-script")
+        size = choose_size() if drawn else None
         for key, chart in drawn.items():
-            with _row(f"**Chart**: {escape.markdown(chart.title)}"):
-                table = partial(_csv, chart, subject, warnings)
-                _download("CSV", table, f"{stem}-{key}.csv", f"save-csv-{key}")
-                image = st.button("PNG", icon=":material/image:", key=f"save-png-{key}")
-            if image:
-                _save_image(key, f"{stem}-{key}")
+            st.markdown(f"**Chart**: {escape.markdown(chart.title)}")
+            with st.container(horizontal=True, gap="xsmall"):
+                for kind in IMAGES:
+                    icon = ":material/image:"
+                    if st.button(kind.upper(), f"save-{kind}-{key}", icon=icon) and size:
+                        save_image(key, f"{stem}-{key}", kind, size)
+                wide, long = partial(_wide_csv, chart), partial(_csv, chart, subject, warnings)
+                _download("Plain table", wide, f"{stem}-{key}-table.csv", f"save-table-{key}")
+                _download("CSV with settings", long, f"{stem}-{key}.csv", f"save-csv-{key}")
         st.caption(
             "To share it, copy the address bar: it holds the scenario and this page."
             if st.query_params
@@ -63,12 +67,9 @@ def _csv(chart: charts.Chart, scenario: Scenario, warnings: list[str]) -> bytes:
     return csv_with_parameters(chart_table(chart), chart.title, scenario, warnings)
 
 
-def _save_image(key: str, name: str) -> None:
-    """Only the browser can draw a chart as it looks."""
-    function = Path(__file__).with_name("image.js").read_text("utf-8")
-    again = secrets.token_hex(4)  # a script that has not changed would not run a second time
-    call = f"{function}(...{json.dumps([key, name])}) // {again}"
-    st.html(f"<script>{call}</script>", unsafe_allow_javascript=True)
+def _wide_csv(chart: charts.Chart) -> bytes:
+    table = wide_table(chart)
+    return csv_bytes([table.columns, *table.itertuples(index=False)])
 
 
 def _stem(scenario: Scenario) -> str:

@@ -1,6 +1,7 @@
 """One HTML file with a page's charts, its numbers and the model. It needs no network."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from html import escape
 from pathlib import Path
 from string import Template
@@ -9,20 +10,29 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from whf.errors import MethodError, ModelError
+from whf.digits import show, with_margin
 from whf.io.numbers import format_number
 from whf.io.results import Answer
 from whf.io.scenario_file import dumps
 from whf.methods.simulation import Estimate
-from whf.result import Result, labelled, show
+from whf.result import Result, labelled
 from whf.scenario import Scenario
 from whf.studies.pages import Tables
+from whf.studies.report import report_tables
+from whf.ui import work
 from whf.ui.charts import Chart
 from whf.ui.files import html_tables
 from whf.ui.files.chart_data import chart_table
+from whf.workers import Job, WorkerDied
 
+MOST_SECONDS = 120
 MOST_ROWS = 2_000  # of a chart's data
-OFFLINE = {"displaylogo": False, "showSendToCloud": False}  # no link out, and no upload
+# No link out and no upload. The toolbar stands at the side, clear of the legend.
+OFFLINE = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+}
 
 
 def report(
@@ -31,8 +41,9 @@ def report(
     tables: Callable[[Scenario], Tables],
     warnings: Sequence[str],
 ) -> str:
+    """The report's HTML, from the charts on screen and the page's own `tables`."""
     folder = Path(__file__).parent
-    numbers, refusals = _numbers(tables(scenario))
+    numbers, refusals = _numbers(scenario, tables)
     return Template((folder / "report.html").read_text("utf-8")).substitute(
         style=(folder / "tables.css").read_text("utf-8"),
         title=escape(scenario.name.strip() or "Untitled scenario"),
@@ -46,15 +57,17 @@ def report(
     )
 
 
-def _numbers(tables: Tables) -> tuple[str, list[str]]:
-    """The tables as far as they have an answer, and why the next has none."""
-    written, refusals = [], []
+def _numbers(scenario: Scenario, tables: Callable[[Scenario], Tables]) -> tuple[str, list[str]]:
+    """They come from a worker. A download has no Stop button, so it waits only so long."""
+    job = Job(work.POOL, partial(report_tables, tables, scenario))
     try:
-        for title, found in tables:
-            written.append(_table(title, found))
-    except (ModelError, MethodError) as error:
-        refusals.append(error.plain)
-    return "".join(written), refusals
+        found, refusals = job.future.result(MOST_SECONDS)
+    except TimeoutError:
+        job.stop()
+        return "", ["The tables of results would take too long. The Python script gives them."]
+    except WorkerDied as error:
+        return "", [error.plain]
+    return "".join(_table(*table) for table in found), refusals
 
 
 def _table(title: str, found: Result | Estimate | pd.DataFrame) -> str:
@@ -63,9 +76,7 @@ def _table(title: str, found: Result | Estimate | pd.DataFrame) -> str:
         answer = Answer("", title, found)
         return html_tables.table(answer.table, f"{title}: {answer.accuracy}")
     if isinstance(found, Estimate):
-        cells = np.vectorize("{:.4f} ({:.4f} to {:.4f})".format)(
-            found.values, found.low, found.high
-        )
+        cells = np.vectorize(with_margin, otypes=[object])(found.values, found.margin)
         doubt = "" if found.converged else "; paths were cut off, so these may be too low"
         return html_tables.table(labelled(cells, found.axes), f"{title} (95% intervals{doubt})")
     digits = [show(row.value, row.error, 12) for row in found.itertuples()]
@@ -75,6 +86,7 @@ def _table(title: str, found: Result | Estimate | pd.DataFrame) -> str:
 
 def _chart(chart: Chart, first: bool) -> str:
     figure = go.Figure(chart.figure).update_layout(template="plotly_white")
+    figure.update_layout(modebar_orientation="v", margin_r=36)
     figure.update_xaxes(automargin=True).update_yaxes(automargin=True)
     plot = figure.to_html(full_html=False, include_plotlyjs=first, config=OFFLINE)
     data = chart_table(chart)

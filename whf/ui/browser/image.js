@@ -1,0 +1,36 @@
+// Saves a chart as an image for print, with the reader's zoom and choice of series.
+
+import { asViewed, charts } from "./chart.js"
+import { fitRegimeNames, template } from "./plotly.js"
+
+// With the page's own web font, labels would be measured in one font and drawn in another.
+const FAMILY = "Arial, Helvetica, sans-serif"
+const LEAST_PLOT = 0.55 // of the chosen height; if the legend leaves less, the image grows
+
+let done
+
+export default async function ({ data: order }) {
+  if (order.id === done) return
+  done = order.id
+  const { Plotly } = charts.get(order.chart)
+  const { data: all, layout } = asViewed(charts.get(order.chart), order.figure)
+  const data = all.filter(trace => trace.visible !== "legendonly")
+  const { width, format, filename, scale, font } = order
+  const look = template({ family: FAMILY, size: font, text: "#111", rule: "#ddd", paper: "#fff" })
+  fitRegimeNames(layout, width - 6 * font, FAMILY)
+  Object.assign(layout, { template: look, paper_bgcolor: "#fff", width })
+
+  // Plotly cuts a legend short if it lacks room, so it is first measured where there is plenty.
+  const trial = document.body.appendChild(document.createElement("div"))
+  trial.style.cssText = "position: fixed; top: 0; left: -99999px"
+  await Plotly.newPlot(trial, structuredClone(data), { ...structuredClone(layout), height: 4000 }, { staticPlot: true })
+  const key = trial.querySelector(".legend .bg")
+  const [keyWidth, keyHeight] = ["width", "height"].map(side => Number(key?.getAttribute(side) ?? 0))
+  Plotly.purge(trial)
+  trial.remove()
+
+  const height = Math.max(order.height, Math.ceil(keyHeight + LEAST_PLOT * order.height))
+  layout.margin = { ...layout.margin, t: Math.max(layout.margin.t, keyHeight + font) }
+  const size = { width: Math.max(width, Math.ceil(keyWidth) + 2), height }
+  await Plotly.downloadImage({ data, layout }, { format, filename, scale, ...size })
+}
