@@ -17,6 +17,11 @@ class Size(NamedTuple):
     height: float
     font: float
 
+    @property
+    def magnification(self) -> float:
+        """A figure is drawn with 9-point text and then scaled, so that its lines keep in step."""
+        return self.font / 9
+
 
 SIZES = {
     "A page's width": Size(16, 10, 9),
@@ -25,14 +30,13 @@ SIZES = {
 }
 
 
-def for_print(figure: go.Figure, size: Size) -> go.Figure:
+def for_print(figure: go.Figure) -> go.Figure:
     """A copy with no marker of the current value, and a legend that explains lines and dots."""
-    figure, font = go.Figure(figure), size.font * 96 / 72
+    figure = go.Figure(figure)
     layout = figure.layout
     layout.shapes = [shape for shape in layout.shapes if shape.name != CURRENT]
     layout.annotations = [note for note in layout.annotations if note.name != CURRENT]
-    for note in layout.annotations:
-        note.font.size = 0.9 * font
+    figure.update_xaxes(showline=True, linecolor=GREY, ticks="outside", tickcolor=GREY)
     dots = [t for t in figure.select_traces({"type": "scatter"}) if t.error_y.array is not None]
     unexplained = [t for t in dots if t.showlegend is False and t.name.endswith("simulated")]
     if unexplained and not any(t.showlegend is not False for t in dots):
@@ -40,7 +44,7 @@ def for_print(figure: go.Figure, size: Size) -> go.Figure:
         figure.add_scatter(name="Lines: theory", mode="lines", line={"color": GREY}, **key)
         name = "Dots: simulation, 95% intervals"
         figure.add_scatter(name=name, mode="markers", marker={"color": GREY}, **key)
-    layout.margin = {"l": 4, "r": font, "t": 2.2 * font, "b": 4}
+    layout.margin = {"l": 4, "r": 14, "t": 26, "b": 4}
     # A legend may use the image's whole width, and all the height that it needs.
     row = {"orientation": "h", "xref": "container", "yref": "container", "x": 0, "maxheight": 1}
     layout.legend = row | {"y": 1, "yanchor": "top", "tracegroupgap": 0, "traceorder": "normal"}

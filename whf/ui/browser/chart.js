@@ -90,7 +90,7 @@ export function draw(chart) {
   if (state === chart.drawn) return
   chart.drawn = state
   fitRegimeNames(layout, size.width - 80, family)
-  Object.assign(layout, size, { template: template({ family, size: 12, text, rule, paper }) })
+  Object.assign(layout, size, { template: template({ family, text, rule, paper }) })
   if (chart.dragmode) layout.dragmode = chart.dragmode
   const fresh = !plot.on
   chart.Plotly.react(plot, data, layout, chart.config)

@@ -15,9 +15,9 @@ export default async function ({ data: order }) {
   const { Plotly } = charts.get(order.chart)
   const { data: all, layout } = asViewed(charts.get(order.chart), order.figure)
   const data = all.filter(trace => trace.visible !== "legendonly")
-  const { width, format, filename, scale, font } = order
-  const look = template({ family: FAMILY, size: font, text: "#111", rule: "#ddd", paper: "#fff" })
-  fitRegimeNames(layout, width - 6 * font, FAMILY)
+  const { width, format, filename, scale } = order
+  const look = template({ family: FAMILY, text: "#111", rule: "#ddd", paper: "#fff" })
+  fitRegimeNames(layout, width - 80, FAMILY)
   Object.assign(layout, { template: look, paper_bgcolor: "#fff", width })
 
   // Plotly cuts a legend short if it lacks room, so it is first measured where there is plenty.
@@ -30,7 +30,9 @@ export default async function ({ data: order }) {
   trial.remove()
 
   const height = Math.max(order.height, Math.ceil(keyHeight + LEAST_PLOT * order.height))
-  layout.margin = { ...layout.margin, t: Math.max(layout.margin.t, keyHeight + font) }
+  layout.margin = { ...layout.margin, t: Math.max(layout.margin.t, keyHeight + 12) }
   const size = { width: Math.max(width, Math.ceil(keyWidth) + 2), height }
-  await Plotly.downloadImage({ data, layout }, { format, filename, scale, ...size })
+  const href = await Plotly.toImage({ data, layout }, { format, scale, ...size })
+  // A link that is not in the page can be clicked without closing the menu.
+  Object.assign(document.createElement("a"), { href, download: `${filename}.${format}` }).click()
 }

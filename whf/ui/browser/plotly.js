@@ -18,14 +18,14 @@ async function load(version) {
   return window.Plotly
 }
 
-export function template({ family, size, text, rule, paper }) {
+export function template({ family, text, rule, paper }) {
   const axis = {
     automargin: true, gridcolor: rule, linecolor: rule, zerolinecolor: rule, exponentformat: "power",
-    title: { font: { size: size + 1 } },
+    title: { font: { size: 13 } },
   }
   return {
     layout: {
-      font: { family, size, color: text },
+      font: { family, size: 12, color: text },
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
       xaxis: { ...axis, showgrid: false },

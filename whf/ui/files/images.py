@@ -42,12 +42,11 @@ def save_image(key: str, filename: str, kind: Format, size: Size) -> None:
     order = {
         "id": secrets.token_hex(4),
         "chart": key,
-        "figure": for_print(charts.on_page()[key].figure, size).to_json(),
+        "figure": for_print(charts.on_page()[key].figure).to_json(),
         "filename": filename,
         "format": kind,
-        "width": round(size.width * PIXELS_PER_CM),
-        "height": round(size.height * PIXELS_PER_CM),
-        "font": size.font * 96 / 72,
-        "scale": DOTS_PER_INCH / 96 if kind == "png" else 1,
+        "width": round(size.width * PIXELS_PER_CM / size.magnification),
+        "height": round(size.height * PIXELS_PER_CM / size.magnification),
+        "scale": size.magnification * (DOTS_PER_INCH / 96 if kind == "png" else 1),
     }
     browser.mount("image", "image-script", order)
