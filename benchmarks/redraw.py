@@ -11,11 +11,10 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import Locator
 
+import whf
 from benchmarks.measure import at_most
-from tests.browser.driver import App, launch, serve
+from tests.browser.driver import ROOT, App, launch, serve
 from whf.presets import DEFAULT, PRESETS
-
-REPEATS = 9
 
 # window.took will give the seconds from the next key until the first chart has new lines.
 STOPWATCH = """() => {
@@ -50,13 +49,18 @@ def rows() -> Iterator[str]:
         bare.page.goto(bare_url)
         bare.page.locator("path.js-line").wait_for()
 
-        def beside_bare(box: Locator, value: float) -> Iterator[float]:
-            times = [(_edit(app, box, value), _slide(bare)) for _ in range(1 + REPEATS)]
+        def beside_bare(box: Locator, value: float, repeats: int = 5) -> Iterator[float]:
+            times = [(_edit(app, box, value), _slide(bare)) for _ in range(1 + repeats)]
             return map(median, zip(*times[1:], strict=True))
 
         app.open(scenario=PRESETS[DEFAULT])
-        times = beside_bare(app.cell("generator-0", 0, 1), 2.0)
+        times = beside_bare(app.cell("generator-0", 0, 1), 2.0, repeats=15)
         yield at_most("Explore: a cell of the generator", *times, 2)
+        river = whf.load(ROOT / "tests/data/models/river.json").with_view(tables=True, paths=0)
+        for over in ("s1", "c"):
+            app.open(scenario=river.with_view("explore", over=over))
+            times = beside_bare(app.cell("generator-0", 0, 1), 0.054, repeats=3)
+            yield at_most(f"Explore: the same on the river, against {over}", *times, 30)
         for preset in PRESETS.values():
             app.open("/tank", preset)
             name = "capacity" if preset.tank.capacity else "level"

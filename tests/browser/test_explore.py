@@ -144,12 +144,16 @@ def test_fifty_states_can_be_edited(app):
 
 
 def test_no_cell_hides_its_exponent(app):
-    rates = np.full((8, 8), 5.94321e-4)
-    np.fill_diagonal(rates, -7 * rates[0, 1])
-    app.open(scenario=whf.Scenario(whf.Model([rates], [], [1, -1] * 4)))
     cell = app.cell("generator-0", 0, 1)
-    expect(cell).to_have_value("≈5.943e-4")
-    assert cell.evaluate("box => box.scrollWidth <= box.clientWidth")
+    for size, shown in ((6, "≈5.943e-4"), (12, "6e-4")):
+        rates = 5.94321e-4 * (1 - size * np.eye(size))
+        model = whf.Model([rates], [], [1, -1] * (size // 2))
+        app.open(scenario=whf.Scenario(model).with_view(paths=0, tables=True))
+        expect(cell).to_have_value(shown)
+        assert cell.evaluate("box => box.scrollWidth <= box.clientWidth")
+    expect(app.cell("generator-0", 11, 11)).to_be_in_viewport(ratio=0.9)
+    cell.click()
+    expect(cell).to_have_value("0.000594321")
 
 
 def test_the_chart_grows_with_the_screen(app):

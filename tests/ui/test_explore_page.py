@@ -1,5 +1,6 @@
 """The Explore page stands up to any scenario and any choices that a link can carry."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -72,10 +73,11 @@ def test_a_refusal_is_shown_and_the_editors_stay():
 
 
 def test_long_work_waits_to_be_asked_for():
-    scenario = whf.Scenario(random_model(0, states=50, regimes=1000)).with_view(paths=10)
+    scenario = whf.Scenario(random_model(0, states=50, regimes=1000)).with_view(paths=0)
     app = opened(scenario.with_view("explore", over="c", entries=("passage:-:1",), points=500))
     assert "Compute" in [button.label for button in app.button]
-    assert any("Computing the curves takes about" in text.value for text in app.markdown)
+    notes = [*app.markdown, *app.warning]
+    assert any(re.search("Computing the curves .*about", note.value) for note in notes)
 
 
 def test_choices_on_screen_are_no_undo_steps():

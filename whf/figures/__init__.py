@@ -11,6 +11,7 @@ from whf.figures.base import (
     base_layout,
     line,
     mark_x,
+    marker,
     shade_regimes,
     simulated_points,
 )
@@ -23,6 +24,7 @@ __all__ = [
     "base_layout",
     "line",
     "mark_x",
+    "marker",
     "shade_regimes",
     "simulated_points",
 ]

@@ -80,17 +80,23 @@ def shade_regimes(figure: go.Figure, model: Model, until: float, names: Sequence
 
 
 def mark_x(figure: go.Figure, x: float, label: str = "") -> go.Figure:
-    """A dotted vertical line, labelled at its foot. Much quicker than `add_vline`.
+    """Add `marker` to a figure. Much quicker than `add_vline`."""
+    for name, items in marker(x, label).items():
+        figure.layout[name] += items
+    return figure
+
+
+def marker(x: float, label: str = "") -> dict[str, tuple[dict[str, Any], ...]]:
+    """The layout for a dotted vertical line, labelled at its foot.
 
     One labelled `CURRENT` follows the page's slider, and is left out of exported images.
     """
     style = {"color": GREY, "width": 1.5, "dash": "dot"}
     span = {"x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1}
-    figure.layout.shapes += ({"type": "line", "line": style, "name": label, **span},)
-    if label:
-        place = {"x": x, "xanchor": "left", "yref": "paper", "y": 0, "yanchor": "bottom"}
-        figure.layout.annotations += ({"text": label, "name": label, "showarrow": False, **place},)
-    return figure
+    place = {"x": x, "xanchor": "left", "yref": "paper", "y": 0, "yanchor": "bottom"}
+    note = {"text": label, "name": label, "showarrow": False, **place}
+    shape = {"type": "line", "line": style, "name": label, **span}
+    return {"shapes": (shape,), "annotations": (note,) if label else ()}
 
 
 def _scatter(x: ArrayLike, y: ArrayLike, name: str, **style: Any) -> dict[str, Any]:

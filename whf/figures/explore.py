@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from whf import digits, escape, figures, words
 from whf.analysis.curves import Curve
@@ -30,8 +29,8 @@ def sweep_figure(
     plot: Exploration,
     theory: Mapping[Quantity, Curve],
     simulated: Mapping[Quantity, SimulatedCurve],
-) -> go.Figure:
-    """The Explore page's chart.
+) -> dict[str, Any]:
+    """The Explore page's chart, as the data and layout that `plotly.graph_objects.Figure` takes.
 
     A line has the colour of its start state, and lines of one colour differ in their dashes. On a
     log axis, values that their errors swamp are left out.
@@ -68,7 +67,7 @@ def sweep_figure(
         for k, (name, low) in enumerate((("yaxis2", 0.55), ("yaxis", 0))):
             title = f"{names[panels[k][0]][:2]}, passage {('down', 'up')[k]}"
             layout[name] = axes[k] | {"domain": (low, low + 0.45), "title": {"text": title}}
-    return figures.mark_x(go.Figure(traces, layout), over.value, figures.CURRENT)
+    return {"data": traces, "layout": layout | figures.marker(over.value, figures.CURRENT)}
 
 
 def line_colour(line: Quantity) -> str:

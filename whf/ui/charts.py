@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 import plotly
@@ -24,12 +25,17 @@ class Chart:
     """A chart that is on the page."""
 
     title: str  # plain text
-    figure: go.Figure
+    source: go.Figure | dict[str, Any]
     data: pd.DataFrame | None  # None: the figure's own traces are the data
+
+    @property
+    def figure(self) -> go.Figure:
+        """The figure as an object, whichever way it was given."""
+        return self.source if isinstance(self.source, go.Figure) else go.Figure(self.source)
 
 
 def show_chart(
-    figure: go.Figure,
+    figure: go.Figure | dict[str, Any],
     key: str,
     title: str,
     *,
@@ -44,7 +50,8 @@ def show_chart(
     Parameters
     ----------
     figure
-        With no height of its own it gets one from style.css, which fits it to the screen.
+        A figure, or a dictionary of its data and layout, which is much quicker to make. With no
+        height of its own it gets one from style.css, which fits it to the screen.
     key
         The chart's name on its page, in style.css and in the names of exported files.
     title
@@ -65,7 +72,7 @@ def show_chart(
     message = {
         "key": key,
         "title": title,
-        "figure": figure.to_json(),
+        "figure": plotly.io.to_json(figure, validate=False),
         "first": drawn.count(key) == 1,
         "sent": time.time(),
         "subject": str(id(state.session().opened)),

@@ -59,7 +59,7 @@ class Pool:
 
     @contextmanager
     def worker(self, seconds: float, stopped: threading.Event) -> Iterator[Worker]:
-        """Borrow a worker for a call of about `seconds`.
+        """Borrow a worker for a call of about `seconds`, or 0 if that is not known.
 
         Raises
         ------
@@ -69,7 +69,7 @@ class Pool:
             If no worker can be started.
         """
         # A longer call lets shorter ones pass, but only for a while.
-        request = _Request(seconds, time.monotonic() + 10 * min(seconds, TURN))
+        request = _Request(seconds, time.monotonic() + 10 * min(seconds or TURN, TURN))
         with self._lock:
             self._waiting.append(request)
         try:

@@ -1,5 +1,6 @@
 """The scripts in this folder run in the browser. Our own server hands out them and Plotly."""
 
+import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,10 @@ from streamlit.components.v1 import declare_component
 _LOADER = """
 const root = document.querySelector("script[src*='static/js/']").src
 const script = import(new URL("../../component/%s.scripts/%s.js", root))
-export default async component => (await script).default(component)
+export default async component => {
+  const data = JSON.parse(new TextDecoder().decode(component.data))
+  return (await script).default({ ...component, data })
+}
 """
 
 
@@ -28,4 +32,5 @@ def mount(script: str, key: str, data: dict[str, Any], **callbacks: Callable[[],
         f"whf_{script}", js=_LOADER % (__name__, script), isolate_styles=False
     )
     options: dict[str, Any] = callbacks
-    return component(key=key, data=data, **options)
+    # As bytes, since Streamlit would search a dictionary for data frames.
+    return component(key=key, data=json.dumps(data).encode(), **options)

@@ -1,6 +1,7 @@
 """The numbers at the current point, and the headlines that they give."""
 
 from dataclasses import replace
+from functools import lru_cache
 from html import escape as html
 
 import streamlit as st
@@ -21,18 +22,20 @@ from whf.studies.explore.exploration import (
 from whf.ui import messages, work
 from whf.ui.explore import wording
 
+_problem = lru_cache(maxsize=8)(variants.problem)  # each run asks several times
+
 
 def solved(scenario: Scenario, like: Quantity) -> Result:
     """The whole matrix, or column of totals, that holds a quantity."""
     q = _any_of(like)
-    question = q, variants.problem(scenario), point_tolerance(scenario, q)
+    question = q, _problem(scenario), point_tolerance(scenario, q)
     label = "Solving at the current value"
     return work.run(label, Quantity.solve, *question, seconds=lambda: solve_seconds(scenario, q))
 
 
 def simulated(scenario: Scenario, like: Quantity) -> Estimate:
     """The simulated twin of `solved`."""
-    question = _any_of(like), variants.problem(scenario), scenario.view.paths, scenario.view.seed
+    question = _any_of(like), _problem(scenario), scenario.view.paths, scenario.view.seed
     advice = "Fewer paths would make it quicker."
     return work.run("Simulating the table", simulate_rows, *question, advice=advice)
 

@@ -20,7 +20,8 @@ def chart_table(chart: Chart) -> pd.DataFrame:
     """
     if chart.data is not None:
         return chart.data.reset_index(drop=not any(chart.data.index.names))
-    tables = [_points(chart.figure, trace) for trace in chart.figure.data]
+    figure = chart.figure
+    tables = [_points(figure, trace) for trace in figure.data]
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame({"series": []})
     return table[sorted(table, key=lambda column: column in _INTERVAL)]
 
@@ -30,8 +31,8 @@ def wide_table(chart: Chart) -> pd.DataFrame:
 
     Simulated points have two more columns, for their intervals. A heat map keeps its own shape.
     """
-    long = chart_table(chart)
-    if any(trace.type == "heatmap" for trace in chart.figure.data):
+    long, figure = chart_table(chart), chart.figure
+    if any(trace.type == "heatmap" for trace in figure.data):
         across, up, value = (
             long.columns[:3] if chart.data is not None else ("column", "row", "value")
         )
@@ -40,8 +41,8 @@ def wide_table(chart: Chart) -> pd.DataFrame:
     if chart.data is not None or long.empty:
         return long
     columns: dict[str, pd.Series] = {}
-    for trace in chart.figure.data:
-        points = _points(chart.figure, trace)
+    for trace in figure.data:
+        points = _points(figure, trace)
         if points.empty:
             continue
         x, name = points.iloc[:, 1], points["series"].iloc[0] or points.columns[2]

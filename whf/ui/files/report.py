@@ -6,16 +6,15 @@ from html import escape
 from pathlib import Path
 from string import Template
 
-import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from whf.digits import show, with_margin
+from whf.digits import show
 from whf.io.numbers import format_number
 from whf.io.results import Answer
 from whf.io.scenario_file import dumps
 from whf.methods.simulation import Estimate
-from whf.result import Result, labelled
+from whf.result import Result
 from whf.scenario import Scenario
 from whf.studies.pages import Tables
 from whf.studies.report import report_tables
@@ -71,14 +70,15 @@ def _numbers(scenario: Scenario, tables: Callable[[Scenario], Tables]) -> tuple[
 
 
 def _table(title: str, found: Result | Estimate | pd.DataFrame) -> str:
-    """Values get the digits that they have. A plain table has the columns `value` and `error`."""
+    """Values get the digits that they have. A table with no column `value` is already text."""
     if isinstance(found, Result):
         answer = Answer("", title, found)
         return html_tables.table(answer.table, f"{title}: {answer.accuracy}")
     if isinstance(found, Estimate):
-        cells = np.vectorize(with_margin, otypes=[object])(found.values, found.margin)
         doubt = "" if found.converged else "; paths were cut off, so these may be too low"
-        return html_tables.table(labelled(cells, found.axes), f"{title} (95% intervals{doubt})")
+        return html_tables.table(found.to_text(), f"{title} (95% intervals{doubt})")
+    if "value" not in found:
+        return html_tables.table(found, title, index=False)
     digits = [show(row.value, row.error, 12) for row in found.itertuples()]
     errors = found["error"].map("{:.1e}".format)
     return html_tables.table(found.assign(value=digits, error=errors), title, index=False)
