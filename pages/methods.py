@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from whf.analysis.entry import entries
+from whf.studies.entry import entries
 from whf.ui import messages, shell, state, widgets
 from whf.ui.methods import curves, running, table
 

@@ -11,6 +11,7 @@ MODULES = {
     "whf.analysis.accuracy": "whf.studies.methods.accuracy",
     "whf.analysis.choices": "whf.studies.what_if.choices",
     "whf.analysis.cost": "whf.studies.methods.cost",
+    "whf.analysis.entry": "whf.studies.entry",
     "whf.analysis.exploration": "whf.studies.explore.exploration",
     "whf.analysis.lesson": "whf.studies.learn",
     "whf.analysis.lesson.blocks": "whf.studies.learn.blocks",

@@ -9,9 +9,9 @@ from streamlit.testing.v1 import AppTest
 
 import whf
 from tests.cases import PAPER, PAPER_VALUE, random_model
-from whf.analysis.entry import chosen_entry
 from whf.io import link
 from whf.presets import PRESETS
+from whf.studies.entry import chosen_entry
 from whf.studies.learn.lesson import STEPS
 
 APP = Path(__file__).parents[2] / "app.py"

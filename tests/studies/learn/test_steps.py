@@ -5,8 +5,8 @@ import pytest
 
 import whf
 from tests.cases import PAPER, PAPER_VALUE, random_model
-from whf.analysis.entry import Entry
 from whf.methods.inversion.rules import gaver
+from whf.studies.entry import Entry
 from whf.studies.learn import blocks, nodes, paths, shortcut, spectrum, stages
 from whf.studies.learn.choices import Choices
 from whf.view.learn import LearnView

@@ -5,7 +5,7 @@ import pytest
 
 import whf
 from tests.cases import PAPER, PAPER_VALUE, random_model
-from whf.analysis.entry import Entry, entries, returning_entries
+from whf.studies.entry import Entry, entries, returning_entries
 from whf.studies.methods import accuracy
 from whf.studies.methods.accuracy import SIMULATION, Trial, distances
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from tests.cases import PAPER, PAPER_VALUE, random_model
-from whf.analysis.entry import Entry
+from whf.studies.entry import Entry
 from whf.studies.methods import cost
 from whf.studies.methods.accuracy import Trial
 

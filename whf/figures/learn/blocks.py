@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from whf import escape
+from whf import escape, words
 from whf.checks import Array
 from whf.figures.palette import GREEN, GREY, VIOLET, faded
 from whf.studies.learn.blocks import diagonals
@@ -50,7 +50,7 @@ def block_figure(
 
 
 def _cell(value: float) -> str:
-    text = f"{value:.3g}" if abs(value) >= 0.1 else f"{round(value, 3) + 0.0:g}"
+    text = words.number(value, 3) if abs(value) >= 0.1 else f"{round(value, 3) + 0.0:g}"
     return text.replace("-", "−")
 
 

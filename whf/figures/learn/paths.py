@@ -8,13 +8,13 @@ import numpy as np
 import plotly.graph_objects as go
 
 from whf import escape
-from whf.analysis.entry import Entry
 from whf.analysis.quantities import Approximation
 from whf.checks import Array
 from whf.figures import line, shade_regimes
 from whf.figures.learn.pictures import blank, points
 from whf.figures.palette import GREEN, GREY, VIOLET, colour, faded
 from whf.methods.simulation import Estimate, SamplePath
+from whf.studies.entry import Entry
 from whf.studies.learn.paths import ENOUGH
 
 

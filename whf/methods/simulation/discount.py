@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from whf import checks
+from whf import checks, words
 from whf.checks import Array
 from whf.methods.simulation.batch import Batch
 from whf.methods.simulation.engine import Chain
@@ -55,8 +55,8 @@ def discounted(
     )
     if not converged:
         warn_of_accuracy(
-            f"Up to {shares.max():.1%} of the paths were cut off at time {horizon:.4g} and may "
-            "yet pass, so the simulated values may be too low. Give a longer horizon."
+            f"Up to {shares.max():.1%} of the paths were cut off at time {words.number(horizon)} "
+            "and may yet pass, so the simulated values may be too low. Give a longer horizon."
         )
     return replace(estimate, cut_off=float(shares.max()), converged=converged)
 

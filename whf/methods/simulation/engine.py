@@ -11,6 +11,7 @@ from itertools import count
 
 import numpy as np
 
+from whf import words
 from whf.checks import Array
 from whf.errors import USE_THEORY, MethodError
 from whf.generator import off_diagonal
@@ -135,8 +136,8 @@ def walk(
             cell[switching], switch[switching] = _switch(chain, before[switching], time[switching])
         if events % TRIAL_EVENTS == 0 and events * horizon >= most_events * time.min():
             raise MethodError(
-                f"Simulating up to time {horizon:.4g} would take over {most_events:,} jumps and "
-                "switches on each path. Shorten the horizon.",
+                f"Simulating up to time {words.number(horizon)} would take over "
+                f"{most_events:,} jumps and switches on each path. Shorten the horizon.",
                 remedy=USE_THEORY,
             )
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from whf import words
 from whf.checks import Array
 from whf.digits import with_margin
 from whf.result import Axes, as_html, as_text, labelled, one_number
@@ -105,7 +106,7 @@ class Estimate:
     def _note(self) -> str:
         note = f"± covers the 95% interval, from {self.paths:,} paths per start"
         if self.cut_off:
-            note += f"; up to {self.cut_off:.1%} were cut off at time {self.horizon:.4g}"
+            note += f"; up to {self.cut_off:.1%} were cut off at time {words.number(self.horizon)}"
         return note
 
 

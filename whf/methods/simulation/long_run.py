@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from whf import checks
+from whf import checks, words
 from whf.checks import Array
 from whf.methods.progress import part, silent
 from whf.methods.simulation.batch import CHUNK, Batch
@@ -111,8 +111,8 @@ def settled(model: Model, capacity: float, batch: Batch, warm_up: float | None) 
     *found, periods = map(_spanning, *sides)
     if not all(each.converged for each in found):
         warn_of_accuracy(
-            f"After a warm-up of {bracket.warm_up:.4g} the level still depends on where it "
-            "started, so the intervals are wide. Give a longer warm-up."
+            f"After a warm-up of {words.number(bracket.warm_up)} the level still depends on "
+            "where it started, so the intervals are wide. Give a longer warm-up."
         )
     later = replace(batch, rng=deepcopy(batch.rng), progress=silent)
     parts: list[Any] = [*found, periods if model.period else None, bracket, later]

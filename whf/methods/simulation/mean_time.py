@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from whf import words
 from whf.errors import MethodError
 from whf.methods.progress import silent
 from whf.methods.simulation.batch import TRIAL_PATHS, Batch
@@ -42,8 +43,8 @@ def mean_passage(goal: Goal, batch: Batch, horizon: float | None, escapes: bool)
     cut_off = float(undecided[never == 0].max(initial=0) / batch.paths)
     if cut_off:
         warn_of_accuracy(
-            f"Up to {cut_off:.2%} of the paths were cut off at time {horizon:.4g}, so the "
-            "simulated mean time is too low. Give a longer horizon."
+            f"Up to {cut_off:.2%} of the paths were cut off at time {words.number(horizon)}, "
+            "so the simulated mean time is too low. Give a longer horizon."
         )
     return replace(
         mean,
@@ -70,6 +71,6 @@ def _horizon(goal: Goal, batch: Batch) -> float:
     if found.undecided.mean() > 1 / 2:
         raise MethodError(
             f"The event is too rare to simulate its mean time: most paths have not had it by "
-            f"time {until:.4g}."
+            f"time {words.number(until)}."
         )
     return horizon

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from whf.analysis.entry import Entry
 from whf.checks import Array
 from whf.methods.inversion.randomised import block_factors, randomised_generator
+from whf.studies.entry import Entry
 
 
 @dataclass(frozen=True)

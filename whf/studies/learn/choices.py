@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from whf.analysis.entry import Entry, returning_entries
 from whf.scenario import Scenario
+from whf.studies.entry import Entry, returning_entries
 from whf.studies.learn.paths import window
 from whf.view.learn import LearnView
 

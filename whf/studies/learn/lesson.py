@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from whf.analysis.entry import Entry
 from whf.presets import DEFAULT, PRESETS
 from whf.scenario import Scenario
+from whf.studies.entry import Entry
 from whf.studies.learn import paths
 from whf.studies.learn.choices import Choices
 from whf.studies.learn.nodes import CLOCK

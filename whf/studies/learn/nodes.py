@@ -2,11 +2,11 @@
 
 from itertools import takewhile
 
-from whf.analysis.entry import Entry
 from whf.methods.clock.pade import stage_chain
 from whf.methods.inversion.laplace import evaluations
 from whf.methods.inversion.rules import RULES, Rule
 from whf.methods.progress import Progress, silent
+from whf.studies.entry import Entry
 from whf.studies.methods.accuracy import Trial, single_run
 
 CLOCK = "clock"

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from whf.analysis.entry import Entry
 from whf.checks import Array
 from whf.methods.simulation import Estimate, SamplePath, sample_paths
 from whf.methods.simulation.batch import Batch
 from whf.methods.simulation.estimate import average
 from whf.methods.simulation.passage import barrier, passages, patience
+from whf.studies.entry import Entry
 
 TRACED = 25  # paths of a batch that are kept whole, to be drawn
 ENOUGH = 30  # paths, below which an average is no estimate and gets no interval

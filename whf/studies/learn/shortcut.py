@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from whf.analysis.entry import Entry
 from whf.analysis.quantities import Approximation
 from whf.checks import Array
 from whf.methods.progress import Progress, silent
 from whf.model import Model
+from whf.studies.entry import Entry
 from whf.studies.learn.paths import window
 
 POINTS = 20

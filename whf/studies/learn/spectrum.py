@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import block_diag
 
-from whf.analysis.entry import Entry
 from whf.checks import Array
 from whf.factorization.factors import Factorization, factors, rising_first
 from whf.model import Model
+from whf.studies.entry import Entry
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from whf.analysis.entry import Entry
 from whf.checks import Array
 from whf.errors import MethodError
 from whf.methods.inversion.inversion import default_order
@@ -17,6 +16,7 @@ from whf.methods.inversion.rules import RULES
 from whf.methods.progress import Progress, silent
 from whf.methods.simulation import simulate
 from whf.methods.solve import ladder
+from whf.studies.entry import Entry
 
 PAPER_ORDER = 3  # of Gaver's formula, behind the value that the paper prints
 PAPER_PATHS = 10_000

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from whf.analysis.entry import Entry
 from whf.methods.inversion.rules import RULES
 from whf.methods.progress import Progress, silent
 from whf.model import Model
+from whf.studies.entry import Entry
 from whf.studies.methods.accuracy import Trial, single_run, while_quick
 
 SWITCHES = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)

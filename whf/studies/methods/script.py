@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from whf.analysis.entry import Entry, chosen_entry
 from whf.io.script import MODEL, Call, Code, assign, shown
 from whf.scenario import Scenario
+from whf.studies.entry import Entry, chosen_entry
 from whf.studies.methods import accuracy
 
 _BY_ORDER = """\
@@ -47,6 +47,6 @@ def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
 
 def entry_steps(entry: Entry) -> Iterator[str]:
     """The steps that define the variable `entry`."""
-    yield "from whf.analysis.entry import Entry"
+    yield "from whf.studies.entry import Entry"
     place = {"c": entry.c, "level": entry.level, "start": entry.start, "end": entry.end}
     yield assign("entry", Call("Entry", MODEL, entry.sign, **place))

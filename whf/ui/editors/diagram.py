@@ -7,6 +7,7 @@ from html import escape
 
 import numpy as np
 
+from whf import words
 from whf.figures import palette
 from whf.generator import off_diagonal
 from whf.model import Model
@@ -69,7 +70,8 @@ def _arrow(start: complex, end: complex, share: float, colour: str) -> str:
 
 def _rate(start: complex, end: complex, rate: float) -> str:
     at = _bend(start, end) * 1.25
-    return f'<text x="{at.real:.1f}" y="{at.imag:.1f}" fill="currentColor">{rate:.3g}</text>'
+    text = words.number(rate, 3)
+    return f'<text x="{at.real:.1f}" y="{at.imag:.1f}" fill="currentColor">{text}</text>'
 
 
 def _bend(start: complex, end: complex) -> complex:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from whf import editing, escape
+from whf import editing, escape, words
 from whf.analysis.inputs.input import flow_unit
 from whf.errors import ModelError
 from whf.scenario import Scenario
@@ -33,7 +33,7 @@ def supply_editor() -> None:
     left, right = st.columns([3, 2], gap="xsmall")
     with left:
         name = with_unit(supply.steady.capitalize(), escape.markdown(flow_unit(scenario)))
-        varies = f"{values[0]:.4g} to {values[-1]:.4g}, by regime"
+        varies = f"{words.number(values[0])} to {words.number(values[-1])}, by regime"
         widgets.number(name, everywhere, optional=True, placeholder=varies, explain=False)
     with right:
         widgets.number("Scale of the inflow", scale, explain=False)

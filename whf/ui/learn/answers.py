@@ -1,8 +1,8 @@
 """The true value that each step compares itself with."""
 
 from whf import words
-from whf.analysis.entry import Entry
 from whf.analysis.quantities import Approximation
+from whf.studies.entry import Entry
 from whf.studies.learn.nodes import trials
 from whf.studies.methods.accuracy import Trial, distances
 from whf.ui import messages, work

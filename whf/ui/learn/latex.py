@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from whf.analysis.entry import Entry
 from whf.checks import Array
 from whf.digits import show
+from whf.studies.entry import Entry
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -3,10 +3,10 @@
 import numpy as np
 import streamlit as st
 
-from whf.analysis.entry import Entry
 from whf.figures.learn.nodes import nodes_figure, work_figure
 from whf.figures.methods.style import NAMES
 from whf.methods.inversion.rules import RULES, Rule
+from whf.studies.entry import Entry
 from whf.studies.learn.nodes import nodes
 from whf.studies.methods.accuracy import Trial, distances
 from whf.ui import messages, widgets

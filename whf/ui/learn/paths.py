@@ -4,12 +4,12 @@ import numpy as np
 import streamlit as st
 
 from whf import digits, escape, words
-from whf.analysis.entry import Entry
 from whf.analysis.quantities import Approximation
 from whf.figures.calendar import calendar_axis
 from whf.figures.learn.paths import estimate_figure, paths_figure
 from whf.methods.simulation import Estimate
 from whf.scenario import Scenario
+from whf.studies.entry import Entry
 from whf.studies.learn import paths
 from whf.studies.learn.choices import LARGEST_BATCH, MOST_BATCHES
 from whf.ui import messages, work

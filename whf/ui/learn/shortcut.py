@@ -4,11 +4,11 @@ import numpy as np
 import streamlit as st
 
 from whf import words
-from whf.analysis.entry import Entry
 from whf.analysis.quantities import Approximation
 from whf.checks import Array
 from whf.figures.learn.shortcut import shortcut_figure
 from whf.figures.palette import GREEN, PINK
+from whf.studies.entry import Entry
 from whf.studies.learn.shortcut import TOL, discounted_shares, first_switches, moved, shortcut
 from whf.ui import messages, work
 from whf.ui.charts import show_chart

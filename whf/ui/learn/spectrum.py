@@ -4,9 +4,9 @@ import numpy as np
 import streamlit as st
 
 from whf import escape
-from whf.analysis.entry import Entry
 from whf.figures.learn.spectrum import SIDES, spectrum_figure
 from whf.figures.palette import GREEN, VIOLET
+from whf.studies.entry import Entry
 from whf.studies.learn.spectrum import Identity, identity, trails
 from whf.ui import widgets, work
 from whf.ui.charts import show_chart

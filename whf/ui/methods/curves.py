@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 import streamlit as st
 
 from whf import escape
-from whf.analysis.entry import Entry
 from whf.figures.methods.curves import Study, cost_figure, order_figure, paths_figure, time_figure
 from whf.figures.methods.style import NAMES
+from whf.studies.entry import Entry
 from whf.studies.methods import accuracy, cost
 from whf.studies.methods.accuracy import SIMULATION
 from whf.ui import work

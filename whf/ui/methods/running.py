@@ -7,8 +7,8 @@ from pathlib import Path
 import streamlit as st
 
 from whf import digits, escape
-from whf.analysis.entry import Entry
 from whf.figures.methods.style import NAMES
+from whf.studies.entry import Entry
 from whf.studies.methods import accuracy
 from whf.studies.methods.accuracy import Trial
 from whf.ui import work

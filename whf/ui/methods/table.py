@@ -5,11 +5,11 @@ from html import escape as html
 import pandas as pd
 import streamlit as st
 
-from whf.analysis.entry import Entry
 from whf.digits import show as digits
 from whf.figures.methods.style import COLOURS, NAMES
 from whf.figures.methods.table import errors_figure
 from whf.presets import DEFAULT, PRESETS
+from whf.studies.entry import Entry
 from whf.studies.methods import accuracy
 from whf.studies.methods.accuracy import PAPER_ORDER, SIMULATION, Trial, distances
 from whf.ui import work

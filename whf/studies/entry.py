@@ -1,6 +1,7 @@
-"""One number of a passage matrix, with all that is needed to compute it and nothing else."""
+"""The passage quantity that Learn and Methods study, bound to a model so that methods can vary."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,10 @@ from whf.scenario import Scenario
 
 @dataclass(frozen=True)
 class Entry:
-    """Entry (`start`, `end`) of `whf.first_passage`; with no `end`, the total of the row."""
+    """`Quantity("passage", sign, start, end)` of one model, at one c and one level.
+
+    Its name, its value and its error are the quantity's. It adds only a choice of method.
+    """
 
     model: Model
     sign: Sign
@@ -26,9 +30,16 @@ class Entry:
     end: int | None = None
 
     @property
+    def quantity(self) -> Quantity:
+        return Quantity("passage", self.sign, self.start, self.end)
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        return Scenario(self.model, self.c, self.level)
+
+    @property
     def label(self) -> str:
-        scenario = Scenario(self.model, level=self.level)
-        return Quantity("passage", self.sign, self.start, self.end).label(scenario)
+        return self.quantity.label(self.scenario)
 
     @property
     def direction(self) -> float:
@@ -42,7 +53,7 @@ class Entry:
         return block_states(self.model, self.sign, at_zero=False)[1]
 
     def read(self, matrix: Array) -> float:
-        return float(matrix[self.start, self.ends].sum())
+        return self.quantity.read(self.scenario, matrix, 0.0, True).value
 
     def solve(
         self, method: str = "auto", tol: float | None = None, order: int | None = None
@@ -51,7 +62,7 @@ class Entry:
         tol = tolerance(self.problem(), tol)
         found = solve(self.problem(), method, tol, order)
         error = float(found.errors[0])
-        return Approximation(self.read(found.values[0]), error * len(self.ends), error <= tol)
+        return self.quantity.read(self.scenario, found.values[0], error, error <= tol)
 
     def problem(self) -> Problem:
         return checked_problem(self.model, self.sign, self.c, self.level)
