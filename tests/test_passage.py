@@ -115,9 +115,14 @@ def test_methods_refuse_what_they_cannot_take(method, change):
         whf.pi(replace(PAPER, **change), "-", 0.5, method=method)
 
 
-def test_a_period_needs_a_discount():
-    with pytest.raises(whf.MethodError, match="needs c above 0"):
-        whf.pi(replace(PAPER, period=10), "-", 0)
+@pytest.mark.parametrize("sign", "+-")
+def test_a_period_needs_no_discount(sign):
+    """The same generator throughout, so the last regime's factors are exact."""
+    generator = PAPER.generators[0]
+    found = whf.pi(whf.Model([generator] * 2, [1], PAPER.rates, period=3), sign, 0)
+    factors = whf.factorize(generator, PAPER.rates, 0)
+    exact = factors.lambda_plus if sign == "+" else factors.lambda_minus
+    assert np.abs(found.values - exact).max() <= found.error <= 1e-6
 
 
 def test_too_much_work_is_refused():

@@ -299,14 +299,6 @@ class Model:
             return self.states.index(checks.choice(state, "The start state", self.states))
         return checks.count(state, "The start state", 0, len(self.states) - 1)
 
-    def starts(self, state: str | int | None) -> Array:
-        """The positions of the start states: the one given, or all."""
-        return np.arange(len(self.states)) if state is None else np.array([self.state_index(state)])
-
-    def names(self, positions: Array) -> list[str]:
-        """The names of the states at these positions."""
-        return [self.states[i] for i in positions]
-
     @cached_property
     def doubts(self) -> tuple[str, ...]:
         """A sentence for each part that is legal, but looks like a slip."""

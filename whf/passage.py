@@ -11,57 +11,160 @@ import numpy as np
 from whf import checks
 from whf.checks import Array
 from whf.methods.problem import Problem
-from whf.methods.solve import solve, tolerance
-from whf.model import Model, check_model, direction
+from whf.methods.solve import Method, solve, tolerance
+from whf.model import Model, Sign, check_model, direction
 from whf.result import Result, reported
 
 
 def first_passage(
     model: Model,
-    sign: str,
+    sign: Sign,
     c: float,
     level: float = 0.0,
     *,
-    method: str = "auto",
+    totals: bool = False,
+    method: Method = "auto",
     tol: float | None = None,
     order: int | None = None,
 ) -> Result:
-    """The passage matrix over all states, shaped (start state, state at passage).
+    """The passage matrix: E[exp(−cτ); the state at τ], for every start state.
 
-    `tol` is absolute. `order` runs a named method at that order, whatever error results.
+    Parameters
+    ----------
+    model : Model
+    sign : {"+", "-"}
+        τ is when the level, from 0, first rises above `level`, or first falls below −`level`.
+    c : float
+        The discount rate, 0 or more. At 0 the entries are plain probabilities.
+    level : float, default 0
+        The distance to the barrier.
+    totals : bool, default False
+        Give only the row totals, E[exp(−cτ)]. On a large model that is much quicker.
+    method : {"auto", "clock", "grid", "gaver", "stehfest", "talbot", "euler"}
+        "auto" takes the quickest that meets `tol`. The last four are the paper's inversions.
+    tol : float, optional
+        The absolute error to aim at. By default 1e-6; 1e-5 for a level above 0 or for totals; and
+        1e-4 if the rates change with the regime.
+    order : int, optional
+        Run the named method once at this order, whatever error results.
+
+    Returns
+    -------
+    Result, shape (start, end), or (start,) for totals
+
+    Raises
+    ------
+    ModelError
+        If an argument is not valid.
+    MethodError
+        If the method cannot take the model, or would need minutes.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the error is above `tol`.
+
+    Examples
+    --------
+    >>> model = whf.Model([[[-2, 2], [1, -1]], [[-3, 3], [2, -2]]], [2], rates=[2, -3])
+    >>> whf.first_passage(model, "-", c=0.5, level=1, totals=True).values.round(2)
+    array([0.49, 0.76])
     """
-    problem = checked_problem(model, sign, c, level)
+    problem = checked_problem(model, sign, c, level, totals)
     tol = tolerance(problem, tol)
     found = solve(problem, method, tol, order)
-    axes = {"start": model.states, "end": model.states}
-    return reported(found.values[0], found.errors, found.method, tol, axes)
+    axes = {"start": model.states} | ({} if totals else {"end": model.states})
+    values = found.values[0, :, 0] if totals else found.values[0]
+    return reported(values, found.errors.max(), found.method, tol, axes)
 
 
 def pi(
     model: Model,
-    sign: str,
+    sign: Sign,
     c: float,
     *,
-    method: str = "auto",
+    method: Method = "auto",
     tol: float | None = None,
     order: int | None = None,
 ) -> Result:
-    """The paper's Π: passage over level 0, from the states that start by moving away from it."""
+    """The paper's Π: the first return to the starting level, discounted.
+
+    It is the block of `first_passage` at level 0 for the states that start by moving away from the
+    barrier.
+
+    Parameters
+    ----------
+    model : Model
+    sign : {"+", "-"}
+        Whether the level comes back upwards or downwards.
+    c : float
+        The discount rate, 0 or more.
+    method, tol, order
+        As in `first_passage`.
+
+    Returns
+    -------
+    Result, shape (start, end)
+        The ends are the states that move towards the barrier in some regime.
+
+    Raises
+    ------
+    ModelError, MethodError
+        As `first_passage` does.
+
+    Examples
+    --------
+    >>> generators = [[[-2, 2], [1, -1]], [[-3, 3], [2, -2]], [[-5, 5], [3, -3]]]
+    >>> model = whf.Model(generators, switch_times=[2, 8], rates=[2, -3])
+    >>> round(float(whf.pi(model, "-", c=0.5)), 5)
+    0.64952
+    """
     whole = first_passage(model, sign, c, 0.0, method=method, tol=tol, order=order)
     return _block(whole, *block_states(model, sign, at_zero=True))
 
 
 def psi(
     model: Model,
-    sign: str,
+    sign: Sign,
     c: float,
     level: float,
     *,
-    method: str = "auto",
+    method: Method = "auto",
     tol: float | None = None,
     order: int | None = None,
 ) -> Result:
-    """The paper's Ψ: passage over `level`, from the states that start by moving towards it."""
+    """The paper's Ψ: the first passage over `level`, discounted.
+
+    It is the block of `first_passage` for the states that start by moving towards the barrier.
+
+    Parameters
+    ----------
+    model : Model
+    sign : {"+", "-"}
+        Whether the barrier is above or below.
+    c : float
+        The discount rate, 0 or more.
+    level : float
+        The distance to the barrier.
+    method, tol, order
+        As in `first_passage`.
+
+    Returns
+    -------
+    Result, shape (start, end)
+        The ends are the states that move towards the barrier in some regime.
+
+    Raises
+    ------
+    ModelError, MethodError
+        As `first_passage` does.
+
+    Examples
+    --------
+    >>> steady = whf.Model([[[0]]], [], rates=[2])
+    >>> round(float(whf.psi(steady, "+", c=0.5, level=4)), 4)  # exp(−1)
+    0.3679
+    """
     whole = first_passage(model, sign, c, level, method=method, tol=tol, order=order)
     return _block(whole, *block_states(model, sign, at_zero=False))
 
@@ -73,9 +176,11 @@ def block_states(model: Model, sign: str, at_zero: bool) -> tuple[Array, Array]:
     return np.flatnonzero(rows), np.flatnonzero((rates > 0).any(axis=0))
 
 
-def checked_problem(model: Model, sign: str, c: float, level: float) -> Problem:
+def checked_problem(
+    model: Model, sign: str, c: float, level: float, totals: bool = False
+) -> Problem:
     c, level = checks.number(c, "c"), checks.number(level, "The level")
-    return Problem.of(check_model(model), direction(sign), c, level)
+    return replace(Problem.of(check_model(model), direction(sign), c, level), summed=bool(totals))
 
 
 def _block(whole: Result, rows: Array, columns: Array) -> Result:

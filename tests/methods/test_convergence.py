@@ -9,7 +9,7 @@ import whf
 from tests.cases import reference
 from whf.methods.clock.pade import stage_chain
 from whf.methods.clock.sylvester import solve_sylvester
-from whf.methods.solve import ladder
+from whf.methods.solve import discretization
 from whf.passage import checked_problem
 
 CORNERS = [case for case in reference("passage") if "levels on corners" in case["name"]]
@@ -20,8 +20,8 @@ def test_corners_do_not_slow_convergence_to_first_order(method, orders):
     errors = np.zeros(2)
     for case in CORNERS:
         problem = checked_problem(whf.Model(**case["model"]), case["sign"], case["c"], 0)
-        chosen = ladder(replace(problem, levels=np.array(case["levels"])), method, 1e-9)
-        errors += [np.abs(chosen.run(order)[0][:, 0] - case["values"]).max() for order in orders]
+        chosen = discretization(replace(problem, levels=np.array(case["levels"])), method, 1e-9)
+        errors += [np.abs(chosen.at_order(order) - case["values"]).max() for order in orders]
     assert np.log(errors[0] / errors[1]) / np.log(8) > 1.8
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import whf
-from whf.methods.grid import fronts, periodic
+from whf.methods.grid import atoms, fronts
 
 A, B = np.array([[-1, 1], [1, -1]]), np.array([[-4, 4], [0.5, -0.5]])
 TAP = whf.Model([[[0]]] * 2, [0.5], [[-1], [0]], period=1)  # it runs by day and rests by night
@@ -30,7 +30,7 @@ def test_a_staircase_with_a_step_for_each_period(model, level, time):
 
 
 def test_steps_that_were_not_reached_count_as_error(monkeypatch):
-    monkeypatch.setattr(periodic, "MOST_STRETCHES", 10)
+    monkeypatch.setattr(atoms, "MOST_REGIMES", 10)
     with pytest.warns(whf.AccuracyWarning):
         assert_covers(whf.Tank(TAP, 20.001).transform("empty", 0.03), np.exp(-0.03 * 40.001))
 

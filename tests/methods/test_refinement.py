@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import whf
-from whf.methods.refinement import Ladder
+from whf.methods.refinement import Discretization, Tolerance
 
 
-class Made(Ladder):
+class Made(Discretization):
     """Converges to 0, with the error `error(order)`."""
 
     method, power, orders = "made-up", 2, (4, 6, 9, 14, 21, 32, 48, 72, 108, 162)
@@ -17,7 +17,7 @@ class Made(Ladder):
     def __init__(self, error, pace=0.0):
         self.error, self.pace, self.ran = error, pace, []
 
-    def run(self, order):
+    def run(self, order, budget):
         self.ran.append(order)
         return np.full((1, 1), self.error(np.float64(order))), 0.0
 
@@ -35,19 +35,19 @@ class Made(Ladder):
     ],
 )
 def test_the_estimate_covers_the_error(error):
-    found = Made(error).climb(1e-4)
+    found = Made(error).refine(Tolerance(1e-4))
     assert abs(found.values.item()) <= found.errors.item() <= 1e-4
 
 
 def test_an_exact_method_runs_three_times_and_says_that_it_is_exact():
     exact = Made(lambda n: 0.0)
-    assert exact.climb(1e-6).errors.item() == 0
+    assert exact.refine(Tolerance(1e-6)).errors.item() == 0
     assert exact.ran == [4, 6, 9]
 
 
 def test_running_out_of_patience_leaves_an_honest_error():
     slow = Made(lambda n: 1 / n**2, pace=1.0)
-    found = slow.climb(1e-9, patience=40)
+    found = slow.refine(Tolerance(1e-9), patience=40)
     assert slow.ran == [4, 6, 9, 14]
     assert found.errors.item() >= found.values.item() > 1e-9
 
@@ -55,10 +55,10 @@ def test_running_out_of_patience_leaves_an_honest_error():
 def test_too_much_work_is_refused_before_it_starts():
     endless = Made(lambda n: 0.0, pace=1e3)
     with pytest.raises(whf.MethodError, match="minutes"):
-        endless.climb(1e-6)
+        endless.refine(Tolerance(1e-6))
     assert not endless.ran
 
 
 def test_overflow_is_a_refusal():
     with pytest.raises(whf.MethodError, match="broke down"):
-        Made(lambda n: 1e200**n).climb(1e-6)
+        Made(lambda n: 1e200**n).refine(Tolerance(1e-6))

@@ -167,9 +167,9 @@ def test_bad_input(ask, message):
         ask()
 
 
-def test_an_endless_horizon_is_refused():
-    with pytest.raises(whf.MethodError, match="time span"):
-        whf.Tank(replace(PAPER, period=10), 1, 4).probability("empty", [1e12])
+def test_a_hundred_million_periods_are_within_reach():
+    tank = whf.Tank(replace(PAPER, period=10), 1, 4)
+    assert_within(tank.probability("empty", [1e9]), 1, 1e-4)
 
 
 def test_a_thin_layer_at_a_wall_does_not_spoil_the_next_regime():
@@ -185,9 +185,9 @@ def test_a_thin_layer_at_a_wall_does_not_spoil_the_next_regime():
 
 def test_a_quantile_that_may_or_may_not_exist_comes_with_a_warning():
     tank = whf.Tank(PAPER, 1, 4)
-    risk = tank.probability("full", 9, start=0, tol=1e-6).values.item()
+    risk = tank.probability("full", 9, start=0, tol=1e-8).values.item() + 1e-8
     with pytest.warns(whf.AccuracyWarning):
-        assert np.isinf(tank.quantile("full", risk + 2e-6, horizon=9, start=0).error)
+        assert np.isinf(tank.quantile("full", risk, horizon=9, start=0).error)
 
 
 def test_a_jump_that_sets_out_from_the_lid_in_a_long_regime_is_listed():

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from whf import checks
 from whf.checks import Array
 from whf.errors import ModelError
+from whf.methods.schedule import Schedule
 from whf.model import Model
 
 
@@ -18,7 +19,8 @@ class Problem:
     """The points of the batch lie along one of `switch_times`, `c` and `levels`.
 
     A lid stands at the distance `lid` from the barrier. A path waits there until it turns, or,
-    if `lid_stops`, is lost. With `summed`, the states at passage are not told apart.
+    if `lid_stops`, is lost. With `summed`, the states at passage are not told apart. With `mean`,
+    the question is the mean time to passage, and not its transform.
     """
 
     generators: Array  # (regime, state, state)
@@ -30,6 +32,7 @@ class Problem:
     lid: float | None = None
     lid_stops: bool = False
     summed: bool = False
+    mean: bool = False
 
     @classmethod
     def of(cls, model: Model, direction: float, c: float, level: float) -> Self:
@@ -50,6 +53,10 @@ class Problem:
         """How long each regime that ends lasts, shaped (variant, regime)."""
         lengths = np.diff(self.switch_times, prepend=0, append=self.period or np.inf)
         return lengths if self.period else lengths[:, :-1]
+
+    def schedule(self, variant: int) -> Schedule:
+        lengths = np.diff(self.switch_times[variant], prepend=0, append=self.period or np.inf)
+        return Schedule(self.generators, self.rates, lengths)
 
     @cached_property
     def rates_change(self) -> bool:

@@ -1,6 +1,7 @@
 """Solve ever more finely, and tell from the changes how far the last run is from the truth."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,39 @@ PROBES = np.array([1.0, 0.97, 1.02])
 chance, or because both blur a steep front there; they do not agree on either side of it too."""
 
 NEGLIGIBLE = 1e-3  # the share of a tolerance that a shortcut may use up
-MOST_SECONDS = 90.0
+MOST_SECONDS = 90.0  # for the three runs that an error estimate needs
+SECOND_OPINION = 15.0  # seconds that another method may need, once one has answered
+OVERRUN = 1.5  # how far the work done may exceed an allowance before a run is abandoned
+
+
+class OverBudget(Exception):
+    """A run has used up its `Budget`."""
+
+
+@dataclass
+class Budget:
+    """Work, in seconds by formula and not by the clock, so that results never depend on load."""
+
+    most: float = OVERRUN * MOST_SECONDS
+    spent: float = 0.0
+
+    def spend(self, seconds: float) -> None:
+        self.spent += seconds
+        if self.spent > self.most:
+            raise OverBudget
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """An error is small enough if it is within `absolute`, or within `relative` of the value."""
+
+    absolute: float
+    relative: float = 0.0
+
+    def of(self, values: Array) -> Array:
+        """For each point of values shaped (point, …)."""
+        sizes = np.abs(values).reshape(len(values), -1).max(axis=1)
+        return np.fmax(self.absolute, self.relative * sizes)
 
 
 @dataclass(frozen=True)
@@ -24,8 +57,12 @@ class Solution:
     errors: Array
     method: str
 
+    def excess(self, tol: Tolerance) -> float:
+        """The worst error as a multiple of what is allowed."""
+        return float((self.errors / tol.of(self.values)).max())
 
-class Ladder(ABC):
+
+class Discretization(ABC):
     """A method at a rising series of orders."""
 
     method: str
@@ -35,14 +72,14 @@ class Ladder(ABC):
     separable = False  # whether `only` can leave points out
 
     @abstractmethod
-    def run(self, order: int) -> tuple[Array, Array | float]:
+    def run(self, order: int, budget: Budget) -> tuple[Array, Array | float]:
         """Values shaped (point, probe, …), and the error that no finer run would reveal."""
 
     @abstractmethod
     def seconds(self, order: int) -> float:
-        """Roughly how long a run takes. It is a formula, so that results never depend on load."""
+        """Roughly how long a run will take."""
 
-    def only(self, points: Array) -> "Ladder":
+    def only(self, points: Array) -> "Discretization":
         """The same method on these of its points."""
         return self
 
@@ -53,56 +90,107 @@ class Ladder(ABC):
     def least_seconds(self) -> float:
         return sum(self.seconds(order) for order in self.orders[:3])
 
-    def check_work(self) -> None:
-        if self.least_seconds() > MOST_SECONDS:
-            raise MethodError(
-                f"The {self.method} method would need over {self.least_seconds() / 60:.2g} "
-                "minutes. Reduce the states, regimes, points or time span.",
-                remedy=self.fallback,
-            )
-
-    def climb(self, tol: float, patience: float | None = None) -> Solution:
-        """The first run that meets `tol`, or the last that fits in `patience` seconds in all."""
-        self.check_work()
-        if patience is None:  # a stricter tolerance or a larger problem earns a longer wait
-            patience = max(
-                min(0.1 / np.sqrt(tol), 30), min(12 * self.least_seconds(), MOST_SECONDS)
-            )
+    def at_order(self, order: int, most: float = MOST_SECONDS) -> Array:
+        """The values of one run, shaped (point, …), with no estimate of their error."""
         try:
-            with np.errstate(over="raise", invalid="raise", divide="raise"):
+            if self.seconds(order) <= most:
+                return self.run(order, Budget(OVERRUN * most))[0][:, 0]
+        except OverBudget:
+            pass
+        raise MethodError(
+            f"Order {order} would take too long; lower it.", remedy=Remedy("Or use method='auto'.")
+        )
+
+    def refine(self, tol: Tolerance, patience: float | None = None) -> Solution:
+        """The first run that meets `tol`, or the last that fits in `patience` seconds in all."""
+        least = self.least_seconds()
+        if least > MOST_SECONDS:
+            raise self._too_long(least)
+        if patience is None:  # a stricter tolerance or a larger problem earns a longer wait
+            strict = min(0.1 / np.sqrt(tol.absolute), 30)
+            patience = max(strict, min(12 * least, MOST_SECONDS))
+        try:
+            # A coarse run may overflow harmlessly; only the last must be finite.
+            with np.errstate(all="ignore"):
                 solution = self._refine(tol, patience)
             if np.isfinite(solution.errors).all():
                 return solution
-        except (FloatingPointError, np.linalg.LinAlgError):
+        except np.linalg.LinAlgError:
             pass
+        except OverBudget:
+            raise self._too_long(MOST_SECONDS) from None
         raise MethodError(
             f"The {self.method} method broke down: the model's numbers are too far apart in size. "
             "Bring them closer together.",
             remedy=self.fallback,
         )
 
-    def _refine(self, tol: float, patience: float) -> Solution:
-        values, _ = self.run(self.orders[0])
+    def _refine(self, tol: Tolerance, patience: float) -> Solution:
+        budget = Budget()
+        values, _ = self.run(self.orders[0], budget)
         changes = np.zeros((len(self.orders) - 1, len(values)))
         errors, todo = np.zeros(len(values)), np.arange(len(values))
+        used, pace = budget.spent, 1.0  # the pace is the work counted over the work expected
         for k, order in enumerate(self.orders[1:]):
-            patience -= self.seconds(order) * len(todo) / len(values)
-            if k > 1 and patience < 0:
-                break
-            finer, floor = self.only(todo).run(order)
-            changes[k, todo] = np.abs(finer - values[todo]).reshape(len(todo), -1).max(axis=1)
-            values[todo] = finer
+            expected, before = self.seconds(order) * len(todo) / len(values), budget.spent
+            if k > 1:
+                if used + pace * expected > patience:
+                    break
+                budget.most = before + OVERRUN * (patience - used)
+            try:
+                finer, floor = self.only(todo).run(order, budget)
+            except OverBudget:
+                if k > 1:
+                    break
+                raise
+            counted = budget.spent - before or expected
+            used, pace = used + counted, counted / (expected or 1)
+            moved = np.abs(finer - values[todo]).reshape(len(todo), -1).max(axis=1)
+            changes[k, todo], values[todo] = np.where(np.isnan(moved), np.inf, moved), finer
             if k:
-                errors[todo] = estimate(changes[: k + 1, todo], tol, self.power) + floor
-                unfinished = errors[todo] > np.maximum(tol, 2 * floor)
-                if not unfinished.any():
+                allowed = tol.of(finer[:, 0])
+                errors[todo] = estimate(changes[: k + 1, todo], allowed, self.power) + floor
+                unfinished = ~(errors[todo] <= np.maximum(allowed, 2 * floor))
+                if not unfinished.any() or not np.isfinite(changes[k - 1 : k + 1]).any() and k > 2:
                     break
                 todo = todo[unfinished] if self.separable else todo
-        errors = np.where(errors > tol, np.maximum(errors, self.unseen(values)), errors)
+        missed = errors > tol.of(values[:, 0])
+        errors = np.where(missed, np.maximum(errors, self.unseen(values)), errors)
         return Solution(values[:, 0], errors, self.method)
 
+    def _too_long(self, seconds: float) -> MethodError:
+        minutes = float(f"{seconds / 60:.2g}")
+        return MethodError(
+            f"The {self.method} method would need over {minutes:,.15g} minutes. "
+            "Reduce the states, regimes, points or time span.",
+            remedy=self.fallback,
+        )
 
-def estimate(changes: Array, tol: float, power: int) -> Array:
+
+Attempt = tuple[Discretization, float | None]
+"""A method, and the seconds that it may take if less than the usual."""
+
+
+def first_to_converge(attempts: Iterable[Attempt], tol: Tolerance) -> Solution:
+    """The first attempt to meet `tol`, or else the best. If all refuse, the grid's reason."""
+    found: list[Solution] = []
+    refusals: dict[str, MethodError] = {}
+    for method, patience in attempts:
+        if (patience or found) and method.least_seconds() > (patience or SECOND_OPINION):
+            continue
+        try:
+            found.append(method.refine(tol, patience))
+        except MethodError as error:
+            refusals[method.method] = error
+            continue
+        if found[-1].excess(tol) <= 1:
+            break
+    if not found:
+        raise refusals.get("grid") or refusals.popitem()[1]
+    return min(found, key=lambda solution: solution.excess(tol))
+
+
+def estimate(changes: Array, tol: Array, power: int) -> Array:
     """The error of the last run, from the changes between runs whose orders grow by about half.
 
     The errors swing in sign and size, so the last change alone proves little. This takes the

@@ -2,21 +2,31 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
 from whf import checks
-from whf.errors import USE_GRID, MethodError, Remedy
+from whf.errors import USE_GRID, MethodError
 from whf.methods.clock.clock import Clock
 from whf.methods.grid.backward import Backward
+from whf.methods.grid.base import by_need
 from whf.methods.inversion.inversion import invert
 from whf.methods.problem import Problem
-from whf.methods.refinement import MOST_SECONDS, NEGLIGIBLE, Ladder, Solution
+from whf.methods.refinement import (
+    MOST_SECONDS,
+    NEGLIGIBLE,
+    Attempt,
+    Discretization,
+    Solution,
+    Tolerance,
+    first_to_converge,
+)
 from whf.model import Model
 
+Method = Literal["auto", "clock", "grid", "gaver", "stehfest", "talbot", "euler"]
 INVERSIONS = ("gaver", "stehfest", "talbot", "euler")
 QUICK = 0.1  # seconds that the clock may always take
-SECOND_OPINION = 10.0  # seconds that another method may need, once one has answered
 METHODS = ("auto", "clock", "grid", *INVERSIONS)
 
 
@@ -34,60 +44,47 @@ def solve(problem: Problem, method: str, tol: float, order: int | None = None) -
         solution = _at_order(problem, method, tol, order)
     else:
         shorter, hidden = problem.until_discounted(NEGLIGIBLE * tol)
-        solution = (
-            _choose(shorter, tol - hidden)
-            if method == "auto"
-            else ladder(shorter, method, tol).climb(tol - hidden)
-        )
+        solution = first_to_converge(_attempts(shorter, method, tol), Tolerance(tol - hidden))
         solution = replace(solution, errors=solution.errors + hidden)
     return _as_probabilities(solution)
 
 
-def ladder(problem: Problem, method: str, tol: float) -> Ladder:
-    return Clock(problem, tol) if method == "clock" else Backward(problem, tol)
+def seconds(problem: Problem, tol: float) -> float:
+    """Roughly the least time that `solve` takes. It is a formula, the same on any machine."""
+    shorter = problem.until_discounted(NEGLIGIBLE * tol)[0]
+    return next(
+        method.least_seconds()
+        for method, patience in _attempts(shorter, "auto", tol)
+        if method.least_seconds() <= (patience or np.inf)
+    )
 
 
-def _choose(problem: Problem, tol: float) -> Solution:
-    """The first attempt to meet `tol`, or else the best."""
-    found: list[Solution] = []
-    refusals: dict[str, MethodError] = {}
-    for method, patience in _attempts(problem, tol):
-        if (patience or found) and method.least_seconds() > (patience or SECOND_OPINION):
-            continue
-        try:
-            found.append(method.climb(tol, patience))
-        except MethodError as error:
-            refusals[method.method] = error
-            continue
-        if found[-1].errors.max() <= tol:
-            break
-    if not found:
-        raise refusals["grid"]
-    return min(found, key=lambda solution: solution.errors.max())
+def discretization(problem: Problem, method: str, tol: float) -> Discretization:
+    """The clock, or the grid with every front that matters at `tol`."""
+    return Clock(problem, tol) if method == "clock" else Backward(problem, tol).options()[-1]
 
 
-def _attempts(problem: Problem, tol: float) -> Iterator[tuple[Ladder, float | None]]:
-    """The clock while it is cheaper than the grid, then the grid, then the clock with patience."""
-    if not Clock.takes(problem):
-        yield Backward(problem, tol), None
-        return
-    clock, cheap = Clock(problem, tol), QUICK
-    if 10 * clock.least_seconds() > QUICK:
-        cheap = min(max(cheap, 3 * Backward(problem, tol).seconds(12)), MOST_SECONDS)
-    yield clock, cheap
-    yield Backward(problem, tol), None
-    yield clock, None
+def _attempts(problem: Problem, method: str, tol: float) -> Iterator[Attempt]:
+    """For "auto": the clock while it is cheaper than the grid, the grid, then the clock again."""
+    clock = method == "clock" or method == "auto" and Clock.takes(problem)
+    if clock and method == "auto":
+        first, cheap = Clock(problem, tol), QUICK
+        if 10 * first.least_seconds() > QUICK:
+            grid = Backward(problem, tol)
+            cheap = min(max(cheap, 3 * grid.seconds(12)), MOST_SECONDS)
+        yield first, cheap
+    if method != "clock":
+        yield from by_need(Backward(problem, tol).options(), tol)
+    if clock:
+        yield Clock(problem, tol), None
 
 
 def _at_order(problem: Problem, method: str, tol: float, order: int) -> Solution:
     """One run, with its error measured against a converged solution."""
-    chosen = ladder(problem, checks.choice(method, "With an order, method", METHODS[1:]), tol)
-    order = checks.count(order, "order", 1, chosen.orders[-1])
-    if chosen.seconds(order) > MOST_SECONDS:
-        raise MethodError(
-            f"Order {order} would take too long; lower it.", remedy=Remedy("Or use method='auto'.")
-        )
-    values, best = chosen.run(order)[0][:, 0], solve(problem, "auto", tol)
+    checks.choice(method, "With an order, method", METHODS[1:])
+    chosen = discretization(problem, method, tol)
+    values = chosen.at_order(checks.count(order, "order", 1, chosen.orders[-1]))
+    best = solve(problem, "auto", tol)
     return Solution(values, np.abs(values - best.values).max(axis=(1, 2)) + best.errors, method)
 
 

@@ -1,39 +1,51 @@
 """The distribution of a tank's level over time."""
 
-from __future__ import annotations
-
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from whf import checks
+from whf import checks, limits
 from whf.checks import Array
 from whf.errors import ModelError
-from whf.methods.grid.field import Field
-from whf.methods.grid.flow import Wall
-from whf.methods.grid.forward import Forward, Release
-from whf.result import Result, reported
+from whf.methods.grid import storage
+from whf.methods.grid.base import by_need
+from whf.methods.grid.leg import Leg
+from whf.methods.grid.storage import Reader, Storage
+from whf.methods.refinement import Tolerance, first_to_converge
+from whf.methods.schedule import Schedule
+from whf.model import Start
+from whf.result import Axes, Fields, Result, reported
 from whf.tank.risk import TOL
-
-if TYPE_CHECKING:
-    from whf.tank.tank import Tank
+from whf.tank.vessel import Vessel
 
 LEVELS = 101
-MOST_VALUES = 5_000_000
+SHOWN = 0.995  # with no lid, the share of the law that the usual levels span
 
 
-@dataclass(frozen=True, eq=False)
-class LevelDistribution:
-    """`cdf` is P(level ≤ x), shaped (time, level, start); the rest are shaped (time, start)."""
+@dataclass(frozen=True, eq=False, repr=False)
+class LevelDistribution(Fields):
+    """The level's law at some times.
+
+    Attributes
+    ----------
+    levels : ndarray, shape (level,)
+    cdf : Result, shape (time, level, start)
+        P(level ≤ x).
+    mean : Result, shape (time, start)
+    empty, full : Result, shape (time, start)
+        The chances that the tank is exactly empty, and exactly full.
+    short : Result, shape (time, start)
+        The chance that it is empty while its rate is negative.
+    """
 
     levels: Array
     cdf: Result
     mean: Result
     empty: Result
     full: Result
+    short: Result
 
     def quantile(self, p: float) -> Array:
         """The level at which the cdf reaches p, as exact as the spacing of `levels` allows."""
@@ -42,85 +54,100 @@ class LevelDistribution:
         return np.apply_along_axis(lambda c: np.interp(p, c, self.levels[order]), -1, cdf)
 
 
-def mean_level(
-    tank: Tank, times: ArrayLike, *, start: str | int | None = None, tol: float | None = None
-) -> Result:
-    """The mean level, shaped (time, start state). By default `tol` is 1e-4 of the capacity."""
-    times, release = checks.numbers(times, "times"), _release(tank, start)
-    scale = _scale(release, times)
+def mean_level(tank: Vessel, times: ArrayLike, start: Start, tol: float | None) -> Result:
+    times, (labels, starts) = checks.numbers(times, "times"), tank.model.start_weights(start)
+    scale = _scale(tank, times)
     tol = checks.tolerance(tol, TOL * scale)
-    found = Forward(release, times, partial(_mean, scale), tol / scale).climb(tol / scale)
-    values = (scale * found.values).clip(0, tank.capacity)
-    return reported(values, scale * found.errors, found.method, tol, _axes(release, times))
+    aim = Tolerance(tol / scale)
+    grid = from_start(tank, starts, times, lambda leg, t: storage.mean(leg.at(t)) / scale, aim)
+    found = first_to_converge(by_need(grid.options(), aim.absolute), aim)
+    values, errors = (scale * a.reshape(len(times), -1) for a in (found.values, found.errors))
+    axes: Axes = {"time": times, "start": labels}
+    return reported(values.clip(0, tank.capacity), errors, found.method, tol, axes)
 
 
 def level_distribution(
-    tank: Tank,
-    times: ArrayLike,
-    levels: ArrayLike | None = None,
-    *,
-    start: str | int | None = None,
-    tol: float | None = None,
+    tank: Vessel, times: ArrayLike, levels: ArrayLike | None, start: Start, tol: float | None
 ) -> LevelDistribution:
-    """The level's whole law at each time. For the mean, `tol` is a share of the capacity."""
-    times, release = checks.numbers(times, "times"), _release(tank, start)
-    levels = _usual_levels(release, times) if levels is None else checks.numbers(levels, "levels")
-    if len(times) * len(levels) * len(release.starts) > MOST_VALUES:
-        raise ModelError(f"That is over {MOST_VALUES:,} values; reduce the times or the levels.")
-    tol, scale = checks.tolerance(tol, TOL), _scale(release, times)
+    times, (labels, starts) = checks.numbers(times, "times"), tank.model.start_weights(start)
 
-    def observe(field: Field) -> Array:
-        full = field.at(np.array([field.mesh.length]), side=-1).sum(axis=2) * bool(tank.capacity)
-        return np.hstack([_mean(scale, field), full, _cdf(np.append(0, levels), field)])
+    def grid(reader: Reader, aim: Tolerance) -> Storage:
+        return from_start(tank, starts, times, reader, aim)
 
-    found = Forward(release, times, observe, tol).climb(tol)
-    values = found.values.reshape(len(times), 3 + len(levels), -1)
-    errors = found.errors.reshape(values.shape[:2])
-    order = np.argsort(levels)
-    cdf = values[:, 3:].clip(0, 1)
+    return distribution(grid, {"time": times, "start": labels}, levels, _scale(tank, times), tol)
+
+
+def from_start(
+    tank: Vessel,
+    starts: Array,
+    times: Array,
+    reader: Reader,
+    tol: Tolerance,
+    cumulative: bool = False,
+) -> Storage:
+    schedule = Schedule.of(tank.model)
+    return Storage(schedule, tank.level, tank.capacity, starts, times, reader, tol, cumulative)
+
+
+def distribution(
+    grid: Callable[[Reader, Tolerance], Storage],
+    axes: Axes,
+    levels: ArrayLike | None,
+    scale: float,
+    tol: float | None,
+) -> LevelDistribution:
+    """The law that `grid` gives, on the `axes` time and start. The mean aims at tol × scale."""
+    times, starts = (len(labels) for labels in axes.values())
+    tol = checks.tolerance(tol, TOL)
+    marks = _usual_levels(grid) if levels is None else checks.numbers(levels, "levels")
+    if times * len(marks) * starts > limits.LEVEL_VALUES:
+        raise ModelError(
+            f"That is over {limits.LEVEL_VALUES:,} values; reduce the times or the levels."
+        )
+
+    def read(leg: Leg, when: Array) -> Array:
+        field = leg.at(when)
+        full = storage.above(field, field.mesh.ends[1:], -1) * bool(chosen.capacity)
+        above = storage.above(field, np.append(0, marks), 1)
+        return np.hstack(
+            [storage.mean(field) / scale, storage.pressing(leg, when)[:, :1], full, above]
+        )
+
+    chosen = grid(read, Tolerance(tol)).exact()
+    found = chosen.refine(Tolerance(tol))
+    values, errors = (a.reshape(times, -1, starts) for a in (found.values, found.errors))
+    chances = values.clip(0, 1)
+    cdf, order = 1 - chances[:, 4:], np.argsort(marks)
     cdf[:, order] = np.maximum.accumulate(cdf[:, order], axis=1)
-    axes = _axes(release, times)
-    mean = (scale * values[:, 0]).clip(0, tank.capacity)
+    mean = (scale * values[:, 0]).clip(0, chosen.capacity)
     return LevelDistribution(
-        levels,
-        reported(cdf, errors[:, 3:], found.method, tol, {"time": times, "level": levels} | axes),
+        marks,
+        reported(
+            cdf,
+            errors[:, 4:].max(),
+            found.method,
+            tol,
+            {"time": axes["time"], "level": marks, **axes},
+        ),
         reported(mean, scale * errors[:, 0], found.method, scale * tol, axes),
-        reported(values[:, 2].clip(0, 1), errors[:, 2], found.method, tol, axes),
-        reported(values[:, 1].clip(0, 1), errors[:, 1], found.method, tol, axes),
+        reported(1 - chances[:, 3], errors[:, 3], found.method, tol, axes),
+        reported(chances[:, 2], errors[:, 2], found.method, tol, axes),
+        reported(chances[:, 1], errors[:, 1], found.method, tol, axes),
     )
 
 
-def _release(tank: Tank, start: str | int | None) -> Release:
-    walls = (Wall.DRIFTING, Wall.HELD)
-    return Release(tank.model, 1.0, tank.level, tank.capacity, walls, tank.model.starts(start))
-
-
-def _axes(release: Release, times: Array) -> dict[str, Any]:
-    return {"time": times, "start": release.model.names(release.starts)}
-
-
-def _scale(release: Release, times: Array) -> float:
+def _scale(tank: Vessel, times: Array) -> float:
     """The capacity or, with no lid, a stand-in for it."""
-    return release.capacity or max(release.level, release.highest(times.max()) / 100) or 1.0
+    highest = tank.level + times.max() * tank.model.rates.max(initial=0)
+    return tank.capacity or max(tank.level, highest / 100) or 1.0
 
 
-def _mean(scale: float, field: Field) -> Array:
-    averages = field.projected()[:, :, 0].sum(axis=2)
-    return (field.mesh.widths / scale @ averages)[:, None]
-
-
-def _cdf(levels: Array, field: Field) -> Array:
-    inside = levels < field.mesh.length
-    return 1 - field.at(levels * inside, side=1).sum(axis=2) * inside[:, None]
-
-
-def _usual_levels(release: Release, times: Array) -> Array:
+def _usual_levels(grid: Callable[[Reader, Tolerance], Storage]) -> Array:
     """Even steps up to the lid or, with none, up to a level that is rarely exceeded."""
-    top = release.capacity
+    rough = grid(lambda leg, when: storage.above(leg.at(when), candidates, 1), Tolerance(1e-2))
+    top = rough.capacity
     if top is None:
-        candidates = np.geomspace(1e-4, 1, 80) * (release.highest(times.max()) or 1.0)
-        forward = Forward(release, times, partial(_cdf, candidates), 1e-2)
-        forward.check_work()
-        rough = forward.run(5)[0].reshape(len(times), len(candidates), -1).min(axis=(0, 2))
-        top = candidates[min((rough < 0.995).sum(), len(candidates) - 1)]
+        candidates = np.geomspace(1e-7, 1, 140) * rough.scales.length
+        above = rough.at_order(5).reshape(len(rough.asked), len(candidates), -1).max(axis=(0, 2))
+        top = candidates[min((above > 1 - SHOWN).sum(), len(candidates) - 1)]
     return np.linspace(0, top, LEVELS)

@@ -1,90 +1,94 @@
 """The distribution of the time τ at which a tank runs dry or overflows."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from whf import checks
 from whf.checks import Array
-from whf.methods.grid.field import Field
-from whf.methods.grid.flow import Wall
-from whf.methods.grid.forward import SAME_TIME, Forward, Release
+from whf.errors import MethodError
+from whf.methods import reach
+from whf.methods.grid.base import FAINT, Grid, by_need
+from whf.methods.grid.forward import SAME_TIME
+from whf.methods.grid.passage_time import PassageTime
+from whf.methods.refinement import Attempt, OverBudget, Tolerance, first_to_converge
+from whf.methods.schedule import Schedule
+from whf.model import Event, Start
 from whf.result import Axes, Result, reported
-
-if TYPE_CHECKING:
-    from whf.tank.tank import Tank
+from whf.tank.vessel import Vessel
 
 TOL = 1e-4
+SMALLEST = 1e-18  # `rtol` is aimed at for risks down to this
 
 
 def probability(
-    tank: Tank,
-    event: str,
+    tank: Vessel,
+    event: Event,
     times: ArrayLike,
-    *,
-    start: str | int | None = None,
-    tol: float | None = None,
+    start: Start,
+    tol: float | None,
+    rtol: float | None,
 ) -> Result:
-    """P(τ ≤ t), shaped (time, start state). Naming one `start` state saves most of the work."""
-    times, starts = checks.numbers(times, "times"), tank.model.starts(start)
-    tol = checks.tolerance(tol, TOL)
-    values, errors = risk(tank, event, times, starts, tol)
-    axes: Axes = {"time": times, "start": tank.model.names(starts)}
-    return reported(values, errors, Forward.method, tol, axes)
+    times, (labels, starts) = checks.numbers(times, "times"), tank.model.start_weights(start)
+    if rtol is None:
+        aim = Tolerance(checks.tolerance(tol, TOL))
+    else:
+        rtol = checks.number(rtol, "rtol", positive=True)
+        aim = Tolerance(rtol * SMALLEST, rtol)
+    values, errors = risk(tank, event, times, starts, aim)
+    axes: Axes = {"time": times, "start": labels}
+    return reported(values, errors, Grid.method, aim.absolute, axes, rtol)
 
 
-def risk(tank: Tank, event: str, times: Array, starts: Array, tol: float) -> tuple[Array, Array]:
-    """P(τ ≤ t) and its error at each time, for input that is already checked."""
-    release = release_of(tank, event, starts)
-    forward = Forward(release, times, passed, tol)
-    forward.check_work()
-    possible = times[:, None] * SAME_TIME >= _earliest(release, times.max())
-    if not possible.any():
-        return np.zeros(possible.shape), np.zeros(len(times))
-    found = forward.climb(tol)
-    values = found.values.clip(0, 1) * possible
-    # The truth never falls, so a running maximum is no further from it than the worst value.
+def risk(
+    tank: Vessel, event: Event, times: Array, starts: Array, tol: Tolerance
+) -> tuple[Array, Array]:
+    """P(τ ≤ t) and its error, both shaped (time, start), for input that is already checked."""
+    direction, distance = tank.approach(event)
+    schedule = Schedule.of(tank.model, direction)
+    first = reach.earliest(schedule, starts, distance, tank.capacity, times.max())
+    possible = times[:, None] * SAME_TIME >= first
+    values, errors = np.zeros((2, *possible.shape))
+    rows, columns = possible.any(axis=1), possible.any(axis=0)
+    if rows.any():
+        grid = passage_time(tank, event, times[rows], starts[columns], tol)
+        grid.counted = possible[np.ix_(rows, columns)][:, None]
+        found = first_to_converge(_attempts(grid), tol)
+        for whole, part in ((values, found.values.clip(0, 1)), (errors, found.errors.clip(0, 1))):
+            whole[np.ix_(rows, columns)] = part.reshape(rows.sum(), -1)
+    # The truth never falls, so a value raised to an earlier one is as close as the worse of them.
     order = np.argsort(times)
-    values[order] = np.maximum.accumulate(values[order])
-    return values, found.errors * possible.any(axis=1)
+    raised = np.maximum.accumulate(values[order])
+    lower = np.maximum.accumulate(values[order] - errors[order])
+    errors[order] = np.maximum(errors[order], np.where(raised > values[order], raised - lower, 0))
+    values[order] = raised
+    return values, errors
 
 
-def jump_times(tank: Tank, event: str, horizon: float, *, start: str | int | None = None) -> Array:
-    """The times up to `horizon` at which P(τ ≤ t) jumps by more than 1e-4."""
-    horizon = checks.number(horizon, "The horizon")
-    release = release_of(tank, event, tank.model.starts(start))
-    times = Forward(release, np.array([0, horizon]), passed, TOL).jumps(TOL)
+def _attempts(grid: PassageTime) -> Iterator[Attempt]:
+    """For a relative error, a first answer says how faint a front may be and still matter."""
+    tol = grid.tol
+    if not tol.relative:
+        yield from by_need(grid.options(FAINT * tol.absolute), tol.absolute)
+        return
+    rough = np.abs(grid.at_order(3))[grid.counted.ravel()].min()
+    aim = max(tol.absolute, tol.relative * min(rough, 1) / 3)
+    yield from by_need(grid.options(FAINT * aim), aim)
+
+
+def jump_times(tank: Vessel, event: Event, horizon: float, start: Start) -> Array:
+    horizon, starts = checks.number(horizon, "The horizon"), tank.model.start_weights(start)[1]
+    try:
+        times = passage_time(tank, event, np.array([horizon]), starts, Tolerance(TOL)).jumps(TOL)
+    except OverBudget:
+        raise MethodError("There are too many jumps to list. Shorten the horizon.") from None
     return times[times <= horizon * SAME_TIME]
 
 
-def release_of(tank: Tank, event: str, starts: Array) -> Release:
-    """The tank, turned so that the event happens at the floor."""
+def passage_time(
+    tank: Vessel, event: Event, times: Array, starts: Array, tol: Tolerance
+) -> PassageTime:
     direction, distance = tank.approach(event)
-    lid = Wall.STICKY if event == "full_before_empty" else Wall.HELD
-    return Release(tank.model, -direction, distance, tank.capacity, (Wall.STICKY, lid), starts)
-
-
-def passed(field: Field) -> Array:
-    return 1 - field.walls[:, :1].sum(axis=2)
-
-
-def _earliest(release: Release, horizon: float) -> Array:
-    """For each start, when a path would reach the floor if it always took the fastest state."""
-    model = release.model
-    reachable = np.eye(len(model.states), dtype=bool)[release.starts]
-    distance = np.full(len(reachable), release.level)
-    earliest = np.full(len(reachable), np.inf)
-    for regime, start, end in model.schedule(2 * horizon or 1e-300):
-        while ((wider := reachable | reachable @ (model.generators[regime] > 0)) > reachable).any():
-            reachable = wider
-        falling = -release.direction * model.regime_rates[regime]
-        speed = np.where(reachable, falling, -np.inf).max(axis=1)
-        arrives = np.isinf(earliest) & (speed > 0) & (distance < speed * (end - start))
-        earliest[arrives] = start + distance[arrives] / speed[arrives]
-        distance = (distance - speed * (end - start)).clip(0, release.capacity)
-        if np.isfinite(earliest).all():
-            break
-    return earliest
+    schedule, stops = Schedule.of(tank.model, direction), event == "full_before_empty"
+    return PassageTime(schedule, distance, tank.capacity, stops, starts, times, tol)

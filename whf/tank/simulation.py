@@ -24,6 +24,7 @@ from whf.methods.simulation.paths import SamplePath, trace
 from whf.methods.simulation.totals import SimulatedTotals, mean_totals
 from whf.model import Event, Start
 from whf.result import Axes
+from whf.tank.long_run import check_settles
 
 if TYPE_CHECKING:
     from whf.tank.tank import Tank
@@ -285,7 +286,7 @@ def simulate_long_run(
     AccuracyWarning
         If the difference between the two tanks makes up most of an interval.
     """
-    _check_settles(tank)
+    check_settles(tank)
     model = tank.model.lasting
     batch = Batch.of(model, model.usual_start(), paths, seed, progress)
     time = None if warm_up is None else checks.number(warm_up, "The warm-up")
@@ -369,19 +370,6 @@ def _escapes(tank: Tank) -> bool:
     except ModelError:  # the drift depends on the start, so only the paths can tell
         return False
     return bool(flows.sum() >= -ROUNDING * np.abs(flows).sum())
-
-
-def _check_settles(tank: Tank) -> None:
-    model = tank.model
-    if model.killing.any():
-        raise ModelError("Paths are killed, so there is no long run. Make every row sum to 0.")
-    if not (model.occupancy() * model.regime_rates).any():
-        raise ModelError("The level stops moving, so the long run depends on where it starts.")
-    if _escapes(tank):
-        raise ModelError(
-            "The level does not fall on average, and with no lid it never settles. "
-            "Give the tank a capacity, or drain it faster."
-        )
 
 
 def _walls(tank: Tank) -> Walls:

@@ -11,10 +11,7 @@ no lid. With one, g′ = U(x) a + D(B − x) b. At zero drift U and D share a mo
 g itself, but its derivative they can, so one formula serves every drift.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,12 +21,10 @@ from whf import checks
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
 from whf.factorization.factors import passage_factors
-from whf.generator import closed_classes, off_diagonal, with_diagonal
-from whf.model import Model
+from whf.generator import closed_classes, log_stationary_law, with_diagonal
 from whf.result import Result, reported
-
-if TYPE_CHECKING:
-    from whf.tank.tank import Tank
+from whf.tank.long_run import check_settles
+from whf.tank.vessel import Vessel
 
 TOL = 1e-9
 METHOD = "Wiener-Hopf"
@@ -48,15 +43,20 @@ class LongRun:
     full: float
 
 
-def stationary_cdf(tank: Tank, levels: ArrayLike) -> Result:
+def stationary_cdf(tank: Vessel, levels: ArrayLike) -> Result:
     """The long-run P(level ≤ x, state) under the last regime, shaped (level, state)."""
     model, marks = tank.model, checks.numbers(levels, "levels")
-    kept = _recurrent_states(model)
+    if model.period and len(model.generators) > 1:
+        raise ModelError(
+            "A repeating schedule has no one stationary law: the level follows the seasons for "
+            "ever. Look at its settled cycle in the long run, or remove the period."
+        )
+    check_settles(tank)
+    kept = np.flatnonzero(closed_classes(model.generators[-1])[0])
     jumps, rates = model.generators[-1][np.ix_(kept, kept)], model.regime_rates[-1][kept]
     if len(marks) * len(kept) ** 3 > MOST_WORK:
         most = int(MOST_WORK / len(kept) ** 3)
         raise MethodError(f"With {len(kept)} states, ask for at most {most:,} levels at a time.")
-    _check_stable(jumps, rates, tank.capacity)
 
     # Shaking the input in its last digits shows how far rounding carries into the answer.
     shakes = 1 + 16 * EPS * np.random.default_rng(0).uniform(-1, 1, (2, len(kept), len(kept)))
@@ -72,7 +72,7 @@ def stationary_cdf(tank: Tank, levels: ArrayLike) -> Result:
     return reported(values, np.array(error), METHOD, TOL, {"level": marks, "state": model.states})
 
 
-def long_run(tank: Tank, points: int = 101) -> LongRun:
+def long_run(tank: Vessel, points: int = 101) -> LongRun:
     """The long-run law on levels that span the tank or, with no lid, 99.5% of the law."""
     if tank.capacity is None:
         trials = (tank.level or 1.0) * 1.5 ** np.arange(-40.0, 60.0)
@@ -87,57 +87,8 @@ def long_run(tank: Tank, points: int = 101) -> LongRun:
     return LongRun(levels, cdf, below[0], 0.0 if tank.capacity is None else 1 - below[-1])
 
 
-def _recurrent_states(model: Model) -> Array:
-    """The one closed class of the last regime. In the long run, the chain is nowhere else."""
-    if model.period and len(model.generators) > 1:
-        raise ModelError(
-            "A repeating schedule has no long-run law: the level follows the seasons for ever. "
-            "Look at its distribution over time, or remove the period."
-        )
-    for k, i in np.argwhere(model.killing):
-        raise ModelError(
-            f"Regime {k + 1}, row {i + 1} ({model.states[i]}) sums below 0, which kills paths, "
-            "so there is no long-run law. Make every row sum to 0."
-        )
-    closed = closed_classes(model.generators[-1])
-    if len(closed) > 1:
-        one, other = (model.states[members.argmax()] for members in closed[:2])
-        raise ModelError(
-            f"In the last regime the chain can never get from {one} to {other} or back, so the "
-            "long run depends on where it starts. Link these states with positive rates."
-        )
-    return np.flatnonzero(closed[0])
-
-
-def _check_stable(jumps: Array, rates: Array, capacity: float | None) -> None:
-    if not rates.any():
-        raise ModelError(
-            "In the last regime the level stops moving, so the long run depends on where it starts."
-        )
-    law = np.exp(_log_law(jumps))
-    drift, rounding = law @ rates, 16 * EPS * len(law) * (law @ np.abs(rates))
-    if capacity is None and drift >= -rounding:
-        trend = f"rises by {drift:.4g} per unit of time" if drift > rounding else "has no drift"
-        raise ModelError(
-            f"The tank is unstable: in the last regime the level {trend} on average, and with no "
-            "lid it never settles. Give it a capacity, or drain it faster."
-        )
-
-
-def _log_law(jumps: Array) -> Array:
-    """log π, by the GTH algorithm. Logarithms, because reversing time divides by π."""
-    work, logs = off_diagonal(jumps), np.zeros(len(jumps))
-    for k in range(len(work) - 1, 0, -1):
-        work[:k, k] /= work[k, :k].sum()
-        work[:k, :k] += np.outer(work[:k, k], work[k, :k])
-    for k in range(1, len(work)):
-        sources = np.flatnonzero(work[:k, k])
-        logs[k] = np.logaddexp.reduce(logs[sources] + np.log(work[sources, k]))
-    return logs - np.logaddexp.reduce(logs)
-
-
 def _cdf(jumps: Array, rates: Array, capacity: float | None, levels: Array) -> Array:
-    logs = _log_law(jumps)
+    logs = log_stationary_law(jumps)
     law = np.exp(logs)
     reverse = with_diagonal(jumps.T * np.exp(np.where(jumps.T > 0, logs - logs[:, None], 0)))
     if capacity is not None:

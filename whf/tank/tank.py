@@ -1,49 +1,290 @@
 """The tank and the questions it answers."""
 
-from dataclasses import dataclass
+from numpy.typing import ArrayLike
 
-from whf import checks
-from whf.errors import ModelError
-from whf.model import Model, check_model
-from whf.tank import level as level_law
-from whf.tank import quantile, risk, simulation, stationary, transform
+from whf.checks import Array
+from whf.methods.solve import Method
+from whf.model import Event, Start
+from whf.result import Result
+from whf.tank import level, long_run, quantile, risk, simulation, stationary, totals, transform
+from whf.tank.level import LevelDistribution
+from whf.tank.long_run import LongRun
+from whf.tank.totals import Totals
+from whf.tank.vessel import Vessel
 
-EVENTS = ("empty", "full", "full_before_empty")
 
-
-@dataclass(frozen=True)
-class Tank:
-    """A tank that starts at `level` and holds at most `capacity` (None: it has no lid).
+class Tank(Vessel):
+    """A level that a model drives, held between an empty floor and an optional lid.
 
     The time τ is that of an event: "empty" (the level would first go below 0; a full tank spills
     and goes on), "full" (it would first exceed the capacity; an empty tank waits) or
     "full_before_empty". A killed path has no event, and its level stays where it was.
+
+    Every answer has an error estimate, and a `simulate_…` twin. `start=` takes a state's name or
+    position, a vector of chances, or "as usual"; by default each state is a start in turn, and
+    naming one saves work. A missed tolerance gives an `AccuracyWarning`, and work that would take
+    minutes a `MethodError`.
+
+    Parameters
+    ----------
+    model : Model
+    level : float
+        The level at time 0.
+    capacity : float, optional
+        The most that the tank holds. By default it has no lid.
+
+    Raises
+    ------
+    ModelError
+        If the level is negative or above the capacity.
+
+    Examples
+    --------
+    >>> model = whf.Model([[[-2, 2], [1, -1]]], [], rates=[-1, 1], states=["dry", "wet"])
+    >>> tank = whf.Tank(model, level=1, capacity=2)
+    >>> tank.probability("empty", [5, 20], start="dry").values.round(2).ravel()
+    array([0.35, 0.65])
+    >>> round(float(tank.long_run().time_short), 3)
+    0.024
     """
 
-    model: Model
-    level: float
-    capacity: float | None = None
+    def probability(
+        self,
+        event: Event,
+        times: ArrayLike,
+        *,
+        start: Start = None,
+        tol: float | None = None,
+        rtol: float | None = None,
+    ) -> Result:
+        """The risk P(τ ≤ t).
 
-    def __post_init__(self) -> None:
-        check_model(self.model)
-        level, capacity = checks.number(self.level, "The starting level"), self.capacity
-        if isinstance(capacity, float) and capacity == float("inf"):
-            capacity = None
-        if capacity is not None:
-            capacity = checks.number(capacity, "The capacity", positive=True)
-            if level > capacity:
-                raise ModelError(
-                    f"The starting level ({level:g}) is above the capacity ({capacity:g})."
-                )
-        vars(self).update(level=level, capacity=capacity)
+        Parameters
+        ----------
+        event : {"empty", "full", "full_before_empty"}
+        times : array_like, shape (time,)
+        start : str, int or array_like, optional
+        tol : float, default 1e-4
+            The absolute error to aim at.
+        rtol : float, optional
+            Aim at this share of each value instead. It is the way to see rare events.
 
-    transform = transform.transform
-    probability = risk.probability
-    jump_times = risk.jump_times
-    quantile = quantile.quantile
-    mean_level = level_law.mean_level
-    level_distribution = level_law.level_distribution
-    stationary_cdf = stationary.stationary_cdf
+        Returns
+        -------
+        Result, shape (time, start)
+
+        Examples
+        --------
+        >>> safe = whf.Tank(whf.Model([[[-2, 2], [1, -1]]], [], [-1, 1]), level=30, capacity=30)
+        >>> print(f"{float(safe.probability('empty', 1000, start=1, rtol=0.01)):.1e}")
+        1.4e-11
+        """
+        return risk.probability(self, event, times, start, tol, rtol)
+
+    def jump_times(self, event: Event, horizon: float, *, start: Start = None) -> Array:
+        """The times at which P(τ ≤ t) jumps by more than 1e-4.
+
+        Parameters
+        ----------
+        event : {"empty", "full", "full_before_empty"}
+        horizon : float
+            How far to look.
+        start : str, int or array_like, optional
+
+        Returns
+        -------
+        ndarray, shape (jump,)
+        """
+        return risk.jump_times(self, event, horizon, start)
+
+    def quantile(
+        self,
+        event: Event,
+        probabilities: ArrayLike,
+        *,
+        horizon: float | None = None,
+        start: Start = None,
+        tol: float | None = None,
+    ) -> Result:
+        """The first t with P(τ ≤ t) ≥ p.
+
+        Parameters
+        ----------
+        event : {"empty", "full", "full_before_empty"}
+        probabilities : array_like, shape (probability,)
+            Each strictly between 0 and 1.
+        horizon : float, optional
+            How far to look. By default, as far as it takes.
+        start : str, int or array_like, optional
+        tol : float, default 1e-4
+            For the risks that it is read from. A p near 0 or 1 tightens it by itself.
+
+        Returns
+        -------
+        Result, shape (probability, start)
+            inf where p is never reached, or not within the horizon. `.error` is a time.
+        """
+        return quantile.quantile(self, event, probabilities, horizon, start, tol)
+
+    def transform(
+        self,
+        event: Event,
+        c: float,
+        *,
+        start: Start = None,
+        method: Method = "auto",
+        tol: float | None = None,
+    ) -> Result:
+        """E[exp(−cτ)]. At c = 0 it is the chance that the event ever happens.
+
+        Parameters
+        ----------
+        event : {"empty", "full", "full_before_empty"}
+        c : float
+            The discount rate, 0 or more.
+        start : str, int or array_like, optional
+        method : str, default "auto"
+            As in `first_passage`. Only the grid takes a lid.
+        tol : float, optional
+            By default 1e-5, or 1e-4 if the rates change with the regime.
+
+        Returns
+        -------
+        Result, shape (start,)
+        """
+        return transform.transform(self, event, c, start, method, tol)
+
+    def mean_time(self, event: Event, *, start: Start = None, rtol: float | None = None) -> Result:
+        """The mean time to the event, E[τ].
+
+        Parameters
+        ----------
+        event : {"empty", "full", "full_before_empty"}
+        start : str, int or array_like, optional
+        rtol : float, default 1e-3
+            The error to aim at, as a share of each value.
+
+        Returns
+        -------
+        Result, shape (start,)
+            inf where the event may never happen, or where the level has no drift and no lid.
+
+        Examples
+        --------
+        >>> tank = whf.Tank(whf.Model([[[-1, 1], [2, -2]]], [], [-1, 1]), level=1)
+        >>> tank.mean_time("empty").values.round(2)
+        array([3., 5.])
+        """
+        return transform.mean_time(self, event, start, rtol)
+
+    def totals(self, times: ArrayLike, *, start: Start = None, tol: float | None = None) -> Totals:
+        """The mean time short, shortfall, time spilling and spill, from 0 to each time.
+
+        A tank is short while it is empty and its rate is negative, and spilling while it is full
+        and its rate is positive.
+
+        Parameters
+        ----------
+        times : array_like, shape (time,)
+        start : str, int or array_like, optional
+        tol : float, default 1e-4
+            As a share of t for times, and of t times the fastest rate for volumes.
+
+        Returns
+        -------
+        Totals
+            Four results, each shaped (time, start).
+        """
+        return totals.totals(self, times, start, tol)
+
+    def long_run(self, *, tol: float | None = None) -> LongRun:
+        """The same per unit of time once the start is forgotten, with the level's settled cycle.
+
+        With no period, it is the long run of the last regime.
+
+        Parameters
+        ----------
+        tol : float, default 1e-4
+            For the shares of time; as a share of the fastest rate for volumes; and for the mean
+            level, of the capacity or, with no lid, of about twice that mean.
+
+        Returns
+        -------
+        LongRun
+
+        Raises
+        ------
+        ModelError
+            If there is no long run: paths are killed, it depends on the start, or the tank has no
+            lid and does not drain on average.
+        """
+        return long_run.long_run(self, tol)
+
+    def mean_level(
+        self, times: ArrayLike, *, start: Start = None, tol: float | None = None
+    ) -> Result:
+        """The mean level at some times.
+
+        Parameters
+        ----------
+        times : array_like, shape (time,)
+        start : str, int or array_like, optional
+        tol : float, optional
+            In the level's units. By default, 1e-4 of the capacity.
+
+        Returns
+        -------
+        Result, shape (time, start)
+        """
+        return level.mean_level(self, times, start, tol)
+
+    def level_distribution(
+        self,
+        times: ArrayLike,
+        levels: ArrayLike | None = None,
+        *,
+        start: Start = None,
+        tol: float | None = None,
+    ) -> LevelDistribution:
+        """The level's whole law at some times.
+
+        Parameters
+        ----------
+        times : array_like, shape (time,)
+        levels : array_like, shape (level,), optional
+            By default, 101 even steps up to the lid or, with none, to a level rarely exceeded.
+        start : str, int or array_like, optional
+        tol : float, default 1e-4
+            For the chances; for the mean, as a share of the capacity.
+
+        Returns
+        -------
+        LevelDistribution
+
+        Raises
+        ------
+        ModelError
+            If times × levels × starts is over 5 million.
+        """
+        return level.level_distribution(self, times, levels, start, tol)
+
+    def stationary_cdf(self, levels: ArrayLike) -> Result:
+        """The long-run P(level ≤ x, state) under the last regime, from its Wiener-Hopf factors.
+
+        Parameters
+        ----------
+        levels : array_like, shape (level,)
+
+        Returns
+        -------
+        Result, shape (level, state)
+
+        Raises
+        ------
+        ModelError
+            If there is no long run, or the schedule repeats: then see `long_run`.
+        """
+        return stationary.stationary_cdf(self, levels)
 
     simulate_transform = simulation.simulate_transform
     simulate_probability = simulation.simulate_probability
@@ -54,19 +295,3 @@ class Tank:
     simulate_long_run = simulation.simulate_long_run
     simulate_mean_time = simulation.simulate_mean_time
     sample_paths = simulation.sample_paths
-
-    @property
-    def events(self) -> tuple[str, ...]:
-        """Those that can be asked about: a tank with no lid cannot overflow."""
-        return EVENTS if self.capacity else EVENTS[:1]
-
-    def approach(self, event: str) -> tuple[float, float]:
-        """The direction (±1) in which the event's wall lies, and how far away it is."""
-        if self.check_event(event) == "empty" or self.capacity is None:
-            return -1.0, self.level
-        return 1.0, self.capacity - self.level
-
-    def check_event(self, event: str) -> str:
-        if checks.choice(event, "event", EVENTS) not in self.events:
-            raise ModelError("A tank with no lid cannot overflow; give it a capacity.")
-        return event

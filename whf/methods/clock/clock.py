@@ -17,14 +17,14 @@ from whf.methods.clock.pade import stage_chain
 from whf.methods.clock.profile import Profile
 from whf.methods.clock.stage import Stages
 from whf.methods.problem import Problem
-from whf.methods.refinement import PROBES, Ladder
+from whf.methods.refinement import PROBES, Budget, Discretization
 
 ORDERS = (5, 7, 10, 14, 20, 28, 40, 57, 80, 114, 160, 228, 320, 456)
 LONGEST_CHAIN = 20  # more stages than this go round a shorter chain several times
 BATCH_ENTRIES = 1_000_000  # of H, over the variants that are solved together
 
 
-class Clock(Ladder):
+class Clock(Discretization):
     """The order is the number of stages a regime."""
 
     method = "clock"
@@ -44,7 +44,7 @@ class Clock(Ladder):
 
     @staticmethod
     def takes(problem: Problem) -> bool:
-        return not (problem.period or problem.lid or problem.rates_change)
+        return not (problem.period or problem.lid or problem.rates_change or problem.mean)
 
     @cached_property
     def last(self) -> Profile:
@@ -59,11 +59,14 @@ class Clock(Ladder):
         part.last = self.last.take(points) if len(self.problem.c) > 1 else self.last
         return part
 
-    def run(self, order: int) -> tuple[Array, Array]:
+    def run(self, order: int, budget: Budget) -> tuple[Array, Array]:
         variants = self.problem.variants
         pieces = min(variants, 1 + variants * self._terms(order) ** 2 // BATCH_ENTRIES)
         if pieces > 1:
-            parts = [self.only(part).run(order) for part in np.array_split(range(variants), pieces)]
+            parts = [
+                self.only(part).run(order, budget)
+                for part in np.array_split(range(variants), pieces)
+            ]
             return np.concatenate([part[0] for part in parts]), np.concatenate(
                 [part[1] for part in parts]
             )

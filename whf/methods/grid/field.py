@@ -30,12 +30,12 @@ class Fronts:
     def at(self, x: Array, side: Array) -> Array:
         """Values (…, x, state, column). `side` broadcasts to (x, front)."""
         gap = self.position[..., None, :] - x[:, None]
-        step = np.where(np.abs(gap) <= COINCIDE * x[:, None], side < 0, gap > 0)
+        step = np.where(np.abs(gap) <= COINCIDE * np.abs(x[:, None]), side < 0, gap > 0)
         return self._combine(np.stack([step, np.maximum(gap, 0)], axis=-1))
 
     def outside(self, mesh: Mesh) -> Array:
         """The fronts' share of `Field.walls`, while no jump crosses a wall."""
-        beyond = np.maximum(self.position[..., None, :] - np.array([[0], [mesh.length]]), 0)
+        beyond = np.maximum(self.position[..., None, :] - mesh.ends[:, None], 0)
         step = np.broadcast_to([[1.0], [0.0]], beyond.shape)
         return self._combine(np.stack([step, beyond], axis=-1))
 
@@ -62,21 +62,55 @@ class Field:
     fronts: Fronts
     walls: Array  # (…, wall, state, column): w at each wall, outside any front that stands there
     given: Array  # (…, wall, state, column): what a held or drifting wall feeds in
+    forcing: Array | None = None  # (state, column): the share of a flow's source in each column
+
+    @classmethod
+    def plain(
+        cls, mesh: Mesh, smooth: Array, walls: Array, given: Array, forcing: Array | None = None
+    ) -> Self:
+        """A field with no fronts."""
+        return cls(mesh, smooth, Fronts.none(*walls.shape[-2:]), walls, given, forcing)
+
+    @classmethod
+    def zero(cls, mesh: Mesh, given: Array, forcing: Array | None = None) -> Self:
+        smooth = np.zeros((len(mesh), TERMS, *given.shape[1:]))
+        return cls.plain(mesh, smooth, 0 * given, given, forcing)
+
+    def vector(self) -> Array:
+        """All the numbers that a march is linear in, shaped (row, column), with fronts blurred.
+
+        The last `data_rows` are not unknowns but data: `given` and `forcing`.
+        """
+        parts = [self.projected(), self.walls, self.given]
+        parts += [] if self.forcing is None else [self.forcing]
+        return np.concatenate([part.reshape(-1, part.shape[-1]) for part in parts])
+
+    @property
+    def data_rows(self) -> int:
+        return self.given.shape[1] * (2 if self.forcing is None else 3)
+
+    def holding(self, vector: Array) -> Self:
+        """The field whose `vector` this is."""
+        rows = vector.reshape(-1, self.given.shape[1], vector.shape[-1])
+        smooth, rest = rows[: len(self.mesh) * TERMS], rows[len(self.mesh) * TERMS :]
+        smooth = smooth.reshape(-1, TERMS, *rows.shape[1:])
+        return self.plain(self.mesh, smooth, rest[:2], rest[2:4], *rest[4:])
 
     def at(self, x: Array, side: float | None = None) -> Array:
         """Values (…, x, state, column). On a jump, take the given side or the front's own."""
         sides = self.fronts.side if side is None else np.asarray(side)
         smooth = self.mesh.evaluate(self.smooth, x)
         at_walls = self.walls - self.fronts.outside(self.mesh)
-        for wall, end in enumerate((0, self.mesh.length)):
+        for wall, end in enumerate(self.mesh.ends):
             smooth[..., x == end, :, :] = at_walls[..., [wall], :, :]
         return smooth + self.fronts.at(x, sides)
 
     def projected(self) -> Array:
+        if not self.fronts.side.size:
+            return self.smooth
         return self.smooth + self.fronts.project(self.mesh)
 
     def with_fronts(self, fronts: Fronts) -> Self:
         """The same projection, split another way. A wrong front costs accuracy, not truth."""
         change = self.fronts.plus(replace(fronts, size=-fronts.size))
-        smooth = self.smooth + change.project(self.mesh)
-        return type(self)(self.mesh, smooth, fronts, self.walls, self.given)
+        return replace(self, smooth=self.smooth + change.project(self.mesh), fronts=fronts)

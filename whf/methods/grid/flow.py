@@ -1,4 +1,4 @@
-"""The equation ∂w/∂t + V ∂w/∂x = B w of one regime, and what its walls do."""
+"""The equation ∂w/∂t + V ∂w/∂x = B w + f of one regime, and what its walls do."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -16,7 +16,13 @@ class Wall(Enum):
 
     HELD = auto()  # a given value
     DRIFTING = auto()  # a given value, which itself follows w′ = B w
-    STICKY = auto()  # their own value at the wall, which follows w′ = B w
+    STICKY = auto()  # their own value at the wall, which follows w′ = B w + f
+
+
+def snapped(velocity: Array) -> Array:
+    """Velocities that differ by rounding alone, like 0.3 and 3 × 0.1, made the same."""
+    same = np.abs(velocity[:, None] - velocity) <= 1e-13 * np.abs(velocity)
+    return velocity[same.argmax(axis=1)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,19 +30,22 @@ class Flow:
     coupling: Array  # B
     velocity: Array  # the diagonal of V
     walls: tuple[Wall, Wall]
+    source: Array | float = 0.0  # (state, 1); f is this times the field's `forcing`
 
     def __post_init__(self) -> None:
-        """Velocities that differ by rounding alone, like 0.3 and 3 × 0.1, are the same."""
-        v = self.velocity
-        vars(self)["velocity"] = v[(np.abs(v[:, None] - v) <= 1e-13 * np.abs(v)).argmax(axis=1)]
+        vars(self)["velocity"] = snapped(self.velocity)
 
     def is_(self, kind: Wall) -> Array:
         return np.array([[wall is kind] for wall in self.walls])
 
     @cached_property
     def entering(self) -> Array:
-        """Which states flow in, shaped (wall, state), as are the next two."""
+        """Which states flow in, shaped (wall, state), as are the next three."""
         return INWARD * self.velocity > 0
+
+    @cached_property
+    def exiting(self) -> Array:
+        return self.entering[::-1]
 
     @cached_property
     def given(self) -> Array:
@@ -44,8 +53,8 @@ class Flow:
 
     @cached_property
     def waiting(self) -> Array:
-        """Which states follow w′ = B w at the wall."""
-        return (self.entering & ~self.given) | (self.velocity == 0)
+        """Which states follow w′ = B w + f at the wall."""
+        return ~(self.given | self.exiting)
 
     @cached_property
     def alike(self) -> Array:

@@ -1,139 +1,230 @@
-"""Distributions in time on the grid: go forward from the starting level.
+"""The level's law over time on the grid: go forward from the start.
 
 S_j(t, x) = P(level > x, state j) obeys ∂S/∂t + V ∂S/∂x = Gᵀ S. It starts as a jump, the paths that
-have not changed rate yet. Above a lid it is 0. At a floor that holds the level it is the chance of
-state j; at a floor that ends the path, the chance of state j and no passage yet.
+have not changed rate yet. Above a lid it is 0, and below a floor it is the chance of state j. A
+sticky wall ends a path, which counts from then on as beyond that wall.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import islice
+from abc import abstractmethod
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from math import ceil
+from typing import Self
 
 import numpy as np
 
 from whf.checks import Array
+from whf.methods.grid.base import FAINT, ORDERS, USUAL_PERIODS, Grid
 from whf.methods.grid.field import Field, Fronts
 from whf.methods.grid.flow import Flow, Wall
-from whf.methods.grid.fronts import STIFF
+from whf.methods.grid.krylov import Cycle, extrapolate
 from whf.methods.grid.leg import Leg
-from whf.methods.grid.march import Marcher, Stretch
-from whf.methods.grid.mesh import TERMS
-from whf.methods.grid.scales import Grid, Scales
-from whf.methods.refinement import NEGLIGIBLE, PROBES
-from whf.model import Model
+from whf.methods.grid.march import Marcher, Stretch, steps
+from whf.methods.grid.mesh import Mesh
+from whf.methods.grid.scales import Scales
+from whf.methods.refinement import NEGLIGIBLE, PROBES, Budget, Tolerance
+from whf.methods.schedule import Schedule
 
 SAME_TIME = 1 + 1e-13  # a time this close before a jump counts as the jump's own
-CALM = 4  # of the quickest time scale: the shortest leg that is ever needed
-TIMES_AT_ONCE = 200
-
-
-@dataclass(frozen=True, eq=False)
-class Release:
-    """Paths let go at `level` in each of `starts`, moving at `direction` times the model's rates.
-
-    A sticky wall ends a path. One that the lid ends counts from then on as above every level.
-    """
-
-    model: Model
-    direction: float
-    level: float
-    capacity: float | None
-    walls: tuple[Wall, Wall]
-    starts: Array
-
-    def highest(self, time: float) -> float:
-        fastest = (self.direction * self.model.rates).max(initial=0)
-        return self.capacity or self.level + time * fastest
+SHORTEST_LEG = 4  # of the quickest time scale
+READ_ENTRIES = 2_000_000  # of the field, over the times that are read at once
+FEW_PERIODS = 4  # are marched one by one
 
 
 class Forward(Grid):
-    """`observe` maps the field at some times to values shaped (time, quantity, start state)."""
+    """Paths from `position`, with weights `starts` (start, state), read at some `times`.
+
+    A subclass says where the walls are and what to read. Each time, quantity and start is a point.
+    """
+
+    walls: tuple[Wall, Wall]
+    probes = PROBES
+    cumulative = False  # whether `read` gives what has accrued since the leg's start
+    sharp = 0.0  # the time until which fronts are carried
+    transient = 0.0  # the time by which, carried for ever, they come and go alike in each period
 
     def __init__(
-        self, release: Release, times: Array, observe: Callable[[Field], Array], tol: float
+        self,
+        schedule: Schedule,
+        position: float,
+        starts: Array,
+        times: Array,
+        length: float,
+        tol: Tolerance,
     ) -> None:
-        self.model, self.level, self.observe = release.model, release.level, observe
-        self.negligible = NEGLIGIBLE * tol
-        generators, rates = _with_cemetery(self.model, release.direction)
-        self.flows = [Flow(g.T, v, release.walls) for g, v in zip(generators, rates, strict=True)]
-        self.starts = np.eye(rates.shape[1])[:, release.starts]
-        self.times, self.asked = np.unique(np.outer(times, PROBES), return_inverse=True)
-        self.horizon = 1.001 * self.times[-1] or 1e-9 / (1 + np.abs(generators).max())
-        length = release.capacity or 1.25 * release.highest(self.horizon) or 1.0
-        first_lap = islice(self.model.schedule(self.horizon), len(generators))
-        self.first_lap = np.array([end - start for _, start, end in first_lap])
-        self.scales = scales = Scales(
-            generators, rates, self.first_lap, length, bool(release.capacity)
-        )
-        # By the first time asked for, the paths have spread at least as a random walk does.
-        # What gets to a floor that ends them has spread far more.
-        first = self.times[self.times > 0].min(initial=self.horizon)
-        spread = 0.3 * np.sqrt(scales.finest) * np.sqrt(min(scales.slowest * first, length))
-        scales.focus(self.level, self.level / 5 if release.walls[0] is Wall.STICKY else spread)
-        self.floor = self.negligible + scales.rounding(self.horizon)
+        self.schedule, self.position, self.tol = _with_cemetery(schedule), position, tol
+        self.starts = np.zeros((self.schedule.states, len(starts)))
+        self.starts[: starts.shape[1]] = starts.T
+        self.asked, self.faint = times, FAINT * tol.absolute
+        self.times, self.order_asked = np.unique(np.outer(times, self.probes), return_inverse=True)
+        self.horizon = 1.001 * self.times[-1] or 1e-9 / (1 + np.abs(schedule.generators).max())
+        begun = schedule.starts < self.horizon
+        self.durations = np.minimum(schedule.lengths, self.horizon - schedule.starts)[begun]
+        self.scales = Scales(self.schedule, self.durations, length)
+        self.laps, self.phases = np.divmod(self.times * SAME_TIME, schedule.period or np.inf)
 
-    def run(self, order: int) -> tuple[Array, float]:
-        marcher = self._marcher(order)
-        values = np.concatenate([self.observe(field) for field in self._fields(marcher)])
-        by_probe = values[self.asked.reshape(-1, len(PROBES))].swapaxes(1, 2)
-        return by_probe.reshape(-1, *by_probe.shape[2:]), self.floor + marcher.lost
+    @abstractmethod
+    def read(self, leg: Leg, times: Array) -> Array:
+        """Values (time, quantity, start) that are linear in the field, at times in the leg."""
+
+    def floor(self, values: Array) -> Array | float:
+        """The error that refining misses, for values shaped (time, quantity, start)."""
+        return np.reshape(self.scales.rounding(self.asked) + self.blurred, (-1, 1, 1))
+
+    def first_field(self, marcher: Marcher) -> Field:
+        both = np.array([self.starts, 0 * self.starts])
+        jump = Fronts(np.array([self.position]), both[None], np.ones(1))
+        return replace(Field.zero(marcher.mesh, both), fronts=jump, walls=both)
+
+    def close_period(self, field: Field) -> tuple[Field, Array | float]:
+        """The field to go on with, and what was taken out of it for every later reading."""
+        return field, 0.0
+
+    def carrying(self, sharp: float) -> Self:
+        other = copy(self)
+        other.sharp, other.orders = sharp, ORDERS[1:] if sharp else ORDERS
+        return other
+
+    def run(self, order: int, budget: Budget) -> tuple[Array, Array]:
+        marcher = self.marcher(order, budget)
+        values, errors = self._march(marcher, self.first_field(marcher))
+        at = self.order_asked.reshape(-1, len(self.probes))
+        values, errors = (values / self._spans)[at], (errors / self._spans)[at[:, 0]]
+        floor = self.floor(values[:, 0]) + errors + marcher.lost
+        return np.moveaxis(values, 1, -1).reshape(-1, len(self.probes)), floor.ravel()
 
     def seconds(self, order: int) -> float:
-        laps = self.horizon / self.first_lap.sum()
-        pace = self.first_lap / (CALM * self.scales.quickest)
-        doublings = 1 + np.log2(np.clip(pace, 1, max(1, len(self.times) / laps / len(pace))))
-        steps = np.ceil(order * np.clip(pace, 0.5, 1)) * doublings
-        legs = laps * np.maximum(doublings, steps / 12).sum()
-        return self.march_seconds(order, legs, laps * steps.sum(), *self.starts.shape)
+        lengths, scales = self.durations, np.array([s.scale for s in self.stretches])
+        legs = 1 + np.log2(np.maximum(lengths / scales, 1))
+        each = steps(order, False, np.minimum(lengths / scales, 1)) @ legs
+        laps = min(self.horizon / lengths.sum(), self._direct_laps + USUAL_PERIODS)
+        sharp_legs = legs.sum() * min(self.sharp / lengths.sum(), laps) + self.arrivals()
+        factorized = np.maximum(legs - 1, 1).sum() + 2 * self.arrivals()
+        columns = self.starts.shape[1]
+        return self.price(
+            order, columns, factorized, laps * each + sharp_legs * each / legs.sum(), sharp_legs
+        )
 
-    def jumps(self, least: float) -> Array:
-        """The times at which S at the floor drops at once by more than `least`.
+    def arrivals(self) -> float:
+        """About how many jumps are carried to a wall. Each one cuts a leg."""
+        return float(self.sharp > 0)
 
-        The steps are the longest with which every jump is carried until it has faded.
-        """
-        self.check_work()
-        found, before = [], np.ones(1)
-        marcher = Marcher(self.scales.mesh(1), 2, least / 10, bool(self.model.period))
-        for start, _, leg in self._legs(marcher, 2 * STIFF * self.scales.quickest):
-            if (before - leg.first_walls[0].sum(axis=0)).max() > least:
-                found.append(start + leg.start)
-            before = leg.end.walls[0].sum(axis=0)
-        return np.array(found)
+    def marcher(self, order: int, budget: Budget) -> Marcher:
+        mesh = Mesh(self.anchors(order), order)
+        return Marcher(mesh, self.faint, bool(self.schedule.period), budget)
 
-    def _marcher(self, order: int) -> Marcher:
-        return Marcher(self.scales.mesh(order), order, self.negligible, bool(self.model.period))
+    @cached_property
+    def flows(self) -> list[Flow]:
+        pairs = zip(
+            self.schedule.generators[: len(self.durations)], self.schedule.rates, strict=False
+        )
+        return [Flow(generator.T, rates, self.walls) for generator, rates in pairs]
 
-    def _fields(self, marcher: Marcher) -> Iterator[Field]:
-        """The field at each of the times, in order and a few at once."""
-        late, done = self.times * SAME_TIME, 0
-        for start, end, leg in self._legs(marcher):
-            upto = max(done, late.searchsorted(min(start + leg.start + leg.length, end)))
-            for first in range(done, upto, TIMES_AT_ONCE):
-                yield leg.at(self.times[first : min(first + TIMES_AT_ONCE, upto)] - start)
-            done = upto
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        """One cycle. Steps start short only if something is asked soon after the switch."""
+        starts, phases = self.schedule.starts[: len(self.durations)], np.sort(self.phases)
+        after = phases.searchsorted(starts + 1e-12 * self.horizon)
+        soonest = np.append(phases, np.inf)[after] - starts
+        unread = self.durations.clip(self.scales.stride)
+        wanted = np.where(
+            soonest < self.durations, soonest.clip(SHORTEST_LEG * self.scales.quickest), unread
+        )
+        # Whole doublings, so that legs of few different lengths fill the regime.
+        halved = self.durations / 2 ** np.round(np.log2(np.maximum(self.durations / wanted, 1)))
+        scales = np.where(wanted > self.durations, wanted, halved)
+        return list(map(Stretch, self.flows, self.durations.tolist(), scales.tolist()))
 
-    def _legs(
-        self, marcher: Marcher, calm: float | None = None
+    def legs(
+        self, marcher: Marcher, field: Field, sharp: float
     ) -> Iterator[tuple[float, float, Leg]]:
-        """Each leg, after the start and the end of its regime."""
-        both = np.array([self.starts, 0 * self.starts])
-        jump = Fronts(np.array([self.level]), both[None], np.ones(1))
-        smooth = np.zeros((len(marcher.mesh), TERMS, *self.starts.shape))
-        field = Field(marcher.mesh, smooth, jump, walls=both, given=both)
-        for regime, start, end in self.model.schedule(self.horizon):
-            # Steps start short only if something is asked soon after the switch.
-            asked = self.times[self.times.searchsorted(start / SAME_TIME) :][:1]
-            usual = max(CALM * self.scales.quickest, asked.min(initial=end) - start)
-            for leg in marcher.legs(field, Stretch(self.flows[regime], end - start, calm or usual)):
-                yield start, end, leg
+        """Each leg of one cycle, after its regime's start and the time at which it ends."""
+        ends = np.append(self.schedule.starts[1:], np.inf).tolist()
+        for stretch, start, end in zip(
+            self.stretches, self.schedule.starts.tolist(), ends, strict=False
+        ):
+            for leg in marcher.legs(field, stretch._replace(sharp=sharp - start)):
+                last = leg.start + leg.length > stretch.duration * (1 - 1e-10)
+                yield start, end if last else start + leg.start + leg.length, leg
                 field = leg.end
 
+    @property
+    def _direct_laps(self) -> int:
+        """How many periods are marched one by one, before the rest are extrapolated."""
+        period, needed = self.schedule.period or np.inf, self.laps[-1] + 1
+        settled = self.transient if np.isinf(self.sharp) else self.sharp
+        laps = max(1, min(settled, self.horizon) / period)
+        return int(needed if needed <= laps + FEW_PERIODS else ceil(laps))
 
-def _with_cemetery(model: Model, direction: float) -> tuple[Array, Array]:
-    """Generators and rates, with one more state for killed paths if there are any."""
-    generators, rates = model.generators, direction * model.regime_rates
-    if not model.killing.any():
-        return generators, rates
-    larger = np.pad(generators, ((0, 0), (0, 1), (0, 1)))
-    larger[:, :-1, -1] = model.killing
-    return larger, np.pad(rates, ((0, 0), (0, 1)))
+    def _march(self, marcher: Marcher, field: Field) -> tuple[Array, Array]:
+        """The readings at `times`, and the error of extrapolating them."""
+        direct, parts, total = self._direct_laps, [], np.zeros(1)
+        for lap in range(direct):
+            sharp = self.sharp - lap * (self.schedule.period or 0)
+            phases = self.phases[self.laps == lap]
+            field, seen, gain = self._cycle(marcher, field, phases, sharp, lap < self.laps[-1])
+            parts += [total + seen] if len(phases) else []
+            total = total + gain
+        errors = [0 * part for part in parts]
+        if (later := self.laps >= direct).any():
+            linear, phases = bool(np.isfinite(self.sharp)), self.phases[later]
+            order, columns = np.argsort(phases), field.walls.shape[-1]
+
+            def cycle(vector: Array) -> Cycle:
+                nonlocal field
+                start = field.holding(vector.reshape(-1, columns)) if linear else field
+                field, seen, gain = self._cycle(
+                    marcher, start, phases[order], 0 if linear else np.inf
+                )
+                return Cycle(field.vector().ravel(), seen[np.argsort(order)], gain + 0 * seen[0])
+
+            def allowed(found: Array) -> Array:
+                sizes = self._spans[later]
+                return share * np.maximum(
+                    self.tol.absolute * sizes, self.tol.relative * np.abs(total + found)
+                )
+
+            share = NEGLIGIBLE if linear else 0.03
+            residual = 10 * share * max(self.tol.absolute, self.tol.relative / 100)
+            laps = (self.laps[later] - direct).astype(np.int64)
+            found, error = extrapolate(
+                cycle, field.vector().ravel(), laps, residual, allowed, linear
+            )
+            parts, errors = [*parts, total + found], [*errors, error]
+        return np.concatenate(parts), np.concatenate(errors)
+
+    @property
+    def _spans(self) -> Array:
+        """What turns each reading into an average."""
+        return np.where(self.cumulative & (self.times > 0), self.times, 1)[:, None, None]
+
+    def _cycle(
+        self, marcher: Marcher, field: Field, phases: Array, sharp: float, whole: bool = True
+    ) -> tuple[Field, Array, Array | float]:
+        """The field after one cycle, the readings at the sorted `phases`, and the cycle's gain."""
+        seen, done, accrued = [], 0, np.zeros(1)
+        at_once = 1 + READ_ENTRIES // field.smooth.size
+        for start, end, leg in self.legs(marcher, field, sharp):
+            upto = int(phases.searchsorted(end))
+            for first in range(done, upto, at_once):
+                seen.append(
+                    accrued + self.read(leg, phases[first : min(first + at_once, upto)] - start)
+                )
+            field, done = leg.end, max(done, upto)
+            if done == len(phases) and not whole:
+                break
+            if self.cumulative:
+                accrued = accrued + self.read(leg, np.array([leg.start + leg.length]))[0]
+        field, taken = self.close_period(field)
+        return field, np.concatenate(seen) if seen else np.zeros(0), accrued + taken
+
+
+def _with_cemetery(schedule: Schedule) -> Schedule:
+    """With one more state for killed paths, if there are any."""
+    if not schedule.killing.any():
+        return schedule
+    larger = np.pad(schedule.generators, ((0, 0), (0, 1), (0, 1)))
+    larger[:, :-1, -1] = schedule.killing
+    return replace(schedule, generators=larger, rates=np.pad(schedule.rates, ((0, 0), (0, 1))))

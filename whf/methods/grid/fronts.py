@@ -18,7 +18,7 @@ MOST_ENTRIES = 20_000  # in the sizes of all the fronts carried
 LEAST_ROOM = 64  # fronts, however large each is
 STIFF = 5.0  # a front that decays by more e-folds than this in one step is left to the mesh
 STEEP = 20.0  # the most that a corner may rise over the distance of one step
-CORNER = 0.002  # weighs a corner's rise over a cell against a jump; refining reveals a blurred one
+BLUR = 0.06  # what blurring a corner costs, as a share of its rise over one cell
 
 
 def born_at_walls(field: Field, flow: Flow) -> tuple[Field, Fronts]:
@@ -26,19 +26,18 @@ def born_at_walls(field: Field, flow: Flow) -> tuple[Field, Fronts]:
 
     Returns the field with its new wall values, and the fronts that it now has.
     """
-    mesh, fronts = field.mesh, field.fronts
-    ends = np.array([0, mesh.length])
+    mesh, fronts, ends = field.mesh, field.fronts, field.mesh.ends
     at_wall = fronts.position == ends[:, None]  # (wall, front)
-    leaves = (at_wall[:, :, None] & (INWARD * flow.velocity < 0)[:, None])[..., None]
+    leaves = (at_wall[:, :, None] & flow.exiting[:, None])[..., None]
     gone = INWARD[..., None] * (leaves * fronts.size[:, 0]).sum(axis=1)
     walls = np.where(flow.given[..., None], field.given, field.walls - gone)
 
     # Behind the new front, the equation itself says what the slope at the wall must be.
     drift = flow.is_(Wall.DRIFTING)[..., None] * field.given
-    behind = (
-        flow.coupling @ (walls - drift) / np.where(flow.given, flow.velocity, np.inf)[..., None]
-    )
-    covering = np.array([fronts.position > 0, fronts.position >= mesh.length])
+    source = 0.0 if field.forcing is None else flow.source * field.forcing
+    velocity = np.where(flow.given, flow.velocity, np.inf)[..., None]
+    behind = (flow.coupling @ (walls - drift) + source) / velocity
+    covering = np.array([fronts.position > ends[0], fronts.position >= ends[1]])
     ahead = mesh.wall_slopes(field.smooth) - np.einsum("wf,fij->wij", covering, fronts.size[:, 1])
     born = np.stack([walls - field.walls, ahead - behind], axis=1)
     born *= (INWARD * flow.entering)[:, None, :, None]
@@ -68,7 +67,7 @@ class Travel:
         within = flow.coupling * flow.alike
         fed = flow.coupling @ self.drag * flow.alike
         self.matrix = np.block([[within, np.zeros_like(within)], [fed, within]])
-        self.length = mesh.length
+        self.ends = low, high = mesh.ends
 
         fronts, velocities = _merged(fronts), np.unique(v)
         members = velocities[:, None] == v
@@ -78,18 +77,18 @@ class Travel:
 
         # The candidates' sizes, shaped (front, velocity).
         x, width = fronts.position[:, None], mesh.width_at(fronts.position)[:, None]
-        above = (x > 0) | (x == 0) & (velocities >= 0)
-        below = (x < mesh.length) | (x == mesh.length) & (velocities <= 0)
+        above = (x > low) | (x == low) & (velocities >= 0)
+        below = (x < high) | (x == high) & (velocities <= 0)
         slow = (members * flow.leaving).max(axis=1) * dt <= STIFF
         by_state = np.abs(own).max(axis=-1).swapaxes(0, 1)
         jump, corner = (by_state[:, :, None] * members).max(axis=-1) * (above & below & slow)
 
-        weight = (jump + CORNER * corner * width).ravel()
+        weight = (jump + BLUR * corner * width).ravel()
         ranked = np.argsort(-weight)[: (weight > negligible).sum()]
         room = max(LEAST_ROOM, MOST_ENTRIES // (own.shape[-2] * own.shape[-1]))
         # Many fronts close together make a ripple that every mesh smooths away alike.
-        self.ripple = jump / 2 + corner * np.minimum(width, spacing * np.abs(v).max()) / 8
-        self.lost = float(self.ripple.ravel()[ranked[room:]].max(initial=0))
+        ripple = jump / 2 + corner * np.minimum(width, spacing * np.abs(v).max()) / 8
+        self.lost = float(ripple.ravel()[ranked[room:]].max(initial=0))
         front, velocity = np.divmod(ranked[:room], len(velocities))
         self.position, self.side = fronts.position[front], fronts.side[front]
         self.velocity, self.own = (
@@ -99,10 +98,13 @@ class Travel:
         self.jumps = jump[front, velocity] > negligible
         self.own[~self.jumps, 0] = 0
 
+    def __len__(self) -> int:
+        return len(self.position)
+
     def next_arrival(self) -> float:
         """How long until a jump reaches a wall."""
         moving = self.jumps & (self.velocity != 0)
-        distance = (self.velocity > 0) * self.length - self.position
+        distance = self.ends[(self.velocity > 0).astype(int)] - self.position
         return float((distance[moving] / self.velocity[moving]).min(initial=np.inf))
 
     def fronts(self, own: Array, elapsed: Array) -> Fronts:
@@ -111,8 +113,8 @@ class Travel:
         size[..., 1, :, :] += self.drag @ own[..., 0, :, :]
         travelled = elapsed[..., None] * self.velocity
         position = self.position + travelled
-        slack = COINCIDE * (self.position + np.abs(travelled))
-        for wall in (0, self.length):
+        slack = COINCIDE * (np.abs(self.position) + np.abs(travelled))
+        for wall in self.ends:
             position[np.abs(position - wall) <= slack] = wall
         return Fronts(position, size, self.side)
 

@@ -1,5 +1,7 @@
 """A few equal steps in time, and the field at any moment during them."""
 
+from functools import cached_property
+
 import numpy as np
 
 from whf.checks import Array
@@ -7,77 +9,157 @@ from whf.methods.grid import radau
 from whf.methods.grid.field import Field, Fronts
 from whf.methods.grid.flow import Flow, Wall
 from whf.methods.grid.fronts import Travel
+from whf.methods.grid.mesh import Mesh
 from whf.methods.grid.resolvent import Resolvent
+
+ONES = radau.ONES[:, None, None, None]
+
+
+class Step:
+    """One Radau step of a flow."""
+
+    def __init__(self, mesh: Mesh, flow: Flow, dt: float) -> None:
+        self.flow, self.dt = flow, dt
+        self.resolvent = Resolvent(mesh, flow, radau.POLES / dt)
+        self.weights = ONES * self.resolvent.z[:, None, None, None]  # of the value at the start
+        self.waiting = self.weights * flow.waiting[..., None]
+
+    def at_poles(
+        self, smooth: Array, walls: Array, fed: Array, source: Array | None = None
+    ) -> tuple[Array, Array]:
+        """The coefficients and the wall values at the poles, from those at the start.
+
+        `fed` and `source` add to the right-hand side, at the walls and inside.
+        """
+        inside = self.weights[..., None] * smooth
+        if source is not None:
+            inside += source
+        return self.resolvent.solve(inside, fed + self.waiting * walls)
+
+    @cached_property
+    def drift(self) -> Array:
+        """The maps (node, wall, state, state) that take the given values through the step."""
+        eye = np.eye(len(self.flow.velocity))
+        if Wall.DRIFTING not in self.flow.walls:
+            return np.broadcast_to(eye, (len(radau.NODES), 2, *eye.shape))
+        maps = radau.propagators(self.flow.coupling, self.dt)[:, None]
+        return np.where(self.flow.is_(Wall.DRIFTING)[..., None], maps, eye)
 
 
 class Leg:
-    """The steps from `start` on, in the regime's own time. The arrays are shaped (node, step, …).
+    """`count` steps from the time `start` on, with the fronts of `travel` if there is one.
 
     The mesh carries w minus the fronts, so the fronts' residual is its source.
     """
 
     def __init__(
-        self,
-        field: Field,
-        travel: Travel,
-        resolvent: Resolvent,
-        start: float,
-        dt: float,
-        steps: int,
+        self, field: Field, step: Step, start: float, count: int, travel: Travel | None
     ) -> None:
-        self.mesh, self.travel, flow = field.mesh, travel, resolvent.flow
-        self.start, self.dt, self.length = start, dt, dt * steps
-        field = field.with_fronts(travel.fronts(travel.own, np.zeros(())))
-        nodes = (len(radau.NODES), steps)
-        stacked = travel.own.reshape(-1, len(travel.matrix), field.walls.shape[-1])
-        self.own = radau.evolve(travel.matrix, stacked, dt, steps).reshape(nodes + travel.own.shape)
-        fronts = travel.fronts(self.own, (radau.NODES[:, None] + np.arange(steps)) * dt)
-        self.given = np.broadcast_to(field.given, nodes + field.given.shape)
-        if Wall.DRIFTING in flow.walls:
-            drifted = radau.evolve(flow.coupling, field.given, dt, steps)
-            self.given = np.where(flow.is_(Wall.DRIFTING)[..., None], drifted, self.given)
+        self.mesh, self.flow, self.travel = field.mesh, step.flow, travel
+        self.start, self.dt, self.count, self.length = start, step.dt, count, step.dt * count
+        # Arrays are shaped (node or pole, step, …).
+        self.given = radau.evolve(step.drift, field.given, count)
+        fed = radau.to_poles(self.given[1:]) * self.flow.given[..., None]
+        sources, self.outside = None, None
+        if travel:
+            field = field.with_fronts(travel.fronts(travel.own, np.zeros(())))
+            sources, self.outside = self._follow(travel)
+            beside = radau.to_poles(self.outside[1:])
+            fed -= beside * self.flow.given[..., None]
+            fed -= step.resolvent.shifted[:, None, None] @ beside * self.flow.waiting[..., None]
+        if field.forcing is not None:
+            forced = ONES[..., None] * self.flow.source * field.forcing
+            fed += forced * self.flow.waiting[..., None]
+            if sources is None:
+                sources = np.zeros((len(ONES), count, *field.smooth.shape), complex)
+            sources[:, :, :, 0] += forced
 
-        sources = radau.to_poles(_residual(fronts, flow, travel, dt).project(self.mesh))
-        beside = fronts.outside(self.mesh)
-        fed = radau.to_poles(self.given[1:] - beside[1:]) * flow.given[..., None]
-        fed -= (
-            resolvent.shifted[:, None, None] @ radau.to_poles(beside[1:]) * flow.waiting[..., None]
-        )
+        smooth, walls = field.smooth if travel else field.projected(), field.walls
+        self.first_walls = walls
+        self.insides: list[tuple[Array, Array]] = []  # at each step's start, and at its poles
+        self.edges: list[tuple[Array, Array]] = []
+        for k in range(count):
+            source = None if sources is None else sources[:, k]
+            inside, edges = step.at_poles(smooth, walls, fed[:, k], source)
+            self.insides.append((smooth, inside))
+            self.edges.append((walls, edges))
+            smooth, walls = radau.at_end(inside), radau.at_end(edges)
+            if self.outside is not None:
+                walls = walls + self.outside[-1, k]
+        if travel:
+            fronts = travel.fronts(self.own[-1, -1], np.array(self.length))
+        else:
+            fronts = Fronts.none(*walls.shape[1:])
+        self.end = Field(self.mesh, smooth, fronts, walls, self.given[-1, -1], field.forcing)
 
-        self.smooth, self.edges = np.empty(nodes + field.smooth.shape), np.empty(beside.shape)
-        smooth, walls = field.smooth, field.walls
-        for k in range(steps):
-            self.smooth[0, k], self.edges[0, k] = smooth, walls - beside[0, k]
-            self.smooth[1:, k], self.edges[1:, k] = step(
-                resolvent, smooth, walls, sources[:, k], fed[:, k]
-            )
-            smooth, walls = self.smooth[-1, k], self.edges[-1, k] + beside[-1, k]
-        self.first_walls = field.walls
-        last = travel.fronts(self.own[-1, -1], np.array(self.length))
-        self.end = Field(self.mesh, smooth, last, walls, self.given[-1, -1])
+    @property
+    def stage_times(self) -> Array:
+        """Shaped (step, stage)."""
+        return self.start + self.dt * (np.arange(self.count)[:, None] + radau.NODES[1:])
+
+    def walls_at(self, times: Array) -> tuple[Array, Array]:
+        """`Field.walls` and `Field.given` at these times, along a leading axis."""
+        steps, weights = self._locate(times)
+        walls, given = (_weighed(a, steps, weights) for a in (self._edges, self.given))
+        if self.travel:
+            walls += self._fronts_at(self.travel, times).outside(self.mesh)
+        return walls, given
 
     def at(self, times: Array) -> Field:
         """The field at these times, along a leading axis."""
-        elapsed = (times - self.start).clip(0, self.length)
-        steps = np.minimum(elapsed // self.dt, self.smooth.shape[1] - 1).astype(int)
-        weights = np.zeros((len(times), *self.smooth.shape[:2]))
-        weights[np.arange(len(times)), :, steps] = radau.interpolation(elapsed / self.dt - steps)
-        smooth, own, edges, given = (
-            np.tensordot(weights, part, 2)
-            for part in (self.smooth, self.own, self.edges, self.given)
-        )
-        fronts = self.travel.fronts(own, elapsed)
-        return Field(self.mesh, smooth, fronts, edges + fronts.outside(self.mesh), given)
+        steps, weights = self._locate(times)
+        smooth = np.empty((len(times), *self.end.smooth.shape))
+        for k in np.unique(steps):
+            first, poles = self.insides[k]
+            nodes = np.concatenate([first[None], radau.from_poles(poles)])
+            smooth[steps == k] = np.tensordot(weights[steps == k], nodes, 1)
+        fronts = self._fronts_at(self.travel, times) if self.travel else self.end.fronts
+        return Field(self.mesh, smooth, fronts, *self.walls_at(times))
+
+    def integral(self, at_stages: Array, times: Array) -> Array:
+        """From the start to each of the times, of values at `stage_times` (step, stage, …)."""
+        steps = (times[:, None] - self.start) / self.dt - np.arange(self.count)
+        weights = radau.integration(steps.clip(0, 1).ravel()).reshape(*steps.shape, -1)
+        return self.dt * np.tensordot(weights, at_stages, 2)
+
+    @cached_property
+    def _edges(self) -> Array:
+        """The mesh's share of the wall values, shaped (node, step, wall, state, column)."""
+        starts, poles = (np.array(part) for part in zip(*self.edges, strict=True))
+        if self.outside is not None:
+            starts -= self.outside[0]
+        else:  # where fronts would have set out, the walls change at once
+            inside = self.mesh.wall_values(self.insides[0][0])
+            starts[0] = np.where(self.flow.given[..., None], self.given[0, 0], starts[0])
+            starts[0] = np.where(self.flow.exiting[..., None], inside, starts[0])
+        return np.concatenate([starts[None], radau.from_poles(poles.swapaxes(0, 1))])
+
+    def _locate(self, times: Array) -> tuple[Array, Array]:
+        """Each time's step, and the weights of that step's nodes."""
+        elapsed = ((times - self.start) / self.dt).clip(0, self.count)
+        steps = np.minimum(elapsed.astype(int), self.count - 1)
+        return steps, radau.interpolation(elapsed - steps)
+
+    def _fronts_at(self, travel: Travel, times: Array) -> Fronts:
+        own = _weighed(self.own, *self._locate(times))
+        return travel.fronts(own, (times - self.start).clip(0, self.length))
+
+    def _follow(self, travel: Travel) -> tuple[Array, Array]:
+        """Move the fronts. Gives their residual at the poles, and their share of the walls."""
+        stacked = travel.own.reshape(-1, len(travel.matrix), travel.own.shape[-1])
+        own = radau.evolve(radau.propagators(travel.matrix, self.dt)[:, None], stacked, self.count)
+        self.own = own.reshape(own.shape[:2] + travel.own.shape)
+        fronts = travel.fronts(self.own, (radau.NODES[:, None] + np.arange(self.count)) * self.dt)
+        residual = _residual(fronts, self.flow, travel, self.dt)
+        return radau.to_poles(residual.project(self.mesh)), fronts.outside(self.mesh)
 
 
-def step(
-    resolvent: Resolvent, smooth: Array, walls: Array, source: Array | float, fed: Array
-) -> tuple[Array, Array]:
-    """The mesh's coefficients and wall values at each stage of one step."""
-    weights = (resolvent.z * radau.ONES)[:, None, None, None]
-    waiting = walls * resolvent.flow.waiting[..., None]
-    inside, edges = resolvent.solve(source + weights[..., None] * smooth, fed + weights * waiting)
-    return radau.from_poles(inside), radau.from_poles(edges)
+def _weighed(at_nodes: Array, steps: Array, weights: Array) -> Array:
+    """Values (node, step, …) at some times, given each time's step and weights."""
+    spread = np.zeros((len(steps), *at_nodes.shape[:2]))
+    spread[np.arange(len(steps)), :, steps] = weights
+    flat = at_nodes.reshape(spread[0].size, -1)
+    return (spread.reshape(len(steps), -1) @ flat).reshape(len(steps), *at_nodes.shape[2:])
 
 
 def _residual(fronts: Fronts, flow: Flow, travel: Travel, dt: float) -> Fronts:

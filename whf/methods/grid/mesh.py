@@ -1,7 +1,8 @@
 """Cells that shrink towards the walls, with Legendre polynomials on each."""
 
 from collections.abc import Callable, Mapping
-from math import prod
+from itertools import pairwise
+from math import ceil, log, prod
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -10,9 +11,11 @@ from scipy.sparse import csc_array
 from whf.checks import Array
 
 TERMS = 6  # polynomials a cell
+GROWTH = 4  # of the distance from an anchor, from one zone to the next
 _NORMS = np.arange(TERMS) + 0.5
 _NODES, _WEIGHTS = legendre.leggauss(TERMS + 2)
 _PROJECTION = _NORMS[:, None] * legendre.legvander(_NODES, TERMS - 1).T * _WEIGHTS
+_ENDS = np.array([(-1.0) ** np.arange(TERMS), np.ones(TERMS)])  # the polynomials at ξ = −1 and 1
 
 
 def _as_powers(series: Array) -> Array:
@@ -25,24 +28,40 @@ _VALUES = _as_powers(np.eye(TERMS))
 _STEP, _RAMP = (_as_powers(legendre.legint(np.diag(_NORMS), m, lbnd=-1)) for m in (1, 2))
 
 
-class Mesh:
-    """Cells on [0, length], no wider than 2 (distance to an anchor + its width) / resolution.
+def zones(anchors: Mapping[float, float]) -> tuple[list[float], list[float]]:
+    """The lower edge and the width of each zone between the first anchor and the last.
 
-    Cells come from halving, so there are few different widths, and few matrices to invert.
+    Each anchor gives the width of the zone beside it, within a factor of 2, or else infinity.
     """
 
-    def __init__(self, length: float, anchors: Mapping[float, float], resolution: int):
-        widths = np.full(resolution, length / resolution)
-        while True:
-            centres = np.cumsum(widths) - widths / 2
-            distance = np.abs(centres[:, None] - list(anchors)) + list(anchors.values())
-            pieces = 1 + (widths * resolution > 2 * distance.min(axis=1))
-            if (pieces == 1).all():
-                break
-            widths = np.repeat(widths / pieces, pieces)
-        self.length, self.widths, self.centres = length, widths, centres
-        self.edges = centres - widths / 2
-        self.sizes, self.size_index = np.unique(widths, return_inverse=True)
+    def outwards(span: float, finest: float) -> list[tuple[float, float]]:
+        count = max(0, ceil(log(span / 2 / min(finest, span), GROWTH) - 0.5 - 1e-9))
+        return list(pairwise([0.0, *(span / 2 / GROWTH**k for k in range(count, -1, -1)), span]))
+
+    edges, widths = [], []
+    for (low, above), (high, below) in pairwise(sorted(anchors.items())):
+        span = (high - low) / (2 if max(above, below) < np.inf else 1)
+        up = outwards(span, above) if above < np.inf or below == np.inf else []
+        down = outwards(span, below)[::-1] if below < np.inf else []
+        edges += [low + near for near, _ in up] + [high - far for _, far in down]
+        widths += [far - near for near, far in up + down]
+    return edges, widths
+
+
+class Mesh:
+    """The `zones` of some anchors, each cut into equal `pieces`. More pieces refine every cell.
+
+    There are few different widths, and so few matrices to invert.
+    """
+
+    def __init__(self, anchors: Mapping[float, float], pieces: int) -> None:
+        edges, widths = map(np.array, zones(anchors))
+        self.ends, self.pieces = np.array([min(anchors), max(anchors)]), pieces
+        self.length = float(self.ends[1] - self.ends[0])
+        self.widths = np.repeat(widths / pieces, pieces)
+        self.edges = (edges[:, None] + widths[:, None] / pieces * np.arange(pieces)).ravel()
+        self.centres = self.edges + self.widths / 2
+        self.sizes, self.size_of_zone = np.unique(widths / pieces, return_inverse=True)
 
     def __len__(self) -> int:
         return len(self.widths)
@@ -58,10 +77,14 @@ class Mesh:
         cell, powers = self._locate(x)
         return np.einsum("xk,...xkij->...xij", powers @ _VALUES, coefficients[..., cell, :, :, :])
 
+    def wall_values(self, coefficients: Array) -> Array:
+        """The value just inside each wall, shaped (wall, state, column)."""
+        return np.einsum("wk,wkij->wij", _ENDS, coefficients[[0, -1]])
+
     def wall_slopes(self, coefficients: Array) -> Array:
-        """The derivative at the two walls, shaped (wall, state, column)."""
+        """The derivative just inside each wall, shaped (wall, state, column)."""
         k = np.arange(TERMS)
-        weights = k * (k + 1) * np.array([-((-1) ** k), k**0]) / self.widths[[0, -1], None]
+        weights = k * (k + 1) * _ENDS * [[-1], [1]] / self.widths[[0, -1], None]
         return np.einsum("wk,wkij->wij", weights, coefficients[[0, -1]])
 
     def project_fronts(self, positions: Array, sizes: Array) -> Array:
@@ -76,7 +99,7 @@ class Mesh:
         left = np.zeros((len(p), 2, rows))
         left[:, 0, :TERMS] = powers @ _STEP
         left[:, 1, :TERMS] = powers @ _RAMP * (self.widths[cell, None] / 2)
-        left[:, 1, 0] += np.maximum(p - self.length, 0)
+        left[:, 1, 0] += np.maximum(p - self.ends[1], 0)
         left[:, 0, -2], left[:, 1, -2], left[:, 1, -1] = 1, p, 1
         first = rows * (cell + len(self) * np.arange(times).repeat(count))
         places = (first.repeat(2)[:, None] + np.arange(rows)).ravel()

@@ -14,12 +14,15 @@ NODES = np.append(0, (legendre.legroots([0] * (STAGES - 1) + [-1, 1]) + 1) / 2) 
 
 _TO_SERIES = np.linalg.inv(legendre.legvander(2 * NODES - 1, STAGES))
 _DERIVATIVE = 2 * legendre.legvander(2 * NODES[1:] - 1, STAGES - 1) @ legendre.legder(_TO_SERIES)
+_INTEGRAL = np.linalg.inv(_DERIVATIVE[:, 1:])
+_TO_POWERS = np.linalg.inv(np.vander(2 * NODES - 1, increasing=True))
 _poles, _vectors = np.linalg.eig(_DERIVATIVE[:, 1:])
 _upper = _poles.imag > 0  # the conjugate poles give conjugate solutions
 _TO_POLES, _FROM_POLES = np.linalg.inv(_vectors)[_upper], 2 * _vectors[:, _upper]
 
 POLES = _poles[_upper]
 ONES = _TO_POLES.sum(axis=1)  # what a constant becomes at the poles
+END = _FROM_POLES[-1]  # weighs the poles into the end of the step
 
 
 def to_poles(at_stages: Array) -> Array:
@@ -30,6 +33,10 @@ def from_poles(at_poles: Array) -> Array:
     return _mix(_FROM_POLES, at_poles).real
 
 
+def at_end(at_poles: Array) -> Array:
+    return _mix(END[None], at_poles)[0].real
+
+
 def derivative(at_nodes: Array, dt: float) -> Array:
     """The time derivative at the stages."""
     return _mix(_DERIVATIVE / dt, at_nodes)
@@ -37,18 +44,32 @@ def derivative(at_nodes: Array, dt: float) -> Array:
 
 def interpolation(fractions: Array) -> Array:
     """Weights (time, node) that give the values at these fractions of a step."""
-    return legendre.legvander(2 * fractions - 1, STAGES) @ _TO_SERIES
+    return np.vander(2 * fractions - 1, STAGES + 1, increasing=True) @ _TO_POWERS
 
 
-def evolve(matrix: Array, values: Array, dt: float, steps: int) -> Array:
-    """The solution of w′ = matrix·w for a stack of starting values, shaped (node, step, …)."""
+def integration(fractions: Array) -> Array:
+    """Weights (time, stage) that integrate over these fractions of a step of length 1."""
+    return interpolation(fractions)[:, 1:] @ _INTEGRAL
+
+
+def on_poles(weights: Array) -> Array:
+    """Weights (…, node) of the stages as weights (…, pole), whose sum's real part counts."""
+    return weights[..., 1:] @ _FROM_POLES
+
+
+def propagators(matrix: Array, dt: float) -> Array:
+    """The maps from the start of a step of w′ = matrix·w to each of its nodes."""
     eye, z = np.eye(len(matrix)), POLES[:, None, None] / dt
     at_poles = np.linalg.inv(z * eye - matrix) * (z * ONES[:, None, None])
-    maps = np.concatenate([eye[None], from_poles(at_poles)])
+    return np.concatenate([eye[None], from_poles(at_poles)])
+
+
+def evolve(maps: Array, values: Array, steps: int) -> Array:
+    """A stack of `values` through some steps of these `propagators`, shaped (node, step, …)."""
     starts = [values]
     for _ in range(steps - 1):
         starts.append(maps[-1] @ starts[-1])
-    return maps[:, None, None] @ np.array(starts)
+    return maps[:, None] @ np.array(starts)
 
 
 def _mix(matrix: Array, values: Array) -> Array:

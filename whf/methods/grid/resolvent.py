@@ -4,6 +4,8 @@ Inside a cell, w depends on r and on what flows in at the two edges. Eliminating
 one banded system for the values at the edges.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.linalg import lapack
 
@@ -22,37 +24,38 @@ class Resolvent:
     """The factorized system, for several z at once."""
 
     def __init__(self, mesh: Mesh, flow: Flow, z: Array) -> None:
-        self.flow, self.z = flow, z
-        size, cells = len(flow.velocity), len(mesh)
-        eye, speed = np.eye(size), np.abs(flow.velocity)
-        self.right, self.left = flow.entering
-        mirror = np.where(self.left, _MIRROR[:, None], 1.0)  # (term, state)
-        turned = _DRAIN[:, None] * mirror[:, :, None] * (mirror * speed).T  # (term, state, term)
-        drain = turned[..., None] * eye[:, None]
-        fill = (_FILL[:, None] * mirror * speed)[:, :, None] * eye
-        outflow = ((mirror * (speed > 0))[:, :, None] * eye).reshape(-1, size).T
-        self.shifted = z[:, None, None] * eye - flow.coupling
-        local = np.einsum("kl,zij->zkilj", np.eye(TERMS), self.shifted)
-        width = mesh.sizes[:, None, None]
-        shape = (-1, TERMS * size, TERMS * size)
-        inverse = np.linalg.inv(local.reshape(shape)[:, None] + drain.reshape(shape) / width)
-        self.inverse, self.outflow = inverse[:, mesh.size_index], outflow.astype(complex)
-        self.fill = (inverse @ fill.reshape(-1, size) / width)[:, mesh.size_index]
+        self.flow, self.z, size = flow, z, len(flow.velocity)
+        self.right, self.left = flow.entering[..., None]
+        drain, fill, self.outflow, rows, columns = _pattern(np.sign(flow.velocity).tobytes())
+        self.shifted = z[:, None, None] * np.eye(size) - flow.coupling
 
-        # Unknowns run over (z, edge, state). A cell links its outflows to its inflows.
+        # One cell of each width, with unknowns that run over (term, state).
+        speed = np.abs(flow.velocity) / mesh.sizes[:, None, None]
+        cell = np.zeros((len(z), len(speed), TERMS, size, TERMS, size), complex)
+        cell += drain * speed[:, None, None]
+        np.einsum("zwkikj->zwkij", cell)[:] += self.shifted[:, None, None]
+        inverse = np.linalg.inv(cell.reshape(len(z), -1, TERMS * size, TERMS * size))
+        filled = inverse @ (fill * speed)
+        self.inverse, self.fill = (a[:, mesh.size_of_zone, None] for a in (inverse, filled))
+
+        # The edges' unknowns run over (z, edge, state). A cell links its outflows to its inflows.
+        # LAPACK keeps entry (i, j) of a band in row 2·reach + i − j of column j.
         self.reach = reach = 2 * size - 1
-        first = (np.arange(len(z))[:, None] * (cells + 1) + np.arange(cells + 1)) * size
-        state = np.arange(size)
-        band = np.zeros((3 * reach + 1, first.size * size), complex, order="F")
-        rows = (first[:, :-1, None] + state + size * self.right)[..., :, None]
-        columns = (first[:, :-1, None] + state + size * self.left)[..., None, :]
-        band[2 * reach + rows - columns, columns] = -(self.outflow @ self.fill)
-        band[2 * reach] += 1
-        for edge, waiting in zip((0, -1), flow.waiting, strict=True):
-            columns = first[:, edge, None, None] + state
-            rows = first[:, edge, None, None] + state[waiting, None]
-            band[2 * reach + rows - columns, columns] = self.shifted[:, waiting]
-        self.band, self.pivots, _ = lapack.zgbtrf(band, reach, reach, overwrite_ab=True)
+        band = np.zeros((len(z), len(mesh) + 1, size, 3 * reach + 1), complex)
+        passed = np.repeat((self.outflow @ filled)[:, mesh.size_of_zone], mesh.pieces, axis=1)
+        edge = np.arange(len(mesh))[:, None, None] + columns // size
+        band[:, edge, columns % size, 2 * reach + rows - columns] = -passed
+        band[..., 2 * reach] += 1
+        wall, i = flow.waiting.nonzero()
+        j = np.arange(size)
+        band[:, -wall[:, None], j, 2 * reach + i[:, None] - j] = self.shifted[:, i]
+        self.band, self.pivots, _ = lapack.zgbtrf(
+            band.reshape(-1, 3 * reach + 1).T, reach, reach, overwrite_ab=True
+        )
+
+    @property
+    def nbytes(self) -> int:
+        return self.inverse.nbytes + self.fill.nbytes + self.band.nbytes
 
     def solve(self, inside: Array, walls: Array) -> tuple[Array, Array]:
         """w as (z, cell, term, state, column), and at the walls as (z, wall, state, column).
@@ -61,14 +64,51 @@ class Resolvent:
         zero for those that flow out.
         """
         count, cells, _, size, columns = inside.shape
-        alone = self.inverse @ inside.reshape(count, cells, -1, columns)
-        out = self.outflow @ alone
+        by_zone = (*self.inverse.shape[:2], -1)
+        alone = self.inverse @ inside.reshape(*by_zone, TERMS * size, columns)
+        out = (self.outflow @ alone).reshape(count, cells, size, columns)
         edges = np.zeros((count, cells + 1, size, columns), complex)
         edges[:, ::cells] = walls
-        edges[:, 1:] += out * self.right[:, None]
-        edges[:, :-1] += out * self.left[:, None]
-        flat = edges.reshape(-1, columns)
-        edges = lapack.zgbtrs(self.band, self.reach, self.reach, flat, self.pivots)[0]
-        edges = edges.reshape(count, cells + 1, size, columns)
-        inflow = np.where(self.left[:, None], edges[:, 1:], edges[:, :-1])
-        return (alone + self.fill @ inflow).reshape(inside.shape), edges[:, ::cells]
+        edges[:, 1:] += out * self.right
+        edges[:, :-1] += out * self.left
+        edges = self._solve_band(edges)
+        inflow = np.where(self.left, edges[:, 1:], edges[:, :-1])
+        alone += self.fill @ inflow.reshape(*by_zone, size, columns)
+        return alone.reshape(inside.shape), edges[:, ::cells]
+
+    def solve_transposed(self, inside: Array, walls: Array) -> tuple[Array, Array]:
+        """The transpose of `solve`, as a linear map."""
+        count, cells, _, size, columns = inside.shape
+        by_zone = (*self.inverse.shape[:2], -1)
+        alone = inside.reshape(*by_zone, TERMS * size, columns)
+        inflow = (self.fill.mT @ alone).reshape(count, cells, size, columns)
+        edges = np.zeros((count, cells + 1, size, columns), complex)
+        edges[:, ::cells] = walls
+        edges[:, 1:] += inflow * self.left
+        edges[:, :-1] += inflow * ~self.left
+        edges = self._solve_band(edges, transposed=True)
+        out = edges[:, 1:] * self.right + edges[:, :-1] * self.left
+        alone = alone + self.outflow.T @ out.reshape(*by_zone, size, columns)
+        return (self.inverse.mT @ alone).reshape(inside.shape), edges[:, ::cells]
+
+    def _solve_band(self, edges: Array, transposed: bool = False) -> Array:
+        flat, reach = edges.reshape(-1, edges.shape[-1]), self.reach
+        found, _ = lapack.zgbtrs(self.band, reach, reach, flat, self.pivots, trans=transposed)
+        return found.reshape(edges.shape)
+
+
+@lru_cache(maxsize=16)
+def _pattern(signs: bytes) -> tuple[Array, Array, Array, Array, Array]:
+    """What depends only on which way each state moves.
+
+    These are a unit cell's drain, fill and outflow, and the places of its outflows (rows) and
+    inflows (columns) among the unknowns of its two edges.
+    """
+    sign = np.frombuffer(signs)
+    size, eye = len(sign), np.eye(len(sign))
+    mirror = np.where(sign < 0, _MIRROR[:, None], 1.0)  # (term, state)
+    drain = (_DRAIN[:, None] * mirror[:, :, None] * mirror.T)[..., None] * eye[:, None]
+    fill = ((_FILL[:, None] * mirror)[:, :, None] * eye).reshape(-1, size)
+    outflow = ((mirror * (sign != 0))[:, :, None] * eye).reshape(-1, size).T.astype(complex)
+    state = np.arange(size)
+    return drain, fill, outflow, (state + size * (sign > 0))[:, None], state + size * (sign < 0)

@@ -1,75 +1,69 @@
-"""The lengths and times on which a problem varies, and from them the mesh and its cost."""
-
-from abc import ABC
+"""The lengths and times on which a problem varies, from which meshes and steps are chosen."""
 
 import numpy as np
 
 from whf.checks import Array
-from whf.errors import USE_SIMULATION
-from whf.methods.grid.mesh import TERMS, Mesh
-from whf.methods.refinement import Ladder
+from whf.generator import with_diagonal
+from whf.methods.schedule import Schedule
+
+TAIL = 10  # e-folds of the level's long-run law that lie within a far wall
+FURTHEST = 1e7  # mean runs to a far wall, where no drift keeps the level nearer
 
 
 class Scales:
-    """For regimes of these `durations`, between walls `length` apart. The upper may be a `lid`."""
+    """For regimes of these `durations`, a discount up to `c`, and walls `length` apart."""
 
-    def __init__(
-        self, couplings: Array, rates: Array, durations: Array, length: float, lid: bool
-    ) -> None:
-        leaving, speed = -couplings.diagonal(axis1=1, axis2=2), np.abs(rates)
+    def __init__(self, schedule: Schedule, durations: Array, length: float, c: float = 0) -> None:
+        leaving = c - schedule.generators.diagonal(axis1=1, axis2=2)
+        speed = np.abs(schedule.rates)
         turning = (leaving > 0) & (speed > 0)
-        run = (speed[turning] / leaving[turning]).min(initial=length)
-        self.slowest = speed[speed > 0].min(initial=np.inf)
+        run = (speed[turning] / leaving[turning]).min(initial=length)  # between two moves
+        self.slowest, self.fastest = speed[speed > 0].min(initial=np.inf), speed.max()
         # A short regime leaves its mark close to the wall, but a faint one if it is very short.
         brief = min(durations[..., 0].min(), np.median(durations)) if durations.size else np.inf
-        self.finest = np.clip(2 * brief * self.slowest, run / 256, run)
+        self.finest = max(min(2 * brief * self.slowest, run), run / 256, 1e-30 * length)
         self.length, self.hastiest = length, leaving.max()
-        pace = max(self.hastiest, speed.max() / length)
+        pace = max(self.hastiest, self.fastest / length)
         self.quickest = 1 / pace if pace else np.inf  # the shortest time on which anything varies
-        # Regimes much shorter than that keep many fronts alive at once.
-        self.crowding = 1 + min(8, self.quickest / np.median(durations)) if durations.size else 1
-        # Moves between nearly equal rates make a front too thin for any mesh, yet not a jump.
-        gap = np.abs(rates[:, :, None] - rates[:, None]) / np.where(speed, speed, np.inf)[:, None]
-        self.thin_fronts = bool(((couplings > 0) & (gap > 1e-13) & (gap < 0.02)).any())
-        self.anchors: dict[float, float] = {}
-        for wall in (0.0, length) if lid else (0.0,):
-            self.focus(wall, 0)
+        # A regime shorter than this needs fewer steps, if nothing is read during it.
+        pace = max(self.hastiest / 24, self.fastest / length / 2)
+        self.stride = 1 / pace if pace else np.inf
 
-    def focus(self, position: float, width: float) -> None:
-        """Shrink the cells towards this position, where nothing is narrower than `width`."""
-        width = max(width, self.finest, 1e-11 * position, 1e-30 * self.length)
-        self.anchors.setdefault(position, width)
+    def width(self, position: float, wanted: float = 0.0, order: int = 1) -> float:
+        """The zone beside an anchor: as `wanted`, less at high orders, down to the finest layer."""
+        wanted = min(wanted, self.length / 4) / max(1, order / 2)
+        return max(wanted, self.finest, 1e-11 * abs(position))
 
-    def mesh(self, resolution: int) -> Mesh:
-        return Mesh(self.length, self.anchors, resolution)
+    def relaxation(self) -> float:
+        """A time in which paths cross from wall to wall, though it may take them longer."""
+        if not self.fastest:
+            return self.quickest if self.hastiest else 1.0
+        crossing = self.length / self.fastest
+        return crossing * (1 + crossing * self.hastiest)
 
-    def rounding(self, time: float) -> float:
+    def faint_discount(self, span: float) -> float:
+        """Over a cycle: far slower than any relaxation, yet enough to keep a system regular."""
+        return 0.01 * min(span / self.relaxation(), 0.01)
+
+    def rounding(self, time: Array | float) -> Array | float:
         """Each exchange between states during this time can lose a last digit."""
         return 2e-11 + 3e-16 * self.hastiest * time
 
 
-class Grid(Ladder, ABC):
-    """The order is the resolution: about the cells, and the steps, for each doubling of scale."""
+def tail_length(schedule: Schedule) -> float:
+    """With no lid: how far the level strays in the long run, in paths that come back.
 
-    method = "grid"
-    fallback = USE_SIMULATION
-    power = 2
-    orders = (2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200, 300)
-    scales: Scales
-
-    def unseen(self, values: Array) -> Array | float:
-        """A thin front may stand at a point, where every run then takes about its middle."""
-        if not self.scales.thin_fronts:
-            return 0.0
-        return np.ptp(values, axis=1).reshape(len(values), -1).max(axis=1)
-
-    def march_seconds(
-        self, order: int, legs: float, steps: float, states: int, columns: int
-    ) -> float:
-        octaves = [1 + np.log2(1 + self.scales.length / w) for w in self.scales.anchors.values()]
-        cells, block = 0.7 * order * sum(octaves), TERMS * states
-        leg = (
-            7e-4 * self.scales.crowding + 1.2e-9 * max(octaves) * block**3 + 2e-8 * cells * block**2
-        )
-        step = 7e-5 + cells * block * (2e-9 * block * (1 + columns / 2) + 5e-8 * (1 + columns))
-        return legs * leg + steps * step
+    The level's law falls by an e-fold over about variance / drift. This errs on the long side, and
+    callers move the wall out with every order, so that refining would reveal one too near.
+    """
+    lasting = schedule.lasting
+    shares = lasting.lengths / lasting.period if lasting.period else np.ones(1)
+    decay = -np.linalg.eigvals(with_diagonal(np.tensordot(shares, lasting.generators, 1))).real
+    memory = 1 / decay[decay > 1e-12 * decay.max()].min(initial=np.inf)
+    speeds = np.abs(lasting.rates).max(axis=1)
+    swing = speeds @ lasting.lengths if lasting.period else 0.0
+    run = speeds.max() * memory
+    if not run:
+        return swing
+    drift = max(np.abs(lasting.drifts).min(), speeds.max() / FURTHEST)
+    return float(swing + TAIL * run * speeds.max() / drift)

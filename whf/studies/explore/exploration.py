@@ -1,6 +1,5 @@
 """What the Explore page plots. Choices that no longer fit the scenario give way to defaults."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,12 +8,10 @@ from whf import limits
 from whf.analysis.inputs import TANK, TIMES, Input, inputs
 from whf.analysis.quantities import Quantity, passage_block
 from whf.checks import Array
-from whf.errors import MethodError
+from whf.methods import solve
 from whf.methods.problem import Problem
 from whf.methods.progress import Progress
-from whf.methods.refinement import NEGLIGIBLE
 from whf.methods.simulation import Estimate
-from whf.methods.solve import ladder
 from whf.model import SIGNS
 from whf.scenario import Scenario
 from whf.tank.transform import problem_of
@@ -137,11 +134,7 @@ def solve_seconds(scenario: Scenario, quantity: Quantity) -> float:
         problem = problem_of(quantity.tank_of(scenario), quantity.side, scenario.c)
     else:
         problem = Problem.of(scenario.model, SIGNS[quantity.side], scenario.c, scenario.level)
-    problem, times = problem.until_discounted(NEGLIGIBLE * TOL)[0], []
-    for method in ("clock", "grid"):
-        with suppress(MethodError):
-            times.append(ladder(problem, method, TOL).least_seconds())
-    return min(times, default=0.0)
+    return solve.seconds(problem, TOL)
 
 
 def _main_inputs(scenario: Scenario) -> dict[str, Input]:

@@ -14,8 +14,9 @@ from whf.errors import MethodError
 from whf.methods.inversion.inversion import default_order
 from whf.methods.inversion.rules import RULES
 from whf.methods.progress import Progress, silent
+from whf.methods.refinement import Tolerance
 from whf.methods.simulation import simulate
-from whf.methods.solve import ladder
+from whf.methods.solve import discretization
 from whf.studies.entry import Entry
 
 PAPER_ORDER = 3  # of Gaver's formula, behind the value that the paper prints
@@ -57,9 +58,9 @@ def reference(entry: Entry, patience: float = 0.4) -> Trial:
     trials = []
     for method in ("clock", "grid"):
         with suppress(MethodError):
-            chosen = ladder(entry.problem(), method, FINEST)
+            chosen = discretization(entry.problem(), method, FINEST)
             if method == "grid" or chosen.least_seconds() < 4 * patience:
-                found = chosen.climb(FINEST, patience)
+                found = chosen.refine(Tolerance(FINEST), patience)
                 error = float(found.errors[0]) * len(entry.ends)
                 trials.append(Trial(method, None, entry.read(found.values[0]), error))
                 if error < 1e3 * FINEST:
@@ -85,14 +86,14 @@ def compare(entry: Entry, seed: int, progress: Progress = silent) -> list[Trial]
 
 def solve_seconds(entry: Entry) -> float:
     """Roughly how long the grid, which takes any model, needs for the entry."""
-    return ladder(entry.problem(), "grid", 1e-6).least_seconds()
+    return discretization(entry.problem(), "grid", 1e-6).least_seconds()
 
 
 def compare_seconds(entry: Entry) -> float:
     """Roughly how long `compare` takes."""
     seconds = 2 * solve_seconds(entry)
     with suppress(MethodError):  # a method that refuses the model takes no time
-        seconds += ladder(entry.problem(), "clock", 1e-6).least_seconds()
+        seconds += discretization(entry.problem(), "clock", 1e-6).least_seconds()
         transform = entry.transform()
         nodes = RULES["euler"](default_order("euler", transform)).nodes
         transform.check_work(nodes)
@@ -125,10 +126,8 @@ def single_run(entry: Entry, method: str, order: int, seed: int = 0) -> Trial:
             return _simulated(entry, order, seed)
         if method in RULES:
             return entry.read(entry.transform().invert(RULES[method](order))[0]), np.nan
-        chosen = ladder(entry.problem(), method, FINEST)
-        if chosen.seconds(order) > LONGEST_RUN:
-            raise MethodError(f"The {method} would take too long at order {order}.")
-        return entry.read(chosen.run(order)[0][0, 0]), np.nan
+        chosen = discretization(entry.problem(), method, FINEST)
+        return entry.read(chosen.at_order(order, LONGEST_RUN)[0]), np.nan
 
     return _timed(method, order, run)
 

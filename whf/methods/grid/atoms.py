@@ -1,0 +1,225 @@
+"""Where a jump would matter, found with no mesh.
+
+Paths that change speed only at switches stay together, as an atom in the level's law. A mesh blurs
+an atom, and mostly no harm comes of it. But if the atom is at the barrier just when the question is
+asked, or just as it turns back, every mesh counts about half of it, and refining reveals nothing.
+So atoms are followed here first, to say how long fronts must be carried, and to bound the rest.
+"""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+from scipy.linalg import expm
+
+from whf.checks import Array
+from whf.generator import off_diagonal
+from whf.methods.grid.flow import snapped
+from whf.methods.schedule import Schedule
+
+NEAR = 0.005  # of the furthest that an atom has been: any nearer, a coarse mesh cannot tell
+MERGE = 0.001  # of the furthest atom's distance: atoms this close together count as one
+THIN = 0.02  # moves between rates within this share make a front too thin for any mesh
+CORNER = 0.03  # what blurring a corner costs at most, against a jump, on a mesh that resolves runs
+MOST_REGIMES = 3000  # that are followed beyond one cycle
+
+Columns = tuple[Array | float | bool, ...]  # the fields of some `Arrivals`
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    """Atoms at a wall. Each array has an entry for each arrival."""
+
+    time: Array
+    window: Array  # how far from that time an observation is still too near
+    mass: Array  # at most, with the discount
+    thin: Array  # the share that has moved between nearly equal rates, and cannot be carried
+    grazing: Array  # whether it is at the barrier just as it turns back
+    at_lid: Array
+
+    @classmethod
+    def of(cls, parts: list[Columns]) -> Self:
+        none = (*np.zeros((4, 0)), *np.zeros((2, 0), bool))
+        columns = zip(none, *(np.broadcast_arrays(*part) for part in parts), strict=True)
+        return cls(*map(np.concatenate, columns))
+
+    def where(self, chosen: Array) -> Self:
+        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+
+    def until(self, faint: float) -> float:
+        """The time by which all that are larger than `faint` have arrived."""
+        late = (self.time + self.window)[self.mass > faint]
+        return float(np.nextafter(late.max(), np.inf)) if late.size else 0.0
+
+    def blurred(self, sharp: float, faint: float) -> Array:
+        """The mass left to the mesh, if fronts over `faint` are carried until the time `sharp`."""
+        carried = np.minimum(self.mass, faint + self.mass * self.thin)
+        return np.where(self.time < sharp, carried, self.mass)
+
+
+class Tracer:
+    """Follows atoms through a schedule whose rates point at the barrier.
+
+    It stops at the `horizon`, and forgets an atom once it is smaller than `least`.
+    """
+
+    def __init__(
+        self, schedule: Schedule, lid: float | None, c: float, horizon: float, least: float
+    ) -> None:
+        self.schedule, self.lid, self.c, self.horizon, self.least = schedule, lid, c, horizon, least
+        self.regimes: dict[int, _Regime] = {}
+
+    def from_start(self, distances: Array, weights: Array) -> Arrivals:
+        """Atoms that set out at time 0 from each of the distances, with these weights by state."""
+        return self._follow([_Atoms.at(distances, np.tile(weights, (len(distances), 1)))])
+
+    def from_lid(self) -> Arrivals:
+        """Atoms that set out from the lid at the switches of one cycle, and corners likewise."""
+        if not self.lid or self._crossing(self.lid) <= self.least:
+            return Arrivals.of([])
+        return self._from_wall(self.lid, self.schedule.rates, CORNER)
+
+    def from_barrier(self) -> Arrivals:
+        """Atoms that set out from the barrier, if paths wait there."""
+        return self._from_wall(0.0, -self.schedule.rates, 0.0)
+
+    def _from_wall(self, distance: float, inward: Array, corner: float) -> Arrivals:
+        """At most the chain's own law can be waiting at a wall."""
+        schedule, releases = self.schedule, []
+        law = np.eye(schedule.states)
+        for k, start in enumerate(schedule.starts[schedule.starts <= self.horizon]):
+            if k:
+                law = law @ expm(schedule.generators[k - 1] * schedule.lengths[k - 1])
+            turns = (inward[k - 1] <= 0) & bool(k or schedule.period)
+            weights = (inward[k] > 0) * np.where(turns, 1, corner) * law.max(axis=0)
+            releases.append(
+                _Atoms.at(np.array([distance]), weights[None] * np.exp(-self.c * start))
+            )
+        found = self._follow(releases)
+        return found.where(~found.at_lid)
+
+    def _crossing(self, distance: float) -> float:
+        """A quick bound on the share of an atom that can get so far."""
+        generators, rates = self.schedule.generators, self.schedule.rates
+        leaving = (generators * ~_near(rates)).sum(axis=2) + self.c
+        return float(
+            np.exp(-distance * (leaving[rates > 0] / rates[rates > 0]).min(initial=np.inf))
+        )
+
+    def _follow(self, releases: list["_Atoms"]) -> Arrivals:
+        """The atoms that set out at the start of each of the first regimes."""
+        schedule, atoms = self.schedule, releases[0]
+        parts: list[Columns] = []
+        for done, (k, start, length) in enumerate(schedule):
+            if 0 < done < len(releases):
+                atoms = atoms.plus(releases[done])
+            if start > self.horizon or done >= len(releases) and not len(atoms.distance):
+                break
+            if done > len(schedule.lengths) + MOST_REGIMES:  # what is left may yet do anything
+                parts.append((np.array([start]), np.inf, atoms.mass.sum(), 0.0, True, False))
+                break
+            if k not in self.regimes:
+                self.regimes[k] = _Regime(schedule.generators[k], schedule.rates[k], length, self.c)
+            after = schedule.rates[(k + 1) % len(schedule.rates)]
+            atoms, found = self.regimes[k].cross(atoms, start, self.lid, after <= 0, self.least)
+            parts += found
+        return Arrivals.of(parts)
+
+
+@dataclass(frozen=True)
+class _Atoms:
+    distance: Array
+    furthest: Array
+    spread: Array  # half the width of the thin front around it
+    thin: Array
+    mass: Array  # (atom, state)
+
+    @classmethod
+    def at(cls, distances: Array, mass: Array) -> Self:
+        return cls(distances, distances, 0 * distances, 0 * distances, mass)
+
+    def plus(self, other: Self) -> Self:
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return type(self)(*map(np.concatenate, pairs))
+
+    def merged(self) -> Self:
+        if len(self.distance) < 2:
+            return self
+        order = np.argsort(self.distance)
+        bins = np.round(self.distance[order] / (MERGE * self.furthest.max() or 1))
+        first = np.flatnonzero(np.diff(bins, prepend=-np.inf))
+        weights = self.mass.sum(axis=1)[order]
+        means = (
+            np.add.reduceat(values[order] * weights, first) / np.add.reduceat(weights, first)
+            for values in (self.distance, self.furthest, self.spread, self.thin)
+        )
+        return type(self)(*means, np.add.reduceat(self.mass[order], first))  # type: ignore[call-arg]
+
+
+class _Regime:
+    """What a regime does to the atoms in each group of states that have one velocity."""
+
+    def __init__(self, generator: Array, rates: Array, length: float, c: float) -> None:
+        rates, self.length = snapped(rates), length
+        near, self.velocity = _near(rates), np.unique(rates)
+        self.members = self.velocity[:, None] == rates
+        within = generator * near - c * np.eye(len(rates))
+        gap = np.abs(rates[:, None] - rates) * (within > 0)
+        self.mixing = (self.members * (within * (gap > 0)).sum(axis=1)).max(axis=1)
+        self.widening = (self.members * gap.max(axis=1)).max(axis=1)
+        self.fading = np.where(self.members @ near, -within.sum(axis=1), np.inf).min(axis=1)
+        if np.isinf(length):
+            self.stay = 0 * within
+        elif off_diagonal(within).any():
+            self.stay = expm(within * length)
+        else:
+            self.stay = np.diag(np.exp(within.diagonal() * length))
+
+    def cross(
+        self, atoms: _Atoms, start: float, lid: float | None, turning: Array, least: float
+    ) -> tuple[_Atoms, list[Columns]]:
+        """The atoms at the regime's end, and the arrivals, as columns of `Arrivals`."""
+        totals = atoms.mass @ self.members.T
+        atom, group = (totals > least).nonzero()
+        v, x = self.velocity[group], atoms.distance[atom]
+        speed = np.where(v != 0, np.abs(v), np.inf)
+
+        def after(time: Array | float) -> tuple[Array, Array]:
+            unmixed = (1 - atoms.thin[atom]) * np.exp(-self.mixing[group] * time)
+            return atoms.spread[atom] + self.widening[group] * time, 1 - unmixed
+
+        ahead = np.where(v > 0, x, (lid or np.inf) - x)
+        arrives = (v != 0) & (ahead >= 0) & (ahead < speed * self.length)
+        time = np.where(arrives, ahead, 0) / speed
+        spread, thin = after(time)
+        window = (NEAR * np.maximum(atoms.furthest[atom], x - v * time) + spread) / speed
+        mass = totals[atom, group] * np.exp(-self.fading[group].clip(0) * time)
+        found: list[Columns] = [
+            (*(a[arrives] for a in (start + time, window, mass, thin)), False, v[arrives] < 0)
+        ]
+        if np.isinf(self.length):
+            return _Atoms.at(x[:0], atoms.mass[:0]), found
+
+        x, (spread, thin) = x - v * self.length, after(self.length)
+        furthest = np.maximum(atoms.furthest[atom], x)
+        mass = (atoms.mass[atom] * self.members[group]) @ self.stay
+        margin = NEAR * furthest + spread
+        if (grazes := (v > 0) & (np.abs(x) <= margin)).any():
+            turned = mass[grazes] @ turning
+            found.append((start + self.length, 0.0, turned, thin[grazes], True, False))
+        # One that is just past the barrier may still graze it. Those at the lid are `from_lid`'s.
+        kept = (x >= -margin) & (x <= (lid or np.inf)) & (mass.sum(axis=1) > least)
+        return _Atoms(*(a[kept] for a in (x, furthest, spread, thin, mass))).merged(), found
+
+
+def _near(rates: Array) -> Array:
+    """Which pairs of states have the same rate, or nearly."""
+    size = np.abs(rates)
+    gap = np.abs(rates[..., :, None] - rates[..., None, :])
+    return gap <= THIN * np.maximum(size[..., :, None], size[..., None, :])
+
+
+def has_thin_fronts(schedule: Schedule) -> bool:
+    rates = schedule.rates
+    differ = np.abs(rates[:, :, None] - rates[:, None]) > 1e-13 * np.abs(rates)[:, None]
+    return bool(((schedule.generators > 0) & _near(rates) & differ).any())

@@ -1,0 +1,137 @@
+"""P(τ ≤ t) on the grid.
+
+The barrier is the upper wall, at x = 0, so S there is the chance of passage itself and not one
+minus the chance of none. That is what lets a risk of 1e-14 keep its digits.
+"""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from whf.checks import Array
+from whf.methods.grid.atoms import CORNER, Arrivals, Tracer
+from whf.methods.grid.field import Field
+from whf.methods.grid.flow import Wall
+from whf.methods.grid.forward import SHORTEST_LEG, Forward
+from whf.methods.grid.fronts import STIFF
+from whf.methods.grid.leg import Leg
+from whf.methods.grid.march import Marcher
+from whf.methods.grid.mesh import Mesh
+from whf.methods.refinement import NEGLIGIBLE, Budget, Tolerance
+from whf.methods.schedule import Schedule
+
+TIMES_AT_ONCE = 200
+
+
+class PassageTime(Forward):
+    """The schedule's rates point at the barrier. The lid is as in a `Problem`."""
+
+    counted: Array = np.ones(1, bool)  # (time, 1, start): where the risk is not known to be 0
+
+    def __init__(
+        self,
+        schedule: Schedule,
+        distance: float,
+        lid: float | None,
+        lid_stops: bool,
+        starts: Array,
+        times: Array,
+        tol: Tolerance,
+    ) -> None:
+        self.distance, self.lid = distance, lid
+        self.walls = (Wall.STICKY if lid_stops else Wall.DRIFTING, Wall.STICKY)
+        furthest = distance + times.max() * max(-schedule.rates.min(), 0)
+        super().__init__(schedule, -distance, starts, times, lid or 1.3 * furthest or 1.0, tol)
+
+    def options(self, faint: float) -> list[Self]:
+        """With no fronts, with those of the start's atoms, and with all larger than `faint`."""
+        early, whole = self._atoms[0].until(faint), np.inf
+        return [self._with_fronts(sharp, faint) for sharp in sorted({0.0, early, whole})]
+
+    def anchors(self, order: int) -> dict[float, float]:
+        scales = self.scales
+        far = scales.width(scales.length, np.inf, order) if self.lid else np.inf
+        return {-scales.length: far, 0.0: scales.width(0, self.distance, order)}
+
+    def run(self, order: int, budget: Budget) -> tuple[Array, Array]:
+        values, floor = super().run(order, budget)
+        return values * self.counted.reshape(-1, 1), floor * self.counted.ravel()
+
+    def read(self, leg: Leg, times: Array) -> Array:
+        return leg.walls_at(times)[0][:, 1:].sum(axis=2)
+
+    def floor(self, values: Array) -> Array:
+        rounding = np.reshape(self.scales.rounding(self.asked), (-1, 1, 1))
+        return rounding * np.abs(values) + np.reshape(self.blurred, (-1, 1, 1))
+
+    def close_period(self, field: Field) -> tuple[Field, Array]:
+        """Take out the paths that have passed, so that later periods read only their own."""
+        passed, smooth = field.walls[1], field.smooth.copy()
+        smooth[:, 0] -= passed
+        given = field.given - np.array([passed, 0 * passed])
+        return replace(field, smooth=smooth, walls=field.walls - passed, given=given), passed.sum(
+            axis=0
+        )
+
+    def arrivals(self) -> float:
+        carried = [a.where((a.mass > self.faint) & (a.time < self.sharp)) for a in self._atoms]
+        return sum(len(arrivals.time) for arrivals in carried)
+
+    def jumps(self, least: float) -> Array:
+        """The times at which the chance of passage rises at once by more than `least`."""
+        early, late = (arrivals.until(least) for arrivals in self._atoms)
+        sharp = np.inf if late and self.schedule.period else max(early, late)
+        if not sharp:
+            return np.zeros(0)
+        # These steps are the longest with which every jump is carried until it has faded.
+        scale = max(2 * STIFF, SHORTEST_LEG) * self.scales.quickest
+        self.stretches = [stretch._replace(scale=scale) for stretch in self.stretches]
+        period = self.schedule.period
+        marcher = Marcher(Mesh(self.anchors(1), 1), least / 10, bool(period), Budget())
+        field, found, offset = self.first_field(marcher), [], 0.0
+        while offset < min(sharp, self.horizon):
+            for start, _, leg in self.legs(marcher, field, np.inf):
+                if offset + start + leg.start > sharp:
+                    break
+                risen = leg.first_walls[1].sum(axis=0) - field.walls[1].sum(axis=0)
+                found += [offset + start + leg.start] * bool(risen.max() > least)
+                field = leg.end
+            offset += period or np.inf
+        return np.array(found)
+
+    @cached_property
+    def _atoms(self) -> tuple[Arrivals, Arrivals]:
+        """The start's arrivals at either wall, and the lid's at the barrier in one cycle."""
+        least = NEGLIGIBLE * self.tol.absolute
+        tracer = Tracer(self.schedule, self.lid, 0.0, 1.05 * self.horizon, least)
+        weights = self.starts.max(axis=1)
+        weights += CORNER * (
+            weights @ self.schedule.generators[0] > 0
+        )  # the paths that leave at once
+        start = tracer.from_start(np.array([self.distance]), weights)
+        soon = [a.where(a.time - a.window <= self.horizon) for a in (start, tracer.from_lid())]
+        return soon[0].where(~soon[0].at_lid), soon[1]
+
+    def _with_fronts(self, sharp: float, faint: float) -> Self:
+        other, period = self.carrying(sharp), self.schedule.period
+        start, lid = self._atoms
+        other.faint, other.transient = faint, max(start.until(faint), lid.until(faint))
+        from_lid = lid.blurred(0 if period and sharp < np.inf else sharp, faint)
+        parts = np.array_split(self.asked, 1 + len(self.asked) // TIMES_AT_ONCE)
+        other.blurred = np.concatenate(
+            [
+                _met(start, times, None) @ start.blurred(sharp, faint)
+                + _met(lid, times, period) @ from_lid
+                for times in parts
+            ]
+        )
+        return other
+
+
+def _met(arrivals: Arrivals, times: Array, period: float | None) -> Array:
+    """How often each arrival, repeated every `period`, can spoil the answer at each time."""
+    since = times[:, None] - arrivals.time + np.where(arrivals.grazing, 0, arrivals.window)
+    laps, phase = np.divmod(since.clip(0), period or np.inf)
+    return (since >= 0) * np.where(arrivals.grazing, laps + 1, phase <= 2 * arrivals.window)

@@ -1,0 +1,199 @@
+"""A tank's level on the grid, from a start or in the long run, and what can be read off it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from whf.checks import Array
+from whf.methods.grid.atoms import Arrivals, Tracer
+from whf.methods.grid.base import USUAL_PERIODS
+from whf.methods.grid.field import Field, Fronts
+from whf.methods.grid.flow import INWARD, Wall
+from whf.methods.grid.forward import Forward
+from whf.methods.grid.leg import Leg
+from whf.methods.grid.march import Marcher, Stretch
+from whf.methods.grid.periodic import Average, fixed_point
+from whf.methods.grid.scales import Scales, tail_length
+from whf.methods.refinement import NEGLIGIBLE, Tolerance
+from whf.methods.schedule import Schedule
+
+Reader = Callable[[Leg, Array], Array]
+"""Values (time, quantity, start) at some times in a leg. They must be linear in the field."""
+
+TANK_WALLS = (Wall.DRIFTING, Wall.HELD)
+
+
+def pressing(leg: Leg, times: Array) -> Array:
+    """The chance of being short, the mean shortfall, the chance of spilling, the mean spill."""
+    walls, given = leg.walls_at(times)
+    waiting = INWARD[..., None] * (given - walls) * leg.flow.exiting[..., None]
+    weights = np.array([np.ones_like(leg.flow.velocity), np.abs(leg.flow.velocity)])
+    return (weights @ waiting).reshape(len(times), 4, -1)
+
+
+def mean(field: Field) -> Array:
+    return (field.mesh.widths @ field.projected()[:, :, 0].sum(axis=2))[:, None]
+
+
+def above(field: Field, levels: Array, side: float) -> Array:
+    """P(level > x) or, for `side` −1, P(level ≥ x)."""
+    inside = levels < field.mesh.length if side > 0 else levels <= field.mesh.length
+    return field.at(levels * inside, side).sum(axis=2) * inside[:, None]
+
+
+class Storage(Forward):
+    """Reads a tank that starts at `level`; if `cumulative`, as averages from time 0."""
+
+    walls = TANK_WALLS
+
+    def __init__(
+        self,
+        schedule: Schedule,
+        level: float,
+        capacity: float | None,
+        starts: Array,
+        times: Array,
+        reader: Reader,
+        tol: Tolerance,
+        cumulative: bool = False,
+    ) -> None:
+        self.capacity, self.reader, self.cumulative = capacity, reader, cumulative
+        length = capacity or self._far_wall(schedule, level, times) or 1.0
+        super().__init__(schedule, level, starts, times, length, tol)
+
+    def options(self) -> list[Self]:
+        """For means and totals, which a blurred atom moves only in proportion to the blur."""
+        return [self, self.carrying(np.inf)]
+
+    def exact(self) -> Self:
+        """For chances at a level, which jump as an atom goes by."""
+        other = self.carrying(np.inf)
+        other.blurred = 3 * self.faint
+        return other
+
+    def anchors(self, order: int) -> dict[float, float]:
+        scales, level = self.scales, self.position
+        top = scales.width(scales.length) if self.capacity else np.inf
+        # By the first time asked for, the paths have spread at least as a random walk does.
+        first = self.times[self.times > 0].min(initial=self.horizon)
+        spread = np.sqrt(scales.finest) * np.sqrt(min(scales.slowest * first, scales.length))
+        alone = max(spread, scales.finest) < min(level, scales.length - level) / 4
+        start = {level: scales.width(level, 2 * spread)} if alone and self.sharp else {}
+        return {0.0: scales.width(0), scales.length: top} | start
+
+    def read(self, leg: Leg, times: Array) -> Array:
+        if not self.cumulative:
+            return self.reader(leg, times)
+        stages = leg.stage_times
+        values = self.reader(leg, stages.ravel())
+        return leg.integral(values.reshape(*stages.shape, *values.shape[1:]), times)
+
+    def _far_wall(self, schedule: Schedule, level: float, times: Array) -> float:
+        return 1.3 * (level + times.max() * max(schedule.rates.max(), 0))
+
+
+class Settled(Storage):
+    """Reads the tank from the start of its settled cycle, in which the chain starts with `law`."""
+
+    probes = np.ones(1)
+
+    def __init__(
+        self,
+        schedule: Schedule,
+        capacity: float | None,
+        law: Array,
+        phases: Array | None,
+        reader: Reader,
+        tol: Tolerance,
+    ) -> None:
+        """With no `phases`, the readings are averages over the cycle."""
+        if not schedule.period:  # any length of cycle will do, and a long one converges at once
+            length = capacity or tail_length(schedule) or 1.0
+            lengths = np.array([Scales(schedule, np.zeros(0), length).relaxation()])
+            schedule = replace(schedule, lengths=lengths)
+        period = schedule.lengths.sum()
+        times = period + (np.zeros(1) if phases is None else phases % period)
+        super().__init__(schedule, 0.0, capacity, law[None], times, reader, tol, phases is None)
+        self.unsettled = 0.0
+
+    def anchors(self, order: int) -> dict[float, float]:
+        if self.capacity:
+            return super().anchors(order)
+        return {0.0: self.scales.width(0), order * self.scales.length: np.inf}
+
+    def seconds(self, order: int) -> float:
+        regimes = len(self.stretches) * (USUAL_PERIODS if self.sharp else 0)
+        return super().seconds(order) + self.price(
+            order, 1, 1, USUAL_PERIODS * order * len(self.stretches), regimes / 2
+        )
+
+    def floor(self, values: Array) -> Array | float:
+        return super().floor(values) + self.unsettled
+
+    def first_field(self, marcher: Marcher) -> Field:
+        cycle, span = self._settling, self.durations.sum()
+        guess = Field.zero(marcher.mesh, np.array([self.starts, 0 * self.starts]))
+        average = Average(marcher, cycle, TANK_WALLS, np.array([self.scales.faint_discount(span)]))
+        tol = NEGLIGIBLE * self.tol.absolute
+        field, left = fixed_point(lambda f: marcher.cross(f, cycle), guess, average, tol)
+        self.unsettled = float(left.max())
+        # The fixed point has its fronts blurred. Go round until as many end as are born.
+        while self.sharp and len(cycle) > 1:
+            before, field = field, marcher.cross(field, (s._replace(sharp=np.inf) for s in cycle))
+            moved = np.abs(field.walls - before.walls).max()
+            if len(field.fronts.side) <= len(before.fronts.side) and moved <= self.faint:
+                self.unsettled += 3 * moved
+                break
+        return field
+
+    @property
+    def _settling(self) -> list[Stretch]:
+        return self.stretches
+
+    def _far_wall(self, schedule: Schedule, level: float, times: Array) -> float:
+        return tail_length(schedule)
+
+
+class EverShort(Settled):
+    """The chance that the settled tank is short at some time in a period."""
+
+    walls = (Wall.STICKY, Wall.HELD)
+
+    def __init__(
+        self, schedule: Schedule, capacity: float | None, law: Array, tol: Tolerance
+    ) -> None:
+        super().__init__(schedule, capacity, law, np.zeros(1), _never_short, tol)
+        # What waits at the floor as the next period opens is that period's: read just before.
+        self.laps, self.phases = np.zeros(1), self.times * (1 - 1e-10)
+
+    def options(self) -> list[Self]:
+        """Atoms matter that graze the floor, or get there just as the period ends."""
+        period = self.durations.sum()
+        tracer = Tracer(self.schedule.mirrored(), self.capacity, 0.0, np.inf, self.faint)
+        plain = self.carrying(0)
+        plain.blurred = sum(_at_ends(a, period) for a in (tracer.from_lid(), tracer.from_barrier()))
+        return [plain, self.exact()]
+
+    def first_field(self, marcher: Marcher) -> Field:
+        """No path has ended yet, so what waits at the floor becomes a jump there."""
+        field = super().first_field(marcher)
+        waiting = field.given[0] - field.walls[0]
+        jump = Fronts(np.zeros(1), np.array([[waiting, 0 * waiting]]), np.ones(1))
+        walls = np.array([field.given[0], field.walls[1]])
+        return replace(field, fronts=field.fronts.plus(jump), walls=walls)
+
+    @cached_property
+    def _settling(self) -> list[Stretch]:
+        return [s._replace(flow=replace(s.flow, walls=TANK_WALLS)) for s in self.stretches]
+
+
+def _never_short(leg: Leg, times: Array) -> Array:
+    return leg.walls_at(times)[0][:, :1].sum(axis=2)
+
+
+def _at_ends(arrivals: Arrivals, period: float) -> float:
+    near = (arrivals.time + arrivals.window) % period <= 2 * arrivals.window
+    return float(arrivals.mass[arrivals.grazing | near].sum())

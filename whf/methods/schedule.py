@@ -1,0 +1,113 @@
+"""The regimes as the methods see them: arrays only, with rates that point at a barrier."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from itertools import count
+from typing import Self
+
+import numpy as np
+from scipy.linalg import expm
+from scipy.sparse.csgraph import connected_components
+
+from whf.checks import Array
+from whf.generator import closed_classes, killing_rates, log_stationary_law, with_diagonal
+from whf.model import Model
+
+NO_DRIFT = 1e-9  # a mean rate under this share of the fastest is rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """The regimes repeat, unless the last one's length is infinite."""
+
+    generators: Array  # (regime, state, state)
+    rates: Array  # (regime, state)
+    lengths: Array  # (regime,)
+
+    @classmethod
+    def of(cls, model: Model, direction: float = 1.0) -> Self:
+        period = model.period if len(model.switch_times) else None  # one regime repeats anyway
+        lengths = np.diff(model.switch_times, prepend=0, append=period or np.inf)
+        return cls(model.generators, direction * model.regime_rates, lengths)
+
+    @property
+    def states(self) -> int:
+        return self.rates.shape[1]
+
+    @cached_property
+    def period(self) -> float | None:
+        return float(self.lengths.sum()) if np.isfinite(self.lengths[-1]) else None
+
+    @cached_property
+    def starts(self) -> Array:
+        return np.append(0, np.cumsum(self.lengths[:-1]))
+
+    @cached_property
+    def killing(self) -> Array:
+        return killing_rates(self.generators)
+
+    def __iter__(self) -> Iterator[tuple[int, float, float]]:
+        """(regime, start, length) in the order of time, without end if there is a period."""
+        regimes = list(enumerate(zip(self.starts.tolist(), self.lengths.tolist(), strict=True)))
+        for offset in (lap * self.period for lap in count()) if self.period else [0.0]:
+            for k, (start, length) in regimes:
+                yield k, offset + start, length
+
+    def linked(self, regime: int) -> Array:
+        """Whether state i can lead to state j within the regime."""
+        return _closure(self.generators[regime])
+
+    @cached_property
+    def lasting(self) -> Self:
+        """What goes on for ever: the cycle, or the last regime alone."""
+        if self.period:
+            return self
+        return type(self)(self.generators[-1:], self.rates[-1:], self.lengths[-1:])
+
+    @cached_property
+    def moves(self) -> Array:
+        """A generator with every move that any regime has, and no killing."""
+        return with_diagonal(self.generators.max(axis=0))
+
+    @cached_property
+    def classes(self) -> Array:
+        """A row of members for each set of states that all lead to one another."""
+        number, labels = connected_components(self.moves > 0, connection="strong")
+        return np.arange(number)[:, None] == labels
+
+    @cached_property
+    def closed(self) -> Array:
+        """The rows of `classes` that no move leaves."""
+        return closed_classes(self.moves)
+
+    @cached_property
+    def drifts(self) -> Array:
+        """The mean rate in the long run, in each closed class of a `lasting` schedule."""
+        found = np.array([self._part(members)._drift() for members in self.closed])
+        return found * (np.abs(found) > NO_DRIFT * np.abs(self.rates).max())
+
+    def mirrored(self) -> Self:
+        return replace(self, rates=-self.rates)
+
+    def _part(self, members: Array) -> Self:
+        generators = with_diagonal(self.generators[:, members][:, :, members])
+        return type(self)(generators, self.rates[:, members], self.lengths)
+
+    def _drift(self) -> float:
+        if not self.period:
+            return float(np.exp(log_stationary_law(self.generators[0])) @ self.rates[0])
+        # One more column gathers the distance moved, in units of the furthest possible.
+        unit = np.abs(self.rates).max() * self.period or 1.0
+        wider = np.pad(self.generators, ((0, 0), (0, 1), (0, 1)))
+        wider[:, :-1, -1] = self.rates / unit
+        cycle = reduce(np.matmul, expm(wider * self.lengths[:, None, None]))
+        law = np.exp(log_stationary_law(cycle[:-1, :-1].clip(1e-300)))
+        return float(law @ cycle[:-1, -1]) * unit / self.period
+
+
+def _closure(generator: Array) -> Array:
+    linked = (generator > 0) | np.eye(len(generator), dtype=bool)
+    while not linked.all() and ((wider := linked.astype(float) @ linked > 0) > linked).any():
+        linked = wider
+    return linked
