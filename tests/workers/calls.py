@@ -1,6 +1,7 @@
 """Functions for workers to call."""
 
 import os
+import signal
 import sys
 import time
 
@@ -28,6 +29,12 @@ def wait_for(path, progress):
         progress(0.5)
         time.sleep(0.02)
     return "done"
+
+
+def sleep_after_touching(path):
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    path.touch()
+    time.sleep(600)
 
 
 def processes(count, executor):

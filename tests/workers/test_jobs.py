@@ -47,7 +47,15 @@ def test_a_long_job_reports_holds_nobody_up_and_can_be_stopped(pool, tmp_path):
     long.stop()
     with pytest.raises(CancelledError):
         long.future.result(120)
-    assert answer(pool, os.getpid) != int(note.read_text())
+    assert answer(pool, os.getpid) == int(note.read_text())  # the worker itself lives on
+
+
+def test_a_worker_that_does_not_listen_is_killed(pool, tmp_path):
+    deaf = Job(pool, partial(calls.sleep_after_touching, tmp_path / "started"))
+    until((tmp_path / "started").exists)
+    deaf.stop()
+    with pytest.raises(CancelledError):
+        deaf.future.result(60)
 
 
 @pytest.mark.parametrize("function", [calls.die, calls.make_do])

@@ -18,13 +18,13 @@ from whf import escape, words
 from whf.errors import MethodError, ModelError
 from whf.ui import address, cache, state
 from whf.ui.messages import Waiting
-from whf.workers import Job, Pool, WorkerDied
+from whf.workers import Job, Pool, WorkerDied, later
 
 ASK = 10.0  # estimated seconds beyond which work waits to be asked for
 LONGEST = 1800.0  # and beyond which it is refused
 TRIAL = 2.0  # seconds of work after which its own pace is believed
 PATIENCE = 0.5  # seconds before progress is shown
-GRACE = 1.0  # seconds for which abandoned work goes on, in case the next run wants it too
+GRACE = 0.6  # seconds for which abandoned work goes on, in case the next run wants it too
 POLL = 0.02  # seconds between looks for a newer edit
 
 T = TypeVar("T")
@@ -226,11 +226,10 @@ def _watching(question: Hashable, call: partial[Any], estimate: float) -> Iterat
         yield job
     finally:
         if job.future.done():
+            _finish(question, job)  # now, so that the answer is in the cache when `run` returns
             _leave(question, job)
         else:
-            timer = threading.Timer(GRACE, _leave, (question, job))
-            timer.daemon = True
-            timer.start()
+            later(GRACE, partial(_leave, question, job))
 
 
 def _leave(question: Hashable, job: Job[Any]) -> None:

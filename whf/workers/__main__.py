@@ -3,6 +3,7 @@
 Unlike `multiprocessing`'s spawned processes, it never imports the parent's main script.
 """
 
+import _thread
 import gc
 import importlib
 import os
@@ -13,65 +14,97 @@ import threading
 import time
 import traceback
 import warnings
+from concurrent.futures import CancelledError
+from itertools import count
 from queue import SimpleQueue
-from typing import IO
 
-from whf.errors import AccuracyWarning, ModelWarning
+from whf.errors import AccuracyWarning, MethodError, ModelWarning
 
 REPORT_SECONDS = 0.1  # between two reports of progress
 
 
+class _Interrupted(BaseException):
+    """Not an `Exception`, so that no computation catches it."""
+
+
+class _Loop:
+    """The parent sends a pickled call, or None to interrupt the last one. Calls count from 1."""
+
+    def __init__(self) -> None:
+        self.replies = os.fdopen(os.dup(1), "wb")
+        os.dup2(2, 1)  # a stray print must not get into the replies
+        self.calls: SimpleQueue[bytes] = SimpleQueue()
+        self.running, self.unwanted = 0, -1
+        self.started = self.due = 0.0
+        signal.signal(signal.SIGINT, self.check)  # Ctrl+C alone does nothing: it is for the parent
+        threading.Thread(target=self.listen, daemon=True).start()
+
+    def listen(self) -> None:
+        """In a thread of its own, so that a busy worker hears its parent, and ends with it."""
+        received = 0
+        try:
+            while True:
+                if call := pickle.load(sys.stdin.buffer):
+                    received += 1
+                    self.calls.put(call)
+                else:
+                    self.unwanted = received
+                    _thread.interrupt_main()
+        finally:
+            os._exit(0)
+
+    def check(self, *_: object) -> None:
+        if self.running == self.unwanted:
+            self.running = 0
+            raise _Interrupted
+
+    def serve(self) -> None:
+        self.send("ready", None)
+        for number in count(1):
+            call = self.calls.get()
+            self.started, self.due = time.process_time(), time.monotonic() + REPORT_SECONDS
+            try:
+                self.send("answer", self.answer(number, call))
+            except _Interrupted:
+                self.send("error", CancelledError())
+            except MemoryError:
+                self.send("error", MethodError("There is not enough memory to compute this."))
+            except Exception as error:
+                error.add_note(f"In the worker:\n{traceback.format_exc()}")
+                self.send("error", error)
+
+    def answer(self, number: int, call: bytes) -> object:
+        function, reports = pickle.loads(call)  # this may import, which must not be cut short
+        try:
+            self.running = number
+            self.check()
+            return function(progress=self.progress) if reports else function()
+        finally:
+            self.running = 0
+
+    def progress(self, share: float) -> None:
+        if time.monotonic() >= self.due:
+            self.send("progress", float(share))
+            self.due = time.monotonic() + REPORT_SECONDS
+
+    def send(self, kind: str, value: object) -> None:
+        message = pickle.dumps((kind, value, time.process_time() - self.started))
+        try:
+            self.replies.write(message)
+            self.replies.flush()
+        except OSError:  # the parent has gone
+            os._exit(0)
+
+
 def main(modules: list[str]) -> None:
     """Import `modules`, say "ready", and answer calls until the parent closes the pipe."""
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # a stray print must not get into the replies
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent
-    warnings.simplefilter("ignore", AccuracyWarning)  # the results carry it
-    warnings.simplefilter("ignore", ModelWarning)  # and the models this
-    calls: SimpleQueue[bytes] = SimpleQueue()
-    threading.Thread(target=_listen, args=(calls,), daemon=True).start()
+    loop = _Loop()
+    for category in (AccuracyWarning, ModelWarning):  # results and models carry these themselves
+        warnings.simplefilter("ignore", category)
     for module in modules:
         importlib.import_module(module)
     gc.freeze()
-    _send(replies, "ready", None, 0.0)
-    while True:
-        _answer(calls.get(), replies)
-
-
-def _listen(calls: SimpleQueue[bytes]) -> None:
-    """In a thread of its own, so that a busy worker also ends with its parent."""
-    try:
-        while True:
-            calls.put(pickle.load(sys.stdin.buffer))
-    finally:
-        os._exit(0)
-
-
-def _answer(call: bytes, replies: IO[bytes]) -> None:
-    started, due = time.process_time(), time.monotonic() + REPORT_SECONDS
-
-    def progress(share: float) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            _send(replies, "progress", float(share), time.process_time() - started)
-            due = time.monotonic() + REPORT_SECONDS
-
-    try:
-        function, reports = pickle.loads(call)
-        answer = function(progress=progress) if reports else function()
-        _send(replies, "answer", answer, time.process_time() - started)
-    except Exception as error:
-        error.add_note(f"In the worker:\n{traceback.format_exc()}")
-        _send(replies, "error", error, time.process_time() - started)
-
-
-def _send(replies: IO[bytes], kind: str, value: object, seconds: float) -> None:
-    message = pickle.dumps((kind, value, seconds))
-    try:
-        replies.write(message)
-        replies.flush()
-    except OSError:  # the parent has gone
-        os._exit(0)
+    loop.serve()
 
 
 if __name__ == "__main__":

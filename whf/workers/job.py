@@ -12,7 +12,16 @@ from typing import Any, Generic, TypeVar
 from whf.workers.pool import Pool
 from whf.workers.process import Worker, WorkerDied
 
+LAST_WORD = 1.0  # seconds for an interrupted worker to answer, which saves starting another
+
 T = TypeVar("T")
+
+
+def later(seconds: float, action: Callable[[], None]) -> None:
+    """Do something after a while, unless the program has ended by then."""
+    timer = threading.Timer(seconds, action)
+    timer.daemon = True
+    timer.start()
 
 
 class Job(Generic[T]):
@@ -58,9 +67,16 @@ class Job(Generic[T]):
         return self._pace / self._side_by_side
 
     def stop(self) -> None:
-        """End the computation, and the workers that are busy with it."""
+        """End the computation. A worker that does not let go of it is killed."""
         with self._lock:
             self._stopped.set()
+            for worker in self._workers:
+                worker.interrupt()
+            if self._workers:
+                later(LAST_WORD, self._kill)
+
+    def _kill(self) -> None:
+        with self._lock:
             for worker in self._workers:
                 worker.kill()
 

@@ -49,9 +49,7 @@ class Worker:
 
         `report` is told the share done (None at the end) and the processor seconds used so far.
         """
-        with suppress(OSError, ValueError):  # reading finds out that the process has gone
-            pickle.dump(call, self.process.stdin)
-            self.process.stdin.flush()
+        self._send(call)
         while True:
             kind, value, seconds = self._receive()
             report(value if kind == "progress" else None, seconds)
@@ -59,6 +57,10 @@ class Worker:
                 raise value
             if kind == "answer":
                 return value
+
+    def interrupt(self) -> None:
+        """Have the call raise `CancelledError` at its next line of Python. For any thread."""
+        self._send(None)
 
     def kill(self) -> None:
         """End the process at once. Any thread may call this."""
@@ -71,6 +73,11 @@ class Worker:
         for pipe in (self.process.stdin, self.process.stdout):
             with suppress(OSError):
                 pipe.close()
+
+    def _send(self, message: bytes | None) -> None:
+        with suppress(OSError, ValueError):  # reading finds out that the process has gone
+            self.process.stdin.write(pickle.dumps(message))  # one write, which threads cannot mix
+            self.process.stdin.flush()
 
     def _receive(self) -> tuple[str, Any, float]:
         try:
