@@ -76,14 +76,23 @@ def test_changing_units_changes_nothing(model, time, length):
     assert_agree(solve(model), solve(scaled, c=0.6 / time, level=0.8 * length))
 
 
-def test_the_minus_side_is_the_plus_side_mirrored(model):
-    assert_agree(solve(model, "-"), solve(replace(model, rates=-model.rates), "+"))
+def test_the_discount_is_killing_in_every_state(model):
+    """The solver treats c apart from the generators, so these are two different problems."""
+    killed = replace(model, generators=model.generators - 0.4 * np.eye(len(model.states)))
+    assert_agree(solve(model, "-"), solve(killed, "-", c=0.2))
 
 
-@pytest.mark.parametrize("level", [0, 0.8])
-def test_simulation_agrees(model, level):
-    simulated = whf.simulate(model, "+", 0.6, level, paths=20_000, seed=1)
-    gap = np.abs(solve(model, level=level).values - simulated.values)
+@pytest.mark.parametrize("side", ["+", "-"])
+def test_each_side_ends_in_the_states_that_move_towards_it(model, side):
+    towards = (model.regime_rates if side == "+" else -model.regime_rates) > 0
+    reached = solve(model, side).values.sum(axis=0)
+    assert (reached[~towards.any(axis=0)] == 0).all() and (reached[towards.all(axis=0)] > 0).all()
+
+
+@pytest.mark.parametrize(("sign", "level"), [("+", 0), ("+", 0.8), ("-", 0.8)])
+def test_simulation_agrees(model, sign, level):
+    simulated = whf.simulate(model, sign, 0.6, level, paths=20_000, seed=1)
+    gap = np.abs(solve(model, sign, level=level).values - simulated.values)
     assert (gap <= 4.5 * simulated.stderr + TOL).all()
 
 

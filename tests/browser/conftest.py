@@ -27,18 +27,34 @@ def server(browser, tmp_path_factory):
     assert "Traceback" not in text and "warning" not in text.lower(), text
 
 
+@pytest.fixture(scope="session")
+def warm_context(browser, server):
+    """A context whose renderer and cache outlive each tab. Pages open in it much sooner."""
+    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+        context.new_page().goto(f"{server}/_stcore/health")
+        yield context
+
+
 @pytest.fixture
-def new_app(browser, server):
-    """Makes fresh browser sessions, each with nothing open yet."""
+def new_app(browser, server, warm_context):
+    """Makes fresh browser sessions, each with nothing open yet. They share no cookies."""
     apps = []
 
     def make(url=server, **options):
-        apps.append(App(browser, url, **options))
+        plain = options.keys() <= {"size"} and all(a.page.context != warm_context for a in apps)
+        apps.append(App(browser, url, context=warm_context if plain else None, **options))
         return apps[-1]
 
     yield make
+    for page in warm_context.pages[1:]:
+        page.close()
+    warm_context.unroute_all()
+    warm_context.clear_cookies()
+    warm_context.clear_permissions()
+    warm_context.pages[0].evaluate("localStorage.clear()")
     for app in apps:
-        app.page.context.close()
+        if app.page.context != warm_context:
+            app.page.context.close()
 
 
 @pytest.fixture
