@@ -104,6 +104,15 @@ def test_a_preset_opens_on_the_lines_that_it_names_and_on_enough_points(name):
     assert set(named) <= {q.key for q in plot.lines} and plot.count >= 17
 
 
+@pytest.mark.parametrize("name", ["reservoir", "solar_battery"])
+def test_the_seasonal_presets_open_on_pi_against_a_switch_time(name):
+    plot = exploration(PRESETS[name])
+    assert plot.over.key == "s1" and {q.label(PRESETS[name])[:2] for q in plot.lines} == {
+        "Π⁻",
+        "Π⁺",
+    }
+
+
 def test_a_file_too_large_to_open_is_not_offered(monkeypatch):
     def page(scenario):
         from whf.ui.saving import scenario_download

@@ -87,7 +87,7 @@ def line_name(scenario: Scenario, plot: Exploration, line: Quantity) -> str:
 def _line(plot: Exploration, curve: Curve, name: str, colour: str, dash: str) -> dict[str, Any]:
     values = np.where(curve.values > 3 * curve.errors, curve.values, np.nan)
     line = figures.line(curve.points, values if plot.log else curve.values, name, colour, dash=dash)
-    line["line"]["shape"] = "spline" if plot.sparse else "linear"
+    line["line"]["shape"] = "spline" if plot.sparse or len(curve.points) < plot.count else "linear"
     texts = list(map(digits.show, curve.values.tolist(), curve.errors.tolist()))
     hover = {"customdata": texts, "hovertemplate": "%{customdata} at %{x:.4~g}"}
     return line | hover | {"showlegend": True}
@@ -101,7 +101,7 @@ def _points(plot: Exploration, found: SimulatedCurve, name: str, colour: str) ->
 
 def _panels(plot: Exploration, theory: Mapping[Quantity, Curve]) -> list[tuple[Quantity, ...]]:
     """The lines of each panel, from the top."""
-    by_sign = [tuple(q for q in plot.lines if q.side == sign) for sign in "-+"]
+    by_sign = [tuple(q for q in plot.lines if q.side == sign) for sign in ("-", "+")]
     if plot.log or not all(by_sign):
         return [plot.lines]
     spans = [np.ptp(_known(lines, theory, "values")) for lines in (plot.lines, *by_sign)]

@@ -1,30 +1,34 @@
 """What the Explore page plots. Choices that no longer fit the scenario give way to defaults."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from whf import limits
+from whf.analysis.curves import is_batched
 from whf.analysis.inputs import TANK, TIMES, Input, inputs
 from whf.analysis.quantities import Quantity, passage_block
 from whf.checks import Array
+from whf.errors import MethodError, ModelError
 from whf.methods import solve
 from whf.methods.problem import Problem
 from whf.methods.progress import Progress
 from whf.methods.simulation import Estimate
-from whf.model import SIGNS
+from whf.passage import checked_problem
 from whf.scenario import Scenario
 from whf.tank.transform import problem_of
 
 TOL = 1e-4  # finer than a chart can show
-LOG_TOL = 1e-10  # for a log axis, where the solves are quick enough
+LOG_TOL = 1e-6  # for a log axis, where the solves are quick enough
 SKETCH_TOL = 3e-3  # about a pixel
 USUAL_LINES = 6
 MOST_LINES = 30
 SIMULATED_POINTS = 8
 COUNTS = (33, 17, 9)  # of points on a curve: the most that take under USUAL_SECONDS
 USUAL_SECONDS = 1.5
-SKETCH_POINTS = 5  # at least; enough for the first sight of a slow curve
+QUICK = 0.3  # seconds for which the page waits for its chart
+SKETCH_POINTS = 5  # enough for the first sight of a slow curve
 SLOW_SOLVE = 0.1  # seconds
 
 
@@ -38,9 +42,22 @@ class Exploration:
     over: Input
     inputs: dict[str, Input]
     count: int
-    seconds: float  # roughly, for all the curves
+    cost: tuple[float, float]  # roughly, the seconds for the first point and for each further one
     log: bool = False
-    tol: float = TOL
+
+    def seconds_for(self, count: int) -> float:
+        """Roughly, for all the curves through so many points."""
+        return self.cost[0] + (count - 1) * self.cost[1]
+
+    @property
+    def seconds(self) -> float:
+        """Roughly, for all the curves."""
+        return self.seconds_for(self.count)
+
+    @property
+    def tol(self) -> float:
+        """That of the curves."""
+        return LOG_TOL if self.log and self.cost[0] < SLOW_SOLVE else TOL
 
     @property
     def points(self) -> Array:
@@ -52,13 +69,13 @@ class Exploration:
     @property
     def sketch_points(self) -> Array:
         """All the points or, if they take long, a few of them."""
-        slow = self.seconds > USUAL_SECONDS and self.over.key != "level"
+        slow = self.seconds > QUICK and self.over.key != "level"
         return replace(self, count=min(self.count, SKETCH_POINTS)).points if slow else self.points
 
     @property
     def sketch_seconds(self) -> float:
         """Roughly, for the curves through `sketch_points` at `SKETCH_TOL`."""
-        return self.seconds * len(self.sketch_points) / self.count / 2
+        return self.seconds_for(len(self.sketch_points))
 
     @property
     def sparse(self) -> bool:
@@ -88,13 +105,11 @@ def exploration(scenario: Scenario) -> Exploration:
             show, offered = "totals", tuple(dict.fromkeys(replace(q, end=None) for q in offered))
     chosen = tuple(q for q in offered if q.key in view.entries) if view.entries else ()
     lines = chosen[:MOST_LINES] or _usual(scenario, offered)
-    one_solve = over.key == "level"  # every level is read off the same solution
-    each = sum(solve_seconds(scenario, q) for q in {q.side: q for q in lines}.values())
-    usual = next((n for n in COUNTS if one_solve or n * each < USUAL_SECONDS), COUNTS[-1])
-    count = int(np.clip(view.points or usual, 2, limits.DASHBOARD_POINTS))
-    seconds = each * (3 if one_solve else count)
-    tol = LOG_TOL if view.log and each < SLOW_SOLVE else TOL
-    return Exploration(show, offered, lines, over, listed, count, seconds, view.log, tol)
+    plot = Exploration(show, offered, lines, over, listed, COUNTS[0], (0.0, 0.0), view.log)
+    plot = replace(plot, cost=_cost(scenario, plot))
+    usual = next((n for n in COUNTS if plot.seconds_for(n) < USUAL_SECONDS), COUNTS[-1])
+    usual = COUNTS[0] if over.key == "level" else usual
+    return replace(plot, count=int(np.clip(view.points or usual, 2, limits.DASHBOARD_POINTS)))
 
 
 def point_tolerance(scenario: Scenario, quantity: Quantity) -> float | None:
@@ -130,11 +145,35 @@ def tank_transforms(scenario: Scenario) -> tuple[Quantity, ...]:
 
 def solve_seconds(scenario: Scenario, quantity: Quantity) -> float:
     """For one solve. It is a formula, so that a link gives the same points on any machine."""
-    if quantity.kind == "transform":
-        problem = problem_of(quantity.tank_of(scenario), quantity.side, scenario.c)
-    else:
-        problem = Problem.of(scenario.model, SIGNS[quantity.side], scenario.c, scenario.level)
-    return solve.seconds(problem, TOL)
+    return _seconds(_problem(scenario, quantity))
+
+
+def _cost(scenario: Scenario, plot: Exploration) -> tuple[float, float]:
+    """The seconds for the first point of all the curves, and for each further one."""
+    first = further = 0.0
+    for q in {q.family: q for q in plot.lines}.values():
+        problem, few = _problem(scenario, q), plot.over.points(COUNTS[-1] + 2)[1:-1]
+        first += (one := _seconds(problem))
+        if not is_batched(q, plot.over):
+            further += one
+            continue
+        with suppress(ModelError):  # a range that is partly impossible
+            batch = _seconds(problem.along(plot.over.key, few)[0])
+            further += max(batch - one, 0) / (len(few) - 1)
+    return first, further
+
+
+def _problem(scenario: Scenario, q: Quantity) -> Problem:
+    if q.kind == "transform":
+        return problem_of(q.tank_of(scenario), q.side, scenario.c)
+    return checked_problem(scenario.model, q.side, scenario.c, scenario.level, q.end is None)
+
+
+def _seconds(problem: Problem) -> float:
+    try:
+        return solve.seconds(problem, TOL)
+    except MethodError:  # the solve will refuse at once, and say why
+        return 0.0
 
 
 def _main_inputs(scenario: Scenario) -> dict[str, Input]:

@@ -17,11 +17,10 @@ from whf.checks import Array
 from whf.errors import ModelError
 from whf.figures.explore import sweep_figure
 from whf.scenario import Scenario
-from whf.studies.explore.exploration import SKETCH_TOL, TOL, Exploration
+from whf.studies.explore.exploration import QUICK, SKETCH_TOL, TOL, Exploration
 from whf.ui import messages, work
 from whf.ui.charts import chart_slot, show_chart
 
-QUICK = 0.3  # estimated seconds up to which the first line is sent before the editors
 LABEL = "Computing the curves"
 ADVICE = "Fewer points or lines (under “Lines and range”) or a larger c would make it quicker."
 
@@ -43,7 +42,7 @@ class Chart:
             with suppress(ModelError):
                 self.basis = plot.over.set(self.basis, plot.over.high)
         self.known = work.ready(curves, *self._question(plot.points), tol=plot.tol)
-        self.quick = self.known or plot.sketch_seconds <= QUICK
+        self.quick = self.known or plot.seconds <= QUICK
 
     def sketch(self) -> None:
         """Draw the finished lines if they are cached, or else lines good to about a pixel."""
