@@ -1,17 +1,27 @@
-"""When will this tank run dry or overflow, and how full will it be?"""
+"""When will this tank run dry or overflow, how full will it be, and how reliable is its supply?"""
 
 import streamlit as st
 
+from whf.studies.tank.question import Question
+from whf.tank import work
 from whf.ui import shell, state
-from whf.ui.tank.controls import show_controls
+from whf.ui.tank.controls import show_model, show_parameters
 from whf.ui.tank.panels import show_answers
-from whf.ui.tank.question import Question
+
+QUICK = 0.3  # seconds; a slower answer does not keep the editors waiting
 
 shell.enter(__file__)
 
 question = Question.of(state.scenario())
 inputs, outputs = st.container(key="tank").columns([36, 64], gap="medium")
+chart_first = work.seconds(question.tank, question.scenario.horizon) < QUICK
 with inputs:
-    show_controls(question)
+    show_parameters(question)
+    if not chart_first:
+        show_model(question)
 with outputs:
-    show_answers(question)
+    finish = show_answers(question)
+if chart_first:
+    with inputs:
+        show_model(question)
+finish()

@@ -47,7 +47,7 @@ def with_margin(value: float, margin: float) -> str:
     return f"{value:.{decimals}f} ± {margin:.{decimals}f}"
 
 
-def chance(value: float, error: float = 0.0, *, odds: bool = False) -> str:
+def chance(value: float, error: float = 0.0, *, odds: bool = False, brief: bool = False) -> str:
     """A probability or a share in words that suit its size.
 
     It is a percentage, unless that would be mostly zeros or nines. Noise is shown as a bound.
@@ -58,6 +58,8 @@ def chance(value: float, error: float = 0.0, *, odds: bool = False) -> str:
         The probability, and a bound on its error.
     odds
         Whether a small one reads "1 in 68 trillion" in place of "1.5e-14".
+    brief
+        Whether to give two digits at most, of the chance or of its complement: 12%, 99.73%.
 
     Examples
     --------
@@ -80,7 +82,8 @@ def chance(value: float, error: float = 0.0, *, odds: bool = False) -> str:
     # Two digits of the smaller of the chance and its complement, and never fewer than one.
     first = -math.floor(math.log10(100 * min(value, 1 - value)) + 1e-9)
     known = math.floor(1e-9 - math.log10(100 * error)) if error else math.inf
-    text = f"{100 * value:.{max(min(max(first + 1, 2), known), first, 0)}f}"
+    wanted = first + 1 if brief else max(first + 1, 2)
+    text = f"{100 * value:.{max(min(wanted, known), first, 0)}f}"
     return f"{text.rstrip('0').rstrip('.') if '.' in text and not error else text}%"
 
 

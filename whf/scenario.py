@@ -145,7 +145,16 @@ class Scenario:
     def with_plumbing(
         self, plumbing: Plumbing, switch_times: ArrayLike, period: float | None, **changes: Any
     ) -> "Scenario":
-        """This scenario on the model that these pipes and taps give, on this schedule."""
+        """This scenario on the model that these pipes and taps give.
+
+        Parameters
+        ----------
+        plumbing : Plumbing
+        switch_times, period
+            The schedule, as in `Model`.
+        **changes
+            Any other fields to replace.
+        """
         model = plumbing.model(switch_times, period)
         return self.with_model(model, plumbing=plumbing, supply=None, **changes)
 

@@ -95,7 +95,17 @@ class Supply:
         period: float | None = None,
         states: Sequence[str] | None = None,
     ) -> Model:
-        """The model with these flows. The arguments are those of `Model`."""
+        """The model with these flows.
+
+        Parameters
+        ----------
+        generators, switch_times, period, states
+            As in `Model`.
+
+        Returns
+        -------
+        Model
+        """
         rates = self.rates(checks.array(switch_times, "switch_times").size + 1)
         shape = checks.array(generators, "generators").shape
         if len(shape) == 3 and shape[1] != rates.shape[-1]:

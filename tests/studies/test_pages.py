@@ -11,19 +11,25 @@ import pytest
 
 import whf
 from tests.cases import PAPER, PAPER_VALUE
+from whf import editing
 from whf.studies.pages import PAGES
 
 ROOT = Path(__file__).parents[2]
 DOCS = "\n".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
 PLAIN = whf.Scenario(PAPER, horizon=1).with_view(paths=50)
 TANK = replace(PLAIN, tank=whf.Tank(PAPER, 1, 3))
+SEASONAL = editing.as_supply(editing.change_model(TANK, period=9))
 PINNED = replace(PLAIN, c=1, variants=(replace(PLAIN, name="Baseline"),))
 VIEWS = {
     "explore": PLAIN.with_view("explore", points=3),
     "explore tank": TANK.with_view("explore", show="tank", points=2),
     **{
         f"tank {panel}": PLAIN.with_view("tank", panel=panel)
-        for panel in ("risk", "level", "quantiles", "transforms", "long_run")
+        for panel in ("risk", "level", "starting", "quantiles", "transforms", "long_run")
+    },
+    **{
+        f"tank seasonal {panel}": SEASONAL.with_view("tank", panel=panel)
+        for panel in ("supply", "long_run")
     },
     **{
         f"what_if {question}": PINNED.with_view("what_if", question=question, cells=7, slope="c")

@@ -4,8 +4,9 @@ import pytest
 
 import whf
 from whf.presets import PRESETS
+from whf.studies.tank.question import Question
 from whf.ui.editors.plumbing import write_plumbing
-from whf.ui.tank.question import Question, percent
+from whf.ui.tank.controls import set_capacity
 from whf.ui.tank.tables import time_cell
 
 RESERVOIR = PRESETS["reservoir"]
@@ -17,18 +18,22 @@ COLUMNS = [None, 0, 1, 2, 3]
     [
         (0.1234, 1e-5, "12%"),
         (0.01234, 1e-5, "1.2%"),
-        (0.001234, 1e-5, "0.12%"),
         (0.001234, 9e-4, "0.1%"),
         (0.9876, 1e-5, "98.8%"),
-        (0.0, 1e-7, "under 0.01%"),
-        (0.0009, 9e-4, "under 0.2%"),
-        (1.0, 1e-7, "over 99.99%"),
-        (0.43, 0.05, "roughly 40%"),
+        (1.466e-14, 1e-16, "1 in 68 trillion"),
+        (0.0005, 9e-4, "Under 0.2%"),
+        (1.0, 1e-4, "Over 99.99%"),
         (0.0, 0.0, "0%"),
     ],
 )
-def test_a_chance_shows_only_the_digits_it_has(chance, error, shown):
-    assert percent(chance, error) == shown
+def test_the_headline_shows_only_the_digits_it_has(chance, error, shown):
+    assert Question.of(RESERVOIR).headline(chance, error).startswith(f"{shown} chance of")
+
+
+def test_a_tank_that_starts_full_follows_its_capacity():
+    assert set_capacity(RESERVOIR, 90).tank.level == 45
+    full = set_capacity(RESERVOIR, 45)
+    assert [set_capacity(full, size).tank.level for size in (10, 90, None)] == [10, 90, 45]
 
 
 @pytest.mark.parametrize(

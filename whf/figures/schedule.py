@@ -14,6 +14,7 @@ from whf.model import Model
 
 MOST_TILES = 24  # generators shown; a longer schedule is sampled evenly
 TILES_ACROSS = 6
+TILE_PIXELS, RATE_PIXELS = 120, 340  # the heights of a row of tiles, and of the rates
 MOST_CELLS = 300_000  # in all the tiles
 
 
@@ -22,7 +23,11 @@ def model_figure(model: Model) -> go.Figure:
     edges, names = regime_edges(model), [f"Regime {k + 1}" for k in range(len(model.generators))]
     figure = base_figure("Time", "Rate", showlegend=len(model.states) <= len(COLOURS))
     figure.add_traces(state_steps(model, model.regime_rates))
-    shade_regimes(figure, model, edges[-1], names)
+    numbers = [name.split()[-1] for name in names]
+    shade_regimes(figure, model, edges[-1], names if len(names) <= TILES_ACROSS else numbers)
+    figure.update_shapes(yref="y domain")
+    low, high = min(model.rates.min(), 0), max(model.rates.max(), 0)
+    room = (high - low or 1) / 8  # for the regimes' names
 
     size = len(model.states)
     shown = sampled_regimes(model)
@@ -35,7 +40,7 @@ def model_figure(model: Model) -> go.Figure:
         place = {"xref": "x2", "yref": "y2", "x": left + (size - 1) / 2, "y": top - 0.5}
         label = {"text": names[k], "yanchor": "bottom", "showarrow": False, "font": {"size": 11}}
         figure.layout.annotations += (place | label,)
-    share = 170 * down / (170 * down + 340)  # of the height, in pixels
+    share = TILE_PIXELS * down / (TILE_PIXELS * down + RATE_PIXELS)  # of the height
     figure.add_heatmap(
         z=mosaic,
         xaxis="x2",
@@ -49,9 +54,10 @@ def model_figure(model: Model) -> go.Figure:
     bare = {"showticklabels": False, "showgrid": False, "zeroline": False}
     caption = {"text": "Generators: from the row's state to the column's"}
     return figure.update_layout(
-        height=170 * down + 400,
+        height=TILE_PIXELS * down + RATE_PIXELS + 60,
+        plot_bgcolor="rgba(0,0,0,0)",
         xaxis={"range": [0, edges[-1]]},
-        yaxis={"domain": [share + 0.35 * (1 - share) / 2, 1], "zeroline": True},
+        yaxis={"domain": [share + (1 - share) / 6, 1], "range": [low - room / 3, high + room]},
         xaxis2=bare | {"anchor": "y2", "title": caption},
         yaxis2=bare | {"domain": [0, share], "autorange": "reversed", "scaleanchor": "x2"},
     )

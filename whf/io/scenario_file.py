@@ -43,7 +43,22 @@ _VERSION_1_VIEW = {
 
 
 def load(path: disk.FilePath) -> Scenario:
-    """The scenario in a file."""
+    """Open a scenario file, of any version.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A JSON file, as `Scenario.save` and the dashboard write them.
+
+    Returns
+    -------
+    Scenario
+
+    Raises
+    ------
+    ModelError
+        If the file cannot be read, or is not a scenario. The message names the place.
+    """
     return loads(disk.read(path))
 
 

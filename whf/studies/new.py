@@ -39,7 +39,7 @@ SCHEDULES = {
     "seasons": Schedule(
         "Four seasons",
         "days",
-        ("Winter (Dec–Feb)", "Spring (Mar–May)", "Summer (Jun–Aug)", "Autumn (Sep–Nov)"),
+        ("Winter Dec–Feb", "Spring Mar–May", "Summer Jun–Aug", "Autumn Sep–Nov"),
         (90, 92, 92, 91),
         20,
     ),
@@ -48,7 +48,7 @@ SCHEDULES = {
     ),
     "week": Schedule("Seven days", "hours", WEEKDAYS, (24,) * 7, 10),
     "hours": Schedule("24 hours", "hours", [f"{h:02}:00" for h in range(24)], (1,) * 24, 2),
-    "day": Schedule("Day and night", "hours", ("Day (06–18 h)", "Night (18–06 h)"), (12, 12), 2),
+    "day": Schedule("Day and night", "hours", ("Day 06–18 h", "Night 18–06 h"), (12, 12), 2),
     "none": Schedule("No change with time", "days", ("",), (365,), 20),
 }
 

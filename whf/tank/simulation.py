@@ -1,9 +1,6 @@
 """A Monte Carlo counterpart of each of the tank's answers, shaped as the exact one."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,343 +22,340 @@ from whf.methods.simulation.totals import SimulatedTotals, mean_totals
 from whf.model import Event, Start
 from whf.result import Axes
 from whf.tank.long_run import check_settles
-
-if TYPE_CHECKING:
-    from whf.tank.tank import Tank
+from whf.tank.vessel import Vessel
 
 MOST_KEPT = 10_000_000  # passage times held at once, which only quantiles need
 
 
-def simulate_transform(
-    tank: Tank,
-    event: Event,
-    c: ArrayLike,
-    *,
-    paths: int = 10_000,
-    seed: Seed = None,
-    start: Start = None,
-    horizon: float | None = None,
-    progress: Progress | None = None,
-) -> Estimate:
-    """Estimate E[exp(−cτ)], as `transform` computes it.
+class Simulations(Vessel):
+    """The methods of `Tank` that simulate."""
 
-    Parameters
-    ----------
-    event : {"empty", "full", "full_before_empty"}
-    c : float or array_like
-        The discount rate. A list of them shares one set of paths.
-    horizon : float, optional
-        When to give up on a path. By default, once its discount is negligible.
-    paths, seed, start, progress
-        As in `simulate_probability`.
+    def simulate_transform(
+        self,
+        event: Event,
+        c: ArrayLike,
+        *,
+        paths: int = 10_000,
+        seed: Seed = None,
+        start: Start = None,
+        horizon: float | None = None,
+        progress: Progress | None = None,
+    ) -> Estimate:
+        """Estimate E[exp(−cτ)], as `transform` computes it.
 
-    Returns
-    -------
-    Estimate, shape (start,) or (c, start)
-    """
-    goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
-    if checks.array(c, "c").ndim:
-        return discounted(goal, batch, checks.numbers(c, "c"), horizon, by_end=False)
-    return discounted(goal, batch, np.array([checks.number(c, "c")]), horizon, by_end=False).at(0)
+        Parameters
+        ----------
+        event : {"empty", "full", "full_before_empty"}
+        c : float or array_like
+            The discount rate. A list of them shares one set of paths.
+        horizon : float, optional
+            When to give up on a path. By default, once its discount is negligible.
+        paths, seed, start, progress
+            As in `simulate_probability`.
+
+        Returns
+        -------
+        Estimate, shape (start,) or (c, start)
+        """
+        goal, batch = _goal(self, event), Batch.of(self.model, start, paths, seed, progress)
+        if checks.array(c, "c").ndim:
+            return discounted(goal, batch, checks.numbers(c, "c"), horizon, by_end=False)
+        return discounted(goal, batch, np.array([checks.number(c, "c")]), horizon, by_end=False).at(
+            0
+        )
+
+    def simulate_probability(
+        self,
+        event: Event,
+        times: ArrayLike,
+        *,
+        paths: int = 10_000,
+        seed: Seed = None,
+        start: Start = None,
+        progress: Progress | None = None,
+    ) -> Estimate:
+        """Estimate P(τ ≤ t), as `probability` computes it.
+
+        Parameters
+        ----------
+        event : {"empty", "full", "full_before_empty"}
+        times : array_like
+        paths : int
+            How many paths to run from each start.
+        seed : int or numpy.random.Generator, optional
+        start : str, int or array_like, optional
+            A state, a law over the states, or "as usual". By default, each state in turn.
+        progress : callable, optional
+            Called now and then with the share of the work that is done.
+
+        Returns
+        -------
+        Estimate, shape (time, start)
+
+        Raises
+        ------
+        MethodError
+            If the paths would have too many jumps.
+
+        Examples
+        --------
+        >>> tank = whf.Tank(whf.Model([[[-2, 2], [1, -1]]], [], [-1, 1]), level=1, capacity=2)
+        >>> found = tank.simulate_probability("empty", [10], start=0, seed=1)
+        >>> bool(found.low <= tank.probability("empty", [10], start=0).values <= found.high)
+        True
+        """
+        goal, batch = _goal(self, event), Batch.of(self.model, start, paths, seed, progress)
+        asked = checks.numbers(times, "times")
+        hits = np.zeros((len(asked), batch.starts))
+        for found in passages(goal, batch, asked.max()):
+            for i in range(batch.starts):
+                ordered = np.sort(found.time[found.start == i])
+                hits[:, i] += np.searchsorted(ordered, asked * (1 + ROUNDING), side="right")
+        return average(hits, hits, batch.paths, {"time": asked, "start": batch.names}, asked.max())
+
+    def simulate_quantile(
+        self,
+        event: Event,
+        probabilities: ArrayLike,
+        *,
+        paths: int = 10_000,
+        seed: Seed = None,
+        start: Start = None,
+        horizon: float | None = None,
+        progress: Progress | None = None,
+    ) -> Estimate:
+        """Estimate the first t with P(τ ≤ t) ≥ p, as `quantile` computes it.
+
+        Parameters
+        ----------
+        event : {"empty", "full", "full_before_empty"}
+        probabilities : array_like
+            Each strictly between 0 and 1.
+        horizon : float, optional
+            How far to look. By default, a time that is long for the model.
+        paths, seed, start, progress
+            As in `simulate_probability`.
+
+        Returns
+        -------
+        Estimate, shape (probability, start)
+            A time after the horizon is inf.
+        """
+        goal, batch = _goal(self, event), Batch.of(self.model, start, paths, seed, progress)
+        shares = checks.shares(probabilities, "probabilities")
+        checks.count(batch.paths, "The number of paths", 1, MOST_KEPT // batch.starts)
+        horizon = patience(goal) if horizon is None else checks.number(horizon, "The horizon")
+
+        times, filled = np.empty(batch.paths * batch.starts), 0
+        undecided = np.zeros(batch.starts)
+        for found in passages(goal, batch, horizon):
+            times[filled : filled + len(found.time)] = found.time
+            filled += len(found.time)
+            undecided += np.bincount(found.start[found.undecided], minlength=batch.starts)
+        value, low, high = _order_statistics(times.reshape(batch.paths, -1), shares)
+        stderr = np.subtract(high, low, out=np.full_like(low, np.inf), where=high < np.inf) / (
+            2 * Z
+        )
+        axes: Axes = {"probability": shares, "start": batch.names}
+        cut_off = float(undecided.max() / batch.paths)
+        return Estimate(value, stderr, low, high, batch.paths, axes, horizon, cut_off)
+
+    def simulate_level_distribution(
+        self,
+        times: ArrayLike,
+        levels: ArrayLike | None = None,
+        *,
+        paths: int = 10_000,
+        seed: Seed = None,
+        start: Start = None,
+        progress: Progress | None = None,
+    ) -> SimulatedLevels:
+        """Estimate the level's law at each time, as `level_distribution` computes it.
+
+        Parameters
+        ----------
+        times : array_like
+        levels : array_like, optional
+            Where to estimate P(level ≤ x). By default, 101 that span all that the level can reach.
+        paths, seed, start, progress
+            As in `simulate_probability`.
+
+        Returns
+        -------
+        SimulatedLevels
+            With `.mean`, `.empty`, `.full`, `.short` and `.cdf`.
+        """
+        batch = Batch.of(self.model, start, paths, seed, progress)
+        marks = None if levels is None else checks.numbers(levels, "levels")
+        return level_law(self.model, _walls(self), batch, checks.numbers(times, "times"), marks)
+
+    def simulate_mean_level(
+        self,
+        times: ArrayLike,
+        *,
+        paths: int = 10_000,
+        seed: Seed = None,
+        start: Start = None,
+        progress: Progress | None = None,
+    ) -> Estimate:
+        """Estimate the mean level, as `mean_level` computes it.
+
+        Parameters
+        ----------
+        times : array_like
+        paths, seed, start, progress
+            As in `simulate_probability`.
+
+        Returns
+        -------
+        Estimate, shape (time, start)
+        """
+        return self.simulate_level_distribution(
+            times, [0], paths=paths, seed=seed, start=start, progress=progress
+        ).mean
+
+    def simulate_totals(
+        self,
+        times: ArrayLike,
+        *,
+        paths: int = 10_000,
+        seed: Seed = None,
+        start: Start = None,
+        progress: Progress | None = None,
+    ) -> SimulatedTotals:
+        """Estimate the time short, the shortfall and the spill up to each time, as `totals` does.
+
+        A killed path is neither short nor spilling.
+
+        Parameters
+        ----------
+        times : array_like
+        paths, seed, start, progress
+            As in `simulate_probability`.
+
+        Returns
+        -------
+        SimulatedTotals
+            With `.time_short`, `.shortfall`, `.time_spilling` and `.spill`, shaped (time, start).
+
+        Examples
+        --------
+        >>> draining = whf.Tank(whf.Model([[[0]]], [], [-2]), level=4)
+        >>> draining.simulate_totals([1, 5]).shortfall.values.ravel()
+        array([0., 6.])
+        """
+        batch = Batch.of(self.model, start, paths, seed, progress)
+        return mean_totals(self.model, _walls(self), batch, checks.numbers(times, "times"))
+
+    def simulate_long_run(
+        self,
+        *,
+        paths: int = 10_000,
+        seed: Seed = None,
+        warm_up: float | None = None,
+        progress: Progress | None = None,
+    ) -> SimulatedLongRun:
+        """Estimate the settled tank's shares, rates and mean level, as `long_run` computes them.
+
+        Each path drives one tank from empty and one from full. They warm up, and are then watched
+        for as long again. The intervals cover both, so they allow for the warm-up. With no lid,
+        "full" is twice the highest level that some trial paths reach.
+
+        Parameters
+        ----------
+        warm_up : float, optional
+            It is rounded up to whole periods. By default, until the two tanks have all but met.
+        paths, seed, progress
+            As in `simulate_probability`.
+
+        Returns
+        -------
+        SimulatedLongRun
+
+        Raises
+        ------
+        ModelError
+            If the tank has no long run. The message says why.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the difference between the two tanks makes up most of an interval.
+        """
+        check_settles(self)
+        model = self.model.lasting
+        batch = Batch.of(model, model.usual_start(), paths, seed, progress)
+        time = None if warm_up is None else checks.number(warm_up, "The warm-up")
+        return settled(model, _walls(self).ceiling, replace(batch, names=("settled",)), time)
+
+    def simulate_mean_time(
+        self,
+        event: Event,
+        *,
+        paths: int = 10_000,
+        seed: Seed = None,
+        start: Start = None,
+        horizon: float | None = None,
+        progress: Progress | None = None,
+    ) -> Estimate:
+        """Estimate E[τ], as `mean_time` computes it.
+
+        Parameters
+        ----------
+        event : {"empty", "full", "full_before_empty"}
+        horizon : float, optional
+            When to give up on a path. By default, after about half a million jumps.
+        paths, seed, start, progress
+            As in `simulate_probability`.
+
+        Returns
+        -------
+        Estimate, shape (start,)
+            A value is inf if some path never has the event. Only `high` is, if none was seen to
+            miss it but one might: by being killed, or by meeting the other wall first.
+
+        Raises
+        ------
+        MethodError
+            If the event is too rare to wait for.
+
+        Warns
+        -----
+        AccuracyWarning
+            If paths were cut off at the horizon, which makes the values too low.
+        """
+        goal, batch = _goal(self, event), Batch.of(self.model, start, paths, seed, progress)
+        until = None if horizon is None else checks.number(horizon, "The horizon")
+        return mean_passage(goal, batch, until, _escapes(self))
+
+    def sample_paths(
+        self,
+        event: Event = "empty",
+        *,
+        horizon: float,
+        start: Start = 0,
+        paths: int = 1,
+        seed: Seed = None,
+    ) -> list[SamplePath]:
+        """Whole paths of the tank's level, to draw.
+
+        Parameters
+        ----------
+        event : {"empty", "full", "full_before_empty"}
+            Each path notes when it has this event, and goes on.
+        horizon : float
+            When the paths end.
+        paths, seed, start
+            As in `simulate_probability`, with one start.
+
+        Returns
+        -------
+        list of SamplePath
+        """
+        return trace(_goal(self, event), _walls(self), horizon, start, paths, seed)
 
 
-def simulate_probability(
-    tank: Tank,
-    event: Event,
-    times: ArrayLike,
-    *,
-    paths: int = 10_000,
-    seed: Seed = None,
-    start: Start = None,
-    progress: Progress | None = None,
-) -> Estimate:
-    """Estimate P(τ ≤ t), as `probability` computes it.
-
-    Parameters
-    ----------
-    event : {"empty", "full", "full_before_empty"}
-    times : array_like
-    paths : int
-        How many paths to run from each start.
-    seed : int or numpy.random.Generator, optional
-    start : str, int or array_like, optional
-        A state, a law over the states, or "as usual". By default, each state in turn.
-    progress : callable, optional
-        Called now and then with the share of the work that is done.
-
-    Returns
-    -------
-    Estimate, shape (time, start)
-
-    Raises
-    ------
-    MethodError
-        If the paths would have too many jumps.
-
-    Examples
-    --------
-    >>> tank = whf.Tank(whf.Model([[[-2, 2], [1, -1]]], [], [-1, 1]), level=1, capacity=2)
-    >>> found = tank.simulate_probability("empty", [10], start=0, seed=1)
-    >>> bool(found.low <= tank.probability("empty", [10], start=0).values <= found.high)
-    True
-    """
-    goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
-    asked = checks.numbers(times, "times")
-    hits = np.zeros((len(asked), batch.starts))
-    for found in passages(goal, batch, asked.max()):
-        for i in range(batch.starts):
-            ordered = np.sort(found.time[found.start == i])
-            hits[:, i] += np.searchsorted(ordered, asked * (1 + ROUNDING), side="right")
-    return average(hits, hits, batch.paths, {"time": asked, "start": batch.names}, asked.max())
-
-
-def simulate_quantile(
-    tank: Tank,
-    event: Event,
-    probabilities: ArrayLike,
-    *,
-    paths: int = 10_000,
-    seed: Seed = None,
-    start: Start = None,
-    horizon: float | None = None,
-    progress: Progress | None = None,
-) -> Estimate:
-    """Estimate the first t with P(τ ≤ t) ≥ p, as `quantile` computes it.
-
-    Parameters
-    ----------
-    event : {"empty", "full", "full_before_empty"}
-    probabilities : array_like
-        Each strictly between 0 and 1.
-    horizon : float, optional
-        How far to look. By default, a time that is long for the model.
-    paths, seed, start, progress
-        As in `simulate_probability`.
-
-    Returns
-    -------
-    Estimate, shape (probability, start)
-        A time after the horizon is inf.
-    """
-    goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
-    shares = checks.shares(probabilities, "probabilities")
-    checks.count(batch.paths, "The number of paths", 1, MOST_KEPT // batch.starts)
-    horizon = patience(goal) if horizon is None else checks.number(horizon, "The horizon")
-
-    times, filled = np.empty(batch.paths * batch.starts), 0
-    undecided = np.zeros(batch.starts)
-    for found in passages(goal, batch, horizon):
-        times[filled : filled + len(found.time)] = found.time
-        filled += len(found.time)
-        undecided += np.bincount(found.start[found.undecided], minlength=batch.starts)
-    value, low, high = _order_statistics(times.reshape(batch.paths, -1), shares)
-    stderr = np.subtract(high, low, out=np.full_like(low, np.inf), where=high < np.inf) / (2 * Z)
-    axes: Axes = {"probability": shares, "start": batch.names}
-    cut_off = float(undecided.max() / batch.paths)
-    return Estimate(value, stderr, low, high, batch.paths, axes, horizon, cut_off)
-
-
-def simulate_level_distribution(
-    tank: Tank,
-    times: ArrayLike,
-    levels: ArrayLike | None = None,
-    *,
-    paths: int = 10_000,
-    seed: Seed = None,
-    start: Start = None,
-    progress: Progress | None = None,
-) -> SimulatedLevels:
-    """Estimate the level's law at each time, as `level_distribution` computes it.
-
-    Parameters
-    ----------
-    times : array_like
-    levels : array_like, optional
-        Where to estimate P(level ≤ x). By default, 101 that span all that the level can reach.
-    paths, seed, start, progress
-        As in `simulate_probability`.
-
-    Returns
-    -------
-    SimulatedLevels
-        With `.mean`, `.empty`, `.full`, `.short` and `.cdf`.
-    """
-    batch = Batch.of(tank.model, start, paths, seed, progress)
-    marks = None if levels is None else checks.numbers(levels, "levels")
-    return level_law(tank.model, _walls(tank), batch, checks.numbers(times, "times"), marks)
-
-
-def simulate_mean_level(
-    tank: Tank,
-    times: ArrayLike,
-    *,
-    paths: int = 10_000,
-    seed: Seed = None,
-    start: Start = None,
-    progress: Progress | None = None,
-) -> Estimate:
-    """Estimate the mean level, as `mean_level` computes it.
-
-    Parameters
-    ----------
-    times : array_like
-    paths, seed, start, progress
-        As in `simulate_probability`.
-
-    Returns
-    -------
-    Estimate, shape (time, start)
-    """
-    return simulate_level_distribution(
-        tank, times, [0], paths=paths, seed=seed, start=start, progress=progress
-    ).mean
-
-
-def simulate_totals(
-    tank: Tank,
-    times: ArrayLike,
-    *,
-    paths: int = 10_000,
-    seed: Seed = None,
-    start: Start = None,
-    progress: Progress | None = None,
-) -> SimulatedTotals:
-    """Estimate the time short, the shortfall and the spill up to each time, as `totals` does.
-
-    A killed path is neither short nor spilling.
-
-    Parameters
-    ----------
-    times : array_like
-    paths, seed, start, progress
-        As in `simulate_probability`.
-
-    Returns
-    -------
-    SimulatedTotals
-        With `.time_short`, `.shortfall`, `.time_spilling` and `.spill`, shaped (time, start).
-
-    Examples
-    --------
-    >>> draining = whf.Tank(whf.Model([[[0]]], [], [-2]), level=4)
-    >>> draining.simulate_totals([1, 5]).shortfall.values.ravel()
-    array([0., 6.])
-    """
-    batch = Batch.of(tank.model, start, paths, seed, progress)
-    return mean_totals(tank.model, _walls(tank), batch, checks.numbers(times, "times"))
-
-
-def simulate_long_run(
-    tank: Tank,
-    *,
-    paths: int = 10_000,
-    seed: Seed = None,
-    warm_up: float | None = None,
-    progress: Progress | None = None,
-) -> SimulatedLongRun:
-    """Estimate the settled tank's shares, rates and mean level, as `long_run` computes them.
-
-    Each path drives one tank from empty and one from full. They warm up, and are then watched
-    for as long again. The intervals cover both, so they allow for the warm-up. With no lid,
-    "full" is twice the highest level that some trial paths reach.
-
-    Parameters
-    ----------
-    warm_up : float, optional
-        It is rounded up to whole periods. By default, until the two tanks have all but met.
-    paths, seed, progress
-        As in `simulate_probability`.
-
-    Returns
-    -------
-    SimulatedLongRun
-
-    Raises
-    ------
-    ModelError
-        If the tank has no long run. The message says why.
-
-    Warns
-    -----
-    AccuracyWarning
-        If the difference between the two tanks makes up most of an interval.
-    """
-    check_settles(tank)
-    model = tank.model.lasting
-    batch = Batch.of(model, model.usual_start(), paths, seed, progress)
-    time = None if warm_up is None else checks.number(warm_up, "The warm-up")
-    return settled(model, _walls(tank).ceiling, replace(batch, names=("settled",)), time)
-
-
-def simulate_mean_time(
-    tank: Tank,
-    event: Event,
-    *,
-    paths: int = 10_000,
-    seed: Seed = None,
-    start: Start = None,
-    horizon: float | None = None,
-    progress: Progress | None = None,
-) -> Estimate:
-    """Estimate E[τ], as `mean_time` computes it.
-
-    Parameters
-    ----------
-    event : {"empty", "full", "full_before_empty"}
-    horizon : float, optional
-        When to give up on a path. By default, after about half a million jumps.
-    paths, seed, start, progress
-        As in `simulate_probability`.
-
-    Returns
-    -------
-    Estimate, shape (start,)
-        A value is inf if some path never has the event. Only `high` is, if none was seen to
-        miss it but one might: by being killed, or by meeting the other wall first.
-
-    Raises
-    ------
-    MethodError
-        If the event is too rare to wait for.
-
-    Warns
-    -----
-    AccuracyWarning
-        If paths were cut off at the horizon, which makes the values too low.
-    """
-    goal, batch = _goal(tank, event), Batch.of(tank.model, start, paths, seed, progress)
-    until = None if horizon is None else checks.number(horizon, "The horizon")
-    return mean_passage(goal, batch, until, _escapes(tank))
-
-
-def sample_paths(
-    tank: Tank,
-    event: Event = "empty",
-    *,
-    horizon: float,
-    start: Start = 0,
-    paths: int = 1,
-    seed: Seed = None,
-) -> list[SamplePath]:
-    """Whole paths of the tank's level, to draw.
-
-    Parameters
-    ----------
-    event : {"empty", "full", "full_before_empty"}
-        Each path notes when it has this event, and goes on.
-    horizon : float
-        When the paths end.
-    paths, seed, start
-        As in `simulate_probability`, with one start.
-
-    Returns
-    -------
-    list of SamplePath
-    """
-    return trace(_goal(tank, event), _walls(tank), horizon, start, paths, seed)
-
-
-def _escapes(tank: Tank) -> bool:
+def _escapes(tank: Vessel) -> bool:
     """Whether the tank has no lid, and a level that does not fall on average in the long run."""
     if tank.capacity is not None:
         return False
@@ -372,11 +366,11 @@ def _escapes(tank: Tank) -> bool:
     return bool(flows.sum() >= -ROUNDING * np.abs(flows).sum())
 
 
-def _walls(tank: Tank) -> Walls:
+def _walls(tank: Vessel) -> Walls:
     return Walls(tank.level, 0.0, np.inf if tank.capacity is None else tank.capacity)
 
 
-def _goal(tank: Tank, event: Event) -> Goal:
+def _goal(tank: Vessel, event: Event) -> Goal:
     direction, _ = tank.approach(event)
     return Goal(tank.model, _walls(tank), direction, first=event == "full_before_empty")
 

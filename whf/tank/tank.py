@@ -6,14 +6,14 @@ from whf.checks import Array
 from whf.methods.solve import Method
 from whf.model import Event, Start
 from whf.result import Result
-from whf.tank import level, long_run, quantile, risk, simulation, stationary, totals, transform
+from whf.tank import level, long_run, quantile, risk, stationary, totals, transform
 from whf.tank.level import LevelDistribution
 from whf.tank.long_run import LongRun
+from whf.tank.simulation import Simulations
 from whf.tank.totals import Totals
-from whf.tank.vessel import Vessel
 
 
-class Tank(Vessel):
+class Tank(Simulations):
     """A level that a model drives, held between an empty floor and an optional lid.
 
     The time τ is that of an event: "empty" (the level would first go below 0; a full tank spills
@@ -285,13 +285,3 @@ class Tank(Vessel):
             If there is no long run, or the schedule repeats: then see `long_run`.
         """
         return stationary.stationary_cdf(self, levels)
-
-    simulate_transform = simulation.simulate_transform
-    simulate_probability = simulation.simulate_probability
-    simulate_quantile = simulation.simulate_quantile
-    simulate_mean_level = simulation.simulate_mean_level
-    simulate_level_distribution = simulation.simulate_level_distribution
-    simulate_totals = simulation.simulate_totals
-    simulate_long_run = simulation.simulate_long_run
-    simulate_mean_time = simulation.simulate_mean_time
-    sample_paths = simulation.sample_paths

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 Z = 1.959963984540054  # a normal variable is within Z standard deviations 95% of the time
 AGREE = 1e-12  # a variance below this share of the squared mean is the rounding of equal outcomes
+FEW, UNSEEN = 10, 4  # paths that scored, and times the largest outcome: see `Tally.estimates`
 _ARRAYS = ("values", "stderr", "low", "high")
 
 
@@ -132,6 +133,30 @@ def average(
     agree = variance <= AGREE * mean**2
     stderr = np.where(agree & uncertain, np.maximum(high - mean, mean - low) / Z, stderr)
     return Estimate(mean, stderr, low, high, paths, axes, horizon)
+
+
+class Tally:
+    """What `average` needs of outcomes that arrive in chunks, and seldom come near their bound."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.sums, self.squares, self.largest, self.scored = np.zeros((4, *shape))
+
+    def add(self, outcomes: Array, where: Any = ...) -> None:
+        """Paths run along the last axis of `outcomes`. `where` picks the entries they are for."""
+        self.sums[where] += outcomes.sum(axis=-1)
+        self.squares[where] += (outcomes**2).sum(axis=-1)
+        self.scored[where] += (outcomes > 0).sum(axis=-1)
+        self.largest[where] = np.maximum(self.largest[where], outcomes.max(axis=-1, initial=0))
+
+    def estimates(self, paths: int, axes: Axes, horizon: float, tops: Array) -> list[Estimate]:
+        """One for each position on the first axis. No outcome can exceed `tops`.
+
+        Once enough paths have scored, missed ones are taken to be within a few times the largest.
+        The bound itself, such as a tank that is short all the time, would swamp a small share.
+        """
+        tops = np.where(self.scored < FEW, tops, np.minimum(tops, UNSEEN * self.largest))
+        parts = zip(self.sums, self.squares, tops, strict=True)
+        return [average(sums, squares, paths, axes, horizon, top) for sums, squares, top in parts]
 
 
 def _margin(room: Array, variance: Array, paths: int) -> Array:

@@ -18,7 +18,7 @@ from whf.checks import Array
 from whf.methods.progress import part, silent
 from whf.methods.simulation.batch import CHUNK, Batch
 from whf.methods.simulation.engine import Chain, Walls, walk
-from whf.methods.simulation.estimate import Estimate, Z, average
+from whf.methods.simulation.estimate import Estimate, Tally, Z
 from whf.methods.simulation.levels import MOST_READINGS, SimulatedLevels, level_law, readings
 from whf.methods.simulation.totals import accrued, fastest
 from whf.model import Model
@@ -102,12 +102,11 @@ def settled(model: Model, capacity: float, batch: Batch, warm_up: float | None) 
         extra=laps,
     )
 
-    tops = [*fastest(model, bracket.full), bracket.full.level, 1.0]
+    tops = np.append(fastest(model, bracket.full), [bracket.full.level, 1.0])
     twin, sides = deepcopy(batch.rng), []
     for k, (walls, rng) in enumerate([(bracket.empty, twin), (bracket.full, batch.rng)]):
         side = replace(batch, rng=rng, progress=part(batch.progress, k, 2))
-        moments = zip(*_moments(chain, walls, side, times), tops, strict=True)
-        sides.append([average(s, q, batch.paths, {}, times[-1], top) for s, q, top in moments])
+        sides.append(_watch(chain, walls, side, times).estimates(batch.paths, {}, times[-1], tops))
     *found, periods = map(_spanning, *sides)
     if not all(each.converged for each in found):
         warn_of_accuracy(
@@ -119,15 +118,14 @@ def settled(model: Model, capacity: float, batch: Batch, warm_up: float | None) 
     return SimulatedLongRun(*parts)
 
 
-def _moments(chain: Chain, walls: Walls, batch: Batch, times: Array) -> Array:
-    """The sums of the paths' six averages between the first and last time, and of their squares."""
-    moments = np.zeros((2, 6))
+def _watch(chain: Chain, walls: Walls, batch: Batch, times: Array) -> Tally:
+    """Each path's six averages from the first time to the last. The times are a period apart."""
+    tally = Tally((6,))
     for start in batch.chunks(max(min(CHUNK, MOST_READINGS // len(times)), 1)):
         seen = accrued(chain, walls, batch.states(start), times, batch.rng)
         rates = (seen[..., -1] - seen[..., 0]) / (times[-1] - times[0])
-        outcomes = np.vstack([rates, (np.diff(seen[0]) > 0).mean(axis=1)])
-        moments += outcomes.sum(axis=1), (outcomes**2).sum(axis=1)
-    return moments
+        tally.add(np.vstack([rates, (np.diff(seen[0]) > 0).mean(axis=1)]))
+    return tally
 
 
 def _bracket(chain: Chain, capacity: float, batch: Batch, warm_up: float | None) -> Bracket:

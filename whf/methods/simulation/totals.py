@@ -7,7 +7,7 @@ import numpy as np
 from whf.checks import Array
 from whf.methods.simulation.batch import CHUNK, Batch
 from whf.methods.simulation.engine import ROUNDING, Chain, Walls, walk
-from whf.methods.simulation.estimate import Estimate, average
+from whf.methods.simulation.estimate import Estimate, Tally
 from whf.methods.simulation.levels import MOST_READINGS, at_times
 from whf.model import Model
 from whf.result import Axes, Fields
@@ -38,17 +38,14 @@ def mean_totals(model: Model, walls: Walls, batch: Batch, times: Array) -> Simul
         lambda states, rng: walk(chain, walls, states, horizon, rng),
         extra=len(times),
     )
-    sums, squares = np.zeros((2, 4, len(times), batch.starts))
+    tally = Tally((4, len(times), batch.starts))
     for start in batch.chunks(min(CHUNK, MOST_READINGS // len(times))):
-        found = accrued(chain, walls, batch.states(start), times, batch.rng)[:4]
+        found = accrued(chain, walls, batch.states(start), times, batch.rng)[:4].swapaxes(1, 2)
         for i in range(batch.starts):
-            own = found[:, start == i]
-            sums[..., i] += own.sum(axis=1)
-            squares[..., i] += (own**2).sum(axis=1)
+            tally.add(found[..., start == i], (..., i))
     axes: Axes = {"time": times, "start": batch.names}
     tops = np.multiply.outer(fastest(model, walls), times[:, None])
-    parts = zip(sums, squares, tops, strict=True)
-    return SimulatedTotals(*(average(s, q, batch.paths, axes, horizon, top) for s, q, top in parts))
+    return SimulatedTotals(*tally.estimates(batch.paths, axes, horizon, tops))
 
 
 def fastest(model: Model, walls: Walls) -> Array:

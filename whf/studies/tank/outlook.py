@@ -8,18 +8,25 @@ from typing import Any, cast
 
 import numpy as np
 
+from whf.calendar import Calendar
 from whf.checks import Array
-from whf.methods.simulation import SamplePath
-from whf.model import Event
+from whf.methods.progress import Progress, part, silent
+from whf.methods.simulation import Estimate, SamplePath
+from whf.methods.simulation.engine import MOST_EVENTS
+from whf.methods.simulation.levels import SimulatedLevels
+from whf.model import Event, Model, Start
 from whf.result import Result
 from whf.scenario import Scenario
 from whf.studies.defaults import default_tank
 from whf.tank import Tank
+from whf.tank.level import LevelDistribution
+from whf.tank.long_run import LongRun
+from whf.tank.totals import Totals
 
 POINTS = 121
 SIMULATED_POINTS = 18
 TOL = 1e-3
-FINE_TOL = 1e-4  # for a risk so small that TOL would leave it fewer than two digits
+RTOL = 1e-2  # for a risk so small that TOL would leave it fewer than two digits
 FAN_TOL = 5e-3  # about a pixel on an axis from 0 to 1
 MOST_JUMPS = 50
 SEARCHED_CORNERS = 20_000  # on all the paths tried in one search, about
@@ -27,6 +34,9 @@ MOST_SEARCHED = 300
 FAN = (0.05, 0.25, 0.5, 0.75, 0.95)
 CHANCES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.9)  # for the quantiles of τ
 HORIZONS = 3  # how many of the scenario's horizons are searched for them
+STARTS = 12  # starting times compared, where no calendar gives them
+SETTLING_PERIODS = 16  # that a simulated long run is guessed to take, with both its tanks
+STEP_SECONDS, EVENT_SECONDS = 6e-5, 8e-8  # to move all paths on by one event, and for each path
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +51,11 @@ class RiskCurve:
     def values(self) -> Array:
         return self.result.values[:, 0]
 
+    @property
+    def at_horizon(self) -> tuple[float, float]:
+        """The last value and its error."""
+        return float(self.values[-1]), float(self.result.bounds[-1, 0])
+
 
 @dataclass(frozen=True, eq=False)
 class LevelFan:
@@ -53,6 +68,11 @@ class LevelFan:
     empty: Result
     full: Result
     cdf: Result
+    short: Result | None = None  # for the settled cycle, where it is shown in place of `empty`
+
+    @property
+    def low(self) -> Result:
+        return self.short or self.empty
 
 
 def asked(scenario: Scenario) -> tuple[Tank, Event]:
@@ -65,30 +85,137 @@ def simulated_times(horizon: float) -> tuple[float, ...]:
     return tuple(np.linspace(0, horizon, SIMULATED_POINTS + 1)[1:].tolist())
 
 
-def risk_curve(tank: Tank, event: str, horizon: float, start: Any) -> RiskCurve:
+def simulation_seconds(model: Model, time: float, paths: int) -> float:
+    """Roughly how long it takes to follow so many paths for this time."""
+    events = min(jumps_per_time(model) * time, MOST_EVENTS)  # beyond these it is soon refused
+    return events * (STEP_SECONDS + paths * EVENT_SECONDS)
+
+
+def jumps_per_time(model: Model) -> float:
+    """A path's jumps and switches in a unit of time, taking all states as equally likely."""
+    switches = len(model.generators) / model.period if model.period else 0.0
+    return float(switches - model.generators.diagonal(axis1=1, axis2=2).mean())
+
+
+def too_rare(risk: float, paths: int) -> bool:
+    """Whether simulation would most likely see nothing, and only draw intervals off the scale."""
+    return risk * paths < 0.1
+
+
+def risk_curve(tank: Tank, event: Event, horizon: float, start: Start) -> RiskCurve:
     """The risk up to the horizon, with a point on either side of each jump."""
     jumps = np.asarray(tank.jump_times(event, horizon, start=start), float)
     jumps = jumps[(jumps > 0) & (jumps <= horizon)][:MOST_JUMPS]
     times = np.unique(np.concatenate([np.linspace(0, horizon, POINTS), jumps, jumps * (1 - 1e-6)]))
-    result = tank.probability(event, times, start=start, tol=TOL)
-    if result.converged and result.error > max(FINE_TOL, result.values[-1, 0] / 20):
-        result = replace(tank.probability(event, times, start=start, tol=FINE_TOL), tol=TOL)
+    result = risk(tank, event, times, start)
     at = np.searchsorted(times, jumps)
     heights = result.values[at, 0] - result.values[at - 1, 0]
     return RiskCurve(times, result, at[heights > max(result.error, result.values[-1, 0] / 500)])
 
 
-def level_fan(tank: Tank, horizon: float, start: Any) -> LevelFan:
+def risk(tank: Tank, event: Event, times: Array, start: Start) -> Result:
+    """P(τ ≤ t) for a picture. If that leaves the last value under two digits, it is solved again.
+
+    The second solve's `tol` is a share `RTOL` of that value, however small.
+    """
+    result = tank.probability(event, times, start=start, tol=TOL)
+    if not result.converged or result.error <= result.values[-1, 0] / 20:
+        return result
+    last = tank.probability(event, times[-1:], start=start, rtol=RTOL)
+    return tank.probability(event, times, start=start, tol=RTOL * max(float(last), last.error))
+
+
+def starting_times(scenario: Scenario) -> tuple[float, ...]:
+    """Each month, day or hour of the cycle, or else even steps through the schedule."""
+    model = scenario.model
+    if calendar := Calendar.of(scenario):
+        return tuple(calendar.edges[:-1].tolist())
+    end = model.period or model.switch_times.max(initial=0)
+    return tuple(np.linspace(0, end, STARTS + (not model.period), not model.period).tolist())
+
+
+def risk_by_start(
+    tank: Tank,
+    event: Event,
+    horizon: float,
+    start: Start,
+    times: Sequence[float],
+    progress: Progress = silent,
+) -> Result:
+    """The risk within the horizon for the same tank, started at each of these times."""
+    found = []
+    for time in times:
+        found.append(risk(_started(tank, time), event, np.array([horizon]), start))
+        progress(len(found) / len(times))
+    values, errors = np.array([(float(one), one.error) for one in found]).T
+    tol = min(found, key=lambda one: (one.converged, -one.tol)).tol  # a miss stays a miss
+    return Result(values, errors.max(), found[0].method, tol, {"time": times}, errors)
+
+
+def simulate_by_start(
+    tank: Tank,
+    event: Event,
+    horizon: float,
+    start: Start,
+    times: Sequence[float],
+    *,
+    paths: int,
+    seed: int,
+    progress: Progress = silent,
+) -> list[Estimate]:
+    """The simulated twin of `risk_by_start`, with fresh paths at each time."""
+    options: dict[str, Any] = {"paths": paths, "seed": np.random.default_rng(seed), "start": start}
+    return [
+        _started(tank, time).simulate_probability(
+            event, [horizon], progress=part(progress, k, len(times)), **options
+        )
+        for k, time in enumerate(times)
+    ]
+
+
+def totals(tank: Tank, horizon: float, start: Start) -> Totals:
+    return tank.totals(np.linspace(0, horizon, POINTS), start=start)
+
+
+def level_fan(tank: Tank, horizon: float, start: Start) -> LevelFan:
     times = np.linspace(0, horizon, POINTS)
-    law = tank.level_distribution(times, start=start, tol=FAN_TOL)
+    return _fan(times, tank.level_distribution(times, start=start, tol=FAN_TOL))
+
+
+def cycle_fan(settled: LongRun) -> LevelFan:
+    """The settled level over one period."""
+    times = np.linspace(0, settled.tank.model.period or 0, POINTS)
+    law = settled.level_distribution(times, tol=FAN_TOL)
+    return replace(_fan(times, law), short=law.short)
+
+
+def simulate_cycle(
+    tank: Tank,
+    levels: Sequence[float] = (0.0,),
+    *,
+    paths: int,
+    seed: int,
+    progress: Progress = silent,
+) -> SimulatedLevels:
+    """The settled level at a few times of the period, or at one time if there is none."""
+    period = tank.model.period
+    times = np.subtract(simulated_times(period), period / SIMULATED_POINTS / 2) if period else [0]
+    settled = tank.simulate_long_run(paths=paths, seed=seed, progress=progress)
+    return settled.level_distribution(times, levels)
+
+
+def _fan(times: Array, law: LevelDistribution) -> LevelFan:
     quantiles = np.array([law.quantile(p)[:, 0] for p in FAN])
-    return LevelFan(
-        times, quantiles, float(np.diff(law.levels).max()), law.mean, law.empty, law.full, law.cdf
-    )
+    step = float(np.diff(law.levels).max())
+    return LevelFan(times, quantiles, step, law.mean, law.empty, law.full, law.cdf)
+
+
+def _started(tank: Tank, time: float) -> Tank:
+    return replace(tank, model=tank.model.starting_at(time))
 
 
 def example_path(
-    tank: Tank, event: Event, horizon: float, start: Any, seed: Sequence[int], eventful: bool
+    tank: Tank, event: Event, horizon: float, start: Start, seed: Sequence[int], eventful: bool
 ) -> SamplePath:
     """A random path or, if `eventful`, one that has the event, if a short search finds one."""
     draw = partial(

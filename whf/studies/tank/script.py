@@ -6,66 +6,189 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from whf import words
+from whf.errors import ModelError
 from whf.io.script import Call, Code, assign, shown
 from whf.scenario import Scenario
-from whf.studies.tank import outlook
+from whf.studies.tank import outlook, supply
+from whf.studies.tank.question import Question
+from whf.tank import stationary
+from whf.tank.long_run import check_settles
+
+TIMES = Code("times")
 
 
 def steps(scenario: Scenario) -> Iterator[str]:
-    (tank, event), horizon = outlook.asked(scenario), scenario.horizon
-    start, panel = scenario.start, scenario.view.tank.panel
-    random = {"paths": scenario.view.paths, "seed": scenario.view.seed}
-
-    def both(name: str, title: str, method: str, *args: Any, **options: Any) -> Iterator[str]:
-        yield shown(name, title, Call(f"tank.{method}", *args, **options))
-        if random["paths"]:
-            twin = Call(f"tank.simulate_{method}", *args, **options | random | {"tol": None})
-            yield shown(f"{name}_simulated", f"{title}, simulated", twin)
-
-    times = np.linspace(0, horizon, outlook.POINTS)
-    if panel not in ("level", "quantiles", "transforms", "long_run"):
-        yield assign("times", times)
-        title = f"Chance of {words.EVENTS[event].name} by each time"
-        yield from both(
-            "risk", title, "probability", event, Code("times"), start=start, tol=outlook.TOL
-        )
-        return
-    yield shown("risk", _title(scenario), Call("tank.probability", event, [horizon], start=start))
-    if panel == "level":
-        yield assign(
-            "law", Call("tank.level_distribution", times, start=start, tol=outlook.FAN_TOL)
-        )
-        yield assign("fan", Code(f"{{p: law.quantile(p)[:, 0] for p in {outlook.FAN}}}"))
-        yield 'print("Quantiles of the level", pd.DataFrame(fan).to_string(), sep="\\n")'
-        yield 'print("Mean level", law.mean, sep="\\n")'
-    elif panel == "quantiles":
-        options = {"horizon": outlook.HORIZONS * horizon, "start": start, "tol": outlook.TOL}
-        yield from both("when", "How soon", "quantile", event, outlook.CHANCES, **options)
-    elif panel == "transforms":
-        yield from both("transform", "E[exp(−cτ)]", "transform", event, scenario.c)
-    else:
-        levels = np.linspace(0, tank.capacity or 3 * tank.level, 21)
-        yield shown("settled", "P(level ≤ x, state)", Call("tank.stationary_cdf", levels))
+    question = Question.of(scenario)
+    return _STEPS.get(scenario.view.tank.panel, _risk)(question)
 
 
 def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
-    (tank, event), view, start = outlook.asked(scenario), scenario.view, scenario.start
-    curve = outlook.risk_curve(tank, event, scenario.horizon, start)
-    yield _title(scenario), pd.DataFrame({"value": curve.values[-1:], "error": curve.result.error})
-    random: dict[str, Any] = {"paths": view.paths, "seed": view.seed}
-    if view.tank.panel == "quantiles":
+    question = Question.of(scenario)
+    tank, event, start, panel = (
+        question.tank,
+        question.event,
+        scenario.start,
+        scenario.view.tank.panel,
+    )
+    sampling = question.sampling if scenario.view.paths else None
+    if panel in ("supply", "long_run"):
+        yield from _supply_tables(question)
+        return
+    risk = outlook.risk(tank, event, np.array([scenario.horizon]), start)
+    yield _title(question), pd.DataFrame({"value": [float(risk)], "error": risk.error})
+    if panel == "quantiles":
         options: dict[str, Any] = {"horizon": outlook.HORIZONS * scenario.horizon, "start": start}
         yield "How soon", tank.quantile(event, outlook.CHANCES, tol=outlook.TOL, **options)
-        if view.paths:
-            found = tank.simulate_quantile(event, outlook.CHANCES, **options, **random)
+        if sampling:
+            found = tank.simulate_quantile(event, outlook.CHANCES, **options, **sampling)
             yield "How soon, simulated", found
-    if view.tank.panel == "transforms":
+        yield f"Mean time until {question.event_name}", tank.mean_time(event, start=start)
+    if panel == "transforms":
         yield "E[exp(−cτ)]", tank.transform(event, scenario.c)
-        if view.paths:
-            yield "E[exp(−cτ)], simulated", tank.simulate_transform(event, scenario.c, **random)
+        if sampling:
+            yield "E[exp(−cτ)], simulated", tank.simulate_transform(event, scenario.c, **sampling)
 
 
-def _title(scenario: Scenario) -> str:
-    event, until = outlook.asked(scenario)[1], words.amount(scenario.horizon, scenario.time_unit, 6)
-    return f"Chance of {words.EVENTS[event].name} within {until}"
+def _supply_tables(question: Question) -> Iterator[tuple[str, Any]]:
+    scenario, tank = question.scenario, question.tank
+    horizon, start = [scenario.horizon], scenario.start
+    within = {"Theory": supply.horizon_column(question, tank.totals(horizon, start=start).parts())}
+    simulated = "Simulated (± covers the 95% interval)"
+    if scenario.view.paths:
+        found = tank.simulate_totals(horizon, start=start, **question.sampling)
+        within[simulated] = supply.horizon_column(question, found.parts())
+    yield supply.horizon_title(question), supply.supply_table(within)
+    settled = tank.long_run().parts()
+    columns = {"Theory": supply.long_run_column(question, settled)}
+    if scenario.view.paths:
+        parts = tank.simulate_long_run(**question.sampling).parts()
+        columns[simulated] = supply.long_run_column(question, parts)
+    yield supply.long_run_title(question), supply.supply_table(columns)
+    yield "Mean level in the long run", settled["mean_level"]
+
+
+def _both(
+    question: Question, name: str, title: str, method: str, *args: Any, **options: Any
+) -> Iterator[str]:
+    """A call of the tank and, if the page simulates, of its twin."""
+    yield shown(name, title, Call(f"tank.{method}", *args, **options))
+    if question.scenario.view.paths:
+        twin = Call(f"tank.simulate_{method}", *args, **options | question.sampling | {"tol": None})
+        yield shown(f"{name}_simulated", f"{title}, simulated", twin)
+
+
+def _headline(question: Question) -> str:
+    scenario = question.scenario
+    args = question.event, [scenario.horizon]
+    call = Call("tank.probability", *args, start=scenario.start, rtol=outlook.RTOL)
+    return shown("risk", _title(question), call)
+
+
+def _risk(question: Question) -> Iterator[str]:
+    scenario, event = question.scenario, question.event
+    curve = outlook.risk_curve(question.tank, event, scenario.horizon, scenario.start)
+    if outlook.too_rare(sum(curve.at_horizon), scenario.view.paths):
+        question = Question.of(scenario.with_view(paths=0))
+    yield assign("times", np.linspace(0, scenario.horizon, outlook.POINTS))
+    title = f"Chance of {question.event_name} by each time"
+    options = {"start": scenario.start, "tol": curve.result.tol}
+    yield from _both(question, "risk", title, "probability", event, TIMES, **options)
+
+
+def _supply(question: Question) -> Iterator[str]:
+    scenario = question.scenario
+    yield assign("times", np.linspace(0, scenario.horizon, outlook.POINTS))
+    yield from _both(question, "totals", "Totals", "totals", TIMES, start=scenario.start)
+    if not _settles(question):
+        return
+    yield from _both(question, "settled", "The long run, per unit of time", "long_run")
+    yield 'print("Reliability by time", 1 - float(settled.time_short))'
+    if scenario.model.period:
+        yield 'print("Reliability by period", 1 - float(settled.periods_short))'
+    if scenario.mean_demand():
+        yield "demand = scenario.mean_demand()"
+        yield 'print("Reliability by volume", 1 - float(settled.shortfall) / demand)'
+
+
+def _level(question: Question) -> Iterator[str]:
+    scenario = question.scenario
+    yield _headline(question)
+    yield assign("times", np.linspace(0, scenario.horizon, outlook.POINTS))
+    yield from _fan(
+        Call("tank.level_distribution", TIMES, start=scenario.start, tol=outlook.FAN_TOL)
+    )
+
+
+def _long_run(question: Question) -> Iterator[str]:
+    if not _settles(question):
+        yield _headline(question)
+        return
+    yield from _both(question, "settled", "The long run, per unit of time", "long_run")
+    if question.seasonal:
+        yield assign("times", np.linspace(0, question.tank.model.period or 0, outlook.POINTS))
+        yield from _fan(Call("settled.level_distribution", TIMES, tol=outlook.FAN_TOL))
+    else:
+        levels = stationary.long_run(question.tank).levels
+        yield shown("law", "P(level ≤ x, state)", Call("tank.stationary_cdf", levels))
+
+
+def _fan(law: Call) -> Iterator[str]:
+    yield shown("law", "The level's law", law)
+    yield assign("fan", Code(f"{{p: law.quantile(p)[:, 0] for p in {outlook.FAN}}}"))
+    yield 'print("Quantiles of the level", pd.DataFrame(fan, times).to_string(), sep="\\n")'
+
+
+def _starting(question: Question) -> Iterator[str]:
+    scenario, tank = question.scenario, question.tank
+    later = Call("whf.Tank", Code("model.starting_at(time)"), tank.level, tank.capacity)
+    args = question.event, [scenario.horizon]
+    risk = Call("later.probability", *args, start=scenario.start, rtol=outlook.RTOL)
+    yield assign("times", list(outlook.starting_times(scenario)))
+    body = f"{assign('later', later)}\n{assign('risks[time]', Call('float', risk))}"
+    yield "risks = {}\nfor time in times:\n    " + body.replace("\n", "\n    ")
+    yield shown("by_start", f"{_title(question)}, by starting time", Code("pd.Series(risks)"))
+
+
+def _quantiles(question: Question) -> Iterator[str]:
+    scenario, event = question.scenario, question.event
+    options = {"horizon": outlook.HORIZONS * scenario.horizon, "tol": outlook.TOL}
+    yield _headline(question)
+    yield from _both(
+        question,
+        "when",
+        "How soon",
+        "quantile",
+        event,
+        outlook.CHANCES,
+        start=scenario.start,
+        **options,
+    )
+    yield shown("mean_time", "Mean time", Call("tank.mean_time", event, start=scenario.start))
+
+
+def _transforms(question: Question) -> Iterator[str]:
+    yield _headline(question)
+    args = question.event, question.scenario.c
+    yield from _both(question, "transform", "E[exp(−cτ)]", "transform", *args)
+
+
+def _settles(question: Question) -> bool:
+    try:
+        check_settles(question.tank)
+    except ModelError:
+        return False
+    return True
+
+
+def _title(question: Question) -> str:
+    return f"Chance of {question.event_name} {question.within}"
+
+
+_STEPS = {
+    "supply": _supply,
+    "level": _level,
+    "long_run": _long_run,
+    "starting": _starting,
+    "quantiles": _quantiles,
+    "transforms": _transforms,
+}

@@ -3,34 +3,56 @@
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
+from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from whf import escape, words
+from whf.model import USUAL
+from whf.scenario import Scenario
 from whf.studies.defaults import with_tank
+from whf.studies.tank.question import Question
 from whf.ui import messages, state, widgets
 from whf.ui.editors.labels import with_unit
 from whf.ui.editors.model import model_editor
 from whf.ui.editors.plumbing import fresh_plumbing_button
-from whf.ui.tank.question import Question
+from whf.ui.editors.supply import as_supply_button
 
 EVENT_HINT = (
     "Running dry: the level would go below 0; a full tank spills and carries on. "
     "Overflowing: it would go above the capacity; an empty tank waits. "
     "Overflowing first: it overflows before it has ever run dry. The last two need a capacity."
 )
+START_HINT = (
+    "The state of the chain at time 0. “As usual” draws it by how likely each state is at that "
+    "point of the schedule."
+)
 
 
-def show_controls(question: Question) -> None:
-    _parameters(question)
+def show_model(question: Question) -> None:
     model_editor()
-    if not question.scenario.plumbing:
+    scenario = question.scenario
+    if not (scenario.supply or scenario.plumbing):
+        as_supply_button()
+    if not scenario.plumbing:
         fresh_plumbing_button()
     with st.container(horizontal=True):
         widgets.simulation_settings()
 
 
-def _parameters(question: Question) -> None:
+def set_capacity(scenario: Scenario, capacity: float | None) -> Scenario:
+    """A tank that starts full still does."""
+    tank = Question.of(scenario).tank
+    level = (
+        capacity
+        if capacity and 0 < capacity < np.inf and tank.level == tank.capacity
+        else tank.level
+    )
+    return replace(scenario, tank=replace(tank, level=level, capacity=capacity))
+
+
+def show_parameters(question: Question) -> None:
     scenario = question.scenario
 
     def field(path: str) -> widgets.Field:
@@ -46,7 +68,12 @@ def _parameters(question: Question) -> None:
         capacity, level, horizon = st.columns(3, gap="xsmall")
         with capacity:
             name = label("Capacity", scenario.level_unit)
-            number(name, field("tank.capacity"), optional=True, placeholder="no lid")
+            number(
+                name,
+                replace(field("tank.capacity"), write=set_capacity),
+                optional=True,
+                placeholder="no lid",
+            )
         with level:
             number(label("Starting level", scenario.level_unit), field("tank.level"))
         with horizon:
@@ -55,12 +82,17 @@ def _parameters(question: Question) -> None:
             messages.show_refusal(key)
         start, event = st.columns(2, gap="xsmall")
         with start:
-            widgets.choice(
-                "Start state",
-                "start",
-                dict(enumerate(scenario.model.states)) | {"as usual": "As usual"},
-            )
+            widgets.choice("Start state", "start", _starts(scenario), help=START_HINT)
         with event:
             names = {name: words.EVENTS[name].label for name in question.tank.events}
             chosen = replace(widgets.at("view.tank.event"), value=question.event)
             widgets.choice("Risk of", chosen, names, help=EVENT_HINT)
+
+
+def _starts(scenario: Scenario) -> dict[Any, str]:
+    """The usual start and each state. A file may also hold any other law over the states."""
+    starts: dict[Any, str] = {
+        USUAL: "As usual for the season" if scenario.model.period else "As usual"
+    }
+    starts |= dict(enumerate(scenario.model.states))
+    return starts | {scenario.start: starts.get(scenario.start, scenario.start_label)}

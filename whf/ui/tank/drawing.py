@@ -11,27 +11,27 @@ import streamlit as st
 from whf import words
 from whf.checks import Array
 from whf.figures import MOST_BANDS, palette
+from whf.figures.tank import EVENT_COLOURS
 from whf.methods.simulation import SamplePath
 from whf.methods.simulation.paths import KILLED
 from whf.scenario import Scenario
-from whf.studies.tank.outlook import example_path
+from whf.studies.tank.outlook import example_path, jumps_per_time
+from whf.studies.tank.question import Question
 from whf.tank import Tank
-from whf.ui import state
-from whf.ui.cache import cached
-from whf.ui.tank.figures import EVENT_COLOURS
-from whf.ui.tank.question import Question
+from whf.ui import state, work
 
 MOST_POINTS = 3_000  # more than a screen can tell apart
-
-_example_path = cached(example_path)
+MOST_JUMPS = 10_000  # on a path; a longer one is played only so far
 
 
 def show_drawing(question: Question) -> None:
     scenario, view = question.scenario, question.scenario.view.tank
     seed = (scenario.view.seed, abs(view.path))
-    path = _example_path(
-        question.tank, question.event, scenario.horizon, scenario.start, seed, view.eventful
+    until = scenario.horizon / max(
+        scenario.horizon * jumps_per_time(scenario.model) / MOST_JUMPS, 1
     )
+    args = question.tank, question.event, until, scenario.start, seed, view.eventful
+    path = work.run("Simulating a path", example_path, *args)
 
     def another(eventful: bool) -> None:
         take = (view.path + 1) % 2**32
@@ -49,9 +49,12 @@ def _words(question: Question, path: SamplePath) -> dict[str, Any]:
     view, (*_, does, does_not) = question.scenario.view.tank, words.EVENTS[question.event]
     passed = path.passage < np.inf
     spared = f"None of the paths tried {does}" if view.eventful else f"This one {does_not}"
+    title = f"A future that {does}" if view.eventful and passed else "A random future"
+    if path.times[-1] < question.scenario.horizon:
+        title += f", up to {question.time(path.times[-1], 2)}"
     return {
         "take": view.path,
-        "title": f"A future that {does}" if view.eventful and passed else "A random future",
+        "title": title,
         "eventful": f"One that {does}",
         "outcome": f"{does.capitalize()} at {question.time(path.passage, 3)}" if passed else spared,
         "passageAtTop": question.event != "empty",
@@ -62,7 +65,7 @@ def _words(question: Question, path: SamplePath) -> dict[str, Any]:
 def _picture(scenario: Scenario, tank: Tank, path: SamplePath) -> dict[str, Any]:
     shown = np.unique(np.linspace(0, len(path.times) - 1, MOST_POINTS).round().astype(int))
     states, regimes = path.states[shown], path.regimes[shown]
-    stretches = list(islice(scenario.model.schedule(scenario.horizon), MOST_BANDS + 1))
+    stretches = list(islice(scenario.model.schedule(path.times[-1]), MOST_BANDS + 1))
     return {
         "times": path.times[shown].tolist(),
         "levels": path.levels[shown].tolist(),
@@ -84,8 +87,9 @@ def _valves(scenario: Scenario, states: Array, regimes: Array) -> dict[str, Any]
     """How many pipes and taps there are, and how many of each are running at each point."""
     alive, model, plumbing = states != KILLED, scenario.model, scenario.plumbing
     if not plumbing:
-        rates = model.regime_rates[regimes, states] * alive
-        return {"pipes": (1, (1 * (rates > 0)).tolist()), "taps": (1, (1 * (rates < 0)).tolist())}
+        flows = scenario.flows or (model.regime_rates, -model.regime_rates)
+        pipe, tap = ((1 * alive * (flow[regimes, states] > 0)).tolist() for flow in flows)
+        return {"pipes": (1, pipe), "taps": (1, tap)}
     running = {}
     for name, opened in zip(("pipes", "taps"), np.transpose(plumbing.open_valves), strict=True):
         valves = getattr(plumbing, name)

@@ -1,38 +1,58 @@
 """The choice of what to show under the headline. Only the chosen panel is computed."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import streamlit as st
 
+from whf.studies.tank.question import Question
 from whf.ui import messages, widgets
-from whf.ui.tank import answers, tables
+from whf.ui.tank import level, risk, supply, tables
 from whf.ui.tank.drawing import show_drawing
-from whf.ui.tank.question import Question
+from whf.ui.tank.running import Later
+
+
+class Panel(NamedTuple):
+    title: str
+    show: Callable[[Question], Later]
+    headline: Callable[[Question], None] = risk.risk_headline
+
 
 PANELS = {
-    "risk": ("Risk", answers.risk_panel),
-    "level": ("Level", answers.level_panel),
-    "quantiles": ("How soon", tables.quantile_panel),
-    "transforms": ("Discounted", tables.transform_panel),
-    "long_run": ("Long run", answers.long_run_panel),
+    "risk": Panel("Risk", risk.risk_panel),
+    "supply": Panel("Supply", supply.supply_panel, supply.supply_headline),
+    "level": Panel("Level", level.level_panel),
+    "long_run": Panel("Long run", level.long_run_panel, level.long_run_headline),
+    "starting": Panel("By starting time", risk.starting_panel),
+    "quantiles": Panel("How soon", tables.quantile_panel),
+    "transforms": Panel("Discounted", tables.transform_panel),
 }
 
 
-def show_answers(question: Question) -> None:
-    """Each part has its own guard, so that a refusal in one leaves the others standing."""
+def show_answers(question: Question) -> Callable[[], None]:
+    """Draw the theory. What is returned adds the drawing and the simulation, which can wait.
+
+    Each part has its own guard, so that a refusal in one leaves the others standing.
+    """
     st.html(Path(__file__).with_name("page.css"))
     headline = st.container(key="headline", gap="xxsmall")
-    titles = {name: title for name, (title, _) in PANELS.items()}
+    titles = {name: panel.title for name, panel in PANELS.items()}
     chosen = widgets.choice(
         "Show", "view.tank.panel", titles, kind="segments", label_visibility="collapsed"
     )
-    panel, add_simulation = st.container(key="panel", gap="xxsmall"), None
+    panel, drawing = st.container(key="panel", gap="xxsmall"), st.container(key="drawing")
+    add_simulation = None
     with panel, messages.guard():
-        add_simulation = PANELS[chosen][1](question)
+        add_simulation = PANELS[chosen].show(question)
     with headline, messages.guard():
-        answers.show_headline(question)
-    with st.container(key="drawing"), messages.guard():
-        show_drawing(question)
-    if add_simulation and question.scenario.view.paths:
-        with panel, messages.guard():
-            add_simulation()
+        PANELS[chosen].headline(question)
+
+    def finish() -> None:
+        with drawing, messages.guard():
+            show_drawing(question)
+        if add_simulation and question.scenario.view.paths:
+            with panel, messages.guard():
+                add_simulation()
+
+    return finish

@@ -1,34 +1,78 @@
-"""The panels that answer with a table: quantiles and transforms, each beside its simulation."""
+"""The panels that answer with a table: times and transforms, each beside its simulation."""
 
 import math
+from typing import Any
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
-from whf import escape, words
+from whf import digits, escape, words
+from whf.analysis.measures import TIME
+from whf.calendar import Calendar
 from whf.methods.simulation import Estimate
-from whf.result import show
-from whf.studies.tank.outlook import CHANCES, HORIZONS, TOL
-from whf.tank import Tank, simulation
+from whf.studies.tank.outlook import CHANCES, HORIZONS, TOL, jumps_per_time
+from whf.studies.tank.question import Question
+from whf.tank import Tank
 from whf.ui import messages, widgets
-from whf.ui.cache import cached
 from whf.ui.editors.labels import with_unit
-from whf.ui.tank.answers import Later, simulated
-from whf.ui.tank.question import Question
+from whf.ui.tank.running import Later, show_table, simulated, solved
 
 INTERVAL = "Simulated (95% interval)"
-
-_quantile = cached(Tank.quantile)
-_transform = cached(Tank.transform)
-_simulated_quantile = cached(simulation.simulate_quantile)
-_simulated_transform = cached(simulation.simulate_transform)
+LONGEST_WAIT = 5_000  # jumps on an average path, for a mean time that is worth simulating
 
 
 def quantile_panel(question: Question) -> Later:
+    mean, later = st.container(key="mean-time", gap=None), []
+    with messages.guard():
+        later.append(_quantiles(question))
+    with mean, messages.guard():
+        later.append(_mean_time(question))
+
+    def add_simulation() -> None:
+        for step in filter(None, later):
+            step()
+
+    return add_simulation
+
+
+def _mean_time(question: Question) -> Later:
+    scenario, wording = question.scenario, words.EVENTS[question.event]
+    result = solved(
+        question,
+        "the mean time",
+        Tank.mean_time,
+        question.tank,
+        question.event,
+        solves=3,
+        start=scenario.start,
+    )
+    mean, slot = float(result), st.empty()
+    if mean == np.inf:
+        slot.markdown(f"The mean time until {wording.name} is **infinite**: it may never happen.")
+        return None
+    time = escape.markdown(TIME.format(scenario, mean, result.error))
+    sentence = f"The mean time until {wording.name} is **{time}**"
+    calendar = Calendar.of(scenario)
+    if calendar and calendar.period != 1 and mean > 2 * calendar.period:
+        sentence += f", or {words.amount(mean / calendar.period, calendar.cycle, 3)}"
+    slot.markdown(f"{sentence}.")
+    messages.warn_if_missed(result)
+
+    def add_simulation() -> None:
+        args = Tank.simulate_mean_time, question.tank, question.event
+        found = simulated(question, "the mean time", *args, until=2 * mean, start=scenario.start)
+        value = digits.with_margin(float(found), found.margin.item())
+        slot.markdown(f"{sentence}. Simulated: {value} (95% interval).")
+
+    return add_simulation if mean * jumps_per_time(scenario.model) < LONGEST_WAIT else None
+
+
+def _quantiles(question: Question) -> Later:
     scenario, until = question.scenario, HORIZONS * question.scenario.horizon
-    result = _quantile(
-        question.tank, question.event, CHANCES, horizon=until, start=scenario.start, tol=TOL
+    args = question.event, CHANCES
+    options: dict[str, Any] = {"horizon": until, "start": scenario.start}
+    result = solved(
+        question, "the times", Tank.quantile, question.tank, *args, solves=6, tol=TOL, **options
     )
 
     def when(time: float, error: float) -> str:
@@ -43,7 +87,7 @@ def quantile_panel(question: Question) -> Later:
         ],
     }
     slot = st.container(key="quantiles").empty()
-    slot.table(_frame(table), hide_index=True)
+    show_table(slot, table)
     note = (
         f"How long until the risk has grown to each size, looking as far as {question.time(until)}."
         f" Estimated error at most {words.bound(result.error)} {scenario.time_unit}"
@@ -52,12 +96,20 @@ def quantile_panel(question: Question) -> Later:
     messages.warn_if_missed(result)
 
     def add_simulation() -> None:
-        found = simulated(question, _simulated_quantile, question.event, CHANCES, horizon=until)
+        found = simulated(
+            question,
+            "the times",
+            Tank.simulate_quantile,
+            question.tank,
+            *args,
+            until=until,
+            **options,
+        )
         cells = []
         for interval in _intervals(found):
             value, low, high = (when(time, _step(*interval[1:])) for time in interval)
             cells.append(low if low == high else f"{value} ({low} to {high})")
-        slot.table(_frame(table | {INTERVAL: cells}), hide_index=True)
+        show_table(slot, table | {INTERVAL: cells})
 
     return add_simulation
 
@@ -71,19 +123,27 @@ def transform_panel(question: Question) -> Later:
             f"τ is the time of {question.event_name}. E[exp(−cτ)] is today's value of one unit "
             "paid at that moment. At c = 0 it is the chance that it ever happens.",
         )
-    result = _transform(question.tank, question.event, c)
+    result = solved(
+        question, "the discounted chance", Tank.transform, question.tank, question.event, c
+    )
     table = {
         "Start state": list(question.scenario.model.states),
-        "E[exp(−cτ)]": [show(value, result.error) for value in result.values],
+        "E[exp(−cτ)]": list(result.to_text()["value"]),
     }
     slot = st.container(key="transforms").empty()
-    slot.table(_frame(table), hide_index=True)
+    show_table(slot, table)
     messages.show_accuracy(result)
 
     def add_simulation() -> None:
-        found = simulated(question, _simulated_transform, question.event, c, start=None)
-        cells = [f"{x:.4f} ({low:.4f} to {high:.4f})" for x, low, high in _intervals(found)]
-        slot.table(_frame(table | {INTERVAL: cells}), hide_index=True)
+        found = simulated(
+            question,
+            "the discounted chance",
+            Tank.simulate_transform,
+            question.tank,
+            question.event,
+            c,
+        )
+        show_table(slot, table | {INTERVAL: list(found.to_text()["value"])})
         if found.cut_off * np.exp(-c * found.horizon) > 1e-4:
             until = escape.markdown(question.time(found.horizon, 4))
             st.caption(
@@ -112,8 +172,3 @@ def _step(low: float, high: float) -> float:
 
 def _intervals(estimate: Estimate) -> list[list[float]]:
     return np.column_stack([estimate.values, estimate.low, estimate.high]).tolist()
-
-
-def _frame(columns: dict[str, list[str]]) -> pd.DataFrame:
-    escaped = {escape.markdown(k): map(escape.markdown, cells) for k, cells in columns.items()}
-    return pd.DataFrame({name: list(cells) for name, cells in escaped.items()})

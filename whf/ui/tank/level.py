@@ -1,0 +1,133 @@
+"""The level: from now to the horizon, and once it has settled."""
+
+import streamlit as st
+
+from whf import digits, escape, words
+from whf.analysis.measures import VOLUME
+from whf.errors import ModelError
+from whf.figures import tank as figures
+from whf.studies.tank import outlook
+from whf.studies.tank.question import Question
+from whf.tank import Tank, stationary
+from whf.tank.long_run import LongRun
+from whf.ui import messages
+from whf.ui.charts import show_chart
+from whf.ui.tank.risk import risk_headline
+from whf.ui.tank.running import Later, show_headline, simulated, solved
+
+
+def level_panel(question: Question) -> Later:
+    horizon, start = question.scenario.horizon, question.scenario.start
+    fan = solved(question, "the level", outlook.level_fan, question.tank, horizon, start, solves=2)
+    title = "The level against time, and its chances of being empty and full"
+    slot = show_chart(figures.fan_figure(question, fan, None), "fan", title)
+    _explain(question, fan, "the level", "empty or full")
+
+    def add_simulation() -> None:
+        args = outlook.simulated_times(horizon), (0.0,)
+        found = simulated(
+            question,
+            "the level",
+            Tank.simulate_level_distribution,
+            question.tank,
+            *args,
+            start=start,
+        )
+        show_chart(figures.fan_figure(question, fan, found), "fan", title, slot=slot)
+
+    return add_simulation
+
+
+def long_run(question: Question) -> LongRun | str:
+    """The long run, or why there is none. Some tanks never settle, by no mistake."""
+    try:
+        return solved(question, "the long run", Tank.long_run, question.tank, solves=3)
+    except ModelError as why_not:
+        return why_not.plain
+
+
+def long_run_headline(question: Question) -> None:
+    settled = long_run(question)
+    if isinstance(settled, str):
+        risk_headline(question)
+        return
+    scenario, mean, short = question.scenario, settled.mean_level, settled.time_short
+    level = VOLUME.format(scenario, float(mean), mean.error)
+    share = digits.chance(float(short), short.error, brief=True)
+    where = (
+        f"Over a {question.cycle}, long from now"
+        if question.seasonal
+        else f"Long into the last regime ({scenario.regime_labels[-1]})"
+    )
+    show_headline(
+        question,
+        f"It holds {level} on average, and is short {share} of the time",
+        f"{where}, whatever the start. Short means empty, with more going out than coming in.",
+    )
+    messages.warn_if_missed(mean, short)
+
+
+def long_run_panel(question: Question) -> Later:
+    if isinstance(settled := long_run(question), str):
+        st.info(escape.markdown(settled), icon=":material/info:")
+        return None
+    return _cycle(question, settled) if question.seasonal else _law(question)
+
+
+def _cycle(question: Question, settled: LongRun) -> Later:
+    fan = solved(question, "the settled cycle", outlook.cycle_fan, settled, solves=3)
+    title = (
+        f"The settled level through the {question.cycle}, and its chances of being short and full"
+    )
+    slot = show_chart(figures.fan_figure(question, fan, None), "cycle", title)
+    lowest = fan.times[fan.mean.values.argmin()]
+    worst = int(fan.low.values.argmax())
+    chance, error = fan.low.values[worst, 0], fan.low.bounds[worst, 0]
+    finding = f"The level is lowest {question.when(lowest)}"
+    if chance > 2 * error:
+        finding += (
+            f", and the tank is most often short {question.when(fan.times[worst])}"
+            f" ({digits.chance(chance, error, brief=True)})"
+        )
+    st.markdown(escape.markdown(f"{finding}."))
+    _explain(question, fan, f"the level through a settled {question.cycle}", "short or full")
+
+    def add_simulation() -> None:
+        until = outlook.SETTLING_PERIODS * fan.times[-1]
+        found = simulated(
+            question, "the settled cycle", outlook.simulate_cycle, question.tank, until=until
+        )
+        show_chart(figures.fan_figure(question, fan, found), "cycle", title, slot=slot)
+
+    return add_simulation
+
+
+def _law(question: Question) -> Later:
+    law = solved(question, "the long run", stationary.long_run, question.tank, solves=0)
+    title = "The level's long-run law"
+    slot = show_chart(figures.law_figure(question, law, None), "long-run", title)
+    error = law.cdf.error * law.cdf.values.shape[1]
+    empty, full = (digits.chance(share, error, brief=True) for share in (law.empty, law.full))
+    also = f" and full {full}" if question.tank.capacity else ""
+    st.caption(escape.markdown(f"The tank is empty {empty}{also} of the time. Dots are simulated."))
+    messages.warn_if_missed(law.cdf)
+
+    def add_simulation() -> None:
+        levels = tuple(law.levels[:-1:10].tolist())
+        found = simulated(
+            question, "the long run", outlook.simulate_cycle, question.tank, levels, until=0
+        )
+        show_chart(figures.law_figure(question, law, found), "long-run", title, slot=slot)
+
+    return add_simulation
+
+
+def _explain(question: Question, fan: outlook.LevelFan, above: str, below: str) -> None:
+    points = words.bound(100 * max(fan.low.error, fan.full.error))
+    text = (
+        f"Above, {above}, with bands good to about {question.amount(fan.step, 2)}. Below, the "
+        f"chance of being {below} just then, to within {points} percentage points. "
+        "Dots are simulated, with 95% intervals."
+    )
+    st.caption(escape.markdown(text))
+    messages.warn_if_missed(fan.mean, fan.low, fan.full, fan.cdf)

@@ -1,0 +1,74 @@
+"""How the Tank page's panels compute, and what they all show in the same way."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from whf import escape
+from whf.studies.tank import outlook
+from whf.studies.tank.question import Question
+from whf.tank.work import seconds
+from whf.ui import work
+
+T = TypeVar("T")
+
+Later = Callable[[], None] | None
+"""What a panel still has to do once the rest of the page is drawn: its simulation."""
+
+
+def solved(
+    question: Question,
+    what: str,
+    function: Callable[..., T],
+    *args: Any,
+    solves: float = 1.0,
+    **options: Any,
+) -> T:
+    """`function(*args, **options)`, which costs about `solves` times the risk at the horizon."""
+    return work.run(
+        f"Solving {what}",
+        function,
+        *args,
+        seconds=lambda: solves * seconds(question.tank, question.scenario.horizon),
+        advice="A shorter horizon, or fewer states or regimes, would be quicker.",
+        **options,
+    )
+
+
+def simulated(
+    question: Question,
+    what: str,
+    function: Callable[..., T],
+    *args: Any,
+    until: float | None = None,
+    **options: Any,
+) -> T:
+    """The same with the scenario's paths and seed, which run for about the time `until`."""
+    scenario = question.scenario
+    time = scenario.horizon if until is None else until
+    return work.run(
+        f"Simulating {what}",
+        function,
+        *args,
+        seconds=outlook.simulation_seconds(scenario.model, time, scenario.view.paths),
+        advice="Use fewer paths, or 0 for no simulation.",
+        **question.sampling,
+        **options,
+    )
+
+
+def show_headline(question: Question, headline: str, meaning: str) -> None:
+    st.header(escape.markdown(headline), anchor=False)
+    description = escape.markdown(question.scenario.description)
+    st.caption(f"{escape.markdown(meaning)}  \n{description}")
+
+
+def show_table(slot: DeltaGenerator, columns: dict[str, list[str]] | pd.DataFrame) -> None:
+    """A table of plain text."""
+    table = pd.DataFrame(columns).map(escape.markdown)
+    # Streamlit wants distinct titles, and Markdown ignores the spaces that make them so.
+    titles = [escape.markdown(title) + " " * k for k, title in enumerate(table.columns)]
+    slot.table(table.set_axis(titles, axis=1), hide_index=True)
