@@ -166,7 +166,14 @@ class Quantity:
     def read(
         self, scenario: Scenario, values: Array, error: ArrayLike, converged: bool
     ) -> Approximation:
-        """This number, out of the values that `solve` gives and their errors."""
+        """This number, out of a result of `solve` for any quantity of its `family`.
+
+        Parameters
+        ----------
+        scenario : Scenario
+        values, error, converged
+            The result's. `error` is one number, or one for each value.
+        """
         errors = np.broadcast_to(error, values.shape)
         if not self.definition.every_start:
             return Approximation(float(values.item()), float(errors.item()), converged)

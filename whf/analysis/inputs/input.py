@@ -31,6 +31,10 @@ class Input:
     get, set : callable
         `get(scenario)` reads it, and `set(scenario, value)` returns a changed scenario or raises
         `ModelError`. Both work on any scenario of the same shape.
+    regime_length : float or None
+        For a time, the length of the shorter regime beside it.
+    note : str
+        What else moves with it.
     """
 
     key: str
@@ -42,8 +46,8 @@ class Input:
     high: float
     get: Callable[[Scenario], float] = field(compare=False, repr=False)
     set: Callable[[Scenario, float], Scenario] = field(compare=False, repr=False)
-    regime_length: float | None = None  # for a time, that of the shorter regime beside it
-    note: str = ""  # what else moves with it
+    regime_length: float | None = None
+    note: str = ""
 
     @property
     def scale(self) -> float:
