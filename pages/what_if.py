@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from whf.ui import messages, shell, widgets
-from whf.ui.what_if import compare, controls, heat, ranking, shortcuts, target
+from whf.ui.what_if import compare, controls, heat, ranking, shortcuts, storage, target
 
 shell.enter(__file__)
 
@@ -14,6 +14,7 @@ QUESTIONS = {
     "ranking": ("What matters most", ranking.show),
     "heat": ("Heat map", heat.show),
     "target": ("Meet a target", target.show),
+    "yield": ("Storage and yield", storage.show),
     "shortcuts": ("Cost of ignoring time", shortcuts.show),
 }
 

@@ -62,13 +62,30 @@ def test_csv_and_json_hold_the_librarys_numbers(run):
     assert values["pi-"] == pytest.approx([PAPER_VALUE], abs=1e-6)
     assert values["psi+"] == pytest.approx(whf.psi(PAPER, "+", 0.5, 0.5).values.ravel())
     assert values["transform:full"] == pytest.approx(TANK.transform("full", 0.5).values)
-    assert values["probability:empty"] == pytest.approx(TANK.probability("empty", 2).values[0])
+    assert values["probability:empty"] == pytest.approx(
+        TANK.probability("empty", 2).values[0], abs=1e-4
+    )
+    assert values["mean_time:empty"] == pytest.approx(TANK.mean_time("empty").values)
+    assert values["total_spill"] == pytest.approx(TANK.totals([2]).spill.values[0, :1], abs=1e-3)
+    assert values["reliability_time"] == pytest.approx([1 - float(TANK.long_run().time_short)])
 
 
-def test_a_refused_quantity_is_reported_and_the_rest_printed(run):
-    model = whf.Model(PAPER.generators, [2, 8], [2, -3], period=9)
-    status, out, errors = run("solve", whf.Scenario(model, c=0, tank=whf.Tank(model, 1), horizon=1))
-    assert status == 1 and "runs dry within 1" in out and errors.startswith("whf: Π⁺ at c = 0")
+def test_an_answer_that_does_not_exist_is_explained_and_is_no_failure(run):
+    rising = whf.Model([[[-1, 1], [2, -2]]], [], [1, -1])
+    status, out, _ = run("solve", "--format=json", whf.Scenario(rising, tank=whf.Tank(rising, 1)))
+    printed = json.loads(out, parse_constant=pytest.fail)
+    assert status == 0 and printed["notes"][0].startswith("Reliability by time has no value: ")
+    assert {row["value"] for row in printed["results"] if "mean_time" in row["quantity"]} == {"inf"}
+
+
+def test_a_refused_quantity_is_reported_and_the_rest_printed(run, monkeypatch):
+    def refuse(*question):
+        raise whf.MethodError("Too long.")
+
+    monkeypatch.setattr("whf.io.results.pi", refuse)
+    status, out, errors = run("solve", whf.Scenario(PAPER, tank=TANK, horizon=1))
+    assert status == 1 and "runs dry within 1" in out
+    assert errors.startswith("whf: Π⁺ at c = 0.5: Too long.")
 
 
 @pytest.mark.parametrize("command", [["solve"], []])

@@ -73,7 +73,7 @@ def _serve_parser() -> argparse.ArgumentParser:
 def _solve_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="whf solve",
-        description="Print a scenario's passage matrices and its tank's risks, with their errors.",
+        description="Print a scenario's passage matrices and its tank's answers, with errors.",
     )
     parser.add_argument("file", metavar="FILE", help="a scenario (JSON)")
     parser.add_argument("--format", choices=list(results.FORMATS), default="table")

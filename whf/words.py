@@ -69,6 +69,12 @@ def to_place(x: float, place: int) -> str:
     return f"{rounded:,.{max(-place, 0)}f}".replace("-", "−")
 
 
+def to_error(x: float, size: float, unit: str, most: int = 4) -> str:
+    """An amount to the digits that its error supports: at least one, and `most` at most."""
+    known = math.log10(abs(x) / size) + 1 if x and 0 < size < math.inf else most
+    return amount(x, unit, int(min(max(known, 1), most)))
+
+
 def to_within(x: float, size: float) -> str:
     """A value to the place of its error, and to six digits at most."""
     size = max(size, 1e-6 * abs(x))

@@ -22,11 +22,14 @@ def test_the_papers_value_is_the_first_quantity_offered():
     assert abs(estimate.value - PAPER_VALUE) <= estimate.error <= 1e-6
 
 
-def test_a_row_total_carries_the_error_of_each_entry():
-    model = random_model(1, states=4)
-    whole = whf.first_passage(model, "+", 0.5)
-    total = Quantity("passage", "+", 1).evaluate(whf.Scenario(model))
-    assert (total.value, total.error) == (whole.values[1].sum(), 2 * whole.error)
+def test_a_row_total_is_solved_as_one_column_and_agrees_with_its_entries():
+    scenario, q = whf.Scenario(random_model(1, states=4)), Quantity("passage", "+", 1)
+    whole = whf.first_passage(scenario.model, "+", 0.5)
+    summed = q.read(scenario, whole.values, whole.error, True)
+    assert summed[:2] == (whole.values[1].sum(), 2 * whole.error)
+    assert q.solve(scenario).values.shape == (4,)
+    for found in (q.evaluate(scenario), curve(scenario, q, "c", [1, 0.5]).at(1)):
+        assert abs(found.value - summed.value) <= found.error + summed.error
 
 
 def test_a_tanks_quantities_use_the_scenarios_start_state():
@@ -66,11 +69,12 @@ def test_a_curve_matches_single_solves_and_is_blank_where_impossible(quantity, k
     assert shares == sorted(shares) and shares[-1] == 1
 
 
-def test_a_point_that_no_method_takes_is_blank_with_the_reason():
-    scenario = whf.Scenario(replace(PAPER, period=10))
-    found = curve(scenario, FALLS, find_input(scenario, "c"), [0, 0.5])
+def test_a_point_that_has_no_answer_is_blank_with_the_reason():
+    model = whf.Model([[[-1, 1], [1, -1]]], [], [1, -2])
+    scenario = whf.Scenario(model, tank=whf.Tank(model, 1))
+    found = curve(scenario, Quantity("mean_level"), "r+", [3, 1])  # at 3 it fills for ever
     assert np.isnan(found.values).tolist() == [True, False]
-    assert "c" in found.refusal
+    assert "no lid" in found.refusal and found.refusal in repr(found)
 
 
 @pytest.mark.parametrize(("x_key", "y_key"), [("c", "r+"), ("r+", "c"), ("r-", "q1>2")])

@@ -67,3 +67,24 @@ def test_a_long_schedule_lists_each_transition_once_for_all_regimes():
 def test_an_impossible_value_or_an_unknown_key_is_refused(key, value):
     with pytest.raises(whf.ModelError):
         find_input(SEASONS, key).set(SEASONS, value)
+
+
+SUPPLIED = whf.Scenario(PAPER).with_supply(whf.Supply([5, 0], [1, 2, 4]))
+
+
+@pytest.mark.parametrize(
+    ("scenario", "key", "value", "rates", "change"),
+    [
+        (SUPPLIED, "demand", 2, [[4.5, -0.5], [4, -1], [3, -2]], ("Demand", 4, 2)),
+        (SUPPLIED, "demand@1", 3, [[2, -3], [3, -2], [1, -4]], ("Demand, Regime 1", 1, 3)),
+        (SUPPLIED, "inflow_scale", 2, [[9, -1], [8, -2], [6, -4]], ("Inflow scale", 1, 2)),
+        (SUPPLIED, "inflow2", 1, [[4, 0], [3, -1], [1, -3]], ("Inflow in e-", 0, 1)),
+        (whf.Scenario(PAPER), "extra_demand", 2, [[0, -5]] * 3, ("Extra demand", 0, 2)),
+    ],
+)
+def test_demand_and_inflow_are_inputs(scenario, key, value, rates, change):
+    item = find_input(scenario, key)
+    moved = item.set(scenario, value)
+    assert moved.model.regime_rates.tolist() == rates and item.get(moved) == value
+    assert bool(moved.supply) == bool(scenario.supply)
+    assert whf.analysis.changes(scenario, moved) == [change]

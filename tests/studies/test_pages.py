@@ -36,6 +36,7 @@ VIEWS = {
         for question in ("compare", "ranking", "heat", "target", "shortcuts")
     },
     **{f"learn {step}": PLAIN.with_view("learn", step=step) for step in range(1, 7)},
+    "what_if yield": TANK.with_view("what_if", question="yield", quantity="shortfall"),
     **{
         f"methods {study}": PLAIN.with_view("methods", study=study)
         for study in ("table", "order", "time", "cost")

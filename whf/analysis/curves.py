@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from whf import checks, limits
+from whf import checks, digits, limits
 from whf.analysis.inputs import TIMES, Input, find_input
 from whf.analysis.kinds import Accuracy
 from whf.analysis.quantities import Approximation, Quantity
@@ -57,7 +57,15 @@ class Curve:
         return pd.DataFrame(columns, pd.Index(self.points, name="point"))
 
     def __repr__(self) -> str:
-        return with_doubts(self.to_frame().to_string(), self.converged, self.refusal)
+        table = self.to_frame().assign(value=as_text(self.values, self.errors))
+        return with_doubts(
+            table.to_string(formatters={"error": "{:.1e}".format}), self.converged, self.refusal
+        )
+
+
+def as_text(values: Array, errors: Array) -> Array:
+    """Each value to the digits that it has, and noise as a bound."""
+    return np.vectorize(digits.show, otypes=[str])(values, errors)
 
 
 def with_doubts(table: str, converged: bool, refusal: str) -> str:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from whf import limits
 from whf.analysis.curves import (
     Curve,
+    as_text,
     check_accuracy,
     check_points,
     curve,
@@ -56,7 +57,8 @@ class HeatMap:
         return pd.DataFrame(self.values, self.ys, self.xs)
 
     def __repr__(self) -> str:
-        table = f"{self.to_frame().to_string()}\nerror ≤ {np.nanmax(self.errors, initial=0):.1e}"
+        cells = pd.DataFrame(as_text(self.values, self.errors), self.ys, self.xs)
+        table = f"{cells.to_string()}\nerror ≤ {np.nanmax(self.errors, initial=0):.1e}"
         return with_doubts(table, self.converged, self.refusal)
 
 

@@ -7,20 +7,26 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from whf import words
 from whf.analysis.inputs import TIMES, Input
-from whf.analysis.measures import SHARE, TRANSFORM, Measure
+from whf.analysis.measures import FLOW, SHARE, TIME, TRANSFORM, VOLUME, Measure
 from whf.analysis.sweep import sweep
 from whf.checks import Array
+from whf.errors import MethodError, ModelError
+from whf.methods.refinement import Tolerance
 from whf.methods.simulation import Estimate, simulate
-from whf.model import direction
+from whf.model import Event, Start, direction
 from whf.passage import first_passage
-from whf.result import Result
+from whf.result import Result, reported
 from whf.scenario import Scenario
+from whf.tank import Tank
+from whf.tank.risk import SMALLEST
+from whf.tank.risk import risk as risk_with_errors
 
 if TYPE_CHECKING:
     from whf.analysis.quantities import Quantity
@@ -87,7 +93,7 @@ class Passage(Kind):
 
     def solve(self, q: Quantity, scenario: Scenario, accuracy: Accuracy) -> Result:
         question = scenario.model, q.side, scenario.c, scenario.level
-        return first_passage(*question, tol=accuracy["tol"])
+        return first_passage(*question, totals=q.end is None, tol=accuracy["tol"])
 
     def simulate(self, q: Quantity, scenario: Scenario, **options: Any) -> Estimate:
         question = scenario.model, q.side, scenario.c, scenario.level
@@ -107,7 +113,7 @@ class Passage(Kind):
     ) -> list[Result]:
         question, tol = (scenario.model, q.side, scenario.c, scenario.level), accuracy["tol"]
         table, size = (
-            sweep(*question, over=item.key, points=xs, tol=tol),
+            sweep(*question, over=item.key, points=xs, totals=q.end is None, tol=tol),
             len(scenario.model.states),
         )
         values, errors = (
@@ -162,16 +168,185 @@ class WithinHorizon(Kind):
 
 
 class Risk(WithinHorizon):
+    takes_rtol = True
+
     def at(self, q: Quantity, scenario: Scenario, times: Array, accuracy: Accuracy) -> Result:
-        tank, start = q.tank_of(scenario), q.start_in(scenario)
-        return tank.probability(q.side, times, start=start, tol=accuracy["tol"])
+        return risk(q.tank_of(scenario), q.side, times, q.start_in(scenario), **accuracy)
 
     def simulate(self, q: Quantity, scenario: Scenario, **options: Any) -> Estimate:
         return q.tank_of(scenario).simulate_probability(q.side, [scenario.horizon], **options)
 
 
+def risk(
+    tank: Tank, event: Event, times: Array, start: Start, tol: float | None, rtol: float | None
+) -> Result:
+    """`tank.probability`, solved again to `rtol` where it turns out too small for `tol`.
+
+    With neither, that is tried unasked, and so it is no fault if it falls short.
+    """
+    found = tank.probability(event, times, start=start, tol=tol)
+    share = rtol or (RTOL if tol is None else np.inf)
+    if not (found.bounds / share > found.values).any():
+        return found
+    aim, starts = Tolerance(share * SMALLEST, share), tank.model.start_weights(start)[1]
+    try:
+        values, errors = risk_with_errors(tank, event, times, starts, aim)
+    except MethodError:
+        values, errors = found.values, found.bounds
+    values = np.where(errors < found.bounds, values, found.values)
+    errors = np.minimum(errors, found.bounds)
+    if rtol and (errors > rtol * np.maximum(values, SMALLEST)).any():
+        return reported(values, errors, found.method, found.tol, found.axes, rtol)
+    return replace(found, values=values, error=float(errors.max()), errors=errors)
+
+
+class MeanTime(Kind):
+    ignores = ("c", "level", "horizon")
+    every_start = True
+
+    def solve(self, q: Quantity, scenario: Scenario, accuracy: Accuracy) -> Result:
+        return q.tank_of(scenario).mean_time(q.side, rtol=accuracy["tol"] or 1e-3)
+
+    def simulate(self, q: Quantity, scenario: Scenario, **options: Any) -> Estimate:
+        return q.tank_of(scenario).simulate_mean_time(q.side, **options)
+
+    def sides(self, scenario: Scenario) -> tuple[str, ...]:
+        return super().sides(scenario)[:2]  # a race that can be lost has no finite mean time
+
+
+@dataclass(frozen=True)
+class OfSupply(Kind):
+    """The field of this name in a tank's totals or its long run. It has no event."""
+
+    field: str = ""
+
+    def lacks(self, scenario: Scenario) -> str:
+        """Why a scenario that has a tank does not have this, if it does not."""
+        spills = self.field == "spill" and not (scenario.tank and scenario.tank.capacity)
+        return "A tank with no lid cannot spill; give it a capacity." if spills else ""
+
+    def sides(self, scenario: Scenario) -> tuple[str, ...]:
+        return ("",) if scenario.tank and not self.lacks(scenario) else ()
+
+    def check(self, q: Quantity, scenario: Scenario) -> None:
+        q.tank_of(scenario)
+        if reason := f"{q.kind!r} takes no event." if q.side else self.lacks(scenario):
+            raise ModelError(reason)
+
+
+class Total(OfSupply, WithinHorizon):
+    def at(self, q: Quantity, scenario: Scenario, times: Array, accuracy: Accuracy) -> Result:
+        found = q.tank_of(scenario).totals(times, start=q.start_in(scenario), tol=accuracy["tol"])
+        return getattr(found, self.field)
+
+    def simulate(self, q: Quantity, scenario: Scenario, **options: Any) -> Estimate:
+        found = q.tank_of(scenario).simulate_totals([scenario.horizon], **options)
+        return getattr(found, self.field)
+
+
+class LongRun(OfSupply):
+    ignores = ("c", "level", "horizon", "start_level")
+
+    def solve(self, q: Quantity, scenario: Scenario, accuracy: Accuracy) -> Result:
+        return getattr(_long_run(q.tank_of(scenario), accuracy["tol"]), self.field)
+
+    def simulate(self, q: Quantity, scenario: Scenario, **options: Any) -> Estimate:
+        options.pop("start", None)
+        return getattr(q.tank_of(scenario).simulate_long_run(**options), self.field)
+
+
+@lru_cache(maxsize=1)  # its fields are often asked for one after another
+def _long_run(tank: Tank, tol: float | None) -> Any:
+    return tank.long_run(tol=tol)
+
+
+class Reliability(LongRun):
+    """One minus the field, as a share of the whole: of the time, the periods or the demand."""
+
+    def lacks(self, scenario: Scenario) -> str:
+        if self.field == "periods_short" and not scenario.model.period:
+            return "Reliability by period needs a schedule that repeats."
+        if self.field == "shortfall" and scenario.flows is None:
+            return "Reliability by volume needs a demand; describe the model by supply and demand."
+        return ""
+
+    def whole(self, scenario: Scenario) -> float:
+        return (scenario.mean_demand() or 1.0) if self.field == "shortfall" else 1.0
+
+    def solve(self, q: Quantity, scenario: Scenario, accuracy: Accuracy) -> Result:
+        short, whole = super().solve(q, scenario, accuracy), self.whole(scenario)
+        share = np.clip(1 - short.values / whole, 0, 1)
+        return Result(share, short.error / whole, short.method, short.tol / whole, {})
+
+    def simulate(self, q: Quantity, scenario: Scenario, **options: Any) -> Estimate:
+        short, whole = super().simulate(q, scenario, **options), self.whole(scenario)
+        values, low, high = (1 - part / whole for part in (short.values, short.high, short.low))
+        return replace(short, values=values, low=low, high=high, stderr=short.stderr / whole)
+
+
 KINDS: dict[str, Kind] = {
     "risk": Risk("Risk of {event}{origin}", "The chance of {event} {within}, {start}.", SHARE),
+    "reliability_time": Reliability(
+        "Reliability by time",
+        "The share of time in which the tank is not short, in the long run.",
+        SHARE,
+        more_is_better=True,
+        field="time_short",
+    ),
+    "reliability_period": Reliability(
+        "Reliability by period",
+        "The share of periods in which the tank is never short, in the long run.",
+        SHARE,
+        more_is_better=True,
+        field="periods_short",
+    ),
+    "reliability_volume": Reliability(
+        "Reliability by volume",
+        "The share of the demand that is met, in the long run.",
+        SHARE,
+        more_is_better=True,
+        field="shortfall",
+    ),
+    "shortfall": LongRun(
+        "Long-run shortfall",
+        "The demand that goes unmet, on average over time.",
+        FLOW,
+        field="shortfall",
+    ),
+    "spill": LongRun(
+        "Long-run spill", "What a full tank loses, on average over time.", FLOW, field="spill"
+    ),
+    "mean_level": LongRun(
+        "Long-run mean level",
+        "The level, on average over time.",
+        VOLUME,
+        more_is_better=True,
+        field="mean_level",
+    ),
+    "mean_time": MeanTime(
+        "Mean time to {event}{origin}",
+        "The mean time until first {event}, {start}.",
+        TIME,
+        more_is_better=True,
+    ),
+    "total_time_short": Total(
+        "Time short by the horizon{origin}",
+        "The mean time spent short {within}, {start}.",
+        TIME,
+        field="time_short",
+    ),
+    "total_shortfall": Total(
+        "Shortfall by the horizon{origin}",
+        "The mean demand that goes unmet {within}, {start}.",
+        VOLUME,
+        field="shortfall",
+    ),
+    "total_spill": Total(
+        "Spill by the horizon{origin}",
+        "The mean volume that spills {within}, {start}.",
+        VOLUME,
+        field="spill",
+    ),
     "transform": Transform(
         "E[exp(−cτ)] for {event}{origin}", "The chance of {event}, {start}, {discount}.", TRANSFORM
     ),

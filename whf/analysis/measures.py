@@ -8,8 +8,6 @@ from whf import digits, words
 from whf.analysis.inputs.input import flow_unit
 from whf.scenario import Scenario
 
-SHOWN_DIGITS = 4  # of a time or a volume, at most
-
 
 @dataclass(frozen=True)
 class Measure:
@@ -30,8 +28,7 @@ class Measure:
             return "infinite"
         if abs(value) < error:
             return "under " + words.amount(words.rounded_up(abs(value) + error), unit)
-        known = math.log10(abs(value) / error) + 1 if error else SHOWN_DIGITS
-        return words.amount(value, unit, int(min(known, SHOWN_DIGITS)))
+        return words.to_error(value, error, unit)
 
 
 SHARE = Measure(highest=1.0, percent=True)

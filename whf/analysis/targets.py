@@ -227,6 +227,14 @@ class Search:
             self.known[x] = self.solve(x)
         return self.known[x].value - self.target
 
+    def log_miss(self, x: float) -> float:
+        """A risk or a mean time spans many powers of ten, and is far straighter on a log scale."""
+        miss = self.miss(x)
+        if not self.target:
+            return miss
+        floor = min(self.known[x].error, self.target / 2) or self.target * 1e-30
+        return math.log(np.clip(self.known[x].value, floor, self.target * 1e30) / self.target)
+
     def side(self, x: float) -> float:
         """+1 above the target, −1 below it, and 0 where the error leaves that open."""
         return np.sign(self.miss(x)) if abs(self.miss(x)) > self.known[x].error else 0.0
@@ -267,10 +275,10 @@ class Search:
                     self.miss(end)
 
     def narrow(self, a: float, b: float, resolution: float) -> Crossing:
-        x = brentq(lambda t: self.miss(t) * abs(self.side(t)), a, b, xtol=resolution)
+        x = brentq(lambda t: self.log_miss(t) * abs(self.side(t)), a, b, xtol=resolution)
         jumps = abs(self.miss(x)) > self.known[x].error + _JUMP
         # Widen an interval round x until its ends are surely on opposite sides.
-        steepness = abs(self.miss(b) - self.miss(a)) / (b - a)
+        steepness = abs(self.log_miss(b) - self.log_miss(a)) / (b - a) * (self.target or 1)
         error = 2 * resolution + (0 if jumps else 3 * self.known[x].error / steepness)
         while self.side(max(a, x - error)) * self.side(min(b, x + error)) >= 0:
             error *= 4

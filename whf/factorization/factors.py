@@ -28,7 +28,19 @@ TRUSTED_DOUBLINGS = 11  # up to here, plain doubling keeps 13 digits
 
 @dataclass(frozen=True, eq=False)
 class Factorization:
-    """Rows and columns keep the states' order."""
+    """The Wiener-Hopf factors of one generator. Rows and columns keep the states' order.
+
+    E⁺ is the states of positive rate, and E⁻ those of negative rate.
+
+    Attributes
+    ----------
+    lambda_plus, lambda_minus : ndarray
+        The discounted law of the state at first passage above 0, shaped (E⁻, E⁺), and below 0,
+        shaped (E⁺, E⁻).
+    g_plus, g_minus : ndarray
+        The generators of the state at each new maximum, shaped (E⁺, E⁺), and at each new
+        minimum, shaped (E⁻, E⁻), with the level in place of time.
+    """
 
     lambda_plus: Array
     lambda_minus: Array
@@ -47,7 +59,29 @@ class Factorization:
 
 
 def factorize(generator: ArrayLike, rates: ArrayLike, c: float) -> Factorization:
-    """The four Wiener-Hopf factors of one generator at the discount rate c ≥ 0."""
+    """The four Wiener-Hopf factors of one generator at the discount rate c ≥ 0.
+
+    Parameters
+    ----------
+    generator : array_like, shape (state, state)
+    rates : array_like, shape (state,)
+        States of rate zero are in neither E⁺ nor E⁻.
+    c : float
+
+    Returns
+    -------
+    Factorization
+
+    Raises
+    ------
+    ModelError
+        If the generator, the rates or c are not valid.
+
+    Examples
+    --------
+    >>> whf.factorize([[-2, 2], [1, -1]], [1, -1], c=0).lambda_plus.round(6)
+    array([[0.5]])
+    """
     order = labels(generator)
     matrix = square(in_order(generator, order, "The generator", square=True), "The generator")
     rates = in_order(rates, order, "rates")

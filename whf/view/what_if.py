@@ -23,7 +23,10 @@ class WhatIfView:
     unknown: str = ""
     unknown_low: float | None = None
     unknown_high: float | None = None
+    storage_low: float | None = None
+    storage_high: float | None = None
 
+    reliability: str = ""  # "time", "period" or "volume", for storage and yield
     share: float = 0.1  # by which each input is moved for the ranking
     group: str = ""  # the kind of input ranked; "" for every kind
     batches: int = 1  # of inputs ranked so far

@@ -20,6 +20,7 @@ from whf.analysis import (
     sensitivities,
     slope,
     solve_for,
+    storage_yield,
     variants,
 )
 from whf.analysis.kinds import RTOL
@@ -105,6 +106,11 @@ class Calls:
         return partial(
             solve_for, *question, between=axis.between, points=points, **self.accuracy(10)
         )
+
+    def storage_yield(self) -> partial[dict[float, Curve]]:
+        capacities = tuple(choices.chosen_storage(self.scenario).points(choices.CAPACITIES))
+        by = choices.chosen_reliability(self.scenario)
+        return partial(storage_yield, self.problem, capacities, by=by)
 
     def shortcuts(self) -> partial[Shortcuts]:
         window = choices.chosen_window(self.scenario, self.quantity)

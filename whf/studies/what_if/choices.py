@@ -1,6 +1,7 @@
 """What the What if page asks of a scenario: its view, with defaults for what is blank or stale."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,12 +9,15 @@ from whf import words
 from whf.analysis.curves import is_batched
 from whf.analysis.ignoring_time import default_window
 from whf.analysis.inputs import Input, inputs
+from whf.analysis.kinds import KINDS
 from whf.analysis.quantities import Approximation, Quantity, quantities
 from whf.analysis.sensitivity import candidates
+from whf.analysis.storage_yield import yield_inputs
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.scenario import Scenario
 
+CAPACITIES = 6  # on the chart of storage and yield
 CELLS = (7, 11, 21, 41)  # along each side of a heat map
 SHARES = (0.01, 0.05, 0.1, 0.25)  # by which the ranking may move each input
 
@@ -47,9 +51,10 @@ class Axis:
 
 
 def chosen_quantity(scenario: Scenario) -> Quantity:
-    """By default, the risk that the Tank page shows."""
+    """By default, the risk that the Tank page shows, unless an empty start makes that trivial."""
     offered, view = quantities(scenario), scenario.view
-    keys = (view.what_if.quantity, f"risk:{view.tank.event}", *offered)
+    starts_dry = view.tank.event == "empty" and scenario.tank and not scenario.tank.level
+    keys = (view.what_if.quantity, f"risk:{'full' if starts_dry else view.tank.event}", *offered)
     return next(offered[key] for key in keys if key in offered)
 
 
@@ -71,6 +76,28 @@ def chosen_axis(scenario: Scenario, quantity: Quantity, name: str) -> Axis:
         own_low, own_high = getattr(view, f"{name}_low"), getattr(view, f"{name}_high")
         low, high = low if own_low is None else own_low, high if own_high is None else own_high
     return Axis(item, low, high)
+
+
+def reliabilities(scenario: Scenario) -> list[Any]:
+    """What the scenario's reliability can be measured by."""
+    ways = ("time", "period", "volume")
+    return [way for way in ways if KINDS[f"reliability_{way}"].sides(scenario)]
+
+
+def chosen_reliability(scenario: Scenario) -> Any:
+    """For storage and yield. By default that of the chosen quantity, if it is a reliability."""
+    view, offered = scenario.view.what_if, reliabilities(scenario)
+    ways = view.reliability, view.quantity.removeprefix("reliability_")
+    return next((way for way in ways if way in offered), "time")
+
+
+def chosen_storage(scenario: Scenario) -> Axis:
+    """The capacities for storage and yield. The tank's own is among those of the default."""
+    view, (capacity, _) = scenario.view.what_if, yield_inputs(scenario)
+    low = capacity.value / 3 if view.storage_low is None else view.storage_low
+    return Axis(
+        capacity, low, 2 * capacity.value if view.storage_high is None else view.storage_high
+    )
 
 
 def chosen_share(scenario: Scenario) -> float:

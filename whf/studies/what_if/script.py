@@ -19,6 +19,9 @@ _EFFECTS = """
 for one in ranking:
     for move in one.moves:
         print(one.input.label, "to", move.to, move.effect)"""
+_YIELDS = """
+for reliability, line in yields.items():
+    print(f"Demand met with a reliability of {reliability}", line, sep="\\n")"""
 _SHORTCUTS = """
 for case in (shortcuts.averaged, *shortcuts.held):
     print(case.name, case.estimate or case.refusal)"""
@@ -47,6 +50,8 @@ def steps(scenario: Scenario) -> Iterator[str]:
     elif view.question == "target":
         search = assign("solution", spelled(calls.search()))
         yield search + '\nprint(*solution.crossings, solution.curve, sep="\\n")'
+    elif view.question == "yield":
+        yield assign("yields", spelled(calls.storage_yield())) + _YIELDS
     elif view.question == "shortcuts":
         yield assign("shortcuts", spelled(calls.shortcuts())) + _SHORTCUTS
     else:

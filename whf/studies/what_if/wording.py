@@ -1,6 +1,7 @@
 """The page's numbers and verdicts in words. No number shows more digits than it has."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from whf import digits, escape, words
 from whf.analysis import (
     Approximation,
     Change,
+    Curve,
     Input,
     Quantity,
     Sensitivity,
@@ -81,9 +83,8 @@ class Display:
         """With its sign, unless it cannot be told from nothing."""
         if not abs(gap.value) > gap.error:
             return "no measurable change"
-        known = math.log10(abs(gap.value) / gap.error) + 1 if 0 < gap.error < math.inf else 3
         unit = "points" if self.percent else self.unit
-        size = words.amount(self.factor * abs(gap.value), unit, int(min(known, 3)))
+        size = words.to_error(self.factor * abs(gap.value), self.factor * gap.error, unit, 3)
         return ("+" if gap.value > 0 else "−") + size
 
     def error(self, size: float) -> str:
@@ -204,6 +205,21 @@ def target_verdict(display: Display, item: Input, found: Solution) -> str:
         return f"**Always {way} {goal}**, for every value tried.  \n{nearest} {searched}"
     lead = f"**{goal} is out of reach** by changing {label}. Try another input or a wider range."
     return f"{lead}  \n{nearest} {searched}"
+
+
+def yield_verdict(lines: Mapping[float, Curve], capacity: Input, demand: Input, by: str) -> str:
+    """The yields at the tank's own capacity, or at the nearest that was solved."""
+    points = next(iter(lines.values())).points
+    k = int(np.abs(points - capacity.value).argmin())
+    yields = [
+        _bold(words.to_error(line.values[k], line.errors[k], demand.unit))
+        + f" at {words.number(100 * reliability)}%"
+        for reliability, line in lines.items()
+        if np.isfinite(line.values[k])
+    ]
+    size = escape.markdown(words.amount(points[k], capacity.unit))
+    lead = f"By {by}, a capacity of {size} supports this {escape.markdown(demand.label.lower())}"
+    return f"{lead}: {', '.join(yields)}." if yields else ""
 
 
 def _bold(text: str) -> str:

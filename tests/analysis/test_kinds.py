@@ -1,0 +1,142 @@
+"""Every kind of quantity, against closed forms and its own simulation."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import whf
+from tests.cases import PAPER
+from whf.analysis import Approximation, Quantity, curve, quantities, solve_for, storage_yield
+from whf.analysis.kinds import KINDS
+
+SUPPLY = whf.Supply(inflow=[0, 3], demand=[1, 2])
+MODEL = SUPPLY.model([[[-1, 1], [1, -1]], [[-2, 2], [1, -1]]], [1], period=2)
+SEASONAL = whf.Scenario(
+    MODEL, tank=whf.Tank(MODEL, 1, 2), supply=SUPPLY, horizon=3, start=[0.3, 0.7]
+)
+ONE_OF_EACH = {q.kind: q for q in quantities(SEASONAL).values()}
+
+
+def on_off(demand=1.0, capacity=4.0):
+    supply = whf.Supply(inflow=[0, 2], demand=demand)
+    model = supply.model([[[-1, 1], [1, -1]]])
+    units = {"time_unit": "days", "level_unit": "ML"}
+    return whf.Scenario(model, tank=whf.Tank(model, 0, capacity), supply=supply, **units)
+
+
+def time_short(demand, capacity):
+    """Of `on_off`: its density is a·exp(zx) in each state, weighted so that the flows cancel."""
+    down, up = demand, 2 - demand
+    z = 1 / down - 1 / up
+    top, inside = np.exp(z * capacity), np.expm1(z * capacity) / z if abs(z) > 1e-12 else capacity
+    return 1 / (1 + top + inside * (1 / down + 1 / up))
+
+
+def test_every_kind_is_offered():
+    assert set(ONE_OF_EACH) == set(KINDS)
+
+
+@pytest.mark.parametrize("q", ONE_OF_EACH.values(), ids=ONE_OF_EACH)
+def test_a_quantity_agrees_with_its_simulation_and_is_worded(q):
+    found, simulated = q.evaluate(SEASONAL), q.simulate(SEASONAL, paths=3_000, seed=1)
+    value, low, high = (
+        np.ravel(a)[q.end or 0] for a in (simulated.values, simulated.low, simulated.high)
+    )
+    assert found.converged and 0 < found.value <= q.definition.measure.highest
+    assert abs(found.value - value) <= high - low < 0.2 * found.value
+    assert q.meaning(SEASONAL).endswith(".") and q.label(SEASONAL) and q.format(SEASONAL, found)
+
+
+@pytest.mark.parametrize("q", ONE_OF_EACH.values(), ids=ONE_OF_EACH)
+def test_the_inputs_said_not_to_matter_do_not(q):
+    moved, listed = SEASONAL, whf.analysis.inputs(SEASONAL)
+    for key in q.definition.ignores:
+        moved = listed[key].set(moved, 0.9 * listed[key].value + 0.3)
+    gap = q.evaluate(moved).minus(q.evaluate(SEASONAL))
+    assert abs(gap.value) <= gap.error
+
+
+@pytest.mark.parametrize("demand", [0.8, 1, 1.3])
+def test_the_long_run_matches_the_closed_form(demand):
+    short = time_short(demand, 4)
+    exact = {
+        "reliability_time": 1 - short,
+        "reliability_volume": 1 - short,
+        "shortfall": demand * short,
+    }
+    for kind, value in exact.items():
+        found = Quantity(kind).evaluate(on_off(demand))
+        assert abs(found.value - value) <= found.error + 1e-15 < 1e-3
+
+
+def test_values_are_written_in_the_scenarios_units():
+    def text(kind, value, error):
+        return Quantity(kind).format(on_off(), Approximation(value, error))
+
+    assert text("shortfall", 0.12345, 1e-4) == "0.1235 ML/day"
+    assert text("mean_time", 12_345.6, 30) == "12,300 days"
+    assert (text("mean_time", 1, 1e-6), text("mean_time", np.inf, 0)) == ("1 day", "infinite")
+    assert text("total_spill", 1e-5, 3e-3) == "under 0.004 ML"
+
+
+@pytest.mark.parametrize(
+    ("q", "scenario", "cause"),
+    [
+        (Quantity("reliability_period"), on_off(), "repeats"),
+        (Quantity("reliability_volume"), whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1)), "demand"),
+        (Quantity("spill"), on_off(capacity=None), "no lid"),
+        (Quantity("spill", "full"), on_off(), "no event"),
+    ],
+)
+def test_a_quantity_that_a_scenario_lacks_says_why(q, scenario, cause):
+    assert q.key not in quantities(scenario)
+    with pytest.raises(whf.ModelError, match=cause):
+        q.evaluate(scenario)
+
+
+def test_a_total_against_the_horizon_is_one_batch_of_the_single_solves():
+    q = Quantity("total_shortfall")
+    line = curve(SEASONAL, q, "horizon", [1, 3])
+    gap = line.at(1).minus(q.evaluate(SEASONAL))
+    assert abs(gap.value) <= gap.error and line.values[0] < line.values[1]
+
+
+def test_the_demand_and_the_capacity_for_a_reliability_are_each_one_target():
+    q = Quantity("reliability_time")
+    (demand,) = solve_for(on_off(), q, "demand", 0.99).crossings
+    (capacity,) = solve_for(on_off(), q, "capacity", 0.99).crossings
+    assert 0.0099 < time_short(demand.rounded(over=True), 4) < 0.01
+    assert abs(capacity.value - 49) <= capacity.error < 0.2  # as 1 / (2 + 2 × 49) is 1%
+
+
+def test_a_target_may_be_a_time():
+    q, scenario = Quantity("mean_time", "full"), on_off()
+    (crossing,) = solve_for(scenario, q, "capacity", 60).crossings
+    tank = replace(scenario.tank, capacity=crossing.value)
+    assert tank.mean_time("full").values[0] == pytest.approx(60, rel=1e-3)
+
+
+@pytest.mark.parametrize("matrices", [False, True])
+def test_each_yield_encloses_the_true_one(matrices):
+    scenario = replace(on_off(), supply=None) if matrices else on_off()
+    for reliability, line in storage_yield(scenario, [0.5, 4, 30], [0.7, 0.99]).items():
+        demands = line.values + matrices  # for matrices it is the demand beyond the present 1
+        for capacity, demand, error in zip(line.points, demands, line.errors, strict=True):
+            low, high = (time_short(demand + side * error, capacity) for side in (-1, 1))
+            assert low < 1 - reliability < high and error < 0.02
+
+
+def test_a_small_risk_has_two_digits_and_can_be_a_target():
+    # With no lid and all the time in the world, the risk from the falling state is exp(−level).
+    model = whf.Model([[[-2, 2], [1, -1]]], [], [-1, 1])
+    scenario, risk = (
+        whf.Scenario(model, tank=whf.Tank(model, 25), horizon=2e3),
+        Quantity("risk", "empty"),
+    )
+    found = risk.evaluate(scenario)
+    assert abs(found.value - np.exp(-25)) <= found.error <= 0.01 * found.value
+    (crossing,) = solve_for(
+        scenario, risk, "start_level", 1e-9, between=(15, 25), points=3
+    ).crossings
+    assert abs(crossing.value + np.log(1e-9)) <= crossing.error < 0.2

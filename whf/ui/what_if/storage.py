@@ -1,0 +1,39 @@
+"""What demand can each capacity meet, and how reliably?"""
+
+import numpy as np
+import streamlit as st
+
+from whf import escape, words
+from whf.analysis.storage_yield import yield_inputs
+from whf.figures.what_if.curves import yield_figure
+from whf.studies.what_if import choices, wording
+from whf.studies.what_if.calls import Calls
+from whf.ui import messages, widgets
+from whf.ui.charts import show_chart
+from whf.ui.what_if import pickers, running
+
+SOLVES = 13  # about what one capacity takes
+
+
+def show(calls: Calls) -> None:
+    scenario, view = calls.scenario, calls.scenario.view.what_if
+    capacity, demand = yield_inputs(scenario)
+    by, axis = choices.chosen_reliability(scenario), choices.chosen_storage(scenario)
+    with pickers.row() as row:
+        ways = {way: way.capitalize() for way in choices.reliabilities(scenario)}
+        widgets.choice(
+            "Reliability by", pickers.view_field("reliability", by), ways, kind="segments"
+        )
+        for name, text, usual in (("low", "Capacity from", axis.low), ("high", "To", axis.high)):
+            field = pickers.view_field(f"storage_{name}", getattr(view, f"storage_{name}"))
+            row.number(text, field, optional=True, placeholder=words.number(usual), width=110)
+    call = calls.storage_yield()
+    lines = running.run("Storage and yield", calls, call, SOLVES * len(call.args[1]))
+    st.markdown(wording.yield_verdict(lines, capacity, demand, by))
+    show_chart(yield_figure(lines, capacity, demand), "yield", f"{demand.label} against capacity")
+    error = np.nanmax([line.errors for line in lines.values()], initial=0)
+    note = f"Any demand under a line is met at least that reliably, in the long run. {demand.note}"
+    off = words.amount(words.rounded_up(error), demand.unit)
+    st.caption(escape.markdown(f"{note} Error at most {off}."))
+    if refusal := next((line.refusal for line in lines.values() if line.refusal), ""):
+        messages.warn(f"Some values are left out. {refusal}")
