@@ -18,7 +18,7 @@ LAYERS = [
     "studies",
     "figures",
     "ui",
-    "cli",
+    "cli_fit cli",
 ]
 HEIGHT = {name: k for k, layer in enumerate(LAYERS) for name in layer.split()}
 

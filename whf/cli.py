@@ -1,4 +1,4 @@
-"""The `whf` command: serve the dashboard, or solve a scenario file."""
+"""The `whf` command: serve the dashboard, solve a scenario file, or fit a record."""
 
 import argparse
 import io
@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from whf import __version__
+from whf import __version__, cli_fit
 from whf.errors import AccuracyWarning, ModelError
 from whf.io import results
 from whf.io.scenario_file import load
@@ -21,6 +21,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         if words[:1] == ["solve"]:
             return _solve(_solve_parser().parse_args(words[1:]))
+        if words[:1] == ["fit"]:
+            return cli_fit.run(words[1:])
         return _serve(_serve_parser().parse_args(words))
     except ModelError as error:
         print(f"whf: {error}", file=sys.stderr)
@@ -58,9 +60,11 @@ def _serve_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="whf",
         usage="whf [FILE] [--port PORT] [--host HOST] [--no-browser]\n"
-        "       whf solve FILE [--format {table,csv,json}]",
+        "       whf solve FILE [--format {table,csv,json}]\n"
+        "       whf fit FILE [-o SCENARIO] [--demand D] [--capacity C] [options]",
         description="First passage for fluid models whose Markov chain changes with time. "
-        "`whf` starts the dashboard; `whf solve` prints a scenario's results.",
+        "`whf` starts the dashboard; `whf solve` prints a scenario's results; "
+        "`whf fit` makes a scenario from a record.",
     )
     parser.add_argument("file", nargs="?", metavar="FILE", help="a scenario (JSON) to open")
     parser.add_argument("--port", type=int, help="default: the first free one from 8501")

@@ -9,6 +9,8 @@ from scipy.signal import lfilter
 import whf
 from whf.presets import EXAMPLE_RECORD
 
+YEAR = 8765.82  # hours
+
 
 @cache
 def river():

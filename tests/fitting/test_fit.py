@@ -3,12 +3,10 @@ import pandas as pd
 import pytest
 
 import whf
-from tests.fitting.records import fitted_river, made, river, sunshine
+from tests.fitting.records import YEAR, fitted_river, made, river, sunshine
 from whf import ModelError
 from whf.fitting import comparison, generators, units
 from whf.io import link
-
-YEAR = 8765.82
 
 
 def mean_rate(model):

@@ -21,6 +21,7 @@ TANK = replace(PLAIN, tank=whf.Tank(PAPER, 1, 3))
 SEASONAL = editing.as_supply(editing.change_model(TANK, period=9))
 PINNED = replace(PLAIN, c=1, variants=(replace(PLAIN, name="Baseline"),))
 VIEWS = {
+    "data": PLAIN,
     "explore": PLAIN.with_view("explore", points=3),
     "explore tank": TANK.with_view("explore", show="tank", points=2),
     **{

@@ -6,6 +6,7 @@ from typing import Any
 
 from whf.io.script import python_script
 from whf.scenario import Scenario
+from whf.studies.data import script as data
 from whf.studies.defaults import with_tank
 from whf.studies.explore import script as explore
 from whf.studies.learn import script as learn
@@ -37,6 +38,7 @@ class Page:
 PAGES = {
     "explore": Page("Explore", "show_chart", explore.steps, explore.tables),
     "tank": Page("Tank", "water_drop", tank.steps, tank.tables, with_tank),
+    "data": Page("Data", "upload_file", data.steps, data.tables, data.subject),
     "what_if": Page("What if", "tune", what_if.steps, what_if.tables),
     "learn": Page("Learn", "school", learn.steps, learn.tables, learn.subject),
     "methods": Page("Methods", "speed", methods.steps, methods.tables),

@@ -11,6 +11,7 @@ import plotly.io
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from whf.studies.pages import Page
 from whf.ui import address, browser, state
 
 HEAD_START = 0.08
@@ -107,6 +108,15 @@ def declined_on_page() -> list[str]:
     return st.session_state.setdefault("declined", [])
 
 
+def export_as(page: Page) -> None:
+    """For a page whose numbers are not about the scenario: what its exports hold in this run."""
+    st.session_state.exported_as = page
+
+
+def exported_as() -> Page | None:
+    return st.session_state.get("exported_as")
+
+
 def forget() -> None:
     """Start a run with nothing on the page."""
-    st.session_state.update(charts={}, warnings=[], declined=[], charts_drawn=[])
+    st.session_state.update(charts={}, warnings=[], declined=[], charts_drawn=[], exported_as=None)

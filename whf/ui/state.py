@@ -15,6 +15,7 @@ from whf.errors import ModelError
 from whf.io import sizes
 from whf.presets import credited
 from whf.scenario import Scenario
+from whf.studies.data.bench import Bench
 from whf.ui.history import History, Step, describe
 
 Change = Callable[[Scenario], Scenario]
@@ -39,6 +40,7 @@ class Session:
     refusals: dict[str, Refusal] = field(default_factory=dict)  # by the key of the field
     name: str = field(default_factory=lambda: secrets.token_hex(8))  # for the browser
     seen: dict[str, int] = field(default_factory=dict)  # the last edit taken from each grid
+    bench: Bench = field(default_factory=Bench)  # the Data page's record, which no link holds
     notice: str = ""  # what Undo or Redo has just done
 
 

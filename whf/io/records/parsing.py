@@ -102,6 +102,7 @@ def _note_layout(found: Layout, reading: RecordReading) -> None:
         parts = listing([found.names[j] for j in found.time.values()])
         reading.tell(f"The time was put together from {parts}.")
     dates = [j for j in range(len(found.names)) if layout.holds_dates(found.body, j)]
+    reading.dated = tuple(found.names[j] for j in dates)
     if len(dates) > 1 and "date" in found.time:
         reading.tell(
             f"Of several columns of dates, “{found.names[found.time['date']][:40]}” was used."

@@ -17,7 +17,9 @@ class RecordReading(Reading):
     time_column: str | int | None = None
     date_order: str | None = None
     missing: Sequence[float] | float | None = None
-    offered: tuple[str, ...] = ()  # set by the reader: the columns that could be the record
+    # Set by the reader: the columns that could be the record, and those that hold dates.
+    offered: tuple[str, ...] = ()
+    dated: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         super().__post_init__()

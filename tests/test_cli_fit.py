@@ -1,0 +1,52 @@
+import pytest
+
+import whf
+from tests.fitting.records import YEAR, log_of, made
+from whf.cli import main
+from whf.io.scenario_file import loads
+
+
+@pytest.fixture
+def record(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    made(1100, "D", YEAR).rename("flow (m3/s)").to_frame().assign(rain=0).to_csv("river.csv")
+    return whf.read_record("river.csv", "flow")
+
+
+def test_it_writes_the_scenario_that_the_library_gives(record, capsys):
+    options = "--column flow --level-unit ML --demand 900 --capacity 5e4 --regimes 4 -o river.json"
+    assert main(["fit", "river.csv", *options.split()]) == 0
+    assert whf.load("river.json") == whf.fit(record, regimes=4, level_unit="ML").scenario(900, 5e4)
+    said = capsys.readouterr()
+    assert not said.out and "4 regimes a year" in said.err and "The record is short" in said.err
+
+
+def test_with_no_tank_given_it_says_what_it_chose(record, capsys):
+    assert main(["fit", "river.csv", "--column", "flow"]) == 0
+    said = capsys.readouterr()
+    assert loads(said.out).supply.demand == pytest.approx(0.7 * record.mean(), rel=0.05)
+    assert "choose it with --demand" in said.err and "choose it with --capacity" in said.err
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("", 'Add --column "flow (m3/s)" or --column rain.'),
+        ("--column rain", "constant"),
+        ("--column flow --demand 1 2", "each of the 12 regimes"),
+        ("--column flow --capacity 0", "above 0"),
+        ("--column flow -o river.csv", "the record itself"),
+        ("--column flow -o no/where.json", "Cannot write"),
+    ],
+)
+def test_refusals(record, capsys, options, cause):
+    assert main(["fit", "river.csv", *options.split()]) == 2
+    assert cause in capsys.readouterr().err
+
+
+def test_states_need_their_rates(record, capsys):
+    log_of([[[-1, 1], [2, -2]]], ["up", "down"], 200).to_csv("log.csv")
+    assert main(["fit", "log.csv"]) == 2
+    assert "--rates down=0 up=0" in capsys.readouterr().err
+    assert main(["fit", "log.csv", "--rates", "up=1", "down=-3"]) == 0
+    assert loads(capsys.readouterr().out).model.rates.tolist() == [-3, 1]

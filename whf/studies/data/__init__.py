@@ -1,0 +1,1 @@
+"""What the Data page computes and exports."""
