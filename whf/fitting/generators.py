@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from whf.checks import Array
 from whf.fitting.classes import NO_STATE
-from whf.generator import with_diagonal
+from whf.generator import off_diagonal, with_diagonal
 
 SPEEDS = (0.05, 8.0)  # the slowest and the fastest that are tried
 MOST_STARTS = 24  # regimes from which the model's variance is averaged
@@ -96,7 +96,8 @@ def rounded(values: Array, digits: int) -> Array:
 
 
 def shortened(generators: Array, digits: int = 3) -> Array:
-    """Generators with rounded rates, and none that is below 1e-5 of the largest in its row."""
-    jumps = with_diagonal(generators).clip(min=0)
-    largest = jumps.max(axis=-1, keepdims=True)
-    return with_diagonal(rounded(np.where(jumps >= 1e-5 * largest, jumps, 0), digits))
+    """With rounded rates. Those under a thousandth of their row's total get two digits less."""
+    jumps = off_diagonal(generators)
+    slight = jumps < 1e-3 * jumps.sum(axis=-1, keepdims=True)
+    jumps = np.where(slight, rounded(jumps, digits - 2), rounded(jumps, digits))
+    return rounded(with_diagonal(jumps), 15)  # which takes the noise off the diagonal's sums
