@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.fitting.records import fitted_river
+import whf
+from tests.fitting.records import fitted_river, sunshine
 from whf.fitting.replay import replay
 
 CASES = json.loads((Path(__file__).parents[1] / "data" / "replay.json").read_text())
@@ -34,3 +35,26 @@ def test_a_tank_that_empties_and_fills_within_a_step():
     assert (found.time_short, found.shortfall, found.unmet_share) == (0.25, 0.5, 0.25)
     assert (found.time_spilling, found.spill, found.periods_short) == (0.375, 1.5, 0.5)
     assert found.mean_level == pytest.approx((0.875 + 0.25) / 2)
+
+
+def misses(fitted, tanks):
+    """The mean distance from the replay, in time short and in unmet share."""
+    found = []
+    for demand, capacity in tanks:
+        settled = whf.Tank(fitted.model(demand), capacity, capacity).long_run(tol=2e-3)
+        past = fitted.replay(demand, capacity)
+        unmet = float(settled.shortfall) / demand
+        found.append([float(settled.time_short) - past.time_short, unmet - past.unmet_share])
+    return np.abs(found).mean(axis=0)
+
+
+@pytest.mark.slow
+def test_the_rivers_model_behaves_as_its_record():
+    assert (misses(fitted_river(), TANKS) <= [0.02, 0.013]).all()
+
+
+@pytest.mark.slow
+def test_so_does_a_model_of_sunshine_with_its_nights_of_zeros():
+    fitted = whf.fit(sunshine(days=1000))
+    tanks = [(share * fitted.mean, hours * fitted.mean) for share, hours in [(0.5, 6), (0.7, 24)]]
+    assert (misses(fitted, tanks) <= 0.01).all()

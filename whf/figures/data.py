@@ -16,6 +16,8 @@ MOST_POINTS = 30_000  # a longer series is drawn as the lowest and highest of ea
 MOST_CHANGES = 3_000  # of state that are drawn
 MOST_GAPS = 200  # that are shaded, longest first
 RECORD, MODEL = "Record", "Model"
+_PLAIN = {"tickformat": ",.9~g"}  # 20,000 and not 2×10⁴
+_LOG = {"type": "log", "dtick": 1} | _PLAIN
 
 
 def record_figure(record: pd.Series, unit: str) -> go.Figure:
@@ -29,10 +31,11 @@ def record_figure(record: pd.Series, unit: str) -> go.Figure:
     style = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "name": "Gap", "layer": "below"}
     style |= {"fillcolor": faded(PINK, 0.4), "line": {"color": faded(PINK, 0.6), "width": 1}}
     figure.layout.shapes = [
-        style | {"x0": first, "x1": first + int(lengths[k]) * step, "showlegend": k == longest[0]}
+        style
+        | {"x0": first, "x1": first + int(lengths[k]) * step, "showlegend": bool(k == longest[0])}
         for k, first in zip(longest, record.index[starts[longest]], strict=True)
     ]
-    return figure.update_layout(showlegend=bool(len(starts)))
+    return figure.update_layout(showlegend=bool(len(starts)), yaxis=_PLAIN)
 
 
 def level_figure(level: pd.Series, capacity: float, unit: str) -> go.Figure:
@@ -47,7 +50,7 @@ def level_figure(level: pd.Series, capacity: float, unit: str) -> go.Figure:
     figure.add_scatter(
         x=empty, y=np.zeros(len(empty)), name="Runs dry", mode="markers", marker=marker
     )
-    return figure
+    return figure.update_layout(yaxis=_PLAIN)
 
 
 def bands_figure(fit: Fit) -> go.Figure:
@@ -70,7 +73,7 @@ def bands_figure(fit: Fit) -> go.Figure:
     figure.add_trace(line(x, record[:, 1], RECORD, BLUE, **hover))
     for k, dash in enumerate(("dot", "solid", "dot")):
         figure.add_trace(line(x, model[:, k], MODEL, ORANGE, dash=dash, showlegend=k == 1, **hover))
-    return figure
+    return figure.update_layout(yaxis=_PLAIN)
 
 
 def duration_figure(fit: Fit) -> go.Figure:
@@ -78,7 +81,7 @@ def duration_figure(fit: Fit) -> go.Figure:
     curves = comparison.duration_curves(fit)
     figure = _both(curves, "Share of the time exceeded", _value_title(fit))
     skewed = curves.min().min() > 0 and curves.max().max() > 20 * curves.min().min()
-    return figure.update_layout(xaxis_tickformat=".0%", yaxis=_LOG if skewed else {})
+    return figure.update_layout(xaxis_tickformat=".0%", yaxis=_LOG if skewed else _PLAIN)
 
 
 def spells_figure(fit: Fit, threshold: float, high: bool = False) -> go.Figure:
@@ -117,9 +120,6 @@ def overview(fit: Any) -> go.Figure:
         figure.update_xaxes(part.layout.xaxis, col=column)
         figure.update_yaxes(part.layout.yaxis, col=column)
     return figure
-
-
-_LOG = {"type": "log", "dtick": 1, "tickformat": ",~g"}
 
 
 def _both(table: pd.DataFrame, x_title: str, y_title: str) -> go.Figure:

@@ -12,7 +12,6 @@ from whf.analysis.quantities import Approximation
 from whf.errors import MethodError
 from whf.fitting import Fit, Replay, StateFit, sampling
 from whf.fitting.wording import interval
-from whf.methods.progress import Progress, silent
 from whf.scenario import Scenario
 from whf.tank import Tank
 
@@ -90,6 +89,17 @@ def verdict(model: Approximation, past: Replay) -> tuple[bool, str]:
     return True, f"The model and the record agree to within {gap:g} points of time short."
 
 
+def period_verdict(model: Approximation, past: Replay, fitted: Fit | StateFit) -> Iterator[str]:
+    """A sentence if the shares of periods with a shortage differ by more than chance would."""
+    short, replayed, name = 1 - model.value, past.periods_short or 0.0, fitted.cycle.name
+    periods = len(set(fitted.cycle.lap(fitted.record.dropna().index)))
+    if abs(short - replayed) > max(2 * math.sqrt(max(short * (1 - short), 0) / periods), 2 * APART):
+        yield (
+            f"The model and the record disagree on bad {name}s: {percent(short, model.error)} of "
+            f"the model's have a shortage, and {percent(replayed)} of the record's."
+        )
+
+
 def percent(share: float, error: float = 0.0) -> str:
     """To a tenth of a point at most, as neither a fit nor a record supports more."""
     return digits.chance(share, max(error, 1e-3) if 1e-3 < share < 1 - 1e-3 else error)
@@ -138,7 +148,7 @@ def replayed_capacity(time_short: Callable[[float], float], start: float, target
     return high
 
 
-def modelled_capacity(scenario: Scenario, target: float, progress: Progress = silent) -> float:
+def modelled_capacity(scenario: Scenario, target: float) -> float:
     """A capacity that surely has this reliability by time, within about 1% of the least that does.
 
     The scenario's own is a close guess, and the logarithm of the time short is nearly straight in
@@ -147,8 +157,7 @@ def modelled_capacity(scenario: Scenario, target: float, progress: Progress = si
     quantity, tol = Quantity("reliability_time"), min(TOL, (1 - target) / 50)
     size = scenario.tank.capacity if scenario.tank and scenario.tank.capacity else 1.0
     excess: dict[float, float] = {}  # by capacity: log(time short / time short allowed)
-    for k in range(MOST_SOLVES):
-        progress(k / max(k + 1, 4))
+    for _ in range(MOST_SOLVES):
         found = quantity.evaluate(replace(scenario, tank=Tank(scenario.model, size, size)), tol)
         excess[size] = math.log(max(1 - found.value + found.error, 1e-12) / (1 - target))
         low = max((x for x in excess if excess[x] > 0), default=0.0)

@@ -31,6 +31,11 @@ def show_fit(bench: Bench) -> bool:
         st.markdown(escape.markdown(fitted.summary) if fitted else "There is no fit yet.")
         with st.expander("Change the fit"):
             _options(bench, fitted)
+        if isinstance(fitted, Fit):
+            st.caption(
+                "The closer orange is to blue, the better. Long dry spells matter most: where the "
+                "model has fewer than the record, it is too hopeful about large tanks."
+            )
     if fitted is None:
         return False
     high = bench.choices.role == "demand"

@@ -57,7 +57,7 @@ def _sources(bench: Bench) -> None:
             open_source(Source(PASTED, text))
 
     st.file_uploader(
-        "CSV, TSV, xlsx or USGS RDB. It stays in this tab, and is never in a link.",
+        "Dates and values, as CSV, TSV, xlsx or USGS RDB",
         key=file_key,
         on_change=upload,
         max_upload_size=limits.RECORD_BYTES // 10**6,

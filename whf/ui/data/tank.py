@@ -115,6 +115,10 @@ def _show_reliability(bench: Bench, scenario: Scenario, past: Replay) -> None:
                 else:
                     messages.warn(sentence)
     cards.html(_cards(listed, found))
+    if scenario.model.period:
+        with remarks:
+            for sentence in reliability.period_verdict(found[-1], past, bench.fitted):
+                messages.warn(sentence)
     error = max(each.error for each in found)
     if not all(each.converged for each in found):
         messages.warn_of_error(error, reliability.TOL)
@@ -190,7 +194,10 @@ def _show_adoption(scenario: Scenario) -> None:
             st.page_link(
                 "pages/what_if.py", label="What if: yield and targets", icon=":material/tune:"
             )
-        st.caption("Links and saved files hold the model, never the record.", width="stretch")
+        st.caption(
+            "The record stays private to this tab. Links and scenario files hold the model alone.",
+            width="stretch",
+        )
 
 
 def _with_unit(label: str, unit: str) -> str:
