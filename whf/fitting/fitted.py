@@ -21,6 +21,7 @@ from whf.result import as_html
 from whf.scenario import Scenario
 from whf.supply import Side, Supply
 from whf.tank import Tank
+from whf.view import ExploreView, View
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -92,8 +93,12 @@ class _Fitted:
             capacity = checks.number(capacity, "The capacity", positive=True)
         horizon = self.cycle.period or float(f"{100 / -self.generators.min():.1g}")
         horizon *= 7 if self.cycle.name == "day" else 1
+        # Passages are of interest over the tank's depth, not against the turn of a month.
+        explore = ExploreView(over="level", high=capacity) if capacity else ExploreView()
         return Scenario(
             model,
+            level=(capacity or 0) / 2,
+            view=View(explore=explore),
             c=float(f"{3 / horizon:.1g}"),
             tank=None if capacity is None else Tank(model, capacity, capacity),
             start=USUAL,

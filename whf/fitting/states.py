@@ -60,7 +60,7 @@ def likeliest_cycle(record: pd.Series, candidates: list[CycleName]) -> CycleName
         height = (
             likelihood.from_log(moves, times)[1] if logged else likelihood.step_likelihood(moves)
         )
-        return height, len(moves) * int(off_diagonal(moves.any(axis=0)).sum())
+        return height, len(moves) * int((off_diagonal(moves.sum(axis=0)) > 0).sum())
 
     (base, base_rates), gains = score("none"), {}
     for name in candidates:

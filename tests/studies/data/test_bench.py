@@ -51,7 +51,7 @@ def test_the_script_reads_the_file_and_gives_the_pages_numbers(tmp_path, monkeyp
 @pytest.mark.parametrize(
     ("model", "replay", "agrees", "said"),
     [
-        (0.10, 0.11, True, "agree to within 1 points"),
+        (0.10, 0.11, True, "agree to within 1.0 points"),
         (0.14, 0.26, False, "more hopeful"),
         (0.30, 0.26, False, "more cautious"),
         (0.002, 0.012, False, "more hopeful"),

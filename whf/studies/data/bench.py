@@ -107,7 +107,7 @@ class Bench:
     def fit_options(self) -> dict[str, Any]:
         """The keywords of `whf.fit` that are not at their defaults."""
         chosen = self.choices
-        options = {
+        options: dict[str, Any] = {
             "cycle": chosen.cycle != "auto" and chosen.cycle,
             "regimes": chosen.regimes,
             "span": (chosen.first or chosen.last) and (chosen.first or None, chosen.last or None),

@@ -85,8 +85,8 @@ def verdict(model: Approximation, past: Replay) -> tuple[bool, str]:
             f"{both}. Shortages this rare rest on a few dry spells, and the model's share may be "
             "off by a factor of several, most often too low."
         )
-    gap = math.ceil(1000 * (high - low)) / 10
-    return True, f"The model and the record agree to within {gap:g} points of time short."
+    gap = max(math.ceil(1000 * (high - low) - 1e-9), 1) / 10
+    return True, f"The model and the record agree to within {gap:.1f} points of time short."
 
 
 def period_verdict(model: Approximation, past: Replay, fitted: Fit | StateFit) -> Iterator[str]:
