@@ -13,7 +13,8 @@ QUICK = 0.3  # seconds; a slower answer does not keep the editors waiting
 shell.enter(__file__)
 
 question = Question.of(state.scenario())
-inputs, outputs = st.container(key="tank").columns([36, 64], gap="medium")
+left, outputs = st.container(key="tank").columns([36, 64], gap="medium")
+inputs = left.container(key="editors")
 chart_first = work.seconds(question.tank, question.scenario.horizon) < QUICK
 with inputs:
     show_parameters(question)

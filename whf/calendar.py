@@ -17,6 +17,7 @@ MONTHS = (
 )
 MONTH_DAYS = (31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+CLOSE = 0.1  # of a month, day or hour
 MOST_TICKS = 13
 MOST_CYCLES = 3  # a longer axis counts whole cycles
 
@@ -41,6 +42,7 @@ class Calendar:
     cycle: Cycle
     period: float
     first: int | None
+    switches: tuple[float, ...] = ()
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Calendar | None":
@@ -55,7 +57,8 @@ class Calendar:
             # A year of 360 days, or of 52 weeks, is still a year.
             slack = 0.015 if cycle == "year" else 1e-6
             if period and math.isclose(period * _HOURS[unit], _HOURS[cycle], rel_tol=slack):
-                return cls(cycle, period, _first_part(cycle, (*scenario.regime_names, "")[0]))
+                first = _first_part(cycle, (*scenario.regime_names, "")[0])
+                return cls(cycle, period, first, tuple(scenario.model.switch_times.tolist()))
         return None
 
     @property
@@ -65,9 +68,15 @@ class Calendar:
 
     @property
     def edges(self) -> np.ndarray:
-        """When each part begins, and when the last one ends."""
+        """When each part begins, and when the last one ends.
+
+        A switch time that is close to an edge, as that of twelve equal months is, takes its place.
+        """
         lengths = np.roll(_PARTS[self.cycle][2], -(self.first or 0))
-        return np.append(0, lengths.cumsum()) * self.period / lengths.sum()
+        edges = np.append(0, lengths.cumsum()) * self.period / lengths.sum()
+        own = np.array([0, *self.switches, self.period])
+        nearest = own[np.abs(own - edges[:, None]).argmin(axis=1)]
+        return np.where(np.abs(nearest - edges) < CLOSE * edges[1], nearest, edges)
 
     def name(self, position: int) -> str:
         """The part at this position from time 0: "March", "Friday", "06:00" or "month 3"."""

@@ -10,7 +10,7 @@ import numpy as np
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.generator import with_diagonal
-from whf.model import Model
+from whf.model import USUAL, Model
 from whf.plumbing import Plumbing, Valves
 from whf.scenario import Scenario
 from whf.supply import Supply
@@ -61,10 +61,17 @@ def remove_killing(scenario: Scenario) -> Scenario:
 
 
 def add_state(scenario: Scenario) -> Scenario:
-    """A last state with a rate or flow of 1, which nothing enters or leaves yet."""
+    """A last state with a rate or flow of 1, which nothing enters yet.
+
+    Nor is it left, unless the scenario starts as usual: that needs a way back from every state.
+    """
     model = scenario.model
     name = next(f"e{i}" for i in count(len(model.states) + 1) if f"e{i}" not in model.states)
     generators = np.pad(model.generators, ((0, 0), (0, 1), (0, 1)))
+    if scenario.start == USUAL:
+        pace = -model.generators.diagonal(axis1=1, axis2=2).mean() / len(model.states)
+        generators[:, -1, :-1] = float(f"{pace or 1:.1g}")
+        generators[:, -1, -1] = -generators[:, -1].sum(axis=1)
     values = np.insert(state_values(scenario), len(model.states), 1.0, axis=-1)
     return set_states(scenario, (*model.states, name), values, generators)
 
@@ -91,11 +98,11 @@ def copy_regime(scenario: Scenario, regime: int) -> Scenario:
 
 
 def add_regime(scenario: Scenario) -> Scenario:
-    """A last regime in which every jump has rate 1, unless the model is more than matrices."""
+    """A last regime: for plain matrices, one in which every jump has rate 1, or else a copy."""
     last, size = len(scenario.model.generators), len(scenario.model.states)
     longer = copy_regime(scenario, last - 1)
     longer = replace(longer, regime_names=scenario.regime_names and (*scenario.regime_names, ""))
-    if longer.plumbing or longer.supply:
+    if longer.plumbing or longer.supply or longer.view.together:
         return longer
     return set_generator(longer, last, with_diagonal(np.ones((size, size))))
 

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import whf
+from tests.cases import random_model
 from whf.presets import PRESETS
 
 RESERVOIR = PRESETS["reservoir"]
@@ -77,9 +78,10 @@ def test_every_panel_of_a_scenario_without_a_tank(app):
     assert mean["y"] == pytest.approx(tank.mean_level(mean["x"], tol=1e-3).values[:, 0], abs=0.02)
 
     app.pick("view.tank.panel", "How soon")
-    assert (
-        app.widget("quantiles").locator("tbody tr").nth(4).inner_text().split()[-2:] == ["0.5"] * 2
-    )
+    median = app.widget("quantiles").locator("tbody tr").nth(4).inner_text().split()[-2:]
+    assert list(map(float, median)) == [0.5, 0.5]
+    mean = float(app.widget("mean-time").locator("strong").inner_text())
+    assert mean == pytest.approx(float(tank.mean_time("empty", start=0)), rel=2e-3)
 
     app.pick("view.tank.panel", "Discounted")
     row = app.widget("transforms").locator("tbody tr").nth(1).locator("td").all_inner_texts()
@@ -100,3 +102,17 @@ def test_refused_text_is_applied_once_another_box_allows_it(app):
     app.fill("tank.level", "0.25")
     tank = app.scenario().tank
     assert not app.alerts() and (tank.level, tank.capacity) == (0.25, 0.5)
+
+
+def test_a_large_model_opens_as_pictures_and_a_changed_example_says_so(app):
+    model = random_model(0, states=9, regimes=3)
+    app.open("/tank", whf.Scenario(model, horizon=0.1).with_view(paths=0))
+    expect(app.cell("generator-0", 0, 1)).to_have_count(0)
+    app.click("Generator of Regime 3")
+    assert float(app.cell("generator-2", 0, 1).input_value().lstrip("≈")) == pytest.approx(
+        model.generators[2, 0, 1], rel=0.05
+    )
+
+    app.open_example("The paper's example")
+    app.fill_cell("states", 0, 1, "2.5")
+    assert "The paper's example, changed" in app.text() and "Bielecki" not in app.text()

@@ -123,7 +123,8 @@ def test_spells_go_to_every_regime_until_that_is_turned_off():
 
 
 def test_a_state_that_lasted_for_ever_can_be_given_spells():
-    added = editing.add_state(RIVER)
+    assert editing.add_state(RIVER).model.usual_start() == pytest.approx([1 / 3] * 3 + [0])
+    added = editing.add_state(replace(RIVER, start=0))
     assert spell_cells(added.model.generators[0])[3][0] == "for ever"
     assert write_spells(0, added, {(3, 0): "2"}).model.generators[0, 3, :3] == pytest.approx(1 / 6)
     for typed, cause in [

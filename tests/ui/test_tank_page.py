@@ -1,9 +1,16 @@
 from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
 import pytest
+from streamlit.testing.v1 import AppTest
 
 import whf
+from tests.cases import PAPER
+from whf import editing
+from whf.io import link
 from whf.presets import PRESETS
+from whf.studies.pages import PAGES
 from whf.studies.tank.question import Question
 from whf.ui.editors.plumbing import write_plumbing
 from whf.ui.tank.controls import set_capacity
@@ -95,3 +102,55 @@ def test_bad_cells_are_named(typed, message):
 )
 def test_a_time_shows_only_the_digits_it_has(time, error, shown):
     assert time_cell(time, error) == shown
+
+
+def opened(scenario, panel):
+    app = AppTest.from_file(str(Path(__file__).parents[2] / "app.py"), default_timeout=120)
+    app.switch_page("pages/tank.py")
+    app.query_params[link.PARAMETER] = link.encode(scenario.with_view("tank", panel=panel))
+    assert not app.run().exception
+    return app
+
+
+SMALL = whf.Scenario(
+    replace(PAPER, period=9), tank=whf.Tank(PAPER, 2, 6), start="as usual", horizon=3
+).with_view(paths=100)
+
+
+@pytest.mark.parametrize(
+    ("panel", "chart", "series"),
+    [
+        ("risk", "risk", {"Simulated, with 95% intervals": lambda v: v["simulated"]}),
+        ("supply", "totals", {"Shortfall": lambda v: v["totals"].shortfall}),
+        ("level", "fan", {"Median": lambda v: v["fan"][0.5]}),
+        ("long_run", "cycle", {"Short": lambda v: v["law"].short, "Mean": lambda v: v["law"].mean}),
+        ("starting", "starting", {"Chance of running dry by time 3": lambda v: v["by_start"]}),
+    ],
+)
+def test_the_script_gives_what_a_panel_draws(panel, chart, series):
+    traces = opened(SMALL, panel).session_state.charts[chart].figure.data
+    variables = {"print": lambda *values, **options: None}
+    exec(PAGES["tank"].script(SMALL.with_view("tank", panel=panel)), variables)
+    for name, computed in series.items():
+        (drawn,), values = [t.y for t in traces if t.name == name], np.ravel(computed(variables))
+        assert np.ptp(values) > 0.03 and drawn[: len(values)] == pytest.approx(values, abs=5e-3)
+
+
+def test_a_report_has_the_reliabilities():
+    scenario = editing.as_supply(SMALL).with_view("tank", panel="supply")
+    table = dict(PAGES["tank"].tables(scenario))["In the long run, per period"].set_index(" ")
+    settled = scenario.tank.long_run()
+    for row, failure in [
+        ("time", float(settled.time_short)),
+        ("period", float(settled.periods_short)),
+        ("volume", float(settled.shortfall) / 3),
+    ]:
+        shown = float(table["Theory"][f"Reliability by {row}"].rstrip("%"))
+        assert shown == pytest.approx(100 - 100 * failure, abs=0.05)
+
+
+def test_a_tank_that_never_settles_still_has_its_supply_within_the_horizon():
+    rising = editing.change_model(SMALL, rates=[9, -1])
+    app = opened(replace(rising, tank=whf.Tank(PAPER, 0)), "supply")
+    assert "The demand is met" in app.header[0].value and not app.error
+    assert any("never settles" in caption.value for caption in app.caption)

@@ -23,7 +23,7 @@ from whf.tank.totals import Totals
 
 SIMULATED = "Simulated, with 95% intervals"
 EVENT_COLOURS = {"empty": ORANGE, "full": VIOLET, "full_before_empty": VIOLET}
-PERCENT = {"tickformat": "~%", "hoverformat": ".1%", "rangemode": "tozero"}
+PERCENT = {"tickformat": "~%", "hoverformat": ".3~p", "rangemode": "tozero"}
 SMALL_CHANCES = {"tickformat": ".2~e", "hoverformat": ".2~e"}
 MOST_DECADES = 6  # on a log axis
 
@@ -108,9 +108,12 @@ def fan_figure(question: Question, fan: LevelFan, simulated: SimulatedLevels | N
     low_side = "empty" if fan.short is None else "short"
     for side, hue in [(low_side, ORANGE), ("full", VIOLET)][: 1 + bool(question.tank.capacity)]:
         name, values = side.capitalize(), _known(getattr(fan, side), log=False)[:, 0]
-        traces.append(line(fan.times, values, name, hue, yaxis="y2"))
+        # In the long run one wall's chance often dwarfs the other's, so show the one asked about.
+        aside = fan.short is not None and hue != EVENT_COLOURS[question.event]
+        style: dict[str, Any] = {"yaxis": "y2", "visible": "legendonly" if aside else True}
+        traces.append(line(fan.times, values, name, hue, **style))
         if simulated:
-            traces.append(_points(getattr(simulated, side), name, hue, yaxis="y2"))
+            traces.append(_points(getattr(simulated, side), name, hue, **style))
 
     top = question.tank.capacity or max(high.max(), fan.mean.values.max()) or 1.0
     title = _axis("Level", question.scenario.level_unit)
@@ -151,7 +154,7 @@ def _known(result: Result, log: bool) -> Array:
 def _chances(highest: float) -> dict[str, Any]:
     """An axis from 0 to a little above this chance."""
     top = highest or 0.01
-    style = PERCENT | {"hoverformat": ".3~p"} if top >= SMALL else SMALL_CHANCES
+    style = PERCENT if top >= SMALL else SMALL_CHANCES
     return style | {"range": [-0.03 * top, 1.14 * top]}
 
 

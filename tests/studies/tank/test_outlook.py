@@ -4,7 +4,14 @@ import pytest
 import whf
 from tests.cases import PAPER
 from whf.presets import PRESETS
-from whf.studies.tank.outlook import FAN, example_path, level_fan, risk_curve
+from whf.studies.tank.outlook import (
+    FAN,
+    example_path,
+    level_fan,
+    risk_by_start,
+    risk_curve,
+    starting_times,
+)
 
 
 @pytest.mark.parametrize("horizon", [1, 1.2, 4])
@@ -37,3 +44,18 @@ def test_each_story_has_a_risk_worth_telling(name):
     story = PRESETS[name]
     curve = risk_curve(story.tank, story.view.tank.event, story.horizon, story.start)
     assert "illustrative" in story.name and 0.05 < curve.values[-1] < 0.25
+
+
+def test_a_small_risk_is_solved_to_a_share_of_itself():
+    # Falls from a full tank are rare and short, so the risk is close to the time over their mean.
+    tank = whf.Tank(whf.Model([[[-2, 2], [1, -1]]], [], [-1, 1]), 30, 30)
+    risk, error = risk_curve(tank, "empty", 1e4, 1).at_horizon
+    assert risk == pytest.approx(1e4 / float(tank.mean_time("empty", start=1)), rel=0.02)
+    assert error <= 0.01 * risk < 1e-11
+
+
+def test_the_risk_by_starting_time_sees_each_regime_first():
+    model = whf.Model([[[0]], [[0]]], [6], [[-1], [1]], period=12)
+    times = starting_times(whf.Scenario(model, time_unit="months"))
+    found = risk_by_start(whf.Tank(model, 2.5, 9), "empty", 4.2, 0, times)
+    assert len(times) == 12 and found.values == pytest.approx([1] * 4 + [0] * 8, abs=1e-3)

@@ -1,15 +1,19 @@
 """A tank's risk and level from now to a horizon, at the points that a picture needs."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
+from operator import attrgetter
 from typing import Any, cast
 
 import numpy as np
 
 from whf.calendar import Calendar
 from whf.checks import Array
+from whf.digits import SMALL
+from whf.errors import MethodError
 from whf.methods.progress import Progress, part, silent
 from whf.methods.simulation import Estimate, SamplePath
 from whf.methods.simulation.engine import MOST_EVENTS
@@ -34,6 +38,7 @@ MOST_SEARCHED = 300
 FAN = (0.05, 0.25, 0.5, 0.75, 0.95)
 CHANCES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.9)  # for the quantiles of τ
 HORIZONS = 3  # how many of the scenario's horizons are searched for them
+FEWEST_HITS = 0.1  # expected among the paths, for a risk to be worth simulating
 STARTS = 12  # starting times compared, where no calendar gives them
 SETTLING_PERIODS = 16  # that a simulated long run is guessed to take, with both its tanks
 STEP_SECONDS, EVENT_SECONDS = 6e-5, 8e-8  # to move all paths on by one event, and for each path
@@ -99,7 +104,7 @@ def jumps_per_time(model: Model) -> float:
 
 def too_rare(risk: float, paths: int) -> bool:
     """Whether simulation would most likely see nothing, and only draw intervals off the scale."""
-    return risk * paths < 0.1
+    return risk * paths < FEWEST_HITS
 
 
 def risk_curve(tank: Tank, event: Event, horizon: float, start: Start) -> RiskCurve:
@@ -114,15 +119,24 @@ def risk_curve(tank: Tank, event: Event, horizon: float, start: Start) -> RiskCu
 
 
 def risk(tank: Tank, event: Event, times: Array, start: Start) -> Result:
-    """P(τ ≤ t) for a picture. If that leaves the last value under two digits, it is solved again.
+    """P(τ ≤ t) at increasing times, to `TOL`.
 
-    The second solve's `tol` is a share `RTOL` of that value, however small.
+    If that leaves the last value under two digits, it aims at a share `RTOL` of that value too.
+    Falling short of this second aim is no miss: the digits that are shown say how far it got.
     """
-    result = tank.probability(event, times, start=start, tol=TOL)
-    if not result.converged or result.error <= result.values[-1, 0] / 20:
-        return result
-    last = tank.probability(event, times[-1:], start=start, rtol=RTOL)
-    return tank.probability(event, times, start=start, tol=RTOL * max(float(last), last.error))
+    found = tank.probability(event, times, start=start, tol=TOL)
+    if not found.converged or found.bounds[-1, 0] <= found.values[-1, 0] / 20:
+        return found
+    with suppress(MethodError):
+        finer = tank.probability(event, times[-1:], start=start, rtol=RTOL)
+        last = float(finer)
+        if last <= finer.error:  # only a bound is known, and it holds at earlier times too
+            errors = np.full_like(found.values, last + finer.error)
+            finer = replace(found, values=0 * errors, error=errors.max(), errors=errors)
+        elif len(times) > 1:
+            finer = tank.probability(event, times, start=start, tol=RTOL * last)
+        found = replace(min(finer, found, key=attrgetter("error")), tol=TOL, rtol=None)
+    return found
 
 
 def starting_times(scenario: Scenario) -> tuple[float, ...]:
@@ -148,8 +162,7 @@ def risk_by_start(
         found.append(risk(_started(tank, time), event, np.array([horizon]), start))
         progress(len(found) / len(times))
     values, errors = np.array([(float(one), one.error) for one in found]).T
-    tol = min(found, key=lambda one: (one.converged, -one.tol)).tol  # a miss stays a miss
-    return Result(values, errors.max(), found[0].method, tol, {"time": times}, errors)
+    return Result(values, errors.max(), found[0].method, TOL, {"time": times}, errors)
 
 
 def simulate_by_start(
@@ -185,8 +198,14 @@ def level_fan(tank: Tank, horizon: float, start: Start) -> LevelFan:
 def cycle_fan(settled: LongRun) -> LevelFan:
     """The settled level over one period."""
     times = np.linspace(0, settled.tank.model.period or 0, POINTS)
-    law = settled.level_distribution(times, tol=FAN_TOL)
+    law = settled.level_distribution(times, tol=cycle_tol(settled))
     return replace(_fan(times, law), short=law.short)
+
+
+def cycle_tol(settled: LongRun) -> float:
+    """Fine enough to show when the tank is short, if that is more than a small chance."""
+    quarter = float(f"{float(settled.time_short) / 4:.1g}")
+    return min(quarter, FAN_TOL) if quarter >= SMALL else FAN_TOL
 
 
 def simulate_cycle(

@@ -1,6 +1,7 @@
 """What the Tank page exports: its script, and the tables of its report."""
 
 from collections.abc import Iterator
+from textwrap import indent
 from typing import Any
 
 import numpy as np
@@ -85,14 +86,17 @@ def _headline(question: Question) -> str:
 
 
 def _risk(question: Question) -> Iterator[str]:
-    scenario, event = question.scenario, question.event
-    curve = outlook.risk_curve(question.tank, event, scenario.horizon, scenario.start)
-    if outlook.too_rare(sum(curve.at_horizon), scenario.view.paths):
-        question = Question.of(scenario.with_view(paths=0))
+    scenario, event, start = question.scenario, question.event, question.scenario.start
+    yield _headline(question)
     yield assign("times", np.linspace(0, scenario.horizon, outlook.POINTS))
-    title = f"Chance of {question.event_name} by each time"
-    options = {"start": scenario.start, "tol": curve.result.tol}
-    yield from _both(question, "risk", title, "probability", event, TIMES, **options)
+    tol = Code(f"min({outlook.TOL}, {outlook.RTOL} * float(risk)) or None")
+    curve = Call("tank.probability", event, TIMES, start=start, tol=tol)
+    yield shown("curve", f"Chance of {question.event_name} by each time", curve)
+    if paths := scenario.view.paths:
+        times = np.array(outlook.simulated_times(scenario.horizon))
+        twin = Call("tank.simulate_probability", event, times, start=start, **question.sampling)
+        seen = f"if float(risk) * {paths} >= {outlook.FEWEST_HITS}:  # or else no path would see it"
+        yield _block(seen, shown("simulated", "Simulated", twin))
 
 
 def _supply(question: Question) -> Iterator[str]:
@@ -126,7 +130,7 @@ def _long_run(question: Question) -> Iterator[str]:
     yield from _both(question, "settled", "The long run, per unit of time", "long_run")
     if question.seasonal:
         yield assign("times", np.linspace(0, question.tank.model.period or 0, outlook.POINTS))
-        yield from _fan(Call("settled.level_distribution", TIMES, tol=outlook.FAN_TOL))
+        yield from _fan(Call("settled.level_distribution", TIMES, tol=outlook.TOL))
     else:
         levels = stationary.long_run(question.tank).levels
         yield shown("law", "P(level ≤ x, state)", Call("tank.stationary_cdf", levels))
@@ -144,8 +148,10 @@ def _starting(question: Question) -> Iterator[str]:
     args = question.event, [scenario.horizon]
     risk = Call("later.probability", *args, start=scenario.start, rtol=outlook.RTOL)
     yield assign("times", list(outlook.starting_times(scenario)))
-    body = f"{assign('later', later)}\n{assign('risks[time]', Call('float', risk))}"
-    yield "risks = {}\nfor time in times:\n    " + body.replace("\n", "\n    ")
+    yield "risks = {}"
+    yield _block(
+        "for time in times:", assign("later", later), assign("risks[time]", Call("float", risk))
+    )
     yield shown("by_start", f"{_title(question)}, by starting time", Code("pd.Series(risks)"))
 
 
@@ -170,6 +176,10 @@ def _transforms(question: Question) -> Iterator[str]:
     yield _headline(question)
     args = question.event, question.scenario.c
     yield from _both(question, "transform", "E[exp(−cτ)]", "transform", *args)
+
+
+def _block(header: str, *body: str) -> str:
+    return "\n".join([header, *(indent(step, "    ") for step in body)])
 
 
 def _settles(question: Question) -> bool:

@@ -22,6 +22,7 @@ HINT = (
     "Each cell is the rate of jumping from its row's state to its column's, per unit of time. "
     "The diagonal fills itself in. Type 0.25, 1/4 or 1e-3, or paste a block from a spreadsheet."
 )
+SHORT_NAME = 4  # characters
 SPELLS_HINT = (
     "A spell is an unbroken stay in one state. Give its mean length, and the chance in percent of "
     "each state that may come next. Turn off “Type as spells” to see the rates that they give."
@@ -36,14 +37,18 @@ def generator_editor() -> None:
         if not _together(scenario):
             regime_picker()
     labels = state_labels(model)
-    beside = diagram.svg(model, regime) if len(labels) <= diagram.MOST_STATES else ""
+    few = len(labels) <= diagram.MOST_STATES
+    beside, targets = diagram.svg(model, regime) if few else "", labels
+    if not few and max(map(len, model.states)) > SHORT_NAME:  # narrow columns would cut them off
+        targets = [(str(i + 1), colour) for i, (_, colour) in enumerate(labels)]
+        labels = [(f"{i + 1}. {name}", colour) for i, (name, colour) in enumerate(labels)]
     name = "every regime" if _together(scenario) else scenario.regime_labels[regime]
     if spells:
         grid(
             f"spells-{regime}",
             f"Spells in {name}",
             labels,
-            [with_unit("Lasts", scenario.time_unit), *((f"→ {n} %", "") for n in model.states)],
+            [with_unit("Lasts", scenario.time_unit), *(f"→ {to} %" for to, _ in targets)],
             spell_cells(model.generators[regime]),
             partial(write_spells, regime),
             locked=[(i, i + 1) for i in range(len(labels))],
@@ -55,7 +60,7 @@ def generator_editor() -> None:
             f"generator-{regime}",
             f"Generator of {name}",
             labels,
-            [*labels, "killed"] if show_killing else labels,
+            [*targets, "killed"] if show_killing else targets,
             _cells(scenario, regime, show_killing),
             partial(write_generator, regime),
             corner="from ╲ to",

@@ -27,14 +27,13 @@ def _parts(scenario: Scenario) -> list[Callable[[], None]]:
     if scenario.plumbing:
         return [plumbing_editor, regime_editor]
     flows = [supply_editor] if scenario.supply else []
-    chain = [state_editor, regime_editor, generator_editor]
-    if not scenario.supply:
-        chain = [generator_editor, state_editor, regime_editor]
-    if not pictures_first(scenario):
-        chain.insert(chain.index(generator_editor) + 1, generator_pictures)
-        return [*flows, *chain]
-    return [*flows, rate_picture, generator_pictures, table_switch, *chain * scenario.view.tables]
+    if pictures_first(scenario):
+        tables = [generator_editor, state_editor, regime_editor] if scenario.view.tables else []
+        return [*flows, rate_picture, generator_pictures, table_switch, *tables]
+    if scenario.supply:
+        return [*flows, state_editor, regime_editor, generator_editor, generator_pictures]
+    return [generator_editor, generator_pictures, state_editor, regime_editor]
 
 
 def table_switch() -> None:
-    widgets.toggle("Edit the states, regimes and generators", "view.tables")
+    widgets.toggle("Edit the generators, states and regimes", "view.tables")

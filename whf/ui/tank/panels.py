@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from whf.errors import ModelError
 from whf.studies.tank.question import Question
 from whf.ui import messages, widgets
 from whf.ui.tank import level, risk, supply, tables
@@ -35,6 +36,11 @@ def show_answers(question: Question) -> Callable[[], None]:
 
     Each part has its own guard, so that a refusal in one leaves the others standing.
     """
+    try:
+        question.tank.model.start_weights(question.scenario.start)
+    except ModelError as error:  # nearly every part would say the same
+        messages.decline(f"{error.plain} Or choose a start state.")
+        return lambda: None
     st.html(Path(__file__).with_name("page.css"))
     headline = st.container(key="headline", gap="xxsmall")
     titles = {name: panel.title for name, panel in PANELS.items()}

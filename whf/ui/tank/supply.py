@@ -89,6 +89,8 @@ def _notes(question: Question, no_long_run: str) -> str:
             else "Reliability by volume needs the model described as supply and demand."
         )
     notes.append(f"The totals {question.within} are means, {question.starting}.")
+    if scenario.model.killing.any():
+        notes.append("A killed path is neither short nor spilling.")
     if scenario.view.paths:
         notes.append("± covers the 95% interval.")
     return " ".join(notes)

@@ -83,7 +83,7 @@ def _quantiles(question: Question) -> Later:
             f"{p:.0%}" + (" (the median)" if p == 0.5 else "") for p in CHANCES
         ],
         with_unit("Reached at time", scenario.time_unit): [
-            when(time, result.error) for time in result.values[:, 0]
+            when(*pair) for pair in zip(result.values[:, 0], result.bounds[:, 0], strict=True)
         ],
     }
     slot = st.container(key="quantiles").empty()
