@@ -199,7 +199,7 @@ def _pieces(
             solved = {k: (scenario, result) for k, result in zip(places, results, strict=True)}
     for k, x in enumerate([] if solved else xs):
         try:
-            moved = item.set(scenario, x)
+            moved = scenario if item.get(scenario) == x else item.set(scenario, x)
         except ModelError:
             continue
         try:

@@ -114,14 +114,23 @@ def heat_map(
             scenario, quantity, up, ys, across, xs, **accuracy, executor=executor, progress=progress
         )
         return replace(turned, xs=xs, ys=ys, values=turned.values.T, errors=turned.errors.T)
+    rows = [_row(scenario, up, y) for y in ys]
     tasks = [
-        partial(_cells, scenario, quantity, across, some, up, y, accuracy)
-        for y in ys
+        partial(_cells, row, quantity, across, some, up, y, accuracy)
+        for y, row in zip(ys, rows, strict=True)
         for some in ([xs] if is_batched(quantity, across) else xs[:, None])
     ]
     cells = joined(run_tasks(tasks, executor, progress))
     values, errors = (part.reshape(len(ys), len(xs)) for part in (cells.values, cells.errors))
     return HeatMap(xs, ys, values, errors, cells.converged, cells.refusal)
+
+
+def _row(scenario: Scenario, up: Input, y: float) -> Scenario:
+    """With `up` set if it can be set alone: rebuilding a model for each cell would take time."""
+    try:
+        return up.set(scenario, y)
+    except ModelError:
+        return scenario
 
 
 def _cells(
@@ -148,10 +157,14 @@ def combined(scenario: Scenario, one: Input, x: float, other: Input, y: float) -
     """
     for (first, a), (second, b) in (((one, x), (other, y)), ((other, y), (one, x))):
         with suppress(ModelError):
-            both = second.set(first.set(scenario, a), b)
+            both = _with(second, b, _with(first, a, scenario))
             if _holds(one, both, x) and _holds(other, both, y):
                 return both
     return None
+
+
+def _with(item: Input, value: float, scenario: Scenario) -> Scenario:
+    return scenario if item.get(scenario) == value else item.set(scenario, value)
 
 
 def _holds(item: Input, scenario: Scenario, value: float) -> bool:
