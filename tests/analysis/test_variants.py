@@ -70,9 +70,8 @@ def test_one_changed_input_is_one_change(scenario):
     assert changes(scenario, replace(scenario, name="Another title")) == []
     for item in (item for key, item in inputs(scenario).items() if key != "size"):
         value = item.low if item.low != item.value else item.high
-        change, *more = changes(scenario, item.set(scenario, value))
+        (change,) = changes(scenario, item.set(scenario, value))
         assert change.before != change.after
-        assert not more or "several rates" in item.note  # a state's inflow in every regime
 
 
 def test_changes_name_their_place_with_both_values():

@@ -79,7 +79,9 @@ def _rates_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
         else:
             yield from _flows_changed(before, after)
         jumps = off_diagonal(old.generators), off_diagonal(new.generators)
-        yield from _entries(after, *jumps, lambda i, j: f"Transition {names[i]} → {names[j]}")
+        for i, j in np.argwhere((jumps[0] != jumps[1]).any(axis=0)):
+            label = f"Transition {names[i]} → {names[j]}"
+            yield from _per_regime(after, label, *(rates[:, i, j] for rates in jumps))
         # A killing rate is a small difference of large rates, and carries their rounding.
         same = np.abs(old.killing - new.killing) <= _ROUNDING * np.abs(new.generators).max(axis=2)
         killing = old.killing, np.where(same, old.killing, new.killing)
@@ -113,8 +115,8 @@ def _supply_changed(scenario: Scenario, old: Supply, new: Supply) -> Iterator[Ch
         elif np.count_nonzero(was) > 1 and _in_proportion(was, now):
             yield Change(label, float(was.max()), float(now.max()))
         else:
-            labels = [f"{label} in {name}" for name in scenario.model.states]
-            yield from _entries(scenario, was, now, labels.__getitem__)
+            for name, a, b in zip(scenario.model.states, was.T, now.T, strict=True):
+                yield from _per_regime(scenario, f"{label} in {name}", a, b)
 
 
 def _valves_changed(before: Scenario, after: Scenario) -> Iterator[Change]:

@@ -174,7 +174,7 @@ class Quantity:
         values, error, converged
             The result's. `error` is one number, or one for each value.
         """
-        errors = np.broadcast_to(error, values.shape)
+        errors, converged = np.broadcast_to(error, values.shape), bool(converged)
         if not self.definition.every_start:
             return Approximation(float(values.item()), float(errors.item()), converged)
         (weights,) = scenario.model.start_weights(self.start_in(scenario))[1]

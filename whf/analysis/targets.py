@@ -184,7 +184,7 @@ def solve_for(
         task = partial(quantity.evaluate, item.set(scenario, x), **accuracy)
         return run_tasks([task], executor, lambda _: progress(done))[0]
 
-    search = Search(solve, target)
+    search = _Search(solve, target, origin=1.0 if highest == 1 and target > 0.5 else 0.0)
     search.add(scanned(np.union1d(xs, np.clip(item.value, low, high)), 0))
     if not search.known:
         if search.refusal:
@@ -206,11 +206,14 @@ def solve_for(
     return Solution(target, tuple(crossings), search.curve())
 
 
-class Search:
+class _Search:
     """Remembers every solve, so that none is repeated and all appear on the final curve."""
 
-    def __init__(self, solve: Callable[[float], Approximation], target: float) -> None:
+    def __init__(
+        self, solve: Callable[[float], Approximation], target: float, origin: float
+    ) -> None:
         self.solve, self.target, self.refusal = solve, target, ""
+        self.origin = origin  # the end of the quantity's range that is nearer the target
         self.known: dict[float, Approximation] = {}
         self.blank: list[float] = []
 
@@ -228,12 +231,12 @@ class Search:
         return self.known[x].value - self.target
 
     def log_miss(self, x: float) -> float:
-        """A risk or a mean time spans many powers of ten, and is far straighter on a log scale."""
-        miss = self.miss(x)
-        if not self.target:
+        """A risk, a mean time or an unreliability is far straighter on a log scale."""
+        miss, span = self.miss(x), self.target - self.origin
+        if not span:
             return miss
-        floor = min(self.known[x].error, self.target / 2) or self.target * 1e-30
-        return math.log(np.clip(self.known[x].value, floor, self.target * 1e30) / self.target)
+        floor = min(self.known[x].error / abs(span), 0.5) or 1e-30
+        return math.log(np.clip(1 + miss / span, floor, 1e30))
 
     def side(self, x: float) -> float:
         """+1 above the target, −1 below it, and 0 where the error leaves that open."""
@@ -276,9 +279,13 @@ class Search:
 
     def narrow(self, a: float, b: float, resolution: float) -> Crossing:
         x = brentq(lambda t: self.log_miss(t) * abs(self.side(t)), a, b, xtol=resolution)
-        jumps = abs(self.miss(x)) > self.known[x].error + _JUMP
+        jumps = abs(self.miss(x)) > self.known[x].error + _JUMP * max(self.target, 1)
         # Widen an interval round x until its ends are surely on opposite sides.
-        steepness = abs(self.log_miss(b) - self.log_miss(a)) / (b - a) * (self.target or 1)
+        steepness = (
+            abs(self.log_miss(b) - self.log_miss(a))
+            / (b - a)
+            * (abs(self.target - self.origin) or 1)
+        )
         error = 2 * resolution + (0 if jumps else 3 * self.known[x].error / steepness)
         while self.side(max(a, x - error)) * self.side(min(b, x + error)) >= 0:
             error *= 4

@@ -108,7 +108,7 @@ class Calls:
         )
 
     def storage_yield(self) -> partial[dict[float, Curve]]:
-        capacities = tuple(choices.chosen_storage(self.scenario).points(choices.CAPACITIES))
+        capacities = tuple(choices.capacities(self.scenario))
         by = choices.chosen_reliability(self.scenario)
         return partial(storage_yield, self.problem, capacities, by=by)
 

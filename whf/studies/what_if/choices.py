@@ -17,8 +17,7 @@ from whf.checks import Array
 from whf.errors import ModelError
 from whf.scenario import Scenario
 
-CAPACITIES = 6  # on the chart of storage and yield
-CELLS = (7, 11, 21, 41)  # along each side of a heat map
+CELLS = (5, 7, 11, 21, 41)  # along each side of a heat map
 SHARES = (0.01, 0.05, 0.1, 0.25)  # by which the ranking may move each input
 
 _PREFERRED = {
@@ -94,7 +93,7 @@ def chosen_reliability(scenario: Scenario) -> Any:
 def chosen_storage(scenario: Scenario) -> Axis:
     """The capacities for storage and yield. The tank's own is among those of the default."""
     view, (capacity, _) = scenario.view.what_if, yield_inputs(scenario)
-    low = capacity.value / 3 if view.storage_low is None else view.storage_low
+    low = capacity.value / 2 if view.storage_low is None else view.storage_low
     return Axis(
         capacity, low, 2 * capacity.value if view.storage_high is None else view.storage_high
     )
@@ -124,7 +123,7 @@ def chosen_window(scenario: Scenario, quantity: Quantity) -> float:
 
 def chosen_cells(scenario: Scenario, quantity: Quantity) -> int:
     cells = scenario.view.what_if.cells
-    usual = 7 if is_slow(scenario, quantity) else 21
+    usual = (5 if is_large(scenario) else 7) if is_slow(scenario, quantity) else 21
     return cells if cells in CELLS else usual
 
 
@@ -153,18 +152,31 @@ def chart_tol(scenario: Scenario, quantity: Quantity) -> float:
     return 1e-3 if is_slow(scenario, quantity) else 1e-4
 
 
+def is_large(scenario: Scenario) -> bool:
+    """Whether it has the size of a fitted model, so that every solve counts."""
+    return scenario.model.regime_rates.size > 100
+
+
 def ranked_at_once(scenario: Scenario) -> int:
     """How many inputs make a batch of the ranking."""
-    return 100 if scenario.model.regime_rates.size <= 100 else 12
+    return 8 if is_large(scenario) else 100
 
 
 def curve_points(scenario: Scenario, quantity: Quantity, item: Input) -> int:
     if is_batched(quantity, item) and (item.key == "horizon" or not is_slow(scenario, quantity)):
         return 80
-    return 19 if is_slow(scenario, quantity) else 31
+    if is_slow(scenario, quantity):
+        return 7 if is_large(scenario) else 19
+    return 31
 
 
 def scan_points(scenario: Scenario, quantity: Quantity, item: Input) -> int:
     """How many points a search for a target begins with."""
-    points = curve_points(scenario, quantity, item)
-    return 11 if is_slow(scenario, quantity) and not is_batched(quantity, item) else points
+    if is_slow(scenario, quantity) and not is_batched(quantity, item):
+        return 5 if is_large(scenario) else 11
+    return curve_points(scenario, quantity, item)
+
+
+def capacities(scenario: Scenario) -> Array:
+    """For storage and yield."""
+    return chosen_storage(scenario).points(4 if is_large(scenario) else 7)

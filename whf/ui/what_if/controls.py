@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from whf import escape
-from whf.analysis import variants
+from whf.analysis import changes, inputs, variants
 from whf.analysis.inputs import Input
 from whf.analysis.quantities import Quantity, quantities
 from whf.model import USUAL
@@ -18,7 +18,7 @@ from whf.ui import messages, state, widgets
 from whf.ui.what_if import pickers, running
 from whf.ui.widgets import Field
 
-AT_HAND = ("start_level", "demand", "inflow_scale", "r+", "r-", "horizon", "c", "level", "s1", "s2")
+AT_HAND = ("start_level", "demand", "inflow_scale", "r+", "r-", "horizon", "c", "level")
 MOST_AT_HAND = 6
 
 Write = Callable[[Scenario, Any], Scenario]
@@ -61,7 +61,10 @@ def headline(quantity: Quantity) -> Calls | None:
 def editor(quantity: Quantity) -> None:
     scenario = state.scenario()
     offered = quantity.inputs(scenario)
-    first = ("capacity" if "capacity" in offered else "size", *AT_HAND)
+    first: tuple[str, ...] = ("capacity" if "capacity" in offered else "size", *AT_HAND)
+    first += ("extra_demand",) if "size" in offered or "capacity" in offered else ("s1", "s2")
+    if "extra_demand" in offered:
+        offered["extra_demand"] = _since_baseline(scenario, offered["extra_demand"])
     at_hand = [offered.pop(key) for key in first if key in offered]
     offered = {item.key: item for item in at_hand[MOST_AT_HAND:]} | offered
     del at_hand[MOST_AT_HAND:]
@@ -80,6 +83,15 @@ def editor(quantity: Quantity) -> None:
         for start in (USUAL, scenario.start):
             names[start] = replace(scenario, start=start).start_label
         widgets.choice("Start state", Field("what_if start", scenario.start, write), names)
+
+
+def _since_baseline(scenario: Scenario, item: Input) -> Input:
+    """Extra demand is counted from the baseline, or its box would go back to 0 after each edit."""
+    for baseline in scenario.variants[:1]:
+        own = inputs(baseline).get(item.key)
+        if own and item.label in (change.label for change in changes(baseline, scenario)):
+            return replace(own, value=float(f"{own.get(scenario):.9g}"))
+    return item
 
 
 def pinning(write: Write) -> Write:

@@ -15,8 +15,8 @@ from whf.ui.what_if import pickers, running
 def show(calls: Calls) -> None:
     display = calls.display
     with pickers.row() as row:
-        across = row.axis("Across", "across", calls, width=350).input
-        up = row.axis("Up", "up", calls, without=across.key, width=350).input
+        across = row.axis("Across", "across", calls, width=355).input
+        up = row.axis("Up", "up", calls, without=across.key, width=355).input
         field = pickers.view_field("cells", choices.chosen_cells(calls.scenario, calls.quantity))
         cells = widgets.choice("Cells", field, {n: f"{n} × {n}" for n in choices.CELLS}, width=100)
         pickers.log_toggle(calls)

@@ -25,7 +25,7 @@ class Row:
         return widgets.number(label, field, explain=False, **options)
 
     def axis(
-        self, label: str, name: str, calls: Calls, without: str = "", width: int = 400
+        self, label: str, name: str, calls: Calls, without: str = "", width: int = 420
     ) -> choices.Axis:
         """An input and its range. A blank end keeps its default."""
         axis, view = calls.axis(name), calls.scenario.view.what_if
@@ -40,7 +40,7 @@ class Row:
             for key, text, default in zip(ends, ("From", "To"), (axis.low, axis.high), strict=True):
                 field = view_field(key, ends[key], {name: axis.input.key, **ends})
                 self.number(
-                    text, field, optional=True, placeholder=words.number(default, 3), width=70
+                    text, field, optional=True, placeholder=words.number(default, 3), width=80
                 )
         return axis
 

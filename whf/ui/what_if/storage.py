@@ -1,10 +1,14 @@
 """What demand can each capacity meet, and how reliably?"""
 
+from dataclasses import replace
+
 import numpy as np
 import streamlit as st
 
 from whf import escape, words
+from whf.analysis import Quantity
 from whf.analysis.storage_yield import yield_inputs
+from whf.errors import MethodError
 from whf.figures.what_if.curves import yield_figure
 from whf.studies.what_if import choices, wording
 from whf.studies.what_if.calls import Calls
@@ -27,8 +31,12 @@ def show(calls: Calls) -> None:
         for name, text, usual in (("low", "Capacity from", axis.low), ("high", "To", axis.high)):
             field = pickers.view_field(f"storage_{name}", getattr(view, f"storage_{name}"))
             row.number(text, field, optional=True, placeholder=words.number(usual), width=110)
+    # Its solves are timed by one of their own kind, whatever the headline is.
+    timed = replace(calls, quantity=Quantity(f"reliability_{by}"))
+    if refusal := running.outcome(scenario, scenario, timed.quantity).refusal:
+        raise MethodError(refusal)
     call = calls.storage_yield()
-    lines = running.run("Storage and yield", calls, call, SOLVES * len(call.args[1]))
+    lines = running.run("Storage and yield", timed, call, SOLVES * len(call.args[1]))
     st.markdown(wording.yield_verdict(lines, capacity, demand, by))
     show_chart(yield_figure(lines, capacity, demand), "yield", f"{demand.label} against capacity")
     error = np.nanmax([line.errors for line in lines.values()], initial=0)
