@@ -65,7 +65,8 @@ class Entry:
         return self.quantity.read(self.scenario, found.values[0], error, error <= tol)
 
     def problem(self) -> Problem:
-        return checked_problem(self.model, self.sign, self.c, self.level)
+        """A row's total needs one column alone, which is much less work."""
+        return checked_problem(self.model, self.sign, self.c, self.level, self.end is None)
 
     def transform(self) -> Transform:
         return Transform(self.model, self.direction, self.c, np.array([self.level]))

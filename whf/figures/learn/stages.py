@@ -42,8 +42,8 @@ def sum_figure(count: int, length: float) -> go.Figure:
 def ending_figure(count: int, length: float) -> go.Figure:
     """When the regime ends: at a fixed time, after one exponential stage, and after `count`."""
     figure, times = blank("Time", "Weight of having ended"), np.linspace(0, 2, 401)
-    step = {"line": {"color": faded(GREY, 0.6), "width": 5}}
-    figure.add_trace(line(length * np.array([0, 1, 1, 2]), [0, 0, 1, 1], "Fixed", GREY, **step))
+    thick = {"color": faded(GREY, 0.6), "width": 5}
+    figure.add_trace(line(length * np.array([0, 1, 1, 2]), [0, 0, 1, 1], "Fixed", GREY, line=thick))
     figure.add_trace(line(length * times, ended_by(1, times), "1 stage", ORANGE, dash="dash"))
     if count > 1:
         figure.add_trace(line(length * times, ended_by(count, times), f"{count} stages", GREEN))

@@ -19,7 +19,7 @@ COLOURS = {
 }
 NAMES = {method: method.title() for method in COLOURS} | {SIMULATION: "Monte Carlo"}
 
-POWERS = {"type": "log", "exponentformat": "power", "minorloglabels": "none"}
+POWERS = {"type": "log", "exponentformat": "power", "minorloglabels": "none", "nticks": 7}
 DECADES = {"type": "log", "dtick": 1, "tickformat": ",~f"}
 COUNTS = {"type": "log", "tickvals": [k * 10**n for n in range(3) for k in (1, 2, 5)]}
 

@@ -33,6 +33,11 @@ def horizon(entry: Entry) -> float:
     return min(long, -np.log(NEGLIGIBLE) / entry.c) if entry.c else long
 
 
+def tolerance(entry: Entry) -> float | None:
+    """The theory's, beside the paths. Where the default is slow to meet, a picture needs less."""
+    return 2e-3 if entry.model.rates_change or entry.model.period else None
+
+
 def jumps(entry: Entry) -> float:
     """At most how often a path turns, on average, while it is followed."""
     model = entry.model

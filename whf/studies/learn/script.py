@@ -7,7 +7,7 @@ import pandas as pd
 
 from whf.io.script import MODEL, Call, Code, assign, shown
 from whf.scenario import Scenario
-from whf.studies.learn import shortcut
+from whf.studies.learn import paths, shortcut
 from whf.studies.learn.choices import Choices
 from whf.studies.learn.lesson import STEPS, lesson
 from whf.studies.methods.script import entry_steps
@@ -36,7 +36,7 @@ def _paths(chosen: Choices) -> Iterator[str]:
     yield assign("batches", chosen.batches)
     seed = chosen.scenario.view.seed
     yield f"samples = [sample(entry, size, {seed}, k) for k, size in enumerate(batches)]"
-    yield shown("theory", "Theory", Call("entry.solve"))
+    yield shown("theory", "Theory", Call("entry.solve", tol=paths.tolerance(chosen.passage)))
     yield shown("running", "The average score", Call("running_estimate", Code("samples")))
 
 

@@ -11,10 +11,13 @@ import numpy as np
 
 from whf.checks import Array
 from whf.errors import MethodError
+from whf.methods import solve
+from whf.methods.clock.clock import Clock
+from whf.methods.grid.backward import Backward
 from whf.methods.inversion.inversion import default_order
 from whf.methods.inversion.rules import RULES
 from whf.methods.progress import Progress, silent
-from whf.methods.refinement import Tolerance
+from whf.methods.refinement import Discretization, Tolerance
 from whf.methods.simulation import simulate
 from whf.methods.solve import discretization
 from whf.studies.entry import Entry
@@ -22,6 +25,8 @@ from whf.studies.entry import Entry
 PAPER_ORDER = 3  # of Gaver's formula, behind the value that the paper prints
 PAPER_PATHS = 10_000
 FINEST = 1e-11  # a tolerance near the limit of double precision
+FINE, COARSE = 1e-6, 1e-3  # for a reference where only the grid applies
+AFFORDABLE = 3.0  # seconds, by the grid's own formula
 LONGEST_RUN = 20.0  # seconds
 SIMULATION = "simulation"
 ORDERS = {
@@ -55,19 +60,20 @@ class Trial:
 
 def reference(entry: Entry, patience: float = 0.4) -> Trial:
     """The best value that the clock or the grid reaches in runs of about `patience` seconds."""
-    trials = []
-    for method in ("clock", "grid"):
+    problem, trials = entry.problem(), []
+    for method in ("clock", "grid") if Clock.takes(problem) else ():
         with suppress(MethodError):
-            chosen = discretization(entry.problem(), method, FINEST)
+            chosen = _discretization(entry, method)
             if method == "grid" or chosen.least_seconds() < 4 * patience:
                 found = chosen.refine(Tolerance(FINEST), patience)
-                error = float(found.errors[0]) * len(entry.ends)
-                trials.append(Trial(method, None, entry.read(found.values[0]), error))
+                value, error = entry.read(found.values[0]), float(found.errors[0])
+                trials.append(Trial(method, None, value, error))
                 if error < 1e3 * FINEST:
                     break
-    if not trials:
-        return Trial("auto", None, *entry.solve()[:2])
-    return min(trials, key=lambda trial: trial.error)
+    if trials:
+        return min(trials, key=lambda trial: trial.error)
+    method = "auto" if Clock.takes(problem) else "grid"
+    return Trial(method, None, *entry.solve(tol=_affordable_tol(entry))[:2])
 
 
 def compare(entry: Entry, seed: int, progress: Progress = silent) -> list[Trial]:
@@ -85,13 +91,13 @@ def compare(entry: Entry, seed: int, progress: Progress = silent) -> list[Trial]
 
 
 def solve_seconds(entry: Entry) -> float:
-    """Roughly how long the grid, which takes any model, needs for the entry."""
-    return discretization(entry.problem(), "grid", 1e-6).least_seconds()
+    """Roughly how long `reference` takes."""
+    return float(solve.seconds(entry.problem(), _affordable_tol(entry)))
 
 
 def compare_seconds(entry: Entry) -> float:
     """Roughly how long `compare` takes."""
-    seconds = 2 * solve_seconds(entry)
+    seconds = 2 * discretization(entry.problem(), "grid", FINE).least_seconds()
     with suppress(MethodError):  # a method that refuses the model takes no time
         seconds += discretization(entry.problem(), "clock", 1e-6).least_seconds()
         transform = entry.transform()
@@ -112,7 +118,7 @@ def convergence(
     study: dict[str, list[Trial]] = {method: [] for method in methods}
     for done, method in enumerate(study):
         trials = (single_run(entry, method, order, seed) for order in ORDERS[method])
-        for trial in while_quick(trials, patience):
+        for trial in while_quick(trials, patience * _share(entry, method)):
             study[method].append(trial)
             progress((done + len(study[method]) / len(ORDERS[method])) / len(study))
     return study
@@ -126,8 +132,7 @@ def single_run(entry: Entry, method: str, order: int, seed: int = 0) -> Trial:
             return _simulated(entry, order, seed)
         if method in RULES:
             return entry.read(entry.transform().invert(RULES[method](order))[0]), np.nan
-        chosen = discretization(entry.problem(), method, FINEST)
-        return entry.read(chosen.at_order(order, LONGEST_RUN)[0]), np.nan
+        return entry.read(_discretization(entry, method).at_order(order, LONGEST_RUN)[0]), np.nan
 
     return _timed(method, order, run)
 
@@ -153,6 +158,24 @@ def while_quick(trials: Iterable[Trial], patience: float) -> Iterator[Trial]:
         yield trial
         if not trial.seconds < patience:
             return
+
+
+def _affordable_tol(entry: Entry) -> float:
+    return FINE if solve.seconds(entry.problem(), FINE) < AFFORDABLE else COARSE
+
+
+def _discretization(entry: Entry, method: str) -> Discretization:
+    """On a seasonal model, the grid carries only as many fronts as leave it quick."""
+    problem = entry.problem()
+    if method == "clock" or Clock.takes(problem):
+        return discretization(problem, method, FINEST)
+    plain, *sharper = Backward(problem, FINE).options()
+    return [plain, *(grid for grid in sharper if grid.least_seconds() < AFFORDABLE)][-1]
+
+
+def _share(entry: Entry, method: str) -> int:
+    """Where the grid alone takes the model, it has the time that the other methods leave."""
+    return 4 if method == "grid" and not Clock.takes(entry.problem()) else 1
 
 
 def _timed(method: str, order: int | None, run: Callable[[], tuple[float, float]]) -> Trial:

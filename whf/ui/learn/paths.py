@@ -39,7 +39,7 @@ def show(slide: Slide) -> None:
     with left:
         _draw_paths(entry, samples, scenario)
     with slide.formula, messages.guard():
-        truth = exact(entry)
+        truth = exact(entry, paths.tolerance(entry))
     with right:
         figure = estimate_figure(running, truth, entry.label)
         show_chart(figure, "estimate", "The average score against the number of paths")
@@ -90,7 +90,7 @@ def _remarks(entry: Entry, samples: list[paths.Sample], unit: str) -> str:
     note = f"The newest path {fate if np.isfinite(time) else 'did not cross'}."
     note += f" With c = {words.number(entry.c)}, it scores {score:.3f}."
     if not all(np.isfinite(each.times).all() for each in samples):
-        note += f" A path is given up at time {words.amount(paths.horizon(entry), unit, 3)}."
+        note += f" A path is given up after {words.amount(paths.horizon(entry), unit, 3)}."
     if sum(len(each.scores) for each in samples) < paths.ENOUGH:
         return escape.markdown(f"{note} So few paths say little: add more.")
     return escape.markdown(f"{note} ± is a 95% interval.")

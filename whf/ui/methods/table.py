@@ -1,5 +1,6 @@
 """The paper's table, recomputed for every method."""
 
+from functools import partial
 from html import escape as html
 
 import pandas as pd
@@ -21,21 +22,15 @@ PRINTED = "The paper prints 0.6501 in 0.15 s for the first row, and 0.6462 in 3.
 
 
 def show(entry: Entry, seed: int) -> None:
-    best = running.reference(entry)
-    trials = work.run(
-        "Running every method",
-        accuracy.compare,
-        entry,
-        seed,
-        seconds=lambda: accuracy.compare_seconds(entry),
-        advice=running.ADVICE,
-    )
+    best, table = running.reference(entry), st.container()
+    running.state_reference(entry)
+    with table:
+        trials = _compared(entry, seed)
     head = "".join(f'<th scope="col">{heading}</th>' for heading in HEADINGS)
     rows = "".join(_row(trial, best) for trial in trials if not trial.refusal)
     for reason, names in running.by_refusal(trials).items():
         rows += f'<tr><td colspan="6" class="why"><b>{names}:</b> {html(reason)}</td></tr>'
-    st.html(f'<div class="whf-matrix whf-methods"><table><tr>{head}</tr>{rows}</table></div>')
-    running.state_reference(entry)
+    table.html(f'<div class="whf-matrix whf-methods"><table><tr>{head}</tr>{rows}</table></div>')
     paper = PRESETS[DEFAULT]
     if entry == Entry(paper.model, "-", paper.c, 0.0, 0, 1):
         st.markdown(PRINTED)
@@ -43,6 +38,18 @@ def show(entry: Entry, seed: int) -> None:
     data["error"] = distances(trials, best)
     title = "Each method's error beside its own estimate"
     show_chart(errors_figure(trials, best), "errors", title, data=data)
+
+
+def _compared(entry: Entry, seed: int) -> list[Trial]:
+    seconds = partial(accuracy.compare_seconds, entry)
+    return work.run(
+        "Running every method",
+        accuracy.compare,
+        entry,
+        seed,
+        seconds=seconds,
+        advice=running.ADVICE,
+    )
 
 
 def _row(trial: Trial, best: Trial) -> str:
