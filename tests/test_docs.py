@@ -13,13 +13,17 @@ def examples(page):
     return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p)], ids=lambda page: page.name)
-def test_examples_run(page, tmp_path, monkeypatch):
+def test_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     namespace = {}
     for example in examples(page):
         exec(compile(example, page.name, "exec"), namespace)
     assert "whf" in namespace
+    if page.name == "tutorial.md":  # whose comments are its output, on which its argument rests
+        promised = re.findall(r"^print\(.*\)  # (.*)", "\n".join(examples(page)), re.MULTILINE)
+        assert promised and set(promised) <= set(capsys.readouterr().out.splitlines())
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
