@@ -80,7 +80,15 @@ BARE = [
     "Q = [-0.4 3; 0.4 -3]';",
     "Q = ...\n  [-0.4 0.4\n   3 -3];",
     "Q = -[0.4 -0.4; -3 3]",
+    *(
+        f"{ten}\n-4 4\n30 -30"
+        for ten in ("0.1 *", "10^{-1} ×", "10<sup>-1</sup> ×", "1.0e-01", "× 10⁻¹")
+    ),
+    f"Q(:,:,2) =\n{ROWS}",
+    "Q = [-(0.3+0.1) 0.4; 3 -3]",
     # Mathematica
+    "(-0.4\t0.4\n3\t-3\n\n)",
+    "ContinuousMarkovProcess[{1, 0}, {{-0.4, 0.4}, {3, -3}}]",
     "In[1]:= q\n\nOut[1]= {{-0.4, 0.4}, {3., -3.}}",
     "q = {{-(2/5), 2/5},\n   {3, -3}}; (* per day *)",
     "{{-4.*^-1, 0.4`}, {3.`20., -30*10^-1}} // MatrixForm",
@@ -104,7 +112,10 @@ BARE = [
     r"\begin{pmatrix} -0.4 & 3 \\ 0.4 & -3 \end{pmatrix}^{\top}",
     r"\pmatrix{-0.4 & 0.4 \cr 3 & -3 \cr}",
     TEX,
+    "( -0.4  0.4 )\n(  3   -3   )",
+    rf"Q = \begin{{pmatrix}} {TEX} \end{{pmatrix}} \text{{ per year}}, \quad t \le 2",
     # Julia
+    "2-element Vector{Vector{Float64}}:\n [-0.4, 0.4]\n [3.0, -3.0]",
     "julia> Q\n2×2 Matrix{Float64}:\n -0.4   0.4\n  3.0  -3.0\n\njulia> ",
     "2×2 Array{Float64,2}:\n -0.4   0.4\n  3.0  -3.0",
     "2×2 adjoint(::Matrix{Float64}) with eltype Float64:\n -0.4   0.4\n  3.0  -3.0",
@@ -113,6 +124,7 @@ BARE = [
     "Float32[-0.4 0.4; 3.0 -3.0]",
     "Rational{Int64}[-2//5 2//5; 3 -3]",
     # Python
+    "Q = np.matrix('-0.4 0.4; 3 -3')\nprint(Q)",
     ">>> Q\narray([[-0.4,  0.4],\n       [ 3. , -3. ]])",
     "In [3]: Q\nOut[3]: \narray([[-4.e-01,  4.e-01],\n       [ 3.e+00, -3.e+00]])",
     ">>> Q = np.array([[-0.4, 0.4],\n...               [3, -3]], dtype=float)",
@@ -172,6 +184,8 @@ LISTS = [
     "calm gusty 0.4\ngusty calm 3",
     "i,j,q\n2,1,3\n1,2,0.4",
     "1,2,0.4\n2,1,3",
+    "1.000e+00 2.000e+00 4.000e-01\n2.000e+00 1.000e+00 3.000e+00",
+    "calm -> gusty: 0.4\ngusty -> calm: 3",
 ]
 
 
@@ -227,6 +241,11 @@ def test_a_wide_matrix_that_wraps(size, name):
     assert (matrix.values.tolist(), list(matrix.states)) == (values.tolist(), names)
 
 
+def test_a_dot_in_a_sparse_printout_is_zero():
+    text = "2×2 SparseMatrixCSC{Float64, Int64} with 2 stored entries:\n -0.4  0.4\n   ⋅    ⋅ "
+    assert read(text).values.tolist() == [Q[0], [0, 0]]
+
+
 def test_a_rounded_display_is_mended_and_says_so():
     reading = Reading()
     text = "Q =\n -0.6667 0.3333 0.3333\n 0.3333 -0.3333 0\n 0 0.5000 -0.6250"
@@ -242,7 +261,14 @@ BY_COLUMN = "calm,,3\ngusty,0.4,"
     [
         *(
             (f"{corner},calm,gusty\n{BY_COLUMN}", "Transpose it")
-            for corner in ("to/from", "To | From", "to_from", "TO:", "destination\\origin")
+            for corner in (
+                "to/from",
+                "To | From",
+                "to_from",
+                "TO:",
+                "columns = from",
+                "destination\\origin",
+            )
         ),
         (",,From,\n,,calm,gusty\nTo,calm,,3\n,gusty,0.4,", "Transpose it"),
         (f",From,\n,calm,gusty\n{BY_COLUMN}", "Transpose it"),
@@ -310,6 +336,8 @@ def test_probabilities_with_no_exact_generator_say_so(text):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
+        ("2^k *\n-1 1\n2 -2", "scale the matrix"),
+        ("from,to,estimate,lower\n1,2,0.4,0.3\n2,1,3,2", "Name the column of rates"),
         ("120,7\n9,45", "counts"),
         (np.array2string(with_diagonal(np.ones((40, 40)))), "leaves out"),
         (repr(pd.DataFrame(np.ones((99, 99)))), "leaves out"),

@@ -1,4 +1,4 @@
-"""Simple sums as typed into a box: `2-12`, `=3*(1+1/4)`, `2^10`. Files are never read this way."""
+"""Simple sums as typed into a box or into code: `2-12`, `=3*(1+1/4)`, `2^10`."""
 
 import ast
 import math

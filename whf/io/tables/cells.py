@@ -18,6 +18,7 @@ from whf.io.tables.sheet import Cell, Row, Sheet, check_cells, is_number
 
 DELIMITERS = "\t;|, "  # the later ones also turn up inside numbers and names
 _RULE = re.compile(r":?[-=]{3,}:?|:-++:?|-++:")
+_COMMENT_MARK = re.compile(r"^# (?!A tibble|Transitions)", re.MULTILINE)  # on savetxt's header
 _PERCENT = re.compile(r"([-−]?[\d.,]++) ?%")
 
 
@@ -63,9 +64,7 @@ def decode(data: bytes | str, reading: Reading) -> str:
 
 
 def _read_text(text: str, reading: Reading, most_rows: int | None) -> Sheet:
-    text = re.sub(
-        r"\A(?:#.*+\n)++", lambda m: re.sub(r"(?m)^# (?!A tib|Trans)", "", m[0]), text
-    )  # savetxt
+    text = re.sub(r"\A(?:#.*+\n)++", lambda lines: _COMMENT_MARK.sub("", lines[0]), text)
     output = console.unwrap(text)
     text = aligned.without_indices(output.text)
     sheet = printouts.read_notation(text, output.size, reading) or _table(output.text, most_rows)
@@ -73,7 +72,7 @@ def _read_text(text: str, reading: Reading, most_rows: int | None) -> Sheet:
         sheet,
         scale=sheet.scale * output.scale,
         size=sheet.size or output.size,
-        printed=output.printed or text != output.text,
+        printed=output.printed or sheet.delimiter in (" ", "&"),
     )
 
 

@@ -7,7 +7,7 @@ from whf import limits
 from whf.errors import ModelError
 from whf.io.numbers import parse_number
 from whf.io.tables.labels import has_numbers_for_header, has_row_labels, pair, read_header
-from whf.io.tables.margins import ends, without_margins
+from whf.io.tables.margins import ends, says_rows_are_to, without_margins
 from whf.io.tables.reading import Reading
 from whf.io.tables.sheet import NO_VALUE, Row, Sheet, folded, is_number, is_word, label, listing
 
@@ -46,6 +46,7 @@ def find_matrix(sheet: Sheet, reading: Reading) -> Layout:
     corner = top.filled[0] if top and 0 < len(header) < len(top.filled) else ""
     captions = [*sheet.captions, *map(_text, skipped), label(corner)]
     rows_are_to = (row_end or "".join(ends(corner)[:1])) == "to"
+    rows_are_to |= any(map(says_rows_are_to, captions))
     _note_skipped(sheet, skipped, reading)
     # In a template every line under the corner is a state, whatever it is called.
     totals = () if corner == CORNER else _TOTALS

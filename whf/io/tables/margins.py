@@ -9,6 +9,12 @@ _WORDS = {
     "from": r"from|source|origin|current|von|de|desde|van",
     "to": r"to|into|target|destination|dest|next|nach|vers|hacia|naar",
 }
+_ROWS_ARE_TO = re.compile(
+    r"\b(?:col(?:umn)?s? ?(?:are|is|=|:)(?: the)?\W{0,3}from"
+    r"|rows? ?(?:are|is|=|:)(?: the)?\W{0,3}to)\b"
+    r"|\bfrom \(col|\bto \(row|^j ?[\\/] ?i$",
+    re.IGNORECASE,
+)
 _PREFIX = re.compile(r"(from|to)[ _.:]+(?=\S)(?!states?$)", re.IGNORECASE)
 
 
@@ -16,6 +22,11 @@ def ends(text: Cell) -> list[str]:
     """The ends of a transition that a text names, in order: ["to", "from"] for "To/From"."""
     words = re.findall(r"[^\W\d_]+", folded(text))
     return [end for word in words for end in _WORDS if re.fullmatch(_WORDS[end], word)]
+
+
+def says_rows_are_to(text: str) -> bool:
+    """Whether a caption or a corner spells it out, as in "columns are from" or "to (row)"."""
+    return bool(_ROWS_ARE_TO.search(text[:500]))
 
 
 def margin(cell: Cell) -> str:

@@ -51,7 +51,7 @@ def read_matrix(sheet: Sheet, reading: Reading) -> Matrix:
     values = square(_values(sheet, layout, reading), name)
     if reading.transpose is None and layout.rows_are_to:
         raise Unclear(
-            "The corner or the margins put “to” first, so the columns may be the 'from' states.",
+            "The corner or a heading calls the rows “to”, so the columns may be the 'from' states.",
             _TRANSPOSE | {"Keep it as it is": {"transpose": False}},
         )
     if sheet.printed and reading.diagonal is None:

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from whf.errors import ModelError
 from whf.io.tables import long_table, probabilities
 from whf.io.tables.reading import Mends, Reading, Unclear
 from whf.io.tables.sheet import NO_VALUE, Cell, Row, Sheet, is_number, label, listing, readings_of
 
+_ARROW = re.compile(r"(.{1,80}?) ?(?:-+>|=>|→) ?(.{1,80}?) ?[:=]?")
 _AS_LIST: Mends = {"Read it as from, to and rate": {"transitions": True}}
 _AS_MATRIX: Mends = {"Read it as a matrix": {"transitions": False}}
 
@@ -23,7 +25,7 @@ def as_list(sheet: Sheet, reading: Reading) -> Sheet | None:
         return _with_rate_column(sheet, *found, reading)
     if sheet.size or sheet.scale != 1:  # it was printed as a matrix
         return None
-    rows = [Row(row.line, row.filled) for row in sheet.rows]
+    rows = [Row(row.line, _without_arrow(row.filled)) for row in sheet.rows]
     header = rows.pop(0) if not any(map(is_number, rows[0].cells)) else None
     blanks = {tuple(cell == "" for cell in row.cells[:9]) for row in sheet.rows[bool(header) :]}
     if not (reading.transitions or (len(blanks) == 1 and _could_be_list(rows))):
@@ -45,6 +47,14 @@ def as_list(sheet: Sheet, reading: Reading) -> Sheet | None:
     )
 
 
+def _without_arrow(cells: list[Cell]) -> list[Cell]:
+    """From, to and rate, from a line like "dry -> wet: 2", or with states written as 1.000e+00."""
+    if arrow := _ARROW.fullmatch(" ".join(map(label, cells[:-1]))):
+        return [arrow[1], arrow[2], cells[-1]]
+    states = [_value(c) if is_number(c) and _value(c) % 1 == 0 else c for c in cells[:2]]
+    return [*states, *cells[2:]]
+
+
 def _without_row_numbers(sheet: Sheet, top: int) -> Sheet:
     """A printed data frame numbers its lines in a column that has no heading."""
     width, body = len(sheet.rows[top].cells), sheet.rows[top + 1 :]
@@ -64,7 +74,13 @@ def _with_rate_column(
         return None
     others = [j for j, cell in enumerate(header.cells) if cell != "" and j not in columns.values()]
     if len(others) != 1:
-        return None
+        if all(is_number(cell) for cell in body[0].filled[1:]) and len(body) + 1 == len(
+            body[0].filled
+        ):
+            return None  # a matrix, with "from to" in its corner
+        raise ModelError(
+            f"{sheet.place(header)} heads a list of transitions. Name the column of rates “rate”."
+        )
     if not reading.transitions:
         raise Unclear(
             f"This lists one transition a line, but is “{label(header.cells[others[0]])[:40]}” a "

@@ -31,7 +31,7 @@ def read(text: str) -> Sheet | None:
         for blocks in (b for b in range(1, (end - start) // 2 + 1) if (end - start) % b == 0):
             if rows := _table(lines[start:end], blocks):
                 captions = tuple(line for _, line in lines[:start] + lines[end:])
-                return Sheet(rows, delimiter="\t", captions=captions)
+                return Sheet(rows, delimiter=" ", captions=captions)
     return None
 
 

@@ -3,14 +3,15 @@
 import re
 
 from whf.errors import ModelError
-from whf.io.tables.printouts.notation import framed, plain_numbers
+from whf.io.sums import worked_out
+from whf.io.tables.printouts.notation import framed, plain_numbers, unbracketed
 from whf.io.tables.reading import Reading
 from whf.io.tables.sheet import Cell, Sheet
 
 _COMMENT = re.compile(
     r"\(\*.{0,500}?\*\)|[#%].*|^(?:import|from \S+ import|using|clear|clc)\b.*", re.M
 )
-_OPENING = re.compile(r"\[[\s\[]{0,200}+[-+−]?[.\d]")
+_OPENING = re.compile(r"\[[\s\[]{0,200}+[-+−]?\(?[.\d]")
 _ROWS_OF_TUPLES = re.compile(r"[(\[]\s*+\((?=[-+−.\d][^(),]*+,)")
 _LONGEST_PREFIX = 200
 
@@ -39,6 +40,11 @@ def read(text: str, reading: Reading) -> Sheet | None:
 
 
 def _square_brackets(code: str) -> str:
+    code = re.sub(r"(?<=matrix\()(['\"])([^'\"]++)\1", r"[\2]", code)  # np.matrix("1 2; 3 4")
+    # What comes before the matrix in these calls is its size, or a start.
+    code = re.sub(
+        r"(?<=Matrix\()\d++, ?\d++,|(?<=MarkovProcess\[)(?:\d++|\{[^{}]*+\}),\s*+", "", code
+    )
     if "\n" not in code and re.fullmatch(r"[-−+\d.eE/ ]++(;[-−+\d.eE/ ]*+)++", code):
         return f"[{code}]" if re.search(r"\d +[-−\d]", code) else code
     if re.search(r"\{\s*+\{", code):
@@ -63,6 +69,5 @@ def _cells(body: str) -> list[list[Cell]]:
     inner = re.sub(r"\.\.\. *\n", " ", body[1:-1])
     lines = re.split(r"[\];]" if "]" in inner else r"[;\n]", inner)
     joined = ("/".join(map(str.strip, line.split("/"))) for line in lines)
-    # In code, (2) is 2, and not the accountant's −2.
-    rows = (re.findall(r"[^\s,\[]+", re.sub(r"\(([-\d.]+)\)", r"\1", line)) for line in joined)
-    return list(filter(None, rows))
+    rows = (re.findall(r"[^\s,\[]+", unbracketed(line)) for line in joined)
+    return [list(map(worked_out, row)) for row in rows if row]

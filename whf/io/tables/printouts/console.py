@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from whf.errors import ModelError
-from whf.io.tables.printouts.notation import number
+from whf.io.tables.printouts.notation import number, plain_powers
 
 _OUTPUT_MARK = re.compile(r"^(?:##|#>)(?: |$)", re.MULTILINE)  # knitr and reprex
 _PROMPT = re.compile(
@@ -19,7 +19,7 @@ _LABEL = re.compile(r"^ *+(?:Out ?\[\d*+\](?://\w++)?[=:]|```\w*+$)", re.MULTILI
 _SHAPE = r"(\d{1,9}) ?[×x] ?(\d{1,9})"
 _HEADING = re.compile(
     rf"(?:[\w.]++ *+= *+)?{_SHAPE}(?: ++[A-Za-z].*+)?"  # MATLAB, Julia and R's Matrix
-    r"|[A-Za-z][\w.]*+ *+=|\$[\w.]++"
+    r"|[A-Za-z][\w.]*+(?:[({][\d:, ]++[)}])? *+=|\$[\w.]++|\d++-element \w++\{.*:"
     r"|Compressed Column Sparse \(rows = (\d{1,9}), cols = (\d{1,9}).*"
     r"|<.* sparse (?:matrix|array) of .*|with \d++ stored elements.*?(?:\((\d{1,9}), (\d{1,9})\))?>"
 )
@@ -30,8 +30,9 @@ _ASIDE = re.compile(
     r"|[⎡⎢⎣⎛⎜⎝] *+[⎤⎥⎦⎞⎟⎠]"
 )
 _SCALE = re.compile(
-    r"(?:[A-Za-z][\w.]*+ *+= *+)?([-\d.][^*×\t]{0,20}?) *+[*×x]|[*×x] *+(1[^*×\t]{1,20})"
+    r"(?:[A-Za-z][\w.]*+ *+= *+)?([-\d.][^*×\t]{0,20}?) *+[*×][,;]*+|[*×x] *+(1[0.e]\S++)"
 )
+_POWER = re.compile(r"10(?:\^|<sup>)[{(]?([-−+]?\d\d?)(?:[})]|</sup>)?|1(?:\.0++)?e([-+]?\d{1,3})")
 _LEFT_OUT = re.compile(r"[⋮⋱⋯]|[\d.,] ++(?:…|\.\.\.,?) ++[-\d]|<<\d++>>|reached .*max\.print")
 _ROW_LEFT_OUT = re.compile(r"\d[\],]*+\n *+(?:\.\.\.?,? *+)++\n")
 _FIT = re.compile(
@@ -66,13 +67,16 @@ def unwrap(text: str) -> Output:
                 raise ModelError(f"Line {k + 1} starts a second matrix; give one at a time.")
             shape = [int(side) for side in heading.groups() if side]
             size = shape[0] if shape else size
-        elif (factor := _factor(line)) is not None:
+        elif (factor := _factor(line, begun)) is not None:
             scale *= factor
         elif not _ASIDE.fullmatch(line):
             begun |= bool(re.search(r"\d[\s,;]++[-\d]", line))
             continue
         lines[k], printed = "", printed or not _ASIDE.fullmatch(line)
-    return Output(_without_boxes("\n".join(lines)), scale, size, printed)
+    matrix = _without_boxes("\n".join(lines))
+    if re.search("(?i)sparse|diagonal", bare[:300]) and size:  # where a dot is a 0
+        matrix = re.sub(r"(?<!\S)[.⋅](?!\S)", "0", matrix)
+    return Output(matrix, scale, size, printed)
 
 
 def _marked_output(text: str) -> str:
@@ -118,22 +122,29 @@ def _without_commands(lines: list[str]) -> list[str]:
     return ["" if _PROMPT.fullmatch(line.rstrip()) else line for line in output]
 
 
-def _factor(line: str) -> float | None:
-    """The scale on a line like `1.0e+03 *`. Copied from a live script, 10³ arrives as 103."""
-    if power := re.fullmatch(r"10(-?\d\d?) ×", line):
-        return 10.0 ** int(power[1])
+def _factor(line: str, begun: bool) -> float | None:
+    """The scale on a line like `1.0e+03 *` or `× 10⁻³`, or None for any other line."""
+    line = plain_powers(line)
+    # Copied from a live script, 10³ arrives as 103.
+    if power := re.fullmatch(r"10(-?\d\d?) ×", line) or _POWER.fullmatch(line.rstrip(" *×x")):
+        alone = line[-1] not in "*×x"
+        return (
+            None if alone and begun else float(f"1e{power[power.lastindex or 1]}".replace("−", "-"))
+        )
     found = _SCALE.fullmatch(line)
-    text = found and (found[1] or found[2])
-    # "2 x" may be a row of a small matrix, with a mark on its diagonal.
-    return (
-        number(text)
-        if text and (line.endswith("×") or re.search(r"[e^⁰-⁹¹²³]|^10{2,}$", text))
-        else None
-    )
+    if not found or (begun and found[1]):  # "2 *" is then a row, with a mark on its diagonal
+        return None
+    if (factor := number(found[1] or found[2])) is None:
+        raise ModelError(f"The line “{line}” seems to scale the matrix; multiply it out.")
+    return factor
 
 
 def _without_boxes(text: str) -> str:
     """Tall brackets go. Bars between all columns stay as bars, and a single one becomes a space."""
     text = re.sub(r"[⎡⎢⎣⎛⎜⎝⎤⎥⎦⎞⎟⎠]", " ", text).replace(" ╲ ", "\\")
+    text = re.sub(
+        r"(?m)^ *+\(( [^()\n]++(?<= ))\) *+$|^ *+\|( [^|\n]++(?<= ))\| *+$", r"\1\2", text
+    )
+    text = re.sub(r"\A\s*+\(([-\d.e/\s]++)\)\s*+\Z", r"\1", text)  # MatrixForm, as plain text
     single = all(line.count("│") < 2 for line in text.split("\n"))
     return re.sub(r"[│┃║┆]", " " if single else "|", text)

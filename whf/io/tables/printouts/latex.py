@@ -46,6 +46,7 @@ _WRAPPERS = re.compile(
     rf"\\(?:begin|end)\{{(?:equation|align|gather|displaymath|math|table|center|eqnarray)\w*\*?\}}{_OPTION}"
     r"|\\(?:centering|small|footnotesize|nonumber|notag)\b|&"
 )
+_PROSE = re.compile(r"(?:,|(?<![\\\w])(?:per|for|in|if|where|with)\b).*")  # after the matrix
 _CAPTION = re.compile(rf"\\caption({_GROUP})")
 
 
@@ -62,11 +63,13 @@ def read(text: str, reading: Reading) -> Sheet | None:
         raise ModelError("The matrix has dots in place of some entries; write them all out.")
     rows = [_row(line) for line in _ROW_END.split(body)]
     rows = [row for row in rows if any(row)]
-    for cell in (str(cell) for row in rows[1:] for cell in row[1:]):
-        if re.fullmatch(r"[-+(\d ]*\\[a-zA-Z]+.*", cell):
+    for cell in (str(cell) for row in rows for cell in row):
+        if re.fullmatch(r"- ?[(\d ]*\\[a-zA-Z]+.*", cell):  # a label has no minus sign
             raise ModelError(f"The entry “{cell[:40]}” is a symbol; put its value in its place.")
     *prose, before = _around(before).rstrip().split("\n")
     after, _, more = _around(after).lstrip().partition("\n")
+    if words := _PROSE.search(after):
+        after, more = after[: words.start()], f"{words[0]}\n{more}"
     sheet = framed(
         rows, before.replace("×", "*").replace("·", "*"), after.replace("·", "*"), reading
     )

@@ -7,9 +7,8 @@ from whf.io.numbers import parse_number, readings
 from whf.io.tables.reading import Reading
 from whf.io.tables.sheet import Cell, Row, Sheet, check_cells
 
-SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−", "0123456789-+-")
+_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺−", "0123456789-+-")
 _SPELLINGS = [
-    (r"⁻?+[⁰¹²³⁴⁵⁶⁷⁸⁹]++(?<=[⁰¹²³⁴⁵⁶⁷⁸⁹])", lambda m: "^" + m[0].translate(SUPERSCRIPTS)),
     (r"(?<=[\d.])`++[\d.]*+", ""),  # Mathematica's precision
     (r"(?<=[\d.])\*\^", "e"),
     (r"(?<=[\d.])f(?=-?\d)", "e"),  # Julia's Float32
@@ -29,15 +28,27 @@ _CONSTRUCTOR = re.compile(
 _TRANSPOSED = re.compile(r"\.?'|′|\.T\b|\.transpose\(\)|// ?Transpose|\^ ?T\b|ᵀ")
 _HARMLESS = re.compile(
     r",\s*+(?:dtype\s*+=\s*+)?[\w.'\"]*(?:float|int|double|object)[\w'\"]*+"
+    r"|, shape=\([\d, ]++\)|(?m:^(?:print|disp|display)\(\w++\)|^[A-Za-z]\w*+$)"
     r"|// ?(?:MatrixForm|TableForm|Grid|N)\b|[)\];]|[.,](?=\s*+\Z)"
 )
 
 
+def plain_powers(text: str) -> str:
+    """The text with 10^-3 for 10⁻³."""
+    return re.sub("⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: "^" + m[0].translate(_SUPERSCRIPTS), text)
+
+
 def plain_numbers(text: str) -> str:
     """The text with `1.5*^-3`, `2×10^-3`, `1//3` and the like as `parse_number` reads them."""
+    text = plain_powers(text)
     for pattern, plain in _SPELLINGS:
-        text = re.sub(pattern, plain, text)  # type: ignore[call-overload]
+        text = re.sub(pattern, plain, text)
     return text
+
+
+def unbracketed(code: str) -> str:
+    """In code, (2) is 2, and not the accountant's −2."""
+    return re.sub(r"(?<![\w)])\(([-\d.]+)\)(?!\d)", r"\1", code)
 
 
 def number(text: str) -> float | None:

@@ -4,7 +4,8 @@ import math
 import re
 
 from whf.errors import ModelError
-from whf.io.tables.printouts.notation import framed, plain_numbers
+from whf.io.sums import worked_out
+from whf.io.tables.printouts.notation import framed, plain_numbers, unbracketed
 from whf.io.tables.reading import Reading
 from whf.io.tables.sheet import Cell, Sheet
 
@@ -62,7 +63,10 @@ def _vector(code: str) -> list[Cell]:
     items, end = _arguments(code, 2) if code.startswith("c(") else ([], 0)
     if end != len(code) or not items:
         raise ModelError(f"“{code[:40]}” is not a plain c(…). Code is never run here: print it.")
-    return [re.sub(r"(?<=\d)L$|\s", "", plain_numbers(text)) for _, text in items]
+    return [
+        worked_out(re.sub(r"(?<=\d)L$|\s", "", unbracketed(plain_numbers(text))))
+        for _, text in items
+    ]
 
 
 def _bound(arguments: list[tuple[str, str]]) -> tuple[list[list[Cell]], list[str]]:
