@@ -81,6 +81,17 @@ def test_a_pasted_generator_is_mended_and_previewed_first(app):
     app.click("Undo")
     assert in_address(app) == PLAIN
 
+    app.click("Import")  # probabilities in percent, as R prints them
+    app.widget("import-text").locator("textarea").fill(
+        "     [,1] [,2]\n[1,]   50   50\n[2,]    0  100"
+    )
+    app.click("Preview")
+    assert "transition probabilities in percent" in app.page.get_by_role("dialog").inner_text()
+    app.click("Give the step")
+    app.fill("import-step", "1/4")
+    app.click("Replace Regime 1")
+    assert in_address(app).model.generators[0, 0, 1] == pytest.approx(4 * np.log(2))
+
 
 def test_a_template_is_edited_and_uploaded(app):
     app.open(scenario=PLAIN).click("Import")

@@ -54,7 +54,7 @@ def paths_figure(
     span = np.abs(entry.model.regime_rates).mean() * until / 8
     away = max(span, *((-entry.direction * corners[1]).max() for corners in (*older, newest)))
     ends = [barrier + entry.direction * 0.15 * (away + entry.level), -entry.direction * 1.12 * away]
-    figure.update_layout(xaxis_range=[0, until], yaxis_range=sorted(ends))
+    figure.update_layout(xaxis_range=[0, until], yaxis_range=sorted(ends), yaxis_minexponent=7)
     return shade_regimes(figure, entry.model, until, regimes)
 
 

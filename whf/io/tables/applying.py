@@ -89,4 +89,6 @@ def _with_model(
     changed = scenario.with_model(model, regime_names=names)
     if scenario.plumbing and not changed.plumbing:
         reading.note("The pipes and taps are replaced by these matrices.")
+    if scenario.supply and not changed.supply:
+        reading.note("The inflow and the demand are replaced by net rates.")
     return changed

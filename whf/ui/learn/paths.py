@@ -63,6 +63,8 @@ def _draw_paths(entry: Entry, samples: list[paths.Sample], scenario: Scenario) -
     figure = calendar_axis(
         paths_figure(entry, traced, until, scenario.regime_labels), scenario, until
     )
+    if scenario.level_unit:
+        figure.layout.yaxis.title.text = f"Level ({escape.plotly(scenario.level_unit)})"
     show_chart(figure, "paths", "Simulated paths of the level, up to the barrier")
 
 
