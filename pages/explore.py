@@ -17,7 +17,7 @@ shell.enter(__file__)
 scenario = state.scenario()
 plot = exploration(scenario)
 large = len(scenario.model.states) >= MANY_STATES
-wide_editor = large and not (scenario.plumbing or scenario.supply)
+wide_editor = large and not scenario.plumbing
 
 left, right = st.columns([47, 53] if wide_editor else [36, 64], gap="medium")
 top, card = right.container(gap="xsmall"), right.container(border=True, gap="xsmall")

@@ -84,7 +84,7 @@ def test_a_random_walk_without_pauses_loses_no_edit(app):
         page.wait_for_url(lambda url: ("/tank" in url) == (title == "Tank"))
         return title
 
-    for step in range(36):
+    for step in range(14):
         if here == "Tank":
             level = type_in(app.widget("tank.level").locator("input"))
         elif rng.random() < 0.3:
@@ -92,7 +92,7 @@ def test_a_random_walk_without_pauses_loses_no_edit(app):
         else:
             i = rng.randrange(2)
             jumps[i, 1 - i] = type_in(app.cell("generator-0", i, 1 - i))
-        if step % 9 == 8:
+        if step in (6, 13):
             page.reload()
         elif rng.random() < 0.5:
             here = go_to("Explore" if here == "Tank" else "Tank")

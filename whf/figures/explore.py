@@ -20,6 +20,7 @@ from whf.studies.explore.exploration import Exploration
 MARGIN = {"l": 64, "r": 8, "t": 36, "b": 50}
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "triangle-down", "x")
+HOVER = "%{customdata} at %{x}"
 FLAT = 0.25  # of the axis: if each sign's lines span less, each sign gets a panel of its own
 LEAST_SPAN = 20  # errors to the height of an axis, so that noise never looks like a shape
 
@@ -89,14 +90,17 @@ def _line(plot: Exploration, curve: Curve, name: str, colour: str, dash: str) ->
     line = figures.line(curve.points, values if plot.log else curve.values, name, colour, dash=dash)
     line["line"]["shape"] = "spline" if plot.sparse or len(curve.points) < plot.count else "linear"
     texts = list(map(digits.show, curve.values.tolist(), curve.errors.tolist()))
-    hover = {"customdata": texts, "hovertemplate": "%{customdata} at %{x:.4~g}"}
+    hover = {"customdata": texts, "hovertemplate": HOVER}
     return line | hover | {"showlegend": True}
 
 
 def _points(plot: Exploration, found: SimulatedCurve, name: str, colour: str) -> dict[str, Any]:
-    kept = found.low > 0 if plot.log else slice(None)
+    kept = found.low > 0 if plot.log else np.isfinite(found.values)
     spread = np.array([found.low[kept], found.high[kept]])
-    return figures.simulated_points(found.points[kept], found.values[kept], spread, name, colour)
+    values = found.values[kept]
+    texts = list(map(digits.with_margin, values, np.abs(spread - values).max(axis=0)))
+    points = figures.simulated_points(found.points[kept], values, spread, name, colour)
+    return points | {"customdata": texts, "hovertemplate": HOVER}
 
 
 def _panels(plot: Exploration, theory: Mapping[Quantity, Curve]) -> list[tuple[Quantity, ...]]:

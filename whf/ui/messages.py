@@ -1,7 +1,6 @@
-"""Errors, accuracy and progress, worded and drawn the same way on every page."""
+"""Errors and accuracy, worded and drawn the same way on every page."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import streamlit as st
@@ -9,9 +8,8 @@ import streamlit as st
 from whf import escape, words
 from whf.errors import MethodError, ModelError
 from whf.result import Result
-from whf.ui import address, charts, state
+from whf.ui import charts, state
 
-PATIENCE = 0.4  # seconds of work before a progress bar appears
 CUT_OFF = "Some paths were stopped before they could pass, so the simulated values are too low."
 
 
@@ -56,12 +54,14 @@ def show_accuracy(*results: Result) -> None:
 
 
 def warn_if_missed(*results: Result) -> None:
+    """Warn if any of the results missed its tolerance."""
     if missed := [result for result in results if not result.converged]:
         worst = max(missed, key=lambda result: result.error)
         warn_of_error(worst.error, worst.tol)
 
 
 def warn_of_error(error: float, tol: float) -> None:
+    """Warn if `error` is above `tol`."""
     if not error <= tol:
         reached, aim = words.bound(error), words.number(tol)
         warn(f"These values may be off by up to {reached}; the aim was {aim}.")
@@ -71,35 +71,3 @@ def warn(text: str) -> None:
     """A doubt about the numbers, in plain text. It goes into exports too."""
     charts.warnings_on_page().append(text)
     st.warning(escape.markdown(text), icon=":material/warning:")
-
-
-def asked(label: str, cost: str, key: str | None = None) -> bool:
-    """A button that starts long work, beside a sentence on how long. It goes once it is pressed."""
-    slot = st.empty()
-    with slot.container(border=True, horizontal=True, vertical_alignment="center"):
-        pressed = st.button(label, key=key, type="primary", icon=":material/play_arrow:")
-        st.caption(f"{cost} Any edit stops it.")
-    if pressed:
-        slot.empty()
-    return pressed
-
-
-@contextmanager
-def progress(label: str, at_once: bool = False) -> Iterator[Callable[[float], None]]:
-    """Yields a function to call with the share done. Quick work never shows the bar.
-
-    Each update is also a point at which a newer edit can interrupt the work.
-    """
-    slot, due = st.empty(), time.monotonic() + (0 if at_once else PATIENCE)
-
-    def report(share: float) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            address.write()
-            slot.progress(min(max(float(share), 0.0), 1.0), label)
-            due = time.monotonic() + PATIENCE / 2
-
-    try:
-        yield report
-    finally:
-        slot.empty()

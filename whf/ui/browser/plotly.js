@@ -20,7 +20,8 @@ async function load(version) {
 
 export function template({ family, text, rule, paper }) {
   const axis = {
-    automargin: true, gridcolor: rule, linecolor: rule, zerolinecolor: rule, exponentformat: "power",
+    automargin: true, gridcolor: rule, linecolor: rule, zerolinecolor: rule,
+    exponentformat: "power", minexponent: 6, separatethousands: true,
     title: { font: { size: 13 } },
   }
   return {

@@ -56,8 +56,8 @@ def slider(scenario: Scenario, plot: Exploration) -> DeltaGenerator:
         round(end / step + nudge) * step for end, nudge in ((over.low, 0.49), (over.high, -0.49))
     )
     field = widgets.Field(f"slider {over.key}", over.value, partial(_slide, over))
-    label = escape.markdown(over.title)
-    widgets.slider(label, field, low, high, step=step, format="%.4g", label_visibility="collapsed")
+    label, form = escape.markdown(over.title), "%.6g" if 1e-4 <= step < 1e3 else "plain"
+    widgets.slider(label, field, low, high, step=step, format=form, label_visibility="collapsed")
     browser.mount("slider", "slider-script", {"chart": "sweep", "within": "below-sweep"})
     row = st.container(horizontal=True, vertical_alignment="center")
     with row:
