@@ -1,9 +1,12 @@
 from dataclasses import replace
 
+import pytest
+
 import whf
 from tests.cases import PAPER
+from whf import ModelError
 from whf.io.tables import Reading, parse_generator, parse_schedule
-from whf.io.tables.applying import with_generator, with_schedule
+from whf.io.tables.applying import pasted_generator, with_generator, with_schedule
 
 BASE = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 4), regime_names=("a", "b", "c"))
 HEADER = "regime,start time,from,to,rate\n"
@@ -53,3 +56,27 @@ def test_replacing_pipes_and_taps_is_noted():
     plumbing = whf.Plumbing(whf.Valves(1, 2, 1, 1), whf.Valves(1, 1))
     new, notes = generator("-4,4\n7,-7", BASE.with_plumbing(plumbing, [1], None))
     assert new.plumbing is None and "pipes and taps" in notes
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "{{-4, 4}, {3, -3}}",
+        "     [,1] [,2]\n[1,]   -4    4\n[2,]    3   -3\n",
+        "-4 4\r\n3 -3",
+        "\te-\te+\ne-\t-3\t3\ne+\t4\t-4",
+    ],
+)
+def test_a_printout_pasted_over_a_grid_is_the_whole_matrix(text):
+    assert pasted_generator(text, PAPER).tolist() == [[-4, 4], [3, -3]]
+
+
+@pytest.mark.parametrize("text", ["-4\t4\n3\t-3\n", "1\n2", "1 + 2 + 3 + 4", "0,25", "1\tx", ""])
+def test_a_grid_keeps_its_own_entries_and_blocks(text):
+    assert pasted_generator(text, PAPER) is None
+
+
+@pytest.mark.parametrize("text", ["[0.9 0.1; 0.2 0.8]", "[-1 1 0; 0 -1 1; 0 0 0]"])
+def test_a_paste_that_needs_a_preview_points_to_import(text):
+    with pytest.raises(ModelError, match="under Import"):
+        pasted_generator(text, PAPER)

@@ -1,14 +1,18 @@
 """Put an imported matrix or schedule into a scenario, and note what else that changes."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from whf.checks import Array
+from whf.errors import ModelError
+from whf.io.sums import worked_out
+from whf.io.tables.generator import parse_generator
 from whf.io.tables.matrix import Matrix
-from whf.io.tables.reading import Reading
+from whf.io.tables.reading import Reading, Unclear
 from whf.io.tables.schedule import Schedule
-from whf.io.tables.sheet import folded, listing, match_names
+from whf.io.tables.sheet import folded, is_number, listing, match_names
 from whf.model import Model
 from whf.scenario import Scenario
 
@@ -49,6 +53,31 @@ def with_schedule(scenario: Scenario, schedule: Schedule, reading: Reading) -> S
     rates = _rates(model, states, np.append(0.0, times), reading)
     new = Model(generators, times, rates, states, period)
     return _with_model(scenario, new, schedule.regime_names, reading)
+
+
+def pasted_generator(text: str, model: Model) -> Array | None:
+    """The generator in a printout or literal that was pasted over one of the model's grids.
+
+    Returns None for one entry, or for cells copied from a spreadsheet, which a grid takes itself.
+    Raises `ModelError` for what needs a question or a preview, which only Import can give.
+    """
+    cells = [cell.strip() for cell in re.split(r"[\t\r\n]", text)]
+    plain = all(not cell or is_number(worked_out(cell)) for cell in cells)
+    if plain or sum(bool(re.search(r"\d", word)) for word in re.split(r"[\s,;&]", text)) < 4:
+        return None
+    try:
+        matrix = parse_generator(text, Reading())
+    except Unclear as unclear:
+        raise ModelError(f"{unclear.cause} Paste it under Import, to settle that.") from None
+    if len(matrix.states) != len(model.states):
+        raise ModelError(
+            f"The pasted matrix has {len(matrix.states)} states and the model "
+            f"{len(model.states)}. Paste it under Import, to make it a new model."
+        )
+    order = _order(model, matrix.states, matrix.named) or _keeping_shared_names(
+        model, matrix.states
+    )
+    return matrix.values[np.ix_(order, order)]
 
 
 def _order(model: Model, states: tuple[str, ...], named: bool) -> list[int] | None:
