@@ -48,3 +48,18 @@ def test_averaging_misses_a_drought_that_is_certain():
     found = ignoring_time(scenario, Quantity("risk", "empty"))
     values = [found.true.value, *(o.estimate.value for o in (found.averaged, *found.held))]
     assert values == pytest.approx([1, 0, 1, 0], abs=1e-4)
+
+
+@pytest.mark.parametrize("described", ["supply", "plumbing"])
+@pytest.mark.parametrize("kind", ["reliability_volume", "reliability_period"])
+def test_a_fixed_regime_keeps_the_demand_and_the_period(described, kind):
+    def scenario(demand, times):
+        plumbing = whf.Plumbing(whf.Valves(1, 3, 1, 1), whf.Valves(1, demand))
+        model = plumbing.model(times, period=2)
+        given = {"plumbing": plumbing, "supply": whf.Supply([0, 3], demand)}[described]
+        return whf.Scenario(model, tank=whf.Tank(model, 1, 2), **{described: given})
+
+    found = ignoring_time(scenario([1, 2], [0.5]), Quantity(kind))
+    for outcome, demand in zip((found.averaged, *found.held), (1.75, 1, 2), strict=True):
+        gap = outcome.estimate.minus(Quantity(kind).evaluate(scenario(demand, [])))
+        assert abs(gap.value) <= gap.error

@@ -102,6 +102,7 @@ def test_a_total_against_the_horizon_is_one_batch_of_the_single_solves():
     assert abs(gap.value) <= gap.error and line.values[0] < line.values[1]
 
 
+@pytest.mark.slow
 def test_the_demand_and_the_capacity_for_a_reliability_are_each_one_target():
     q = Quantity("reliability_time")
     (demand,) = solve_for(on_off(), q, "demand", 0.99).crossings
@@ -117,6 +118,7 @@ def test_a_target_may_be_a_time():
     assert tank.mean_time("full").values[0] == pytest.approx(60, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("matrices", [False, True])
 def test_each_yield_encloses_the_true_one(matrices):
     scenario = replace(on_off(), supply=None) if matrices else on_off()

@@ -17,6 +17,7 @@ from whf.generator import with_diagonal
 from whf.methods.progress import Progress, silent
 from whf.model import Model
 from whf.scenario import Scenario
+from whf.supply import SIDES
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,13 @@ def ignoring_time(
     """
     model = scenario.model
     window = default_window(scenario, quantity) if window is None else window
-    fixed = [("Time-averaged", time_average(model, window))]
-    fixed += [(name, model.rescheduled([k])) for k, name in enumerate(scenario.regime_labels)]
+    shares = [time_shares(model, window), *np.eye(len(model.generators))]
     tasks: list[Callable[[], Any]] = [partial(quantity.evaluate, scenario, tol)]
-    tasks += [partial(outcome, name, scenario.with_model(m), quantity, tol) for name, m in fixed]
+    for name, weights in zip(("Time-averaged", *scenario.regime_labels), shares, strict=True):
+        fixed = _blended(
+            scenario, weights, model.period if quantity.definition.per_period else None
+        )
+        tasks.append(partial(outcome, name, fixed, quantity, tol))
     true, averaged, *held = run_tasks(tasks, executor, progress)
     return Shortcuts(true, averaged, tuple(held), window)
 
@@ -87,7 +91,29 @@ def default_window(scenario: Scenario, quantity: Quantity) -> float:
 
 def time_average(model: Model, window: float) -> Model:
     """One regime, with the mean generator and the mean rates of the first `window`."""
-    shares = time_shares(model, window)
+    return _mean_model(model, time_shares(model, window))
+
+
+def _blended(scenario: Scenario, shares: Array, period: float | None) -> Scenario:
+    """On one regime, a mean of its own. The description follows, as it holds the demand."""
+
+    def mean(values: Any) -> Any:
+        return (shares @ np.array(values)).tolist()
+
+    if plumbing := scenario.plumbing:
+        pipes, taps = (
+            replace(valves, **{name: mean(x) for name, x in vars(valves).items() if np.ndim(x)})
+            for valves in (plumbing.pipes, plumbing.taps)
+        )
+        return scenario.with_plumbing(replace(plumbing, pipes=pipes, taps=taps), [], period)
+    fixed = scenario.with_model(replace(_mean_model(scenario.model, shares), period=period))
+    if supply := scenario.supply:
+        sides: dict[str, Any] = {s: mean(getattr(supply, s)) for s in SIDES if supply.changes(s)}
+        return fixed.with_supply(replace(supply, **sides))
+    return fixed
+
+
+def _mean_model(model: Model, shares: Array) -> Model:
     killing = shares @ model.killing
     generator = with_diagonal(np.tensordot(shares, model.generators, 1), killing)
     rates = shares @ model.regime_rates if model.rates_change else model.regime_rates[0].copy()

@@ -52,6 +52,11 @@ class Kind(ABC):
     """Whether one solve gives it for every start state."""
     takes_rtol: ClassVar[bool] = False
 
+    @property
+    def per_period(self) -> bool:
+        """Whether it counts periods, and so needs them."""
+        return False
+
     @abstractmethod
     def solve(self, q: Quantity, scenario: Scenario, accuracy: Accuracy) -> Result: ...
 
@@ -263,8 +268,12 @@ def _long_run(tank: Tank, tol: float | None) -> Any:
 class Reliability(LongRun):
     """One minus the field, as a share of the whole: of the time, the periods or the demand."""
 
+    @property
+    def per_period(self) -> bool:
+        return self.field == "periods_short"
+
     def lacks(self, scenario: Scenario) -> str:
-        if self.field == "periods_short" and not scenario.model.period:
+        if self.per_period and not scenario.model.period:
             return "Reliability by period needs a schedule that repeats."
         if self.field == "shortfall" and scenario.flows is None:
             return "Reliability by volume needs a demand; describe the model by supply and demand."

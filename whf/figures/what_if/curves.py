@@ -12,6 +12,8 @@ from whf.figures import palette
 from whf.figures.what_if.axes import LINEAR, LOG, value_axis
 from whf.studies.what_if.wording import Display
 
+FEW_POINTS = 15
+
 
 class Case(NamedTuple):
     """A scenario's curve, and the input's value and the quantity as they are set in it."""
@@ -27,7 +29,7 @@ def compare_figure(cases: Sequence[Case], item: Input, display: Display) -> go.F
     figure = _against(item, value_axis(display), showlegend=True)
     dots = []
     for k, (name, line, at, found) in enumerate(cases):
-        name, style = escape.plotly(name), _style(k, len(cases))
+        name, style = escape.plotly(name), _style(k, len(cases)) | _mode(line)
         figure.add_trace(
             figures.line(line.points, display.plotted(line.values, line.errors), name, **style)
         )
@@ -64,7 +66,9 @@ def target_figure(found: Solution, item: Input, display: Display) -> go.Figure:
     figure, line = _against(item, value_axis(display)), found.curve
     xs, goal = line.points, display.factor * found.target
     values = display.plotted(line.values, line.errors)
-    figure.add_trace(figures.line(xs, values, escape.plotly(display.label), palette.BLUE))
+    figure.add_trace(
+        figures.line(xs, values, escape.plotly(display.label), palette.BLUE, **_mode(line))
+    )
     figure.add_trace(figures.line(xs[[0, -1]], [goal, goal], "Target", palette.ORANGE, dash="dash"))
     if at := [crossing.value for crossing in found.crossings]:
         figure.add_trace(_dots(at, [goal] * len(at), palette.GREEN) | {"name": "Solution"})
@@ -95,6 +99,11 @@ def _against(item: Input, yaxis: dict[str, Any], **layout: Any) -> go.Figure:
 def _dots(x: Any, y: Any, colour: str) -> dict[str, Any]:
     marker = {"color": colour, "size": 10}
     return {"type": "scatter", "x": x, "y": y, "mode": "markers", "marker": marker}
+
+
+def _mode(line: Curve) -> dict[str, str]:
+    """Where the points are few, they are marked, as only they were solved."""
+    return {"mode": "lines+markers" if len(line.points) <= FEW_POINTS else "lines"}
 
 
 def _style(position: int, count: int) -> dict[str, str]:

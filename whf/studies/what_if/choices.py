@@ -123,7 +123,7 @@ def chosen_window(scenario: Scenario, quantity: Quantity) -> float:
 
 def chosen_cells(scenario: Scenario, quantity: Quantity) -> int:
     cells = scenario.view.what_if.cells
-    usual = (5 if is_large(scenario) else 7) if is_slow(scenario, quantity) else 21
+    usual = (5 if is_costly(scenario, quantity) else 7) if is_slow(scenario, quantity) else 21
     return cells if cells in CELLS else usual
 
 
@@ -153,27 +153,32 @@ def chart_tol(scenario: Scenario, quantity: Quantity) -> float:
 
 
 def is_large(scenario: Scenario) -> bool:
-    """Whether it has the size of a fitted model, so that every solve counts."""
+    """Whether it has the size of a fitted model."""
     return scenario.model.regime_rates.size > 100
+
+
+def is_costly(scenario: Scenario, quantity: Quantity) -> bool:
+    """Whether every solve counts: on a large model, those that no horizon cuts short."""
+    return is_large(scenario) and "horizon" in quantity.definition.ignores
 
 
 def ranked_at_once(scenario: Scenario) -> int:
     """How many inputs make a batch of the ranking."""
-    return 8 if is_large(scenario) else 100
+    return 12 if is_large(scenario) else 100
 
 
 def curve_points(scenario: Scenario, quantity: Quantity, item: Input) -> int:
     if is_batched(quantity, item) and (item.key == "horizon" or not is_slow(scenario, quantity)):
         return 80
     if is_slow(scenario, quantity):
-        return 7 if is_large(scenario) else 19
+        return 7 if is_costly(scenario, quantity) else 19
     return 31
 
 
 def scan_points(scenario: Scenario, quantity: Quantity, item: Input) -> int:
     """How many points a search for a target begins with."""
     if is_slow(scenario, quantity) and not is_batched(quantity, item):
-        return 5 if is_large(scenario) else 11
+        return 5 if is_costly(scenario, quantity) else 11
     return curve_points(scenario, quantity, item)
 
 

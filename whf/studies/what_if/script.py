@@ -28,17 +28,26 @@ for case in (shortcuts.averaged, *shortcuts.held):
 
 
 def steps(scenario: Scenario) -> Iterator[str]:
-    quantity, view = choices.chosen_quantity(scenario), scenario.view.what_if
-    outcomes = [variants.outcome_in(case, quantity, scenario) for case in scenario.variants[:1]]
-    now = variants.outcome("", scenario, quantity).estimate
-    calls = Calls(scenario, quantity, now, outcomes[0].estimate if outcomes else now)
+    quantity = choices.chosen_quantity(scenario)
+    yield assign("quantity", _built(quantity))
+    yield shown("now", quantity.label(scenario), Code("quantity.evaluate(scenario)"))
+    now = usual = None
+    if quantity.definition.takes_rtol or scenario.view.what_if.question == "target":
+        # Only the accuracy of a small risk and the default target depend on these.
+        now = usual = variants.outcome("", scenario, quantity).estimate
+        for baseline in scenario.variants[:1]:
+            usual = variants.outcome_in(baseline, quantity, scenario).estimate
+    with suppress(ModelError):  # then the page has no chart either
+        yield from _chart(Calls(scenario, quantity, now, usual))
+
+
+def _chart(calls: Calls) -> Iterator[str]:
+    scenario, quantity, view = calls.scenario, calls.quantity, calls.scenario.view.what_if
 
     def spelled(call: partial[Any], case: str = "scenario") -> Call:
         _, *rest = (_argument(value, quantity) for value in call.args)
         return Call(call.func.__name__, Code(case), *rest, **call.keywords)
 
-    yield assign("quantity", _built(quantity))
-    yield shown("now", quantity.label(scenario), Code("quantity.evaluate(scenario)"))
     if view.question == "ranking":
         items = choices.ranked_inputs(scenario, quantity)
         yield assign("ranking", spelled(calls.ranking(items))) + _EFFECTS

@@ -213,13 +213,14 @@ def yield_verdict(lines: Mapping[float, Curve], capacity: Input, demand: Input, 
     k = int(np.abs(points - capacity.value).argmin())
     yields = [
         _bold(words.to_error(line.values[k], line.errors[k], demand.unit))
-        + f" at {words.number(100 * reliability)}%"
+        + f" for {words.number(100 * reliability)}%"
         for reliability, line in lines.items()
         if np.isfinite(line.values[k])
     ]
-    size = escape.markdown(words.amount(points[k], capacity.unit))
-    lead = f"By {by}, a capacity of {size} supports this {escape.markdown(demand.label.lower())}"
-    return f"{lead}: {', '.join(yields)}." if yields else ""
+    size, label = map(escape.markdown, (words.amount(points[k], capacity.unit), demand.label))
+    if not yields:
+        return ""
+    return f"{label} that a capacity of {size} can meet: {', '.join(yields)} reliability by {by}."
 
 
 def _bold(text: str) -> str:

@@ -10,7 +10,7 @@ from whf.analysis import Curve, changes, inputs
 from whf.errors import ModelError
 from whf.figures.what_if.curves import Case, compare_figure, gaps_figure
 from whf.scenario import Scenario
-from whf.studies.what_if import work
+from whf.studies.what_if import effort
 from whf.studies.what_if.calls import Calls
 from whf.ui import messages
 from whf.ui.charts import show_chart
@@ -63,7 +63,7 @@ def _case(calls: Calls, own: partial[Curve], case: Scenario, name: str) -> Case:
         call = calls.curve(case)
     except ModelError as error:
         return Case(name, Curve(points, points * np.nan, points * np.nan, True, error.plain))
-    solves = work.curve_solves(calls.quantity, item, len(points))
+    solves = effort.curve_solves(calls.quantity, item, len(points))
     line = running.run(f"The curve of “{name}”", calls, call, solves)
     found = running.outcome(calls.scenario, case, calls.quantity).estimate
     return Case(name, line, inputs(case)[item.key].value, found)

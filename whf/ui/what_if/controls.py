@@ -60,7 +60,11 @@ def headline(quantity: Quantity) -> Calls | None:
 
 def editor(quantity: Quantity) -> None:
     scenario = state.scenario()
-    offered = quantity.inputs(scenario)
+    offered, tank = quantity.inputs(scenario), scenario.tank
+    if tank and tank.level == tank.capacity and "capacity" in offered:
+        # A tank that starts full goes on starting full, or its capacity could not be lowered.
+        label, note = offered["capacity"].label, "The tank starts full at any capacity."
+        offered["capacity"] = replace(offered.pop("size"), key="capacity", label=label, note=note)
     first: tuple[str, ...] = ("capacity" if "capacity" in offered else "size", *AT_HAND)
     first += ("extra_demand",) if "size" in offered or "capacity" in offered else ("s1", "s2")
     if "extra_demand" in offered:

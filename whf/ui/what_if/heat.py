@@ -5,7 +5,7 @@ import streamlit as st
 
 from whf import escape
 from whf.figures.what_if.heat import heat_figure, heat_table
-from whf.studies.what_if import choices, work
+from whf.studies.what_if import choices, effort
 from whf.studies.what_if.calls import Calls
 from whf.ui import widgets
 from whf.ui.charts import show_chart
@@ -20,7 +20,7 @@ def show(calls: Calls) -> None:
         field = pickers.view_field("cells", choices.chosen_cells(calls.scenario, calls.quantity))
         cells = widgets.choice("Cells", field, {n: f"{n} × {n}" for n in choices.CELLS}, width=100)
         pickers.log_toggle(calls)
-    solves = work.heat_map_solves(calls.quantity, across, up, cells)
+    solves = effort.heat_map_solves(calls.quantity, across, up, cells)
     advice = "Use fewer cells." if cells > choices.CELLS[0] else ""
     found = running.run("The heat map", calls, calls.heat_map(), solves, advice)
     if np.isnan(found.values).all():

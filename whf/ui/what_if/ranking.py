@@ -9,7 +9,7 @@ from whf.analysis import Input, Sensitivity, sensitivity
 from whf.analysis.inputs import GROUPS
 from whf.figures.what_if.ranking import ranking_figure, ranking_table
 from whf.scenario import Scenario
-from whf.studies.what_if import choices, wording, work
+from whf.studies.what_if import choices, effort, wording
 from whf.studies.what_if.calls import Calls
 from whf.ui import messages, widgets
 from whf.ui.charts import show_chart
@@ -78,7 +78,7 @@ def _slope(calls: Calls, items: list[Input]) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         key = widgets.choice("Slope with respect to", "view.what_if.slope", labels, width=220)
         for item in (item for item in items if item.key == key):
-            solves = 2 * work.curve_solves(calls.quantity, item, sensitivity.HALVINGS)
+            solves = 2 * effort.curve_solves(calls.quantity, item, sensitivity.HALVINGS)
             with st.container(key="slope"), messages.guard():
                 found = running.run("Finding the slope", calls, calls.slope(item), solves)
                 st.markdown(escape.markdown(wording.slope_words(calls.display, item, found)))

@@ -8,7 +8,7 @@ from whf import escape, words
 from whf.errors import ModelError
 from whf.figures.what_if.curves import target_figure
 from whf.scenario import Scenario
-from whf.studies.what_if import wording, work
+from whf.studies.what_if import effort, wording
 from whf.studies.what_if.calls import Calls
 from whf.ui import widgets
 from whf.ui.charts import show_chart
@@ -25,7 +25,7 @@ def show(calls: Calls) -> None:
         item = row.axis("Solve for", "unknown", calls).input
         pickers.log_toggle(calls)
     call = calls.search()
-    solves = work.curve_solves(calls.quantity, item, call.keywords["points"]) + NARROWING_SOLVES
+    solves = effort.curve_solves(calls.quantity, item, call.keywords["points"]) + NARROWING_SOLVES
     found = running.run("The search", calls, call, solves)
     with st.container(key="verdict", horizontal=True, vertical_alignment="center"):
         st.markdown(wording.target_verdict(display, item, found), width="stretch")

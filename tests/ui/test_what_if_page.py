@@ -1,0 +1,66 @@
+"""A planner's questions on the What if page, checked against a closed form or the library."""
+
+import re
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import whf
+from tests.analysis.test_kinds import on_off, time_short
+from tests.cases import PAPER
+from whf.io import link
+
+ROOT = Path(__file__).parents[2]
+
+
+def opened(scenario, **view):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    app.switch_page("pages/what_if.py")
+    app.query_params[link.PARAMETER] = link.encode(scenario.with_view("what_if", **view))
+    return settled(app.run())
+
+
+def settled(app):
+    while asked := [button for button in app.button if button.label == "Compute"]:
+        asked[0].click().run()
+    assert not app.exception and not app.warning and not app.error
+    return app
+
+
+def text(app):
+    said = " ".join(part.value for part in (*app.metric, *app.markdown, *app.caption))
+    return re.sub(r"[\\*\u2060]", "", said)
+
+
+def test_the_demand_that_is_met_99_percent_of_the_time_is_one_target():
+    app = opened(on_off(), quantity="reliability_time", question="target", unknown="demand")
+    found = re.search(r"Demand: ([\d.]+) ML/day or less keeps the answer over 99%", text(app))
+    assert 0.0099 < time_short(float(found[1]), 4) < 0.01
+    app.button(key="use 0").click().run()
+    assert settled(app).session_state.charts and text(app).startswith("99.0")
+
+
+def test_storage_and_yield_has_a_line_for_each_reliability():
+    *lines, now = opened(on_off(), question="yield").session_state.charts["yield"].figure.data
+    assert (now.x, now.y) == ((4,), (1,))
+    for line, short in zip(lines, (0.1, 0.05, 0.01), strict=True):
+        shares = [time_short(demand, size) for size, demand in zip(line.x, line.y, strict=True)]
+        assert shares == pytest.approx([short] * len(shares), rel=0.05)
+
+
+def test_a_rare_overflow_reads_as_odds_and_meets_a_target_on_a_log_axis():
+    scenario = whf.load(ROOT / "tests/data/models/link.json")
+    ends = {"unknown": "capacity", "unknown_low": 2e6, "unknown_high": 3e6}
+    app = opened(scenario, question="target", target=1e-9, **ends)
+    assert text(app).startswith("1.5e-14") and "1 in 68 trillion" in text(app)
+    assert re.search(r"Capacity: 2,2[56]\d,\d00 or more keeps the answer under 1e-9", text(app))
+    assert app.session_state.charts["target"].figure.layout.yaxis.type == "log"
+
+
+def test_extra_demand_is_counted_from_the_baseline():
+    app = opened(whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 3), horizon=1))
+    for typed in ("0.5", "0.25"):
+        app.text_input(key="input extra_demand").set_value(typed).run()
+        assert f"Extra demand: 0 → {typed}" in text(settled(app))
+        assert app.text_input(key="input extra_demand").value == typed
