@@ -5,7 +5,7 @@ import pytest
 import whf
 from tests.analysis import two_states
 from tests.cases import PAPER, PAPER_VALUE
-from whf.analysis.ignoring_time import default_window, ignoring_time, time_average, time_shares
+from whf.analysis.ignoring_time import default_window, ignoring_time, mean_model, time_shares
 from whf.analysis.quantities import Quantity
 
 FALLS = Quantity("passage", "-", 0, 1)
@@ -39,7 +39,7 @@ def test_the_window_is_a_period_or_the_horizon_or_covers_every_regime():
 
 def test_flows_that_cancel_average_to_exactly_zero():
     model = replace(PAPER, rates=[[0.3, -3], [-0.1, -3], [0, -8]])
-    assert time_average(model, 10).rates.tolist() == [0, pytest.approx(-4)]
+    assert mean_model(model, time_shares(model, 10)).rates.tolist() == [0, pytest.approx(-4)]
 
 
 def test_averaging_misses_a_drought_that_is_certain():

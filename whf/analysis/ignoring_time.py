@@ -89,11 +89,6 @@ def default_window(scenario: Scenario, quantity: Quantity) -> float:
     return float(times[-1] + times[-1] / len(times)) if len(times) else 1.0
 
 
-def time_average(model: Model, window: float) -> Model:
-    """One regime, with the mean generator and the mean rates of the first `window`."""
-    return _mean_model(model, time_shares(model, window))
-
-
 def _blended(scenario: Scenario, shares: Array, period: float | None) -> Scenario:
     """On one regime, a mean of its own. The description follows, as it holds the demand."""
 
@@ -106,14 +101,15 @@ def _blended(scenario: Scenario, shares: Array, period: float | None) -> Scenari
             for valves in (plumbing.pipes, plumbing.taps)
         )
         return scenario.with_plumbing(replace(plumbing, pipes=pipes, taps=taps), [], period)
-    fixed = scenario.with_model(replace(_mean_model(scenario.model, shares), period=period))
+    fixed = scenario.with_model(replace(mean_model(scenario.model, shares), period=period))
     if supply := scenario.supply:
         sides: dict[str, Any] = {s: mean(getattr(supply, s)) for s in SIDES if supply.changes(s)}
         return fixed.with_supply(replace(supply, **sides))
     return fixed
 
 
-def _mean_model(model: Model, shares: Array) -> Model:
+def mean_model(model: Model, shares: Array) -> Model:
+    """One regime, whose generator and rates are the means of the model's, with these weights."""
     killing = shares @ model.killing
     generator = with_diagonal(np.tensordot(shares, model.generators, 1), killing)
     rates = shares @ model.regime_rates if model.rates_change else model.regime_rates[0].copy()
