@@ -32,7 +32,8 @@ SPELLS_HINT = (
 def generator_editor() -> None:
     scenario = state.scenario()
     model, regime = scenario.model, open_regime(scenario)
-    spells = bool(scenario.supply) if scenario.view.spells is None else scenario.view.spells
+    usually = bool(scenario.supply) and not model.killing.any()  # spells do not show killing
+    spells = usually if scenario.view.spells is None else scenario.view.spells
     with heading("Spells" if spells else "Generator", SPELLS_HINT if spells else HINT):
         if not _together(scenario):
             regime_picker()

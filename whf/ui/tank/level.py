@@ -1,5 +1,6 @@
 """The level: from now to the horizon, and once it has settled."""
 
+import numpy as np
 import streamlit as st
 
 from whf import digits, escape, words
@@ -80,16 +81,7 @@ def _cycle(question: Question, settled: LongRun) -> Later:
         f"The settled level through the {question.cycle}, and its chances of being short and full"
     )
     slot = show_chart(figures.fan_figure(question, fan, None), "cycle", title)
-    lowest = fan.times[fan.mean.values.argmin()]
-    worst = int(fan.low.values.argmax())
-    chance, error = fan.low.values[worst, 0], fan.low.bounds[worst, 0]
-    finding = f"The level is lowest {question.when(lowest)}"
-    if chance > 2 * error:
-        finding += (
-            f", and the tank is most often short {question.when(fan.times[worst])}"
-            f" ({digits.chance(chance, error, brief=True)})"
-        )
-    st.markdown(escape.markdown(f"{finding}."))
+    st.markdown(escape.markdown(_finding(question, fan)))
     _explain(question, fan, f"the level through a settled {question.cycle}", "short or full")
 
     def add_simulation() -> None:
@@ -100,6 +92,20 @@ def _cycle(question: Question, settled: LongRun) -> Later:
         show_chart(figures.fan_figure(question, fan, found), "cycle", title, slot=slot)
 
     return add_simulation
+
+
+def _finding(question: Question, fan: outlook.LevelFan) -> str:
+    """When the level is lowest and shortage likeliest, if they vary by more than their errors."""
+    mean, short = fan.mean.values[:, 0], fan.low.values[:, 0]
+    parts = []
+    if np.ptp(mean) > 2 * fan.mean.error:
+        parts.append(f"the level is lowest {question.when(fan.times[mean.argmin()])}")
+    if np.ptp(short) > 2 * fan.low.error:
+        chance = digits.chance(short.max(), fan.low.error, brief=True)
+        when = question.when(fan.times[short.argmax()])
+        parts.append(f"the tank is most often short {when} ({chance})")
+    text = ", and ".join(parts) or f"it is much the same all through the {question.cycle}"
+    return f"{text[0].upper()}{text[1:]}."
 
 
 def _law(question: Question) -> Later:

@@ -17,7 +17,7 @@ from whf.ui.tank.running import Later
 class Panel(NamedTuple):
     title: str
     show: Callable[[Question], Later]
-    headline: Callable[[Question], None] = risk.risk_headline
+    headline: Callable[[Question], None] | None = None  # None: the risk's
 
 
 PANELS = {
@@ -49,10 +49,15 @@ def show_answers(question: Question) -> Callable[[], None]:
     )
     panel, drawing = st.container(key="panel", gap="xxsmall"), st.container(key="drawing")
     add_simulation = None
+    own_headline = PANELS[chosen].headline  # it needs less than its panel, so it goes first
+    if own_headline:
+        with headline, messages.guard():
+            own_headline(question)
     with panel, messages.guard():
         add_simulation = PANELS[chosen].show(question)
-    with headline, messages.guard():
-        PANELS[chosen].headline(question)
+    if not own_headline:
+        with headline, messages.guard():
+            risk.risk_headline(question)
 
     def finish() -> None:
         with drawing, messages.guard():

@@ -4,6 +4,7 @@ import streamlit as st
 
 from whf import digits, escape
 from whf.figures import tank as figures
+from whf.result import Result
 from whf.studies.tank import outlook, supply
 from whf.studies.tank.question import Question
 from whf.tank import Tank
@@ -40,17 +41,23 @@ def supply_panel(question: Question) -> Later:
     def show() -> None:
         show_table(table, supply.supply_table(dict(columns[k] for k in sorted(columns))))
 
-    if not isinstance(settled, str):
-        parts = solved(question, "the share of periods", LongRun.parts, settled, solves=3)
+    def show_long_run(parts: dict[str, Result]) -> None:
         columns[0] = supply.long_run_title(question), supply.long_run_column(question, parts)
         show()
-        messages.warn_if_missed(*parts.values())
+
     notes.caption(escape.markdown(_notes(question, settled if isinstance(settled, str) else "")))
-    totals = _totals(question)
-    columns[2] = supply.horizon_title(question), supply.horizon_column(question, totals.parts())
-    show()
-    show_chart(figures.totals_figure(question, totals, None), "totals", TITLE, slot=chart)
-    messages.warn_if_missed(*totals.parts().values())
+    if not isinstance(settled, str):
+        show_long_run({name: getattr(settled, name) for name in supply.TOTALS})
+    with chart, messages.guard():
+        totals = _totals(question)
+        columns[2] = supply.horizon_title(question), supply.horizon_column(question, totals.parts())
+        show()
+        show_chart(figures.totals_figure(question, totals, None), "totals", TITLE, slot=chart)
+        messages.warn_if_missed(*totals.parts().values())
+    if not isinstance(settled, str):  # the share of periods takes a solve of its own
+        parts = solved(question, "the share of periods", LongRun.parts, settled, solves=3)
+        show_long_run(parts)
+        messages.warn_if_missed(*parts.values())
 
     def add_simulation() -> None:
         times = outlook.simulated_times(scenario.horizon)
@@ -69,7 +76,7 @@ def supply_panel(question: Question) -> Later:
             columns[1] = "Simulated", supply.long_run_column(question, long.parts())
             show()
 
-    return add_simulation
+    return add_simulation if 2 in columns else None
 
 
 def _totals(question: Question) -> Totals:
