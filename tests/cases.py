@@ -31,3 +31,27 @@ def random_model(seed, states=3, regimes=3):
     generators = with_diagonal(rng.exponential(1.5 / states, (regimes, states, states)))
     rates = rng.uniform(0.5, 2, states) * (-1.0) ** np.arange(states)
     return whf.Model(generators, np.cumsum(rng.uniform(0.3, 1.5, regimes - 1)), rates)
+
+
+def fitted_size_model(rng, states=12):
+    """Like a fit to a record: a river by month, or sunshine by hour with still nights."""
+    daily = rng.random() < 0.4
+    regimes, period, pace = (24, 24.0, 0.5) if daily else (12, 365.0, 0.15)
+    apart = np.abs(np.subtract.outer(*[np.arange(states)] * 2))
+    jumps = rng.exponential(pace, (regimes, states, states)) * 0.5**apart
+    season = np.sin(2 * np.pi * (np.arange(regimes) + 0.5) / regimes - np.pi / 2 * daily)
+    sizes = np.sort(rng.lognormal(0, 0.5 if daily else 1, (regimes, states)), axis=1)
+    inflow = sizes * (season.clip(0) if daily else 1 + 0.7 * season)[:, None]
+    rates = inflow - rng.uniform(0.5, 0.9) * inflow.mean()
+    times = period / regimes * np.arange(1, regimes)
+    return whf.Model(with_diagonal(jumps), times, rates, period=period)
+
+
+def tank_of(case):
+    return whf.Tank(whf.Model(**case["model"]), case["level"], case["capacity"])
+
+
+def assert_within(found, exact, tol, accuracy=1e-12):
+    """Each value's own error covers the truth, given its `accuracy`, and meets `tol`."""
+    assert (np.abs(found.values - exact) <= found.bounds + accuracy).all()
+    assert (found.bounds <= tol).all()

@@ -6,17 +6,8 @@ import numpy as np
 import pytest
 
 import whf
-from tests.cases import PAPER, case_id, random_model, reference
+from tests.cases import PAPER, assert_within, case_id, random_model, reference, tank_of
 from whf.tank import EVENTS
-
-
-def tank_of(case):
-    return whf.Tank(whf.Model(**case["model"]), case["level"], case["capacity"])
-
-
-def assert_within(found, exact, tol, accuracy=1e-12):
-    assert np.abs(found.values - exact).max() <= found.error + accuracy
-    assert found.error <= tol
 
 
 @pytest.mark.parametrize("case", reference("tank"), ids=case_id)
@@ -52,15 +43,13 @@ def test_the_risk_never_falls_and_ignores_the_other_times(case):
 
 
 def test_a_corner_at_a_switch():
-    """Full at t = 1 and empty at t = 2, just as the generator changes."""
-    tank = whf.Tank(PAPER, 1, 3)
-    exact = tank.probability("empty", 2, tol=2e-6)
-    assert_within(
-        tank.probability("empty", [2, 1], start=0),
-        [[exact.values[0, 0]], [tank.probability("empty", 1, tol=2e-6).values[0, 0]]],
-        1e-4,
-        2e-6,
-    )
+    """It must rise at 2 until it moves, then fall at 3 for good, across the switch at t = 2.
+
+    Moving at s, it runs dry at s + (1 + 2s) / 3, or at s + 1 if it got to the lid first.
+    """
+    model = whf.Model([[[-2, 2], [0, 0]], [[-5, 5], [0, 0]]], [2], [2, -3])
+    found = whf.Tank(model, 1, 3).probability("empty", [1, 2, 3, 3.5], start=0)
+    assert_within(found, 1 - np.exp(-np.c_[[2 * 0.4, 2 * 1, 2 * 2, 2 * 2 + 5 * 0.5]]), 1e-4)
 
 
 def test_time_zero():

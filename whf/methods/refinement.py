@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,7 +27,7 @@ class OverBudget(Exception):
 class Budget:
     """Work, in seconds by formula and not by the clock, so that results never depend on load."""
 
-    most: float = OVERRUN * MOST_SECONDS
+    most: float = field(default_factory=lambda: OVERRUN * MOST_SECONDS)
     spent: float = 0.0
 
     def spend(self, seconds: float) -> None:
@@ -94,7 +94,8 @@ class Discretization(ABC):
         """The values of one run, shaped (point, …), with no estimate of their error."""
         try:
             if self.seconds(order) <= most:
-                return self.run(order, Budget(OVERRUN * most))[0][:, 0]
+                with np.errstate(all="ignore"):
+                    return self.run(order, Budget(OVERRUN * most))[0][:, 0]
         except OverBudget:
             pass
         raise MethodError(

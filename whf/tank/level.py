@@ -106,7 +106,7 @@ def distribution(
         )
 
     def read(leg: Leg, when: Array) -> Array:
-        field = leg.at(when)
+        field = leg.at(when).summed()
         full = storage.above(field, field.mesh.ends[1:], -1) * bool(chosen.capacity)
         above = storage.above(field, np.append(0, marks), 1)
         return np.hstack(
@@ -124,7 +124,7 @@ def distribution(
         marks,
         reported(
             cdf,
-            errors[:, 4:].max(),
+            np.broadcast_to(errors[:, 4:].max(axis=1, keepdims=True), cdf.shape),
             found.method,
             tol,
             {"time": axes["time"], "level": marks, **axes},

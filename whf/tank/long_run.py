@@ -77,7 +77,7 @@ class LongRun(Totals):
         """
         times, tank = checks.numbers(times, "times"), self.tank
         return distribution(
-            lambda reader, aim: _settled(tank, times, reader, aim),
+            lambda reader, aim: settled(tank, times, reader, aim),
             {"time": times, "start": ["settled"]},
             levels,
             tank.capacity or 10 * float(self.mean_level) or 1.0,
@@ -98,7 +98,7 @@ def long_run(tank: Vessel, tol: float | None) -> LongRun:
 
     # With no lid, the mean level is its own yardstick.
     scale = tank.capacity or 1.0
-    grid = _settled(tank, None, read, aim)
+    grid = settled(tank, None, read, aim)
     if not tank.capacity:
         scale = 2 * float(grid.at_order(2)[-1].clip(grid.scales.finest))
     found = first_to_converge(by_need(grid.options(), aim.absolute), aim)
@@ -148,6 +148,6 @@ def check_settles(tank: Vessel) -> None:
             )
 
 
-def _settled(tank: Vessel, phases: Array | None, reader: Reader, tol: Tolerance) -> Settled:
+def settled(tank: Vessel, phases: Array | None, reader: Reader, tol: Tolerance) -> Settled:
     model = tank.model.lasting
     return Settled(Schedule.of(model), tank.capacity, model.usual_start(), phases, reader, tol)

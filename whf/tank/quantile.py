@@ -1,4 +1,4 @@
-"""Quantiles of τ, read off P(τ ≤ t)."""
+"""Quantiles of τ, read off P(τ ≤ t) by narrowing a bracket around each."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,14 +16,13 @@ from whf.tank.risk import TOL, risk
 from whf.tank.transform import problem_of
 from whf.tank.vessel import Vessel
 
-POINTS = 200
-PASSES = 4
-SHARP = 1e-4  # a quantile this sure, as a share of itself, needs no further pass
-RELATIVE_TOL = 0.01  # one less sure than this comes with a warning
-TAIL = 0.003  # the share of the chance beyond a quantile, on its smaller side, to resolve
-FINEST = 3e-11  # of the tolerances that rounding allows
-HORIZONS = 4.0 ** np.arange(3)  # tried at once
-LONGEST = 1e12  # times the first horizon
+POINTS = 200  # in one pass, over all the brackets
+PASSES = 12
+FURTHER = 64  # times as far as the last pass looked, where it found nothing
+NARROW = 1e-4  # a bracket within this share of its time needs no further pass
+RELATIVE_TOL = 0.01  # a quantile less sure than this share of itself comes with a warning
+TAIL = 0.003  # of p, or of 1 − p: the least that the risk must be resolved to
+FINEST = 1e-10  # the tolerance that rounding allows near a risk of 1
 
 
 def quantile(
@@ -34,102 +33,103 @@ def quantile(
     start: Start,
     tol: float | None,
 ) -> Result:
-    shares, (labels, starts) = (
-        checks.shares(probabilities, "probabilities"),
-        tank.model.start_weights(start),
-    )
-    tol = checks.tolerance(tol, TOL)
-    tail = TAIL * np.minimum(shares, 1 - shares)
-    needed = np.where(tail < tol / 4, np.maximum(tail, FINEST * (shares > 0.5)), tol)
+    shares = checks.shares(probabilities, "probabilities")
+    (labels, starts), tol = tank.model.start_weights(start), checks.tolerance(tol, TOL)
     if horizon is None:
-        ends = _late_enough(tank, event, shares, starts, tol, needed)
+        sought = shares[:, None] < _ever(tank, event, starts)
     else:
-        ends = np.full((len(shares), len(starts)), checks.number(horizon, "The horizon"))
-    found, errors = np.empty((2, *ends.shape))
-    for aim in np.unique(needed):
-        rows = needed == aim
-        found[rows], errors[rows] = _search(
-            tank, event, shares[rows], starts, ends[rows], max(tol, aim), aim
-        )
+        horizon = checks.number(horizon, "The horizon")
+        sought = np.ones((len(shares), len(starts)), bool)
+    found, errors = np.empty((2, *sought.shape))
+    aims = [_aim(share, tol) for share in shares]
+    for aim in set(aims):
+        rows = np.array([other == aim for other in aims])
+        brackets = _Brackets(tank, event, shares[rows], starts, sought[rows])
+        found[rows], errors[rows] = brackets.search(horizon, tol, aim)
     axes: Axes = {"probability": shares, "start": labels}
     enough = RELATIVE_TOL * found[np.isfinite(found)].max(initial=0)
     return reported(found, errors, Grid.method, enough, axes)
 
 
-def _search(
-    tank: Vessel, event: Event, shares: Array, starts: Array, ends: Array, first: float, tol: float
-) -> tuple[Array, Array]:
-    """Quantiles and errors (share, start), looking no further than `ends`, where not NaN.
-
-    Each pass fills with times the bracket that the last pass left.
-    """
-    sought = ~np.isnan(ends)
-    low, found, high = (
-        np.zeros(ends.shape),
-        np.full(ends.shape, np.inf),
-        np.full(ends.shape, np.inf),
+def _aim(share: float, tol: float) -> Tolerance:
+    """How well the risk must be known near this share."""
+    if TAIL * min(share, 1 - share) >= tol / 4:
+        return Tolerance(tol)
+    return (
+        Tolerance(TAIL * share, TAIL) if share < 0.5 else Tolerance(max(TAIL * (1 - share), FINEST))
     )
-    possible = sought.copy()
-    for aim in [first, *np.maximum(tol, first / 1e3 ** np.arange(1, PASSES))]:
-        todo = possible & ~(high - low <= SHARP * found.clip(0, np.nan_to_num(ends)))
-        if not todo.any():
-            break
-        tops = np.unique(np.array([low, np.fmin(high, ends)])[:, todo], axis=1)
-        times = np.unique(np.linspace(tops[0], tops[1], max(8, POINTS // tops.shape[1])))
-        values, errors = risk(tank, event, times, starts, Tolerance(aim))
-        padded, wanted = np.append(times, np.inf), shares[:, None, None]
-        # The truth never falls, so any time that is surely too early, or late enough, bounds it.
-        early = np.where(values + errors < wanted, times[:, None], 0).max(axis=1)
-        late = np.where(values - errors >= wanted, times[:, None], np.inf).min(axis=1)
-        width = np.fmin(high, ends) - low
-        low, high = np.maximum(low, early), np.minimum(high, late)
-        found = np.where(todo, padded[(values < wanted).sum(axis=1)].clip(low, high), found)
-        possible &= low < ends
-        if aim == tol and (np.fmin(high, ends) - low > width / 20)[todo].all():
-            break  # the probabilities' own errors now make most of each bracket
-    with np.errstate(invalid="ignore"):
-        errors = np.where(
-            np.isinf(found), np.where(possible, np.inf, 0), np.maximum(high - found, found - low)
-        )
-    return found, errors
 
 
-def _late_enough(
-    tank: Vessel, event: Event, shares: Array, starts: Array, tol: float, needed: Array
-) -> Array:
-    """A time (share, start) by which each share has been reached; NaN where it never is."""
-    model, problem = tank.model, problem_of(tank, event, 0.0)
-    never = reach.may_never_pass(
-        problem.schedule(0), problem.levels[0], problem.lid, problem.lid_stops
-    )
-    limit, doubt = np.ones(len(starts)), 0.0
-    if (starts @ never).any():
-        ever = solve(problem, "auto", min(tol, 1e-4))
-        limit, doubt = starts @ ever.values[0, :, 0], ever.errors[0]
-    # A share too near the limit to tell is sought for as long as the chance still rises.
-    wanted = np.minimum(
-        shares[:, None] + 2 * needed[:, None], limit - 2 * (doubt + needed[:, None])
-    )
-    ends = np.where(shares[:, None] < limit + doubt, np.inf, np.nan)
-    pace = np.abs(model.rates).max() / (tank.capacity or tank.level or np.inf)
-    first = max(4 / (pace or np.abs(model.generators).max() or 1), model.period or 0)
-    times, gap = first * HORIZONS, 1.0
-    while np.isinf(ends).any() and times[0] < LONGEST * first:
-        aim = max(needed[np.isinf(ends).any(axis=1)].min(), min(1e-3, gap / 100))
-        if shares[np.isinf(ends).any(axis=1)].min() < 10 * aim:
-            aim = needed.min()
-        values, errors = risk(tank, event, times, starts, Tolerance(aim))
-        reached = np.where(
-            values - errors >= wanted[:, None] - needed[:, None, None], times[:, None], np.inf
+def _ever(tank: Vessel, event: Event, starts: Array) -> Array:
+    """For each start, at most the chance that the event ever happens."""
+    problem = problem_of(tank, event, 0.0)
+    if not (
+        starts
+        @ reach.may_never_pass(problem.schedule(0), *problem.levels, problem.lid, problem.lid_stops)
+    ).any():
+        return np.ones(len(starts))
+    found = solve(problem, "auto", 1e-5)
+    return starts @ found.values[0, :, 0] + found.errors[0]
+
+
+class _Brackets:
+    """For each (share, start): a time that is surely too early, and one surely late enough."""
+
+    def __init__(
+        self, tank: Vessel, event: Event, shares: Array, starts: Array, sought: Array
+    ) -> None:
+        self.tank, self.event, self.shares, self.starts = tank, event, shares[:, None, None], starts
+        self.low, self.open = np.zeros(sought.shape), sought.copy()
+        self.high, self.best = np.full((2, *sought.shape), np.inf)
+
+    def search(self, horizon: float | None, tol: float, aim: Tolerance) -> tuple[Array, Array]:
+        """The quantiles and their errors."""
+        end, todo = self._first_look() if horizon is None else horizon, self.open.copy()
+        for done in range(PASSES):
+            # Near 1, early times need not be resolved so finely, so get there by stages.
+            now = aim if aim.relative else Tolerance(max(aim.absolute, tol / 100**done))
+            undecided = self._narrow(todo, end, now)
+            if horizon is not None:
+                self.open &= self.low < horizon
+            elif np.isinf(self.high[todo]).any():
+                end *= FURTHER
+            beyond = np.isinf(self.high) & (horizon is None)
+            limited = (undecided > 2) & (now == aim) & ~beyond  # by the risk's own error
+            todo &= self.open & ~limited & (self.low < (1 - NARROW) * self.high)
+            if not todo.any():
+                break
+        if (todo & (self.low >= end / FURTHER)).any() and horizon is None:
+            raise MethodError(
+                f"A quantile lies beyond t = {end / FURTHER:.3g}, if it exists.",
+                remedy=Remedy("Pass a horizon to say how far to look."),
+            )
+        best, errors = self.best, np.where(self.open, np.inf, 0)
+        known = np.isfinite(best)
+        errors[known] = np.maximum(self.high[known] - best[known], best[known] - self.low[known])
+        return best, errors
+
+    def _narrow(self, todo: Array, end: float, tol: Tolerance) -> Array:
+        """Fill the brackets with times. Says at how many of them each share stayed undecided."""
+        pairs = np.unique([self.low[todo], np.minimum(self.high[todo], end)], axis=1).T
+        count = max(8, POINTS // len(pairs))
+        times = np.unique(
+            [
+                np.geomspace(low or high / 1e3, high, count) if high else np.zeros(count)
+                for low, high in pairs
+            ]
         )
-        ends = np.minimum(ends, reached.min(axis=1))
-        times, gap = (
-            4 * times[-1] * HORIZONS,
-            (limit - values[-1])[np.isinf(ends).any(axis=0)].min(initial=1),
-        )
-    if np.isinf(ends).any():
-        raise MethodError(
-            f"A quantile lies beyond t = {times[0] / 4:.3g}, if it exists.",
-            remedy=Remedy("Pass a horizon to say how far to look."),
-        )
-    return ends
+        times = times if self.low[todo].all() else np.append(0, times)
+        values, errors = risk(self.tank, self.event, times, self.starts, tol)
+        # The truth never falls, so every time that is surely early, or late, bounds the quantile.
+        early, late = values + errors < self.shares, values - errors >= self.shares
+        self.low = np.maximum(self.low, np.where(early, times[:, None], 0).max(axis=1))
+        self.high = np.minimum(self.high, np.where(late, times[:, None], np.inf).min(axis=1))
+        first = np.append(times, np.inf)[(values < self.shares).sum(axis=1)]
+        self.best = np.where(todo, first.clip(self.low, self.high), self.best)
+        return np.where(self.high == 0, len(times), (~early & ~late).sum(axis=1))
+
+    def _first_look(self) -> float:
+        """A time in which much may happen: many crossings of the tank, and several periods."""
+        model, size = self.tank.model, self.tank.capacity or self.tank.level
+        pace = np.abs(model.rates).max() / (size or np.inf) or np.abs(model.generators).max() or 1
+        return max(FURTHER / pace, 4 * (model.period or 0))

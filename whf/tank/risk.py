@@ -68,13 +68,13 @@ def risk(
 
 def _attempts(grid: PassageTime) -> Iterator[Attempt]:
     """For a relative error, a first answer says how faint a front may be and still matter."""
-    tol = grid.tol
-    if not tol.relative:
-        yield from by_need(grid.options(FAINT * tol.absolute), tol.absolute)
-        return
-    rough = np.abs(grid.at_order(3))[grid.counted.ravel()].min()
-    aim = max(tol.absolute, tol.relative * min(rough, 1) / 3)
-    yield from by_need(grid.options(FAINT * aim), aim)
+    aim = grid.tol.absolute
+    options = grid.options(FAINT * aim)
+    if grid.tol.relative and np.any(options[0].blurred):
+        rough = np.nan_to_num(np.abs(grid.at_order(3)))[grid.counted.ravel()].min()
+        aim = max(aim, grid.tol.relative * min(rough, 1) / 3)
+        options = grid.options(FAINT * aim)
+    return by_need(options, aim)
 
 
 def jump_times(tank: Vessel, event: Event, horizon: float, start: Start) -> Array:

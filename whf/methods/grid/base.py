@@ -14,10 +14,11 @@ from whf.methods.grid.mesh import zones
 from whf.methods.refinement import MOST_SECONDS, SECOND_OPINION, Attempt, Discretization
 from whf.methods.schedule import Schedule
 
-ORDERS = (1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200, 300, 450)
 FAINT = 0.03  # the share of the tolerance under which a front is left to the mesh
+LEFT_OVER = 0.02  # and the share that an iteration may leave
 USUAL_PERIODS = 8  # that a Krylov method marches
-WORTH_TRYING = 3  # how many times quicker a solver must be, to be tried before a surer one
+WORTH_TRYING = 3  # how many times quicker a solver must be, to be tried before a surer one,
+NOTICEABLE = 0.2  # unless that one needs more seconds than this
 
 
 class Grid(Discretization, ABC):
@@ -26,7 +27,7 @@ class Grid(Discretization, ABC):
     method = "grid"
     fallback = USE_SIMULATION
     power = 2
-    orders: tuple[int, ...] = ORDERS
+    orders = (1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200, 300, 450)
     schedule: Schedule
     blurred: Array | float = 0.0  # a bound on the error from atoms that are left to the mesh
 
@@ -48,7 +49,7 @@ class Grid(Discretization, ABC):
         cells = order * len(widths)
         return (
             factorized * work.factorize(states, len(set(widths)), cells)
-            + steps * work.advance(states, cells, columns)
+            + work.march(states, cells, columns, steps / order, steps)
             + sharp_legs * work.carry(states, cells, columns, 4 * states, order)
         )
 
@@ -62,6 +63,6 @@ def by_need(options: Sequence[Grid], tol: float) -> Iterator[Attempt]:
     costs = [option.least_seconds() for option in options]
     priced = [pair for pair in zip(options, costs, strict=True) if pair[1] <= MOST_SECONDS]
     for (option, cost), (_, dearer) in pairwise(priced):
-        if np.max(option.blurred) <= tol / 3 and dearer > WORTH_TRYING * cost:
+        if np.max(option.blurred) <= tol / 3 and dearer > min(WORTH_TRYING * cost, NOTICEABLE):
             yield option, dearer if dearer < SECOND_OPINION else None
     yield priced[-1][0] if priced else options[0], None

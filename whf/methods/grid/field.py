@@ -96,6 +96,14 @@ class Field:
         smooth = smooth.reshape(-1, TERMS, *rows.shape[1:])
         return self.plain(self.mesh, smooth, rest[:2], rest[2:4], *rest[4:])
 
+    def envelope(self, vector: Array) -> Array:
+        """For each row of a `vector`, the largest entry of its column in its cell."""
+        sizes = self.holding(np.abs(vector))
+        cells = sizes.smooth.max(axis=(1, 2), keepdims=True)
+        found = self.holding(np.broadcast_to(np.abs(vector).max(axis=0), vector.shape).copy())
+        found.smooth[:], found.walls[:] = cells, cells[[0, -1], 0]
+        return found.vector()
+
     def at(self, x: Array, side: float | None = None) -> Array:
         """Values (…, x, state, column). On a jump, take the given side or the front's own."""
         sides = self.fronts.side if side is None else np.asarray(side)
@@ -104,6 +112,14 @@ class Field:
         for wall, end in enumerate(self.mesh.ends):
             smooth[..., x == end, :, :] = at_walls[..., [wall], :, :]
         return smooth + self.fronts.at(x, sides)
+
+    def summed(self) -> Self:
+        """With all the states as one."""
+        smooth, size, walls, given = (
+            part.sum(axis=-2, keepdims=True)
+            for part in (self.smooth, self.fronts.size, self.walls, self.given)
+        )
+        return type(self)(self.mesh, smooth, replace(self.fronts, size=size), walls, given)
 
     def projected(self) -> Array:
         if not self.fronts.side.size:

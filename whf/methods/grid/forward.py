@@ -16,15 +16,15 @@ from typing import Self
 import numpy as np
 
 from whf.checks import Array
-from whf.methods.grid.base import FAINT, ORDERS, USUAL_PERIODS, Grid
+from whf.methods.grid.base import FAINT, USUAL_PERIODS, Grid
 from whf.methods.grid.field import Field, Fronts
 from whf.methods.grid.flow import Flow, Wall
-from whf.methods.grid.krylov import Cycle, extrapolate
+from whf.methods.grid.krylov import Cycle, Extrapolation
 from whf.methods.grid.leg import Leg
-from whf.methods.grid.march import Marcher, Stretch, steps
+from whf.methods.grid.march import PLAIN, Marcher, Stretch
 from whf.methods.grid.mesh import Mesh
 from whf.methods.grid.scales import Scales
-from whf.methods.refinement import NEGLIGIBLE, PROBES, Budget, Tolerance
+from whf.methods.refinement import NEGLIGIBLE, Budget, Tolerance
 from whf.methods.schedule import Schedule
 
 SAME_TIME = 1 + 1e-13  # a time this close before a jump counts as the jump's own
@@ -40,7 +40,8 @@ class Forward(Grid):
     """
 
     walls: tuple[Wall, Wall]
-    probes = PROBES
+    probes = np.array([1.0, 0.99, 0.97])  # none later, which would lengthen the march
+    reading = 0.0  # plain steps that each step costs to read
     cumulative = False  # whether `read` gives what has accrued since the leg's start
     sharp = 0.0  # the time until which fronts are carried
     transient = 0.0  # the time by which, carried for ever, they come and go alike in each period
@@ -83,8 +84,9 @@ class Forward(Grid):
         return field, 0.0
 
     def carrying(self, sharp: float) -> Self:
+        _ = self._cycle_sizes  # found once, for all the copies
         other = copy(self)
-        other.sharp, other.orders = sharp, ORDERS[1:] if sharp else ORDERS
+        other.sharp = sharp
         return other
 
     def run(self, order: int, budget: Budget) -> tuple[Array, Array]:
@@ -96,16 +98,23 @@ class Forward(Grid):
         return np.moveaxis(values, 1, -1).reshape(-1, len(self.probes)), floor.ravel()
 
     def seconds(self, order: int) -> float:
-        lengths, scales = self.durations, np.array([s.scale for s in self.stretches])
-        legs = 1 + np.log2(np.maximum(lengths / scales, 1))
-        each = steps(order, False, np.minimum(lengths / scales, 1)) @ legs
-        laps = min(self.horizon / lengths.sum(), self._direct_laps + USUAL_PERIODS)
-        sharp_legs = legs.sum() * min(self.sharp / lengths.sum(), laps) + self.arrivals()
-        factorized = np.maximum(legs - 1, 1).sum() + 2 * self.arrivals()
-        columns = self.starts.shape[1]
+        spans, legs, cycle = self._cycle_sizes
+        steps, arrivals = PLAIN.steps(order, spans) @ legs, self.arrivals()
+        laps = min(self.horizon / cycle, self._direct_laps + USUAL_PERIODS)
+        sharp_laps = min(self.sharp / cycle, laps)
         return self.price(
-            order, columns, factorized, laps * each + sharp_legs * each / legs.sum(), sharp_legs
+            order,
+            self.starts.shape[1],
+            factorized=np.maximum(legs - 1, 1).sum() + 2 * arrivals,
+            steps=(laps + sharp_laps) * steps * (1 + self.reading / 2) + order * arrivals,
+            sharp_legs=sharp_laps * legs.sum() + arrivals,
         )
+
+    @cached_property
+    def _cycle_sizes(self) -> tuple[Array, Array, float]:
+        """Each regime's first leg in its own scale, its number of legs, and the cycle's length."""
+        spans = self.durations / np.array([stretch.scale for stretch in self.stretches])
+        return np.minimum(spans, 1), 1 + np.log2(np.maximum(spans, 1)), self.durations.sum()
 
     def arrivals(self) -> float:
         """About how many jumps are carried to a wall. Each one cuts a leg."""
@@ -168,32 +177,36 @@ class Forward(Grid):
             parts += [total + seen] if len(phases) else []
             total = total + gain
         errors = [0 * part for part in parts]
-        if (later := self.laps >= direct).any():
-            linear, phases = bool(np.isfinite(self.sharp)), self.phases[later]
-            order, columns = np.argsort(phases), field.walls.shape[-1]
-
-            def cycle(vector: Array) -> Cycle:
-                nonlocal field
-                start = field.holding(vector.reshape(-1, columns)) if linear else field
-                field, seen, gain = self._cycle(
-                    marcher, start, phases[order], 0 if linear else np.inf
-                )
-                return Cycle(field.vector().ravel(), seen[np.argsort(order)], gain + 0 * seen[0])
-
-            def allowed(found: Array) -> Array:
-                sizes = self._spans[later]
-                return share * np.maximum(
-                    self.tol.absolute * sizes, self.tol.relative * np.abs(total + found)
-                )
-
-            share = NEGLIGIBLE if linear else 0.03
-            residual = 10 * share * max(self.tol.absolute, self.tol.relative / 100)
-            laps = (self.laps[later] - direct).astype(np.int64)
-            found, error = extrapolate(
-                cycle, field.vector().ravel(), laps, residual, allowed, linear
-            )
+        if (self.laps >= direct).any():
+            found, error = self._extrapolate(marcher, field, direct, total)
             parts, errors = [*parts, total + found], [*errors, error]
         return np.concatenate(parts), np.concatenate(errors)
+
+    def _extrapolate(
+        self, marcher: Marcher, field: Field, done: int, total: Array
+    ) -> tuple[Array, Array]:
+        """The same for the periods after the first `done`, which left the `field` and a `total`."""
+        later, linear, tol = self.laps >= done, bool(np.isfinite(self.sharp)), self.tol
+        phases, columns = self.phases[later], field.walls.shape[-1]
+        order, share = np.argsort(phases), NEGLIGIBLE if linear else FAINT
+
+        def cycle(vector: Array) -> Cycle:
+            nonlocal field
+            start = field.holding(vector.reshape(-1, columns)) if linear else field
+            field, seen, gain = self._cycle(marcher, start, phases[order], 0 if linear else np.inf)
+            return Cycle(field.vector().ravel(), seen[np.argsort(order)], gain + 0 * seen[0])
+
+        def allowed(found: Array) -> Array:
+            return share * np.fmax(
+                tol.absolute * self._spans[later], tol.relative * np.abs(total + found)
+            )
+
+        def envelope(vector: Array) -> Array:
+            return field.envelope(vector.reshape(-1, columns)).ravel()
+
+        residual = 10 * share * max(tol.absolute, tol.relative / 100)
+        ahead = Extrapolation(cycle, residual, allowed, envelope if linear else None)
+        return ahead(field.vector().ravel(), (self.laps[later] - done).astype(np.int64))
 
     @property
     def _spans(self) -> Array:
@@ -212,6 +225,8 @@ class Forward(Grid):
                 seen.append(
                     accrued + self.read(leg, phases[first : min(first + at_once, upto)] - start)
                 )
+            if upto > done or self.cumulative:
+                marcher.spend(field, self.reading * leg.count)
             field, done = leg.end, max(done, upto)
             if done == len(phases) and not whole:
                 break

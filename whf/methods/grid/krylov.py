@@ -3,6 +3,7 @@ span all that lasts: Arnoldi's method finds them, and GMRES solves in their span
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,8 @@ MOST_VECTORS = 120
 MOST_ENTRIES = 12_000_000  # in all the vectors of a basis
 RESTARTS = 4
 EXHAUSTED = 1e-13  # a vector that lies this nearly in the span adds only rounding to it
+WELL_SCALED = 1e-4  # rows this large against the rest are as accurate as the rest
+RESCALING = 1e-9  # and smaller rows than this may be noise
 
 
 def _room(size: int) -> int:
@@ -70,80 +73,102 @@ class Cycle(NamedTuple):
     gain: Array  # (…): what the period adds to every later reading
 
 
-def extrapolate(
-    cycle: Callable[[Array], Cycle],
-    start: Array,
-    periods: Array,
-    tol: float,
-    allowed: Callable[[Array], Array | float],
-    linear: bool,
-) -> tuple[Array, Array]:
-    """Reading i in period `periods[i]`, for each i, and the error of each.
+@dataclass(frozen=True)
+class Extrapolation:
+    """Readings in far periods, from a basis that spans a start and all its images.
 
     The basis grows until its residual is within `tol` and one more vector changes the readings by
-    no more than `allowed(readings)`. A cycle that carries fronts is not `linear` in the vector,
-    which blurs them. It is then given only its own ends, and linearity supplies the rest.
+    no more than they are `allowed`. A cycle that carries fronts is not linear in the vector, which
+    blurs them: it has no `envelope`, is given only its own ends, and linearity supplies the rest.
     """
-    offset, done = np.zeros(1), 0
-    values = errors = np.zeros(0)
-    while True:
-        span = _Span(cycle, start, linear)
-        ahead = np.maximum(periods - done, 0)
-        found, error = span.settle(ahead, tol, allowed)
-        if not done:
-            values, errors = np.empty_like(found), np.zeros_like(found)
-        values[periods >= done] = (offset + found)[periods >= done]
-        if error is not None:
-            errors[periods >= done] = error[periods >= done]
-            return values, errors
-        # The basis is full. It is exact for as many periods as it has vectors: go on from there.
-        start, gained = span.after_all()
-        offset, done = offset + gained, done + span.size
+
+    cycle: Callable[[Array], Cycle]
+    tol: float
+    allowed: Callable[[Array], Array]
+    envelope: Callable[[Array], Array] | None = None  # of a vector: the size of each row's region
+
+    def __call__(self, start: Array, periods: Array) -> tuple[Array, Array]:
+        """Reading i in period `periods[i]`, for each i, and the error of each."""
+        values, offset, done, scale = None, np.zeros(1), 0, np.ones(start.size)
+        while True:
+            span = _Span(self.cycle, start, scale, linear=bool(self.envelope))
+            ahead, later = np.maximum(periods - done, 0), periods >= done
+            found, error, residual = span.settle(
+                ahead, self.tol, lambda x, by=offset: self.allowed(by + x)
+            )
+            values = np.zeros((2, *found.shape)) if values is None else values
+            values[0, later] = (offset + found)[later]
+            if error is not None:
+                values[1, later], least = error[later], self.allowed(offset + found)[later].min()
+                if residual * scale.max() <= 10 * least:
+                    return values[0], values[1]
+                if self.envelope:
+                    # A tiny chance lives in rows that the residual does not see, until scaled up.
+                    sizes = self.envelope(span.visited(ahead.max())).clip(least / ahead.max() / 1e3)
+                    if (sizes >= WELL_SCALED * scale).all():
+                        values[1] += residual * np.abs(values[0])
+                        return values[0], values[1]
+                    scale = np.maximum(sizes, RESCALING * scale)
+                    continue
+            # The basis is exact for as many periods as it has vectors: go on from there.
+            start, gained = span.after_all()
+            offset, done = offset + gained, done + span.size
 
 
 class _Span:
-    """Orthonormal vectors that span `start` and its images, and what a cycle does to each."""
+    """Orthonormal vectors, in units of `scale`, and what a cycle does to each."""
 
-    def __init__(self, cycle: Callable[[Array], Cycle], start: Array, linear: bool) -> None:
-        self.cycle, self.linear, self.size, self.latest = cycle, linear, 0, start
+    def __init__(
+        self, cycle: Callable[[Array], Cycle], start: Array, scale: Array, linear: bool
+    ) -> None:
+        self.cycle, self.scale, self.linear, self.size, self.latest = cycle, scale, linear, 0, start
         self.most = _room(start.size)
         self.basis = np.empty((self.most + 1, start.size))
-        (self.norm,), self.basis[0] = _orthogonalize(self.basis[:0], start)
+        (self.norm,), self.basis[0] = _orthogonalize(self.basis[:0], start / scale)
         self.known = np.array([self.norm])  # the coordinates of `latest`
         self.hessenberg = np.zeros((self.most + 1, self.most))
         self.readings: list[Array] = []
         self.gains: list[Array] = []
 
     def settle(
-        self, periods: Array, tol: float, allowed: Callable[[Array], Array | float]
-    ) -> tuple[Array, Array | None]:
-        """The readings and their errors; None if the basis filled up first."""
+        self, periods: Array, tol: float, allowed: Callable[[Array], Array]
+    ) -> tuple[Array, Array | None, float]:
+        """The readings, their errors or None if the basis filled up first, and the residual."""
         last = np.array([periods.max()])
         while self.size < min(self.most, _room(self.readings[0].size) if self.readings else 1):
             spare = self._grow()
-            if self.size > last[0] or not spare > EXHAUSTED:
+            if self.size > last[0]:
                 found = self._read(periods, self.size)
-                return found, np.zeros_like(found)
-            # Each period's residual is a multiple of the next vector, and none grows later.
-            if self.size > 2 and abs(spare * self._power(last, self.size)[1][0, -1]) <= tol:
+                return found, np.zeros_like(found), 0.0
+            # Each period leaves a multiple of the next vector, and none of those grows later.
+            residual = abs(max(spare, 1e-16) * self._power(last, self.size)[1][0, -1])
+            if not spare > EXHAUSTED:
+                found = self._read(periods, self.size)
+                return found, np.zeros_like(found), max(residual, EXHAUSTED * self.norm)
+            if self.size > 2 and residual <= tol:
                 found = self._read(periods, self.size)
                 earlier = [self._read(periods, self.size - k) for k in (1, 2)[: 2 - self.linear]]
                 change = np.abs(np.array(earlier) - found).max(axis=0)
                 if (change <= allowed(found)).all():
-                    return found, 3 * change
-        return self._read(np.minimum(periods, self.size - 1), self.size), None
+                    return found, 3 * change, residual
+        return self._read(np.minimum(periods, self.size - 1), self.size), None, np.inf
+
+    def visited(self, periods: int) -> Array:
+        """The largest size that each row has, over so many periods."""
+        now, _ = self._power(np.append(0, np.geomspace(1, periods, 12).astype(np.int64)), self.size)
+        return np.abs(now @ self.basis[: self.size]).max(axis=0) * self.scale
 
     def after_all(self) -> tuple[Array, Array]:
         """The vector after `size` periods, and the gains of those periods."""
         now, before = self._power(np.array([self.size - 1]), self.size)
         end = self.hessenberg[: self.size + 1, : self.size] @ now[0] @ self.basis[: self.size + 1]
-        return end, np.tensordot((before + now)[0], self.gains, 1)
+        return end * self.scale, np.tensordot((before + now)[0], self.gains, 1)
 
     def _grow(self) -> float:
         """Add a vector, and say how much of its image lies outside the span."""
         m = self.size
-        end, readings, gain = self.cycle(self.basis[m] if self.linear else self.latest)
-        image, self.basis[m + 1] = _orthogonalize(self.basis[: m + 1], end)
+        end, readings, gain = self.cycle(self.basis[m] * self.scale if self.linear else self.latest)
+        image, self.basis[m + 1] = _orthogonalize(self.basis[: m + 1], end / self.scale)
         if not self.linear:  # take out what the earlier vectors gave
             *earlier, own = self.known
             self.latest, self.known, own = end, image, own or 1.0

@@ -7,43 +7,9 @@ import numpy as np
 from whf.checks import Array
 from whf.methods.grid import radau
 from whf.methods.grid.field import Field, Fronts
-from whf.methods.grid.flow import Flow, Wall
+from whf.methods.grid.flow import Flow
 from whf.methods.grid.fronts import Travel
-from whf.methods.grid.mesh import Mesh
-from whf.methods.grid.resolvent import Resolvent
-
-ONES = radau.ONES[:, None, None, None]
-
-
-class Step:
-    """One Radau step of a flow."""
-
-    def __init__(self, mesh: Mesh, flow: Flow, dt: float) -> None:
-        self.flow, self.dt = flow, dt
-        self.resolvent = Resolvent(mesh, flow, radau.POLES / dt)
-        self.weights = ONES * self.resolvent.z[:, None, None, None]  # of the value at the start
-        self.waiting = self.weights * flow.waiting[..., None]
-
-    def at_poles(
-        self, smooth: Array, walls: Array, fed: Array, source: Array | None = None
-    ) -> tuple[Array, Array]:
-        """The coefficients and the wall values at the poles, from those at the start.
-
-        `fed` and `source` add to the right-hand side, at the walls and inside.
-        """
-        inside = self.weights[..., None] * smooth
-        if source is not None:
-            inside += source
-        return self.resolvent.solve(inside, fed + self.waiting * walls)
-
-    @cached_property
-    def drift(self) -> Array:
-        """The maps (node, wall, state, state) that take the given values through the step."""
-        eye = np.eye(len(self.flow.velocity))
-        if Wall.DRIFTING not in self.flow.walls:
-            return np.broadcast_to(eye, (len(radau.NODES), 2, *eye.shape))
-        maps = radau.propagators(self.flow.coupling, self.dt)[:, None]
-        return np.where(self.flow.is_(Wall.DRIFTING)[..., None], maps, eye)
+from whf.methods.grid.step import ONES, Step
 
 
 class Leg:
@@ -75,15 +41,19 @@ class Leg:
             sources[:, :, :, 0] += forced
 
         smooth, walls = field.smooth if travel else field.projected(), field.walls
-        self.first_walls = walls
-        self.insides: list[tuple[Array, Array]] = []  # at each step's start, and at its poles
-        self.edges: list[tuple[Array, Array]] = []
+        self.step, self.fed = step, fed
+        self.starts: list[tuple[Array, Array]] = []  # of each step: its coefficients and walls
+        self.insides: dict[int, Array] = {}  # the coefficients at the poles, where known
+        self.edges: list[Array] = []  # and the mesh's share of the walls
         for k in range(count):
-            source = None if sources is None else sources[:, k]
-            inside, edges = step.at_poles(smooth, walls, fed[:, k], source)
-            self.insides.append((smooth, inside))
-            self.edges.append((walls, edges))
-            smooth, walls = radau.at_end(inside), radau.at_end(edges)
+            self.starts.append((smooth, walls))
+            if sources is None:
+                smooth, edges = step.advance(smooth, walls, fed[:, k])
+            else:
+                self.insides[k], edges = step.at_poles(smooth, walls, fed[:, k], sources[:, k])
+                smooth = radau.at_end(self.insides[k])
+            self.edges.append(edges)
+            walls = radau.at_end(edges)
             if self.outside is not None:
                 walls = walls + self.outside[-1, k]
         if travel:
@@ -110,8 +80,9 @@ class Leg:
         steps, weights = self._locate(times)
         smooth = np.empty((len(times), *self.end.smooth.shape))
         for k in np.unique(steps):
-            first, poles = self.insides[k]
-            nodes = np.concatenate([first[None], radau.from_poles(poles)])
+            if k not in self.insides:
+                self.insides[k], _ = self.step.at_poles(*self.starts[k], self.fed[:, k])
+            nodes = np.concatenate([self.starts[k][0][None], radau.from_poles(self.insides[k])])
             smooth[steps == k] = np.tensordot(weights[steps == k], nodes, 1)
         fronts = self._fronts_at(self.travel, times) if self.travel else self.end.fronts
         return Field(self.mesh, smooth, fronts, *self.walls_at(times))
@@ -125,11 +96,11 @@ class Leg:
     @cached_property
     def _edges(self) -> Array:
         """The mesh's share of the wall values, shaped (node, step, wall, state, column)."""
-        starts, poles = (np.array(part) for part in zip(*self.edges, strict=True))
+        starts, poles = np.array([walls for _, walls in self.starts]), np.array(self.edges)
         if self.outside is not None:
             starts -= self.outside[0]
         else:  # where fronts would have set out, the walls change at once
-            inside = self.mesh.wall_values(self.insides[0][0])
+            inside = self.mesh.wall_values(self.starts[0][0])
             starts[0] = np.where(self.flow.given[..., None], self.given[0, 0], starts[0])
             starts[0] = np.where(self.flow.exiting[..., None], inside, starts[0])
         return np.concatenate([starts[None], radau.from_poles(poles.swapaxes(0, 1))])

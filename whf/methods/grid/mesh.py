@@ -57,6 +57,7 @@ class Mesh:
     def __init__(self, anchors: Mapping[float, float], pieces: int) -> None:
         edges, widths = map(np.array, zones(anchors))
         self.ends, self.pieces = np.array([min(anchors), max(anchors)]), pieces
+        self.zones = len(widths)
         self.length = float(self.ends[1] - self.ends[0])
         self.widths = np.repeat(widths / pieces, pieces)
         self.edges = (edges[:, None] + widths[:, None] / pieces * np.arange(pieces)).ravel()
@@ -65,6 +66,11 @@ class Mesh:
 
     def __len__(self) -> int:
         return len(self.widths)
+
+    def to_zones(self, matrices: Array) -> Array:
+        """Matrices (…, width, row, column) as (…, zone, 1, row, column), or what broadcasts so."""
+        chosen = matrices.take(self.size_of_zone, axis=-3) if len(self.sizes) > 1 else matrices
+        return chosen[..., None, :, :]
 
     def project(self, function: Callable[[Array], Array]) -> Array:
         """Coefficients (cell, term, state, column) of a smooth function of x."""

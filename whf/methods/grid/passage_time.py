@@ -76,8 +76,9 @@ class PassageTime(Forward):
         )
 
     def arrivals(self) -> float:
-        carried = [a.where((a.mass > self.faint) & (a.time < self.sharp)) for a in self._atoms]
-        return sum(len(arrivals.time) for arrivals in carried)
+        return sum(
+            np.count_nonzero((a.mass > self.faint) & (a.time < self.sharp)) for a in self._atoms
+        )
 
     def jumps(self, least: float) -> Array:
         """The times at which the chance of passage rises at once by more than `least`."""
@@ -95,7 +96,7 @@ class PassageTime(Forward):
             for start, _, leg in self.legs(marcher, field, np.inf):
                 if offset + start + leg.start > sharp:
                     break
-                risen = leg.first_walls[1].sum(axis=0) - field.walls[1].sum(axis=0)
+                risen = leg.starts[0][1][1].sum(axis=0) - field.walls[1].sum(axis=0)
                 found += [offset + start + leg.start] * bool(risen.max() > least)
                 field = leg.end
             offset += period or np.inf
@@ -105,13 +106,14 @@ class PassageTime(Forward):
     def _atoms(self) -> tuple[Arrivals, Arrivals]:
         """The start's arrivals at either wall, and the lid's at the barrier in one cycle."""
         least = NEGLIGIBLE * self.tol.absolute
-        tracer = Tracer(self.schedule, self.lid, 0.0, 1.05 * self.horizon, least)
+        tracer = Tracer(self.schedule, self.lid, 0.0, 1.03 * self.horizon, least)
         weights = self.starts.max(axis=1)
         weights += CORNER * (
             weights @ self.schedule.generators[0] > 0
         )  # the paths that leave at once
         start = tracer.from_start(np.array([self.distance]), weights)
-        soon = [a.where(a.time - a.window <= self.horizon) for a in (start, tracer.from_lid())]
+        from_lid = Arrivals.of([]) if self.walls[0] is Wall.STICKY else tracer.from_lid()
+        soon = [a.where(a.time - a.window <= self.horizon) for a in (start, from_lid)]
         return soon[0].where(~soon[0].at_lid), soon[1]
 
     def _with_fronts(self, sharp: float, faint: float) -> Self:

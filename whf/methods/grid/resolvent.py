@@ -4,7 +4,7 @@ Inside a cell, w depends on r and on what flows in at the two edges. Eliminating
 one banded system for the values at the edges.
 """
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
@@ -36,13 +36,13 @@ class Resolvent:
         np.einsum("zwkikj->zwkij", cell)[:] += self.shifted[:, None, None]
         inverse = np.linalg.inv(cell.reshape(len(z), -1, TERMS * size, TERMS * size))
         filled = inverse @ (fill * speed)
-        self.inverse, self.fill = (a[:, mesh.size_of_zone, None] for a in (inverse, filled))
+        self.mesh, self.inverse_by_width, self.fill_by_width = mesh, inverse, filled
 
         # The edges' unknowns run over (z, edge, state). A cell links its outflows to its inflows.
         # LAPACK keeps entry (i, j) of a band in row 2·reach + i − j of column j.
         self.reach = reach = 2 * size - 1
         band = np.zeros((len(z), len(mesh) + 1, size, 3 * reach + 1), complex)
-        passed = np.repeat((self.outflow @ filled)[:, mesh.size_of_zone], mesh.pieces, axis=1)
+        passed = (self.outflow @ filled).take(mesh.size_of_zone.repeat(mesh.pieces), axis=1)
         edge = np.arange(len(mesh))[:, None, None] + columns // size
         band[:, edge, columns % size, 2 * reach + rows - columns] = -passed
         band[..., 2 * reach] += 1
@@ -53,9 +53,19 @@ class Resolvent:
             band.reshape(-1, 3 * reach + 1).T, reach, reach, overwrite_ab=True
         )
 
+    @cached_property
+    def inverse(self) -> Array:
+        return self.mesh.to_zones(self.inverse_by_width)
+
+    @cached_property
+    def fill(self) -> Array:
+        return self.mesh.to_zones(self.fill_by_width)
+
     @property
     def nbytes(self) -> int:
-        return self.inverse.nbytes + self.fill.nbytes + self.band.nbytes
+        """With the copies for each zone, which a step may make."""
+        copies = 1 + 1.3 * self.mesh.zones / len(self.mesh.sizes)
+        return int(copies * self.inverse_by_width.nbytes) + self.band.nbytes
 
     def solve(self, inside: Array, walls: Array) -> tuple[Array, Array]:
         """w as (z, cell, term, state, column), and at the walls as (z, wall, state, column).
@@ -63,24 +73,36 @@ class Resolvent:
         `walls` holds the value of each given state, the right-hand side of each waiting one, and
         zero for those that flow out.
         """
-        count, cells, _, size, columns = inside.shape
-        by_zone = (*self.inverse.shape[:2], -1)
-        alone = self.inverse @ inside.reshape(*by_zone, TERMS * size, columns)
-        out = (self.outflow @ alone).reshape(count, cells, size, columns)
-        edges = np.zeros((count, cells + 1, size, columns), complex)
+        alone = self.inverse @ self.by_zone(inside)
+        inflow, walls = self.connect(self.outflow @ alone, walls)
+        alone += self.fill @ inflow
+        return alone.reshape(inside.shape), walls
+
+    def by_zone(self, inside: Array) -> Array:
+        """(…, cell, term, state, column) as (…, zone, piece, term × state, column)."""
+        *lead, _, terms, size, columns = inside.shape
+        return inside.reshape(*lead, self.mesh.zones, -1, terms * size, columns)
+
+    def connect(self, out: Array, walls: Array) -> tuple[Array, Array]:
+        """What flows into each cell, and w at the walls, given what each cell would send out alone.
+
+        The flows are shaped (z, zone, piece, state, column).
+        """
+        flat = out.reshape(len(out), -1, *out.shape[-2:])
+        cells = flat.shape[1]
+        edges = np.zeros((len(out), cells + 1, *out.shape[-2:]), complex)
         edges[:, ::cells] = walls
-        edges[:, 1:] += out * self.right
-        edges[:, :-1] += out * self.left
+        edges[:, 1:] += flat * self.right
+        edges[:, :-1] += flat * self.left
         edges = self._solve_band(edges)
-        inflow = np.where(self.left, edges[:, 1:], edges[:, :-1])
-        alone += self.fill @ inflow.reshape(*by_zone, size, columns)
-        return alone.reshape(inside.shape), edges[:, ::cells]
+        return np.where(self.left, edges[:, 1:], edges[:, :-1]).reshape(out.shape), edges[
+            :, ::cells
+        ]
 
     def solve_transposed(self, inside: Array, walls: Array) -> tuple[Array, Array]:
         """The transpose of `solve`, as a linear map."""
         count, cells, _, size, columns = inside.shape
-        by_zone = (*self.inverse.shape[:2], -1)
-        alone = inside.reshape(*by_zone, TERMS * size, columns)
+        alone = self.by_zone(inside)
         inflow = (self.fill.mT @ alone).reshape(count, cells, size, columns)
         edges = np.zeros((count, cells + 1, size, columns), complex)
         edges[:, ::cells] = walls
@@ -88,7 +110,7 @@ class Resolvent:
         edges[:, :-1] += inflow * ~self.left
         edges = self._solve_band(edges, transposed=True)
         out = edges[:, 1:] * self.right + edges[:, :-1] * self.left
-        alone = alone + self.outflow.T @ out.reshape(*by_zone, size, columns)
+        alone = alone + self.outflow.T @ out.reshape(*alone.shape[:3], size, columns)
         return (self.inverse.mT @ alone).reshape(inside.shape), edges[:, ::cells]
 
     def _solve_band(self, edges: Array, transposed: bool = False) -> Array:

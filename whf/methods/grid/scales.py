@@ -22,6 +22,13 @@ class Scales:
         # A short regime leaves its mark close to the wall, but a faint one if it is very short.
         brief = min(durations[..., 0].min(), np.median(durations)) if durations.size else np.inf
         self.finest = max(min(2 * brief * self.slowest, run), run / 256, 1e-30 * length)
+        # At the barrier, a layer of the first regime shows only to paths that move as slowly away.
+        runs = speed[0] / np.maximum(
+            leaving[0], 1 / (2 * durations.flat[0]) if durations.size else 0
+        ).clip(1e-300)
+        towards = schedule.rates[0] > 0
+        self.first_layer = max(runs[side].min(initial=length) for side in (towards, ~towards))
+        self._speed, self._leaving = np.sort([speed[0], leaving[0]])[:, schedule.states // 2]
         self.length, self.hastiest = length, leaving.max()
         pace = max(self.hastiest, self.fastest / length)
         self.quickest = 1 / pace if pace else np.inf  # the shortest time on which anything varies
@@ -33,6 +40,21 @@ class Scales:
         """The zone beside an anchor: as `wanted`, less at high orders, down to the finest layer."""
         wanted = min(wanted, self.length / 4) / max(1, order / 2)
         return max(wanted, self.finest, 1e-11 * abs(position))
+
+    def wall_width(self, position: float, start: float, order: int) -> float:
+        """Where the mass at a wall is read, even a thin layer counts: the third run has them all.
+
+        The first two at least tell the wall from the `start`, and resolve a usual run.
+        """
+        usual = 4 * self._speed / self._leaving if self._leaving and self._speed else np.inf
+        wanted = min(
+            self.finest * 2 ** max(0, 13 - 3 * order), usual, abs(start - position) or np.inf
+        )
+        return self.width(position, wanted)
+
+    def usual_spread(self, time: float) -> float:
+        """How far apart paths of the first regime get in this time, at the median speed."""
+        return self._speed * min(time, np.sqrt(time / self._leaving) if self._leaving else np.inf)
 
     def relaxation(self) -> float:
         """A time in which paths cross from wall to wall, though it may take them longer."""

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
 
 from whf.checks import Array
 from whf.methods.grid.atoms import Arrivals, Tracer
-from whf.methods.grid.base import USUAL_PERIODS
+from whf.methods.grid.base import LEFT_OVER, USUAL_PERIODS
 from whf.methods.grid.field import Field, Fronts
 from whf.methods.grid.flow import INWARD, Wall
 from whf.methods.grid.forward import Forward
@@ -17,7 +17,7 @@ from whf.methods.grid.leg import Leg
 from whf.methods.grid.march import Marcher, Stretch
 from whf.methods.grid.periodic import Average, fixed_point
 from whf.methods.grid.scales import Scales, tail_length
-from whf.methods.refinement import NEGLIGIBLE, Tolerance
+from whf.methods.refinement import Tolerance
 from whf.methods.schedule import Schedule
 
 Reader = Callable[[Leg, Array], Array]
@@ -47,7 +47,7 @@ def above(field: Field, levels: Array, side: float) -> Array:
 class Storage(Forward):
     """Reads a tank that starts at `level`; if `cumulative`, as averages from time 0."""
 
-    walls = TANK_WALLS
+    walls, reading = TANK_WALLS, 2.0
 
     def __init__(
         self,
@@ -76,13 +76,13 @@ class Storage(Forward):
 
     def anchors(self, order: int) -> dict[float, float]:
         scales, level = self.scales, self.position
-        top = scales.width(scales.length) if self.capacity else np.inf
-        # By the first time asked for, the paths have spread at least as a random walk does.
+        top = scales.wall_width(scales.length, level, order) if self.capacity else np.inf
+        # By the first time asked for, the paths have spread about as a random walk does.
         first = self.times[self.times > 0].min(initial=self.horizon)
-        spread = np.sqrt(scales.finest) * np.sqrt(min(scales.slowest * first, scales.length))
-        alone = max(spread, scales.finest) < min(level, scales.length - level) / 4
-        start = {level: scales.width(level, 2 * spread)} if alone and self.sharp else {}
-        return {0.0: scales.width(0), scales.length: top} | start
+        spread = scales.usual_spread(first)
+        narrow = self.sharp and spread < min(level, scales.length - level, scales.length / 8) / 4
+        start = {level: scales.width(level, 2 * spread)} if narrow else {}
+        return {0.0: scales.wall_width(0, level, order), scales.length: top} | start
 
     def read(self, leg: Leg, times: Array) -> Array:
         if not self.cumulative:
@@ -122,7 +122,7 @@ class Settled(Storage):
     def anchors(self, order: int) -> dict[float, float]:
         if self.capacity:
             return super().anchors(order)
-        return {0.0: self.scales.width(0), order * self.scales.length: np.inf}
+        return {0.0: self.scales.wall_width(0, 0, order), order * self.scales.length: np.inf}
 
     def seconds(self, order: int) -> float:
         regimes = len(self.stretches) * (USUAL_PERIODS if self.sharp else 0)
@@ -137,9 +137,8 @@ class Settled(Storage):
         cycle, span = self._settling, self.durations.sum()
         guess = Field.zero(marcher.mesh, np.array([self.starts, 0 * self.starts]))
         average = Average(marcher, cycle, TANK_WALLS, np.array([self.scales.faint_discount(span)]))
-        tol = NEGLIGIBLE * self.tol.absolute
-        field, left = fixed_point(lambda f: marcher.cross(f, cycle), guess, average, tol)
-        self.unsettled = float(left.max())
+        lap, tol = partial(marcher.cross, stretches=cycle), LEFT_OVER * self.tol.absolute
+        field, self.unsettled = fixed_point(lap, guess, average, tol)
         # The fixed point has its fronts blurred. Go round until as many end as are born.
         while self.sharp and len(cycle) > 1:
             before, field = field, marcher.cross(field, (s._replace(sharp=np.inf) for s in cycle))

@@ -3,42 +3,45 @@
 Each cost is a weighted sum of sizes. `python -m benchmarks.calibrate` fits the weights.
 """
 
-import numpy as np
+from operator import mul
 
 from whf.methods.grid.mesh import TERMS
 
-FACTORIZE = (1.5e-4, 2.7e-9, 2.2e-8, 3e-9)
-ADVANCE = (6e-5, 2e-9, 1e-9, 4e-8)
-CARRY = (7e-4, 3e-7, 1e-7)
+FACTORIZE = (1.6e-4, 6e-10, 1e-7, 6e-9)
+MARCH = (1e-4, 4e-5, 8e-10, 4e-10, 1.2e-8)
+CARRY = (7e-4, 1.7e-7, 1.1e-7, 3e-10)
+AT_POLES = 2.5  # plain steps, for one that finds the whole field at the poles
+
+Sizes = tuple[float, ...]
 
 
-def factorize_sizes(states: int, widths: int, cells: int) -> tuple[float, ...]:
+def factorize_sizes(states: int, widths: int, cells: int) -> Sizes:
     """To set up a `Step`: inverses for each width of cell, then the band."""
     block = TERMS * states
     return 1, widths * block**3, widths * block**2 + cells * states**2, cells * states**3
 
 
-def advance_sizes(states: int, cells: int, columns: int) -> tuple[float, ...]:
-    """To take that step once."""
+def march_sizes(states: int, cells: int, columns: int, legs: float, steps: float) -> Sizes:
+    """To take so many steps, in so many legs."""
+    entries = steps * cells * TERMS * states
     block = TERMS * states
-    return 1, cells * block**2, cells * block**2 * columns, cells * block * columns
+    return legs, steps, entries * block, entries * block * columns, entries * columns
 
 
-def carry_sizes(
-    states: int, cells: int, columns: int, fronts: float, steps: float
-) -> tuple[float, ...]:
+def carry_sizes(states: int, cells: int, columns: int, fronts: float, steps: float) -> Sizes:
     """To carry fronts through a leg, beyond its steps."""
     entries = states * columns * steps
-    return 1, fronts * (entries + 10 * steps), cells * TERMS * entries
+    mesh = cells * TERMS * entries
+    return 1, fronts * (entries + 10 * steps), mesh, mesh * TERMS * states
 
 
 def factorize(states: int, widths: int, cells: int) -> float:
-    return float(np.dot(FACTORIZE, factorize_sizes(states, widths, cells)))
+    return sum(map(mul, FACTORIZE, factorize_sizes(states, widths, cells)))
 
 
-def advance(states: int, cells: int, columns: int) -> float:
-    return float(np.dot(ADVANCE, advance_sizes(states, cells, columns)))
+def march(states: int, cells: int, columns: int, legs: float, steps: float) -> float:
+    return sum(map(mul, MARCH, march_sizes(states, cells, columns, legs, steps)))
 
 
 def carry(states: int, cells: int, columns: int, fronts: float, steps: float) -> float:
-    return float(np.dot(CARRY, carry_sizes(states, cells, columns, fronts, steps)))
+    return sum(map(mul, CARRY, carry_sizes(states, cells, columns, fronts, steps)))
