@@ -93,12 +93,13 @@ class _Fitted:
             capacity = checks.number(capacity, "The capacity", positive=True)
         horizon = self.cycle.period or float(f"{100 / -self.generators.min():.1g}")
         horizon *= 7 if self.cycle.name == "day" else 1
-        # Passages are of interest over the tank's depth, not against the turn of a month.
-        explore = ExploreView(over="level", high=capacity) if capacity else ExploreView()
+        # Explore opens on running dry against the demand, not on Π against the turn of a month.
+        starts = sorted({1, (len(self.states) + 1) // 2, len(self.states)})
+        lines = tuple(f"transform:empty:{k}" for k in starts)
+        explore = ExploreView("tank", lines, "demand" if fields.get("supply") else "capacity")
         return Scenario(
             model,
-            level=(capacity or 0) / 2,
-            view=View(explore=explore),
+            view=View(explore=explore if capacity else ExploreView()),
             c=float(f"{3 / horizon:.1g}"),
             tank=None if capacity is None else Tank(model, capacity, capacity),
             start=USUAL,

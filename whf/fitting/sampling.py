@@ -68,7 +68,8 @@ def runs(flags: Array) -> tuple[Array, Array]:
 
 def standard_time(utc: pd.DatetimeIndex, offsets: Array, note: Note) -> pd.DatetimeIndex:
     """Local times with no clock changes. `offsets` are timedeltas from UTC to the clock."""
-    standard, local = offsets.min(), utc + offsets
+    used, counts = np.unique(offsets, return_counts=True)
+    standard, local = used[counts >= 0.05 * counts.max()][0], utc + offsets  # not a stray row's
     minutes = int(standard / np.timedelta64(1, "m"))
     zone = f"UTC{'−' if minutes < 0 else '+'}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}"
     if (offsets == standard).all() or (local.hour == local.hour[0]).all():  # or one row a day
@@ -199,7 +200,9 @@ def _spread(series: pd.Series, grid: Array, note: Note) -> pd.Series:
     absent = times[~times.isin(series.index)]
     if len(absent):
         cause = ""
-        if ((absent.month == 2) & (absent.day == 29)).all():
+        if ((absent.month == 2) & (absent.day == 29)).all() and not (
+            series.index.is_leap_year & (series.index.day_of_year == 60)
+        ).any():
             cause = ", all on leap days"
         elif _near_clock_change(absent).all():
             cause = ", as when the clocks go forward"

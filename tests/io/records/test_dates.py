@@ -82,6 +82,11 @@ def test_two_orders_in_one_column_are_refused():
         read(text)
 
 
+def test_one_mistyped_date_does_not_turn_the_rest_round():
+    with pytest.raises(ModelError, match="Line 5, “0/12/19”, is not a date"):
+        read(table(DAYS, "%d/%m/%y").replace("23/12/19", "0/12/19"))
+
+
 def test_days_and_months_that_a_spreadsheet_swapped_are_put_back():
     record = read(table(DAYS, lambda t: f"{t:%Y-%d-%m}" if t.day <= 12 else f"{t:%d/%m/%Y}"))
     assert_record(record, DAYS)

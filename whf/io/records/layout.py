@@ -277,7 +277,7 @@ def _from_parts(part: dict[str, list[str]]) -> list[str]:
 def _from_hours(hours: list[str], minutes: list[str] | None) -> list[str]:
     if minutes:
         return [f"{hour}:{minute:0>2}" for hour, minute in zip(hours, minutes, strict=True)]
-    if any(len(hour) > 2 and hour.isdigit() for hour in set(hours)):  # 0, 30, 100, 130
+    if 2 * sum(len(hour) > 2 for hour in hours) > len(hours):  # 0, 30, 100, 130
         return [f"{hour[:-2] or 0}:{hour[-2:]:0>2}" if hour else "" for hour in hours]
     return [f"{hour}:00" for hour in hours]
 

@@ -33,6 +33,9 @@ def parse_record(data: bytes | str, reading: RecordReading) -> pd.Series:
     body = _body(found, {*found.time.values(), column, flags or column}, reading)
     texts = found.time_texts(body.cells, reading)
     fields = spellings.numbers(texts)
+    daily = (fields["day"] >= 0) | (fields["first"] >= 0)
+    if daily.mean() > 0.5:
+        fields["read"] &= daily  # among days, a month alone is a damaged date
     dated = np.flatnonzero(fields["read"])
     if len(dated) < len(texts):
         _account_for_undated(found, body, column, np.flatnonzero(~fields["read"]), reading)

@@ -18,7 +18,7 @@ from whf.io.tables.sheet import Row, Sheet
 
 HEAD, SPREAD = 400, 600  # rows sampled from the top, and from all through the rest
 _PADDING = " \t\u00a0\ufeff\u200b"
-_SWALLOWED_ROW = re.compile(r"\n.*\d[-/.:]\d\d?[-/.:]\d")
+_ROW = re.compile(r"\d[-/.:]\d\d?[-/.:]\d|^\W*\d{4}")  # a line with a date, not a remark's next
 
 
 @dataclass(frozen=True)
@@ -41,9 +41,7 @@ class Table:
         try:
             for fields in reader:
                 end = start + reader.line_num
-                if end > line + 1 and _SWALLOWED_ROW.search(
-                    "\n".join(self.lines[line - 1 : end - 1])
-                ):
+                if end > line + 1 and any(map(_ROW.search, self.lines[line : end - 1])):
                     raise csv.Error
                 yield line, fields
                 line = end

@@ -56,7 +56,7 @@ def from_numbers(
             f"{quote(exist.argmin())} is the first."
         )
     if fields["short_year"].any():
-        if (fields[["day", "first"]] < 0).all(axis=None) and not _in_order(dates.days):
+        if (fields[["day", "first"]] < 0).all(axis=None) and _reversals(dates.days):
             raise ModelError(f"{quote(0)} seems to have no year. Write the dates in full.")
         years = dates.year[exist]
         reading.tell(f"Two-digit years were read as {years.min()} to {years.max()}.")
@@ -81,9 +81,13 @@ def _dates(fields: pd.DataFrame, order: str) -> _Dates:
     )
     if (short := fields["short_year"].to_numpy()).any():
         running = np.unwrap(year, period=100)  # 99 is followed by 100
-        known = (year - running)[~short]
-        shift = known[0] if len(known) else (LAST_SHORT_YEAR - running.max()) // 100 * 100
-        year = np.where(short, running + shift, year)
+        known = (year - running)[year >= 1000]
+        shift = (
+            np.median(known) // 100 * 100
+            if len(known) > 2
+            else (LAST_SHORT_YEAR - running.max()) // 100 * 100
+        )
+        year = np.where(short, running + int(shift), year)
     return _Dates(year, month, day)
 
 
@@ -104,10 +108,14 @@ def _order(fields: pd.DataFrame, valued: Array, quote: Quote, reading: RecordRea
             f"The dates are not all in one order. {quote(faults[other][0])} cannot have the "
             f"{DATE_ORDERS[other]}. {quote(faults[best][0])} cannot have the {DATE_ORDERS[best]}."
         )
-    days = {order: dates[order].days[valued] for order in possible}
+    days = {order: dates[order].days[valued & dates[order].exist] for order in orders}
+    # A mistyped date must not rule out the order that suits all the rest. It is reported instead.
+    best = min(orders, key=lambda order: _reversals(days[order]) + len(faults[order]))
+    if len(faults[best]) and all(_reversals(days[order]) > len(faults[best]) for order in possible):
+        return best
     # Read the wrong way round, dd/mm/yy goes back and forth by decades.
-    if "ymd" in possible and any(map(_in_order, days.values())):
-        possible = [order for order in possible if _in_order(days[order])]
+    if "ymd" in possible and _reversals(days["ymd"]) > _reversals(days[best]):
+        possible = [order for order in possible if order != "ymd"] or possible
     even = [order for order in possible if _even(days[order])]
     choices = even if len(even) == 1 else possible
     differ = np.any([dates[order].days != dates[choices[0]].days for order in choices], axis=0)
@@ -124,9 +132,10 @@ def _order(fields: pd.DataFrame, valued: Array, quote: Quote, reading: RecordRea
     return choices[0]
 
 
-def _in_order(days: Array) -> bool:
+def _reversals(days: Array) -> int:
+    """The number of steps against the run of the dates, whichever way that is."""
     steps = np.diff(days).astype(int)
-    return bool((steps >= 0).all() or (steps <= 0).all())
+    return int(min((steps < 0).sum(), (steps > 0).sum()))
 
 
 def _even(days: Array) -> bool:
@@ -139,8 +148,7 @@ def _unswapped(dates: _Dates, rewritten: Array, quote: Quote, reading: RecordRea
     swap = rewritten & (dates.day <= 12)
     month, day = np.where(swap, dates.day, dates.month), np.where(swap, dates.month, dates.day)
     swapped = _Dates(dates.year, month, day)
-    steps = np.diff(dates.days).astype(int)
-    if min((steps < 0).sum(), (steps > 0).sum()) == 0 or not _in_order(swapped.days):
+    if not _reversals(dates.days) or _reversals(swapped.days):
         return dates
     reading.tell(
         "The rows are in order only if day and month are swapped in dates up to the 12th, as a "

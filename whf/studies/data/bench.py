@@ -153,7 +153,7 @@ def usual_capacity(fitted: Fit | StateFit, rates: dict[str, float] | None = None
     if isinstance(fitted, Fit):
         return round_figure(fitted.record.abs().mean() * fitted.time_scale)
     leaving = -(fitted.shares * fitted.generators.diagonal(axis1=1, axis2=2)).sum(axis=1).mean()
-    size = np.abs(list((rates or {}).values())).mean() or 1.0
+    size = np.abs(list((rates or {}).values()) or 0).mean() or 1.0
     return round_figure(USUAL_SPELLS * size / (leaving or 1.0))
 
 
