@@ -43,8 +43,6 @@ with top, messages.guard():
 chart.add_theory()
 with options:
     log_switch(plot, chart.theory)
-with st.container() if large else right:
-    simulated_matrices = show_matrices(scenario, plot)
 chart.add_simulation()
-for add in simulated_matrices:
-    add()
+with st.container() if large else right:
+    show_matrices(scenario, plot)

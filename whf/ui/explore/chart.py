@@ -21,6 +21,7 @@ from whf.studies.explore.exploration import QUICK, SKETCH_TOL, TOL, Exploration
 from whf.ui import messages, work
 from whf.ui.charts import chart_slot, show_chart
 
+AT_ONCE = 0.05  # estimated seconds below which a sketch would save nothing
 LABEL = "Computing the curves"
 ADVICE = "Fewer points or lines (under “Lines and range”) or a larger c would make it quicker."
 
@@ -45,13 +46,12 @@ class Chart:
         self.quick = self.known or plot.seconds <= QUICK
 
     def sketch(self) -> None:
-        """Draw the finished lines if they are cached, or else lines good to about a pixel."""
+        """Draw the finished lines if they come at once, or else rough ones."""
         plot = self.plot
-        if self.known:
-            self.theory = self._curves(plot.points, plot.tol, plot.seconds)
-            self._draw(self.theory)
-        elif plot.sketch_seconds <= work.ASK and not plot.log:
-            with self.request, messages.guard():
+        with self.request, messages.guard():
+            if self.known or (plot.seconds <= AT_ONCE and not plot.log):
+                self._draw(self._curves(plot.points, plot.tol, plot.seconds))
+            elif plot.sketch_seconds <= work.ASK and not plot.log:
                 rough = self._curves(plot.sketch_points, SKETCH_TOL, plot.sketch_seconds)
                 if all(curve.converged for curve in rough.values()):
                     self._draw(rough)
@@ -61,8 +61,7 @@ class Chart:
         plot = self.plot
         with self.request, messages.guard():
             self.theory = self._curves(plot.points, plot.tol, plot.seconds)
-        # Where the simulation will follow at once, the sketch can stand until then.
-        if self.theory and not (self.quick and self.drawn[0] and self.scenario.view.paths):
+        if self.theory:
             self._draw(self.theory)
         with self.notes:
             self._warn()

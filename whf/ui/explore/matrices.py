@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from html import escape as html
 
 import numpy as np
@@ -37,13 +36,13 @@ class Matrix:
     simulation: Callable[[], tuple[Array, list[Estimate]]]
 
 
-def show_matrices(scenario: Scenario, plot: Exploration) -> list[Callable[[], None]]:
-    """Draw the theory. Call what is returned, once nothing else waits, to add the simulation."""
+def show_matrices(scenario: Scenario, plot: Exploration) -> None:
+    """Draw the theory of each matrix, and then each one's simulation."""
     if plot.show == "tank":
         found = [_tank(scenario, list(dict.fromkeys(q.side for q in plot.offered)))]
     else:
         found = [matrix for sign in ("-", "+") if (matrix := _passage(scenario, sign))]
-    later: list[Callable[[], None]] = []
+    beside = []
     for matrix in found:
         card = st.container(border=True, gap="xsmall")
         card.markdown(
@@ -52,9 +51,10 @@ def show_matrices(scenario: Scenario, plot: Exploration) -> list[Callable[[], No
         narrow = len(matrix.columns) <= MOST_SIDE_BY_SIDE
         first, second = card.columns(2) if narrow else (card, card)
         _add_theory(matrix, first)
-        if scenario.view.paths:
-            later.append(partial(_add_simulation, matrix, scenario.c, second))
-    return later
+        beside.append(second)
+    if scenario.view.paths:
+        for matrix, place in zip(found, beside, strict=True):
+            _add_simulation(matrix, scenario.c, place)
 
 
 def _add_theory(matrix: Matrix, place: DeltaGenerator) -> None:
