@@ -3,19 +3,17 @@
 import streamlit as st
 
 from whf.studies.tank.question import Question
-from whf.tank import work
 from whf.ui import shell, state
 from whf.ui.tank.controls import show_model, show_parameters
 from whf.ui.tank.panels import show_answers
-
-QUICK = 0.3  # seconds; a slower answer does not keep the editors waiting
+from whf.ui.tank.running import is_quick
 
 shell.enter(__file__)
 
 question = Question.of(state.scenario())
 left, outputs = st.container(key="tank").columns([36, 64], gap="medium")
 inputs = left.container(key="editors")
-chart_first = work.seconds(question.tank, question.scenario.horizon) < QUICK
+chart_first = is_quick(question)
 with inputs:
     show_parameters(question)
     if not chart_first:

@@ -3,6 +3,7 @@
 import math
 
 SMALL = 1e-4  # a chance below this is worded as odds, since its percentage is mostly zeros
+LARGE = 1e9  # a number from here on gets an exponent
 _NAMED_POWERS = {12: "trillion", 9: "billion", 6: "million"}
 
 
@@ -21,6 +22,10 @@ def show(value: float, error: float, most: int = 6) -> str:
         return str(value)
     if abs(value) < error < math.inf:
         return f"< {_scientific(_rounded_up(abs(value) + error), 1)}"
+    if abs(value) >= LARGE:
+        return _scientific(value, _significant(value, error, 7))
+    if 10 <= error < math.inf:
+        return f"{round(value, -math.floor(math.log10(error))):.0f}"
     known = -math.log10(error) if error > 0 else math.inf  # decimals
     decimals = math.floor(min(max(known, 0), most))
     if value and abs(value) < 10.0 ** (1 - decimals) and known >= decimals + 1:
@@ -98,8 +103,8 @@ def _odds(value: float, digits: int) -> str:
 
 
 def _significant(value: float, error: float, most: int) -> int:
-    if error <= 0:
-        return most
+    if not 0 < error < math.inf:
+        return 1 if error else most
     digits = math.floor(math.log10(abs(value))) + 1 + math.floor(-math.log10(0.95 * error))
     return min(max(digits, 1), most)
 

@@ -19,7 +19,9 @@ from whf.ui.tank.running import Later, show_headline, simulated, solved
 
 def level_panel(question: Question) -> Later:
     horizon, start = question.scenario.horizon, question.scenario.start
-    fan = solved(question, "the level", outlook.level_fan, question.tank, horizon, start, solves=2)
+    fan = solved(
+        question, "the level", outlook.level_fan, question.tank, horizon, start, of="level"
+    )
     title = "The level against time, and its chances of being empty and full"
     slot = show_chart(figures.fan_figure(question, fan, None), "fan", title)
     _explain(question, fan, "the level", "empty or full")
@@ -42,7 +44,7 @@ def level_panel(question: Question) -> Later:
 def long_run(question: Question) -> LongRun | str:
     """The long run, or why there is none. Some tanks never settle, by no mistake."""
     try:
-        return solved(question, "the long run", Tank.long_run, question.tank, solves=3)
+        return solved(question, "the long run", Tank.long_run, question.tank, of="long_run")
     except ModelError as why_not:
         return why_not.plain
 
@@ -76,7 +78,9 @@ def long_run_panel(question: Question) -> Later:
 
 
 def _cycle(question: Question, settled: LongRun) -> Later:
-    fan = solved(question, "the settled cycle", outlook.cycle_fan, settled, solves=3)
+    fan = solved(
+        question, "the settled cycle", outlook.cycle_fan, settled, of="settled_level", solves=2
+    )
     title = (
         f"The settled level through the {question.cycle}, and its chances of being short and full"
     )

@@ -8,9 +8,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from whf import escape
+from whf.errors import MethodError, ModelError
 from whf.studies.tank import outlook
 from whf.studies.tank.question import Question
-from whf.tank.work import seconds
+from whf.tank.work import Answer, seconds
 from whf.ui import work
 
 T = TypeVar("T")
@@ -18,21 +19,33 @@ T = TypeVar("T")
 Later = Callable[[], None] | None
 """What a panel still has to do once the rest of the page is drawn: its simulation."""
 
+USUAL_EFFORT = 2  # an answer's time over its least time, on the reservoir and the river
+QUICK = 0.3  # seconds
+
+
+def is_quick(question: Question) -> bool:
+    """Whether the chart can be drawn before the editors, without keeping them waiting."""
+    try:
+        return _seconds(question, "risk") < QUICK
+    except (ModelError, MethodError):
+        return False
+
 
 def solved(
     question: Question,
     what: str,
     function: Callable[..., T],
     *args: Any,
+    of: Answer = "risk",
     solves: float = 1.0,
     **options: Any,
 ) -> T:
-    """`function(*args, **options)`, which costs about `solves` times the risk at the horizon."""
+    """`function(*args, **options)`, which costs about `solves` answers of that kind."""
     return work.run(
         f"Solving {what}",
         function,
         *args,
-        seconds=lambda: solves * seconds(question.tank, question.scenario.horizon),
+        seconds=lambda: solves * _seconds(question, of),
         advice="A shorter horizon, or fewer states or regimes, would be quicker.",
         **options,
     )
@@ -72,3 +85,7 @@ def show_table(slot: DeltaGenerator, columns: dict[str, list[str]] | pd.DataFram
     # Streamlit wants distinct titles, and Markdown ignores the spaces that make them so.
     titles = [escape.markdown(title) + " " * k for k, title in enumerate(table.columns)]
     slot.table(table.set_axis(titles, axis=1), hide_index=True)
+
+
+def _seconds(question: Question, of: Answer) -> float:
+    return USUAL_EFFORT * seconds(question.tank, question.scenario.horizon, of=of)

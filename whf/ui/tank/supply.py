@@ -55,7 +55,7 @@ def supply_panel(question: Question) -> Later:
         show_chart(figures.totals_figure(question, totals, None), "totals", TITLE, slot=chart)
         messages.warn_if_missed(*totals.parts().values())
     if not isinstance(settled, str):  # the share of periods takes a solve of its own
-        parts = solved(question, "the share of periods", LongRun.parts, settled, solves=3)
+        parts = solved(question, "the share of periods", LongRun.parts, settled, of="long_run")
         show_long_run(parts)
         messages.warn_if_missed(*parts.values())
 
@@ -81,7 +81,9 @@ def supply_panel(question: Question) -> Later:
 
 def _totals(question: Question) -> Totals:
     args = question.scenario.horizon, question.scenario.start
-    return solved(question, "the totals", outlook.totals, question.tank, *args, solves=2)
+    return solved(
+        question, "the totals", outlook.totals, question.tank, *args, of="totals", solves=2
+    )
 
 
 def _notes(question: Question, no_long_run: str) -> str:

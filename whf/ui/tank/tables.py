@@ -43,7 +43,7 @@ def _mean_time(question: Question) -> Later:
         Tank.mean_time,
         question.tank,
         question.event,
-        solves=3,
+        solves=2,
         start=scenario.start,
     )
     mean, slot = float(result), st.empty()
