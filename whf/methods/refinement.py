@@ -83,10 +83,6 @@ class Discretization(ABC):
         """The same method on these of its points."""
         return self
 
-    def unseen(self, values: Array) -> Array | float:
-        """How wrong a run that failed to converge may be, whatever its changes suggest."""
-        return 0.0
-
     def least_seconds(self) -> float:
         return sum(self.seconds(order) for order in self.orders[:3])
 
@@ -102,61 +98,65 @@ class Discretization(ABC):
             f"Order {order} would take too long; lower it.", remedy=Remedy("Or use method='auto'.")
         )
 
-    def refine(self, tol: Tolerance, patience: float | None = None) -> Solution:
-        """The first run that meets `tol`, or the last that fits in `patience` seconds in all."""
-        least = self.least_seconds()
-        if least > MOST_SECONDS:
+    def refine(
+        self, tol: Tolerance, patience: float | None = None, most: float | None = None
+    ) -> Solution:
+        """The first run that meets `tol`, or the last that there is time for.
+
+        `patience` is in the seconds that `seconds` expects, so that it compares rival methods. By
+        default the limit is on the work counted. The first three runs may take `most` seconds.
+        """
+        least, most = self.least_seconds(), most or MOST_SECONDS
+        if least > most:
             raise self._too_long(least)
-        if patience is None:  # a stricter tolerance or a larger problem earns a longer wait
-            strict = min(0.1 / np.sqrt(tol.absolute), 30)
-            patience = max(strict, min(12 * least, MOST_SECONDS))
+        # A stricter tolerance or a larger problem earns a longer wait.
+        wait = max(min(0.1 / np.sqrt(tol.absolute), 30), min(12 * least, most), patience or 0)
         try:
             # A coarse run may overflow harmlessly; only the last must be finite.
             with np.errstate(all="ignore"):
-                solution = self._refine(tol, patience)
+                solution = self._refine(tol, Budget(OVERRUN * most), wait, patience or np.inf)
             if np.isfinite(solution.errors).all():
                 return solution
         except np.linalg.LinAlgError:
             pass
         except OverBudget:
-            raise self._too_long(MOST_SECONDS) from None
+            raise self._too_long(most) from None
         raise MethodError(
             f"The {self.method} method broke down: the model's numbers are too far apart in size. "
             "Bring them closer together.",
             remedy=self.fallback,
         )
 
-    def _refine(self, tol: Tolerance, patience: float) -> Solution:
-        budget = Budget()
+    def _refine(self, tol: Tolerance, budget: Budget, wait: float, patience: float) -> Solution:
         values, _ = self.run(self.orders[0], budget)
         changes = np.zeros((len(self.orders) - 1, len(values)))
         errors, todo = np.zeros(len(values)), np.arange(len(values))
-        used, pace = budget.spent, 1.0  # the pace is the work counted over the work expected
+        pace = 1.0  # the work counted in the last run, over the work expected of it
         for k, order in enumerate(self.orders[1:]):
             expected, before = self.seconds(order) * len(todo) / len(values), budget.spent
+            patience -= expected
             if k > 1:
-                if used + pace * expected > patience:
+                if patience < 0 or before + pace * expected > wait:
                     break
-                budget.most = before + OVERRUN * (patience - used)
+                budget.most = before + OVERRUN * (wait - before)
             try:
                 finer, floor = self.only(todo).run(order, budget)
             except OverBudget:
                 if k > 1:
                     break
                 raise
-            counted = budget.spent - before or expected
-            used, pace = used + counted, counted / (expected or 1)
+            if budget.spent == before:  # a method whose work is known beforehand counts none
+                budget.spent += expected
+            pace = (budget.spent - before) / (expected or 1)
             moved = np.abs(finer - values[todo]).reshape(len(todo), -1).max(axis=1)
             changes[k, todo], values[todo] = np.where(np.isnan(moved), np.inf, moved), finer
             if k:
                 allowed = tol.of(finer[:, 0])
                 errors[todo] = estimate(changes[: k + 1, todo], allowed, self.power) + floor
                 unfinished = ~(errors[todo] <= np.maximum(allowed, 2 * floor))
-                if not unfinished.any() or not np.isfinite(changes[k - 1 : k + 1]).any() and k > 2:
+                if not unfinished.any() or k > 2 and np.isinf(changes[k - 1 : k + 1]).all():
                     break
                 todo = todo[unfinished] if self.separable else todo
-        missed = errors > tol.of(values[:, 0])
-        errors = np.where(missed, np.maximum(errors, self.unseen(values)), errors)
         return Solution(values[:, 0], errors, self.method)
 
     def _too_long(self, seconds: float) -> MethodError:
@@ -177,10 +177,10 @@ def first_to_converge(attempts: Iterable[Attempt], tol: Tolerance) -> Solution:
     found: list[Solution] = []
     refusals: dict[str, MethodError] = {}
     for method, patience in attempts:
-        if (patience or found) and method.least_seconds() > (patience or SECOND_OPINION):
+        if patience and method.least_seconds() > patience:
             continue
         try:
-            found.append(method.refine(tol, patience))
+            found.append(method.refine(tol, patience, SECOND_OPINION if found else None))
         except MethodError as error:
             refusals[method.method] = error
             continue

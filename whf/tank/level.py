@@ -10,6 +10,7 @@ from whf import checks, limits
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.methods.grid import storage
+from whf.methods.grid.atoms import has_thin_fronts
 from whf.methods.grid.base import by_need
 from whf.methods.grid.leg import Leg
 from whf.methods.grid.storage import Reader, Storage
@@ -21,6 +22,7 @@ from whf.tank.risk import TOL
 from whf.tank.vessel import Vessel
 
 LEVELS = 101
+SLOPE = 0.02  # of a level: the distance over which a slope's error counts
 SHOWN = 0.995  # with no lid, the share of the law that the usual levels span
 
 
@@ -106,17 +108,22 @@ def distribution(
         )
 
     def read(leg: Leg, when: Array) -> Array:
-        field = leg.at(when).summed()
+        field, length = leg.at(when).summed(), leg.mesh.length
         full = storage.above(field, field.mesh.ends[1:], -1) * bool(chosen.capacity)
-        above = storage.above(field, np.append(0, marks), 1)
-        return np.hstack(
-            [storage.mean(field) / scale, storage.pressing(leg, when)[:, :1], full, above]
-        )
+        parts = [storage.mean(field) / scale, storage.pressing(leg, when)[:, :1], full]
+        parts.append(storage.above(field, np.append(0, marks), 1))
+        if watch_slopes:
+            beside = np.outer([1 - 1e-6, 1 + 1e-6], marks).clip(0, length * (1 - 1e-9))
+            parts.append(SLOPE / 2e-6 * np.subtract(*(storage.above(field, x, 1) for x in beside)))
+        return np.hstack(parts)
 
     chosen = grid(read, Tolerance(tol)).exact()
+    # At a level inside a front too thin for any mesh, every run takes the same middle value. The
+    # slope there grows without end, so it must converge too. Many levels reveal as much anyway.
+    watch_slopes = len(marks) < LEVELS and has_thin_fronts(chosen.schedule)
     found = chosen.refine(Tolerance(tol))
     values, errors = (a.reshape(times, -1, starts) for a in (found.values, found.errors))
-    chances = values.clip(0, 1)
+    chances = values[:, : 4 + len(marks)].clip(0, 1)
     cdf, order = 1 - chances[:, 4:], np.argsort(marks)
     cdf[:, order] = np.maximum.accumulate(cdf[:, order], axis=1)
     mean = (scale * values[:, 0]).clip(0, chosen.capacity)

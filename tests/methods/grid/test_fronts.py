@@ -5,6 +5,7 @@ import pytest
 
 import whf
 from whf.methods.grid import atoms, fronts
+from whf.methods.grid.base import Grid
 
 A, B = np.array([[-1, 1], [1, -1]]), np.array([[-4, 4], [0.5, -0.5]])
 TAP = whf.Model([[[0]]] * 2, [0.5], [[-1], [0]], period=1)  # it runs by day and rests by night
@@ -70,3 +71,16 @@ def test_a_point_inside_a_thin_front_gets_an_error_that_covers_it():
     tank = whf.Tank(whf.Model([[[-20, 20], [0, 0]]], [], [-1, -1 - 1e-6]), 1 + 5e-7)
     with pytest.warns(whf.AccuracyWarning):
         assert_covers(tank.probability("empty", [1], start=0, tol=1e-2), 1 - np.exp(-10))
+
+
+@pytest.mark.parametrize("rate", [5e-4, 2e-3, 0.05])
+@pytest.mark.parametrize("gap", [1e-6, 1e-3])
+@pytest.mark.filterwarnings("ignore::whf.AccuracyWarning")
+def test_a_thin_front_from_rare_moves_is_covered_too(rate, gap, monkeypatch):
+    """As above, for the time at a level and for the level at a time."""
+    monkeypatch.setattr(Grid, "orders", Grid.orders[:8])
+    model = whf.Model([[[-rate, rate], [0, 0]]], [], [-1, -1 - gap])
+    risk = whf.Tank(model, 1 + 0.9 * gap).probability("empty", [1], start=0)
+    law = whf.Tank(model, 2, 3).level_distribution([1], [1 - 0.9 * gap], start=0)
+    for found in (risk, law.cdf):
+        assert_covers(found, -np.expm1(-0.1 * rate))

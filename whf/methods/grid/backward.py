@@ -125,9 +125,6 @@ class Backward(Grid):
         check = np.full_like(values[:, :1], self.tol * np.log(escapes).sum())
         return np.concatenate([values, check], axis=1), np.repeat(floors, len(problem.levels))
 
-    def unseen(self, values: Array) -> Array | float:
-        return super().unseen(values[:, : len(PROBES)])
-
     def marcher(self, order: int, budget: Budget) -> Marcher:
         recur = bool(self.problem.period) or self.problem.variants > 1
         return Marcher(Mesh(self.anchors(order), order), FAINT * self.tol, recur, budget)

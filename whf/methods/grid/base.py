@@ -9,7 +9,6 @@ import numpy as np
 from whf.checks import Array
 from whf.errors import USE_SIMULATION
 from whf.methods.grid import work
-from whf.methods.grid.atoms import has_thin_fronts
 from whf.methods.grid.mesh import zones
 from whf.methods.refinement import MOST_SECONDS, SECOND_OPINION, Attempt, Discretization
 from whf.methods.schedule import Schedule
@@ -35,12 +34,6 @@ class Grid(Discretization, ABC):
     def anchors(self, order: int) -> dict[float, float]:
         """The walls and the points between them at which cells shrink, as `zones` takes them."""
 
-    def unseen(self, values: Array) -> Array | float:
-        """A thin front may stand at a point, where every run then takes about its middle."""
-        if not has_thin_fronts(self.schedule):
-            return 0.0
-        return np.ptp(values, axis=1).reshape(len(values), -1).max(axis=1)
-
     def price(
         self, order: int, columns: int, factorized: float, steps: float, sharp_legs: float
     ) -> float:
@@ -57,12 +50,15 @@ class Grid(Discretization, ABC):
 def by_need(options: Sequence[Grid], tol: float) -> Iterator[Attempt]:
     """Attempts from solvers of one problem that carry fronts for longer and longer.
 
-    One that blurs nothing of note gets as long as the next would need. The last that is
-    affordable has the final word.
+    One that blurs nothing of note gets as long as the next would need. If the last that is
+    affordable fails too, the first such gets its full time.
     """
     costs = [option.least_seconds() for option in options]
     priced = [pair for pair in zip(options, costs, strict=True) if pair[1] <= MOST_SECONDS]
+    hurried = []
     for (option, cost), (_, dearer) in pairwise(priced):
         if np.max(option.blurred) <= tol / 3 and dearer > min(WORTH_TRYING * cost, NOTICEABLE):
-            yield option, dearer if dearer < SECOND_OPINION else None
+            hurried += [option] * bool(dearer < SECOND_OPINION)
+            yield option, max(dearer, 2 * cost) if dearer < SECOND_OPINION else None
     yield priced[-1][0] if priced else options[0], None
+    yield from ((option, None) for option in hurried[:1])

@@ -16,25 +16,22 @@ class Scales:
     def __init__(self, schedule: Schedule, durations: Array, length: float, c: float = 0) -> None:
         leaving = c - schedule.generators.diagonal(axis1=1, axis2=2)
         speed = np.abs(schedule.rates)
-        turning = (leaving > 0) & (speed > 0)
-        run = (speed[turning] / leaving[turning]).min(initial=length)  # between two moves
-        self.slowest, self.fastest = speed[speed > 0].min(initial=np.inf), speed.max()
-        # A short regime leaves its mark close to the wall, but a faint one if it is very short.
-        brief = min(durations[..., 0].min(), np.median(durations)) if durations.size else np.inf
-        self.finest = max(min(2 * brief * self.slowest, run), run / 256, 1e-30 * length)
-        # At the barrier, a layer of the first regime shows only to paths that move as slowly away.
-        runs = speed[0] / np.maximum(
-            leaving[0], 1 / (2 * durations.flat[0]) if durations.size else 0
-        ).clip(1e-300)
-        towards = schedule.rates[0] > 0
-        self.first_layer = max(runs[side].min(initial=length) for side in (towards, ~towards))
-        self._speed, self._leaving = np.sort([speed[0], leaving[0]])[:, schedule.states // 2]
-        self.length, self.hastiest = length, leaving.max()
-        pace = max(self.hastiest, self.fastest / length)
-        self.quickest = 1 / pace if pace else np.inf  # the shortest time on which anything varies
+        self.length, self.fastest, self.hastiest = length, speed.max(), leaving.max()
+        self.quickest = _inverse(max(self.hastiest, self.fastest / length))  # of any change
         # A regime shorter than this needs fewer steps, if nothing is read during it.
-        pace = max(self.hastiest / 24, self.fastest / length / 2)
-        self.stride = 1 / pace if pace else np.inf
+        self.stride = _inverse(max(self.hastiest / 24, self.fastest / length / 2))
+
+        # A run is the distance between two moves, and makes a layer of that width at a wall. A
+        # short regime cuts it short, but leaves only a faint mark if it is very short.
+        brief = min(durations[..., 0].min(), _median(durations)) if durations.size else np.inf
+        uncut = (speed / leaving.clip(1e-300))[speed > 0].min(initial=length)
+        runs = speed / np.maximum(leaving, 0.5 / brief).clip(speed / length + 1e-300)
+        self.finest = max(runs[speed > 0].min(initial=length), uncut / 256, 1e-30 * length)
+        self.usual_run, self.usual_speed = (_median(a[speed > 0]) for a in (runs, speed))
+        # At the barrier, a layer of the first regime shows only to paths that move as slowly away.
+        towards = schedule.rates[0] > 0
+        layer = max(runs[0, side].min(initial=length) for side in (towards, ~towards))
+        self.first_layer = min(layer, self.usual_run)
 
     def width(self, position: float, wanted: float = 0.0, order: int = 1) -> float:
         """The zone beside an anchor: as `wanted`, less at high orders, down to the finest layer."""
@@ -46,15 +43,14 @@ class Scales:
 
         The first two at least tell the wall from the `start`, and resolve a usual run.
         """
-        usual = 4 * self._speed / self._leaving if self._leaving and self._speed else np.inf
-        wanted = min(
-            self.finest * 2 ** max(0, 13 - 3 * order), usual, abs(start - position) or np.inf
-        )
+        thin = self.finest * 2 ** max(0, 13 - 3 * order)
+        wanted = min(thin, 4 * self.usual_run, abs(start - position) or np.inf)
         return self.width(position, wanted)
 
     def usual_spread(self, time: float) -> float:
-        """How far apart paths of the first regime get in this time, at the median speed."""
-        return self._speed * min(time, np.sqrt(time / self._leaving) if self._leaving else np.inf)
+        """How far apart paths get in this time: first in straight lines, then as random walks."""
+        travelled = self.usual_speed * time
+        return min(travelled, np.sqrt(travelled * self.usual_run))
 
     def relaxation(self) -> float:
         """A time in which paths cross from wall to wall, though it may take them longer."""
@@ -89,3 +85,11 @@ def tail_length(schedule: Schedule) -> float:
         return swing
     drift = max(np.abs(lasting.drifts).min(), speeds.max() / FURTHEST)
     return float(swing + TAIL * run * speeds.max() / drift)
+
+
+def _inverse(pace: float) -> float:
+    return 1 / pace if pace else np.inf
+
+
+def _median(values: Array) -> float:
+    return np.sort(values, axis=None)[values.size // 2] if values.size else np.inf
