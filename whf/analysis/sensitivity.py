@@ -4,7 +4,6 @@
 no smoothness, so it ranks inputs fairly across corners and jumps. `slope` gives the derivative.
 """
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ import numpy as np
 
 from whf import checks
 from whf.analysis.curves import Curve, check_accuracy, curve
-from whf.analysis.inputs import Input, find_input
+from whf.analysis.inputs import GROUPS, Input, find_input
 from whf.analysis.quantities import Approximation, Quantity
 from whf.analysis.tasks import run_tasks
 from whf.checks import Array
@@ -97,7 +96,7 @@ class Slope:
 
 
 def candidates(scenario: Scenario, quantity: Quantity) -> list[Input]:
-    """The inputs that can move the quantity, each listed once, with the rarer kinds first."""
+    """The inputs that can move the quantity, each listed once, the broadest first."""
     listed, rates = quantity.inputs(scenario), scenario.model.rates
     doubles = {"extra_demand"}  # a share of nothing is no move
     for sign in (1, -1):
@@ -105,8 +104,7 @@ def candidates(scenario: Scenario, quantity: Quantity) -> list[Input]:
         if len(states := np.flatnonzero(sign * rates > 0)) == 1 and rates.ndim == 1:
             doubles.add(f"v{states[0] + 1}")
     useful = [i for i in listed.values() if i.key not in doubles]
-    kinds = Counter(item.group for item in useful)
-    return sorted(useful, key=lambda item: kinds[item.group])
+    return sorted(useful, key=lambda item: GROUPS.index(item.group))
 
 
 def sensitivities(

@@ -5,6 +5,7 @@ import pytest
 import whf
 from tests.cases import PAPER
 from whf.analysis import variants
+from whf.presets import PRESETS
 from whf.studies.what_if import choices
 
 SCENARIO = whf.Scenario(PAPER)
@@ -35,3 +36,10 @@ def test_a_range_that_runs_downwards_is_refused():
     scenario = SCENARIO.with_view("what_if", against="c", against_low=7)
     with pytest.raises(whf.ModelError, match="must run upwards"):
         choices.chosen_axis(scenario, choices.chosen_quantity(scenario), "against").points(5)
+
+
+def test_the_first_inputs_ranked_on_a_fitted_model_include_the_demand():
+    river = PRESETS["river"]
+    first = choices.ranked_inputs(river, choices.chosen_quantity(river))
+    assert {"size", "demand", "inflow_scale"} <= {item.key for item in first}
+    assert len(first) < len(choices.rankable(river, choices.chosen_quantity(river)))

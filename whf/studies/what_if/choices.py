@@ -164,7 +164,7 @@ def is_costly(scenario: Scenario, quantity: Quantity) -> bool:
 
 def ranked_at_once(scenario: Scenario) -> int:
     """How many inputs make a batch of the ranking."""
-    return 12 if is_large(scenario) else 100
+    return 18 if is_large(scenario) else 100
 
 
 def curve_points(scenario: Scenario, quantity: Quantity, item: Input) -> int:
