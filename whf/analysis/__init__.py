@@ -9,6 +9,7 @@ from whf.analysis.inputs import Input, inputs
 from whf.analysis.quantities import Approximation, Quantity, quantities
 from whf.analysis.sensitivity import Sensitivity, Slope, sensitivities, slope
 from whf.analysis.simulated import SimulatedCurve, simulated_curves
+from whf.analysis.slopes import slopes
 from whf.analysis.storage_yield import storage_yield
 from whf.analysis.targets import Crossing, Solution, solve_for
 
@@ -35,6 +36,7 @@ __all__ = [
     "sensitivities",
     "simulated_curves",
     "slope",
+    "slopes",
     "solve_for",
     "storage_yield",
     "variants",

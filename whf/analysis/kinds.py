@@ -18,15 +18,18 @@ from whf.analysis.measures import FLOW, SHARE, TIME, TRANSFORM, VOLUME, Measure
 from whf.analysis.sweep import sweep
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
+from whf.methods.grid.adjoint import Reading
+from whf.methods.problem import Problem
 from whf.methods.refinement import Tolerance
 from whf.methods.simulation import Estimate, simulate
 from whf.model import Event, Start, direction
-from whf.passage import first_passage
+from whf.passage import checked_problem, first_passage
 from whf.result import Result, reported
 from whf.scenario import Scenario
 from whf.tank import Tank
 from whf.tank.risk import SMALLEST
 from whf.tank.risk import risk as risk_with_errors
+from whf.tank.transform import problem_of
 
 if TYPE_CHECKING:
     from whf.analysis.quantities import Quantity
@@ -79,6 +82,10 @@ class Kind(ABC):
     ) -> list[Result]:
         return [self.solve(q, item.set(scenario, x), accuracy) for x in xs]
 
+    def as_reading(self, q: Quantity, scenario: Scenario) -> Reading | None:
+        """The quantity as one of a passage problem, if it is: then one solve gives all slopes."""
+        return None
+
     def phrases(self, q: Quantity, scenario: Scenario) -> dict[str, str]:
         own = scenario if q.start is None else replace(scenario, start=q.start)
         horizon = words.amount(scenario.horizon, scenario.time_unit, 6)
@@ -103,6 +110,11 @@ class Passage(Kind):
     def simulate(self, q: Quantity, scenario: Scenario, **options: Any) -> Estimate:
         question = scenario.model, q.side, scenario.c, scenario.level
         return simulate(*question, totals=q.end is None, **options)
+
+    def as_reading(self, q: Quantity, scenario: Scenario) -> Reading:
+        return _reading(
+            q, scenario, checked_problem(scenario.model, q.side, scenario.c, scenario.level)
+        )
 
     def sides(self, scenario: Scenario) -> tuple[str, ...]:
         return ()  # `quantities` lists its entries one by one
@@ -148,6 +160,15 @@ class Transform(Kind):
     def simulate(self, q: Quantity, scenario: Scenario, **options: Any) -> Estimate:
         return q.tank_of(scenario).simulate_transform(q.side, scenario.c, **options)
 
+    def as_reading(self, q: Quantity, scenario: Scenario) -> Reading:
+        return _reading(q, scenario, problem_of(q.tank_of(scenario), q.side, scenario.c))
+
+
+def _reading(q: Quantity, scenario: Scenario, problem: Problem, horizon: float = np.inf) -> Reading:
+    (weights,) = scenario.model.start_weights(q.start_in(scenario))[1]
+    payoff = np.ones(problem.states) if q.end is None else np.eye(problem.states)[q.end]
+    return Reading(problem, weights, payoff, horizon)
+
 
 class WithinHorizon(Kind):
     """One solve gives it at every horizon."""
@@ -180,6 +201,9 @@ class Risk(WithinHorizon):
 
     def simulate(self, q: Quantity, scenario: Scenario, **options: Any) -> Estimate:
         return q.tank_of(scenario).simulate_probability(q.side, [scenario.horizon], **options)
+
+    def as_reading(self, q: Quantity, scenario: Scenario) -> Reading:
+        return _reading(q, scenario, problem_of(q.tank_of(scenario), q.side, 0), scenario.horizon)
 
 
 def risk(

@@ -83,6 +83,17 @@ class Mesh:
         cell, powers = self._locate(x)
         return np.einsum("xk,...xkij->...xij", powers @ _VALUES, coefficients[..., cell, :, :, :])
 
+    def basis(self, x: float) -> Array:
+        """The weights (cell, term) with which `evaluate` reads the coefficients at one point."""
+        (cell,), powers = self._locate(np.array([x]))
+        return np.outer(np.arange(len(self)) == cell, powers @ _VALUES)
+
+    def slope(self, coefficients: Array, x: float) -> Array:
+        """The derivative (state, column) at one point."""
+        (cell,), powers = self._locate(np.array([x]))
+        weights = powers[0, :-1] * np.arange(1, TERMS + 2) @ _VALUES[1:] * 2 / self.widths[cell]
+        return np.tensordot(weights, coefficients[cell], 1)
+
     def wall_values(self, coefficients: Array) -> Array:
         """The value just inside each wall, shaped (wall, state, column)."""
         return np.einsum("wk,wkij->wij", _ENDS, coefficients[[0, -1]])

@@ -45,14 +45,11 @@ class Average:
         marcher.budget.spend(each * len(shifts))
         self.resolvent = Resolvent(mesh, self.flow, np.add.outer(_POLES, shifts).ravel())
 
-    def __call__(self, field: Field, transposed: bool = False) -> Array:
+    def __call__(self, field: Field) -> Array:
         """The inverse applied to a field with no data, as a vector."""
-        waiting = self.flow.waiting[..., None]
-        solve = self.resolvent.solve_transposed if transposed else self.resolvent.solve
-        parts = (field.smooth, field.walls if transposed else field.walls * waiting)
-        smooth, walls = map(self._gathered, solve(*map(self._spread, parts)))
-        walls = field.walls + (walls * waiting if transposed else walls)
-        return replace(field, smooth=field.smooth + smooth, walls=walls).vector()
+        parts = (field.smooth, field.walls * self.flow.waiting[..., None])
+        smooth, walls = map(self._gathered, self.resolvent.solve(*map(self._spread, parts)))
+        return replace(field, smooth=field.smooth + smooth, walls=field.walls + walls).vector()
 
     def _spread(self, values: Array) -> Array:
         """(…, group × column) as (pole × group, …, column)."""
