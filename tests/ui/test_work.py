@@ -1,11 +1,16 @@
 """`work.run` on a page of its own. Stopping is in tests/browser/test_long_work.py."""
 
 import os
+from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
+import whf
 from tests.workers import calls
 from whf.ui import messages, work
+from whf.ui.state import Session
+
+ROOT = Path(__file__).parents[2]
 
 
 def page(function, args, options):
@@ -57,6 +62,15 @@ def test_a_dead_worker_is_a_message_and_is_not_remembered():
     app = ran(calls.die)
     assert "ended unexpectedly" in app.markdown[0].value and not work.ready(calls.die)
     assert [button.label for button in app.button] == ["Try again"]
+
+
+def test_the_tank_page_draws_its_theory_and_asks_before_a_long_simulation():
+    scenario = whf.load(ROOT / "tests/data/faults/long_work.json")
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    app.session_state.session = Session(scenario, scenario)
+    app.switch_page("pages/tank.py").run()
+    assert not app.exception and "risk" in app.session_state.charts
+    assert "Compute" in [button.label for button in app.button]
 
 
 def test_a_function_that_needs_streamlit_is_turned_away():

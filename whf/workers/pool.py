@@ -11,8 +11,9 @@ from dataclasses import dataclass, field
 from whf.workers.process import Worker, WorkerDied
 
 TURN = 0.3  # seconds for which a call has a core to itself; after that others start beside it
+BRIEF = 0.1  # estimated seconds below which a call waits only for others like it
 LONG = 2.0  # estimated seconds from which a call leaves some workers free for the short ones
-MOST_CORES = 8  # a worker takes about 100 MB
+MOST_CORES = 8  # a worker takes about 150 MB
 IDLE_SECONDS = 120.0  # after which a worker beyond the usual number ends
 
 
@@ -28,6 +29,11 @@ class _Request:
     due: float
     settled: threading.Event = field(default_factory=threading.Event)
     worker: Worker | None = None
+    started: float = 0.0
+
+    @property
+    def brief(self) -> bool:
+        return 0 < self.seconds < BRIEF
 
 
 class Pool:
@@ -47,7 +53,7 @@ class Pool:
         self._lock = threading.RLock()
         self._waiting: list[_Request] = []
         self._idle: list[tuple[Worker, float]] = []  # each since when, the latest last
-        self._busy: dict[Worker, float] = {}
+        self._busy: list[_Request] = []
         self._starting = 0
 
     def warm_up(self) -> None:
@@ -95,15 +101,16 @@ class Pool:
             now = time.monotonic()
             self._retire(now)
             for request in sorted(self._waiting, key=lambda request: request.due):
-                if sum(now - since < TURN for since in self._busy.values()) >= self.cores:
-                    return
+                rivals = (other for other in self._busy if other.brief or not request.brief)
+                if sum(now - other.started < TURN for other in rivals) >= self.cores:
+                    continue
                 if request.seconds >= LONG and len(self._busy) >= self.most - self.cores:
                     continue
                 if not self._idle:
                     self.warm_up()
                     return
-                request.worker = self._idle.pop()[0]
-                self._busy[request.worker] = now
+                request.worker, request.started = self._idle.pop()[0], now
+                self._busy.append(request)
                 self._waiting.remove(request)
                 request.settled.set()
                 self.warm_up()  # starting takes a second, which the next call should not wait for
@@ -113,7 +120,7 @@ class Pool:
             if request in self._waiting:
                 self._waiting.remove(request)
             if request.worker:
-                del self._busy[request.worker]
+                self._busy.remove(request)
                 self._idle.append((request.worker, time.monotonic()))
             self._lend()
 
