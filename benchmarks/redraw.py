@@ -61,13 +61,14 @@ def rows() -> Iterator[str]:
             app.open(scenario=river.with_view("explore", over=over))
             times = beside_bare(app.cell("generator-0", 0, 1), 0.054, repeats=3)
             yield at_most(f"Explore: the same on the river, against {over}", *times, 30)
-        for preset in PRESETS.values():
+        for stem, preset in PRESETS.items():
             app.open("/tank", preset)
             name = "capacity" if preset.tank.capacity else "level"
             times = beside_bare(
                 app.widget(f"tank.{name}").locator("input"), getattr(preset.tank, name)
             )
-            yield at_most(f"Tank: the {name} in “{preset.name}”", *times, 5)
+            aim = 30 if stem == "river" else 5  # a fitted model's is the same on both pages
+            yield at_most(f"Tank: the {name} in “{preset.name}”", *times, aim)
 
 
 def _edit(app: App, box: Locator, near: float) -> float:

@@ -6,6 +6,7 @@ from whf import escape
 from whf.studies.explore.exploration import exploration
 from whf.ui import messages, shell, state
 from whf.ui.editors.model import model_editor
+from whf.ui.editors.pictures import pictures_first
 from whf.ui.explore.answers import headlines
 from whf.ui.explore.chart import Chart
 from whf.ui.explore.controls import controls, log_switch, slider
@@ -17,9 +18,9 @@ shell.enter(__file__)
 scenario = state.scenario()
 plot = exploration(scenario)
 large = len(scenario.model.states) >= MANY_STATES
-wide_editor = large and not scenario.plumbing
+has_grid = not scenario.plumbing and (scenario.view.tables or not pictures_first(scenario))
 
-left, right = st.columns([47, 53] if wide_editor else [36, 64], gap="medium")
+left, right = st.columns([47, 53] if large and has_grid else [36, 64], gap="medium")
 top, card = right.container(gap="xsmall"), right.container(border=True, gap="xsmall")
 above = card.container(gap="xsmall")
 chart = Chart(scenario, plot, card)
