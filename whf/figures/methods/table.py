@@ -19,7 +19,9 @@ def errors_figure(trials: list[Trial], best: Trial) -> go.Figure:
     shapes = ["triangle-down" if error <= best.error else "circle" for error in errors]
     dots = {"color": colours, "symbol": shapes, "size": 11}
     bars = {"color": colours, "symbol": "line-ew-open", "size": 22, "line": {"width": 2}}
-    figure = base_figure("", "Error", height=220, yaxis=POWERS, xaxis_range=[-0.5, len(ran) - 0.5])
+    figure = base_figure(
+        "", "Error", height=240, yaxis=POWERS | {"nticks": 4}, xaxis_range=[-0.5, len(ran) - 0.5]
+    )
     for values, name, marker in (
         (errors, "Error (▼: at most)", dots),
         (np.array([trial.error for trial in ran]), "Own estimate", bars),
