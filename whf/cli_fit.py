@@ -28,7 +28,7 @@ def run(arguments: list[str]) -> int:
     try:
         record = read_record(path, **{name: options[name] for name in READING})
     except Unclear as unclear:
-        ways = [_flag(*option) for mend in unclear.mends.values() for option in mend.items()]
+        ways = [_flag(*option) for fix in unclear.fixes.values() for option in fix.items()]
         raise ModelError(f"{unclear.cause} Add {' or '.join(ways)}.") from None
     fitted = fit(record, **{name: options[name] for name in FITTING})
     notes = [*record.attrs["notes"], fitted.summary, *fitted.notes, *fitted.cautions]

@@ -65,6 +65,10 @@ def test_a_block_from_the_clipboard_is_checked(app):
     app.paste("generator-0", 0, 0, "-5\t0,5\r\n4\t-4\r\n")
     expect(app.cell("generator-0", 0, 2)).to_have_value("4.5")
     assert "killed" in app.alerts()[0]
+    app.paste("generator-0", 0, 0, "Q =\n\n   1.0e+02 *\n\n  -0.0700  0.0700\n  0.0300  -0.0300\n")
+    assert app.scenario().model.generators[0].tolist() == [[-7, 7], [3, -3]]
+    app.paste("generator-0", 0, 0, "{{-6, 6}, {3, -3}}")
+    assert app.scenario().model.generators[0].tolist() == [[-6, 6], [3, -3]]
 
 
 def test_refused_text_stays_beside_its_error_until_it_is_put_right(app):

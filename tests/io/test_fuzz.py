@@ -213,7 +213,7 @@ def test_a_good_matrix_is_read_from_any_csv(matrix, data):
             found = parse_generator(text, Reading(**options))
             break
         except Unclear as question:
-            (asked,) = {key for mend in question.mends.values() for key in mend}
+            (asked,) = {key for fix in question.fixes.values() for key in fix}
             options[asked] = answers.pop(asked)
     assert found.values.tolist() == matrix.tolist(), text
 

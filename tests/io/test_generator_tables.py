@@ -174,7 +174,7 @@ THIRDS = [[-0.66, 0.33, 0.33], [1, -1, 0], [0, 1, -1]]
 def test_what_is_unclear_is_asked_and_can_be_mended(data, cause, mend, expected):
     with pytest.raises(Unclear, match=cause) as caught:
         read(data)
-    assert read(data, **caught.value.mends[mend]).values.tolist() == np.array(expected).tolist()
+    assert read(data, **caught.value.fixes[mend]).values.tolist() == np.array(expected).tolist()
 
 
 @pytest.mark.parametrize(

@@ -285,8 +285,8 @@ BY_COLUMN = "calm,,3\ngusty,0.4,"
 def test_what_could_be_misread_is_asked(text, mend):
     with pytest.raises(Unclear) as caught:
         read(text)
-    assert "Recompute the diagonal" not in caught.value.mends
-    assert read(text, **caught.value.mends[mend]).values.tolist() == Q
+    assert "Recompute the diagonal" not in caught.value.fixes
+    assert read(text, **caught.value.fixes[mend]).values.tolist() == Q
 
 
 def test_three_lines_that_are_a_matrix_or_a_list():
@@ -315,7 +315,7 @@ CHANCES = np.array([[0.92, 0.07, 0.01], [0.06, 0.8, 0.14], [0, 0, 1]])
 def test_probabilities_become_rates_only_given_the_step(text):
     with pytest.raises(Unclear, match="probabilities") as caught:
         read(text)
-    assert list(caught.value.mends.values()) == [{"step": 1}]
+    assert list(caught.value.fixes.values()) == [{"step": 1}]
     assert expm(0.25 * read(text, step=0.25).values) == pytest.approx(CHANCES, abs=1e-12)
 
 

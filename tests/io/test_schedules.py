@@ -107,7 +107,7 @@ def test_a_late_first_regime_is_asked_about():
     late = LONG.replace("calm,0", "calm,1")
     with pytest.raises(Unclear, match="starts at 1") as caught:
         read(late)
-    assert read(late, **caught.value.mends["Count time from 1"]).switch_times.tolist() == [1, 7]
+    assert read(late, **caught.value.fixes["Count time from 1"]).switch_times.tolist() == [1, 7]
 
 
 def test_a_misspelt_state_is_pointed_out():
@@ -115,7 +115,7 @@ def test_a_misspelt_state_is_pointed_out():
     slip = LONG.replace("peak,8,e+", "peak,8,e+.")
     with pytest.raises(Unclear, match="misspelt") as caught:
         read(slip)
-    assert len(read(slip, **caught.value.mends["Keep both states"]).states) == 3
+    assert len(read(slip, **caught.value.fixes["Keep both states"]).states) == 3
 
 
 def awkward():

@@ -27,7 +27,7 @@ def parse_generator(data: bytes | str, reading: Reading) -> Matrix:
     Raises
     ------
     Unclear
-        If the table could be read in two ways. Its `mends` name the options that settle it.
+        If the table could be read in two ways. Its `fixes` name the options that settle it.
     ModelError
         If it holds no generator.
     """

@@ -182,8 +182,8 @@ def _check_spelling(name: str, states: tuple[str, ...], reading: Reading) -> Non
     others = [s for s in states if s != name and re.findall(r"\d", s) == re.findall(r"\d", name)]
     close = [s for s in others if SequenceMatcher(None, s[:50], name[:50]).ratio() >= 0.8]
     if close and not reading.similar_names:
-        mends = {"Keep both states": {"similar_names": True}}
-        raise Unclear(f"{doubt} Is it “{close[0]}”, misspelt?", mends)
+        fixes = {"Keep both states": {"similar_names": True}}
+        raise Unclear(f"{doubt} Is it “{close[0]}”, misspelt?", fixes)
     reading.note(doubt, "spelling")
 
 

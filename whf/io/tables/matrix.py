@@ -17,14 +17,14 @@ from whf.generator import (
 )
 from whf.io.tables import probabilities
 from whf.io.tables.layout import Layout, find_matrix
-from whf.io.tables.reading import Mends, Reading, Unclear
+from whf.io.tables.reading import Fixes, Reading, Unclear
 from whf.io.tables.scale import scaled
 from whf.io.tables.sheet import NO_VALUE, Numbers, Sheet, folded, is_number
 from whf.model import state_names
 
 _DECIMALS = re.compile(r"-?\d*+\.(\d{3,}+)")  # fewer digits were more likely typed than rounded
-_RECOMPUTE: Mends = {"Recompute the diagonal": {"diagonal": "recompute"}}
-_TRANSPOSE: Mends = {"Transpose it": {"transpose": True}}
+_RECOMPUTE: Fixes = {"Recompute the diagonal": {"diagonal": "recompute"}}
+_TRANSPOSE: Fixes = {"Transpose it": {"transpose": True}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ def complete(values: Array, name: str, states: tuple[str, ...], reading: Reading
     try:
         values = check_generator(values, name, states)
     except ModelError as error:
-        raise _with_mends(error, values, name) from None
+        raise _with_fixes(error, values, name) from None
     killing = killing_rates(values)
     for i in np.flatnonzero(killing):
         row = f"{name}, row {i + 1} ({states[i]}) sums to {-killing[i]:g}"
@@ -128,7 +128,7 @@ def _fill_blanks(values: Array, name: str, states: tuple[str, ...], reading: Rea
     return filled
 
 
-def _with_mends(error: ModelError, values: Array, name: str) -> ModelError:
+def _with_fixes(error: ModelError, values: Array, name: str) -> ModelError:
     """The error, with a mend only where that could give the model that was meant."""
     if (off_diagonal(values) < 0).any() or not np.isfinite(values).all():
         return error

@@ -9,8 +9,8 @@ from whf.errors import ModelError
 
 MOST_NOTES = 10  # of one kind
 
-Mends = dict[str, dict[str, Any]]
-"""What a mend is called, and the options of `Reading` that it sets."""
+Fixes = dict[str, dict[str, Any]]
+"""What a fix is called, and the options of `Reading` that it sets."""
 
 
 @dataclass
@@ -52,15 +52,20 @@ class Reading:
 
 
 class Unclear(ModelError):
-    """A table that can be read once one of `mends` is chosen."""
+    """A table that can be read once one of `fixes` is chosen."""
 
-    def __init__(self, cause: str, mends: Mends) -> None:
-        super().__init__(cause, mends)
-        self.cause, self.mends = cause, mends
+    def __init__(self, cause: str, fixes: Fixes) -> None:
+        super().__init__(cause, fixes)
+        self.cause, self.fixes = cause, fixes
+
+    @property
+    def mends(self) -> Fixes:
+        """The name that `fixes` has in release 0.1."""
+        return self.fixes
 
     def __str__(self) -> str:
         ways = [
             f"{name} with " + ", ".join(f"{key}={value!r}" for key, value in options.items())
-            for name, options in self.mends.items()
+            for name, options in self.fixes.items()
         ]
         return f"{self.cause} {'. '.join(ways)}."

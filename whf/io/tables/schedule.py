@@ -73,8 +73,8 @@ def parse_schedule(data: bytes | str, reading: Reading, known: Sequence[str] = (
     if len(sheets) == 1 and (listed := transitions.as_list(sheets[0], reading)):
         long = [listed]
     if len(long) > 1:
-        mends = {f"Read “{sheet.name}”": {"sheet": sheet.name} for sheet in long[:12]}
-        raise Unclear("The workbook has a long table on several sheets.", mends)
+        fixes = {f"Read “{sheet.name}”": {"sheet": sheet.name} for sheet in long[:12]}
+        raise Unclear("The workbook has a long table on several sheets.", fixes)
     if long:
         return _join(long_table.read_regimes(long[0], reading, known), reading)
     return _join(list(_sheet_regimes(sheets, reading)), reading)

@@ -7,12 +7,12 @@ import numpy as np
 
 from whf.errors import ModelError
 from whf.io.tables import long_table, probabilities
-from whf.io.tables.reading import Mends, Reading, Unclear
+from whf.io.tables.reading import Fixes, Reading, Unclear
 from whf.io.tables.sheet import NO_VALUE, Cell, Row, Sheet, is_number, label, listing, readings_of
 
 _ARROW = re.compile(r"(.{1,80}?) ?(?:-+>|=>|→) ?(.{1,80}?) ?[:=]?")
-_AS_LIST: Mends = {"Read it as from, to and rate": {"transitions": True}}
-_AS_MATRIX: Mends = {"Read it as a matrix": {"transitions": False}}
+_AS_LIST: Fixes = {"Read it as from, to and rate": {"transitions": True}}
+_AS_MATRIX: Fixes = {"Read it as a matrix": {"transitions": False}}
 
 
 def as_list(sheet: Sheet, reading: Reading) -> Sheet | None:

@@ -56,7 +56,7 @@ def _obstacle(step: int, entry: Entry) -> str:
         if model.period or model.rates_change:
             what = "schedule repeats" if model.period else "rates change with the regime"
             return f"its {what}, which only the grid (see Methods) can take"
-        if regimes * states > (60 if step == SHORTCUT else 30):
+        if regimes * states > (30 if step >= BLOCKS else 60):
             return f"its {regimes} regimes of {states} states are too many to draw"
     if step in (INVERSION, STAGES) and regimes - 1 > MOST_SWITCHES:
         return f"inverting more than {MOST_SWITCHES} switch times takes too long"

@@ -87,9 +87,9 @@ def _show_reading(bench: Bench) -> bool:
     except Unclear as unclear:
         st.warning(f"**{name}**: {escape.markdown(unclear.cause)}", icon=":material/help:")
         with st.container(horizontal=True):
-            for k, (label, mend) in enumerate(unclear.mends.items()):
+            for k, (label, fix) in enumerate(unclear.fixes.items()):
                 update = bench.choices.reading.update
-                st.button(escape.markdown(label), f"data-mend-{k}", on_click=update, args=(mend,))
+                st.button(escape.markdown(label), f"data-fix-{k}", on_click=update, args=(fix,))
         return False
     except ModelError as error:
         st.error(f"**{name}**: {escape.markdown(error.plain)}", icon=":material/error:")

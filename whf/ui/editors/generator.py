@@ -10,6 +10,7 @@ from whf import checks, editing, escape
 from whf.checks import Array
 from whf.generator import check_generator, killing_rates, off_diagonal, with_diagonal
 from whf.io.numbers import format_number, parse_number
+from whf.io.tables.applying import pasted_generator
 from whf.scenario import Scenario
 from whf.ui import state, widgets
 from whf.ui.editors import diagram
@@ -20,7 +21,8 @@ from whf.ui.editors.spells import spell_cells, typed_generator
 
 HINT = (
     "Each cell is the rate of jumping from its row's state to its column's, per unit of time. "
-    "The diagonal fills itself in. Type 0.25, 1/4 or 1e-3, or paste a block from a spreadsheet."
+    "The diagonal fills itself in. Type 0.25, 1/4 or 1e-3, or paste a block from a spreadsheet "
+    "or a matrix as R, MATLAB or Python prints it."
 )
 SHORT_NAME = 4  # characters
 SPELLS_HINT = (
@@ -64,6 +66,7 @@ def generator_editor() -> None:
             [*targets, "killed"] if show_killing else targets,
             _cells(scenario, regime, show_killing),
             partial(write_generator, regime),
+            whole=partial(write_printout, regime),
             corner="from ╲ to",
             locked=[(i, i) for i in range(len(labels))],
             beside=beside,
@@ -73,6 +76,11 @@ def generator_editor() -> None:
         _killing_notice(scenario)
     for doubt in model.doubts:
         st.warning(escape.markdown(doubt), icon=":material/warning:")
+
+
+def write_printout(regime: int, scenario: Scenario, text: str) -> Scenario | None:
+    matrix = pasted_generator(text, scenario.model)
+    return None if matrix is None else _set(scenario, regime, matrix)
 
 
 def write_spells(regime: int, scenario: Scenario, typed: Typed) -> Scenario:

@@ -132,7 +132,8 @@ function box(grid, cell, row, column) {
   input.onbeforeinput = event => { if (input.locked) event.preventDefault() }
   input.onpaste = event => {
     const block = event.clipboardData.getData("text/plain")
-    if (!/[\t\r\n]/.test(block)) return
+    const matrix = input.locked && /[[{(].*[,;]/.test(block) // on one line, over the diagonal
+    if (!matrix && !/[\t\r\n]/.test(block)) return
     event.preventDefault()
     input.typing = false
     grid.send({ row, column, block })

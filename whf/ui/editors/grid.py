@@ -36,6 +36,7 @@ def grid(
     words: Sequence[int] = (),
     remove: tuple[str, Callable[[Scenario, int], Scenario]] | None = None,
     beside: str = "",
+    whole: Callable[[Scenario, str], Scenario | None] | None = None,
 ) -> None:
     """Show `cells`, and hand whatever is typed or pasted over them to `write`.
 
@@ -43,7 +44,7 @@ def grid(
     marked, and is handed over again with the next edit, so two cells can be put right together.
     `locked` cells take no typing, though a pasted block may cover them. `words` lists the columns
     that are not numbers. `remove` gives what a row is called and how to remove one. `beside` is
-    markup for a picture.
+    markup for a picture. `whole` is offered each text first, and may take it for the whole table.
     """
     shape = len(rows), len(columns)
     shown, drafts = [list(row) for row in cells], _drafts(state.refusal(key), shape)
@@ -59,7 +60,7 @@ def grid(
             if remove and "remove" in edit:
                 state.restructure(key, remove[1], edit["remove"])
             else:
-                _write(key, edit, shape, words, write)
+                _write(key, edit, shape, words, write, whole)
 
     data = {
         "label": label,
@@ -115,6 +116,7 @@ def _write(
     shape: Cell,
     words: Sequence[int],
     write: Callable[[Scenario, Typed], Scenario],
+    whole: Callable[[Scenario, str], Scenario | None] | None,
 ) -> None:
     typed = _drafts(state.entered("session").refusals.get(key), shape)
     at = edit["row"], edit["column"]
@@ -122,6 +124,8 @@ def _write(
     text = edit.get("text", "") if at[1] in words else worked_out(edit.get("text", ""))
 
     def change(old: Scenario) -> Scenario:
+        if whole and (replaced := whole(old, edit.get("block", text))):
+            return replaced
         new = pasted(edit["block"], at, shape, words) if "block" in edit else {at: text}
         typed.update(new)
         return write(old, typed)

@@ -104,13 +104,13 @@ def _source(kind: str) -> bytes | str | None:
 
 def _preview(scenario: Scenario, data: bytes | str, regime: int | None) -> None:
     """`regime` is the one to replace, or None for the whole schedule."""
-    mends = _mends_of((hash(data), regime is None))
-    options = {key: value for mend in mends.values() for key, value in mend.items()}
+    fixes = _fixes_of((hash(data), regime is None))
+    options = {key: value for fix in fixes.values() for key, value in fix.items()}
     encoding = choose_encoding(data)
-    if mends:
+    if fixes:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(escape.markdown(f"Your choices: {'; '.join(mends)}."), width="content")
-            st.button("Take them back", type="tertiary", on_click=mends.clear)
+            st.caption(escape.markdown(f"Your choices: {'; '.join(fixes)}."), width="content")
+            st.button("Take them back", type="tertiary", on_click=fixes.clear)
     try:
         if "step" in options:
             options["step"] = _step(scenario)
@@ -119,8 +119,8 @@ def _preview(scenario: Scenario, data: bytes | str, regime: int | None) -> None:
     except Unclear as unclear:
         st.warning(escape.markdown(unclear.cause), icon=":material/help:")
         with st.container(horizontal=True):
-            for name, mend in unclear.mends.items():
-                st.button(escape.markdown(name), on_click=mends.update, args=({name: mend},))
+            for name, fix in unclear.fixes.items():
+                st.button(escape.markdown(name), on_click=fixes.update, args=({name: fix},))
         return
     except ModelError as error:
         st.error(escape.markdown(str(error)), icon=":material/error:")
@@ -146,11 +146,11 @@ def _imported(
     return new.with_view(regime=min(regime, len(new.model.generators) - 1))
 
 
-def _mends_of(table: object) -> dict[str, dict[str, Any]]:
-    """The mends chosen so far. They are forgotten when the table changes."""
-    if st.session_state.get("import mends", (None,))[0] != table:
-        st.session_state["import mends"] = table, {}
-    return st.session_state["import mends"][1]
+def _fixes_of(table: object) -> dict[str, dict[str, Any]]:
+    """The fixes chosen so far. They are forgotten when the table changes."""
+    if st.session_state.get("import fixes", (None,))[0] != table:
+        st.session_state["import fixes"] = table, {}
+    return st.session_state["import fixes"][1]
 
 
 def _step(scenario: Scenario) -> float:
