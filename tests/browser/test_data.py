@@ -43,7 +43,7 @@ def test_questions_pastes_states_and_a_change_of_page(app):
     table = made(400, "D").to_frame(name).assign(other=made(400, "D", seed=2))
     upload(app, "two.csv", table.to_csv())
     assert "Which column is the record?" in app.alerts()[0]
-    app.widget("data-mend-0").locator("button").click()
+    app.widget("data-fix-0").locator("button").click()
     app.idle()
     assert f"column “{name}”" in app.text()
     app.fill("data.steady", "-1")
