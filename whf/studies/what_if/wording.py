@@ -109,7 +109,8 @@ class Display:
         if self.quantity.definition.measure.percent and found.value < digits.SMALL:
             odds = digits.chance(found.value, found.error, odds=True)
             share = words.bound(max(100 * found.error / found.value, 0.01))
-            return f"That is {odds}. Error at most {share}% of it, before rounding."
+            lead = "" if odds == self.value(found) else f"That is {odds}. "
+            return f"{lead}Error at most {share}% of it, before rounding."
         plain = Display(self.scenario, self.quantity)
         rounding = (
             5e-4 * abs(found.value) if math.isinf(self.quantity.definition.measure.highest) else 0
