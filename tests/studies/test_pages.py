@@ -37,6 +37,7 @@ VIEWS = {
         for question in ("compare", "ranking", "heat", "target", "shortcuts")
     },
     **{f"learn {step}": PLAIN.with_view("learn", step=step) for step in range(1, 7)},
+    "what_if slopes": PLAIN.with_view("what_if", question="ranking", slope="*"),
     "what_if yield": TANK.with_view("what_if", question="yield", quantity="shortfall"),
     **{
         f"methods {study}": PLAIN.with_view("methods", study=study)

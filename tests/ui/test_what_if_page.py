@@ -64,3 +64,14 @@ def test_extra_demand_is_counted_from_the_baseline():
         app.text_input(key="input extra_demand").set_value(typed).run()
         assert f"Extra demand: 0 → {typed}" in text(settled(app))
         assert app.text_input(key="input extra_demand").value == typed
+
+
+def test_every_slope_is_listed_with_the_steepest_first():
+    app = opened(whf.Scenario(PAPER), question="ranking", slope="*")
+    table = app.dataframe[0].value.set_index("Input")
+    effects = (
+        table["Effect of 1% more"].str.replace("−", "-").str.extract(r"(.*\d)")[0].astype(float)
+    )
+    low, high = (whf.pi(PAPER, "-", c).values[0, 0] for c in (0.4975, 0.5025))
+    assert effects["Discount rate c"] == pytest.approx(high - low, rel=0.05)
+    assert abs(effects.iloc[0]) == effects.abs().max()

@@ -19,6 +19,7 @@ from whf.analysis import (
     ignoring_time,
     sensitivities,
     slope,
+    slopes,
     solve_for,
     storage_yield,
     variants,
@@ -91,6 +92,11 @@ class Calls:
     def slope(self, item: Input) -> partial[Slope]:
         tol = self.accuracy(100)["tol"]
         return partial(slope, self.problem, self.quantity, item.key, tol=tol)
+
+    def slopes(self) -> partial[dict[str, Slope]]:
+        """In every input of the chosen kind, however many of them have been ranked."""
+        keys = tuple(item.key for item in choices.rankable(self.scenario, self.quantity))
+        return partial(slopes, self.problem, self.quantity, keys)
 
     def heat_map(self) -> partial[HeatMap]:
         cells = choices.chosen_cells(self.scenario, self.quantity)

@@ -17,6 +17,7 @@ from whf.checks import Array
 from whf.errors import ModelError
 from whf.scenario import Scenario
 
+EVERY_INPUT = "*"  # as the choice of a slope
 CELLS = (5, 7, 11, 21, 41)  # along each side of a heat map
 SHARES = (0.01, 0.05, 0.1, 0.25)  # by which the ranking may move each input
 

@@ -19,6 +19,9 @@ _EFFECTS = """
 for one in ranking:
     for move in one.moves:
         print(one.input.label, "to", move.to, move.effect)"""
+_SLOPES = """
+for key, derivative in derivatives.items():
+    print(key, derivative.estimate or derivative)"""
 _YIELDS = """
 for reliability, line in yields.items():
     print(f"Demand met with a reliability of {reliability}", line, sep="\\n")"""
@@ -51,6 +54,8 @@ def _chart(calls: Calls) -> Iterator[str]:
     if view.question == "ranking":
         items = choices.ranked_inputs(scenario, quantity)
         yield assign("ranking", spelled(calls.ranking(items))) + _EFFECTS
+        if view.slope == choices.EVERY_INPUT:
+            yield assign("derivatives", spelled(calls.slopes())) + _SLOPES
         for item in (item for item in items if item.key == view.slope):
             yield shown("derivative", f"Slope in {item.label}", spelled(calls.slope(item)))
     elif view.question == "heat":

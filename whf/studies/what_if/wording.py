@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from whf import digits, escape, words
@@ -146,6 +147,25 @@ def slope_words(display: Display, item: Input, slope: Slope) -> str:
         return "This input cannot move."
     one_way = "" if slope.left and slope.right else " It is at a bound, so this is one-sided."
     return f"{told(slope.estimate)} {per}.{one_way}"
+
+
+def slopes_table(display: Display, items: list[Input], found: Mapping[str, Slope]) -> pd.DataFrame:
+    """A row for each input, the steepest first. At a corner, the effect is the upper side's."""
+    rows = []
+    for item in items:
+        slope, step = found[item.key], item.scale / 100
+        side = slope.estimate or slope.right or Approximation(0.0, math.inf)
+        effect = Approximation(side.value * step, side.error * step)
+        told = display.difference(effect) if math.isfinite(effect.error) else ""
+        row = (
+            item.label,
+            words.amount(item.value, item.unit),
+            told,
+            slope_words(display, item, slope),
+        )
+        rows.append((-abs(effect.value) * (abs(effect.value) > effect.error), *row))
+    ordered = [row[1:] for row in sorted(rows, key=lambda row: row[0])]
+    return pd.DataFrame(ordered, columns=["Input", "Value", "Effect of 1% more", "Slope"])
 
 
 def ranking_verdict(display: Display, top: Sensitivity, complete: bool) -> str:

@@ -16,6 +16,7 @@ from whf.ui.charts import show_chart
 from whf.ui.what_if import pickers, running
 
 MOST_BARS = 12
+ADJOINT_SOLVES = 5  # about what all the slopes cost where one adjoint solve gives them
 HINT = (
     "A switch time moves by that share of the shorter regime beside it. An input at a bound "
     "moves one way only. A rate that names no regime moves in all of them."
@@ -74,7 +75,9 @@ def _notes(display: wording.Display, found: list[Sensitivity]) -> None:
 
 
 def _slope(calls: Calls, items: list[Input]) -> None:
-    labels = {"": "Choose an input"} | {item.key: item.label for item in items}
+    labels = {"": "Choose an input", choices.EVERY_INPUT: "Every input"} | {
+        item.key: item.label for item in items
+    }
     with st.container(horizontal=True, vertical_alignment="bottom"):
         key = widgets.choice("Slope with respect to", "view.what_if.slope", labels, width=220)
         for item in (item for item in items if item.key == key):
@@ -82,3 +85,16 @@ def _slope(calls: Calls, items: list[Input]) -> None:
             with st.container(key="slope"), messages.guard():
                 found = running.run("Finding the slope", calls, calls.slope(item), solves)
                 st.markdown(escape.markdown(wording.slope_words(calls.display, item, found)))
+    if key == choices.EVERY_INPUT:
+        with st.container(key="slopes"), messages.guard():
+            _every_slope(calls)
+
+
+def _every_slope(calls: Calls) -> None:
+    items = choices.rankable(calls.scenario, calls.quantity)
+    at_once = calls.quantity.definition.as_reading(calls.quantity, calls.scenario)
+    solves = ADJOINT_SOLVES if at_once else 2 * sensitivity.HALVINGS * len(items)
+    found = running.run(
+        "Finding the slopes", calls, calls.slopes(), solves, "Rank one kind of input."
+    )
+    st.dataframe(wording.slopes_table(calls.display, items, found), hide_index=True)
