@@ -20,7 +20,7 @@ Later = Callable[[], None] | None
 """What a panel still has to do once the rest of the page is drawn: its simulation."""
 
 USUAL_EFFORT = 2  # an answer's time over its least time, on the reservoir and the river
-QUICK = 0.3  # seconds
+QUICK = 0.5  # seconds
 
 
 def is_quick(question: Question) -> bool:
