@@ -1,18 +1,19 @@
 """How time and memory grow with regimes, states and paths."""
 
-import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import whf
-from benchmarks.measure import at_most, duration, medians, row
+from benchmarks.measure import at_most, duration, medians, peak_bytes, row
 from tests.cases import PAPER, random_model
 
 
 def rows() -> Iterator[str]:
     few, year, many = (_long_schedule(regimes) for regimes in (100, 365, 1000))
     yield at_most("1,000 regimes against 100: time", *medians(many, few, repeats=3), 12)
-    yield at_most("1,000 regimes against 100: memory", _peak(many), _peak(few), 12, _megabytes)
+    yield at_most(
+        "1,000 regimes against 100: memory", peak_bytes(many), peak_bytes(few), 12, _megabytes
+    )
     yield row("365 regimes of 4 states: Ψ", duration(*medians(year, repeats=3)))
     tank = whf.Tank(random_model(1, 4, 365), level=3, capacity=10)
     risk = partial(tank.probability, "empty", [tank.model.switch_times[-1]])
@@ -21,22 +22,13 @@ def rows() -> Iterator[str]:
         solve = partial(whf.pi, random_model(1, states), "-", 0.5)
         work = f"Π at 1e-6, 3 regimes, {states} states ({solve().method})"
         yield row(work, duration(*medians(solve, repeats=3)))
-    peak = _peak(partial(whf.simulate, PAPER, "-", 0.5, paths=10_000_000, seed=1, start=0))
+    peak = peak_bytes(partial(whf.simulate, PAPER, "-", 0.5, paths=10_000_000, seed=1, start=0))
     yield row("10 million paths: peak memory", _megabytes(peak), aim="< 300 MB", met=peak < 300e6)
 
 
 def _long_schedule(regimes: int) -> Callable[[], whf.Result]:
     """With no discount, so that no regime is too late to matter."""
     return partial(whf.psi, random_model(1, 4, regimes), "-", 0, 1)
-
-
-def _peak(work: Callable[[], object]) -> int:
-    """The most bytes that Python and NumPy held for the work, beyond what they held before."""
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
 
 
 def _megabytes(size: float) -> str:

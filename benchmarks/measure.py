@@ -1,19 +1,29 @@
 """Time rival pieces of work in turn, so that both meet the same machine."""
 
 import time
+import tracemalloc
 from collections.abc import Callable
 from statistics import median
 
 
-def medians(*works: Callable[[], object], repeats: int = 15) -> list[float]:
-    """The median seconds of each, after one run to warm up."""
+def medians(*works: Callable[[], object], repeats: int = 15, warm: bool = True) -> list[float]:
+    """The median seconds of each, by default after one run to `warm` up."""
     taken: list[list[float]] = [[] for _ in works]
-    for _ in range(1 + repeats):
+    for _ in range(warm + repeats):
         for times, work in zip(taken, works, strict=True):
             start = time.perf_counter()
             work()
             times.append(time.perf_counter() - start)
-    return [median(times[1:]) for times in taken]
+    return [median(times[warm:]) for times in taken]
+
+
+def peak_bytes(work: Callable[[], object]) -> int:
+    """The most that Python and NumPy held for the work, beyond what they held before."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
 
 
 def duration(seconds: float) -> str:

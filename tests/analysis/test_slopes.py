@@ -3,12 +3,12 @@
 from dataclasses import replace
 from importlib import import_module
 
+import numpy as np
 import pytest
 
 import whf
 from whf.analysis import Quantity, slopes
 from whf.analysis.inputs import find_input
-from whf.presets import PRESETS
 
 MODEL = whf.Model(
     [[[-6, 4, 2], [3, -7, 4], [5, 1, -6]], [[-9, 7, 2], [2, -8, 5], [3, 4, -7]]],
@@ -63,8 +63,11 @@ def test_a_horizon_on_a_switch_has_two_slopes():
 
 
 def test_corners_and_other_quantities_are_left_to_differences():
-    scenario = PRESETS["production_line"]
-    for quantity, key in ((Quantity("risk", "empty"), "r+"), (Quantity("mean_level"), "r-")):
-        found = slopes(scenario, quantity, [key], tol=0.1)[key].estimate
-        exact, doubt = difference(scenario, quantity, key, 1)
-        assert abs(found.value - exact) <= found.error + doubt
+    """A steady drain runs dry at t = 2 exactly, where the risk jumps."""
+    model = whf.Model([[[0]]], [], [-1])
+    scenario = whf.Scenario(model, tank=whf.Tank(model, 2, 3), horizon=2)
+    jump = slopes(scenario, Quantity("risk", "empty"), ["horizon"])["horizon"]
+    assert np.isinf(jump.left.error)
+    assert abs(jump.right.value) <= jump.right.error
+    mean = slopes(scenario, Quantity("mean_time", "empty"), ["start_level"])["start_level"]
+    assert abs(mean.estimate.value - 1) <= mean.estimate.error < 0.01

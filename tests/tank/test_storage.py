@@ -152,6 +152,16 @@ def test_the_mean_time_is_infinite_just_where_the_event_may_never_happen(tank, e
     assert (np.abs(found.values[finite] - np.array(exact)[finite]) <= found.bounds[finite]).all()
 
 
+def test_a_tank_that_only_the_longest_droughts_can_empty():
+    """Only atoms from the lid, and the paths just beside them, get to the floor."""
+    generators = [[[-1.1, 1.1], [0.4, -0.4]], [[-1.1, 1.1], [0.2, -0.2]]]
+    model = whf.Model(generators, [1.7], [[2.2, -0.8], [0.3, 0.5]], period=3.8)
+    tank = whf.Tank(model, 0.9, 1.3)
+    mean = tank.mean_time("empty", start=0)
+    simulated = tank.simulate_mean_time("empty", start=0, paths=40_000, seed=1)
+    assert abs(float(mean) - float(simulated)) <= 4 * simulated.stderr.item()
+
+
 def test_a_start_vector_mixes_the_states():
     tank, law = whf.Tank(PAPER, 1, 4), np.array([0.25, 0.75])
     for ask in (

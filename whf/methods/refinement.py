@@ -70,6 +70,7 @@ class Discretization(ABC):
     orders: tuple[int, ...]
     power: int  # the error falls at least like order⁻ᵖᵒʷᵉʳ
     separable = False  # whether `only` can leave points out
+    blurred: Array | float = 0.0  # a part of the error that is known before any run
 
     @abstractmethod
     def run(self, order: int, budget: Budget) -> tuple[Array, Array | float]:
@@ -110,7 +111,8 @@ class Discretization(ABC):
         if least > most:
             raise self._too_long(least)
         # A stricter tolerance or a larger problem earns a longer wait.
-        wait = max(min(0.1 / np.sqrt(tol.absolute), 30), min(12 * least, most), patience or 0)
+        strictness = max(tol.absolute, tol.relative / 10)
+        wait = max(min(0.1 / np.sqrt(strictness), 30), min(12 * least, most), patience or 0)
         try:
             # A coarse run may overflow harmlessly; only the last must be finite.
             with np.errstate(all="ignore"):
@@ -122,8 +124,8 @@ class Discretization(ABC):
         except OverBudget:
             raise self._too_long(most) from None
         raise MethodError(
-            f"The {self.method} method broke down: the model's numbers are too far apart in size. "
-            "Bring them closer together.",
+            f"The {self.method} method broke down: the model's numbers are too far apart in size, "
+            "or the answer rests on a few extreme paths.",
             remedy=self.fallback,
         )
 
@@ -154,7 +156,7 @@ class Discretization(ABC):
                 allowed = tol.of(finer[:, 0])
                 errors[todo] = estimate(changes[: k + 1, todo], allowed, self.power) + floor
                 unfinished = ~(errors[todo] <= np.maximum(allowed, 2 * floor))
-                if not unfinished.any() or k > 2 and np.isinf(changes[k - 1 : k + 1]).all():
+                if not unfinished.any() or k > 4 and np.isinf(changes[k - 4 : k + 1]).all():
                     break
                 todo = todo[unfinished] if self.separable else todo
         return Solution(values[:, 0], errors, self.method)
@@ -178,6 +180,8 @@ def first_to_converge(attempts: Iterable[Attempt], tol: Tolerance) -> Solution:
     refusals: dict[str, MethodError] = {}
     for method, patience in attempts:
         if patience and method.least_seconds() > patience:
+            continue
+        if any(np.max(method.blurred) >= earlier.errors.max() for earlier in found):
             continue
         try:
             found.append(method.refine(tol, patience, SECOND_OPINION if found else None))

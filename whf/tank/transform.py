@@ -40,10 +40,11 @@ def mean_time(tank: Vessel, event: Event, start: Start, rtol: float | None) -> R
         grid = Backward(replace(problem, mean=True, lid_stops=False), rtol, wanted)
         found = first_to_converge(by_need(grid.options(), rtol), Tolerance(1e-300, rtol))
         values[wanted], errors[wanted] = found.values.clip(0), found.errors
-    means = np.where(endless, np.inf, starts @ values)
-    return reported(
-        means, starts @ errors * ~endless, Backward.method, rtol, {"start": labels}, rtol
-    )
+    means, errors = np.where(endless, np.inf, starts @ values), starts @ errors * ~endless
+    # What converges is the rate of passage, so a large error leaves its inverse unbounded.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        errors = np.where(errors > 0, errors / (1 - errors / means).clip(0), 0)
+    return reported(means, errors, Backward.method, rtol, {"start": labels}, rtol)
 
 
 def problem_of(tank: Vessel, event: Event, c: float) -> Problem:

@@ -18,6 +18,7 @@ from whf.methods.grid.flow import snapped
 from whf.methods.schedule import Schedule
 
 NEAR = 0.005  # of the furthest that an atom has been: any nearer, a coarse mesh cannot tell
+TIE = 1e-6  # of that distance: an atom this near is there by design, not by chance
 MERGE = 0.001  # of the furthest atom's distance: atoms this close together count as one
 THIN = 0.02  # moves between rates within this share make a front too thin for any mesh
 CORNER = 0.03  # what blurring a corner costs at most, against a jump, on a mesh that resolves runs
@@ -35,11 +36,12 @@ class Arrivals:
     mass: Array  # at most, with the discount
     thin: Array  # the share that has moved between nearly equal rates, and cannot be carried
     grazing: Array  # whether it is at the barrier just as it turns back
+    stray: Array  # whether it grazes only nearly, so that its error has no set sign
     at_lid: Array
 
     @classmethod
     def of(cls, parts: list[Columns]) -> Self:
-        none = (*np.zeros((4, 0)), *np.zeros((2, 0), bool))
+        none = (*np.zeros((4, 0)), *np.zeros((3, 0), bool))
         columns = zip(none, *(np.broadcast_arrays(*part) for part in parts), strict=True)
         return cls(*map(np.concatenate, columns))
 
@@ -55,6 +57,10 @@ class Arrivals:
         """The mass left to the mesh, if fronts over `faint` are carried until the time `sharp`."""
         carried = np.minimum(self.mass, faint + self.mass * self.thin)
         return np.where(self.time < sharp, carried, self.mass)
+
+    def total(self, errors: Array) -> Array:
+        """Of errors (…, arrival). Stray ones vary from run to run, so only the worst hides."""
+        return errors @ ~self.stray + (errors * self.stray).max(axis=-1, initial=0)
 
 
 class Tracer:
@@ -116,7 +122,7 @@ class Tracer:
             if start > self.horizon or done >= len(releases) and not len(atoms.distance):
                 break
             if done > len(schedule.lengths) + MOST_REGIMES:  # what is left may yet do anything
-                parts.append((np.array([start]), np.inf, atoms.mass.sum(), 0.0, True, False))
+                parts.append((np.array([start]), np.inf, atoms.mass.sum(), 0.0, True, False, False))
                 break
             if k not in self.regimes:
                 self.regimes[k] = _Regime(schedule.generators[k], schedule.rates[k], length, self.c)
@@ -195,7 +201,12 @@ class _Regime:
         window = (NEAR * np.maximum(atoms.furthest[atom], x - v * time) + spread) / speed
         mass = totals[atom, group] * np.exp(-self.fading[group].clip(0) * time)
         found: list[Columns] = [
-            (*(a[arrives] for a in (start + time, window, mass, thin)), False, v[arrives] < 0)
+            (
+                *(a[arrives] for a in (start + time, window, mass, thin)),
+                False,
+                False,
+                v[arrives] < 0,
+            )
         ]
         if np.isinf(self.length):
             return _Atoms.at(x[:0], atoms.mass[:0]), found
@@ -206,7 +217,8 @@ class _Regime:
         margin = NEAR * furthest + spread
         if (grazes := (v > 0) & (np.abs(x) <= margin)).any():
             turned = mass[grazes] @ turning
-            found.append((start + self.length, 0.0, turned, thin[grazes], True, False))
+            stray = np.abs(x[grazes]) > TIE * furthest[grazes]
+            found.append((start + self.length, 0.0, turned, thin[grazes], True, stray, False))
         # One that is just past the barrier may still graze it. Those at the lid are `from_lid`'s.
         kept = (x >= -margin) & (x <= (lid or np.inf)) & (mass.sum(axis=1) > least)
         return _Atoms(*(a[kept] for a in (x, furthest, spread, thin, mass))).merged(), found

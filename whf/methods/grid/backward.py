@@ -33,6 +33,8 @@ FORGOTTEN = 20  # e-folds
 class Backward(Grid):
     """A point is a variant and a level or, for a mean time, one of the `starts` (a mask)."""
 
+    for_ever = False  # whether fronts are carried through all periods
+
     def __init__(self, problem: Problem, tol: float, starts: Array | None = None) -> None:
         self.schedule, self.tol, everywhere = problem.schedule(0), tol, np.ones((1, problem.states))
         if (
@@ -68,6 +70,11 @@ class Backward(Grid):
                 other.sharp = sharp
                 other.blurred = np.array(list(map(Meetings.blurred, self.meetings, sharp)))
                 found.append(other)
+        if self.problem.period and self.meetings[0].crossing > FAINT * self.tol:
+            # Atoms from the lid pass in every period, so the fixed point itself may need fronts.
+            found.append(copy(found[-1]))
+            found[-1].for_ever = True
+            found[-1].blurred = self.meetings[0].blurred(found[-1].sharp[0], True)
         return found
 
     def only(self, points: Array) -> Self:
@@ -90,6 +97,7 @@ class Backward(Grid):
     def seconds(self, order: int) -> float:
         problem, columns, regimes = self.problem, self.target.shape[1], self.lengths.shape[1]
         own = sum(map(self._own_regimes, range(problem.variants)))
+        own += 2 * USUAL_PERIODS * regimes * self.for_ever
         sharp = own if problem.period else sum(map(self._regimes_before, self.lengths, self.sharp))
         factorized = min(own, regimes * problem.variants)
         total = self.price(order, columns, factorized, order * (own + sharp) / 2, 1.5 * sharp)
@@ -119,7 +127,7 @@ class Backward(Grid):
         values = (values[self.chosen] @ self.spread).reshape(-1, len(PROBES), *problem.target.shape)
         floors = floors[self.chosen] + marcher.lost
         if problem.mean:  # errors are in proportion
-            values = values[0, :, :, 0].T[self.starts]
+            values = values[0, :, :, 0].T[self.starts] * self.scales.quickest
             return values, floors * np.abs(values[:, 0])
         # If every run took noise for an escape, all would agree. So escapes must converge too.
         check = np.full_like(values[:, :1], self.tol * np.log(escapes).sum())
@@ -136,7 +144,9 @@ class Backward(Grid):
             sticky = not problem.lid_stops if problem.lid else self.exact_end
             walls = (Wall.HELD, Wall.STICKY if sticky else Wall.HELD)
             couplings = problem.generators - c * np.eye(problem.states)
-            sources = np.ones_like(problem.rates) if problem.mean else c + self.schedule.killing
+            sources = c + self.schedule.killing
+            if problem.mean:  # in units of its own, so that a front is faint whatever the user's
+                sources = np.full_like(sources, 1 / self.scales.quickest)
             parts = zip(couplings, problem.rates, sources[..., None], strict=True)
             self._flows[c] = [Flow(b, v, walls, f) for b, v, f in parts]
         return self._flows[c]
@@ -158,6 +168,8 @@ class Backward(Grid):
         problem, scales = self.problem, self.scales
         if self.exact_end:
             return terminal.from_factors(marcher.mesh, problem, self.target, batch.c)
+        if self.for_ever:
+            return terminal.from_nothing(marcher.mesh, problem, self.meetings[0].crossing)
         if problem.period:
             cycle = self.stretches(batch.middle, batch.lengths.min(axis=0))
         else:
@@ -202,27 +214,28 @@ class Backward(Grid):
             return (back(field, 0, shared) if shared else field).at(self.levels), 0.0
         for lap in reversed(range(self._own_regimes(variant) // len(lengths))):
             field = back(field, lap * period, len(lengths))
-        if not self.meetings[variant].recur(sharp):
+        if not self.for_ever:
             return field.at(self.levels), 0.0
 
-        def cycle(_: Array) -> Cycle:  # until the blur of the fixed point has been forgotten
+        def cycle(_: Array) -> Cycle:
             nonlocal field
-            field = back(field, 0, len(lengths))
+            field = back(field, -np.inf, len(lengths))
             values = field.at(self.levels)
             return Cycle(field.vector().ravel(), values[None], 0 * values)
 
-        size = max(1.0, np.abs(field.smooth).max())
-        periods, tol = np.array([ceil(FORGOTTEN / max(escape, 1e-6))]), FAINT * self.tol * size
-        ahead = Extrapolation(cycle, 10 * tol, lambda values: np.full_like(values, tol))
-        found, error = ahead(field.vector().ravel(), periods)
-        return found[0], float(error.max()) / size
+        def allowed(values: Array) -> Array:
+            return np.full_like(values, FAINT * self.tol * max(1, np.abs(values).max()))
+
+        ahead = Extrapolation(cycle, 10 * FAINT * self.tol, allowed)
+        found, error = ahead(field.vector().ravel(), np.array([ceil(FORGOTTEN / escape)]))
+        return found[0], float(error.max() / max(1, np.abs(found).max()))
 
     def _floor(self, variant: int, escape: float) -> float:
         c, time, sharp = self.c[variant], self.lengths[variant].sum(), self.sharp[variant]
         time = time / max(escape, terminal.WEAK) if self.problem.period else time
         rounding = float(self.scales.rounding(min(time, 1 / c) if c else time))
         dropped = (FAINT if sharp else NEGLIGIBLE) * self.tol
-        return self.meetings[variant].blurred(sharp, escape) + rounding + dropped
+        return self.meetings[variant].blurred(sharp, self.for_ever, escape) + rounding + dropped
 
     def _own_regimes(self, variant: int) -> int:
         """How many the variant marches for itself at the end; under a period, in whole laps."""

@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from whf.checks import Array
 from whf.errors import USE_SIMULATION
 from whf.methods.grid import work
 from whf.methods.grid.mesh import zones
@@ -16,6 +15,7 @@ from whf.methods.schedule import Schedule
 FAINT = 0.03  # the share of the tolerance under which a front is left to the mesh
 LEFT_OVER = 0.02  # and the share that an iteration may leave
 USUAL_PERIODS = 8  # that a Krylov method marches
+USELESS = 0.01  # an error so large that a long wait is better
 WORTH_TRYING = 3  # how many times quicker a solver must be, to be tried before a surer one,
 NOTICEABLE = 0.2  # unless that one needs more seconds than this
 
@@ -28,7 +28,6 @@ class Grid(Discretization, ABC):
     power = 2
     orders = (1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200, 300, 450)
     schedule: Schedule
-    blurred: Array | float = 0.0  # a bound on the error from atoms that are left to the mesh
 
     @abstractmethod
     def anchors(self, order: int) -> dict[float, float]:
@@ -50,15 +49,15 @@ class Grid(Discretization, ABC):
 def by_need(options: Sequence[Grid], tol: float) -> Iterator[Attempt]:
     """Attempts from solvers of one problem that carry fronts for longer and longer.
 
-    One that blurs nothing of note gets as long as the next would need. If the last that is
-    affordable fails too, the first such gets its full time.
+    One that blurs nothing of note gets as long as the next would need. Then comes the last that
+    is worth its time, and if that fails too, the one before it has its full time.
     """
-    costs = [option.least_seconds() for option in options]
-    priced = [pair for pair in zip(options, costs, strict=True) if pair[1] <= MOST_SECONDS]
-    hurried = []
-    for (option, cost), (_, dearer) in pairwise(priced):
+    worthwhile = [(options[0], options[0].least_seconds())]
+    for option in options[1:]:
+        cost, useless = option.least_seconds(), np.max(worthwhile[-1][0].blurred) > USELESS
+        if cost <= (MOST_SECONDS if useless else max(SECOND_OPINION, 2 * worthwhile[0][1])):
+            worthwhile.append((option, cost))
+    for (option, cost), (_, dearer) in pairwise(worthwhile):
         if np.max(option.blurred) <= tol / 3 and dearer > min(WORTH_TRYING * cost, NOTICEABLE):
-            hurried += [option] * bool(dearer < SECOND_OPINION)
-            yield option, max(dearer, 2 * cost) if dearer < SECOND_OPINION else None
-    yield priced[-1][0] if priced else options[0], None
-    yield from ((option, None) for option in hurried[:1])
+            yield option, max(dearer, 2 * cost)
+    yield from ((option, None) for option, _ in worthwhile[:-3:-1])

@@ -29,6 +29,7 @@ class Meetings:
         tracer = Tracer(self.schedule, problem.lid, self.c, last, NEGLIGIBLE * tol)
         self.start = _at_switches(tracer.from_start(problem.levels, weights), self.schedule)
         from_lid = Arrivals.of([]) if problem.lid_stops else tracer.from_lid()
+        self.crossing = from_lid.mass.max(initial=0)  # the largest atom to go from wall to wall
         self.lid = _at_switches(from_lid, self.schedule)
 
     def choices(self) -> list[float]:
@@ -36,21 +37,18 @@ class Meetings:
         start = self.start.until(self.faint)
         return [0.0, start, max(start, self.lid.until(self.faint), self._fading())]
 
-    def recur(self, sharp: float) -> bool:
-        """Whether an atom from the lid grazes the barrier in every period, and is to be carried."""
-        grazing = self.lid.where(self.lid.grazing).until(self.faint)
-        return bool(self.schedule.period) and 0 < grazing <= sharp
-
-    def blurred(self, sharp: float, escape: float = 1.0) -> float:
+    def blurred(self, sharp: float, for_ever: bool = False, escape: float = 1.0) -> float:
         """A bound on the error from the fronts born after `sharp`.
 
-        Grazing atoms add up, the lid's over all periods, in each of which `escape` of paths end.
+        Grazing atoms add up. Under a period the lid's recur, unless they are carried `for_ever`,
+        and add up over all periods, in each of which a share `escape` of the paths end.
         """
-        total, laps = 0.0, (1, 1 / escape if self.schedule.period else 1)
-        for arrivals, repeats in zip((self.start, self.lid), laps, strict=True):
-            mass, grazing = arrivals.blurred(sharp, 0.0), arrivals.grazing
-            total += repeats * mass[grazing].sum() + mass[~grazing].max(initial=0)
-        return total
+        start, lid = self.start, self.lid
+        own, lids = start.blurred(sharp, 0.0), lid.blurred(sharp, 0.0)
+        corners = sum(m[~a.grazing].max(initial=0) for a, m in ((start, own), (lid, lids)))
+        if self.schedule.period:
+            lids = lid.blurred(np.inf if for_ever else 0, 0.0) / escape
+        return corners + start.total(own * start.grazing) + lid.total(lids * lid.grazing)
 
     def _fading(self) -> float:
         """A time after which any corner that is born has faded by time 0, within reason."""

@@ -22,7 +22,7 @@ from whf.methods.grid.mesh import Mesh
 from whf.methods.refinement import NEGLIGIBLE, Budget, Tolerance
 from whf.methods.schedule import Schedule
 
-TIMES_AT_ONCE = 200
+PAIRS_AT_ONCE = 1_000_000  # of a time and an arrival
 
 
 class PassageTime(Forward):
@@ -121,12 +121,15 @@ class PassageTime(Forward):
         start, lid = self._atoms
         other.faint, other.transient = faint, max(start.until(faint), lid.until(faint))
         from_lid = lid.blurred(0 if period and sharp < np.inf else sharp, faint)
-        parts = np.array_split(self.asked, 1 + len(self.asked) // TIMES_AT_ONCE)
+        from_start, pairs = (
+            start.blurred(sharp, faint),
+            len(self.asked) * (len(start.time) + len(lid.time)),
+        )
         other.blurred = np.concatenate(
             [
-                _met(start, times, None) @ start.blurred(sharp, faint)
-                + _met(lid, times, period) @ from_lid
-                for times in parts
+                start.total(_met(start, times, None) * from_start)
+                + lid.total(_met(lid, times, period) * from_lid)
+                for times in np.array_split(self.asked, 1 + pairs // PAIRS_AT_ONCE)
             ]
         )
         return other

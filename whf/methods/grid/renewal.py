@@ -63,11 +63,12 @@ class Renewal:
         return field, np.where(sure, 1, passed + others)
 
     def mean_time(self) -> tuple[Field, Array]:
-        """The mean time to passage for a source of 1, wherever it is finite; and the escapes."""
+        """The mean time to passage for the source, wherever it is finite; and the escapes."""
         others = self.moves.sum(axis=1)
         passed = np.where(self.closed & ~self.crosses, 1, self._passed(others))
         exits = np.column_stack([passed, TINY_RATE * self.forced])
         times = absorb(self.moves, exits)[:, 1] / TINY_RATE
+        times[passed + others == 0] = np.nan  # on this mesh, noise outweighs the chance
         return self._field(np.append([0, 1], times) * self.source), passed + others
 
     def _passed(self, others: Array) -> Array:

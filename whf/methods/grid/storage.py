@@ -195,4 +195,4 @@ def _never_short(leg: Leg, times: Array) -> Array:
 
 def _at_ends(arrivals: Arrivals, period: float) -> float:
     near = (arrivals.time + arrivals.window) % period <= 2 * arrivals.window
-    return float(arrivals.mass[arrivals.grazing | near].sum())
+    return float(arrivals.total(arrivals.mass * (arrivals.grazing | near)))

@@ -21,6 +21,7 @@ from whf.methods.problem import Problem
 from whf.methods.schedule import Schedule
 
 WEAK = 0.05  # e-folds of discount in a cycle, under which a lid needs `Renewal`
+SELDOM = 1e-3  # at least this share of the bound on an atom is taken to be there
 STRONG = 2.0  # and over which a cycle needs no `Average` to help it settle
 
 
@@ -44,6 +45,13 @@ def from_factors(mesh: Mesh, problem: Problem, target: Array, c: Array) -> Termi
     return Terminal(field, float(rounding), np.ones(1))
 
 
+def from_nothing(mesh: Mesh, problem: Problem, crossing: float) -> Terminal:
+    """For a march through all the periods that matter, given the chance of an atom's `crossing`."""
+    forcing = np.ones((problem.states, 1)) if problem.mean else None
+    escape = -np.expm1(-problem.c[0] * problem.lengths.sum() - SELDOM * crossing)
+    return Terminal(Field.zero(mesh, _given(problem.target, 1), forcing), 0.0, np.array([escape]))
+
+
 def from_cycle(
     marcher: Marcher,
     problem: Problem,
@@ -63,16 +71,16 @@ def from_cycle(
     ]
     shifts = (batch.c - batch.middle)[: len(problem.c)] * span + faint_discount
     zero = Field.zero(marcher.mesh, _given(target, len(batch.c)))
+    source = span * max(np.max(stretch.flow.source) for stretch in cycle) or 1.0
     if problem.lid and walls[1] is Wall.STICKY and decay < WEAK:
         average = Average(marcher, typical, (Wall.HELD, Wall.HELD), shifts)
-        source = span * max(np.max(stretch.flow.source) for stretch in cycle) or 1.0
         renewal = Renewal(lap, zero, average, lasting, problem.lid, source)
         field, escapes = renewal.mean_time() if problem.mean else renewal.transform()
         return Terminal(field, renewal.error, escapes)
 
     if problem.mean:  # in units of the cycle, and only where it is finite
         finite = ~reach.hopeless(lasting, problem.lid)[:, None]
-        zero = Field.zero(marcher.mesh, 0 * zero.given, finite / span)
+        zero = Field.zero(marcher.mesh, 0 * zero.given, finite / source)
     escape = -np.expm1(-decay) if decay else 1.0
     if decay > STRONG:
         field, error = fixed_point(lap, zero, None, tol * escape)
@@ -80,7 +88,7 @@ def from_cycle(
     else:
         field, error = fixed_point(lap, zero, Average(marcher, typical, walls, shifts), tol)
     if problem.mean:
-        field = replace(field.holding(field.vector() * span), forcing=np.ones(finite.shape))
+        field = replace(field.holding(field.vector() * source), forcing=np.ones(finite.shape))
     return Terminal(field, error, np.array([escape]))
 
 

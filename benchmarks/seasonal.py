@@ -1,0 +1,97 @@
+"""Speed on models the size of a fit: horizons, the long run, slopes, and simulation beside them."""
+
+import json
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import whf
+from benchmarks.measure import at_most, duration, faster, medians, peak_bytes, row
+from tests.cases import fitted_size_model
+from whf.analysis import Quantity, slopes
+from whf.analysis.inputs import find_input
+from whf.presets import PRESETS
+
+DATA = Path(__file__).parents[1] / "tests" / "data"
+SAMPLE = 20_000  # paths that are timed; the time for ±0.001 follows in proportion
+YEAR = 365.2425
+
+
+def rows() -> Iterator[str]:
+    river = whf.load(DATA / "models" / "river.json")
+    risks = [
+        partial(river.tank.probability, "empty", [n * YEAR], start=river.start)
+        for n in (1, 10, 100)
+    ]
+    every = partial(slopes, river, Quantity("risk", "empty"))
+    year, decade, century, settled, sloped = medians(*risks, river.tank.long_run, every, repeats=5)
+    yield row("the river's risk in 1 year", duration(year))
+    yield at_most("in 100 years, against 10", century, decade, 2)
+    yield at_most("its long run, against the risk in 1 year", settled, year, 3)
+    yield at_most("its slopes in all 232 inputs, against the risk", sloped, decade, 5)
+    for case in json.loads((DATA / "seasonal.json").read_text())[:3]:
+        yield _against_simulation(case)
+    link = whf.load(DATA / "models" / "link.json").tank
+    rare = partial(link.probability, "full", [86400], start=0, rtol=1e-2)
+    yield row("the link's risk of 1.5e-14, to 1%", duration(*medians(rare, repeats=3)))
+    for name in ("reservoir", "solar_battery"):
+        yield from _sweeps(name)
+    yield _large("30 states over 50 years", _wide_river(), 50 * 365)
+    yield _large("8,760 hourly regimes of 4 states", _hourly_year(), 8760)
+
+
+def _against_simulation(case: dict) -> str:
+    scenario, time, risk = (
+        whf.load(DATA / "models" / case["file"]),
+        case["times"][-1:],
+        case["values"][-1],
+    )
+    exact = partial(scenario.tank.probability, "empty", time, start=scenario.start)
+    sample = partial(
+        scenario.tank.simulate_probability,
+        "empty",
+        time,
+        start=scenario.start,
+        paths=SAMPLE,
+        seed=1,
+    )
+    ours, theirs = medians(exact, sample, repeats=1)
+    paths = risk * (1 - risk) * (1.96 / 0.001) ** 2
+    work = f"{Path(case['file']).stem}'s last reference risk, against simulation to ±0.001"
+    return faster(work, ours, theirs * paths / SAMPLE, 10)
+
+
+def _sweeps(name: str) -> Iterator[str]:
+    scenario = PRESETS[name]
+    for over in ("s1", "c"):
+        points = find_input(scenario, over).points(33)
+        sweep = partial(
+            whf.sweep, scenario.model, "-", scenario.c, over=over, points=points, tol=1e-4
+        )
+        yield row(
+            f"33-point sweep of Π in {over}, {name.replace('_', ' ')}",
+            duration(*medians(sweep, repeats=3)),
+        )
+
+
+def _large(work: str, tank: whf.Tank, time: float) -> str:
+    risk = partial(tank.probability, "empty", [time], start=1)
+    seconds, peak = medians(risk, repeats=1, warm=False)[0], peak_bytes(risk)
+    return row(work, f"{duration(seconds)}, {peak / 1e6:.0f} MB", aim="< 500 MB", met=peak < 500e6)
+
+
+def _wide_river() -> whf.Tank:
+    return whf.Tank(fitted_size_model(np.random.default_rng(0), 30), 300, 400)
+
+
+def _hourly_year() -> whf.Tank:
+    hours = np.arange(8760)
+    sun = np.sin(2 * np.pi * (hours - 6) / 24).clip(0) * (
+        1 + 0.5 * np.sin(2 * np.pi * hours / 8760)
+    )
+    weather = np.array([[-4, 2, 1, 1], [2, -6, 2, 2], [1, 3, -6, 2], [1, 1, 2, -4]]) / 20
+    generators = weather * (1 + 0.2 * np.sin(hours / 100))[:, None, None]
+    model = whf.Model(generators, hours[1:], np.outer(sun, [0.5, 2, 3.5, 5]) - 0.6, period=8760)
+    return whf.Tank(model, 30, 40)
