@@ -20,6 +20,7 @@ from whf.supply import Side
 T = TypeVar("T")
 
 USUAL_DRAFT = 0.7  # the first demand that is shown, as a share of the mean inflow
+USUAL_SERVICE = 1.1  # the first inflow, as a multiple of the mean demand
 USUAL_SPELLS = 10  # the first capacity for a record of states, in mean spells at a mean rate
 
 
@@ -145,7 +146,7 @@ class Bench:
 def usual_steady(fitted: Fit, role: Side) -> float:
     """A demand for a record of inflow, or an inflow for a record of demand, to start from."""
     mean = max(fitted.mean, 0.0)
-    return round_figure(mean * USUAL_DRAFT if role == "inflow" else mean / USUAL_DRAFT)
+    return round_figure(mean * (USUAL_DRAFT if role == "inflow" else USUAL_SERVICE))
 
 
 def usual_capacity(fitted: Fit | StateFit, rates: dict[str, float] | None = None) -> float:

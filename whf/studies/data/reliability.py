@@ -16,6 +16,7 @@ from whf.scenario import Scenario
 from whf.tank import Tank
 
 TOL = 5e-4  # of a reliability: well below what a fit can claim, and quick
+PERIOD_TOL = 5e-3  # by period: a far harder solve, and a record's own share is rougher still
 APART = 0.03  # a difference in time short that a record's own sampling error seldom explains
 RARE = 0.02  # below this share of time short, fits were off by large factors
 MOST_SOLVES = 16  # in the search for a capacity
@@ -64,7 +65,11 @@ def solves(listed: list[Measure]) -> list[tuple[str, ...]]:
 
 
 def modelled(scenario: Scenario, kinds: tuple[str, ...]) -> list[Approximation]:
-    return [Quantity(kind).evaluate(scenario, TOL) for kind in kinds]
+    return [Quantity(kind).evaluate(scenario, tolerance(kind)) for kind in kinds]
+
+
+def tolerance(kind: str) -> float:
+    return PERIOD_TOL if kind == "reliability_period" else TOL
 
 
 def verdict(model: Approximation, past: Replay) -> tuple[bool, str]:

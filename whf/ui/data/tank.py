@@ -120,8 +120,9 @@ def _show_reliability(bench: Bench, scenario: Scenario, past: Replay) -> None:
             for sentence in reliability.period_verdict(found[-1], past, bench.fitted):
                 messages.warn(sentence)
     error = max(each.error for each in found)
-    if not all(each.converged for each in found):
-        messages.warn_of_error(error, reliability.TOL)
+    for measure, each in zip(listed, found, strict=True):
+        if not each.converged:
+            messages.warn_of_error(each.error, reliability.tolerance(measure.kind))
     st.caption(
         f"{reliability.replay_method(bench.fitted)} The model's error, at most "
         f"{words.bound(max(100 * error, 0.001))} points, covers the arithmetic, not the fit. "
