@@ -35,7 +35,9 @@ def run(arguments: list[str]) -> int:
     flows = _flows(fitted, options, notes)
     capacity = options["capacity"]
     if capacity is None:
-        capacity = usual_capacity(fitted, flows.get("rates"))
+        capacity = usual_capacity(
+            fitted, "demand" if "inflow" in flows else "inflow", flows.get("rates")
+        )
         notes.append(
             f"The capacity was set to {words.number(capacity)}; choose it with --capacity."
         )

@@ -21,7 +21,9 @@ T = TypeVar("T")
 
 USUAL_DRAFT = 0.7  # the first demand that is shown, as a share of the mean inflow
 USUAL_SERVICE = 1.1  # the first inflow, as a multiple of the mean demand
+USUAL_SHORT = 0.01  # the first tank is short at least this much of the time, to show something
 USUAL_SPELLS = 10  # the first capacity for a record of states, in mean spells at a mean rate
+_OTHER_SIDE = {"inflow": "demand", "demand": "inflow"}
 
 
 @dataclass(frozen=True)
@@ -136,11 +138,19 @@ class Bench:
         if isinstance(fitted, StateFit):
             return {"rates": {state: chosen.rates.get(state, 0.0) for state in fitted.states}}
         steady = usual_steady(fitted, chosen.role) if chosen.steady is None else chosen.steady
-        return {"demand" if chosen.role == "inflow" else "inflow": steady}
+        return {_OTHER_SIDE[chosen.role]: steady}
 
     @property
     def capacity(self) -> float:
-        return self.choices.capacity or usual_capacity(self.fitted, self.flows.get("rates"))
+        return self.choices.capacity or self.usual_capacity
+
+    @property
+    def usual_capacity(self) -> float:
+        """It does not follow the demand, so that a change of demand changes nothing else."""
+        question = self.fitted, self.choices.role, self.flows.get("rates")
+        return self.kept(
+            "capacity", (*question[:2], repr(question[2])), lambda: usual_capacity(*question)
+        )
 
 
 def usual_steady(fitted: Fit, role: Side) -> float:
@@ -149,10 +159,13 @@ def usual_steady(fitted: Fit, role: Side) -> float:
     return round_figure(mean * (USUAL_DRAFT if role == "inflow" else USUAL_SERVICE))
 
 
-def usual_capacity(fitted: Fit | StateFit, rates: dict[str, float] | None = None) -> float:
-    """A capacity to start from: the mean flow over the time scale H."""
+def usual_capacity(fitted: Fit | StateFit, role: Side, rates: dict[str, float] | None) -> float:
+    """A capacity to start from: the mean flow over H, or less if that would hardly be short."""
     if isinstance(fitted, Fit):
-        return round_figure(fitted.record.abs().mean() * fitted.time_scale)
+        steady = {_OTHER_SIDE[role]: usual_steady(fitted, role)}
+        sizes = fitted.record.abs().mean() * fitted.time_scale / 2.0 ** np.arange(5)
+        short = (x for x in sizes if fitted.replay(capacity=x, **steady).time_short > USUAL_SHORT)
+        return round_figure(next(short, sizes[-1]))
     leaving = -(fitted.shares * fitted.generators.diagonal(axis1=1, axis2=2)).sum(axis=1).mean()
     size = np.abs(list((rates or {}).values()) or 0).mean() or 1.0
     return round_figure(USUAL_SPELLS * size / (leaving or 1.0))

@@ -13,7 +13,7 @@ from whf.figures.data import level_figure
 from whf.fitting import Fit, Replay
 from whf.scenario import Scenario
 from whf.studies.data import reliability, script
-from whf.studies.data.bench import Bench, round_figure, usual_capacity
+from whf.studies.data.bench import Bench, round_figure
 from whf.studies.data.reliability import Measure, percent
 from whf.studies.pages import PAGES
 from whf.ui import charts, messages, state, widgets, work
@@ -146,7 +146,7 @@ def _show_capacity(bench: Bench, scenario: Scenario) -> None:
     if (model.occupancy() * model.regime_rates).sum() <= 0:
         st.markdown("On average more is drawn than flows in, and no capacity makes up for that.")
         return
-    usual = usual_capacity(fitted, flows.get("rates"))
+    usual = bench.usual_capacity
 
     def time_short(capacity: float) -> float:
         return fitted.replay(**flows, capacity=capacity).time_short
