@@ -48,8 +48,9 @@ def from_factors(mesh: Mesh, problem: Problem, target: Array, c: Array) -> Termi
 def from_nothing(mesh: Mesh, problem: Problem, crossing: float) -> Terminal:
     """For a march through all the periods that matter, given the chance of an atom's `crossing`."""
     forcing = np.ones((problem.states, 1)) if problem.mean else None
+    given = _given(problem.target * (not problem.mean), 1)
     escape = -np.expm1(-problem.c[0] * problem.lengths.sum() - SELDOM * crossing)
-    return Terminal(Field.zero(mesh, _given(problem.target, 1), forcing), 0.0, np.array([escape]))
+    return Terminal(Field.zero(mesh, given, forcing), 0.0, np.array([escape]))
 
 
 def from_cycle(
