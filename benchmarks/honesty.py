@@ -71,7 +71,7 @@ def judged(seed: int, fitted: bool) -> Iterator[tuple[str, float]]:
         for name, attempts in question.methods.items():
             for tol in question.tols:
                 limited = [
-                    (method, max(min(own or PATIENCE, PATIENCE), 1.01 * method.least_seconds()))
+                    (method, max(min(own or PATIENCE, PATIENCE), 1.01 * method.least_seconds))
                     for method, own in attempts(tol)
                 ]
                 aim = Tolerance(1e-300, tol) if question.relative else Tolerance(tol)

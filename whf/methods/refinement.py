@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -84,7 +85,9 @@ class Discretization(ABC):
         """The same method on these of its points."""
         return self
 
+    @cached_property
     def least_seconds(self) -> float:
+        """For the three runs that an error estimate needs."""
         return sum(self.seconds(order) for order in self.orders[:3])
 
     def at_order(self, order: int, most: float = MOST_SECONDS) -> Array:
@@ -107,7 +110,7 @@ class Discretization(ABC):
         `patience` is in the seconds that `seconds` expects, so that it compares rival methods. By
         default the limit is on the work counted. The first three runs may take `most` seconds.
         """
-        least, most = self.least_seconds(), most or MOST_SECONDS
+        least, most = self.least_seconds, most or MOST_SECONDS
         if least > most:
             raise self._too_long(least)
         # A stricter tolerance or a larger problem earns a longer wait.
@@ -179,7 +182,7 @@ def first_to_converge(attempts: Iterable[Attempt], tol: Tolerance) -> Solution:
     found: list[Solution] = []
     refusals: dict[str, MethodError] = {}
     for method, patience in attempts:
-        if patience and method.least_seconds() > patience:
+        if patience and method.least_seconds > patience:
             continue
         if any(np.max(method.blurred) >= earlier.errors.max() for earlier in found):
             continue

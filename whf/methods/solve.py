@@ -53,9 +53,9 @@ def seconds(problem: Problem, tol: float) -> float:
     """Roughly the least time that `solve` takes. It is a formula, the same on any machine."""
     shorter = problem.until_discounted(NEGLIGIBLE * tol)[0]
     return next(
-        method.least_seconds()
+        method.least_seconds
         for method, patience in _attempts(shorter, "auto", tol)
-        if method.least_seconds() <= (patience or np.inf)
+        if method.least_seconds <= (patience or np.inf)
     )
 
 
@@ -69,7 +69,7 @@ def _attempts(problem: Problem, method: str, tol: float) -> Iterator[Attempt]:
     clock = method == "clock" or method == "auto" and Clock.takes(problem)
     if clock and method == "auto":
         first, cheap = Clock(problem, tol), QUICK
-        if 10 * first.least_seconds() > QUICK:
+        if 10 * first.least_seconds > QUICK:
             grid = Backward(problem, tol)
             cheap = min(max(cheap, 3 * grid.seconds(12)), MOST_SECONDS)
         yield first, cheap

@@ -34,4 +34,4 @@ def seconds(tank: Vessel, horizon: float, starts: int = 1, of: Answer = "risk") 
         grid = settled(tank, None if of == "long_run" else times, read, tol)
     if isinstance(grid, storage.Storage) and of.endswith("level"):
         grid = grid.exact()
-    return grid.least_seconds()
+    return grid.least_seconds

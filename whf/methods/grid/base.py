@@ -52,9 +52,9 @@ def by_need(options: Sequence[Grid], tol: float) -> Iterator[Attempt]:
     One that blurs nothing of note gets as long as the next would need. Then comes the last that
     is worth its time, and if that fails too, the one before it has its full time.
     """
-    worthwhile = [(options[0], options[0].least_seconds())]
+    worthwhile = [(options[0], options[0].least_seconds)]
     for option in options[1:]:
-        cost, useless = option.least_seconds(), np.max(worthwhile[-1][0].blurred) > USELESS
+        cost, useless = option.least_seconds, np.max(worthwhile[-1][0].blurred) > USELESS
         if cost <= (MOST_SECONDS if useless else max(SECOND_OPINION, 2 * worthwhile[0][1])):
             worthwhile.append((option, cost))
     for (option, cost), (_, dearer) in pairwise(worthwhile):

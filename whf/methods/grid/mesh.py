@@ -12,6 +12,7 @@ from whf.checks import Array
 
 TERMS = 6  # polynomials a cell
 GROWTH = 4  # of the distance from an anchor, from one zone to the next
+DENSE_ENTRIES = 30_000  # a smaller matrix is quicker to fill whole than to build sparse
 _NORMS = np.arange(TERMS) + 0.5
 _NODES, _WEIGHTS = legendre.leggauss(TERMS + 2)
 _PROJECTION = _NORMS[:, None] * legendre.legvander(_NODES, TERMS - 1).T * _WEIGHTS
@@ -119,11 +120,15 @@ class Mesh:
         left[:, 1, 0] += np.maximum(p - self.ends[1], 0)
         left[:, 0, -2], left[:, 1, -2], left[:, 1, -1] = 1, p, 1
         first = rows * (cell + len(self) * np.arange(times).repeat(count))
-        places = (first.repeat(2)[:, None] + np.arange(rows)).ravel()
-        gather = csc_array(
-            (left.ravel(), places, rows * np.arange(2 * len(p) + 1)),
-            shape=(times * len(self) * rows, 2 * len(p)),
-        )
+        places = first.repeat(2)[:, None] + np.arange(rows)
+        shape = (times * len(self) * rows, 2 * len(p))
+        if prod(shape) < DENSE_ENTRIES:
+            gather = np.zeros(shape)
+            gather[places, np.arange(shape[1])[:, None]] = left.reshape(-1, rows)
+        else:
+            gather = csc_array(
+                (left.ravel(), places.ravel(), rows * np.arange(shape[1] + 1)), shape
+            )
         sums = (gather @ sizes.reshape(-1, sizes.shape[-1])).reshape(times, len(self), rows, -1)
         lines = sums[:, :0:-1, TERMS:].cumsum(axis=1)[:, ::-1]
         sums[:, :-1, 0] += lines[:, :, 0] - self.centres[:-1, None] * lines[:, :, 1]

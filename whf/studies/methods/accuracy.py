@@ -64,7 +64,7 @@ def reference(entry: Entry, patience: float = 0.4) -> Trial:
     for method in ("clock", "grid") if Clock.takes(problem) else ():
         with suppress(MethodError):
             chosen = _discretization(entry, method)
-            if method == "grid" or chosen.least_seconds() < 4 * patience:
+            if method == "grid" or chosen.least_seconds < 4 * patience:
                 found = chosen.refine(Tolerance(FINEST), patience)
                 value, error = entry.read(found.values[0]), float(found.errors[0])
                 trials.append(Trial(method, None, value, error))
@@ -97,9 +97,9 @@ def solve_seconds(entry: Entry) -> float:
 
 def compare_seconds(entry: Entry) -> float:
     """Roughly how long `compare` takes."""
-    seconds = 2 * discretization(entry.problem(), "grid", FINE).least_seconds()
+    seconds = 2 * discretization(entry.problem(), "grid", FINE).least_seconds
     with suppress(MethodError):  # a method that refuses the model takes no time
-        seconds += discretization(entry.problem(), "clock", 1e-6).least_seconds()
+        seconds += discretization(entry.problem(), "clock", 1e-6).least_seconds
         transform = entry.transform()
         nodes = RULES["euler"](default_order("euler", transform)).nodes
         transform.check_work(nodes)
@@ -170,7 +170,7 @@ def _discretization(entry: Entry, method: str) -> Discretization:
     if method == "clock" or Clock.takes(problem):
         return discretization(problem, method, FINEST)
     plain, *sharper = Backward(problem, FINE).options()
-    return [plain, *(grid for grid in sharper if grid.least_seconds() < AFFORDABLE)][-1]
+    return [plain, *(grid for grid in sharper if grid.least_seconds < AFFORDABLE)][-1]
 
 
 def _share(entry: Entry, method: str) -> int:
