@@ -1,5 +1,4 @@
 import os
-from pathlib import Path
 
 import pytest
 
@@ -7,13 +6,29 @@ import pytest
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
-SLOW_FOLDERS = [Path(__file__).parent / name for name in ("browser", "ui")]
+# Left out of the quick subset, with any test that is marked slow where it stands.
+SLOW = tuple(
+    f"tests/{start}"
+    for start in (
+        "browser/",
+        "ui/",
+        "workers/",
+        "io/test_fuzz.py",
+        "methods/test_fronts.py",
+        "studies/test_pages.py::test_a_script",
+        "test_properties.py",
+        "test_passage.py::test_reference_values[six states",
+        "test_passage.py::test_reference_values[120 regimes",
+        "methods/inversion/test_inversion.py::test_reference_cases",
+        "analysis/test_sweep.py::test_a_sweep_equals_its_points",
+    )
+)
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m selects
 def pytest_collection_modifyitems(items):
     for item in items:
-        if any(map(item.path.is_relative_to, SLOW_FOLDERS)):
+        if item.nodeid.startswith(SLOW):
             item.add_marker(pytest.mark.slow)
 
 
