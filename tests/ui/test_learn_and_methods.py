@@ -22,6 +22,7 @@ AWKWARD = {  # with the steps that draw it, and why the others cannot
     "frozen": (whf.Scenario(replace(PAPER, generators=np.zeros((3, 2, 2))), c=0), 6, ""),
     "no discount": (whf.Scenario(replace(random_model(1), rates=[1, 0, -1]), c=0), 6, ""),
     "killing": (whf.Scenario(replace(PAPER, generators=PAPER.generators - np.eye(2))), 6, ""),
+    "repeats undiscounted": (whf.Scenario(replace(PAPER, period=9), c=0), 2, "schedule repeats"),
     "odd names": (whf.Scenario(replace(PAPER, states=["<b>{x}</b>", "$a$ \\"])), 6, ""),
     "reservoir": (PRESETS["reservoir"], 2, "schedule repeats"),
 }
@@ -63,15 +64,6 @@ def test_each_step_draws_the_model_or_says_why_it_draws_the_example(name):
         app = opened("learn", scenario.with_view("learn", step=step))
         assert app.latex and app.session_state.charts and not texts(app.warning)
         assert [reason in note for note in texts(app.info)] == [True] * (step > drawn)
-
-
-def test_a_question_with_no_answer_says_why_and_keeps_the_paths():
-    endless = whf.Scenario(replace(PAPER, period=9), c=0)
-    learn, methods = opened("learn", endless), opened("methods", endless)
-    assert "paths" in learn.session_state.charts
-    for app in (learn, methods):
-        (warning,) = texts(app.warning)
-        assert "repeat" in warning and "c " in warning
 
 
 @pytest.mark.parametrize("step", [0, *STEPS[1:]])
