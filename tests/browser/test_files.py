@@ -129,6 +129,8 @@ def test_exports_match_the_screen(app, browser, tmp_path):
         drawn = page.locator(".js-plotly-plot").evaluate("plot => [...plot._fullData[0].y]")
         assert drawn == line["y"] and "0.649520" in page.inner_text("body")
         assert requests == [page.url]
+        buttons = page.locator(".modebar-btn").evaluate_all("all => all.map(b => b.dataset.title)")
+        assert "Zoom" in buttons and not any("Share" in title for title in buttons)
 
 
 def test_a_link_opens_the_same_sub_page_on_a_cold_server(app, new_app, tmp_path):

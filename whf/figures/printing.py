@@ -38,7 +38,7 @@ def for_print(figure: go.Figure) -> go.Figure:
     layout.annotations = [note for note in layout.annotations if note.name != CURRENT]
     figure.update_xaxes(showline=True, linecolor=GREY, ticks="outside", tickcolor=GREY)
     dots = [t for t in figure.select_traces({"type": "scatter"}) if t.error_y.array is not None]
-    unexplained = [t for t in dots if t.showlegend is False and t.name.endswith("simulated")]
+    unexplained = [t for t in dots if t.showlegend is False and str(t.name).endswith("simulated")]
     if unexplained and not any(t.showlegend is not False for t in dots):
         key = {"x": [None], "y": [None], "showlegend": True, "legend": "legend2"}
         figure.add_scatter(name="Lines: theory", mode="lines", line={"color": GREY}, **key)
