@@ -68,7 +68,7 @@ def first_passage(
     --------
     >>> model = whf.Model([[[-2, 2], [1, -1]], [[-3, 3], [2, -2]]], [2], rates=[2, -3])
     >>> whf.first_passage(model, "-", c=0.5, level=1, totals=True).values.round(2)
-    array([0.49, 0.76])
+    array([0.49, 0.75])
     """
     problem = checked_problem(model, sign, c, level, totals)
     tol = tolerance(problem, tol)

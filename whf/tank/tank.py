@@ -43,7 +43,7 @@ class Tank(Simulations):
     >>> model = whf.Model([[[-2, 2], [1, -1]]], [], rates=[-1, 1], states=["dry", "wet"])
     >>> tank = whf.Tank(model, level=1, capacity=2)
     >>> tank.probability("empty", [5, 20], start="dry").values.round(2).ravel()
-    array([0.35, 0.65])
+    array([0.32, 0.58])
     >>> round(float(tank.long_run().time_short), 3)
     0.024
     """

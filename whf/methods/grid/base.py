@@ -9,6 +9,7 @@ import numpy as np
 from whf.errors import USE_SIMULATION
 from whf.methods.grid import work
 from whf.methods.grid.mesh import zones
+from whf.methods.grid.scales import Scales
 from whf.methods.refinement import MOST_SECONDS, SECOND_OPINION, Attempt, Discretization
 from whf.methods.schedule import Schedule
 
@@ -28,6 +29,7 @@ class Grid(Discretization, ABC):
     power = 2
     orders = (1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200, 300, 450)
     schedule: Schedule
+    scales: Scales
 
     @abstractmethod
     def anchors(self, order: int) -> dict[float, float]:
@@ -38,11 +40,12 @@ class Grid(Discretization, ABC):
     ) -> float:
         """The seconds for so many factorizations, steps, and legs that carry fronts."""
         widths, states = zones(self.anchors(order))[1], self.schedule.states
-        cells = order * len(widths)
+        cells, crowding = order * len(widths), self.scales.crowding
+        arrivals = sharp_legs * crowding / 20  # each cuts a leg, and makes a step of a new length
         return (
-            factorized * work.factorize(states, len(set(widths)), cells)
-            + work.march(states, cells, columns, steps / order, steps)
-            + sharp_legs * work.carry(states, cells, columns, 4 * states, order)
+            (factorized + arrivals / 4) * work.factorize(states, len(set(widths)), cells)
+            + work.march(states, cells, columns, steps / order, steps + arrivals * order)
+            + (sharp_legs + arrivals) * work.carry(states, cells, columns, states * crowding, order)
         )
 
 

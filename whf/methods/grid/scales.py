@@ -6,6 +6,8 @@ from whf.checks import Array
 from whf.generator import with_diagonal
 from whf.methods.schedule import Schedule
 
+FRONT_LIFE = 5  # spells in a state
+MOST_CROWDING = 20
 TAIL = 10  # e-folds of the level's long-run law that lie within a far wall
 FURTHEST = 1e7  # mean runs to a far wall, where no drift keeps the level nearer
 
@@ -20,6 +22,10 @@ class Scales:
         self.quickest = _inverse(max(self.hastiest, self.fastest / length))  # of any change
         # A regime shorter than this needs fewer steps, if nothing is read during it.
         self.stride = _inverse(max(self.hastiest / 24, self.fastest / length / 2))
+
+        # Regimes much shorter than a front's life keep many fronts alive at once.
+        spells = _median(leaving) * _median(durations) if durations.size else np.inf
+        self.crowding = min(1 + FRONT_LIFE * _inverse(spells), MOST_CROWDING)
 
         # A run is the distance between two moves, and makes a layer of that width at a wall. A
         # short regime cuts it short, but leaves only a faint mark if it is very short.

@@ -127,7 +127,7 @@ class Settled(Storage):
     def seconds(self, order: int) -> float:
         regimes = len(self.stretches) * (USUAL_PERIODS if self.sharp else 0)
         return super().seconds(order) + self.price(
-            order, 1, 1, USUAL_PERIODS * order * len(self.stretches), regimes / 2
+            order, 1, 1, USUAL_PERIODS * order * len(self.stretches), regimes
         )
 
     def floor(self, values: Array) -> Array | float:
