@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 import whf
-from benchmarks.growth import _megabytes, _peak
-from benchmarks.measure import at_most, duration, medians, row
+from benchmarks.growth import _megabytes
+from benchmarks.measure import at_most, duration, medians, peak_bytes, row
 from whf.presets import EXAMPLE_RECORD
 
 CASES = json.loads((Path(__file__).parents[1] / "tests" / "data" / "replay.json").read_text())
@@ -42,7 +42,7 @@ def rows(folder: Path | None = None) -> Iterator[str]:
         yield at_most(
             "reading 1,000,000 rows against 100,000", *medians(long, short, repeats=1), 13
         )
-        yield at_most("the same: memory", _peak(long), _peak(short), 13, _megabytes)
+        yield at_most("the same: memory", peak_bytes(long), peak_bytes(short), 13, _megabytes)
 
 
 def _scores(name: str, path: Path, case: dict[str, Any]) -> Iterator[str]:

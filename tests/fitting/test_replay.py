@@ -1,4 +1,5 @@
 import json
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -56,5 +57,5 @@ def test_the_rivers_model_behaves_as_its_record():
 @pytest.mark.slow
 def test_so_does_a_model_of_sunshine_with_its_nights_of_zeros():
     fitted = whf.fit(sunshine(days=1000))
-    tanks = [(share * fitted.mean, hours * fitted.mean) for share, hours in [(0.5, 6), (0.7, 24)]]
+    tanks = fitted.mean * np.array([*product((0.5, 0.7, 0.9), (6, 12, 24, 72, 168))])
     assert (misses(fitted, tanks) <= 0.01).all()

@@ -16,6 +16,7 @@ MOST_POINTS = 30_000  # a longer series is drawn as the lowest and highest of ea
 MOST_CHANGES = 3_000  # of state that are drawn
 MOST_GAPS = 200  # that are shaded, longest first
 RECORD, MODEL = "Record", "Model"
+_TICKS = {"year": 6, "week": 7, "day": 4, "none": 1}
 _PLAIN = {"tickformat": ",.9~g"}  # 20,000 and not 2×10⁴
 _LOG = {"type": "log", "dtick": 1} | _PLAIN
 
@@ -57,9 +58,8 @@ def bands_figure(fit: Fit) -> go.Figure:
     """The median and the middle 80% in each regime."""
     record, model = comparison.bands(fit)
     names, x = fit.cycle.regime_names, np.arange(fit.cycle.regimes)
-    shown = x[:: -(-len(x) // (7 if fit.cycle.name == "week" else 6))]
-    short = [name[:3] if fit.cycle.name != "day" and name[:4] != "From" else name for name in names]
-    texts = [short[k] if len(x) > 1 else "" for k in shown]
+    shown = x[:: -(-len(x) // _TICKS[fit.cycle.name])]
+    texts = [_short(names[k]) if len(x) > 1 else "" for k in shown]
     figure = base_figure(
         "", _value_title(fit), xaxis={"tickvals": shown, "ticktext": texts, "tickangle": 0}
     )
@@ -126,6 +126,13 @@ def _both(table: pd.DataFrame, x_title: str, y_title: str) -> go.Figure:
     figure = base_figure(x_title, y_title)
     figure.add_trace(line(table.index, table["record"], RECORD, BLUE))
     return figure.add_trace(line(table.index, table["model"], MODEL, ORANGE))
+
+
+def _short(regime: str) -> str:
+    """Its start alone: Jan, 1 Jan, Mon or 06:00."""
+    if regime[0].isdigit():
+        return regime if ":" in regime else f"{regime[:2]}:00"
+    return regime.removeprefix("From ") if regime.startswith("From ") else regime[:3]
 
 
 def _value_title(fit: Fit) -> str:

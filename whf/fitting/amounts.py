@@ -7,7 +7,7 @@ from whf import checks, words
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.fitting import cautions, generators, sampling
-from whf.fitting.classes import MOST_FAST, MOST_SLOW, Classes
+from whf.fitting.classes import MOST_FAST, MOST_SLOW, NO_STATE, Classes
 from whf.fitting.cycles import DAY, Cycle
 from whf.fitting.fitted import Fit
 from whf.fitting.sampling import Note
@@ -36,7 +36,7 @@ def fit_amounts(
 
     roots = np.sqrt(means)
     roots -= (roots @ chosen.shares)[:, None]
-    anomalies = pd.Series(np.sqrt(values))
+    anomalies = pd.Series(np.where(states == NO_STATE, np.nan, roots[regime, states]))
     anomalies -= anomalies.groupby(regime).transform("mean")
     delta = step / cycle.unit
     wanted = generators.record_variance(anomalies.to_numpy(), window, delta)

@@ -30,7 +30,12 @@ def duration_curves(fit: Fit) -> pd.DataFrame:
 
 
 def dry_threshold(fit: Fit, high: bool = False) -> float:
-    return float(_classified(fit).quantile(1 - DRY if high else DRY))
+    """Where a quarter of the values are the very lowest, as at night, it is halfway to the mean."""
+    record = _classified(fit)
+    edge, extreme = (
+        (record.quantile(1 - DRY), record.max()) if high else (record.quantile(DRY), record.min())
+    )
+    return float(edge if edge != extreme else (edge + record.mean()) / 2)
 
 
 def dry_spells(fit: Fit, threshold: float, high: bool = False) -> pd.DataFrame:

@@ -87,7 +87,7 @@ def fit(
     unit = checks.text(record.attrs.get("unit", "") if unit is None else unit, "unit")
     if level_unit:
         used = used * units.factor(unit, level_unit, sampling.step_of(used), chosen.unit)
-        unit = f"{level_unit}/{chosen.time_unit[:-1]}"
+        unit = units.per(level_unit, chosen.time_unit)
     fitted = fit_amounts(used, chosen, classes, time_scale, notes)
     return replace(fitted, unit=unit, level_unit=level_unit or "")
 

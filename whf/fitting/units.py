@@ -84,3 +84,11 @@ def factor(unit: str, level_unit: str, step: pd.Timedelta, time_unit: pd.Timedel
     sizes = AMOUNTS.get(_KINDS.get(level_unit, ""), {COUNT: 1.0})
     per_second = RATES[unit].per_second if unit in RATES else sizes[unit] / step.total_seconds()
     return per_second * time_unit.total_seconds() / sizes[level_unit]
+
+
+def per(level_unit: str, time_unit: str) -> str:
+    """The unit of a flow: ML/day, or kW for kWh in an hour."""
+    power = level_unit.replace("Wh", "W")
+    return (
+        power if time_unit == "hours" and power != level_unit else f"{level_unit}/{time_unit[:-1]}"
+    )
