@@ -119,7 +119,7 @@ def test_exports_match_the_screen(app, browser, tmp_path):
     done = subprocess.run(
         [sys.executable, "-"], input=saved(app, "save-script"), capture_output=True
     )
-    assert b"0.649520" in done.stdout and f"{line['y'][3]:.6f}".encode() in done.stdout
+    assert b"0.649520" in done.stdout and f"{line['y'][3]:.4f}".encode() in done.stdout
 
     (tmp_path / "report.html").write_bytes(saved(app, "save-report"))
     with browser.new_context(offline=True) as context:

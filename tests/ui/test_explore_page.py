@@ -13,6 +13,7 @@ from tests.cases import PAPER, random_model
 from whf import limits
 from whf.presets import PRESETS
 from whf.studies.explore.exploration import exploration
+from whf.ui import work
 from whf.ui.state import Session
 
 APP = str(Path(__file__).parents[2] / "app.py")
@@ -65,9 +66,11 @@ def test_an_odd_scenario_gets_a_chart_and_no_error(name):
     assert app.session_state.charts and not app.error
 
 
-def test_a_refusal_is_shown_and_the_editors_stay():
-    app = opened(replace(with_model(period=10), c=0))
-    assert ["needs c above 0" in warning.value for warning in app.warning] == [True]
+def test_a_refusal_is_shown_once_and_the_editors_stay(monkeypatch):
+    monkeypatch.setattr(work, "LONGEST", 0.0)
+    app = opened(replace(PLAIN, c=0.123))
+    assert sum("Computing the curves would take" in note.value for note in app.warning) == 1
+    monkeypatch.undo()
     app.text_input(key="c").set_value("1")
     assert not ran(app).warning
 
@@ -101,7 +104,8 @@ def test_the_slider_keeps_its_range_while_it_moves():
 @pytest.mark.parametrize("name", PRESETS)
 def test_a_preset_opens_on_the_lines_that_it_names_and_on_enough_points(name):
     plot, named = exploration(PRESETS[name]), PRESETS[name].view.explore.entries
-    assert set(named) <= {q.key for q in plot.lines} and plot.count >= 17
+    assert set(named) <= {q.key for q in plot.lines} and plot.seconds < work.ASK
+    assert plot.count >= (9 if name == "river" else 17)  # a fitted model is slower to solve
 
 
 @pytest.mark.parametrize("name", ["reservoir", "solar_battery"])

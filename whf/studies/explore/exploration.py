@@ -62,9 +62,8 @@ class Exploration:
     @property
     def points(self) -> Array:
         """Closer together near the ends, where these curves bend most."""
-        low, high = self.over.low, self.over.high
         shares = np.sin(np.linspace(0, np.pi / 2, self.count)) ** 2
-        return np.minimum(low + shares * (high - low), high)
+        return np.interp(shares, [0, 1], [self.over.low, self.over.high])
 
     @property
     def sketch_points(self) -> Array:

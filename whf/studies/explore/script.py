@@ -6,7 +6,12 @@ from typing import Any
 from whf.analysis.quantities import Quantity
 from whf.io.script import MODEL, SCENARIO, Call, Code, assign, shown
 from whf.scenario import Scenario
-from whf.studies.explore.exploration import exploration, point_tolerance, simulate_rows
+from whf.studies.explore.exploration import (
+    SIMULATED_POINTS,
+    exploration,
+    point_tolerance,
+    simulate_rows,
+)
 
 
 def steps(scenario: Scenario) -> Iterator[str]:
@@ -26,12 +31,16 @@ def steps(scenario: Scenario) -> Iterator[str]:
     yield assign(
         "lines", [Call("Quantity", q.kind, q.side, start=q.start, end=q.end) for q in plot.lines]
     )
+    ends = f"{float(plot.over.low)!r}, {float(plot.over.high)!r}"
+    shares = f"np.sin(np.linspace(0, np.pi / 2, {plot.count})) ** 2"
+    yield f"points = np.interp({shares}, [0, 1], [{ends}])"
     chart = SCENARIO, Code("lines"), plot.over.key
-    yield assign("theory", Call("curves", *chart, plot.points, tol=plot.tol)) + _EACH.format(
+    yield assign("theory", Call("curves", *chart, Code("points"), tol=plot.tol)) + _EACH.format(
         "theory"
     )
     if paths:
-        points = Call("simulated_curves", *chart, plot.simulated_points, **random)
+        spread = Code(f"np.linspace({ends}, {2 * SIMULATED_POINTS + 1})[1::2]")
+        points = Call("simulated_curves", *chart, spread, **random)
         yield assign("simulated", points) + _EACH.format("simulated")
 
 
