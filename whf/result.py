@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
     from whf.methods.simulation import Estimate
 
+SMALLEST = 1e-18  # a relative error is aimed at for values down to this
+
 Axes = Mapping[str, Sequence[Any] | Array]
 """The name and the labels of each axis of an array, in order."""
 
@@ -70,7 +72,7 @@ class Result:
         """Whether the error is within `tol` or, given `rtol`, within that share of each value."""
         if self.rtol is None:
             return self.error <= self.tol
-        return bool((self.bounds <= self.rtol * np.abs(self.values)).all())
+        return bool((self.bounds <= self.rtol * np.abs(self.values).clip(SMALLEST)).all())
 
     def to_frame(self) -> pd.DataFrame:
         """The values as a table whose columns are the last axis."""
@@ -186,7 +188,7 @@ def reported(
     if rtol is None:
         warn_if_missed(result.error, tol, method)
     elif not result.converged:
-        worst = np.argmax(result.bounds - rtol * np.abs(result.values) > 0)
+        worst = np.argmax(result.bounds - rtol * np.abs(result.values).clip(SMALLEST) > 0)
         warn_of_accuracy(
             f"The {method} method reached an error of {result.bounds.flat[worst]:.1e} on a value "
             f"of {result.values.flat[worst]:.1e}, not the share of {rtol:g} asked for."

@@ -24,10 +24,9 @@ from whf.methods.refinement import Tolerance
 from whf.methods.simulation import Estimate, simulate
 from whf.model import Event, Start, direction
 from whf.passage import checked_problem, first_passage
-from whf.result import Result, reported
+from whf.result import SMALLEST, Result, reported
 from whf.scenario import Scenario
 from whf.tank import Tank
-from whf.tank.risk import SMALLEST
 from whf.tank.risk import risk as risk_with_errors
 from whf.tank.transform import problem_of
 

@@ -63,10 +63,8 @@ def _aim(share: float, tol: float) -> Tolerance:
 def _ever(tank: Vessel, event: Event, starts: Array) -> Array:
     """For each start, at most the chance that the event ever happens."""
     problem = problem_of(tank, event, 0.0)
-    if not (
-        starts
-        @ reach.may_never_pass(problem.schedule(0), *problem.levels, problem.lid, problem.lid_stops)
-    ).any():
+    walls = problem.levels[0], problem.lid, problem.lid_stops
+    if not (starts @ reach.may_never_pass(problem.schedule(0), *walls)).any():
         return np.ones(len(starts))
     found = solve(problem, "auto", 1e-5)
     return starts @ found.values[0, :, 0] + found.errors[0]

@@ -15,11 +15,10 @@ from whf.methods.grid.passage_time import PassageTime
 from whf.methods.refinement import Attempt, OverBudget, Tolerance, first_to_converge
 from whf.methods.schedule import Schedule
 from whf.model import Event, Start
-from whf.result import Axes, Result, reported
+from whf.result import SMALLEST, Axes, Result, reported
 from whf.tank.vessel import Vessel
 
 TOL = 1e-4
-SMALLEST = 1e-18  # `rtol` is aimed at for risks down to this
 
 
 def probability(

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from whf.methods.grid import storage
-from whf.methods.grid.base import FAINT, Grid, by_need
+from whf.methods.grid.base import FAINT, by_need
 from whf.methods.refinement import Tolerance
 from whf.tank.level import from_start
 from whf.tank.long_run import settled
@@ -23,15 +23,11 @@ def seconds(tank: Vessel, horizon: float, starts: int = 1, of: Answer = "risk") 
     """
     weights, times = np.eye(starts, len(tank.model.states)), np.linspace(0, horizon, 50)
     tol, read = Tolerance(TOL), storage.pressing
-    grid: Grid
     if of == "risk":
-        grid, _ = next(
-            by_need(passage_time(tank, "empty", times, weights, tol).options(FAINT * TOL), TOL)
-        )
-    elif of in ("level", "totals"):
+        options = passage_time(tank, "empty", times, weights, tol).options(FAINT * TOL)
+        return next(by_need(options, TOL))[0].least_seconds
+    if of in ("level", "totals"):
         grid = from_start(tank, weights, times, read, tol)
     else:
         grid = settled(tank, None if of == "long_run" else times, read, tol)
-    if isinstance(grid, storage.Storage) and of.endswith("level"):
-        grid = grid.exact()
-    return grid.least_seconds
+    return (grid.exact() if of.endswith("level") else grid).least_seconds

@@ -82,7 +82,7 @@ class Backward(Grid):
             return self
         other = copy(self)
         other.chosen = points
-        other.batches = Backward.batches.func(other)
+        vars(other).pop("batches", None)
         return other
 
     def anchors(self, order: int) -> dict[float, float]:

@@ -4,6 +4,7 @@ span all that lasts: Arnoldi's method finds them, and GMRES solves in their span
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -93,13 +94,11 @@ class Extrapolation:
         while True:
             span = _Span(self.cycle, start, scale, linear=bool(self.envelope))
             ahead, later = np.maximum(periods - done, 0), periods >= done
-            found, error, residual = span.settle(
-                ahead, self.tol, lambda x, by=offset: self.allowed(by + x)
-            )
+            found, error, residual = span.settle(ahead, self.tol, partial(self._allowed, offset))
             values = np.zeros((2, *found.shape)) if values is None else values
             values[0, later] = (offset + found)[later]
             if error is not None:
-                values[1, later], least = error[later], self.allowed(offset + found)[later].min()
+                values[1, later], least = error[later], self._allowed(offset, found)[later].min()
                 if residual * scale.max() <= 10 * least:
                     return values[0], values[1]
                 if self.envelope:
@@ -113,6 +112,9 @@ class Extrapolation:
             # The basis is exact for as many periods as it has vectors: go on from there.
             start, gained = span.after_all()
             offset, done = offset + gained, done + span.size
+
+    def _allowed(self, offset: Array, readings: Array) -> Array:
+        return self.allowed(offset + readings)
 
 
 class _Span:

@@ -76,9 +76,7 @@ class PassageTime(Forward):
         )
 
     def arrivals(self) -> float:
-        return sum(
-            np.count_nonzero((a.mass > self.faint) & (a.time < self.sharp)) for a in self._atoms
-        )
+        return sum(int(((a.mass > self.faint) & (a.time < self.sharp)).sum()) for a in self._atoms)
 
     def jumps(self, least: float) -> Array:
         """The times at which the chance of passage rises at once by more than `least`."""

@@ -8,6 +8,7 @@ solved with no subtraction.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -84,7 +85,7 @@ class Renewal:
                 break
             scale = self.data.envelope(passage).clip(RESCALING * scale)
             residual = (self.wanted[:, :1] - self._pinned(passage)) / scale
-            change, left = gmres(lambda x, by=scale: self._pinned(by * x) / by, residual, TIGHT)
+            change, left = gmres(partial(self._pinned, scale=scale), residual, TIGHT)
             passage += scale * change
             self.error = max(self.error, 1e3 * left[0])
         self.error += min(doubt, 1.0)
@@ -93,9 +94,11 @@ class Renewal:
     def _field(self, weights: Array) -> Field:
         return self.data.holding((self.found + self.data.vector()) @ weights[:, None])
 
-    def _pinned(self, x: Array) -> Array:
+    def _pinned(self, x: Array, scale: Array | float = 1.0) -> Array:
+        """The pinned equations, preconditioned, for a vector in units of `scale`."""
+        x = x * scale
         change = defect(self.lap, self.data, x) + self.members @ self._pins(x)
-        return self.average(self.data.holding(change))
+        return self.average(self.data.holding(change)) / scale
 
     def _pins(self, vector: Array) -> Array:
         return self.means @ self.data.holding(vector).walls[1]
