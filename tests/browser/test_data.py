@@ -59,6 +59,15 @@ def test_questions_pastes_states_and_a_change_of_page(app):
     )
     assert app.traces("replay")[0]["y"] == pytest.approx(level.tolist())
 
+    app.click("Save")
+    with app.page.expect_download() as started:
+        app.widget("save-script").locator("button").click()
+    assert "two.csv" in started.value.path().read_text("utf-8")
+    with app.page.expect_download() as started:
+        app.widget("save-report").locator("button").click()
+    assert "Reliability by volume" in started.value.path().read_text("utf-8")
+    app.page.keyboard.press("Escape")
+
     app.click("Paste instead")
     app.page.get_by_label("Dates and values", exact=True).fill(
         log_of([[[-1, 1], [2, -2]]], ["up", "down"], 300).to_csv()

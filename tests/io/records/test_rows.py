@@ -1,14 +1,12 @@
 """Layouts, columns, values, and rows that are missing, repeated or out of order."""
 
-import io
-
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 import whf
 from tests.io.records.files import DAYS, HOURS, assert_record, flows, notes, rdb, read, table
+from tests.io.sheets import xlsx
 from whf import ModelError, limits
 from whf.io.tables import Unclear
 
@@ -56,25 +54,16 @@ def test_a_usgs_file(tmp_path):
     assert "“Ice”, “Eqp”" in notes(record) and "7 of 80 steps" in notes(record)
 
 
-def workbook(**sheets):
-    book, file = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["Nothing but a title"])
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(file)
-    return file.getvalue()
-
-
 def test_workbooks():
     pairs = list(zip(HOURS.to_pydatetime(), flows(120), strict=True))
     whole = [["A title"], [], ["time", "kW"], *map(list, pairs)]
     apart = [["day", "time", "kW"], *([t.date(), t.time(), x] for t, x in pairs)]
-    assert_record(read(workbook(one=whole)), HOURS)
+    assert_record(read(xlsx(title=[["Nothing but a title"]], one=whole)), HOURS)
     with pytest.raises(Unclear, match="Which sheet"):
-        read(workbook(one=whole, two=apart))
-    assert_record(read(workbook(one=whole, two=apart), sheet="two"), HOURS)
+        read(xlsx(title=[["Nothing but a title"]], one=whole, two=apart))
+    assert_record(
+        read(xlsx(title=[["Nothing but a title"]], one=whole, two=apart), sheet="two"), HOURS
+    )
 
 
 def test_several_columns_are_asked_about():

@@ -107,6 +107,8 @@ def period_verdict(model: Approximation, past: Replay, fitted: Fit | StateFit) -
 
 def percent(share: float, error: float = 0.0) -> str:
     """To a tenth of a point at most, as neither a fit nor a record supports more."""
+    if (error or 0 < share < 1) and min(share, 1 - share) + error < 1e-3:
+        return "under 0.1%" if share < 0.5 else "over 99.9%"
     return digits.chance(share, max(error, 1e-3) if 1e-3 < share < 1 - 1e-3 else error)
 
 
