@@ -67,7 +67,8 @@ def bands_figure(fit: Fit) -> go.Figure:
     if len(x) == 1:  # one regime still needs a width
         x, hover = np.array([-0.5, 0.5]), {}
         record, model = record.repeat(2, axis=0), model.repeat(2, axis=0)
-    edge = dict(hover, line={"width": 0}, showlegend=False, fillcolor=faded(BLUE, 0.2))
+    edge: dict[str, Any] = {"line": {"width": 0}, "showlegend": False, **hover}
+    edge["fillcolor"] = faded(BLUE, 0.2)
     figure.add_trace(line(x, record[:, 0], RECORD, BLUE, **edge))
     figure.add_trace(line(x, record[:, 2], RECORD, BLUE, fill="tonexty", **edge))
     figure.add_trace(line(x, record[:, 1], RECORD, BLUE, **hover))
