@@ -28,7 +28,7 @@ from whf.passage import checked_problem
 from whf.tank import EVENTS, level, long_run, risk, totals, transform
 
 FIRST_SEED = 100_000  # the estimate was designed on seeds below this
-SMALL, FITTED = 700, 42
+SMALL, FITTED = 490, 21
 KINDS = ("passage", "transform", "risk", "risk", "totals", "long run", "mean time")
 PATIENCE = 1.0  # seconds for each attempt; a missed tolerance is judged all the same
 

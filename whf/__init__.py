@@ -21,7 +21,7 @@ from whf.spells import from_spells
 from whf.supply import Supply
 from whf.tank import Tank
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AccuracyWarning",
