@@ -5,7 +5,6 @@ import pytest
 
 import whf
 from tests.cases import PAPER, case_id, random_model, reference
-from whf.tank.simulation import simulate_level_distribution
 from whf.tank.stationary import long_run, stationary_cdf
 
 SWAP = [[-1, 1], [1, -1]]
@@ -42,7 +41,7 @@ def test_the_level_settles_to_it(seed):
     model = random_model(seed, states=4)
     settling = whf.Tank(replace(model, rates=model.rates * [1, 1, 1, seed % 2]), 1, 2)
     law = long_run(settling, points=5)
-    late = simulate_level_distribution(settling, [80], law.levels[:-1], start=0, seed=1)
+    late = settling.simulate_level_distribution([80], law.levels[:-1], start=0, seed=1)
     exact = [*law.cdf.values.sum(axis=1)[:-1], law.empty, law.full]
     found = np.concatenate([part.values.ravel() for part in (late.cdf, late.empty, late.full)])
     assert found == pytest.approx(exact, abs=4 * 0.005)
