@@ -59,6 +59,24 @@ def test_undo_says_what_it_took_back_and_redo_brings_it_again(app):
     expect(app.cell("generator-0", 1, 0)).to_have_value("oops")
 
 
+def test_a_reload_keeps_edits_that_the_server_never_got(app):
+    app.open(scenario=PAPER)
+    app.page.evaluate("""() => {
+        WebSocket.prototype.send = () => {}
+        // As if the answer to an edit changed the address just after the reload began.
+        addEventListener("beforeunload", () => {
+            setTimeout(() => history.replaceState(null, "", "?s=later"))
+        })
+    }""")
+    app.cell("generator-0", 0, 1).click()
+    keys(app, "7\n")
+    app.widget("c").locator("input").fill("2.3")
+    app.page.reload()
+    expect(app.cell("generator-0", 0, 0)).to_have_value("-7")
+    expect(app.widget("c").locator("input")).to_have_value("2.3")
+    assert app.idle().scenario().c == 2.3
+
+
 def test_a_random_walk_without_pauses_loses_no_edit(app):
     rng, page = random.Random(13), app.page
     jumps, c, level, here = PAPER.model.generators[0].copy(), PAPER.c, PAPER.tank.level, "Explore"

@@ -60,8 +60,8 @@ def sweep_figure(
             traces.append(points | panel | {"showlegend": not theory})
     chance = "Discounted chance" if scenario.c or over.key == "c" else "Chance"
     y_title = f"{chance}, E[exp(−cτ)]" if plot.show == "tank" else f"{chance} of passage"
-    layout = figures.base_layout(escape.plotly(over.title), y_title) | {"margin": MARGIN}
-    layout["xaxis"]["range"] = over.low, over.high
+    layout = figures.base_layout(escape.plotly(over.title), y_title)
+    layout["margin"], layout["xaxis"]["range"] = MARGIN, (over.low, over.high)
     axes = [layout["yaxis"] | _scale(plot, lines, theory) for lines in panels]
     layout["yaxis"] = axes[-1]
     if len(panels) > 1:

@@ -2,9 +2,10 @@
 
 const LONGEST_WAIT = 10_000 // milliseconds, after which a link is followed in any case
 
-const RECENT = 5_000 // milliseconds for which typed text may still be on its way
+const RECENT = 10_000 // milliseconds for which typed text may still be on its way
 
 let page, leaving
+let reloadedFrom // the query when a reload began; the last edit may change it before the tab goes
 let typed = [] // the last entries in text boxes; the grids keep track of their own
 
 export default function (component) {
@@ -23,7 +24,7 @@ function listen() {
   addEventListener("keydown", undoKeys)
   addEventListener("change", noteTyped, true)
   addEventListener("pointerdown", ({ target }) => { if (target.closest("button, [role=slider]")) typed = [] })
-  addEventListener("beforeunload", commit)
+  addEventListener("beforeunload", () => { reloadedFrom = location.search; commit() })
   addEventListener("pagehide", leaveTicket)
 }
 
@@ -97,6 +98,6 @@ function typeAgain(entry) {
 function leaveTicket() {
   sessionStorage.whfTyped = JSON.stringify(typed.filter(({ at }) => Date.now() - at < RECENT))
   const { cookie, ticket, parameter, linkEnd } = page.data
-  const link = new URLSearchParams(location.search).get(parameter) ?? ""
+  const link = new URLSearchParams(reloadedFrom ?? location.search).get(parameter) ?? ""
   document.cookie = `${cookie}=${ticket}.${link.slice(-linkEnd)}; max-age=20; path=/; samesite=strict`
 }

@@ -230,7 +230,7 @@ function fill({ data, headers, rows, pending, dense }) {
   const largest = Math.max(...free.map(text => Math.abs(text) || 0))
   const locked = new Set(data.locked.map(String))
   const refused = new Set(data.refused.map(String))
-  const waiting = new Set(pending.filter(edit => "text" in edit).map(e => `${e.row},${e.column}`))
+  const waiting = new Map(pending.filter(edit => "text" in edit).map(e => [`${e.row},${e.column}`, e.text]))
   rows.forEach(({ header, boxes, remove }, row) => {
     const name = data.rows[row][0]
     label(header, data.rows[row], number(row, name) && `${row + 1} ${name}`)
@@ -238,7 +238,7 @@ function fill({ data, headers, rows, pending, dense }) {
     if (remove) remove.title += " (Ctrl+Alt+−)"
     boxes.forEach((input, column) => {
       const { cell } = input.dataset
-      if (!waiting.has(cell)) input.text = data.cells[row][column]
+      input.text = waiting.has(cell) ? input.text ?? waiting.get(cell) : data.cells[row][column]
       input.numeric = !data.words.includes(column)
       input.locked = locked.has(cell) && !refused.has(cell)
       input.tabIndex = input.locked && cell !== "0,0" ? -1 : 0
