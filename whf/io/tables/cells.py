@@ -103,7 +103,7 @@ def guess_delimiter(text: str) -> str:
     """The first delimiter that splits at least two lines cleanly, or else the likeliest."""
     lines = list(filter(str.strip, text.split("\n")))
     # Tabs at the ends of lines are padding, unless they are the blank corners of a diagonal.
-    corners = len(lines) > 1 and lines[0][0] == lines[-1][-1] == "\t" != lines[-1][0]
+    corners = len(lines) > 1 and lines[-2][0] == lines[-1][-1] == "\t" != lines[-1][0]
     sample = [line.strip(" " if corners else None)[:2000] for line in lines[:30] + lines[30:][-10:]]
     scores = {d: sum(_splits_cleanly(line, d) for line in sample) for d in DELIMITERS}
     for delimiter in DELIMITERS:
