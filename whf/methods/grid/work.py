@@ -7,9 +7,9 @@ from operator import mul
 
 from whf.methods.grid.mesh import TERMS
 
-FACTORIZE = (1.6e-4, 6e-10, 1e-7, 6e-9)
-MARCH = (1e-4, 4e-5, 8e-10, 4e-10, 1.2e-8)
-CARRY = (7e-4, 1.7e-7, 1.1e-7, 3e-10)
+FACTORIZE = (2.2e-4, 9.3e-10, 9.7e-8, 9e-9)
+MARCH = (1.8e-5, 3.1e-5, 3.9e-10, 4.7e-10, 1.9e-8)
+CARRY = (7.1e-4, 2e-7, 8.8e-8, 9.3e-10)
 AT_POLES = 2.5  # plain steps, for one that finds the whole field at the poles
 
 Sizes = tuple[float, ...]
