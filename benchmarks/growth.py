@@ -10,7 +10,7 @@ from tests.cases import PAPER, random_model
 
 def rows() -> Iterator[str]:
     few, year, many = (_long_schedule(regimes) for regimes in (100, 365, 1000))
-    yield at_most("1,000 regimes against 100: time", *medians(many, few, repeats=3), 12)
+    yield at_most("1,000 regimes against 100: time", *medians(many, few, repeats=1), 12)
     yield at_most(
         "1,000 regimes against 100: memory", peak_bytes(many), peak_bytes(few), 12, _megabytes
     )

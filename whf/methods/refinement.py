@@ -141,9 +141,9 @@ class Discretization(ABC):
             expected, before = self.seconds(order) * len(todo) / len(values), budget.spent
             patience -= expected
             if k > 1:
-                # Where the last run hardly moved, the next will do, and no rival is quicker.
-                nearly = (changes[k - 1, todo] <= tol.of(values[todo, 0]) / 2).all()
-                if patience < 0 and not nearly or before + pace * expected > wait:
+                # Where the last run hardly moved, one more may do, and no rival is quicker.
+                nearly = (changes[k - 1, todo] <= 2 * tol.of(values[todo, 0])).all()
+                if patience + nearly * expected < 0 or before + pace * expected > wait:
                     break
                 budget.most = before + OVERRUN * (wait - before)
             try:

@@ -86,13 +86,14 @@ class Backward(Grid):
         return other
 
     def anchors(self, order: int) -> dict[float, float]:
-        scales, lid, nearest = self.scales, self.problem.lid, self.problem.levels.min()
-        barrier = {
-            0.0: scales.width(0, max(nearest / (1 if lid else 2), scales.first_layer), order)
-        }
+        scales, lid, levels = self.scales, self.problem.lid, self.problem.levels
+        near = max(levels.min() / (1 if lid else 2), scales.first_layer)
+        found = {0.0: scales.width(0, near, order)}
+        if self.sharp.any() and 0 < (level := levels.max()) < 0.9 * scales.length:
+            found[level] = level / 8  # small cells sharpen what the fronts leave behind there
         if lid:
-            return barrier | {lid: scales.width(lid, np.inf, order)}
-        return barrier | {scales.length * (order if self.far_is_guessed else 1): np.inf}
+            return found | {lid: scales.width(lid, np.inf, order)}
+        return found | {scales.length * (order if self.far_is_guessed else 1): np.inf}
 
     def seconds(self, order: int) -> float:
         problem, columns, regimes = self.problem, self.target.shape[1], self.lengths.shape[1]
@@ -100,7 +101,7 @@ class Backward(Grid):
         own += 2 * USUAL_PERIODS * regimes * self.for_ever
         sharp = own if problem.period else sum(map(self._regimes_before, self.lengths, self.sharp))
         factorized = min(own, regimes * problem.variants)
-        total = self.price(order, columns, factorized, order * (own + sharp) / 2, 1.5 * sharp)
+        total = self.price(order, columns, factorized, order * (own / 2 + 2 * sharp), 1.5 * sharp)
         laps, steps = (
             USUAL_PERIODS / 2 if problem.period else 1,
             ceil(order / 2) * regimes + order + 1,
@@ -205,9 +206,7 @@ class Backward(Grid):
         def back(field: Field, offset: float, count: int) -> Field:
             regimes = self.stretches(self.c[variant], lengths[:count])
             for k in range(min(count, self._regimes_before(lengths, sharp - offset))):
-                regimes[k] = regimes[k]._replace(
-                    scale=max(lengths[k], self.scales.stride), sharp=np.inf
-                )
+                regimes[k] = regimes[k]._replace(scale=lengths[k], sharp=np.inf)
             return marcher.cross(field, regimes[::-1])
 
         if not period:

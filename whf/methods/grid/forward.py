@@ -192,6 +192,8 @@ class Forward(Grid):
 
         def cycle(vector: Array) -> Cycle:
             nonlocal field
+            # Fronts fade with the paths that are left, and the same ones must be carried each time.
+            marcher.faint = self.faint * np.clip(np.abs(field.given[0]).sum(axis=0).max(), 1e-3, 1)
             start = field.holding(vector.reshape(-1, columns)) if linear else field
             field, seen, gain = self._cycle(marcher, start, phases[order], 0 if linear else np.inf)
             return Cycle(field.vector().ravel(), seen[np.argsort(order)], gain + 0 * seen[0])
