@@ -13,7 +13,7 @@ from tests.cases import PAPER, random_model
 from whf import limits
 from whf.presets import PRESETS
 from whf.studies.explore.exploration import exploration
-from whf.ui import work
+from whf.ui import widgets, work
 from whf.ui.state import Session
 
 APP = str(Path(__file__).parents[2] / "app.py")
@@ -91,6 +91,16 @@ def test_choices_on_screen_are_no_undo_steps():
     press(app, "Undo")
     assert app.session_state.session.scenario == PLAIN.with_view(seed=7)
     assert app.text_input(key="c").value == "0.5"
+
+
+@pytest.mark.parametrize(("lag", "c"), [(60, 1.5), (0, 0.5)])
+def test_a_slider_that_has_not_yet_heard_of_an_edit_does_not_take_it_back(monkeypatch, lag, c):
+    monkeypatch.setattr(widgets, "SLIDER_LAG", lag)
+    app = opened(PLAIN.with_view("explore", over="c", low=0.1, high=2))
+    app.text_input(key="c").set_value("1.5")
+    ran(app).slider(key="slider c").set_value(0.5)
+    ran(app)
+    assert app.session_state.session.scenario.c == c
 
 
 def test_the_slider_keeps_its_range_while_it_moves():

@@ -5,6 +5,7 @@ anything else. Further keywords go to the Streamlit widget. Labels are Markdown.
 A refusal appears below its widget; with `explain=False` the caller shows it where there is room.
 """
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
@@ -18,6 +19,9 @@ from whf.io.numbers import format_number, parse_number
 from whf.io.sums import worked_out
 from whf.scenario import Scenario
 from whf.ui import messages, state
+
+LAG = 0.2  # seconds in which nobody can see a new value and put the old one back
+SLIDER_LAG = 2.0  # a slider mirrors a box that is typed in, and seldom returns to one exact value
 
 
 @dataclass(frozen=True)
@@ -166,6 +170,9 @@ def _bound(
     def apply() -> None:
         if (entered := state.entered(key)) is None:  # its page has gone
             return
+        old_value, until = state.entered(f"{key} replaced") or (None, 0.0)
+        if entered == old_value and time.monotonic() < until:
+            return
         if state.edit(key, lambda old: field.write(old, read(entered)), entered):
             state.retry()
 
@@ -177,6 +184,9 @@ def _bound(
         stale = stale or st.session_state.get(f"{key} names", names) != names
         st.session_state[f"{key} names"] = names
     if stale:
+        # A message that is already on its way still holds the old value, and is no edit.
+        lag = SLIDER_LAG if widget is st.slider else LAG
+        st.session_state[f"{key} replaced"] = st.session_state.get(key), time.monotonic() + lag
         st.session_state[key] = shown
     # The default is what a browser shows if it missed the run that wrote the value.
     if widget in (st.selectbox, st.radio):
