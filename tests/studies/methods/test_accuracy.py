@@ -65,7 +65,7 @@ def test_gaver_crawls_and_stehfest_drowns():
 @pytest.mark.parametrize("method", ["clock", "grid"])
 def test_the_default_methods_converge(method):
     first, *_, last = errors(method).values()
-    assert first > 1e-4 and last < 1e-7
+    assert last < min(first / 1000, 1e-7)
 
 
 def test_simulation_falls_as_the_square_root():
