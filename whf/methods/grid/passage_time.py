@@ -14,7 +14,7 @@ from whf.checks import Array
 from whf.methods.grid.atoms import CORNER, Arrivals, Tracer
 from whf.methods.grid.field import Field
 from whf.methods.grid.flow import Wall
-from whf.methods.grid.forward import SHORTEST_LEG, Forward
+from whf.methods.grid.forward import Forward
 from whf.methods.grid.fronts import STIFF
 from whf.methods.grid.leg import Leg
 from whf.methods.grid.march import Marcher
@@ -47,8 +47,8 @@ class PassageTime(Forward):
 
     def options(self, faint: float) -> list[Self]:
         """With no fronts, with those of the start's atoms, and with all larger than `faint`."""
-        early, whole = self._atoms[0].until(faint), np.inf
-        return [self._with_fronts(sharp, faint) for sharp in sorted({0.0, early, whole})]
+        early = self._atoms[0].until(faint)
+        return [self._with_fronts(sharp, faint) for sharp in sorted({0.0, early, np.inf})]
 
     def anchors(self, order: int) -> dict[float, float]:
         scales = self.scales
@@ -71,9 +71,8 @@ class PassageTime(Forward):
         passed, smooth = field.walls[1], field.smooth.copy()
         smooth[:, 0] -= passed
         given = field.given - np.array([passed, 0 * passed])
-        return replace(field, smooth=smooth, walls=field.walls - passed, given=given), passed.sum(
-            axis=0
-        )
+        left = replace(field, smooth=smooth, walls=field.walls - passed, given=given)
+        return left, passed.sum(axis=0)
 
     def arrivals(self) -> float:
         return sum(int(((a.mass > self.faint) & (a.time < self.sharp)).sum()) for a in self._atoms)
@@ -85,7 +84,7 @@ class PassageTime(Forward):
         if not sharp:
             return np.zeros(0)
         # These steps are the longest with which every jump is carried until it has faded.
-        scale = max(2 * STIFF, SHORTEST_LEG) * self.scales.quickest
+        scale = 2 * STIFF * self.scales.quickest
         self.stretches = [stretch._replace(scale=scale) for stretch in self.stretches]
         period = self.schedule.period
         marcher = Marcher(Mesh(self.anchors(1), 1), least / 10, bool(period), Budget())
@@ -102,13 +101,12 @@ class PassageTime(Forward):
 
     @cached_property
     def _atoms(self) -> tuple[Arrivals, Arrivals]:
-        """The start's arrivals at either wall, and the lid's at the barrier in one cycle."""
+        """The arrivals at the barrier from the start, and from the lid in one cycle."""
         least = NEGLIGIBLE * self.tol.absolute
         tracer = Tracer(self.schedule, self.lid, 0.0, 1.03 * self.horizon, least)
         weights = self.starts.max(axis=1)
-        weights += CORNER * (
-            weights @ self.schedule.generators[0] > 0
-        )  # the paths that leave at once
+        # The paths that leave at once make a corner in each state that they go to.
+        weights += CORNER * (weights @ self.schedule.generators[0] > 0)
         start = tracer.from_start(np.array([self.distance]), weights)
         from_lid = Arrivals.of([]) if self.walls[0] is Wall.STICKY else tracer.from_lid()
         soon = [a.where(a.time - a.window <= self.horizon) for a in (start, from_lid)]
@@ -119,10 +117,8 @@ class PassageTime(Forward):
         start, lid = self._atoms
         other.faint, other.transient = faint, max(start.until(faint), lid.until(faint))
         from_lid = lid.blurred(0 if period and sharp < np.inf else sharp, faint)
-        from_start, pairs = (
-            start.blurred(sharp, faint),
-            len(self.asked) * (len(start.time) + len(lid.time)),
-        )
+        from_start = start.blurred(sharp, faint)
+        pairs = len(self.asked) * (len(start.time) + len(lid.time))
         other.blurred = np.concatenate(
             [
                 start.total(_met(start, times, None) * from_start)
