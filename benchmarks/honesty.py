@@ -20,21 +20,26 @@ from tests.cases import fitted_size_model
 from whf.generator import with_diagonal
 from whf.methods import reach
 from whf.methods.clock.clock import Clock
+from whf.methods.grid import storage
 from whf.methods.grid.backward import Backward
 from whf.methods.grid.base import FAINT, by_need
+from whf.methods.grid.leg import Leg
 from whf.methods.problem import Problem
 from whf.methods.refinement import Attempt, Tolerance, first_to_converge
 from whf.passage import checked_problem
 from whf.tank import EVENTS, level, long_run, risk, totals, transform
 
 FIRST_SEED = 100_000  # the estimate was designed on seeds below this
-SMALL, FITTED = 490, 21
-KINDS = ("passage", "transform", "risk", "risk", "totals", "long run", "mean time")
+SMALL, FITTED = 700, 20
+KINDS = (
+    *("passage", "transform", "mean time", "risk", "risk"),
+    *("totals", "mean level", "level's law", "long run", "periods short"),
+)
 PATIENCE = 1.0  # seconds for each attempt; a missed tolerance is judged all the same
 
 
 class Question(NamedTuple):
-    """`methods` give the attempts at a tolerance. The grid's last is its surest."""
+    """`methods` give the attempts at a tolerance."""
 
     methods: dict[str, Callable[[float], Sequence[Attempt]]]
     tols: tuple[float, ...]
@@ -64,10 +69,7 @@ def judged(seed: int, fitted: bool) -> Iterator[tuple[str, float]]:
     tank, time, c = _fitted(rng) if fitted else _small(rng, seed // len(KINDS) % 2, kind)
     with suppress(whf.ModelError, whf.MethodError):  # it has no such answer, or none in time
         question = _question(rng, kind, tank, time, c, 1 if fitted else None)
-        surest = question.methods["grid"](1e-5 if fitted else 1e-7)[-1][0]
-        orders, most = ((5, 7), 10.0) if fitted else ((15, 22), 1.5)
-        truth, rougher = (surest.at_order(order, most) for order in orders[::-1])
-        doubt = _largest(truth - rougher)
+        truth, doubt = _truth(question, fitted)
         for name, attempts in question.methods.items():
             for tol in question.tols:
                 limited = [
@@ -79,6 +81,16 @@ def judged(seed: int, fitted: bool) -> Iterator[tuple[str, float]]:
                 if (sure := (doubt < found.errors / 5)).any():
                     ratios = _largest(found.values - truth)[sure] / found.errors[sure]
                     yield f"{kind}, {name}", float(ratios.max())
+
+
+def _truth(question: Question, fitted: bool) -> tuple[np.ndarray, np.ndarray]:
+    """A fine run of the attempt that carries the most fronts, and how far off that run may be."""
+    tol, orders, most = (1e-5, (5, 7), 10.0) if fitted else (1e-7, (12, 18), 2.0)
+    unlimited = [method for method, own in question.methods["grid"](tol) if own is None]
+    surest = next((one for one in unlimited if one.seconds(orders[1]) <= most), unlimited[0])
+    truth, rougher = (surest.at_order(order, most) for order in orders[::-1])
+    blurred = np.max(surest.blurred) * (_largest(truth) if question.relative else 1)
+    return truth, _largest(truth - rougher) + blurred
 
 
 def _largest(values: np.ndarray) -> np.ndarray:
@@ -135,15 +147,32 @@ def _question(
             raise whf.ModelError("The mean time is infinite, or 0.")
         return Question({"grid": partial(_backward, problem)}, (1e-2, 1e-3), relative=True)
 
+    if kind in ("long run", "periods short"):
+        long_run.check_settles(tank)
+    if kind == "periods short" and not tank.model.period:
+        raise whf.ModelError("It has no periods.")
+    scale = tank.capacity or tank.level + 1
+
+    def mean(leg: Leg, when: np.ndarray) -> np.ndarray:
+        return storage.mean(leg.at(when)) / scale
+
+    def above(leg: Leg, when: np.ndarray) -> np.ndarray:
+        return storage.above(leg.at(when), scale * np.linspace(0, 1, 11), 1)
+
     def attempts(tol: float) -> list[Attempt]:
         aim = Tolerance(tol)
         if kind == "risk":
             options = risk.passage_time(tank, event, times, starts, aim).options(FAINT * tol)
         elif kind == "totals":
             options = level.from_start(tank, starts, times, read, aim, cumulative=True).options()
-        else:
-            long_run.check_settles(tank)
+        elif kind == "mean level":
+            options = level.from_start(tank, starts, times, mean, aim).options()
+        elif kind == "level's law":
+            options = [level.from_start(tank, starts, times, above, aim).exact()]
+        elif kind == "long run":
             options = long_run.settled(tank, None, read, aim).options()
+        else:
+            options = long_run.ever_short(tank, aim).options()
         return list(by_need(options, tol))
 
     return Question({"grid": attempts}, (1e-3, 1e-4))

@@ -136,10 +136,11 @@ class Scenario:
         follows: dict[str, Any] = {
             "start": _start_in(model.states, self.start, self.model.states),
             "regime_names": (*self.regime_names, *[""] * regimes)[:regimes],
-            "plumbing": self.plumbing if self.plumbing and _builds(self.plumbing, model) else None,
-            "supply": self.supply if self.supply and _builds(self.supply, model) else None,
             "view": replace(self.view, regime=min(self.view.regime, regimes - 1)),
         }
+        for name in {"plumbing", "supply"} - changes.keys():
+            described = getattr(self, name)
+            follows[name] = described if described and _builds(described, model) else None
         return replace(self, model=model, **(follows | changes))
 
     def with_plumbing(

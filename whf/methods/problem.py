@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from whf import checks
 from whf.checks import Array
 from whf.errors import ModelError
-from whf.methods.schedule import Schedule
+from whf.methods.schedule import Schedule, lengths
 from whf.model import Model
 
 
@@ -51,12 +51,12 @@ class Problem:
     @cached_property
     def lengths(self) -> Array:
         """How long each regime that ends lasts, shaped (variant, regime)."""
-        lengths = np.diff(self.switch_times, prepend=0, append=self.period or np.inf)
-        return lengths if self.period else lengths[:, :-1]
+        found = lengths(self.switch_times, self.period)
+        return found if self.period else found[:, :-1]
 
     def schedule(self, variant: int) -> Schedule:
-        lengths = np.diff(self.switch_times[variant], prepend=0, append=self.period or np.inf)
-        return Schedule(self.generators, self.rates, lengths)
+        times = self.switch_times[variant]
+        return Schedule(self.generators, self.rates, lengths(times, self.period))
 
     @cached_property
     def rates_change(self) -> bool:

@@ -70,6 +70,7 @@ class Discretization(ABC):
     fallback: Remedy  # what to try where this method gives up
     orders: tuple[int, ...]
     power: int  # the error falls at least like order⁻ᵖᵒʷᵉʳ
+    erratic = False  # whether it blurs jumps instead, so that its error wanders as it falls
     separable = False  # whether `only` can leave points out
     blurred: Array | float = 0.0  # a part of the error that is known before any run
 
@@ -159,12 +160,29 @@ class Discretization(ABC):
             changes[k, todo], values[todo] = np.where(np.isnan(moved), np.inf, moved), finer
             if k:
                 allowed = tol.of(finer[:, 0])
-                errors[todo] = estimate(changes[: k + 1, todo], allowed, self.power) + floor
+                errors[todo] = floor + self._estimate(changes[: k + 1, todo], allowed)
                 unfinished = ~(errors[todo] <= np.maximum(allowed, 2 * floor))
                 if not unfinished.any() or k > 4 and np.isinf(changes[k - 4 : k + 1]).all():
                     break
                 todo = todo[unfinished] if self.separable else todo
         return Solution(values[:, 0], errors, self.method)
+
+    def _estimate(self, changes: Array, tol: Array) -> Array:
+        """The error of the last run, from the changes between runs whose orders grow by about half.
+
+        The errors swing in sign and size, so the last change alone proves little. This takes the
+        largest of: three times that change, or more if the changes are barely shrinking; the
+        change before, shrunk by one step's gain; and a third of `tol`, unless no run moved as much.
+        """
+        *_, before, last = changes
+        ratio = np.minimum(last / (before + 1e-300), 0.7)
+        swing = 3 * last * np.maximum(1, ratio / (1 - ratio))
+        unproven = np.minimum(tol / 3, 3 * changes.max(axis=0))
+        found = [swing, 1.1 * before / 1.5**self.power, unproven]
+        if self.erratic:  # it can stall for several runs, so every change counts, like 1 / order
+            found += [3 * change / 1.5**age for age, change in enumerate(changes[:0:-1])]
+            found.append(1.1 * before / 1.5)
+        return np.max(found, axis=0)
 
     def _too_long(self, seconds: float) -> MethodError:
         minutes = float(f"{seconds / 60:.2g}")
@@ -198,17 +216,3 @@ def first_to_converge(attempts: Iterable[Attempt], tol: Tolerance) -> Solution:
     if not found:
         raise refusals.get("grid") or refusals.popitem()[1]
     return min(found, key=lambda solution: solution.excess(tol))
-
-
-def estimate(changes: Array, tol: Array, power: int) -> Array:
-    """The error of the last run, from the changes between runs whose orders grow by about half.
-
-    The errors swing in sign and size, so the last change alone proves little. This takes the
-    largest of: three times that change, or more if the changes are barely shrinking; the
-    change before, shrunk by one step's gain; and a third of `tol`, unless no run moved that much.
-    """
-    *_, before, last = changes
-    ratio = np.minimum(last / (before + 1e-300), 0.7)
-    unproven = np.minimum(tol / 3, 3 * changes.max(axis=0))
-    swing = 3 * last * np.maximum(1, ratio / (1 - ratio))
-    return np.max([swing, 1.1 * before / 1.5**power, unproven], axis=0)

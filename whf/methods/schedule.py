@@ -17,6 +17,11 @@ from whf.model import Model
 NO_DRIFT = 1e-9  # a mean rate under this share of the fastest is rounding
 
 
+def lengths(switch_times: Array, period: float | None) -> Array:
+    """Of the regimes, along the last axis. With no period, the last is infinite."""
+    return np.diff(switch_times, prepend=0, append=period or np.inf)
+
+
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """The regimes repeat, unless the last one's length is infinite."""
@@ -28,8 +33,8 @@ class Schedule:
     @classmethod
     def of(cls, model: Model, direction: float = 1.0) -> Self:
         period = model.period if len(model.switch_times) else None  # one regime repeats anyway
-        lengths = np.diff(model.switch_times, prepend=0, append=period or np.inf)
-        return cls(model.generators, direction * model.regime_rates, lengths)
+        rates = direction * model.regime_rates
+        return cls(model.generators, rates, lengths(model.switch_times, period))
 
     @property
     def states(self) -> int:

@@ -1,6 +1,6 @@
 """A tank once it has forgotten its start: averages over the settled cycle, and that cycle."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +15,7 @@ from whf.methods.grid.base import by_need
 from whf.methods.grid.leg import Leg
 from whf.methods.grid.storage import EverShort, Reader, Settled
 from whf.methods.refinement import Tolerance, first_to_converge
-from whf.methods.schedule import Schedule
+from whf.methods.schedule import Schedule, lengths
 from whf.result import Result, reported
 from whf.tank.level import LevelDistribution, distribution
 from whf.tank.risk import TOL
@@ -49,10 +49,7 @@ class LongRun(Totals):
         model, aim = self.tank.model, Tolerance(self.tol)
         if not model.period:
             return None
-        lengths = np.diff(model.switch_times, prepend=0, append=model.period)
-        schedule = replace(Schedule.of(model), lengths=lengths)
-        grid = EverShort(schedule, self.tank.capacity, model.usual_start(), aim)
-        found = first_to_converge(by_need(grid.options(), self.tol), aim)
+        found = first_to_converge(by_need(ever_short(self.tank, aim).options(), self.tol), aim)
         share = (1 - found.values[0]).clip(0, 1) * (model.rates.min() < 0)
         return reported(share, found.errors[0], found.method, self.tol, {})
 
@@ -94,7 +91,7 @@ def long_run(tank: Vessel, tol: float | None) -> LongRun:
     check_settles(tank)
 
     def read(leg: Leg, times: Array) -> Array:
-        return np.hstack([shares(tank, leg, times), storage.mean(leg.at(times)) / scale])
+        return np.hstack([shares(tank, leg, times), storage.mean_by_flows(leg, times) / scale])
 
     # With no lid, the mean level is its own yardstick.
     scale = tank.capacity or 1.0
@@ -151,3 +148,12 @@ def check_settles(tank: Vessel) -> None:
 def settled(tank: Vessel, phases: Array | None, reader: Reader, tol: Tolerance) -> Settled:
     model = tank.model.lasting
     return Settled(Schedule.of(model), tank.capacity, model.usual_start(), phases, reader, tol)
+
+
+def ever_short(tank: Vessel, tol: Tolerance) -> EverShort:
+    """For a model with a period, which counts here even if it has only one regime."""
+    model = tank.model
+    schedule = Schedule(
+        model.generators, model.regime_rates, lengths(model.switch_times, model.period)
+    )
+    return EverShort(schedule, tank.capacity, model.usual_start(), tol)

@@ -51,11 +51,11 @@ def risk(
     values, errors = np.zeros((2, *possible.shape))
     rows, columns = possible.any(axis=1), possible.any(axis=0)
     if rows.any():
-        grid = passage_time(tank, event, times[rows], starts[columns], tol)
-        grid.counted = possible[np.ix_(rows, columns)][:, None]
+        solved = np.ix_(rows, columns)
+        grid = passage_time(tank, event, times[rows], starts[columns], tol, possible[solved])
         found = first_to_converge(_attempts(grid), tol)
         for whole, part in ((values, found.values.clip(0, 1)), (errors, found.errors.clip(0, 1))):
-            whole[np.ix_(rows, columns)] = part.reshape(rows.sum(), -1)
+            whole[solved] = part.reshape(rows.sum(), -1)
     # The truth never falls, so a value raised to an earlier one is as close as the worse of them.
     order = np.argsort(times)
     raised = np.maximum.accumulate(values[order])
@@ -70,7 +70,7 @@ def _attempts(grid: PassageTime) -> Iterator[Attempt]:
     aim = grid.tol.absolute
     options = grid.options(FAINT * aim)
     if grid.tol.relative and np.any(options[0].blurred):
-        rough = np.nan_to_num(np.abs(grid.at_order(3)))[grid.counted.ravel()].min()
+        rough = np.nan_to_num(np.abs(grid.at_order(3)))[grid.possible].min()
         aim = max(aim, grid.tol.relative * min(rough, 1) / 3)
         options = grid.options(FAINT * aim)
     return by_need(options, aim)
@@ -86,8 +86,13 @@ def jump_times(tank: Vessel, event: Event, horizon: float, start: Start) -> Arra
 
 
 def passage_time(
-    tank: Vessel, event: Event, times: Array, starts: Array, tol: Tolerance
+    tank: Vessel,
+    event: Event,
+    times: Array,
+    starts: Array,
+    tol: Tolerance,
+    possible: ArrayLike = True,
 ) -> PassageTime:
     direction, distance = tank.approach(event)
     schedule, stops = Schedule.of(tank.model, direction), event == "full_before_empty"
-    return PassageTime(schedule, distance, tank.capacity, stops, starts, times, tol)
+    return PassageTime(schedule, distance, tank.capacity, stops, starts, times, tol, possible)

@@ -1,11 +1,17 @@
 """Fine structure that every mesh would smooth away alike, so that refining cannot reveal it."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
 import whf
+from whf.generator import with_diagonal
 from whf.methods.grid import atoms, fronts
 from whf.methods.grid.base import Grid
+from whf.methods.refinement import Tolerance
+from whf.tank.long_run import settled
+from whf.tank.totals import shares
 
 A, B = np.array([[-1, 1], [1, -1]]), np.array([[-4, 4], [0.5, -0.5]])
 TAP = whf.Model([[[0]]] * 2, [0.5], [[-1], [0]], period=1)  # it runs by day and rests by night
@@ -84,3 +90,50 @@ def test_a_thin_front_from_rare_moves_is_covered_too(rate, gap, monkeypatch):
     law = whf.Tank(model, 2, 3).level_distribution([1], [1 - 0.9 * gap], start=0)
     for found in (risk, law.cdf):
         assert_covers(found, -np.expm1(-0.1 * rate))
+
+
+def test_an_atom_that_only_touches_the_floor_is_never_short():
+    """It gets there just as the second regime stops it. Coarse meshes agree that it waits."""
+    leaving = with_diagonal(np.ones((4, 4)))
+    model = whf.Model([leaving] * 2, [1.5], [[1, -2, 0, 0], [2, 0, 0, 2]])
+    assert_covers(whf.Tank(model, 3, 6).totals([2], start=1).time_short, 0)
+
+
+@pytest.mark.parametrize("gap", [0, 0.002, 0.01, 0.1])
+@pytest.mark.parametrize("tol", [1e-3, 1e-4])
+def test_totals_and_means_where_an_atom_turns_near_the_lid(gap, tol):
+    model = whf.Model([[[0]]] * 3, [1 - gap, 2], [[1], [-0.5], [1]])
+    tank, lowest = whf.Tank(model, 0, 1), 1 - gap - (1 + gap) / 2
+    assert_covers(tank.totals([4], tol=tol).time_spilling, 1 + lowest)
+    assert_covers(tank.mean_level([2], tol=tol), lowest)
+
+
+def test_a_long_run_whose_error_stalls():
+    """Atoms come back to within 1% of the lid. Orders 8 and 12 without fronts agree, 1e-4 off."""
+    jumps = [
+        [[0, 0.25, 0.58], [0.13, 0, 0.07], [1.42, 0.01, 0]],
+        [[0, 0.69, 0.92], [0.18, 0, 3.12], [0.06, 1.42, 0]],
+    ]
+    rates = [[0.415, -0.17, 1.807], [-2.07, -1.104, -1.478]]
+    model = whf.Model(with_diagonal(np.array(jumps)), [0.85], rates, period=1.0256)
+    tank = whf.Tank(model, 0, 0.948)
+    with_fronts = settled(tank, None, partial(shares, tank), Tolerance(1e-6)).exact()
+    assert_covers(tank.long_run().time_spilling, with_fronts.at_order(5)[2], 1e-6)
+
+
+def test_a_risk_whose_atom_arrives_exactly_at_a_switch():
+    """The rates stay as they are, but the new generator puts a corner in the atom's way."""
+    jumps = [
+        [
+            [0, 6.68, 2.51, 0.82],
+            [0.29, 0, 1.07, 2.43],
+            [0.68, 2.22, 0, 1.36],
+            [3.88, 0.68, 7.08, 0],
+        ],
+        [[0, 0.39, 2.33, 0.52], [4.8, 0, 1.26, 2.85], [2.55, 2.69, 0, 0.03], [1.48, 2.02, 3.84, 0]],
+        [[0, 6.8, 2.62, 8.83], [1.16, 0, 2.2, 14.94], [0.58, 0.03, 0, 0.87], [5.49, 4, 0.34, 0]],
+    ]
+    model = whf.Model(with_diagonal(np.array(jumps)), [0.5, 1.5], [1, -1, 1, -2], period=2)
+    tank = whf.Tank(model, 1.5, 3)
+    fine = tank.probability("full", [6], tol=1e-6)
+    assert_covers(tank.probability("full", [6], tol=1e-3), fine.values, fine.error)

@@ -9,21 +9,21 @@ V is the same as scaling its length, and scaling every rate and level changes no
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import takewhile
 
 import numpy as np
 
 from whf.checks import Array
 from whf.methods.grid import radau, work
+from whf.methods.grid.backward import flows, stretch
 from whf.methods.grid.base import FAINT, Grid
 from whf.methods.grid.field import Field
-from whf.methods.grid.flow import Flow, Wall
 from whf.methods.grid.leg import Leg
-from whf.methods.grid.march import FINE, Marcher, Stretch
+from whf.methods.grid.march import Marcher, Stretch
 from whf.methods.grid.meetings import Meetings
 from whf.methods.grid.mesh import Mesh
 from whf.methods.grid.passage_time import PassageTime
 from whf.methods.grid.scales import Scales
+from whf.methods.grid.terminal import held
 from whf.methods.problem import Problem
 from whf.methods.refinement import Budget, Tolerance
 
@@ -83,9 +83,8 @@ class Adjoint(Grid):
 
     def anchors(self, order: int) -> dict[float, float]:
         problem, scales = self.reading.problem, self.scales
-        far = scales.width(scales.length, np.inf, order) if problem.lid else np.inf
         near = scales.width(0, max(problem.levels[0] / 2, scales.first_layer), order)
-        return {0.0: near, scales.length: far}
+        return {0.0: near, scales.length: scales.far_width(problem.lid, order)}
 
     def seconds(self, order: int) -> float:
         steps = SWEEPS * (len(self._regimes) * order / 2 + 2 * order)
@@ -103,9 +102,8 @@ class Adjoint(Grid):
             sides = [np.where(moved * side < 0, short, long) * moved for side in (-1, 1)]
             self.known[order] = value, (self.directions @ gradient + sides).T[:, None]
         value, slopes = self.known[order]
-        return slopes.copy(), HIDDEN**2 * np.exp(-HIDDEN) * (
-            self.horizon < self.reading.horizon
-        ) + 1e-6 * abs(value)
+        hidden = HIDDEN**2 * np.exp(-HIDDEN) if self.horizon < self.reading.horizon else 0.0
+        return slopes.copy(), hidden + SLIVER * abs(value)
 
     def value(self, order: int) -> float:
         self.at_order(order)
@@ -118,25 +116,21 @@ class Adjoint(Grid):
         """
         problem, weights, mesh = self.reading.problem, self.reading.weights, marcher.mesh
         level, regimes = problem.levels[0], self._regimes
-        field, marched = (
-            Field.zero(mesh, np.multiply.outer([1, 0], self.reading.payoff[:, None])),
-            [],
-        )
-        for _, stretch in reversed(regimes):
-            marched.append(list(marcher.legs(field, stretch)))
+        field, marched = Field.zero(mesh, held(self.reading.payoff[:, None], 1)), []
+        for _, regime in reversed(regimes):
+            marched.append(list(marcher.legs(field, regime)))
             field = marched[-1][-1].end
         values = field.at(np.array([level]))[0, :, 0]
         row = _row(field, level, weights)
         couplings, speeds = np.zeros(problem.generators.shape), np.zeros(problem.rates.shape)
         by_length = np.zeros(len(regimes))
-        for n, ((k, stretch), legs) in enumerate(zip(regimes, reversed(marched), strict=True)):
+        for n, ((k, regime), legs) in enumerate(zip(regimes, reversed(marched), strict=True)):
             for leg in reversed(legs):
                 marcher.spend(field, (SWEEPS - 1) * leg.count)
                 row, coupling, speed = _transposed(leg, row)
                 couplings[k], speeds[k] = couplings[k] + coupling, speeds[k] + speed
-                by_length[n] += (
-                    (coupling * leg.flow.coupling).sum() + speed.sum()
-                ) / stretch.duration
+                scaled = (coupling * leg.flow.coupling).sum() + speed.sum()
+                by_length[n] += scaled / regime.duration
 
         by_level = mesh.slope(field.smooth, level)[:, 0] @ weights
         by_lid = -(speeds.sum() + level * by_level) / problem.lid if problem.lid else 0.0
@@ -146,36 +140,26 @@ class Adjoint(Grid):
         scalars = [-np.einsum("kii->", couplings), by_level, by_lid, 0]
         gradient = np.concatenate([couplings.ravel(), rates.ravel(), lengths, values, scalars])
         cut = np.zeros(len(gradient))
-        cut[couplings.size + rates.size :][:count], cut[-1] = (
-            -np.bincount(whole, minlength=count),
-            1,
-        )
+        cut[couplings.size + rates.size :][:count] = -np.bincount(whole, minlength=count)
+        cut[-1] = 1
         after = by_length[-1] if regimes[-1][0] != regimes[-2][0] else by_length[-2]
         return float(values @ weights), gradient, cut, (by_length[-2], after)
 
     @cached_property
     def _regimes(self) -> Sequence[tuple[int, Stretch]]:
         """In the order of time up to the horizon, and then a sliver of what follows."""
-        problem, horizon = self.reading.problem, self.horizon
-        walls = (Wall.HELD, Wall.STICKY if problem.lid and not problem.lid_stops else Wall.HELD)
-        couplings = problem.generators - problem.c[0] * np.eye(problem.states)
-        flows = [Flow(b, v, walls) for b, v in zip(couplings, problem.rates, strict=True)]
-        begun = list(takewhile(lambda regime: regime[1] < horizon * (1 - 1e-12), self.schedule))
-        found = []
-        for k, start, length in begun:
-            # As in `Backward`, but the slope in the horizon needs short steps at that end too.
-            fine = start < 0.9 * length or horizon - start < 1.9 * length
-            length = length if start + length <= horizon * (1 + 1e-12) else horizon - start
-            found.append(
-                (
-                    k,
-                    Stretch(flows[k], length, length, pace=FINE)
-                    if fine
-                    else Stretch(flows[k], length, 2 * length),
-                )
-            )
-        k = (k + 1) % len(flows) if length == self.schedule.lengths[k] else k
-        return [*found, (k, Stretch(flows[k], SLIVER * length, np.inf))]
+        problem, horizon, found = self.reading.problem, self.horizon, []
+        each = flows(problem, problem.c[0], 0 * problem.rates)
+        for k, start, length in self.schedule:
+            if start >= horizon * (1 - 1e-12):
+                break
+            cut = start + length > horizon * (1 + 1e-12)
+            # The slope in the horizon needs short steps at that end too.
+            gap = min(start, horizon - start - length)
+            found.append((k, stretch(each[k], horizon - start if cut else length, gap)))
+            if cut:
+                break
+        return [*found, (k, Stretch(each[k], SLIVER * found[-1][1].duration, np.inf))]
 
 
 def _row(field: Field, level: float, weights: Array) -> Field:
@@ -194,19 +178,12 @@ def _transposed(leg: Leg, row: Field) -> tuple[Field, Array, Array]:
     """
     step, resolvent, states = leg.step, leg.step.resolvent, len(leg.flow.velocity)
     waiting, end = leg.flow.waiting[..., None], radau.END[:, None, None, None]
-    smooth, walls, coupling, speed = (
-        row.smooth,
-        row.walls,
-        np.zeros((states, states)),
-        np.zeros(states),
-    )
+    smooth, walls = row.smooth, row.walls
+    coupling, speed = np.zeros((states, states)), np.zeros(states)
     for k in reversed(range(leg.count)):
         inside, edges = step.at_poles(*leg.starts[k], leg.fed[:, k])
         by_inside, by_edges = resolvent.solve_transposed(end[..., None] * smooth, end * walls)
-        rows, columns = (
-            by_inside.reshape(len(end), -1, states),
-            inside.reshape(len(end), -1, states),
-        )
+        rows, columns = (a.reshape(len(end), -1, states) for a in (by_inside, inside))
         products = rows.mT @ columns  # (pole, state, state)
         coupling += (products + (by_edges * waiting)[..., 0].mT @ edges[..., 0]).sum(axis=0).real
         smooth = (step.weights[..., None] * by_inside).sum(axis=0).real

@@ -6,7 +6,7 @@ asked, or just as it turns back, every mesh counts about half of it, and refinin
 So atoms are followed here first, to say how long fronts must be carried, and to bound the rest.
 """
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -35,7 +35,7 @@ class Arrivals:
     window: Array  # how far from that time an observation is still too near
     mass: Array  # at most, with the discount
     thin: Array  # the share that has moved between nearly equal rates, and cannot be carried
-    grazing: Array  # whether it is at the barrier just as it turns back
+    grazing: Array  # whether it is at the barrier just at a switch, which may turn it back
     stray: Array  # whether it grazes only nearly, so that its error has no set sign
     at_lid: Array
 
@@ -46,7 +46,7 @@ class Arrivals:
         return cls(*map(np.concatenate, columns))
 
     def where(self, chosen: Array) -> Self:
-        return type(self)(*(getattr(self, field.name)[chosen] for field in fields(self)))
+        return type(self)(*(column[chosen] for column in vars(self).values()))
 
     def until(self, faint: float) -> float:
         """The time by which all that are larger than `faint` have arrived."""
@@ -200,14 +200,8 @@ class _Regime:
         spread, thin = after(time)
         window = (NEAR * np.maximum(atoms.furthest[atom], x - v * time) + spread) / speed
         mass = totals[atom, group] * np.exp(-self.fading[group].clip(0) * time)
-        found: list[Columns] = [
-            (
-                *(a[arrives] for a in (start + time, window, mass, thin)),
-                False,
-                False,
-                v[arrives] < 0,
-            )
-        ]
+        columns = (a[arrives] for a in (start + time, window, mass, thin))
+        found: list[Columns] = [(*columns, False, False, v[arrives] < 0)] if arrives.any() else []
         if np.isinf(self.length):
             return _Atoms.at(x[:0], atoms.mass[:0]), found
 
@@ -216,9 +210,11 @@ class _Regime:
         mass = (atoms.mass[atom] * self.members[group]) @ self.stay
         margin = NEAR * furthest + spread
         if (grazes := (v > 0) & (np.abs(x) <= margin)).any():
-            turned = mass[grazes] @ turning
-            stray = np.abs(x[grazes]) > TIE * furthest[grazes]
-            found.append((start + self.length, 0.0, turned, thin[grazes], True, stray, False))
+            stray = np.abs(x) > TIE * furthest
+            # What goes on meets a corner, which only an exact tie keeps every mesh from seeing.
+            met = mass @ turning + CORNER * ~stray * (mass @ ~turning)
+            columns = (a[grazes] for a in (margin / speed, met, thin))
+            found.append((start + self.length, *columns, True, stray[grazes], False))
         # One that is just past the barrier may still graze it. Those at the lid are `from_lid`'s.
         kept = (x >= -margin) & (x <= (lid or np.inf)) & (mass.sum(axis=1) > least)
         return _Atoms(*(a[kept] for a in (x, furthest, spread, thin, mass))).merged(), found

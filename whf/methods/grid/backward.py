@@ -30,6 +30,26 @@ from whf.methods.refinement import NEGLIGIBLE, PROBES, Budget
 FORGOTTEN = 20  # e-folds
 
 
+def flows(problem: Problem, c: float, sources: Array, no_return: bool = False) -> list[Flow]:
+    """Each regime's equation. With no lid, the far wall ends paths unless there is `no_return`."""
+    sticky = not problem.lid_stops if problem.lid else no_return
+    walls = (Wall.HELD, Wall.STICKY if sticky else Wall.HELD)
+    couplings = problem.generators - c * np.eye(problem.states)
+    parts = zip(couplings, problem.rates, sources[..., None], strict=True)
+    return [Flow(b, v, walls, f) for b, v, f in parts]
+
+
+def stretch(flow: Flow, length: float, gap: float) -> Stretch:
+    """A regime that lies a `gap` away from the time at which the field is read.
+
+    A long step damps fine detail poorly. Only a regime that is near, for its length, needs short
+    steps for that: the others' faults fade on the way.
+    """
+    if gap < 0.9 * length:
+        return Stretch(flow, length, length, pace=FINE)
+    return Stretch(flow, length, 2 * length)
+
+
 class Backward(Grid):
     """A point is a variant and a level or, for a mean time, one of the `starts` (a mask)."""
 
@@ -42,9 +62,8 @@ class Backward(Grid):
             and problem.lid
             and not reach.crosses(self.schedule, everywhere, problem.lid)
         ):
-            problem = replace(
-                problem, lid_stops=True
-            )  # as no path passes from there, none need wait
+            # No path passes from the lid, so none need wait there.
+            problem = replace(problem, lid_stops=True)
         self.problem = problem
         self.starts = np.ones(problem.states, bool) if starts is None else starts
         self.lengths = problem.lengths[np.arange(problem.variants) % len(problem.lengths)]
@@ -59,6 +78,7 @@ class Backward(Grid):
         self.levels = np.minimum(np.outer(problem.levels, PROBES).ravel(), length)
         self.sharp = np.zeros(problem.variants)  # for each, the time before which fronts count
         self.chosen, self.separable = np.arange(problem.variants), problem.variants > 1
+        self.latest: dict[int, Field] = {}  # each variant's fixed point in the last run
         self._flows: dict[float, list[Flow]] = {}
 
     def options(self) -> list[Self]:
@@ -91,9 +111,8 @@ class Backward(Grid):
         found = {0.0: scales.width(0, near, order)}
         if self.sharp.any() and 0 < (level := levels.max()) < 0.9 * scales.length:
             found[level] = level / 8  # small cells sharpen what the fronts leave behind there
-        if lid:
-            return found | {lid: scales.width(lid, np.inf, order)}
-        return found | {scales.length * (order if self.far_is_guessed else 1): np.inf}
+        far = scales.length * (order if self.far_is_guessed else 1)
+        return found | {far: scales.far_width(lid, order)}
 
     def seconds(self, order: int) -> float:
         problem, columns, regimes = self.problem, self.target.shape[1], self.lengths.shape[1]
@@ -102,10 +121,8 @@ class Backward(Grid):
         sharp = own if problem.period else sum(map(self._regimes_before, self.lengths, self.sharp))
         factorized = min(own, regimes * problem.variants)
         total = self.price(order, columns, factorized, order * (own / 2 + 2 * sharp), 1.5 * sharp)
-        laps, steps = (
-            USUAL_PERIODS / 2 if problem.period else 1,
-            ceil(order / 2) * regimes + order + 1,
-        )
+        laps = USUAL_PERIODS / 2 if problem.period else 1
+        steps = ceil(order / 2) * regimes + order + 1
         for k, batch in enumerate(self.batches):
             fresh = 2 if k and len(problem.c) == 1 else regimes + 1
             longer = 1 + 2 * np.ptp(batch.lengths, axis=0).any()
@@ -117,12 +134,16 @@ class Backward(Grid):
         values = np.empty((problem.variants, len(self.levels), *self.target.shape))
         floors = np.empty(problem.variants)
         shared = 0 if problem.period else max(map(self._own_regimes, range(problem.variants)))
+        rough = self.latest.copy()
+        self.latest.clear()  # in place: `only` shares it
         for batch in self.batches:
-            field, error, escapes = self.terminal(marcher, batch)
+            field, error, escapes = self.terminal(marcher, batch, rough)
             if not problem.period:
                 regimes = self.stretches(batch.middle, batch.lengths.min(axis=0))
                 field = batch.back(marcher, field, regimes[shared:])
             for variant, own in zip(batch.variants, batch.split(field), strict=True):
+                if problem.period:
+                    self.latest[variant] = own
                 values[variant], left = self._finish(marcher, variant, own, shared, escapes.min())
                 floors[variant] = error + left + self._floor(variant, escapes.min())
         values = (values[self.chosen] @ self.spread).reshape(-1, len(PROBES), *problem.target.shape)
@@ -139,33 +160,23 @@ class Backward(Grid):
         return Marcher(Mesh(self.anchors(order), order), FAINT * self.tol, recur, budget)
 
     def flows(self, c: float) -> list[Flow]:
-        """Each regime's equation. A far wall ends paths, unless none can come back from it."""
+        """Kept, because a marcher knows a factorized step by its flow."""
         if c not in self._flows:
-            problem = self.problem
-            sticky = not problem.lid_stops if problem.lid else self.exact_end
-            walls = (Wall.HELD, Wall.STICKY if sticky else Wall.HELD)
-            couplings = problem.generators - c * np.eye(problem.states)
             sources = c + self.schedule.killing
-            if problem.mean:  # in units of its own, so that a front is faint whatever the user's
+            if self.problem.mean:  # in its own units, so that a front is faint whatever the user's
                 sources = np.full_like(sources, 1 / self.scales.quickest)
-            parts = zip(couplings, problem.rates, sources[..., None], strict=True)
-            self._flows[c] = [Flow(b, v, walls, f) for b, v, f in parts]
+            self._flows[c] = flows(self.problem, c, sources, self.exact_end)
         return self._flows[c]
 
     def stretches(self, c: float, lengths: Array) -> list[Stretch]:
-        """The regimes that end, in the order of time.
+        """The regimes that end, in the order of time."""
+        starts = np.cumsum(lengths) - lengths
+        return list(map(stretch, self.flows(c), lengths.tolist(), starts.tolist()))
 
-        A long step damps fine detail poorly. Only the regimes that start soon, for their length,
-        need short steps for that: the others' faults fade before time 0.
-        """
-        soon = np.cumsum(lengths) < 1.9 * lengths
-        parts = zip(self.flows(c), lengths.tolist(), soon.tolist(), strict=False)
-        return [
-            Stretch(flow, t, t, pace=FINE) if fine else Stretch(flow, t, 2 * t)
-            for flow, t, fine in parts
-        ]
-
-    def terminal(self, marcher: Marcher, batch: Batch) -> terminal.Terminal:
+    def terminal(
+        self, marcher: Marcher, batch: Batch, rough: dict[int, Field]
+    ) -> terminal.Terminal:
+        """A search for a fixed point starts from the variants' `rough` ones, if they have any."""
         problem, scales = self.problem, self.scales
         if self.exact_end:
             return terminal.from_factors(marcher.mesh, problem, self.target, batch.c)
@@ -178,9 +189,11 @@ class Backward(Grid):
             cycle = [Stretch(self.flows(batch.middle)[-1], span, np.inf)]
             batch = replace(batch, lengths=np.array([[span]]))
         lasting, faint = self.schedule.lasting, scales.faint_discount(batch.lengths[0].sum())
-        return terminal.from_cycle(
-            marcher, problem, lasting, cycle, batch, self.target, faint, LEFT_OVER * self.tol
-        )
+        guess = Field.zero(marcher.mesh, terminal.held(self.target, len(batch.c)))
+        if all(variant in rough for variant in batch.variants):
+            guess = guess.resembling([rough[variant] for variant in batch.variants])
+        tol = LEFT_OVER * self.tol
+        return terminal.from_cycle(marcher, problem, lasting, cycle, batch, guess, faint, tol)
 
     @cached_property
     def meetings(self) -> list[Meetings]:

@@ -1,6 +1,8 @@
 """The solution at one time: polynomials on the mesh, plus the fronts that they cannot follow."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -95,6 +97,17 @@ class Field:
         smooth, rest = rows[: len(self.mesh) * TERMS], rows[len(self.mesh) * TERMS :]
         smooth = smooth.reshape(-1, TERMS, *rows.shape[1:])
         return self.plain(self.mesh, smooth, rest[:2], rest[2:4], *rest[4:])
+
+    def resembling(self, others: Sequence[Self]) -> Self:
+        """With its own data, and the values of fields on any mesh, their columns side by side."""
+        if not others:
+            return self
+        smooth, walls = (
+            np.concatenate([getattr(other, part) for other in others], axis=-1)
+            for part in ("smooth", "walls")
+        )
+        values = partial(others[0].mesh.evaluate, smooth)
+        return replace(self, smooth=self.mesh.project(values), walls=walls)
 
     def envelope(self, vector: Array) -> Array:
         """For each row of a `vector`, the largest entry of its column in its cell."""

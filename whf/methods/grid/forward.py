@@ -64,7 +64,20 @@ class Forward(Grid):
         begun = schedule.starts < self.horizon
         self.durations = np.minimum(schedule.lengths, self.horizon - schedule.starts)[begun]
         self.scales = Scales(self.schedule, self.durations, length)
-        self.laps, self.phases = np.divmod(self.times * SAME_TIME, schedule.period or np.inf)
+
+    @property
+    def nudge(self) -> float:
+        """Times are read a hair late, to take in a jump. With no fronts, early saves a leg."""
+        return SAME_TIME if self.sharp else 1 / SAME_TIME
+
+    @property
+    def laps(self) -> Array:
+        """For each time, the whole periods before it."""
+        return self.times * self.nudge // (self.schedule.period or np.inf)
+
+    @property
+    def phases(self) -> Array:
+        return self.times * self.nudge % (self.schedule.period or np.inf)
 
     @abstractmethod
     def read(self, leg: Leg, times: Array) -> Array:
@@ -169,15 +182,15 @@ class Forward(Grid):
 
     def _march(self, marcher: Marcher, field: Field) -> tuple[Array, Array]:
         """The readings at `times`, and the error of extrapolating them."""
-        direct, parts, total = self._direct_laps, [], np.zeros(1)
+        direct, laps, parts, total = self._direct_laps, self.laps, [], np.zeros(1)
         for lap in range(direct):
             sharp = self.sharp - lap * (self.schedule.period or 0)
-            phases = self.phases[self.laps == lap]
-            field, seen, gain = self._cycle(marcher, field, phases, sharp, lap < self.laps[-1])
+            phases = self.phases[laps == lap]
+            field, seen, gain = self._cycle(marcher, field, phases, sharp, lap < laps[-1])
             parts += [total + seen] if len(phases) else []
             total = total + gain
         errors = [0 * part for part in parts]
-        if (self.laps >= direct).any():
+        if laps[-1] >= direct:
             found, error = self._extrapolate(marcher, field, direct, total)
             parts, errors = [*parts, total + found], [*errors, error]
         return np.concatenate(parts), np.concatenate(errors)
@@ -231,7 +244,7 @@ class Forward(Grid):
                 marcher.spend(field, self.reading * leg.count)
             field, done = leg.end, max(done, upto)
             if done == len(phases) and not whole:
-                break
+                return field, np.concatenate(seen), 0.0
             if self.cumulative:
                 accrued = accrued + self.read(leg, np.array([leg.start + leg.length]))[0]
         field, taken = self.close_period(field)

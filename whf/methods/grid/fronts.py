@@ -91,10 +91,8 @@ class Travel:
         self.lost = float(ripple.ravel()[ranked[room:]].max(initial=0))
         front, velocity = np.divmod(ranked[:room], len(velocities))
         self.position, self.side = fronts.position[front], fronts.side[front]
-        self.velocity, self.own = (
-            velocities[velocity],
-            own[front] * members[velocity, None, :, None],
-        )
+        self.velocity = velocities[velocity]
+        self.own = own[front] * members[velocity, None, :, None]
         self.jumps = jump[front, velocity] > negligible
         self.own[~self.jumps, 0] = 0
 

@@ -24,7 +24,7 @@ class Leg:
         self.mesh, self.flow, self.travel = field.mesh, step.flow, travel
         self.start, self.dt, self.count, self.length = start, step.dt, count, step.dt * count
         # Arrays are shaped (node or pole, step, …).
-        self.given = radau.evolve(step.drift, field.given, count)
+        self.given = step.given(field.given, count)
         fed = radau.to_poles(self.given[1:]) * self.flow.given[..., None]
         sources, self.outside = None, None
         if travel:

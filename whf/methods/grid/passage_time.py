@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from whf.checks import Array
 from whf.methods.grid.atoms import CORNER, Arrivals, Tracer
@@ -26,9 +27,10 @@ PAIRS_AT_ONCE = 1_000_000  # of a time and an arrival
 
 
 class PassageTime(Forward):
-    """The schedule's rates point at the barrier. The lid is as in a `Problem`."""
+    """The schedule's rates point at the barrier. The lid is as in a `Problem`.
 
-    counted: Array = np.ones(1, bool)  # (time, 1, start): where the risk is not known to be 0
+    Where the risk is not `possible` (time, start), it is exactly 0, and needs no refining.
+    """
 
     def __init__(
         self,
@@ -39,8 +41,9 @@ class PassageTime(Forward):
         starts: Array,
         times: Array,
         tol: Tolerance,
+        possible: ArrayLike = True,
     ) -> None:
-        self.distance, self.lid = distance, lid
+        self.distance, self.lid, self.possible = distance, lid, np.ravel(possible)
         self.walls = (Wall.STICKY if lid_stops else Wall.DRIFTING, Wall.STICKY)
         furthest = distance + times.max() * max(-schedule.rates.min(), 0)
         super().__init__(schedule, -distance, starts, times, lid or 1.3 * furthest or 1.0, tol)
@@ -52,12 +55,12 @@ class PassageTime(Forward):
 
     def anchors(self, order: int) -> dict[float, float]:
         scales = self.scales
-        far = scales.width(scales.length, np.inf, order) if self.lid else np.inf
-        return {-scales.length: far, 0.0: scales.width(0, self.distance, order)}
+        near, far = scales.width(0, self.distance, order), scales.far_width(self.lid, order)
+        return {-scales.length: far, 0.0: near}
 
     def run(self, order: int, budget: Budget) -> tuple[Array, Array]:
         values, floor = super().run(order, budget)
-        return values * self.counted.reshape(-1, 1), floor * self.counted.ravel()
+        return values * self.possible[:, None], floor * self.possible
 
     def read(self, leg: Leg, times: Array) -> Array:
         return leg.walls_at(times)[0][:, 1:].sum(axis=2)

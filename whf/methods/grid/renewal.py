@@ -27,24 +27,24 @@ TINY_RATE = 1e-200  # stops paths so seldom that the chance of it, over this, is
 
 
 class Renewal:
-    """`zero` has the data of passage. Over one `lap`, the flows' source adds at most `source`."""
+    """`like` has the data of passage. Over one `lap`, the flows' source adds at most `source`."""
 
     def __init__(
-        self, lap: Lap, zero: Field, average: Average, lasting: Schedule, lid: float, source: float
+        self, lap: Lap, like: Field, average: Average, lasting: Schedule, lid: float, source: float
     ) -> None:
         self.lap, self.average, self.source, classes = lap, average, source, lasting.classes
         count, states = classes.shape
         self.means = classes / classes.sum(axis=1, keepdims=True)
         self.closed = classes @ lasting.closed.any(axis=0)
         self.crosses = reach.crosses(lasting, classes, lid)
-        members = Field.zero(zero.mesh, np.zeros((2, states, count)), np.zeros((states, count)))
+        members = Field.zero(like.mesh, np.zeros((2, states, count)), np.zeros((states, count)))
         members.smooth[:, 0], members.walls[:] = classes.T, classes.T
         self.members = members.vector()
 
         # The columns are for passage, for the source, and then for each pin.
         passage, forced = np.eye(2, 2 + count)
         self.data = Field.zero(
-            zero.mesh, zero.given * passage, np.tile(forced / source, (states, 1))
+            like.mesh, like.given * passage, np.tile(forced / source, (states, 1))
         )
         wanted = -defect(lap, self.data, self.data.vector())
         wanted[:, 2:] = self.members

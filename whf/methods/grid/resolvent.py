@@ -31,8 +31,8 @@ class Resolvent:
 
         # One cell of each width, with unknowns that run over (term, state).
         speed = np.abs(flow.velocity) / mesh.sizes[:, None, None]
-        cell = np.zeros((len(z), len(speed), TERMS, size, TERMS, size), complex)
-        cell += drain * speed[:, None, None]
+        cell = np.empty((len(z), len(speed), TERMS, size, TERMS, size), complex)
+        cell[:] = drain * speed[:, None, None]
         np.einsum("zwkikj->zwkij", cell)[:] += self.shifted[:, None, None]
         inverse = np.linalg.inv(cell.reshape(len(z), -1, TERMS * size, TERMS * size))
         filled = inverse @ (fill * speed)
@@ -95,9 +95,8 @@ class Resolvent:
         edges[:, 1:] += flat * self.right
         edges[:, :-1] += flat * self.left
         edges = self._solve_band(edges)
-        return np.where(self.left, edges[:, 1:], edges[:, :-1]).reshape(out.shape), edges[
-            :, ::cells
-        ]
+        inflow = np.where(self.left, edges[:, 1:], edges[:, :-1])
+        return inflow.reshape(out.shape), edges[:, ::cells]
 
     def solve_transposed(self, inside: Array, walls: Array) -> tuple[Array, Array]:
         """The transpose of `solve`, as a linear map."""

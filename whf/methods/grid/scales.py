@@ -41,8 +41,12 @@ class Scales:
 
     def width(self, position: float, wanted: float = 0.0, order: int = 1) -> float:
         """The zone beside an anchor: as `wanted`, less at high orders, down to the finest layer."""
-        wanted = min(wanted, self.length / 4) / max(1, order / 2)
+        wanted = min(wanted, self.length / 4) / max(1, order / 2.5)
         return max(wanted, self.finest, 1e-11 * abs(position))
+
+    def far_width(self, lid: float | None, order: int) -> float:
+        """The zone at the wall opposite a barrier. With no lid, that wall makes no layer."""
+        return self.width(self.length, np.inf, order) if lid else np.inf
 
     def wall_width(self, position: float, start: float, order: int) -> float:
         """Where the mass at a wall is read, even a thin layer counts: the third run has them all.

@@ -56,11 +56,16 @@ class Step:
         to_zones = resolvent.mesh.to_zones
         return to_zones(through.reshape(inverse.shape[1:]).copy()), to_zones(out), to_zones(fill)
 
+    def given(self, start: Array, count: int) -> Array:
+        """The walls' given values through some steps, shaped (node, step, wall, state, column)."""
+        found = np.empty((len(radau.NODES), count, *start.shape))
+        for wall, kind in enumerate(self.flow.walls):
+            drifts = kind is Wall.DRIFTING
+            found[:, :, wall] = (
+                radau.evolve(self._drift, start[wall], count) if drifts else start[wall]
+            )
+        return found
+
     @cached_property
-    def drift(self) -> Array:
-        """The maps (node, wall, state, state) that take the given values through the step."""
-        eye = np.eye(len(self.flow.velocity))
-        if Wall.DRIFTING not in self.flow.walls:
-            return np.broadcast_to(eye, (len(radau.NODES), 2, *eye.shape))
-        maps = radau.propagators(self.flow.coupling, self.dt)[:, None]
-        return np.where(self.flow.is_(Wall.DRIFTING)[..., None], maps, eye)
+    def _drift(self) -> Array:
+        return radau.propagators(self.flow.coupling, self.dt)

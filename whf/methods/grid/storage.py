@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from whf.checks import Array
-from whf.methods.grid.atoms import Arrivals, Tracer
+from whf.methods.grid.atoms import CORNER, Arrivals, Tracer
 from whf.methods.grid.base import LEFT_OVER, USUAL_PERIODS
 from whf.methods.grid.field import Field, Fronts
 from whf.methods.grid.flow import INWARD, Wall
@@ -35,7 +35,17 @@ def pressing(leg: Leg, times: Array) -> Array:
 
 
 def mean(field: Field) -> Array:
-    return (field.mesh.widths @ field.projected()[:, :, 0].sum(axis=2))[:, None]
+    """The mean level, shaped (…, 1, start)."""
+    return (field.mesh.widths @ field.projected()[..., 0, :, :].sum(axis=-2))[..., None, :]
+
+
+def mean_by_flows(leg: Leg, times: Array) -> Array:
+    """The same at many times, far more cheaply: it changes by what flows through the walls."""
+    stages = leg.stage_times
+    walls = leg.walls_at(stages.ravel())[0]
+    rise = (leg.flow.velocity @ (walls[:, 0] - walls[:, 1])).reshape(*stages.shape, 1, -1)
+    risen = leg.integral(rise, np.append(times, leg.start + leg.length))
+    return risen[:-1] - risen[-1] + mean(leg.end)
 
 
 def above(field: Field, levels: Array, side: float) -> Array:
@@ -66,7 +76,9 @@ class Storage(Forward):
 
     def options(self) -> list[Self]:
         """For means and totals, which a blurred atom moves only in proportion to the blur."""
-        return [self, self.carrying(np.inf)]
+        plain = self.carrying(0)
+        plain.erratic, plain.blurred = True, self._grazing()
+        return [plain, self.carrying(np.inf)]
 
     def exact(self) -> Self:
         """For chances at a level, which jump as an atom goes by."""
@@ -90,6 +102,28 @@ class Storage(Forward):
         stages = leg.stage_times
         values = self.reader(leg, stages.ravel())
         return leg.integral(values.reshape(*stages.shape, *values.shape[1:]), times)
+
+    def _grazing(self) -> float:
+        """A bound on the error from atoms that are at a wall just as a switch turns them back.
+
+        A blurred one waits there for about its window, which counts against the time so far.
+        """
+        schedule, lid, error = self.schedule, self.capacity, 0.0
+        sides = [(schedule.mirrored(), self.position)]
+        sides += [(schedule, lid - self.position)] if lid else []
+        longest = min(schedule.period or np.inf, self.scales.length / self.scales.usual_speed)
+        for towards, distance in sides:
+            tracer = Tracer(towards, lid, 0.0, self._last_atom, self.faint)
+            start = tracer.from_start(np.array([distance]), self.starts.max(axis=1))
+            for found in (start, tracer.from_lid(), tracer.from_barrier()):
+                met = found.where(found.grazing)
+                share = (3 * met.window / met.time.clip(None, longest)).clip(None, CORNER)
+                error += float(met.total(met.mass * share))
+        return error
+
+    @property
+    def _last_atom(self) -> float:
+        return self.horizon
 
     def _far_wall(self, schedule: Schedule, level: float, times: Array) -> float:
         return 1.3 * (level + times.max() * max(schedule.rates.max(), 0))
@@ -118,6 +152,7 @@ class Settled(Storage):
         times = period + (np.zeros(1) if phases is None else phases % period)
         super().__init__(schedule, 0.0, capacity, law[None], times, reader, tol, phases is None)
         self.unsettled = 0.0
+        self.latest: list[Field] = []  # the last run's fixed point, from which the next starts
 
     def anchors(self, order: int) -> dict[float, float]:
         if self.capacity:
@@ -138,7 +173,8 @@ class Settled(Storage):
         guess = Field.zero(marcher.mesh, np.array([self.starts, 0 * self.starts]))
         average = Average(marcher, cycle, TANK_WALLS, np.array([self.scales.faint_discount(span)]))
         lap, tol = partial(marcher.cross, stretches=cycle), LEFT_OVER * self.tol.absolute
-        field, self.unsettled = fixed_point(lap, guess, average, tol)
+        field, self.unsettled = fixed_point(lap, guess.resembling(self.latest), average, tol)
+        self.latest = [field]
         # The fixed point has its fronts blurred. Go round until as many end as are born.
         while self.sharp and len(cycle) > 1:
             before, field = field, marcher.cross(field, (s._replace(sharp=np.inf) for s in cycle))
@@ -151,6 +187,10 @@ class Settled(Storage):
     @property
     def _settling(self) -> list[Stretch]:
         return self.stretches
+
+    @property
+    def _last_atom(self) -> float:
+        return np.inf
 
     def _far_wall(self, schedule: Schedule, level: float, times: Array) -> float:
         return tail_length(schedule)
@@ -165,8 +205,11 @@ class EverShort(Settled):
         self, schedule: Schedule, capacity: float | None, law: Array, tol: Tolerance
     ) -> None:
         super().__init__(schedule, capacity, law, np.zeros(1), _never_short, tol)
-        # What waits at the floor as the next period opens is that period's: read just before.
-        self.laps, self.phases = np.zeros(1), self.times * (1 - 1e-10)
+
+    @property
+    def nudge(self) -> float:
+        """What waits at the floor as the next period opens is that period's: read just before."""
+        return 1 - 1e-10
 
     def options(self) -> list[Self]:
         """Atoms matter that graze the floor, or get there just as the period ends."""

@@ -41,14 +41,14 @@ def from_factors(mesh: Mesh, problem: Problem, target: Array, c: Array) -> Termi
     x = np.append(mesh.edges, mesh.length)
     sampled = exact(x)
     rounding = profile.rounding(x, sampled[..., : target.shape[1]], problem.pace).max()
-    field = Field.plain(mesh, mesh.project(exact), sampled[[0, -1]], _given(target, len(c)))
+    field = Field.plain(mesh, mesh.project(exact), sampled[[0, -1]], held(target, len(c)))
     return Terminal(field, float(rounding), np.ones(1))
 
 
 def from_nothing(mesh: Mesh, problem: Problem, crossing: float) -> Terminal:
     """For a march through all the periods that matter, given the chance of an atom's `crossing`."""
     forcing = np.ones((problem.states, 1)) if problem.mean else None
-    given = _given(problem.target * (not problem.mean), 1)
+    given = held(problem.target * (not problem.mean), 1)
     escape = -np.expm1(-problem.c[0] * problem.lengths.sum() - SELDOM * crossing)
     return Terminal(Field.zero(mesh, given, forcing), 0.0, np.array([escape]))
 
@@ -59,7 +59,7 @@ def from_cycle(
     lasting: Schedule,
     cycle: Sequence[Stretch],
     batch: Batch,
-    target: Array,
+    guess: Field,
     faint_discount: float,
     tol: float,
 ) -> Terminal:
@@ -71,28 +71,28 @@ def from_cycle(
         s._replace(duration=t) for s, t in zip(cycle, batch.lengths.mean(axis=0), strict=True)
     ]
     shifts = (batch.c - batch.middle)[: len(problem.c)] * span + faint_discount
-    zero = Field.zero(marcher.mesh, _given(target, len(batch.c)))
     source = span * max(np.max(stretch.flow.source) for stretch in cycle) or 1.0
     if problem.lid and walls[1] is Wall.STICKY and decay < WEAK:
         average = Average(marcher, typical, (Wall.HELD, Wall.HELD), shifts)
-        renewal = Renewal(lap, zero, average, lasting, problem.lid, source)
+        renewal = Renewal(lap, guess, average, lasting, problem.lid, source)
         field, escapes = renewal.mean_time() if problem.mean else renewal.transform()
         return Terminal(field, renewal.error, escapes)
 
     if problem.mean:  # in units of the cycle, and only where it is finite
         finite = ~reach.hopeless(lasting, problem.lid)[:, None]
-        zero = Field.zero(marcher.mesh, 0 * zero.given, finite / source)
+        guess = Field.zero(marcher.mesh, 0 * guess.given, finite / source)
     escape = -np.expm1(-decay) if decay else 1.0
     if decay > STRONG:
-        field, error = fixed_point(lap, zero, None, tol * escape)
+        field, error = fixed_point(lap, guess, None, tol * escape)
         error /= escape
     else:
-        field, error = fixed_point(lap, zero, Average(marcher, typical, walls, shifts), tol)
+        field, error = fixed_point(lap, guess, Average(marcher, typical, walls, shifts), tol)
     if problem.mean:
         field = replace(field.holding(field.vector() * source), forcing=np.ones(finite.shape))
     return Terminal(field, error, np.array([escape]))
 
 
-def _given(target: Array, variants: int) -> Array:
+def held(target: Array, variants: int) -> Array:
+    """A field's `given`: the target at the barrier for each variant, and 0 at the far wall."""
     wide = np.tile(target, variants)
     return np.array([wide, 0 * wide])
