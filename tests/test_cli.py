@@ -55,9 +55,8 @@ def test_solve_prints_a_table(run):
 
 def test_csv_and_json_hold_the_librarys_numbers(run):
     scenario = whf.Scenario(PAPER, level=0.5, tank=TANK, horizon=2)
-    table = pd.read_csv(
-        io.StringIO(run("solve", scenario, "--format", "csv")[1]), float_precision="round_trip"
-    )
+    text = io.StringIO(run("solve", scenario, "--format", "csv")[1])
+    table = pd.read_csv(text, converters={"value": float})
     rows = json.loads(run("solve", "--format=json", scenario)[1])["results"]
     assert [row["value"] for row in rows] == pytest.approx(list(table["value"]), abs=1e-15)
     values = {name: list(group["value"]) for name, group in table.groupby("quantity")}

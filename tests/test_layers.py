@@ -8,7 +8,7 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "whf"
 LAYERS = [
     "errors escape words digits limits checks",
-    "generator labels model result plumbing spells supply view",
+    "generator labels model model_checks result plumbing spells supply view",
     "factorization workers",
     "methods",
     "passage tank",

@@ -21,7 +21,7 @@ from whf.factorization import riccati
 from whf.factorization.absorption import absorb
 from whf.generator import check_generator, killing_rates, square, with_diagonal
 from whf.labels import in_order, labels
-from whf.model import check_rates, state_names
+from whf.model_checks import check_rates, state_names
 
 TRUSTED_DOUBLINGS = 11  # up to here, plain doubling keeps 13 digits
 

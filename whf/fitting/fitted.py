@@ -16,7 +16,8 @@ from whf.fitting.cycles import Cycle
 from whf.fitting.replay import Replay, replay
 from whf.fitting.wording import counted, interval, moment
 from whf.labels import in_order
-from whf.model import USUAL, Model, check_rates
+from whf.model import USUAL, Model
+from whf.model_checks import check_rates
 from whf.result import as_html
 from whf.scenario import Scenario
 from whf.supply import Side, Supply

@@ -20,7 +20,7 @@ from whf.io.tables.layout import Layout, find_matrix
 from whf.io.tables.reading import Fixes, Reading, Unclear
 from whf.io.tables.scale import scaled
 from whf.io.tables.sheet import NO_VALUE, Numbers, Sheet, folded, is_number
-from whf.model import state_names
+from whf.model_checks import state_names
 
 _DECIMALS = re.compile(r"-?\d*+\.(\d{3,}+)")  # fewer digits were more likely typed than rounded
 _RECOMPUTE: Fixes = {"Recompute the diagonal": {"diagonal": "recompute"}}
