@@ -71,6 +71,7 @@ class Discretization(ABC):
     orders: tuple[int, ...]
     power: int  # the error falls at least like order⁻ᵖᵒʷᵉʳ
     erratic = False  # whether it blurs jumps instead, so that its error wanders as it falls
+    lurking = 0.0  # an error on which three runs may agree by chance, but hardly four
     separable = False  # whether `only` can leave points out
     blurred: Array | float = 0.0  # a part of the error that is known before any run
 
@@ -181,7 +182,9 @@ class Discretization(ABC):
         found = [swing, 1.1 * before / 1.5**self.power, unproven]
         if self.erratic:  # it can stall for several runs, so every change counts, like 1 / order
             found += [3 * change / 1.5**age for age, change in enumerate(changes[:0:-1])]
-            found.append(1.1 * before / 1.5)
+            found += [1.1 * before / 1.5, np.minimum(tol / 3, 100 * changes.max(axis=0))]
+        if len(changes) == 2:
+            found.append(self.lurking * changes.any(axis=0))
         return np.max(found, axis=0)
 
     def _too_long(self, seconds: float) -> MethodError:

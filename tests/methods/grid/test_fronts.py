@@ -137,3 +137,49 @@ def test_a_risk_whose_atom_arrives_exactly_at_a_switch():
     tank = whf.Tank(model, 1.5, 3)
     fine = tank.probability("full", [6], tol=1e-6)
     assert_covers(tank.probability("full", [6], tol=1e-3), fine.values, fine.error)
+
+
+@pytest.mark.parametrize("gap", [-0.015, -0.006, 0.006, 0.015])
+def test_periods_short_where_a_full_tank_only_just_runs_dry(gap):
+    """It fills in each period, and only a drought through all of the first regime drains it."""
+    jumps = [[[0, 0.043], [0.711, 0]], [[0, 0.044], [0.261, 0]], [[0, 0.127], [2.729, 0]]]
+    rates = [[1.28, -2.22], [1.52, 1.57], [0.89, 2.02]]
+    model = whf.Model(with_diagonal(np.array(jumps)), [1, 1.25], rates, period=4.8)
+    tank = whf.Tank(model, 2.22 * (1 + gap), 2.22 * (1 + gap))
+    drained = tank.probability("empty", [1], start="as usual", tol=1e-6)
+    assert_covers(tank.long_run(tol=1e-3).periods_short, drained.values, drained.error)
+
+
+@pytest.mark.parametrize("gap", [-0.01, 0, 0.01])
+def test_an_atom_that_turns_at_the_wall_that_loses_the_race(gap):
+    """Unless it stops first, it falls by 1 and then rises for good."""
+    model = whf.Model([[[-1, 1], [0, 0]], np.zeros((2, 2))], [1], [[-1, 0], [1, 0]])
+    tank, won = whf.Tank(model, 1 + gap, 3), np.exp(-1) * (gap >= 0)
+    assert_covers(tank.probability("full_before_empty", [9], start=0, tol=1e-3), won)
+    assert_covers(tank.transform("full_before_empty", 0, start=0, tol=1e-3), won)
+
+
+def test_a_far_wall_that_recedes_leaves_the_near_cells_to_shrink():
+    """If the whole mesh stretched with the wall, several orders would have the same cells."""
+    jumps = [
+        [[0, 0.08, 0.042], [0.005, 0, 0.023], [0.074, 0.101, 0]],
+        [[0, 0.017, 0.009], [0.065, 0, 0.063], [0.126, 0.01, 0]],
+        [[0, 0.06, 0.042], [0.093, 0, 0.25], [0.018, 0.013, 0]],
+    ]
+    rates = [[1, -1, -1], [2, 2, 1], [-2, 0, 0]]
+    model = whf.Model(with_diagonal(np.array(jumps)), [1.5, 3.5], rates, period=4)
+    usual, fine = (whf.Tank(model, 0.5).transform("empty", 0, tol=tol) for tol in (1e-4, 1e-5))
+    assert_covers(usual, fine.values, fine.error)
+
+
+def test_a_race_that_a_heavy_atom_loses():
+    """With that atom blurred, the second and third runs agree by chance, 2e-3 off."""
+    jumps = [
+        [[0, 4, 97, 200], [144, 0, 92, 286], [121, 88, 0, 67], [268, 393, 176, 0]],
+        [[0, 65, 155, 89], [165, 0, 9, 164], [51, 136, 0, 117], [399, 18, 47, 0]],
+    ]
+    rates = [[0.1936, -1.0018, 1.0936, -0.9396], [-1.2806, -0.1571, 1.9349, -2.542]]
+    model = whf.Model(with_diagonal(np.array(jumps) / 1000), [3.258], rates, period=4.0915)
+    race = partial(whf.Tank(model, 0, 1.995).probability, "full_before_empty", [134])
+    fine = race(tol=1e-5)
+    assert_covers(race(tol=1e-3), fine.values, fine.error)

@@ -18,6 +18,7 @@ from whf.methods.grid.flow import snapped
 from whf.methods.schedule import Schedule
 
 NEAR = 0.005  # of the furthest that an atom has been: any nearer, a coarse mesh cannot tell
+GRAZE = 0.02  # of that distance: an atom that turns this near a wall looks alike to coarse meshes
 TIE = 1e-6  # of that distance: an atom this near is there by design, not by chance
 MERGE = 0.001  # of the furthest atom's distance: atoms this close together count as one
 THIN = 0.02  # moves between rates within this share make a front too thin for any mesh
@@ -35,7 +36,7 @@ class Arrivals:
     window: Array  # how far from that time an observation is still too near
     mass: Array  # at most, with the discount
     thin: Array  # the share that has moved between nearly equal rates, and cannot be carried
-    grazing: Array  # whether it is at the barrier just at a switch, which may turn it back
+    grazing: Array  # whether it is at a wall just at a switch, which may turn it back
     stray: Array  # whether it grazes only nearly, so that its error has no set sign
     at_lid: Array
 
@@ -66,12 +67,20 @@ class Arrivals:
 class Tracer:
     """Follows atoms through a schedule whose rates point at the barrier.
 
-    It stops at the `horizon`, and forgets an atom once it is smaller than `least`.
+    It stops at the `horizon`, and forgets an atom once it is smaller than `least`. A lid that
+    `stops` paths is grazed as the barrier is, and sends none back.
     """
 
     def __init__(
-        self, schedule: Schedule, lid: float | None, c: float, horizon: float, least: float
+        self,
+        schedule: Schedule,
+        lid: float | None,
+        c: float,
+        horizon: float,
+        least: float,
+        stops: bool = False,
     ) -> None:
+        self.stops = bool(lid) and stops
         self.schedule, self.lid, self.c, self.horizon, self.least = schedule, lid, c, horizon, least
         self.regimes: dict[int, _Regime] = {}
 
@@ -81,7 +90,7 @@ class Tracer:
 
     def from_lid(self) -> Arrivals:
         """Atoms that set out from the lid at the switches of one cycle, and corners likewise."""
-        if not self.lid or self._crossing(self.lid) <= self.least:
+        if not self.lid or self.stops or self._crossing(self.lid) <= self.least:
             return Arrivals.of([])
         return self._from_wall(self.lid, self.schedule.rates, CORNER)
 
@@ -127,7 +136,7 @@ class Tracer:
             if k not in self.regimes:
                 self.regimes[k] = _Regime(schedule.generators[k], schedule.rates[k], length, self.c)
             after = schedule.rates[(k + 1) % len(schedule.rates)]
-            atoms, found = self.regimes[k].cross(atoms, start, self.lid, after <= 0, self.least)
+            atoms, found = self.regimes[k].cross(atoms, start, after, self)
             parts += found
         return Arrivals.of(parts)
 
@@ -182,9 +191,10 @@ class _Regime:
             self.stay = np.diag(np.exp(within.diagonal() * length))
 
     def cross(
-        self, atoms: _Atoms, start: float, lid: float | None, turning: Array, least: float
+        self, atoms: _Atoms, start: float, next_rates: Array, tracer: Tracer
     ) -> tuple[_Atoms, list[Columns]]:
         """The atoms at the regime's end, and the arrivals, as columns of `Arrivals`."""
+        lid, least = tracer.lid or np.inf, tracer.least
         totals = atoms.mass @ self.members.T
         atom, group = (totals > least).nonzero()
         v, x = self.velocity[group], atoms.distance[atom]
@@ -194,7 +204,7 @@ class _Regime:
             unmixed = (1 - atoms.thin[atom]) * np.exp(-self.mixing[group] * time)
             return atoms.spread[atom] + self.widening[group] * time, 1 - unmixed
 
-        ahead = np.where(v > 0, x, (lid or np.inf) - x)
+        ahead = np.where(v > 0, x, lid - x)
         arrives = (v != 0) & (ahead >= 0) & (ahead < speed * self.length)
         time = np.where(arrives, ahead, 0) / speed
         spread, thin = after(time)
@@ -208,15 +218,17 @@ class _Regime:
         x, (spread, thin) = x - v * self.length, after(self.length)
         furthest = np.maximum(atoms.furthest[atom], x)
         mass = (atoms.mass[atom] * self.members[group]) @ self.stay
-        margin = NEAR * furthest + spread
-        if (grazes := (v > 0) & (np.abs(x) <= margin)).any():
-            stray = np.abs(x) > TIE * furthest
-            # What goes on meets a corner, which only an exact tie keeps every mesh from seeing.
-            met = mass @ turning + CORNER * ~stray * (mass @ ~turning)
-            columns = (a[grazes] for a in (margin / speed, met, thin))
-            found.append((start + self.length, *columns, True, stray[grazes], False))
-        # One that is just past the barrier may still graze it. Those at the lid are `from_lid`'s.
-        kept = (x >= -margin) & (x <= (lid or np.inf)) & (mass.sum(axis=1) > least)
+        # One that is just past a wall may still graze it. One that waits at a lid is `from_lid`'s.
+        kept = (mass.sum(axis=1) > least) & (tracer.stops | (x <= lid))
+        walls = [(1, x, furthest)] + [(-1, lid - x, np.full_like(x, lid))] * tracer.stops
+        for towards, gap, reach in walls:
+            kept &= gap >= -(margin := GRAZE * reach + spread)
+            if (grazes := (towards * v > 0) & (np.abs(gap) <= margin)).any():
+                stray, turning = np.abs(gap) > TIE * reach, towards * next_rates <= 0
+                # What goes on meets a corner, which only an exact tie hides from every mesh.
+                met = mass @ turning + CORNER * ~stray * (mass @ ~turning)
+                columns = (a[grazes] for a in ((NEAR * reach + spread) / speed, met, thin))
+                found.append((start + self.length, *columns, True, stray[grazes], towards < 0))
         return _Atoms(*(a[kept] for a in (x, furthest, spread, thin, mass))).merged(), found
 
 

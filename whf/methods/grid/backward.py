@@ -111,8 +111,9 @@ class Backward(Grid):
         found = {0.0: scales.width(0, near, order)}
         if self.sharp.any() and 0 < (level := levels.max()) < 0.9 * scales.length:
             found[level] = level / 8  # small cells sharpen what the fronts leave behind there
-        far = scales.length * (order if self.far_is_guessed else 1)
-        return found | {far: scales.far_width(lid, order)}
+        if self.far_is_guessed:
+            return found | scales.receding(order)
+        return found | {scales.length: scales.far_width(lid, order)}
 
     def seconds(self, order: int) -> float:
         problem, columns, regimes = self.problem, self.target.shape[1], self.lengths.shape[1]

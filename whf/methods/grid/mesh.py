@@ -33,6 +33,7 @@ def zones(anchors: Mapping[float, float]) -> tuple[list[float], list[float]]:
     """The lower edge and the width of each zone between the first anchor and the last.
 
     Each anchor gives the width of the zone beside it, within a factor of 2, or else infinity.
+    Between two that give infinity there is one zone.
     """
 
     def outwards(span: float, finest: float) -> list[tuple[float, float]]:
@@ -42,8 +43,8 @@ def zones(anchors: Mapping[float, float]) -> tuple[list[float], list[float]]:
     edges, widths = [], []
     for (low, above), (high, below) in pairwise(sorted(anchors.items())):
         span = (high - low) / (2 if max(above, below) < np.inf else 1)
-        up = outwards(span, above) if above < np.inf or below == np.inf else []
         down = outwards(span, below)[::-1] if below < np.inf else []
+        up = outwards(span, above) if above < np.inf else [] if down else [(0.0, span)]
         edges += [low + near for near, _ in up] + [high - far for _, far in down]
         widths += [far - near for near, far in up + down]
     return edges, widths

@@ -23,6 +23,7 @@ from whf.methods.grid.mesh import Mesh
 from whf.methods.refinement import NEGLIGIBLE, Budget, Tolerance
 from whf.methods.schedule import Schedule
 
+RIPPLE = 0.01  # the share of a blurred atom that a coarse mesh may put far from its place
 PAIRS_AT_ONCE = 1_000_000  # of a time and an arrival
 
 
@@ -51,7 +52,12 @@ class PassageTime(Forward):
     def options(self, faint: float) -> list[Self]:
         """With no fronts, with those of the start's atoms, and with all larger than `faint`."""
         early = self._atoms[0].until(faint)
-        return [self._with_fronts(sharp, faint) for sharp in sorted({0.0, early, np.inf})]
+        found = [self._with_fronts(sharp, faint) for sharp in sorted({0.0, early, np.inf})]
+        # A faint atom that grazes in every period adds up, so then fainter ones must be carried.
+        if (left := np.max(found[-1].blurred)) > 10 * faint:
+            finer = self._with_fronts(np.inf, 5 * faint * (faint / left))
+            found[-1] = finer if np.max(finer.blurred) < left / 2 else found[-1]
+        return found
 
     def anchors(self, order: int) -> dict[float, float]:
         scales = self.scales
@@ -104,16 +110,15 @@ class PassageTime(Forward):
 
     @cached_property
     def _atoms(self) -> tuple[Arrivals, Arrivals]:
-        """The arrivals at the barrier from the start, and from the lid in one cycle."""
-        least = NEGLIGIBLE * self.tol.absolute
-        tracer = Tracer(self.schedule, self.lid, 0.0, 1.03 * self.horizon, least)
+        """The arrivals that end paths, from the start, and from the lid in one cycle."""
+        least, stops = NEGLIGIBLE * self.tol.absolute, self.walls[0] is Wall.STICKY
+        tracer = Tracer(self.schedule, self.lid, 0.0, 1.03 * self.horizon, least, stops)
         weights = self.starts.max(axis=1)
         # The paths that leave at once make a corner in each state that they go to.
         weights += CORNER * (weights @ self.schedule.generators[0] > 0)
         start = tracer.from_start(np.array([self.distance]), weights)
-        from_lid = Arrivals.of([]) if self.walls[0] is Wall.STICKY else tracer.from_lid()
-        soon = [a.where(a.time - a.window <= self.horizon) for a in (start, from_lid)]
-        return soon[0].where(~soon[0].at_lid), soon[1]
+        soon = [a.where(a.time - a.window <= self.horizon) for a in (start, tracer.from_lid())]
+        return soon[0].where(stops | ~soon[0].at_lid), soon[1]
 
     def _with_fronts(self, sharp: float, faint: float) -> Self:
         other, period = self.carrying(sharp), self.schedule.period
@@ -121,10 +126,13 @@ class PassageTime(Forward):
         other.faint, other.transient = faint, max(start.until(faint), lid.until(faint))
         from_lid = lid.blurred(0 if period and sharp < np.inf else sharp, faint)
         from_start = start.blurred(sharp, faint)
+        # The lid's atoms recur, and carrying them is too dear to do on suspicion.
+        other.lurking = RIPPLE * from_lid.max(initial=0)
         pairs = len(self.asked) * (len(start.time) + len(lid.time))
         other.blurred = np.concatenate(
             [
                 start.total(_met(start, times, None) * from_start)
+                + RIPPLE * ((times[:, None] > start.time / 2) * from_start).max(axis=1, initial=0)
                 + lid.total(_met(lid, times, period) * from_lid)
                 for times in np.array_split(self.asked, 1 + pairs // PAIRS_AT_ONCE)
             ]

@@ -48,6 +48,13 @@ class Scales:
         """The zone at the wall opposite a barrier. With no lid, that wall makes no layer."""
         return self.width(self.length, np.inf, order) if lid else np.inf
 
+    def receding(self, order: int) -> dict[float, float]:
+        """Anchors for a far wall that is only a guess, so that refining would reveal one too near.
+
+        It moves out with the order, by a zone of its own: the others must not stretch with it.
+        """
+        return {self.length: np.inf, order * self.length: np.inf}
+
     def wall_width(self, position: float, start: float, order: int) -> float:
         """Where the mass at a wall is read, even a thin layer counts: the third run has them all.
 
@@ -81,8 +88,7 @@ class Scales:
 def tail_length(schedule: Schedule) -> float:
     """With no lid: how far the level strays in the long run, in paths that come back.
 
-    The level's law falls by an e-fold over about variance / drift. This errs on the long side, and
-    callers move the wall out with every order, so that refining would reveal one too near.
+    The level's law falls by an e-fold over about variance / drift. This errs on the long side.
     """
     lasting = schedule.lasting
     shares = lasting.lengths / lasting.period if lasting.period else np.ones(1)

@@ -157,7 +157,7 @@ class Settled(Storage):
     def anchors(self, order: int) -> dict[float, float]:
         if self.capacity:
             return super().anchors(order)
-        return {0.0: self.scales.wall_width(0, 0, order), order * self.scales.length: np.inf}
+        return {0.0: self.scales.wall_width(0, 0, order)} | self.scales.receding(order)
 
     def seconds(self, order: int) -> float:
         regimes = len(self.stretches) * (USUAL_PERIODS if self.sharp else 0)
@@ -216,6 +216,7 @@ class EverShort(Settled):
         period = self.durations.sum()
         tracer = Tracer(self.schedule.mirrored(), self.capacity, 0.0, np.inf, self.faint)
         plain = self.carrying(0)
+        plain.erratic = True
         plain.blurred = sum(_at_ends(a, period) for a in (tracer.from_lid(), tracer.from_barrier()))
         return [plain, self.exact()]
 
