@@ -47,7 +47,7 @@ def test_the_drawing_plays_to_its_first_passage(app):
     app.open("/tank", RESERVOIR)
     drawing = app.widget("tank-drawing")
     clock = drawing.get_by_role("slider")
-    expect(clock).not_to_have_value(clock.input_value())
+    assert clock.input_value() == "500"  # at rest, so that an idle page costs nothing
 
     clock.press("Home")
     expect(drawing.locator(".amount")).to_have_text("45.0 Mm³")
@@ -62,6 +62,8 @@ def test_the_drawing_plays_to_its_first_passage(app):
     app.click("Random path")
     expect(drawing.locator("strong")).to_have_text("A random future")
     assert drawing.locator(".line").get_attribute("d") != before
+    expect(drawing.get_by_role("button", name="Pause")).to_be_visible()
+    expect(clock).not_to_have_value(clock.input_value())
 
 
 def test_every_panel_of_a_scenario_without_a_tank(app):

@@ -16,6 +16,8 @@ export default function ({ parentElement, data, setTriggerValue }) {
 }
 
 class Player {
+  share = 1 // of the path that has been played
+
   constructor(parent) {
     this.root = parent.querySelector("section")
     this.find = selector => this.root.querySelector(selector)
@@ -26,9 +28,10 @@ class Player {
     }
   }
 
-  // A new path plays from its start. One that only follows an edit keeps its place in time.
+  // The page opens on the whole path, at rest, since playing keeps the browser busy.
+  // Another path plays from its start. One that only follows an edit keeps its place in time.
   load(data) {
-    const fresh = data.take !== this.data?.take
+    const fresh = this.data && data.take !== this.data.take
     this.data = data
     this.horizon = data.times.at(-1)
     this.build()
