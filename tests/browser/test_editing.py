@@ -63,10 +63,8 @@ def test_a_reload_keeps_edits_that_the_server_never_got(app):
     app.open(scenario=PAPER)
     app.page.evaluate("""() => {
         WebSocket.prototype.send = () => {}
-        // As if the answer to an edit changed the address just after the reload began.
-        addEventListener("beforeunload", () => {
-            setTimeout(() => history.replaceState(null, "", "?s=later"))
-        })
+        // As if the answer to an edit changed the address just as the reload began.
+        addEventListener("beforeunload", () => history.replaceState(null, "", "?s=later"))
     }""")
     app.cell("generator-0", 0, 1).click()
     keys(app, "7\n")
@@ -94,7 +92,7 @@ def test_a_random_walk_without_pauses_loses_no_edit(app):
         value = rng.randrange(5, 40) / 10
         box.click()
         page.keyboard.press("ControlOrMeta+A")
-        keys(app, f"{value}" + rng.choice(["", "", "\n", "\t"]))
+        keys(app, f"{value:g}" + rng.choice(["", "", "\n", "\t"]))
         return value
 
     def go_to(title):

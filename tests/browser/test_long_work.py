@@ -46,6 +46,13 @@ def test_long_work_from_the_question_to_a_dead_worker(new_app, tmp_path):
 
         page.get_by_role("button", name="Continue").click()
         expect(status).to_contain_text("Simulating…")
+        page.get_by_role("button", name="Import").click()
+        expect(page.get_by_role("dialog")).to_be_visible()
+        page.keyboard.press("Escape")
+        assert "Simulating was stopped" in app.idle().text()
+
+        page.get_by_role("button", name="Continue").click()
+        expect(status).to_contain_text("Simulating…")
         for pid in workers_of(server):
             os.kill(pid, signal.SIGKILL)
         expect(page.get_by_text("ended unexpectedly")).to_be_visible()

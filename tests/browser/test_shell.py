@@ -20,10 +20,17 @@ def test_the_address_reopens_the_scenario_on_a_cold_server(app, new_app, tmp_pat
 
 def test_back_goes_to_the_last_page_and_keeps_the_edits(app):
     app.open("/learn").go_to("Explore")
-    for c in ("1", "2"):
-        app.fill("c", c)
+    app.fill("c", "2")
+    app.widget("c").locator("input").fill("3")  # and not entered
     app.page.go_back()
-    assert "/learn?" in app.idle().page.url and app.scenario().c == 2
+    app.widget("view.learn.step").wait_for()
+    assert "/learn?" in app.idle().page.url and app.scenario().c == 3
+    app.page.go_forward()
+    app.cell("generator-0", 0, 1).click()
+    app.page.keyboard.type("7")
+    app.page.go_back()
+    app.widget("view.learn.step").wait_for()
+    assert app.idle().scenario().model.generators[0, 0, 1] == 7
 
 
 def test_sessions_do_not_share_a_scenario(new_app):

@@ -1,7 +1,8 @@
 """A reloaded tab takes up its old session, with the history and any edit still on its way.
 
 As a tab closes, browser/page.js leaves a cookie for a few seconds. It names the session and the
-link in the address bar, so that a tab sent to another link starts afresh.
+link in the address bar, so that a tab sent to another link starts afresh. If a reload finds
+that the two links differ, the script leaves the cookie again and reloads once more.
 """
 
 import secrets

@@ -1,31 +1,46 @@
 // What every page needs so that no edit is lost: on a change of page, on a reload, or by mistake.
 
 const LONGEST_WAIT = 10_000 // milliseconds, after which a link is followed in any case
-
+const MENU_WAIT = 2_000 // milliseconds for which work may keep the file menu waiting
 const RECENT = 10_000 // milliseconds for which typed text may still be on its way
 
 let page, leaving
-let reloadedFrom // the query when a reload began; the last edit may change it before the tab goes
-let typed = [] // the last entries in text boxes; the grids keep track of their own
+let typed = [] // the last entries in this page's text boxes; the grids keep track of their own
 
 export default function (component) {
-  if (!page) {
-    listen()
-    if (component.data.resumed) JSON.parse(sessionStorage.whfTyped ?? "[]").forEach(typeAgain)
-  }
+  if (!page) begin(component.data)
   const moved = page?.data.page !== component.data.page
   page = component
+  if (moved) typed = [] // they have arrived, and typing them again later could undo a newer edit
   if (leaving && moved) release()
   else if (leaving?.id === page.data.arrived) follow()
 }
 
+function begin(data) {
+  const left = JSON.parse(sessionStorage.whfLeft ?? "null")
+  sessionStorage.removeItem("whfLeft")
+  // An edit can change the address just as a reload begins, and the ticket then names another link.
+  const [{ type }] = performance.getEntriesByType("navigation")
+  if (type === "reload" && left && !left.again && !data.resumed) {
+    leave({ ...left, again: true }, data)
+    main().inert = true
+    return location.reload()
+  }
+  listen()
+  if (data.resumed) left?.typed.forEach(typeAgain)
+}
+
 function listen() {
-  addEventListener("click", hold, true)
+  addEventListener("click", holdLink, true)
+  window.navigation?.addEventListener("navigate", holdHistory)
+  addEventListener("click", makeWay, true)
   addEventListener("keydown", undoKeys)
   addEventListener("change", noteTyped, true)
   addEventListener("pointerdown", ({ target }) => { if (target.closest("button, [role=slider]")) typed = [] })
-  addEventListener("beforeunload", () => { reloadedFrom = location.search; commit() })
-  addEventListener("pagehide", leaveTicket)
+  addEventListener("beforeunload", commit)
+  addEventListener("pagehide", () => {
+    leave({ ticket: page.data.ticket, typed: typed.filter(({ at }) => Date.now() - at < RECENT) }, page.data)
+  })
 }
 
 // A box reports its text when it loses the focus.
@@ -33,37 +48,65 @@ const commit = () => document.activeElement?.blur()
 const main = () => document.querySelector("[data-testid=stMain]")
 
 // A change of page makes Streamlit drop the old page's edits that are still on their way.
-// So the link waits until the server has answered a message that was sent after them.
-function hold(event) {
-  const link = event.target.closest?.("a[data-testid=stTopNavLink], a[data-testid=stSidebarNavLink], a[data-testid=stPageLink-NavLink], a[data-testid=stTopNavDropdownLink]")
-  if (!link || leaving?.following || event.ctrlKey || event.metaKey || event.shiftKey) return
-  event.preventDefault()
-  event.stopPropagation()
+// So it waits until the server has answered a message that was sent after them.
+// `go` then makes the change, and says whether it leads to another page.
+function hold(go) {
   commit()
   release()
   const id = Date.now()
-  leaving = { id, link, timer: setTimeout(follow, LONGEST_WAIT) }
+  leaving = { id, go, timer: setTimeout(follow, LONGEST_WAIT) }
   main().inert = true
   setTimeout(() => page.setStateValue("leaving", id))
 }
 
+function holdLink(event) {
+  const link = event.target.closest?.("a[data-testid=stTopNavLink], a[data-testid=stSidebarNavLink], a[data-testid=stPageLink-NavLink], a[data-testid=stTopNavDropdownLink]")
+  if (!link || leaving?.following || event.ctrlKey || event.metaKey || event.shiftKey) return
+  event.preventDefault()
+  event.stopPropagation()
+  hold(() => {
+    const same = [...document.querySelectorAll(`a[data-testid=${link.dataset.testid}]`)]
+      .find(other => other.pathname === link.pathname)
+    const moves = same && link.pathname !== location.pathname
+    same?.click()
+    return moves
+  })
+}
+
+// Browsers let Back and Forward be put off only after a key or a click, which any edit has had.
+function holdHistory(event) {
+  if (event.navigationType !== "traverse" || !event.cancelable || event.info === "held") return
+  event.preventDefault()
+  const { key, url } = event.destination
+  hold(() => {
+    navigation.traverseTo(key, { info: "held" })
+    return new URL(url).pathname !== location.pathname
+  })
+}
+
 function follow() {
-  const { href, dataset } = leaving.link
-  const path = address => new URL(address).pathname
-  const link = [...document.querySelectorAll(`a[data-testid=${dataset.testid}]`)]
-    .find(other => path(other.href) === path(href))
   clearTimeout(leaving.timer)
   Object.assign(leaving, { id: NaN, following: true, timer: setTimeout(release, LONGEST_WAIT) })
-  const stays = !link || path(href) === location.pathname
-  link?.click()
-  if (stays) release()
-  else leaving.following = false
+  if (leaving.go()) leaving.following = false
+  else release()
 }
 
 function release() {
   clearTimeout(leaving?.timer)
   leaving = undefined
   main().inert = false
+}
+
+// Streamlit answers the file menu only between runs, so work that does not end soon is stopped.
+function makeWay({ target }) {
+  if (!target.closest?.(".st-key-files button")) return
+  const asked = performance.now()
+  const timer = setInterval(() => {
+    const running = document.querySelector("[data-test-script-state=running]")
+    const stop = performance.now() - asked > MENU_WAIT && document.querySelector(".st-key-status button")
+    if (running && stop) stop.click()
+    if (!running || stop) clearInterval(timer)
+  }, 100)
 }
 
 function undoKeys(event) {
@@ -95,9 +138,8 @@ function typeAgain(entry) {
 }
 
 // See reloading.py.
-function leaveTicket() {
-  sessionStorage.whfTyped = JSON.stringify(typed.filter(({ at }) => Date.now() - at < RECENT))
-  const { cookie, ticket, parameter, linkEnd } = page.data
-  const link = new URLSearchParams(reloadedFrom ?? location.search).get(parameter) ?? ""
-  document.cookie = `${cookie}=${ticket}.${link.slice(-linkEnd)}; max-age=20; path=/; samesite=strict`
+function leave(left, { cookie, parameter, linkEnd }) {
+  sessionStorage.whfLeft = JSON.stringify(left)
+  const link = new URLSearchParams(location.search).get(parameter) ?? ""
+  document.cookie = `${cookie}=${left.ticket}.${link.slice(-linkEnd)}; max-age=20; path=/; samesite=strict`
 }
