@@ -59,6 +59,7 @@ def test_a_chance_is_worded_to_suit_its_size(value, error, text, odds):
 
 def test_a_margin_sets_the_digits():
     assert with_margin(1.234e-11, 5.6e-13) == "1.23e-11 ± 5.6e-13"
+    assert with_margin(239_014, 11_218) == "239,000 ± 11,000"
     assert (with_margin(1, 0), with_margin(3.5, np.inf)) == ("1", "3.5 ± inf")
 
 

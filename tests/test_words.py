@@ -14,6 +14,7 @@ def test_a_unit_agrees_with_its_number():
 
 def test_a_bound_is_never_rounded_down():
     assert [words.bound(x) for x in (3.04e-4, 3e-4, 0.025)] == ["0.0004", "0.0003", "0.03"]
+    assert words.bound(3.3e-7) == "4e-7"
 
 
 def test_a_value_keeps_its_zeros_down_to_its_error():

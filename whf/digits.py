@@ -42,14 +42,14 @@ def with_margin(value: float, margin: float) -> str:
     --------
     >>> from whf.digits import with_margin
     >>> with_margin(0.64952, 0.00931), with_margin(48159.9, 951.0)
-    ('0.6495 ± 0.0093', '48160 ± 951')
+    ('0.6495 ± 0.0093', '48,160 ± 950')
     """
     if not (math.isfinite(value) and 0 < margin < math.inf):
         return f"{value:.6g}" + " ± inf" * (margin > 0)
-    decimals = max(1 - math.floor(math.log10(margin)), 0)
+    decimals = 1 - math.floor(math.log10(margin))
     if decimals > 8 or margin >= 1e9:
         return f"{value:.{_significant(value or margin, margin / 10, 12)}g} ± {margin:.2g}"
-    return f"{value:.{decimals}f} ± {margin:.{decimals}f}"
+    return " ± ".join(f"{round(x, decimals):,.{max(decimals, 0)}f}" for x in (value, margin))
 
 
 def chance(value: float, error: float = 0.0, *, odds: bool = False, brief: bool = False) -> str:

@@ -31,7 +31,7 @@ _COUNTED = (*TIME_UNITS, "point", "percentage point")  # the units that take a p
 def number(x: float, digits: int = 4) -> str:
     """At most so many significant digits, with an exponent only for extreme sizes."""
     text = f"{x + 0.0:.{digits}g}"
-    if 1e-7 < abs(x) < 1e12:
+    if 1e-5 <= abs(x) < 1e12:
         return f"{Decimal(text):,f}".replace("-", "−")
     mantissa, _, exponent = text.partition("e")
     return mantissa.replace("-", "−") + (exponent and f"e{int(exponent)}")

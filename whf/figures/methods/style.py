@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from whf import words
 from whf.figures.palette import BLUE, GOLD, GREEN, GREY, ORANGE, PINK, VIOLET
 from whf.studies.methods.accuracy import SIMULATION, Trial, distances
 
@@ -31,6 +32,6 @@ def mark_floor(figure: go.Figure, trials: Sequence[Trial], best: Trial) -> go.Fi
         floor = {"xref": "paper", "x0": 0, "x1": 1, "y0": least, "y1": least}
         figure.add_shape(type="line", line={"color": GREY, "width": 1, "dash": "dot"}, **floor)
         place = {"xref": "paper", "x": 0, "xanchor": "left", "y": np.log10(least), "yanchor": "top"}
-        text = f"the reference can tell no finer than {least:.1e}"
+        text = f"the reference can tell no finer than {words.number(least, 2)}"
         figure.add_annotation(text=text, showarrow=False, **place)
     return figure

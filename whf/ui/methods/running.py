@@ -6,7 +6,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from whf import digits, escape
+from whf import digits, escape, words
 from whf.figures.methods.style import NAMES
 from whf.studies.entry import Entry
 from whf.studies.methods import accuracy
@@ -32,7 +32,7 @@ def state_reference(entry: Entry) -> None:
     value = escape.markdown(f"{entry.label} = {digits.show(best.value, best.error, 12)}")
     st.markdown(
         f"The reference is **{value}**, from the {best.method} method refined until its own "
-        f"estimate is {best.error:.1e}."
+        f"estimate is {words.number(best.error, 2)}."
     )
 
 
