@@ -13,13 +13,16 @@ from whf.errors import MethodError
 from whf.fitting import Fit, Replay, StateFit, sampling
 from whf.fitting.wording import interval
 from whf.scenario import Scenario
-from whf.tank import Tank
+from whf.studies.tank.outlook import asked
+from whf.tank import Tank, work
 
 TOL = 5e-4  # of a reliability: well below what a fit can claim, and quick
 PERIOD_TOL = 5e-3  # by period: a far harder solve, and a record's own share is rougher still
 APART = 0.03  # a difference in time short that a record's own sampling error seldom explains
 RARE = 0.02  # below this share of time short, fits were off by large factors
 MOST_SOLVES = 16  # in the search for a capacity
+# Times in units of a long run's least, measured on fits of 12 to 30 states and 12 to 52 regimes.
+EFFORT, PERIOD_EFFORT, SEARCH_EFFORT = 4, 10, 15
 FAR_BEYOND = 6  # times H: storage that bridges longer spells than the fit was made for
 
 
@@ -66,6 +69,11 @@ def solves(listed: list[Measure]) -> list[tuple[str, ...]]:
 
 def modelled(scenario: Scenario, kinds: tuple[str, ...]) -> list[Approximation]:
     return [Quantity(kind).evaluate(scenario, tolerance(kind)) for kind in kinds]
+
+
+def seconds(scenario: Scenario, effort: float) -> float:
+    """Roughly how long work of that effort takes on this scenario's tank."""
+    return effort * work.seconds(asked(scenario)[0], scenario.horizon, of="long_run")
 
 
 def tolerance(kind: str) -> float:

@@ -14,12 +14,13 @@ from whf.fitting import Fit, Replay
 from whf.scenario import Scenario
 from whf.studies.data import reliability, script
 from whf.studies.data.bench import Bench, round_figure
-from whf.studies.data.reliability import Measure, percent
+from whf.studies.data.reliability import EFFORT, PERIOD_EFFORT, SEARCH_EFFORT, Measure, percent
 from whf.studies.pages import PAGES
 from whf.ui import charts, messages, state, widgets, work
 from whf.ui.data import fields
 
 ROLES = {"inflow": "Inflow", "demand": "Demand"}
+ADVICE = "Fewer classes or regimes, under “Change the fit”, would be quicker."
 
 
 def show_tank(bench: Bench) -> None:
@@ -106,7 +107,15 @@ def _show_reliability(bench: Bench, scenario: Scenario, past: Replay) -> None:
     for kinds in reliability.solves(listed):
         if not work.ready(reliability.modelled, scenario, kinds):
             cards.html(_cards(listed, found))
-        found += work.run("Solving the model's long run", reliability.modelled, scenario, kinds)
+        by_period = "reliability_period" in kinds
+        found += work.run(
+            f"Solving the model's {listed[-1].title.lower() if by_period else 'long run'}",
+            reliability.modelled,
+            scenario,
+            kinds,
+            seconds=partial(reliability.seconds, scenario, PERIOD_EFFORT if by_period else EFFORT),
+            advice=ADVICE,
+        )
         if "reliability_time" in kinds:
             agrees, sentence = reliability.verdict(found[0], past)
             with remarks:
@@ -164,7 +173,14 @@ def _show_capacity(bench: Bench, scenario: Scenario) -> None:
         st.button(f"Find {title}", "data-size", icon=":material/search:", on_click=ask)
         st.caption(escape.markdown(past))
         return
-    needed = work.run("Finding the capacity", reliability.modelled_capacity, guess, target)
+    needed = work.run(
+        "Finding the capacity",
+        reliability.modelled_capacity,
+        guess,
+        target,
+        seconds=partial(reliability.seconds, guess, SEARCH_EFFORT),
+        advice=ADVICE,
+    )
     st.html(
         f'<div class="whf-headlines"><div><span>{title.capitalize()}</span><br>'
         f"<strong>{html(words.amount(needed, unit))}</strong> by the model"
