@@ -95,6 +95,13 @@ def test_on_a_phone_nothing_covers_the_legend_or_the_seasons(new_app):
         parts += [plot.locator(name).bounding_box() for name in (".modebar", ".legend")]
         assert not any(overlap(a, b) for a, b in combinations(parts, 2))
 
+    report = saved(app, "save-report").decode()
+    app.page.goto("about:blank")
+    app.page.set_content(report)
+    expect(app.page.locator(".annotation-text").nth(8)).to_have_text("Sep")
+    app.page.set_viewport_size({"width": 1366, "height": 740})
+    expect(app.page.locator(".annotation-text").nth(8)).to_have_text("September")
+
 
 def overlap(a, b):
     sides = ("x", "width"), ("y", "height")

@@ -1,6 +1,7 @@
 // A chart that is redrawn in place, and keeps the reader's zoom and legend choices through edits.
 
-import { fitRegimeNames, plotly, template } from "./plotly.js"
+import { plotly, template } from "./plotly.js"
+import { fitRegimeNames } from "./regimes.js"
 
 export const charts = new Map() // by key; each outlives the elements that Streamlit makes for it
 

@@ -1,7 +1,8 @@
 // Saves a chart as an image for print, with the reader's zoom and choice of series.
 
 import { asViewed, charts } from "./chart.js"
-import { fitRegimeNames, template } from "./plotly.js"
+import { template } from "./plotly.js"
+import { fitRegimeNames } from "./regimes.js"
 
 // With the page's own web font, labels would be measured in one font and drawn in another.
 const FAMILY = "Arial, Helvetica, sans-serif"

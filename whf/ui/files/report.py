@@ -45,6 +45,7 @@ def report(
     numbers, refusals = _numbers(scenario, tables)
     return Template((folder / "report.html").read_text("utf-8")).substitute(
         style=(folder / "tables.css").read_text("utf-8"),
+        regime_names=(folder.parent / "browser/regimes.js").read_text("utf-8"),
         title=escape(scenario.name.strip() or "Untitled scenario"),
         description=escape(scenario.description),
         warnings="".join(f'<p class="warning">{escape(w)}</p>' for w in [*warnings, *refusals]),
