@@ -16,7 +16,7 @@ from whf.digits import SMALL
 from whf.errors import MethodError
 from whf.methods.progress import Progress, part, silent
 from whf.methods.simulation import Estimate, SamplePath
-from whf.methods.simulation.engine import MOST_EVENTS
+from whf.methods.simulation.engine import MOST_EVENTS, TRIAL_EVENTS
 from whf.methods.simulation.levels import SimulatedLevels
 from whf.model import Event, Model, Start
 from whf.result import Result
@@ -92,7 +92,8 @@ def simulated_times(horizon: float) -> tuple[float, ...]:
 
 def simulation_seconds(model: Model, time: float, paths: int) -> float:
     """Roughly how long it takes to follow so many paths for this time."""
-    events = min(jumps_per_time(model) * time, MOST_EVENTS)  # beyond these it is soon refused
+    events = jumps_per_time(model) * time
+    events = TRIAL_EVENTS if events > 2 * MOST_EVENTS else min(events, MOST_EVENTS)  # then refused
     return events * (STEP_SECONDS + paths * EVENT_SECONDS)
 
 

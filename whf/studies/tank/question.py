@@ -48,15 +48,17 @@ class Question:
 
     @property
     def starting(self) -> str:
-        """For example "starting with 45 ML of 70 ML in state “Low”"."""
+        """For example "starting with 45 of 70 ML in state “Low”"."""
         scenario, tank = self.scenario, self.tank
-        room = f"of {self.amount(tank.capacity)}" if tank.capacity else "(no lid)"
+        held = f"{self.amount(tank.level)} (no lid)"
+        if tank.capacity:
+            held = f"{words.number(tank.level, 6)} of {self.amount(tank.capacity)}"
         state = f"in state “{scenario.start_label}”"
         if isinstance(scenario.start, tuple):
             state = f"in a state drawn from {scenario.start_label}"
         elif scenario.start == USUAL:
             state = "in a state drawn " + scenario.start_label
-        return f"starting with {self.amount(tank.level)} {room} {state}"
+        return f"starting with {held} {state}"
 
     def time(self, value: float, digits: int = 6) -> str:
         text = words.amount(value, self.scenario.time_unit, digits)

@@ -16,15 +16,16 @@ from whf.ui.charts import show_chart
 from whf.ui.tank.risk import risk_headline
 from whf.ui.tank.running import Later, show_headline, simulated, solved
 
+FAN = 3  # solves that a fan is worth: it needs finer cells than one number does
+
 
 def level_panel(question: Question) -> Later:
     horizon, start = question.scenario.horizon, question.scenario.start
-    fan = solved(
-        question, "the level", outlook.level_fan, question.tank, horizon, start, of="level"
-    )
+    args = question.tank, horizon, start
+    fan = solved(question, "the level", outlook.level_fan, *args, of="level", solves=FAN)
     title = "The level against time, and its chances of being empty and full"
     slot = show_chart(figures.fan_figure(question, fan, None), "fan", title)
-    _explain(question, fan, "the level", "empty or full")
+    _explain(question, fan, "the level", "empty")
 
     def add_simulation() -> None:
         args = outlook.simulated_times(horizon), (0.0,)
@@ -79,14 +80,14 @@ def long_run_panel(question: Question) -> Later:
 
 def _cycle(question: Question, settled: LongRun) -> Later:
     fan = solved(
-        question, "the settled cycle", outlook.cycle_fan, settled, of="settled_level", solves=2
+        question, "the settled cycle", outlook.cycle_fan, settled, of="settled_level", solves=FAN
     )
     title = (
         f"The settled level through the {question.cycle}, and its chances of being short and full"
     )
     slot = show_chart(figures.fan_figure(question, fan, None), "cycle", title)
     st.markdown(escape.markdown(_finding(question, fan)))
-    _explain(question, fan, f"the level through a settled {question.cycle}", "short or full")
+    _explain(question, fan, f"the level through a settled {question.cycle}", "short")
 
     def add_simulation() -> None:
         until = outlook.SETTLING_PERIODS * fan.times[-1]
@@ -119,7 +120,7 @@ def _law(question: Question) -> Later:
     error = law.cdf.error * law.cdf.values.shape[1]
     empty, full = (digits.chance(share, error, brief=True) for share in (law.empty, law.full))
     also = f" and full {full}" if question.tank.capacity else ""
-    st.caption(escape.markdown(f"The tank is empty {empty}{also} of the time. Dots are simulated."))
+    st.caption(escape.markdown(f"The tank is empty {empty}{also} of the time.{_dots(question)}"))
     messages.warn_if_missed(law.cdf)
 
     def add_simulation() -> None:
@@ -132,12 +133,16 @@ def _law(question: Question) -> Later:
     return add_simulation
 
 
+def _dots(question: Question) -> str:
+    return " Dots are simulated, with 95% intervals." if question.scenario.view.paths else ""
+
+
 def _explain(question: Question, fan: outlook.LevelFan, above: str, below: str) -> None:
     points = words.bound(100 * max(fan.low.error, fan.full.error))
+    full = " or full" if question.tank.capacity else ""
     text = (
         f"Above, {above}, with bands good to about {question.amount(fan.step, 2)}. Below, the "
-        f"chance of being {below} just then, to within {points} percentage points. "
-        "Dots are simulated, with 95% intervals."
+        f"chance of being {below}{full} just then, to within {points} percentage points."
     )
-    st.caption(escape.markdown(text))
+    st.caption(escape.markdown(text + _dots(question)))
     messages.warn_if_missed(fan.mean, fan.low, fan.full, fan.cdf)

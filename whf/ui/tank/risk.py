@@ -20,6 +20,8 @@ def risk_headline(question: Question) -> None:
     meaning = f"The share of futures in which it happens at least once, {question.starting}."
     if error <= risk < digits.SMALL:
         meaning = f"That is {digits.chance(risk, error)}: t{meaning[1:]}"
+    if question.event == "empty" and question.tank.capacity and not question.tank.level:
+        meaning += " It starts empty, so “Overflowing” may be the risk to ask for."
     show_headline(question, question.headline(risk, error), meaning)
     messages.warn_if_missed(_curve(question).result)
 

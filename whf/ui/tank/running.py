@@ -24,9 +24,9 @@ QUICK = 0.5  # seconds
 
 
 def is_quick(question: Question) -> bool:
-    """Whether the chart can be drawn before the editors, without keeping them waiting."""
+    """Whether the chart can be drawn before the editors. Other panels may take far longer."""
     try:
-        return _seconds(question, "risk") < QUICK
+        return question.scenario.view.tank.panel == "risk" and _seconds(question, "risk") < QUICK
     except (ModelError, MethodError):
         return False
 
@@ -41,12 +41,16 @@ def solved(
     **options: Any,
 ) -> T:
     """`function(*args, **options)`, which costs about `solves` answers of that kind."""
+    settled = of in ("long_run", "settled_level")
+    less = (
+        "Fewer states or regimes" if settled else "A shorter horizon, or fewer states or regimes,"
+    )
     return work.run(
         f"Solving {what}",
         function,
         *args,
         seconds=lambda: solves * _seconds(question, of),
-        advice="A shorter horizon, or fewer states or regimes, would be quicker.",
+        advice=f"{less} would be quicker.",
         **options,
     )
 

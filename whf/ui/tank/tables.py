@@ -115,7 +115,7 @@ def _quantiles(question: Question) -> Later:
 
 
 def transform_panel(question: Question) -> Later:
-    field, meaning = st.columns([1, 4], vertical_alignment="bottom")
+    field, meaning = st.container(key="discount").columns([1, 4], vertical_alignment="bottom")
     with field:
         c = widgets.number("Discount rate c", "c")
     with meaning:
@@ -133,6 +133,10 @@ def transform_panel(question: Question) -> Later:
     slot = st.container(key="transforms").empty()
     show_table(slot, table)
     messages.show_accuracy(result)
+    if result.values.max() < result.error:
+        st.caption(
+            "These are too small to be told from 0 here. **Risk** can give far smaller chances."
+        )
 
     def add_simulation() -> None:
         found = simulated(
