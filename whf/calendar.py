@@ -79,17 +79,17 @@ class Calendar:
         return np.where(np.abs(nearest - edges) < CLOSE * edges[1], nearest, edges)
 
     def name(self, position: int) -> str:
-        """The part at this position from time 0: "March", "Friday", "06:00" or "month 3"."""
+        """The part at this position from time 0: "March", "Friday" or "06:00"."""
         names = _PARTS[self.cycle][1]
-        if self.first is None:
-            return f"{self.part} {position % len(names) + 1}"
-        return names[(self.first + position) % len(names)]
+        return names[((self.first or 0) + position) % len(names)]
 
     def when(self, time: float) -> str:
         """For a sentence: "in March", "on Friday" or "around 06:00"."""
         position = int(np.searchsorted(self.edges, time % self.period * (1 + 1e-9), "right")) - 1
+        if self.first is None:  # the axis then counts the parts that have passed
+            return f"between {self.part}s {position} and {position + 1}"
         word = {"year": "in", "week": "on", "day": "around"}[self.cycle]
-        return f"{'in' if self.first is None else word} {self.name(position)}"
+        return f"{word} {self.name(position)}"
 
     def ticks(self, until: float) -> tuple[list[float], list[str], str]:
         """The places and texts of an axis' ticks from 0 to `until`, and its title."""

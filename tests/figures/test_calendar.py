@@ -17,7 +17,7 @@ def scenario(period, unit, first=""):
         (365.2425, "days", "", 60, "in March"),
         (365, "Days", "Winter (Dec–Feb)", 35, "in January"),
         (12, "months", "October", 3.5, "in January"),
-        (365, "d", "Spring", 35, "in month 2"),
+        (365, "d", "Spring", 35, "between months 1 and 2"),
         (24, "h", "06–18 h", 19, "around 01:00"),
         (86_400, "s", "", 7_200, "around 02:00"),
         (168, "hours", "Mon 00–04 h", 100, "on Friday"),

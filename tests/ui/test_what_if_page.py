@@ -49,6 +49,10 @@ def test_storage_and_yield_has_a_line_for_each_reliability():
         assert shares == pytest.approx([short] * len(shares), rel=0.05)
 
 
+def test_storage_and_yield_without_a_lid_is_no_error():
+    assert "give it a capacity" in opened(whf.Scenario(PAPER), question="yield").info[0].value
+
+
 def test_a_rare_overflow_reads_as_odds_and_meets_a_target_on_a_log_axis():
     scenario = whf.load(ROOT / "tests/data/models/link.json")
     ends = {"unknown": "capacity", "unknown_low": 2e6, "unknown_high": 3e6}

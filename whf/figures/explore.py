@@ -120,7 +120,7 @@ def _scale(
     values, least = _known(lines, theory, "values"), LEAST_SPAN * _known(lines, theory, "errors")
     if np.ptp(values) >= least.max():
         return {}
-    ends = max(values.min() - least.max() / 2, 0.0), values.max() + least.max() / 2
+    ends = max(values.min() - least.max() / 2, 0.0), min(values.max() + least.max() / 2, 1.0)
     return {"autorangeoptions": {"include": ends}}
 
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from whf import escape
 from whf.studies.what_if.wording import Display
 
-LONGEST = 44  # characters in a row's name; more would leave no room for the chart
+LONGEST = 56  # characters in a row's name; more would leave no room for the chart
 LOG = {"type": "log", "exponentformat": "e", "minorloglabels": "none"}
 LINEAR = {"exponentformat": "e", "minexponent": 6}  # "10k" and "2µ" would read as units
 
@@ -19,7 +19,7 @@ def value_axis(display: Display) -> dict[str, Any]:
 
 def name_rows(figure: go.Figure, names: Sequence[str]) -> None:
     """Label y = 0, 1, … from the top. As categories, rows with the same name would merge."""
-    half = LONGEST // 2
+    half = LONGEST // 2 - 2
     short = [name if len(name) <= LONGEST else f"{name[:half]}…{name[-half:]}" for name in names]
     figure.update_yaxes(
         tickvals=list(range(len(names))),

@@ -57,7 +57,7 @@ def _cell_axis(points: Array) -> dict[str, Any]:
     """Its ticks are at the centres of cells."""
     step = points[1] - points[0]
     ticks = points[:: math.ceil((len(points) - 1) / (MOST_LABELLED - 1))]
-    places = 3 + math.ceil(math.log10(np.abs(points).max() / step))
+    places = max(3, 1 + math.ceil(math.log10(np.abs(points).max() / step)))
     return {
         "range": [points[0] - step / 2, points[-1] + step / 2],
         "tickvals": ticks,
@@ -89,7 +89,10 @@ def _log_colours(found: HeatMap) -> dict[str, Any]:
 def _cell(value: float, error: float, display: Display) -> str:
     if np.isnan(value):
         return ""
-    error = max(error, SHOWN / 10 if display.percent else SHOWN * min(abs(value), 1e300))
+    if display.percent:  # a share near either end needs one more digit
+        error = max(error, SHOWN if 0.01 < value < 0.99 else SHOWN / 10)
+    else:
+        error = max(error, SHOWN * min(abs(value), 1e300))
     text = display.value(Approximation(value, error))
     text = text.replace("under ", "< ").replace("over ", "> ")
     return escape.plotly(text if display.percent else text.removesuffix(f" {display.unit}"))

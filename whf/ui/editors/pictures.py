@@ -21,6 +21,7 @@ from whf.ui.editors.labels import heading, with_unit
 from whf.ui.editors.regimes import open_regime
 
 WIDTH, HEIGHT, LEFT, TOP, BOTTOM = 460, 170, 42, 22, 20  # of the picture, and its margins
+LETTER = 7  # the width of one
 MOST_CELLS = 20_000  # in all the generators shown, which are sent after every edit
 RATES_HINT = (
     "Each thin line is a state. The scale is that of the square root, so that small flows can be "
@@ -145,7 +146,8 @@ def _ticks(scenario: Scenario, edges: Array) -> list[tuple[Array, str]]:
     else:
         places = np.linspace(0, edges[-1], 5).tolist()
         texts = [words.number(place, 3) for place in places]
-    return list(zip(np.array(places), texts, strict=True))[:-1]  # the last has no room
+    step = 1 + len(texts) * (1 + max(map(len, texts))) * LETTER // WIDTH
+    return list(zip(np.array(places), texts, strict=True))[:-1:step]  # the last has no room
 
 
 def _root(values: Array) -> Array:

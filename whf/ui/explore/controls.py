@@ -59,7 +59,7 @@ def slider(scenario: Scenario, plot: Exploration) -> DeltaGenerator:
     label, form = escape.markdown(over.title), "%.6g" if 1e-4 <= step < 1e3 else "plain"
     widgets.slider(label, field, low, high, step=step, format=form, label_visibility="collapsed")
     browser.mount("slider", "slider-script", {"chart": "sweep", "within": "below-sweep"})
-    row = st.container(horizontal=True, vertical_alignment="center")
+    row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
     with row:
         st.caption(escape.markdown(wording.chart_key(scenario, plot)))
         with st.popover("Lines and range", type="tertiary", key="lines", on_change="rerun") as box:
@@ -71,7 +71,7 @@ def slider(scenario: Scenario, plot: Exploration) -> DeltaGenerator:
 def log_switch(plot: Exploration, theory: Mapping[Quantity, Curve]) -> None:
     """Offered where some value is too small to be read off an even axis."""
     if plot.log or any((curve.values < SMALL).any() for curve in theory.values()):
-        widgets.toggle("Log axis", "view.explore.log")
+        widgets.toggle("Log axis", "view.explore.log", width=110)
 
 
 def _lines(scenario: Scenario, plot: Exploration) -> None:

@@ -24,7 +24,7 @@ ADDITIONS = (1, 100, LARGEST_BATCH)
 def show(slide: Slide) -> None:
     chosen, entry, scenario = slide.chosen, slide.chosen.passage, slide.chosen.scenario
     names = entry.model.states
-    ending = "any state" if entry.end is None else f"state j = {names[entry.end]}"
+    ending = "any state" if entry.end is None else f"state j = “{names[entry.end]}”"
     slide.say(start=names[entry.start], side="below" if entry.sign == "-" else "above", end=ending)
     with slide.controls:
         _adding(chosen.batches)

@@ -25,7 +25,7 @@ def show(slide: Slide) -> None:
     found = identity(model, regime, chosen.c)
     slide.say()
     paths = work.run("Following the eigenvalues", trails, model, regime, top)
-    with st.container(key="short" if 3 < len(found.states) <= MOST_STATES else "medium"):
+    with st.container(key="short" if 2 < len(found.states) <= MOST_STATES else "medium"):
         figure = spectrum_figure(found.halves, paths)
         show_chart(figure, "spectrum", "The eigenvalues of V⁻¹(G − cI) in the complex plane")
     with slide.formula:
@@ -43,7 +43,7 @@ def _formula(found: Identity) -> None:
     if len(rising) <= MOST_STATES:
         basis = latex.matrix(found.basis, np.where(same_side, "", column))
         blocks = latex.matrix(found.blocks, np.where(same_side, column, ""))
-        size = r"\small" * (len(rising) > 3)
+        size = r"\small" * (len(rising) > 2)
         st.latex(rf"{size}{latex.matrix(found.matrix)}{basis} = {basis}{blocks}")
 
 
@@ -53,11 +53,11 @@ def _meaning(found: Identity, entry: Entry, regime: str) -> str:
     if (value := found.first_return(entry)) is not None:
         start = escape.markdown(entry.model.states[entry.start])
         text = (
-            f"From {start}, $\\Lambda^{entry.sign}$ gives ${latex.number(value, 3)}$: step 1's "
-            f"average score if {escape.markdown(regime)} never ended. "
+            f"From “{start}”, $\\Lambda^{entry.sign}$ gives ${latex.number(value, 3)}$: step 1's "
+            f"average score if “{escape.markdown(regime)}” never ended. "
         )
     resting = len(found.states) < len(entry.model.states)
-    left_out = "States of rate zero are censored out. " if resting else ""
+    left_out = "States of rate zero are left out. " if resting else ""
     mismatch = latex.number(found.mismatch, 1)
     return f"{text}Rising states come first. {left_out}The sides differ by ${mismatch}$."
 

@@ -8,8 +8,9 @@ import streamlit as st
 from whf import escape, words
 from whf.analysis import Quantity
 from whf.analysis.storage_yield import yield_inputs
-from whf.errors import MethodError
+from whf.errors import MethodError, ModelError
 from whf.figures.what_if.curves import yield_figure
+from whf.studies.tank.question import Question
 from whf.studies.what_if import choices, wording
 from whf.studies.what_if.calls import Calls
 from whf.ui import messages, widgets
@@ -21,10 +22,15 @@ SOLVES = 13  # about what one capacity takes
 
 def show(calls: Calls) -> None:
     scenario, view = calls.scenario, calls.scenario.view.what_if
-    capacity, demand = yield_inputs(scenario)
+    try:
+        capacity, demand = yield_inputs(scenario)
+    except ModelError as why_not:  # a tank may lack a lid by no mistake
+        st.info(escape.markdown(why_not.plain), icon=":material/info:")
+        return
     by, axis = choices.chosen_reliability(scenario), choices.chosen_storage(scenario)
+    names = {"period": Question.of(scenario).cycle}
     with pickers.row() as row:
-        ways = {way: way.capitalize() for way in choices.reliabilities(scenario)}
+        ways = {way: names.get(way, way).capitalize() for way in choices.reliabilities(scenario)}
         widgets.choice(
             "Reliability by", pickers.view_field("reliability", by), ways, kind="segments"
         )
@@ -37,7 +43,7 @@ def show(calls: Calls) -> None:
         raise MethodError(refusal)
     call = calls.storage_yield()
     lines = running.run("Storage and yield", timed, call, SOLVES * len(call.args[1]))
-    st.markdown(wording.yield_verdict(lines, capacity, demand, by))
+    st.markdown(wording.yield_verdict(lines, capacity, demand, names.get(by, by)))
     show_chart(yield_figure(lines, capacity, demand), "yield", f"{demand.label} against capacity")
     error = np.nanmax([line.errors for line in lines.values()], initial=0)
     note = f"Any demand under a line is met at least that reliably, in the long run. {demand.note}"
