@@ -13,7 +13,7 @@ KINDS: dict[Kind, tuple[str, str]] = {
         "A river into a reservoir, sunshine into a battery, traffic into a buffer.",
     ),
     "demand": ("A set inflow and a random demand", "Steady production, and orders that vary."),
-    "plumbing": ("Pipes and taps", "Alike sources and users that switch on and off."),
+    "plumbing": ("Pipes and taps", "Identical sources and users that switch on and off."),
     "matrices": ("Matrices", "Generators, and a net rate for each state."),
 }
 
