@@ -34,7 +34,8 @@ def test_the_whole_lesson_by_keyboard(app):
         assert not app.idle().page.locator(".katex-error").count()
 
     def nudge(field):
-        app.widget(f"view.learn.{field}").get_by_role("slider").press("ArrowRight")
+        box = app.page.locator(f"[class*=st-key-view-learn-{field}]")
+        box.get_by_role("slider").press("ArrowRight")
 
     app.open("/learn")
     advance("splits into two")

@@ -93,14 +93,26 @@ def test_choices_on_screen_are_no_undo_steps():
     assert app.text_input(key="c").value == "0.5"
 
 
-@pytest.mark.parametrize(("lag", "c"), [(60, 1.5), (0, 0.5)])
-def test_a_slider_that_has_not_yet_heard_of_an_edit_does_not_take_it_back(monkeypatch, lag, c):
-    monkeypatch.setattr(widgets, "SLIDER_LAG", lag)
+def test_a_value_typed_in_gets_a_new_slider_and_a_drag_keeps_it():
     app = opened(PLAIN.with_view("explore", over="c", low=0.1, high=2))
+    first = app.slider[0].id
     app.text_input(key="c").set_value("1.5")
-    ran(app).slider(key="slider c").set_value(0.5)
-    ran(app)
-    assert app.session_state.session.scenario.c == c
+    second = ran(app).slider[0].id
+    assert second != first and app.slider[0].value == 1.5
+    app.slider[0].set_value(0.1 + 0.2)
+    assert ran(app).slider[0].id == second and app.session_state.session.scenario.c == 0.3
+
+
+@pytest.mark.parametrize("echo", ["0.5", "1"])
+@pytest.mark.parametrize("lag", [60, 0])
+def test_a_box_that_has_not_yet_heard_of_a_drag_does_not_take_it_back(monkeypatch, lag, echo):
+    monkeypatch.setattr(widgets, "LAG", lag)
+    app = opened(PLAIN.with_view("explore", over="c", low=0.1, high=2))
+    for c in (1.0, 1.5):
+        app.slider[0].set_value(c)
+        ran(app)
+    app.text_input(key="c").set_value(echo)
+    assert ran(app).session_state.session.scenario.c == (1.5 if lag else float(echo))
 
 
 def test_the_slider_keeps_its_range_while_it_moves():

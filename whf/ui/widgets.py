@@ -20,8 +20,7 @@ from whf.io.sums import worked_out
 from whf.scenario import Scenario
 from whf.ui import messages, state
 
-LAG = 0.2  # seconds in which nobody can see a new value and put the old one back
-SLIDER_LAG = 2.0  # a slider mirrors a box that is typed in, and seldom returns to one exact value
+LAG = 0.2  # seconds in which nobody can see a new value and put an old one back
 
 
 @dataclass(frozen=True)
@@ -66,8 +65,17 @@ def slider(label: str, field: Field | str, low: Any, high: Any, **options: Any) 
     """Returns the value, brought within the bounds."""
     field = _field(field)
     value = type(low)(min(max(field.value, low), high))
-    if low < high:
-        _bound(st.slider, label, field, value, min_value=low, max_value=high, **options)
+    if low >= high:
+        return value
+    # A value set from elsewhere gets a new slider. The browser may yet report the old one's
+    # position, however late, and that must not pass for an edit.
+    count = st.session_state.get(f"{field.key} count", 0)
+    shown = st.session_state.get(f"{field.key} {count}", value)
+    if abs(shown - value) > 1e-9 * (high - low):
+        count, shown = count + 1, value
+        st.session_state[f"{field.key} count"] = count
+    options.update(min_value=low, max_value=high, key=f"{field.key} {count}")
+    _bound(st.slider, label, field, min(max(shown, low), high), **options)
     return value
 
 
@@ -165,15 +173,15 @@ def _bound(
     explain: bool = True,
     **options: Any,
 ) -> None:
-    key = field.key
+    key = options.pop("key", field.key)
 
     def apply() -> None:
         if (entered := state.entered(key)) is None:  # its page has gone
             return
-        old_value, until = state.entered(f"{key} replaced") or (None, 0.0)
-        if entered == old_value and time.monotonic() < until:
+        outdated, until = state.entered(f"{key} outdated") or ((), 0.0)
+        if entered in outdated and time.monotonic() < until:
             return
-        if state.edit(key, lambda old: field.write(old, read(entered)), entered):
+        if state.edit(field.key, lambda old: field.write(old, read(entered)), entered):
             state.retry()
 
     # Writing on every run would overwrite what is being typed at that moment.
@@ -184,10 +192,7 @@ def _bound(
         stale = stale or st.session_state.get(f"{key} names", names) != names
         st.session_state[f"{key} names"] = names
     if stale:
-        # A message that is already on its way still holds the old value, and is no edit.
-        lag = SLIDER_LAG if widget is st.slider else LAG
-        st.session_state[f"{key} replaced"] = st.session_state.get(key), time.monotonic() + lag
-        st.session_state[key] = shown
+        _overwrite(key, shown)
     # The default is what a browser shows if it missed the run that wrote the value.
     if widget in (st.selectbox, st.radio):
         options["index"] = options["options"].index(shown)
@@ -195,4 +200,12 @@ def _bound(
         options["value" if names is None else "default"] = shown
     widget(label, key=key, on_change=apply, **options)
     if explain:
-        messages.show_refusal(key)
+        messages.show_refusal(field.key)
+
+
+def _overwrite(key: str, shown: Any) -> None:
+    """A message that is already on its way holds one of the last few values, and is no edit."""
+    outdated, _ = st.session_state.get(f"{key} outdated", ((), 0.0))
+    outdated = (*outdated[-6:], st.session_state.get(key), shown)
+    st.session_state[f"{key} outdated"] = outdated, time.monotonic() + LAG
+    st.session_state[key] = shown
