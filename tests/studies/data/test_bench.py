@@ -63,7 +63,8 @@ def test_the_verdict(model, replay, agrees, said):
     assert found[0] == agrees and said in found[1]
 
 
-@pytest.mark.parametrize(("target", "guess"), [(0.99, 7), (0.99, 0.1), (0.99, 300), (0.6, 5)])
+@pytest.mark.parametrize("target", [0.6, 0.99, 0.9999])
+@pytest.mark.parametrize("guess", [0.1, 7, 90, 300, 2000])
 def test_the_capacity_is_enough_and_hardly_more(target, guess):
     scenario = whf.Scenario(TWO_STATES, tank=whf.Tank(TWO_STATES, 0, guess))
     found = reliability.modelled_capacity(scenario, target)

@@ -178,10 +178,11 @@ def modelled_capacity(scenario: Scenario, target: float) -> float:
         low = max((x for x in excess if excess[x] > 0), default=0.0)
         high = min((x for x in excess if excess[x] <= 0), default=math.inf)
         guess = min(max(_secant(excess), low, size / 4), high, 4 * size)
-        if guess >= 0.99 * high:
+        # Far from the target, a time short may be all error, and a line through it means nothing.
+        if low >= 0.99 * high or (guess >= 0.99 * high and excess[high] > -0.2):
             return high
         size = _rounded_up(1.003 * guess)
-        if size in excess or guess == low:
+        if size >= high or guess == low:
             size = _rounded_up(min((low + high) / 2, 4 * low or math.inf))
     raise MethodError(
         f"The search for {words.number(100 * target, 8)}% did not settle. Its last capacity gave "
