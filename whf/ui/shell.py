@@ -1,7 +1,9 @@
 """What surrounds every page: navigation, the toolbar, and the scenario in the address bar."""
 
+import gc
 import warnings
 from contextvars import ContextVar
+from functools import cache
 from pathlib import Path
 
 import streamlit as st
@@ -13,6 +15,7 @@ from whf.studies.pages import PAGES
 from whf.ui import address, browser, charts, files, messages, reloading, state, work
 
 _inside = ContextVar("inside the shell", default=False)
+_freeze_once = cache(gc.freeze)  # or each full collection would pause to scan the libraries
 
 # Pages show a missed tolerance beside the result, so the server's log need not.
 warnings.simplefilter("ignore", AccuracyWarning)
@@ -61,6 +64,7 @@ def run(folder: Path) -> None:
     if not menu_first:
         with toolbar:
             files.menu(stem)
+    _freeze_once()
 
 
 def _page_script(page: str) -> None:

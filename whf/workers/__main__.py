@@ -104,6 +104,8 @@ def main(modules: list[str]) -> None:
     for module in modules:
         importlib.import_module(module)
     gc.freeze()
+    if hasattr(os, "nice"):
+        os.nice(5)  # on a full machine, drawing pages comes first
     loop.serve()
 
 

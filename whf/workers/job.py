@@ -9,7 +9,7 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from functools import cache, partial
 from typing import Any, Generic, TypeVar
 
-from whf.workers.pool import Pool
+from whf.workers.pool import BRIEF, Pool
 from whf.workers.process import Worker, WorkerDied
 
 LAST_WORD = 1.0  # seconds for an interrupted worker to answer, which saves starting another
@@ -28,7 +28,8 @@ class Job(Generic[T]):
     """Start `call` in a worker of `pool`.
 
     If its function has a parameter `progress`, it is given one. If it has a parameter `executor`,
-    the function itself runs in a thread, and what it submits runs in the workers.
+    and is not known to be brief, the function itself runs in a thread, and what it submits runs in
+    the workers.
 
     Parameters
     ----------
@@ -56,7 +57,7 @@ class Job(Generic[T]):
         self._pool, self._estimate = pool, estimate
         self._stopped, self._lock = threading.Event(), threading.Lock()
         self._workers: set[Worker] = set()
-        self._side_by_side = pool.cores if "executor" in _parameters(call.func) else 1
+        self._has_parts = "executor" in _parameters(call.func) and not 0 < estimate < BRIEF
         self._pace = 0.0
         self._loss: WorkerDied | None = None
         threading.Thread(target=self._run, args=(call,), daemon=True).start()
@@ -64,7 +65,7 @@ class Job(Generic[T]):
     @property
     def projected(self) -> float:
         """The seconds that all of it takes on free cores at the pace so far; 0 if unknown."""
-        return self._pace / self._side_by_side
+        return self._pace / (self._pool.cores if self._has_parts else 1)
 
     def stop(self) -> None:
         """End the computation. A worker that does not let go of it is killed."""
@@ -81,10 +82,9 @@ class Job(Generic[T]):
                 worker.kill()
 
     def _run(self, call: partial[T]) -> None:
-        takes = _parameters(call.func)
-        compute = self._in_parts if "executor" in takes else self._in_worker
+        compute = self._in_parts if self._has_parts else self._in_worker
         try:
-            self.future.set_result(compute(call, "progress" in takes))
+            self.future.set_result(compute(call, "progress" in _parameters(call.func)))
         except Exception as error:
             self.future.set_exception(CancelledError() if self._stopped.is_set() else error)
 
