@@ -37,24 +37,14 @@ def warm_context(browser, server):
 
 @pytest.fixture
 def new_app(browser, server, warm_context):
-    """Makes fresh browser sessions, each with nothing open yet. They share no cookies."""
-    apps = []
-
-    def make(url=server, **options):
-        plain = options.keys() <= {"size"} and all(a.page.context != warm_context for a in apps)
-        apps.append(App(browser, url, context=warm_context if plain else None, **options))
-        return apps[-1]
-
-    yield make
+    """Makes fresh tabs of one browser, each with nothing open yet."""
+    yield lambda url=server, **options: App(browser, url, context=warm_context, **options)
     for page in warm_context.pages[1:]:
         page.close()
     warm_context.unroute_all()
     warm_context.clear_cookies()
     warm_context.clear_permissions()
     warm_context.pages[0].evaluate("localStorage.clear()")
-    for app in apps:
-        if app.page.context != warm_context:
-            app.page.context.close()
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import whf
 from tests.cases import PAPER, random_model
 from whf.presets import PRESETS
 
-BY_S1 = PRESETS["paper"].with_view("explore", over="s1")
+BY_S1 = PRESETS["paper"].with_view(paths=0).with_view("explore", over="s1")
 
 
 def assert_chart_shows(app, model, c=0.5):
@@ -35,8 +35,16 @@ def test_it_opens_solved_with_editors_and_chart_in_view(app):
     assert points["y"] == pytest.approx(np.interp(points["x"], line["x"], line["y"]), abs=0.03)
     assert np.ptp(line["y"]) > 0.5
 
+    chart = app.widget("sweep").locator(".main-svg").first  # it grows with the screen
+    small = chart.bounding_box()["height"]
+    app.page.set_viewport_size({"width": 1920, "height": 1080})
+    app.page.wait_for_function(
+        "([chart, least]) => chart.clientHeight > least", arg=[chart.element_handle(), small + 200]
+    )
+    expect(app.widget("below-sweep")).to_be_in_viewport(ratio=1)
 
-def test_two_cells_in_a_row_and_a_switch_time_reach_the_chart(app):
+
+def test_cells_in_a_row_a_switch_time_and_the_slider_reach_the_chart(app):
     app.open(scenario=BY_S1)
     app.cell("generator-0", 0, 1).click()
     for key in (*"1/3", "Tab", *"0,25", "Enter"):  # with no wait for the server in between
@@ -53,6 +61,13 @@ def test_two_cells_in_a_row_and_a_switch_time_reach_the_chart(app):
     expect(app.cell("regimes", 0, 1)).to_have_value("2")
     app.click("Reset")
     assert_chart_shows(app, PAPER)
+
+    app.page.get_by_role("slider").press("ArrowLeft")
+    step = 2 - app.idle().scenario().model.switch_times[0]
+    app.page.keyboard.press("ArrowLeft")  # it has kept the focus
+    s1 = app.idle().scenario().model.switch_times[0]
+    assert 0 < step < 0.1 and s1 == pytest.approx(2 - 2 * step)
+    expect(app.cell("regimes", 0, 1)).to_have_value(f"{s1:g}")
 
 
 def test_a_block_from_the_clipboard_is_checked(app):
@@ -90,7 +105,7 @@ def test_refused_text_stays_beside_its_error_until_it_is_put_right(app):
 
 
 def test_states_and_regimes_come_and_go(app):
-    app.open()
+    app.open(scenario=BY_S1)
     for button in ("Add state", "Copy regime", "Add regime", "Remove regime 1", "Remove state 1"):
         app.click(button)
     app.fill_cell("states", 1, 0, "up")
@@ -99,21 +114,13 @@ def test_states_and_regimes_come_and_go(app):
 
 
 def test_regimes_of_one_name_keep_their_own_rates(app):
-    app.open(scenario=whf.Scenario(PAPER, regime_names=("Day", "Day", "Day")))
+    app.open(scenario=whf.Scenario(PAPER, regime_names=("Day", "Day", "Day")).with_view(paths=0))
     app.pick("view.regime", "2. Day")
     app.click("Options")
     app.pick("rates by regime", "Rates change")
     app.page.keyboard.press("Escape")
     app.fill_cell("states-1", 0, 1, "0")
     assert app.scenario().model.rates.tolist() == [[2, -3], [0, -3], [2, -3]]
-
-
-def test_the_slider_works_by_keyboard(app):
-    app.open(scenario=BY_S1)
-    app.page.get_by_role("slider").press("ArrowLeft")
-    s1 = app.idle().scenario().model.switch_times[0]
-    assert 1.9 < s1 < 2
-    expect(app.cell("regimes", 0, 1)).to_have_value(f"{s1:g}")
 
 
 def test_the_tank_is_swept_against_its_capacity(app):
@@ -130,7 +137,7 @@ def test_names_stay_text(app):
     names = ["<b>x</b> $a$ %{y}", "[x](y) :red[x] :smile: a->b -- www.a.bc \"'\\"]
     model = replace(PAPER, states=names)
     texts = {"name": names[1], "time_unit": names[0], "regime_names": (*names, "")}
-    app.open(scenario=whf.Scenario(model, **texts))
+    app.open(scenario=whf.Scenario(model, **texts).with_view(paths=20))
     app.fill_cell("generator-0", 0, 1, "-1")
     assert f"({names[0]} → {names[1]})" in app.alerts()[0]
     assert app.text().startswith(names[1])
@@ -140,9 +147,8 @@ def test_names_stay_text(app):
 
 
 def test_fifty_states_can_be_edited(app):
-    app.open(
-        scenario=whf.Scenario(replace(random_model(0, 50, 1), generators=[np.zeros((50, 50))]))
-    )
+    model = replace(random_model(0, 50, 1), generators=[np.zeros((50, 50))])
+    app.open(scenario=whf.Scenario(model).with_view(paths=0))
     app.fill_cell("generator-0", 48, 49, "2")
     assert app.scenario().model.generators[0, 48, 48] == -2
 
@@ -158,13 +164,3 @@ def test_no_cell_hides_its_exponent(app):
     expect(app.cell("generator-0", 11, 11)).to_be_in_viewport(ratio=0.9)
     cell.click()
     expect(cell).to_have_value("0.000594321")
-
-
-def test_the_chart_grows_with_the_screen(app):
-    chart = app.open().widget("sweep").locator(".main-svg").first
-    small = chart.bounding_box()["height"]
-    app.page.set_viewport_size({"width": 1920, "height": 1080})
-    app.page.wait_for_function(
-        "([chart, least]) => chart.clientHeight > least", arg=[chart.element_handle(), small + 200]
-    )
-    expect(app.widget("below-sweep")).to_be_in_viewport(ratio=1)

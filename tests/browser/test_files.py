@@ -12,11 +12,10 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import whf
-from tests.browser.driver import serve
 from tests.cases import PAPER, random_model
 from tests.io.sheets import HOSTILE
-from whf.io import link
 from whf.io.scenario_file import dumps, loads
+from whf.presets import PRESETS
 
 PLAIN = whf.Scenario(PAPER, name="Mine", horizon=3).with_view(paths=200)
 NASTY = whf.Scenario(
@@ -55,18 +54,27 @@ def saved(app, key):
     return download(app, app.widget(key).locator("button"))
 
 
-def in_address(app):
-    return link.decode(app.page.url.partition("?s=")[2])
-
-
-def test_open_edit_and_save(app):
+def test_open_edit_save_and_replace_the_schedule_from_a_template(app):
     app.open().click("Open")
     upload(app, "bad.json", b'{"version": 7}')
     expect(app.page.get_by_role("dialog")).to_contain_text("version 7")
     upload(app, "mine.json", dumps(PLAIN).encode())
     expect(app.page.get_by_role("dialog")).to_be_hidden()
     app.idle().fill("c", "1/3")
-    assert loads(saved(app, "save-scenario")) == replace(PLAIN, c=1 / 3) == in_address(app)
+    assert loads(saved(app, "save-scenario")) == replace(PLAIN, c=1 / 3) == app.scenario()
+
+    app.page.keyboard.press("Escape")
+    app.click("Import")
+    app.pick("import-kind", "A whole schedule")
+    table = pd.read_csv(
+        io.BytesIO(download(app, app.page.get_by_role("button", name="Long table")))
+    )
+    table["rate"] *= 1.5
+    workbook = io.BytesIO()
+    table.to_excel(workbook, index=False)
+    upload(app, "plan.xlsx", workbook.getvalue())
+    app.click("Replace the schedule")
+    assert app.scenario().model == replace(PAPER, generators=1.5 * PAPER.generators)
 
 
 def test_a_pasted_generator_is_mended_and_previewed_first(app):
@@ -75,11 +83,11 @@ def test_a_pasted_generator_is_mended_and_previewed_first(app):
     app.click("Preview")
     app.click("Transpose it")
     expect(app.widget("import-preview").locator("td")).to_have_text(["-4", "4", "0.5", "-0.5"])
-    assert in_address(app) == PLAIN
+    assert app.scenario() == PLAIN
     app.click("Replace Regime 1")
-    assert in_address(app).model.generators[0].tolist() == [[-4, 4], [0.5, -0.5]]
+    assert app.scenario().model.generators[0].tolist() == [[-4, 4], [0.5, -0.5]]
     app.click("Undo")
-    assert in_address(app) == PLAIN
+    assert app.scenario() == PLAIN
 
     app.click("Import")  # probabilities in percent, as R prints them
     app.widget("import-text").locator("textarea").fill(
@@ -90,21 +98,7 @@ def test_a_pasted_generator_is_mended_and_previewed_first(app):
     app.click("Give the step")
     app.fill("import-step", "1/4")
     app.click("Replace Regime 1")
-    assert in_address(app).model.generators[0, 0, 1] == pytest.approx(4 * np.log(2))
-
-
-def test_a_template_is_edited_and_uploaded(app):
-    app.open(scenario=PLAIN).click("Import")
-    app.pick("import-kind", "A whole schedule")
-    table = pd.read_csv(
-        io.BytesIO(download(app, app.page.get_by_role("button", name="Long table")))
-    )
-    table["rate"] *= 1.5
-    workbook = io.BytesIO()
-    table.to_excel(workbook, index=False)
-    upload(app, "plan.xlsx", workbook.getvalue())
-    app.click("Replace the schedule")
-    assert in_address(app).model == replace(PAPER, generators=1.5 * PAPER.generators)
+    assert app.scenario().model.generators[0, 0, 1] == pytest.approx(4 * np.log(2))
 
 
 def test_exports_match_the_screen(app, browser, tmp_path):
@@ -133,23 +127,13 @@ def test_exports_match_the_screen(app, browser, tmp_path):
         assert "Zoom" in buttons and not any("Share" in title for title in buttons)
 
 
-def test_a_link_opens_the_same_sub_page_on_a_cold_server(app, new_app, tmp_path):
-    app.open(scenario=PLAIN).fill("c", "0.7")
-    app.go_to("What if")
-    app.pick("view.what_if.question", "Cost of ignoring time")
-    with serve(tmp_path / "log.txt") as url:
-        fresh = new_app(url).open(app.page.url.removeprefix(app.url))
-        assert "/what_if?" in fresh.page.url and in_address(fresh).c == 0.7
-        assert fresh.traces("shortcuts") == app.traces("shortcuts")
-
-
 def test_two_sessions_stay_apart(new_app):
-    first, second = new_app().open(), new_app().open()
-    before = in_address(second)
+    first = new_app().open()
     first.fill("c", "2")
+    second = new_app().open()
     second.fill("level", "1")
-    assert loads(saved(first, "save-scenario")) == replace(before, c=2)
-    assert loads(saved(second, "save-scenario")) == replace(before, level=1)
+    assert loads(saved(first, "save-scenario")) == replace(PRESETS["paper"], c=2)
+    assert loads(saved(second, "save-scenario")) == replace(PRESETS["paper"], level=1)
 
 
 def test_a_scenario_too_large_for_a_link_is_offered_as_a_file(app):
@@ -158,10 +142,6 @@ def test_a_scenario_too_large_for_a_link_is_offered_as_a_file(app):
     upload(app, "large.json", dumps(large).encode())
     expect(app.page.get_by_text("too large for a link")).to_be_visible()
     assert "?" not in app.idle().page.url and loads(saved(app, "save-scenario")) == large
-
-
-def test_a_damaged_link_says_so(app):
-    assert "damaged" in app.open(f"/?s={link.encode(PLAIN)[:-9]}").alerts()[0]
 
 
 def test_hostile_names_stay_text_on_every_page(app):

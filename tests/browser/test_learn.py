@@ -15,18 +15,6 @@ def formula(app):
     return app.widget("lesson-formula").locator("annotation").first.text_content()
 
 
-def test_the_average_starts_near_the_theory_and_one_path_claims_nothing(app):
-    app.open("/learn")
-    assert trace(app, "estimate", "Now")["y"][0] == pytest.approx(PAPER_VALUE, abs=0.07)
-    assert min(trace(app, "estimate", "95% band")["x"]) == 30 and r"\approx" in formula(app)
-    app.click("Clear")
-    assert "95% band" not in [each["name"] for each in app.traces("estimate")]
-    assert r"\approx" not in formula(app) and r"\pm" not in formula(app)
-    app.click("+10,000")
-    now = trace(app, "estimate", "Now")
-    assert now["x"] == [10_001] and now["y"][0] == pytest.approx(PAPER_VALUE, abs=0.01)
-
-
 def test_the_whole_lesson_by_keyboard(app):
     def advance(title):
         app.page.get_by_role("button", name="Next").press("Enter")
@@ -37,7 +25,17 @@ def test_the_whole_lesson_by_keyboard(app):
         box = app.page.locator(f"[class*=st-key-view-learn-{field}]")
         box.get_by_role("slider").press("ArrowRight")
 
+    # The average starts near the theory, and one path claims nothing.
     app.open("/learn")
+    assert trace(app, "estimate", "Now")["y"][0] == pytest.approx(PAPER_VALUE, abs=0.07)
+    assert min(trace(app, "estimate", "95% band")["x"]) == 30 and r"\approx" in formula(app)
+    app.click("Clear")
+    assert "95% band" not in [each["name"] for each in app.traces("estimate")]
+    assert r"\approx" not in formula(app) and r"\pm" not in formula(app)
+    app.click("+10,000")
+    now = trace(app, "estimate", "Now")
+    assert now["x"] == [10_001] and now["y"][0] == pytest.approx(PAPER_VALUE, abs=0.01)
+
     advance("splits into two")
     assert "Λ is the discounted chance that the level comes back" in app.text()
 

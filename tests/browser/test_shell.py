@@ -3,23 +3,27 @@ from dataclasses import replace
 import whf
 from tests.browser.driver import serve
 from tests.cases import random_model
+from whf.io import link
 from whf.presets import PRESETS
 
+PAPER = PRESETS["paper"].with_view(paths=0)
 
-def test_the_address_reopens_the_scenario_on_a_cold_server(app, new_app, tmp_path):
-    app.open()
-    app.fill("c", "0.75")
-    app.go_to("Methods")
-    assert app.scenario() == replace(PRESETS["paper"], c=0.75)
+
+def test_the_address_reopens_the_scenario_and_its_page_on_a_cold_server(app, new_app, tmp_path):
+    app.open(scenario=PAPER).fill("c", "0.75")
+    app.go_to("What if")
+    app.pick("view.what_if.question", "Cost of ignoring time")
+    assert app.scenario() == replace(PAPER, c=0.75).with_view("what_if", question="shortcuts")
     with serve(tmp_path / "log.txt") as url:
         other = new_app(url).open(app.page.url.removeprefix(app.url))
-        assert other.page.url.startswith(f"{url}/methods?")
+        assert other.page.url.startswith(f"{url}/what_if?")
+        assert other.traces("shortcuts") == app.traces("shortcuts")
         other.go_to("Explore")
         assert other.widget("c").locator("input").input_value() == "0.75"
 
 
 def test_back_goes_to_the_last_page_and_keeps_the_edits(app):
-    app.open("/learn").go_to("Explore")
+    app.open("/learn", PAPER).go_to("Explore")
     app.fill("c", "2")
     app.widget("c").locator("input").fill("3")  # and not entered
     app.page.go_back()
@@ -33,31 +37,22 @@ def test_back_goes_to_the_last_page_and_keeps_the_edits(app):
     assert app.idle().scenario().model.generators[0, 0, 1] == 7
 
 
-def test_sessions_do_not_share_a_scenario(new_app):
-    first = new_app().open()
-    first.fill_cell("generator-0", 0, 1, "7")
-    second = new_app().open()
-    assert second.scenario() == PRESETS["paper"] != first.scenario()
-
-
-def test_an_example_is_one_undo_step(app):
-    app.open()
-    app.fill("c", "2")
-    app.open_example(PRESETS["reserves"].name)
-    assert app.scenario() == PRESETS["reserves"]
-    app.click("Undo")
-    assert app.scenario() == replace(PRESETS["paper"], c=2)
-
-
-def test_a_link_that_cannot_be_opened_gets_a_message(app):
-    assert "damaged" in app.open("/?s=eJw1kN1uwyAM").alerts()[0]
+def test_a_link_that_cannot_be_opened_gets_a_message_and_an_example(app):
+    assert "damaged" in app.open(f"/?s={link.encode(PAPER)[:-9]}").alerts()[0]
     assert "0.649520" in app.text()
     model = whf.Model([[[0] * 61] * 61], [], [1] * 61)
     assert "61 states" in app.open(scenario=whf.Scenario(model)).alerts()[0]
 
+    app.fill("c", "2")  # it goes on from the first example, and opening another is one step
+    app.open_example(PRESETS["reserves"].name)
+    assert app.scenario() == PRESETS["reserves"] and not app.alerts()
+    app.click("Undo")
+    assert app.scenario() == replace(PRESETS["paper"], c=2)
+
 
 def test_a_scenario_too_large_for_a_link_leaves_no_stale_one(app):
-    app.open(scenario=whf.Scenario(whf.Model([[[0] * 60] * 60], [], [1] * 60)))
+    model = whf.Model([[[0] * 60] * 60], [], [1] * 60)
+    app.open(scenario=whf.Scenario(model).with_view(paths=0))
     rows = abs(random_model(0, 60, 1).generators[0]).tolist()
     lines = (
         "\t".join("" if i == j else repr(x) for j, x in enumerate(r)) for i, r in enumerate(rows)

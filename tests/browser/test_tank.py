@@ -28,10 +28,11 @@ def test_saving_water_in_summer_lowers_the_risk(app):
     app.fill_cell("plumbing", 5, 2, "0,45")
     app.fill("tank.capacity", "40")
     assert "above the capacity" in app.alerts()[0]
-    app.fill("tank.capacity", "60")
+    app.fill("tank.level", "35")  # refused text is applied once another box allows it
+    assert not app.alerts() and app.scenario().tank.capacity == 40
     taps = replace(RESERVOIR.plumbing.taps, flow=(0.5, 0.45, 0.5, 0.4))
     saving = RESERVOIR.with_plumbing(replace(RESERVOIR.plumbing, taps=taps), [90, 180, 270], 365)
-    saving = replace(saving, tank=replace(saving.tank, capacity=60))
+    saving = replace(saving, tank=replace(saving.tank, level=35, capacity=40))
     assert not app.alerts()
     assert_shows_risk(app, saving)
 
@@ -44,7 +45,7 @@ def test_saving_water_in_summer_lowers_the_risk(app):
 
 
 def test_the_drawing_plays_to_its_first_passage(app):
-    app.open("/tank", RESERVOIR)
+    app.open("/tank", RESERVOIR.with_view(paths=200))
     drawing = app.widget("tank-drawing")
     clock = drawing.get_by_role("slider")
     assert clock.input_value() == "500"  # at rest, so that an idle page costs nothing
@@ -68,7 +69,7 @@ def test_the_drawing_plays_to_its_first_passage(app):
 
 def test_every_panel_of_a_scenario_without_a_tank(app):
     model = whf.Model([[[-1, 1], [1, -1]]], [], [-2, 1], ["<b>x</b>", "$a$ [x](y)"])
-    app.open("/tank", whf.Scenario(model, horizon=4, time_unit="<i>s</i>"))
+    app.open("/tank", whf.Scenario(model, horizon=4, time_unit="<i>s</i>").with_view(paths=200))
     app.fill("tank.level", "1")
     tank = whf.Tank(model, 1, 4)
     jump = next(trace for trace in app.traces("risk") if trace["name"] == "Jump")
@@ -96,14 +97,6 @@ def test_every_panel_of_a_scenario_without_a_tank(app):
     app.fill_cell("states", 1, 1, "3")
     app.fill("tank.capacity", "")
     assert "unstable" in app.alerts()[0]
-
-
-def test_refused_text_is_applied_once_another_box_allows_it(app):
-    app.open("/tank").fill("tank.capacity", "0.5")
-    assert "above the capacity" in app.alerts()[0]
-    app.fill("tank.level", "0.25")
-    tank = app.scenario().tank
-    assert not app.alerts() and (tank.level, tank.capacity) == (0.25, 0.5)
 
 
 def test_a_large_model_opens_as_pictures_and_a_changed_example_says_so(app):
