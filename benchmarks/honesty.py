@@ -7,9 +7,11 @@ needs. A result is judged only if that run's own doubt is under a fifth of `.err
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +31,7 @@ from whf.methods.refinement import Attempt, Tolerance, first_to_converge
 from whf.passage import checked_problem
 from whf.tank import EVENTS, level, long_run, risk, totals, transform
 
-FIRST_SEED = 100_000  # the estimate was designed on seeds below this
+FIRST_SEED = 300_000  # the estimate was designed on seeds below this
 SMALL, FITTED = 700, 20
 KINDS = (
     *("passage", "transform", "mean time", "risk", "risk"),
@@ -48,9 +50,10 @@ class Question(NamedTuple):
 
 def rows() -> Iterator[str]:
     ratios = defaultdict(list)
-    for count, fitted in ((SMALL, False), (FITTED, True)):
-        for seed in range(FIRST_SEED, FIRST_SEED + count):
-            for name, ratio in judged(seed, fitted):
+    with ProcessPoolExecutor() as pool:  # nothing here goes by the clock
+        for count, fitted in ((SMALL, False), (FITTED, True)):
+            seeds = range(FIRST_SEED, FIRST_SEED + count)
+            for name, ratio in chain(*pool.map(partial(judged, fitted=fitted), seeds)):
                 ratios["fitted sizes, every kind" if fitted else name].append(ratio)
     for name, found in sorted(ratios.items()):
         misses = sum(ratio > 1 for ratio in found)
@@ -63,9 +66,9 @@ def rows() -> Iterator[str]:
         )
 
 
-def judged(seed: int, fitted: bool) -> Iterator[tuple[str, float]]:
+def judged(seed: int, fitted: bool) -> list[tuple[str, float]]:
     """For each method and tolerance, the largest true error over its estimate."""
-    rng, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
+    rng, kind, verdicts = np.random.default_rng(seed), KINDS[seed % len(KINDS)], []
     tank, time, c = _fitted(rng) if fitted else _small(rng, seed // len(KINDS) % 2, kind)
     with suppress(whf.ModelError, whf.MethodError):  # it has no such answer, or none in time
         question = _question(rng, kind, tank, time, c, 1 if fitted else None)
@@ -80,7 +83,8 @@ def judged(seed: int, fitted: bool) -> Iterator[tuple[str, float]]:
                 found = first_to_converge(limited, aim)
                 if (sure := (doubt < found.errors / 5)).any():
                     ratios = _largest(found.values - truth)[sure] / found.errors[sure]
-                    yield f"{kind}, {name}", float(ratios.max())
+                    verdicts.append((f"{kind}, {name}", float(ratios.max())))
+    return verdicts
 
 
 def _truth(question: Question, fitted: bool) -> tuple[np.ndarray, np.ndarray]:

@@ -26,10 +26,14 @@ def rows() -> Iterator[str]:
         for n in (1, 10, 100)
     ]
     every = partial(slopes, river, Quantity("risk", "empty"))
-    year, decade, century, settled, sloped = medians(*risks, river.tank.long_run, every, repeats=5)
+    whole = partial(river.tank.probability, "empty", [YEAR])
+    year, decade, century, all_starts, settled, sloped = medians(
+        *risks, whole, river.tank.long_run, every, repeats=9
+    )
     yield row("the river's risk in 1 year", duration(year))
     yield at_most("in 100 years, against 10", century, decade, 2)
-    yield at_most("its long run, against the risk in 1 year", settled, year, 3)
+    yield at_most("its long run, against a year's risk from every state", settled, all_starts, 3)
+    yield row("the same, from one", duration(settled), duration(year), f"{settled / year:.1f}×")
     yield at_most("its slopes in all 232 inputs, against the risk", sloped, decade, 5)
     for case in json.loads((DATA / "seasonal.json").read_text())[:3]:
         yield _against_simulation(case)

@@ -72,6 +72,7 @@ class Discretization(ABC):
     power: int  # the error falls at least like order⁻ᵖᵒʷᵉʳ
     erratic = False  # whether it blurs jumps instead, so that its error wanders as it falls
     lurking = 0.0  # an error on which three runs may agree by chance, but hardly four
+    margin = 1.0  # the factor by which an estimate that ends the refining is widened
     separable = False  # whether `only` can leave points out
     blurred: Array | float = 0.0  # a part of the error that is known before any run
 
@@ -166,7 +167,9 @@ class Discretization(ABC):
                 if not unfinished.any() or k > 4 and np.isinf(changes[k - 4 : k + 1]).all():
                     break
                 todo = todo[unfinished] if self.separable else todo
-        return Solution(values[:, 0], errors, self.method)
+        # Stopping at the first small estimate favours those that are small by chance.
+        widened = np.minimum(self.margin * errors, 0.95 * tol.of(values[:, 0]))
+        return Solution(values[:, 0], np.maximum(errors, widened), self.method)
 
     def _estimate(self, changes: Array, tol: Array) -> Array:
         """The error of the last run, from the changes between runs whose orders grow by about half.

@@ -183,3 +183,11 @@ def test_a_race_that_a_heavy_atom_loses():
     race = partial(whf.Tank(model, 0, 1.995).probability, "full_before_empty", [134])
     fine = race(tol=1e-5)
     assert_covers(race(tol=1e-3), fine.values, fine.error)
+
+
+def test_three_runs_that_agree_by_chance():
+    """Their errors are 1.1e-3, 5.7e-4 and 4.5e-4 of the capacity: an atom fills it just then."""
+    jumps = [[[0, 3.42], [2.15, 0]], [[0, 0.33], [6.23, 0]]]
+    tank = whf.Tank(whf.Model(with_diagonal(np.array(jumps)), [0.5], [1, -1]), 3, 4)
+    fine = tank.mean_level([1], tol=1e-7)
+    assert_covers(tank.mean_level([1], tol=4e-3), fine.values, fine.error)

@@ -18,7 +18,7 @@ LEFT_OVER = 0.02  # and the share that an iteration may leave
 USUAL_PERIODS = 8  # that a Krylov method marches
 USELESS = 0.01  # an error so large that a long wait is better
 WORTH_TRYING = 3  # how many times quicker a solver must be, to be tried before a surer one,
-NOTICEABLE = 0.2  # unless that one needs more seconds than this
+NOTICEABLE = 0.05  # unless that one needs more seconds than this
 
 
 class Grid(Discretization, ABC):
@@ -26,8 +26,9 @@ class Grid(Discretization, ABC):
 
     method = "grid"
     fallback = USE_SIMULATION
-    power = 2
+    power, margin = 2, 2.0
     orders = (1, 2, 3, 5, 8, 12, 18, 27, 40, 60, 90, 135, 200, 300, 450)
+    stride = 1  # as `zones` takes it
     schedule: Schedule
     scales: Scales
 
@@ -39,7 +40,7 @@ class Grid(Discretization, ABC):
         self, order: int, columns: int, factorized: float, steps: float, sharp_legs: float
     ) -> float:
         """The seconds for so many factorizations, steps, and legs that carry fronts."""
-        widths, states = zones(self.anchors(order))[1], self.schedule.states
+        widths, states = zones(self.anchors(order), self.stride)[1], self.schedule.states
         cells, crowding = order * len(widths), self.scales.crowding
         arrivals = sharp_legs * crowding / 20  # each cuts a leg, and makes a step of a new length
         return (

@@ -134,7 +134,7 @@ class Forward(Grid):
         return float(self.sharp > 0)
 
     def marcher(self, order: int, budget: Budget) -> Marcher:
-        mesh = Mesh(self.anchors(order), order)
+        mesh = Mesh(self.anchors(order), order, self.stride)
         return Marcher(mesh, self.faint, bool(self.schedule.period), budget)
 
     @cached_property

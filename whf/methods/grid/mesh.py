@@ -29,16 +29,18 @@ _VALUES = _as_powers(np.eye(TERMS))
 _STEP, _RAMP = (_as_powers(legendre.legint(np.diag(_NORMS), m, lbnd=-1)) for m in (1, 2))
 
 
-def zones(anchors: Mapping[float, float]) -> tuple[list[float], list[float]]:
+def zones(anchors: Mapping[float, float], stride: int = 1) -> tuple[list[float], list[float]]:
     """The lower edge and the width of each zone between the first anchor and the last.
 
     Each anchor gives the width of the zone beside it, within a factor of 2, or else infinity.
-    Between two that give infinity there is one zone.
+    Between two that give infinity there is one zone. Each zone near an anchor takes `stride` steps
+    of `GROWTH`, and the two furthest from it are alike.
     """
 
     def outwards(span: float, finest: float) -> list[tuple[float, float]]:
         count = max(0, ceil(log(span / 2 / min(finest, span), GROWTH) - 0.5 - 1e-9))
-        return list(pairwise([0.0, *(span / 2 / GROWTH**k for k in range(count, -1, -1)), span]))
+        near = [0.0, *(span / 2 / GROWTH**k for k in range(count, 0, -stride))]
+        return list(pairwise([*near, (near[-1] + span) / 2, span]))
 
     edges, widths = [], []
     for (low, above), (high, below) in pairwise(sorted(anchors.items())):
@@ -56,8 +58,8 @@ class Mesh:
     There are few different widths, and so few matrices to invert.
     """
 
-    def __init__(self, anchors: Mapping[float, float], pieces: int) -> None:
-        edges, widths = map(np.array, zones(anchors))
+    def __init__(self, anchors: Mapping[float, float], pieces: int, stride: int = 1) -> None:
+        edges, widths = map(np.array, zones(anchors, stride))
         self.ends, self.pieces = np.array([min(anchors), max(anchors)]), pieces
         self.zones = len(widths)
         self.length = float(self.ends[1] - self.ends[0])

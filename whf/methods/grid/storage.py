@@ -151,6 +151,8 @@ class Settled(Storage):
         period = schedule.lengths.sum()
         times = period + (np.zeros(1) if phases is None else phases % period)
         super().__init__(schedule, 0.0, capacity, law[None], times, reader, tol, phases is None)
+        if capacity and phases is None:  # an average needs a layer's mass, and not its shape
+            self.stride = 2
         self.unsettled = 0.0
         self.latest: list[Field] = []  # the last run's fixed point, from which the next starts
 
