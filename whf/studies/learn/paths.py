@@ -35,7 +35,7 @@ def horizon(entry: Entry) -> float:
 
 def tolerance(entry: Entry) -> float | None:
     """The theory's, beside the paths. Where the default is slow to meet, a picture needs less."""
-    return 2e-3 if entry.model.rates_change or entry.model.period else None
+    return 1e-3 if entry.model.rates_change or entry.model.period else None
 
 
 def jumps(entry: Entry) -> float:

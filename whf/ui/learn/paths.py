@@ -73,7 +73,8 @@ def _formula(
 ) -> None:
     """The theory and the average side by side. They are set equal only with enough paths."""
     scores = np.concatenate([each.scores for each in samples])
-    terms = latex.total([f"{score:.3f}" for score in np.r_[scores[:-1][:4], scores[-1]]])
+    earlier = sorted(scores[:-1][:100], key=lambda score: score < 5e-4)  # not 0 + 0 + … = 0.3
+    terms = latex.total([f"{score:.3f}" for score in (*earlier[:4], scores[-1])])
     count = f"{len(scores):,}".replace(",", "{,}")
     event = "" if entry.end is None else r";\, X_\tau = j"
     theory = rf"{latex.symbol(entry)} = \mathbb E\big[e^{{-c\tau}}{event}\big]"
