@@ -59,12 +59,30 @@ def test_undo_says_what_it_took_back_and_redo_brings_it_again(app):
     expect(app.cell("generator-0", 1, 0)).to_have_value("oops")
 
 
-def test_a_reload_keeps_edits_that_the_server_never_got(app):
+def test_no_edit_is_lost_to_a_late_message_or_to_one_that_a_reload_drops(app):
     app.open(scenario=PAPER)
+    app.page.evaluate("""() => {
+        const send = WebSocket.prototype.send
+        WebSocket.prototype.send = function (message) {
+            const copy = message.slice()
+            window.sendAgain = () => send.call(this, copy)
+            send.call(this, message)
+        }
+    }""")
+    app.fill("c", "1.1")
+    app.page.evaluate("sendAgain()")  # a late message, in which the slider has not yet moved
+    assert app.idle().widget("c").locator("input").input_value() == "1.1"
+
     app.page.evaluate("""() => {
         WebSocket.prototype.send = () => {}
         // As if the answer to an edit changed the address just as the reload began.
         addEventListener("beforeunload", () => history.replaceState(null, "", "?s=later"))
+        // And as if a box had been given newer text by the time that this was typed again.
+        addEventListener("pagehide", () => {
+            const left = JSON.parse(sessionStorage.whfLeft)
+            left.typed.push({ key: "st-key-level", text: "9", replaced: ["8"], at: Date.now() })
+            sessionStorage.whfLeft = JSON.stringify(left)
+        })
     }""")
     app.cell("generator-0", 0, 1).click()
     keys(app, "7\n")
@@ -72,7 +90,7 @@ def test_a_reload_keeps_edits_that_the_server_never_got(app):
     app.page.reload()
     expect(app.cell("generator-0", 0, 0)).to_have_value("-7")
     expect(app.widget("c").locator("input")).to_have_value("2.3")
-    assert app.idle().scenario().c == 2.3
+    assert (app.idle().scenario().c, app.scenario().level) == (2.3, 0)
 
 
 def test_a_random_walk_without_pauses_loses_no_edit(app):

@@ -176,11 +176,13 @@ def _bound(
     key = options.pop("key", field.key)
 
     def apply() -> None:
-        if (entered := state.entered(key)) is None:  # its page has gone
-            return
+        nonlocal shown
+        entered = state.entered(key)
         outdated, until = state.entered(f"{key} outdated") or ((), 0.0)
-        if entered in outdated and time.monotonic() < until:
+        # Streamlit takes any late report of a widget that has left the page for a change.
+        if entered in (None, shown) or (entered in outdated and time.monotonic() < until):
             return
+        shown = entered
         if state.edit(field.key, lambda old: field.write(old, read(entered)), entered):
             state.retry()
 

@@ -6,6 +6,7 @@ const RECENT = 10_000 // milliseconds for which typed text may still be on its w
 
 let page, leaving
 let typed = [] // the last entries in this page's text boxes; the grids keep track of their own
+let onFocus // what the box that has the focus showed when it got it
 
 export default function (component) {
   if (!page) begin(component.data)
@@ -35,6 +36,8 @@ function listen() {
   window.navigation?.addEventListener("navigate", holdHistory)
   addEventListener("click", makeWay, true)
   addEventListener("keydown", undoKeys)
+  addEventListener("focusin", ({ target }) => { onFocus = target.value })
+  addEventListener("input", noteTyped, true)
   addEventListener("change", noteTyped, true)
   addEventListener("pointerdown", ({ target }) => { if (target.closest("button, [role=slider]")) typed = [] })
   addEventListener("beforeunload", commit)
@@ -123,14 +126,22 @@ function undoKeys(event) {
 
 function noteTyped({ target }) {
   const key = target.closest(".stTextInput")?.parentElement.className.match(/st-key-\S+/)?.[0]
-  if (key) typed = [...typed.filter(old => old.key !== key), { key, text: target.value, at: Date.now() }]
+  if (!key) return
+  const last = typed.find(entry => entry.key === key)
+  const replaced = last ? [...last.replaced, last.text] : [onFocus]
+  typed = [...typed.filter(entry => entry !== last), { key, text: target.value, replaced, at: Date.now() }]
 }
 
 // The server drops a message that it has not yet read when its tab goes.
+// The box then shows a text that the entry replaced. Any other is the entry's own, or newer.
 function typeAgain(entry) {
   const box = document.querySelector(`.${entry.key} input`)
-  if (!box && Date.now() - entry.at < 6 * RECENT) setTimeout(typeAgain, 50, entry)
-  if (!box || box.value === entry.text) return
+  if (box === document.activeElement || typed.some(({ key }) => key === entry.key)) return
+  if (!box || !entry.replaced.includes(box.value)) {
+    if (!box?.value && Date.now() - entry.at < 6 * RECENT) setTimeout(typeAgain, 50, entry)
+    return
+  }
+  if (box.value === entry.text) return
   box.focus()
   box.select()
   document.execCommand("insertText", false, entry.text)
