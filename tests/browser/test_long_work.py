@@ -48,7 +48,7 @@ def test_long_work_from_the_question_to_a_dead_worker(new_app, tmp_path):
         expect(status).to_contain_text("Simulating…")
         page.get_by_role("button", name="Import").click()
         expect(page.get_by_role("dialog")).to_be_visible()
-        app.idle().page.keyboard.press("Escape")
+        app.idle().page.get_by_role("dialog").get_by_role("button", name="Close").click()
         expect(page.get_by_role("dialog")).to_be_hidden()
         assert "Simulating was stopped" in app.idle().text()
 
