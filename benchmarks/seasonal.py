@@ -33,7 +33,7 @@ def rows() -> Iterator[str]:
     yield row("the river's risk in 1 year", duration(year))
     yield at_most("in 100 years, against 10", century, decade, 2)
     yield at_most("its long run, against a year's risk from every state", settled, all_starts, 3)
-    yield row("the same, from one", duration(settled), duration(year), f"{settled / year:.1f}×")
+    yield at_most("the same, from one", settled, year, 3)
     yield at_most("its slopes in all 232 inputs, against the risk", sloped, decade, 5)
     for case in json.loads((DATA / "seasonal.json").read_text())[:3]:
         yield _against_simulation(case)
