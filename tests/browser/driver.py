@@ -99,10 +99,10 @@ def server_process(log, *, script="app.py", port=None, env=None):
 class App:
     """One browser session. `page` is the Playwright page."""
 
-    def __init__(self, browser, url, size=(1366, 768), context=None, **options):
+    def __init__(self, browser, url, size=(1366, 768), context=None):
         viewport = {"width": size[0], "height": size[1]}
         self.url = url
-        self.page = (context or browser.new_context(viewport=viewport, **options)).new_page()
+        self.page = (context or browser.new_context(viewport=viewport)).new_page()
         self.page.set_viewport_size(viewport)
         self.page.add_init_script(LISTEN)
         self.page.set_default_timeout(PATIENCE)

@@ -9,7 +9,7 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from functools import cache, partial
 from typing import Any, Generic, TypeVar
 
-from whf.workers.pool import BRIEF, Pool
+from whf.workers.pool import Pool, is_brief
 from whf.workers.process import Worker, WorkerDied
 
 LAST_WORD = 1.0  # seconds for an interrupted worker to answer, which saves starting another
@@ -57,7 +57,7 @@ class Job(Generic[T]):
         self._pool, self._estimate = pool, estimate
         self._stopped, self._lock = threading.Event(), threading.Lock()
         self._workers: set[Worker] = set()
-        self._has_parts = "executor" in _parameters(call.func) and not 0 < estimate < BRIEF
+        self._has_parts = "executor" in _parameters(call.func) and not is_brief(estimate)
         self._pace = 0.0
         self._loss: WorkerDied | None = None
         threading.Thread(target=self._run, args=(call,), daemon=True).start()

@@ -23,6 +23,11 @@ def usable_cores() -> int:
     return min(len(allowed(0)) if allowed else os.cpu_count() or 1, MOST_CORES)
 
 
+def is_brief(seconds: float) -> bool:
+    """Of an estimate, which is 0 if there is none."""
+    return 0 < seconds < BRIEF
+
+
 @dataclass(eq=False)
 class _Request:
     seconds: float
@@ -33,7 +38,7 @@ class _Request:
 
     @property
     def brief(self) -> bool:
-        return 0 < self.seconds < BRIEF
+        return is_brief(self.seconds)
 
 
 class Pool:
