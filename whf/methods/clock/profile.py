@@ -8,13 +8,11 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.linalg import expm, lapack
+from scipy.linalg import lapack
 
 from whf.checks import Array
-from whf.errors import USE_GRID, MethodError
 from whf.factorization.factors import passage_factors
-
-TAYLOR_TERMS = 18  # exact to rounding for a matrix of norm 1
+from whf.methods.clock.exponential import propagate
 
 
 @dataclass(frozen=True)
@@ -38,10 +36,8 @@ class Profile:
 
     def at(self, levels: Array) -> Array:
         """u at each level, shaped (batch…, level, start, end)."""
-        columns = self.b.shape[-1]
-        moved = _propagate(self.H, np.tile(self.b, len(levels)), np.repeat(levels, columns))
-        values = self.C @ moved
-        return values.reshape(*values.shape[:-1], len(levels), columns).swapaxes(-3, -2)
+        values = self.C @ propagate(self.H, self.b, levels)
+        return values.reshape(*values.shape[:-1], len(levels), self.b.shape[-1]).swapaxes(-3, -2)
 
     def rounding(self, levels: Array, values: Array, pace: float) -> Array:
         """A bound on the rounding error of `values` = `at(levels)`, shaped (batch…, level).
@@ -76,23 +72,3 @@ def schur(matrices: Array) -> tuple[Array, Array]:
 
 def adjoint(matrices: Array) -> Array:
     return matrices.conj().swapaxes(-1, -2)
-
-
-def _propagate(H: Array, b: Array, x: Array) -> Array:
-    """exp(H x_j) b_j for each column j, at the price of about one matrix exponential in all."""
-    if not x.any() or not H.any():
-        return b
-    norm = np.abs(H).sum(axis=-1).max()
-    if not np.isfinite(norm * x.max()):
-        raise MethodError("The level is too far away for these rates.", remedy=USE_GRID)
-    whole, part = np.divmod(x * norm, 1)
-    step, term = H / norm, b
-    for k in range(1, TAYLOR_TERMS + 1):
-        term = step @ term * (part / k)
-        b = b + term
-    power = expm(step) if whole.any() else step
-    while whole.any():
-        whole, odd = np.divmod(whole, 2)
-        b = np.where(odd, power @ b, b)
-        power = power @ power if whole.any() else power
-    return b

@@ -1,0 +1,61 @@
+"""Exponentials of upper triangular matrices, one at a time or in a batch."""
+
+from functools import reduce
+from math import factorial
+
+import numpy as np
+
+from whf.checks import Array
+from whf.errors import USE_GRID, MethodError
+
+TAYLOR = 1 / np.array([factorial(k) for k in range(20)], float)  # exact to rounding at norm 1
+SMALL = 48  # rows up to which skipping a triangle's zeros saves no time
+
+
+def propagate(H: Array, b: Array, x: Array) -> Array:
+    """exp(H x) b for each x, side by side, at the price of about one matrix exponential in all.
+
+    Each x is so many whole steps, at which H has norm 1, and a part of a step.
+    """
+    if not x.any() or not H.any():
+        return np.tile(b, len(x))
+    norm = np.abs(H).sum(axis=-1).max()
+    if not np.isfinite(norm * x.max()):
+        raise MethodError("The level is too far away for these rates.", remedy=USE_GRID)
+    step, (whole, part) = H / norm, np.divmod(x * norm, 1)
+    terms = [np.broadcast_to(b, (*np.broadcast_shapes(H.shape[:-2], b.shape[:-2]), *b.shape[-2:]))]
+    for _ in TAYLOR[1:]:
+        terms.append(step @ terms[-1])
+    weights = TAYLOR * np.vander(part, len(TAYLOR), increasing=True)
+    moved = np.moveaxis(np.tensordot(weights, np.array(terms), 1), 0, -2)
+    moved, whole = moved.reshape(*moved.shape[:-2], -1), whole.repeat(b.shape[-1])
+    power = _exponential(step) if whole.any() else step
+    while whole.any():
+        whole, odd = np.divmod(whole, 2)
+        moved[..., odd > 0] = power @ moved[..., odd > 0]
+        power = _product(power, power) if whole.any() else power
+    return moved
+
+
+def _exponential(step: Array) -> Array:
+    """Taylor's series, four terms at a time: Horner's rule in the fourth power."""
+    square = _product(step, step)
+    powers, fourth = np.array([step, square, _product(square, step)]), _product(square, square)
+    eye = np.eye(step.shape[-1])
+    groups = (
+        four[0] * eye + np.tensordot(four[1:], powers, 1) for four in TAYLOR.reshape(-1, 4)[::-1]
+    )
+    return reduce(lambda total, group: group + _product(total, fourth), groups)
+
+
+def _product(A: Array, B: Array) -> Array:
+    """A B, with a third of the work of full matrices."""
+    size = A.shape[-1]
+    if size <= SMALL:
+        return A @ B
+    first, second = np.s_[: size // 2], np.s_[size // 2 :]
+    C = np.zeros_like(A)
+    C[..., first, first] = _product(A[..., first, first], B[..., first, first])
+    C[..., second, second] = _product(A[..., second, second], B[..., second, second])
+    C[..., first, second] = A[..., first, :] @ B[..., :, second]
+    return C
