@@ -11,11 +11,19 @@ async function load(version) {
   const address = new URL(`../whf.ui.browser.plotly/plotly.min.js?v=${version}`, import.meta.url)
   let response = await fetch(address, { cache: "force-cache" })
   if (!response.ok) response = await fetch(address, { cache: "reload" })
-  const src = URL.createObjectURL(await response.blob())
-  await new Promise((onload, onerror) =>
-    document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror })))
-  URL.revokeObjectURL(src)
+  if (!response.ok) throw new Error(`Plotly could not be loaded: status ${response.status}.`)
+  run(await response.text(), address)
   return window.Plotly
+}
+
+// Compiling Plotly takes a second. Chromium does it once for a tab's reloads and links, if the
+// script has the same base address each time. The page's own changes with the scenario.
+function run(text, href) {
+  const base = Object.assign(document.createElement("base"), { href })
+  const script = Object.assign(document.createElement("script"), { text })
+  document.head.append(base, script)
+  base.remove()
+  script.remove()
 }
 
 export function template({ family, text, rule, paper }) {
