@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from tests.browser.driver import App, chromium_path, launch, serve
+from tests.browser.driver import App, chromium_path, launch, server_process
 
 
 @pytest.fixture(scope="session")
@@ -18,13 +18,18 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server(browser, tmp_path_factory):
-    """The dashboard's address. Its log must stay free of warnings and tracebacks."""
+def server_and_process(browser, tmp_path_factory):
+    """The dashboard's address and process. Its log must stay free of warnings and tracebacks."""
     log = tmp_path_factory.mktemp("server") / "log.txt"
-    with serve(log) as url:
-        yield url
+    with server_process(log) as running:
+        yield running
     text = log.read_text()
     assert "Traceback" not in text and "warning" not in text.lower(), text
+
+
+@pytest.fixture(scope="session")
+def server(server_and_process):
+    return server_and_process[0]
 
 
 @pytest.fixture(scope="session")

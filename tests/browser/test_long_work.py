@@ -8,8 +8,11 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driver import server_process
 from whf.presets import PRESETS
+
+# Once there is a dialog: the title of the one that has the focus.
+DIALOG = """() => document.querySelector("[role=dialog]")
+    && [document.activeElement.closest("[role=dialog]")?.innerText.split("\\n")[0]]"""
 
 
 def workers_of(server, doing="R"):
@@ -27,55 +30,55 @@ def until_idle(server):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="It finds the workers with ps.")
-def test_long_work_from_the_question_to_a_dead_worker(new_app, tmp_path):
-    with server_process(tmp_path / "log.txt") as (url, server):
-        app = new_app(url).open(scenario=PRESETS["paper"].with_view(paths=0))
-        page, status = app.page, app.widget("status")
-        app.fill("view.paths", "1000000")
-        expect(page.get_by_text("Simulating takes about")).to_be_visible()
-        assert [trace["mode"] for trace in app.traces("sweep")] == ["lines"] * 2
+def test_long_work_from_the_question_to_a_dead_worker(new_app, server_and_process):
+    _, server = server_and_process
+    app = new_app().open(scenario=PRESETS["paper"].with_view(paths=0))
+    page, status = app.page, app.widget("status")
+    app.fill("view.paths", "1000000")
+    expect(page.get_by_text("Simulating takes about")).to_be_visible()
+    assert [trace["mode"] for trace in app.traces("sweep")] == ["lines"] * 2
 
-        page.get_by_role("button", name="Compute").first.click()
-        expect(status).to_contain_text("Simulating…")
-        other = new_app(url).open(scenario=PRESETS["paper"].with_view(paths=0))
-        other.fill("c", "1.34")
-        assert "0.433337" in other.text()
-        status.get_by_role("button", name="Stop").click()
-        assert "Simulating was stopped" in app.idle().text()
-        until_idle(server)
+    page.get_by_role("button", name="Compute").first.click()
+    expect(status).to_contain_text("Simulating…")
+    other = new_app().open(scenario=PRESETS["paper"].with_view(paths=0))
+    other.fill("c", "1.34")
+    assert "0.433337" in other.text()
+    status.get_by_role("button", name="Stop").click()
+    assert "Simulating was stopped" in app.idle().text()
+    until_idle(server)
 
-        page.get_by_role("button", name="Continue").click()
-        expect(status).to_contain_text("Simulating…")
-        page.get_by_role("button", name="Import").click()
-        expect(page.get_by_role("dialog")).to_be_visible()
-        app.idle().page.get_by_role("dialog").get_by_role("button", name="Close").click()
-        expect(page.get_by_role("dialog")).to_be_hidden()
-        assert "Simulating was stopped" in app.idle().text()
+    page.get_by_role("button", name="Continue").click()
+    expect(status).to_contain_text("Simulating…")
+    page.get_by_role("button", name="Import").click()
+    focused = page.wait_for_function(DIALOG).json_value()
+    assert focused == ["Import rates"]  # or Escape would not reach it
+    app.idle().page.keyboard.press("Escape")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    assert "Simulating was stopped" in app.idle().text()
 
-        page.get_by_role("button", name="Continue").click()
-        expect(status).to_contain_text("Simulating…")
-        for pid in workers_of(server):
-            os.kill(pid, signal.SIGKILL)
-        expect(page.get_by_text("ended unexpectedly")).to_be_visible()
+    page.get_by_role("button", name="Continue").click()
+    expect(status).to_contain_text("Simulating…")
+    for pid in workers_of(server):
+        os.kill(pid, signal.SIGKILL)
+    expect(page.get_by_text("ended unexpectedly")).to_be_visible()
 
-        page.get_by_role("button", name="Try again").click()
-        expect(status).to_contain_text("Simulating…")
-        app.fill("view.paths", "100")
-        assert len(app.traces("sweep")) == 4 and "ended" not in app.text()
-        until_idle(server)
+    page.get_by_role("button", name="Try again").click()
+    expect(status).to_contain_text("Simulating…")
+    app.fill("view.paths", "100")
+    assert len(app.traces("sweep")) == 4 and "ended" not in app.text()
+    until_idle(server)
 
-        # With no worker able to answer, the page can only show that its numbers are old.
-        workers = workers_of(server, "")
+    # With no worker able to answer, the page can only show that its numbers are old.
+    workers = workers_of(server, "")
+    for pid in workers:
+        os.kill(pid, signal.SIGSTOP)
+    try:
+        app.widget("c").locator("input").fill("0.7123")  # which no other test leaves in the cache
+        page.keyboard.press("Enter")
+        for result in (".whf-headlines", ".whf-chart", ".whf-matrix"):
+            holder = page.get_by_test_id("stElementContainer").filter(has=page.locator(result))
+            expect(holder.first).to_have_css("opacity", "0.3")
+        expect(app.widget("c")).to_have_css("opacity", "1")
+    finally:
         for pid in workers:
-            os.kill(pid, signal.SIGSTOP)
-        try:
-            app.widget("c").locator("input").fill("0.7")
-            page.keyboard.press("Enter")
-            for result in (".whf-headlines", ".whf-chart", ".whf-matrix"):
-                holder = page.get_by_test_id("stElementContainer").filter(has=page.locator(result))
-                expect(holder.first).to_have_css("opacity", "0.3")
-            expect(app.widget("c")).to_have_css("opacity", "1")
-        finally:
-            for pid in workers:
-                os.kill(pid, signal.SIGCONT)
-    assert "Traceback" not in (tmp_path / "log.txt").read_text()
+            os.kill(pid, signal.SIGCONT)

@@ -107,7 +107,8 @@ function makeWay({ target }) {
   const timer = setInterval(() => {
     const running = document.querySelector("[data-test-script-state=running]")
     const stop = performance.now() - asked > MENU_WAIT && document.querySelector(".st-key-status button")
-    if (running && stop) stop.click()
+    // Streamlit takes a bare `click()` for a screen reader's, and puts off focusing the dialog.
+    if (running && stop) stop.dispatchEvent(new MouseEvent("click", { bubbles: true, detail: 1 }))
     if (!running || stop) clearInterval(timer)
   }, 100)
 }
