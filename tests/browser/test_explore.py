@@ -70,7 +70,7 @@ def test_cells_in_a_row_a_switch_time_and_the_slider_reach_the_chart(app):
     expect(app.cell("regimes", 0, 1)).to_have_value(f"{s1:g}")
 
 
-def test_a_block_from_the_clipboard_is_checked(app):
+def test_a_pasted_block_is_checked_and_states_and_regimes_come_and_go(app):
     app.open(scenario=BY_S1)
     app.paste("generator-0", 0, 0, "-2\t1\r\n2\t-1\r\n")
     assert "transposed" in app.alerts()[0] and "0.649520" in app.text()
@@ -84,6 +84,12 @@ def test_a_block_from_the_clipboard_is_checked(app):
     assert app.scenario().model.generators[0].tolist() == [[-7, 7], [3, -3]]
     app.paste("generator-0", 0, 0, "{{-6, 6}, {3, -3}}")
     assert app.scenario().model.generators[0].tolist() == [[-6, 6], [3, -3]]
+
+    for button in ("Add state", "Copy regime", "Add regime", "Remove regime 1", "Remove state 1"):
+        app.click(button)
+    app.fill_cell("states", 1, 0, "up")
+    model = app.scenario().model
+    assert model.states == ("e-", "up") and model.switch_times.tolist() == [2, 8, 14]
 
 
 def test_refused_text_stays_beside_its_error_until_it_is_put_right(app):
@@ -104,15 +110,6 @@ def test_refused_text_stays_beside_its_error_until_it_is_put_right(app):
     assert_chart_shows(app, replace(PAPER, switch_times=[9, 12]), c=0.25)
 
 
-def test_states_and_regimes_come_and_go(app):
-    app.open(scenario=BY_S1)
-    for button in ("Add state", "Copy regime", "Add regime", "Remove regime 1", "Remove state 1"):
-        app.click(button)
-    app.fill_cell("states", 1, 0, "up")
-    model = app.scenario().model
-    assert model.states == ("e-", "up") and model.switch_times.tolist() == [2, 8, 14]
-
-
 def test_regimes_of_one_name_keep_their_own_rates(app):
     app.open(scenario=whf.Scenario(PAPER, regime_names=("Day", "Day", "Day")).with_view(paths=0))
     app.pick("view.regime", "2. Day")
@@ -121,16 +118,6 @@ def test_regimes_of_one_name_keep_their_own_rates(app):
     app.page.keyboard.press("Escape")
     app.fill_cell("states-1", 0, 1, "0")
     assert app.scenario().model.rates.tolist() == [[2, -3], [0, -3], [2, -3]]
-
-
-def test_the_tank_is_swept_against_its_capacity(app):
-    scenario = PRESETS["production_line"]
-    app.open(scenario=scenario)
-    app.select("over", "Capacity")
-    line, points = app.traces("sweep")[:2]
-    tank = replace(scenario.tank, capacity=line["x"][3])
-    assert line["y"][3] == pytest.approx(tank.transform("empty", scenario.c).values[0], abs=2e-4)
-    assert points["y"] == pytest.approx(np.interp(points["x"], line["x"], line["y"]), abs=0.03)
 
 
 def test_names_stay_text(app):

@@ -1,8 +1,5 @@
-from pathlib import Path
-
 import pytest
 
-import whf
 from tests.cases import PAPER_VALUE
 from whf.presets import PRESETS
 
@@ -58,22 +55,3 @@ def test_the_whole_lesson_by_keyboard(app):
     arrows = app.traces("stages")[0]
     assert len(arrows["x"]) == 7 and (arrows["x"][-1], arrows["y"][-1]) == pytest.approx((2, 0))
     assert app.scenario().view.learn.step == 6
-
-
-def test_a_released_link_to_the_clock_opens_on_its_step(app):
-    app.open("/learn", PRESETS["paper"].with_view("learn", step=5, method="clock", order=12))
-    assert len(app.traces("stages")[0]["x"]) == 13
-    app.click("Back")
-    assert "Inverting a transform" in app.text()
-    app.click("Next")
-    assert len(app.traces("stages")[0]["x"]) == 13
-
-
-def test_a_seasonal_model_is_drawn_as_far_as_the_papers_method_goes(app):
-    river = whf.load(Path(__file__).parents[1] / "data" / "models" / "river.json")
-    app.open("/learn", river.with_view("learn", step=2))
-    halves = [each["x"] for each in app.traces("spectrum") if "Eigenvalues" in each["name"]]
-    assert not app.alerts() and sum(map(len, halves)) == 12
-    app.click("Next")
-    assert "shows the paper's example" in app.alerts()[0] and "repeats" in app.alerts()[0]
-    assert "0.6495" in formula(app) and app.scenario().model == river.model

@@ -1,5 +1,4 @@
 from tests.cases import PAPER_VALUE
-from whf.presets import PRESETS
 
 
 def rows(app):
@@ -24,9 +23,3 @@ def test_the_papers_table_and_then_stehfest_drowning(app):
     assert len(app.traces("by-time")) == 7
     app.pick("view.methods.study", "Cost of more switches")
     assert [len(trace["x"]) > 2 for trace in app.traces("by-switches")] == [True] * 4
-
-
-def test_a_method_that_cannot_take_the_model_says_why(app):
-    app.open("/methods", PRESETS["paper"].with_view("methods", entry="passage:+:2:1"))
-    app.fill("level", "30")
-    assert any(row[0].startswith("Talbot:") and "clock" in row[0] for row in rows(app))

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,33 +9,21 @@ from streamlit.testing.v1 import AppTest
 
 import whf
 from tests.cases import PAPER, random_model
+from tests.ui import driver
+from tests.ui.driver import asks, press, ran
 from whf import limits
 from whf.presets import PRESETS
 from whf.studies.explore.exploration import exploration
 from whf.ui import widgets, work
 from whf.ui.state import Session
 
-APP = str(Path(__file__).parents[2] / "app.py")
 PLAIN = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 2)).with_view(paths=50)
 
 pytestmark = pytest.mark.filterwarnings("ignore::whf.AccuracyWarning")
 
 
 def opened(scenario):
-    app = AppTest.from_file(APP, default_timeout=120)
-    app.session_state.session = Session(scenario, scenario)
-    return ran(app)
-
-
-def ran(app):
-    app.run()
-    assert not app.exception, app.exception
-    return app
-
-
-def press(app, label):
-    next(button for button in app.button if button.label == label).click()
-    ran(app)
+    return driver.opened("explore", Session(scenario, scenario))
 
 
 def with_model(**changes):
@@ -66,6 +53,16 @@ def test_an_odd_scenario_gets_a_chart_and_no_error(name):
     assert app.session_state.charts and not app.error
 
 
+def test_the_tank_is_swept_against_its_capacity():
+    scenario = PRESETS["production_line"]
+    app = opened(scenario)
+    app.selectbox(key="over").select("capacity")
+    line, points = ran(app).session_state.charts["sweep"].figure.data[:2]
+    tank = replace(scenario.tank, capacity=line.x[3])
+    assert line.y[3] == pytest.approx(tank.transform("empty", scenario.c).values[0], abs=2e-4)
+    assert points.y == pytest.approx(np.interp(points.x, line.x, line.y), abs=0.03)
+
+
 def test_a_refusal_is_shown_once_and_the_editors_stay(monkeypatch):
     monkeypatch.setattr(work, "LONGEST", 0.0)
     app = opened(replace(PLAIN, c=0.123))
@@ -78,7 +75,7 @@ def test_a_refusal_is_shown_once_and_the_editors_stay(monkeypatch):
 def test_long_work_waits_to_be_asked_for():
     scenario = whf.Scenario(random_model(0, states=50, regimes=1000)).with_view(paths=0)
     app = opened(scenario.with_view("explore", over="c", entries=("passage:-:1",), points=500))
-    assert "Compute" in [button.label for button in app.button]
+    assert asks(app)
     notes = [*app.markdown, *app.warning]
     assert any(re.search("Computing the curves .*about", note.value) for note in notes)
 

@@ -1,20 +1,20 @@
 """Awkward models and stale choices, on every step and study, without a browser."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import whf
 from tests.cases import PAPER, PAPER_VALUE, random_model
-from whf.io import link
+from tests.ui import driver
+from tests.ui.driver import press, ran, series, texts
 from whf.presets import PRESETS
 from whf.studies.entry import chosen_entry
 from whf.studies.learn.lesson import STEPS
 
-APP = Path(__file__).parents[2] / "app.py"
 AWKWARD = {  # with the steps that draw it, and why the others cannot
     "no switch": (whf.Scenario(random_model(0, regimes=1)), 2, "nothing switches"),
     "one sign": (whf.Scenario(replace(PAPER, rates=[1, 2])), 0, "never turns back"),
@@ -42,19 +42,9 @@ STALE = {
 
 
 def opened(page, scenario):
-    app = AppTest.from_file(str(APP), default_timeout=120).switch_page(f"pages/{page}.py")
-    app.query_params[link.PARAMETER] = link.encode(scenario)
-    app.run()
-    assert not app.exception and not app.error
+    app = driver.opened(page, scenario)
+    assert not app.error
     return app
-
-
-def texts(elements):
-    return [element.value.replace("\\", "").replace("\u2060", "") for element in elements]
-
-
-def series(app, chart):
-    return {trace.name: trace for trace in app.session_state.charts[chart].figure.data}
 
 
 @pytest.mark.parametrize("name", AWKWARD)
@@ -70,6 +60,25 @@ def test_each_step_draws_the_model_or_says_why_it_draws_the_example(name):
 def test_stale_choices_fall_back(step):
     app = opened("learn", PRESETS["paper"].with_view("learn", step=step, **STALE))
     assert app.latex and not texts(app.warning)
+
+
+def test_a_released_link_to_the_clock_opens_on_its_step():
+    app = opened("learn", PRESETS["paper"].with_view("learn", step=5, method="clock", order=12))
+    assert len(app.session_state.charts["stages"].figure.data[0].x) == 13
+    assert "work" in press(app, "Back").session_state.charts
+    assert len(press(app, "Next").session_state.charts["stages"].figure.data[0].x) == 13
+
+
+def test_a_seasonal_model_is_drawn_as_far_as_the_papers_method_goes():
+    river = whf.load(Path(__file__).parents[1] / "data" / "models" / "river.json")
+    app = opened("learn", river.with_view("learn", step=2))
+    traces = app.session_state.charts["spectrum"].figure.data
+    assert sum(len(trace.x) for trace in traces if "Eigenvalues" in trace.name) == 12
+    assert not app.info and not app.warning
+    (note,) = texts(press(app, "Next").info)
+    assert "shows the paper's example" in note and "repeats" in note
+    assert "0.6495" in app.latex[0].value
+    assert app.session_state.session.scenario.model == river.model
 
 
 @pytest.mark.smoke
@@ -91,3 +100,10 @@ def test_every_method_in_the_table_is_right_or_says_why_not(name):
     assert len(ran) >= 7 or scenario.model.period
     slack = np.where(ran.method == "simulation", 2, 1) * ran["own estimate"] + truth.error
     assert ((ran.value - truth.value).abs() <= slack + 1e-15).all()
+
+
+def test_a_method_that_cannot_take_the_model_says_why():
+    app = opened("methods", PRESETS["paper"].with_view("methods", entry="passage:+:2:1"))
+    app.text_input(key="level").set_value("30")
+    shown = " ".join(table.proto.body for table in ran(app).get("html"))
+    assert re.search("Talbot:</b>[^<]*clock", shown)

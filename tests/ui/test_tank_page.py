@@ -1,14 +1,12 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import whf
 from tests.cases import PAPER
+from tests.ui import driver
 from whf import editing
-from whf.io import link
 from whf.presets import PRESETS
 from whf.studies.pages import PAGES
 from whf.studies.tank.question import Question
@@ -105,11 +103,7 @@ def test_a_time_shows_only_the_digits_it_has(time, error, shown):
 
 
 def opened(scenario, panel):
-    app = AppTest.from_file(str(Path(__file__).parents[2] / "app.py"), default_timeout=120)
-    app.switch_page("pages/tank.py")
-    app.query_params[link.PARAMETER] = link.encode(scenario.with_view("tank", panel=panel))
-    assert not app.run().exception
-    return app
+    return driver.opened("tank", scenario.with_view("tank", panel=panel))
 
 
 SMALL = whf.Scenario(

@@ -4,27 +4,24 @@ import re
 from pathlib import Path
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import whf
 from tests.analysis.test_kinds import on_off, time_short
 from tests.cases import PAPER
-from whf.io import link
+from tests.ui import driver
+from tests.ui.driver import computed, ran, series, texts
+from whf.analysis import variants
+from whf.presets import PRESETS
 
 ROOT = Path(__file__).parents[2]
 
 
 def opened(scenario, **view):
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
-    app.switch_page("pages/what_if.py")
-    app.query_params[link.PARAMETER] = link.encode(scenario.with_view("what_if", **view))
-    return settled(app.run())
+    return settled(driver.opened("what_if", scenario.with_view("what_if", **view)))
 
 
 def settled(app):
-    while asked := [button for button in app.button if button.label == "Compute"]:
-        asked[0].click().run()
-    assert not app.exception and not app.warning and not app.error
+    assert not computed(app).exception and not app.warning and not app.error
     return app
 
 
@@ -79,3 +76,14 @@ def test_every_slope_is_listed_with_the_steepest_first():
     low, high = (whf.pi(PAPER, "-", c).values[0, 0] for c in (0.4975, 0.5025))
     assert effects["Discount rate c"] == pytest.approx(high - low, rel=0.05)
     assert abs(effects.iloc[0]) == effects.abs().max()
+
+
+def test_stale_choices_and_an_unlike_variant_do_no_harm():
+    stale = dict.fromkeys(["quantity", "edited", "against", "up", "unknown", "group"], "gone")
+    odd = {"share": -3.0, "batches": -1, "cells": 10**9, "target": 7.0, "window": -1.0}
+    scenario = whf.Scenario(PAPER, variants=variants.pin(PRESETS["reservoir"]).variants)
+    app = driver.opened("what_if", scenario.with_view("what_if", **stale, **odd))
+    assert "no state named 'e+'" in " ".join(texts([*app.error, *app.warning, *app.info]))
+    for question in ("ranking", "heat", "target", "shortcuts"):
+        app.get_by_key("view.what_if.question").set_value(question)
+        assert series(computed(ran(app)), question)

@@ -6,6 +6,7 @@ from pathlib import Path
 from streamlit.testing.v1 import AppTest
 
 import whf
+from tests.ui.driver import asks, opened
 from tests.workers import calls
 from whf.ui import messages, work
 from whf.ui.state import Session
@@ -66,11 +67,8 @@ def test_a_dead_worker_is_a_message_and_is_not_remembered():
 
 def test_the_tank_page_draws_its_theory_and_asks_before_a_long_simulation():
     scenario = whf.load(ROOT / "tests/data/faults/long_work.json")
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
-    app.session_state.session = Session(scenario, scenario)
-    app.switch_page("pages/tank.py").run()
-    assert not app.exception and "risk" in app.session_state.charts
-    assert "Compute" in [button.label for button in app.button]
+    app = opened("tank", Session(scenario, scenario))
+    assert "risk" in app.session_state.charts and asks(app)
 
 
 def test_a_function_that_needs_streamlit_is_turned_away():

@@ -4,24 +4,21 @@ import io
 import re
 from dataclasses import replace
 from html import unescape
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import whf
 from tests.cases import PAPER, PAPER_VALUE, random_model
 from tests.io.sheets import HOSTILE
-from whf.io import link
+from tests.ui import driver
 from whf.io.parameters import csv_with_parameters
 from whf.io.scenario_file import loads
 from whf.studies.pages import PAGES
 from whf.ui.files.chart_data import chart_table
 from whf.ui.files.report import report
 
-ROOT = Path(__file__).parents[3]
 PLAIN = whf.Scenario(PAPER, horizon=3).with_view(paths=200, seed=7)
 TANK = replace(PLAIN, tank=whf.Tank(PAPER, 1, 3))
 PINNED = replace(PLAIN, c=1, variants=(replace(PLAIN, name="Baseline"),))
@@ -35,15 +32,7 @@ NASTY = whf.Scenario(
 
 
 def charts_on(page, scenario):
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
-    app.switch_page(f"pages/{page}.py")
-    app.query_params[link.PARAMETER] = link.encode(scenario)
-    app.run()
-    for button in app.button:
-        if button.proto.icon == ":material/play_arrow:":  # long work waits to be asked for
-            button.click().run()
-    assert not app.exception
-    return app.session_state.charts
+    return driver.computed(driver.opened(page, scenario)).session_state.charts
 
 
 def run(script):
