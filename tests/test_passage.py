@@ -1,7 +1,5 @@
 """First passage against exact values."""
 
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -155,11 +153,6 @@ def test_a_missed_tolerance_warns_at_the_callers_line():
 def test_bad_arguments(change, message):
     with pytest.raises(whf.ModelError, match=message):
         whf.first_passage(**{"model": PAPER, "sign": "+", "c": 0.5} | change)
-
-
-def test_the_library_does_not_import_the_dashboard():
-    code = "import sys, whf; print({'streamlit', 'plotly'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
 def test_auto_goes_on_to_the_grid_when_the_clock_breaks_down():

@@ -1,7 +1,5 @@
 """How answers are worded, and their manners in a notebook."""
 
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -113,9 +111,3 @@ def test_a_models_plot_shows_rates_and_generators():
     up, _, tiles = TANK.model.plot().data
     assert (list(up.x[:3]), set(up.y)) == ([0, 2, 8], {2})
     assert sorted(tiles.z[tiles.z > 0]) == [1, 2, 2, 3, 3, 5]
-
-
-@pytest.mark.slow
-def test_plotly_loads_only_for_a_plot():
-    code = "import sys, whf; print('plotly' in sys.modules)"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

@@ -17,7 +17,6 @@ def single(model, c, level, over, point):
     )
 
 
-@pytest.mark.parametrize("method", ["clock", "grid"])
 @pytest.mark.parametrize("level", [0, 0.6])
 @pytest.mark.parametrize(
     ("over", "points"),
@@ -29,14 +28,16 @@ def single(model, c, level, over, point):
         ("level", [1, 0]),
     ],
 )
-def test_a_sweep_equals_its_points_solved_one_by_one(method, level, over, points):
+def test_a_sweep_equals_its_points_solved_one_by_one(level, over, points):
     model = replace(random_model(2, regimes=4), switch_times=[0.5, 1, 1.5])
-    table = whf.sweep(model, "+", 0.3, level, over=over, points=points, method=method, tol=1e-4)
-    assert list(table.columns) == [over, "start", "end", "value", "error"]
-    for point in points:
-        rows, alone = table[table[over] == point], single(model, 0.3, level, over, point)
-        matrix = rows.pivot(index="start", columns="end", values="value").to_numpy()
-        assert np.abs(matrix - alone.values).max() <= rows.error.max() + alone.error
+    singles = {point: single(model, 0.3, level, over, point) for point in points}
+    for method in ("clock", "grid"):
+        table = whf.sweep(model, "+", 0.3, level, over=over, points=points, method=method, tol=1e-4)
+        assert list(table.columns) == [over, "start", "end", "value", "error"]
+        for point, alone in singles.items():
+            rows = table[table[over] == point]
+            matrix = rows.pivot(index="start", columns="end", values="value").to_numpy()
+            assert np.abs(matrix - alone.values).max() <= rows.error.max() + alone.error, method
 
 
 @pytest.mark.parametrize("states", [2, 4])

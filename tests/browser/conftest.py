@@ -5,6 +5,9 @@ import os
 import pytest
 
 from tests.browser.driver import App, chromium_path, launch, server_process
+from whf.ui import reloading
+
+VIEWPORT = {"width": 1366, "height": 768}
 
 
 @pytest.fixture(scope="session")
@@ -35,7 +38,7 @@ def server(server_and_process):
 @pytest.fixture(scope="session")
 def warm_context(browser, server):
     """A context whose renderer and cache outlive each tab. Pages open in it much sooner."""
-    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+    with browser.new_context(viewport=VIEWPORT) as context:
         context.new_page().goto(f"{server}/_stcore/health")
         yield context
 
@@ -43,15 +46,31 @@ def warm_context(browser, server):
 @pytest.fixture
 def new_app(browser, server, warm_context):
     """Makes fresh tabs of one browser, each with nothing open yet."""
+    before = warm_context.pages
+    warm_context.clear_cookies(name=reloading.COOKIE)  # or a tab could resume an earlier session
     yield lambda url=server, **options: App(browser, url, context=warm_context, **options)
-    for page in warm_context.pages[1:]:
-        page.close()
-    warm_context.unroute_all()
-    warm_context.clear_cookies()
-    warm_context.clear_permissions()
-    warm_context.pages[0].evaluate("localStorage.clear()")
+    for page in warm_context.pages:
+        if page not in before:
+            page.close()
 
 
 @pytest.fixture
 def app(new_app):
+    """A tab of its own, for a test of loading, or one that leaves something behind in the page."""
     return new_app()
+
+
+@pytest.fixture(scope="session")
+def lasting_tab(browser, server, warm_context):
+    return App(browser, server, context=warm_context)
+
+
+@pytest.fixture
+def tab(lasting_tab, request):
+    """The tab that tests hand on, to save loading pages. Start with `tab.show(scenario)`."""
+    failures = request.session.testsfailed
+    yield lasting_tab
+    if request.session.testsfailed > failures:
+        lasting_tab.page.goto("about:blank")
+    lasting_tab.page.keyboard.press("Escape")  # closes any menu
+    lasting_tab.page.set_viewport_size(VIEWPORT)

@@ -14,6 +14,7 @@ from urllib.parse import parse_qs, urlparse
 from playwright.sync_api import expect, sync_playwright
 
 from whf.io import link
+from whf.io.scenario_file import dumps
 
 ROOT = Path(__file__).parents[2]
 QUIET = [
@@ -111,6 +112,20 @@ class App:
         query = f"?s={link.encode(scenario)}" if scenario else ""
         self.page.goto(f"{self.url}{path}{query}")
         return self.idle()
+
+    def show(self, scenario, path="/"):
+        """As `open`, but from a file if the page is already there, which is three times quicker."""
+        if urlparse(self.page.url).path != path:
+            return self.open(path, scenario)
+        self.widget("files").get_by_text("Open", exact=True).click()
+        self.upload("scenario.json", dumps(scenario).encode())
+        self.page.locator("[role=dialog]").wait_for(state="hidden")
+        return self.idle()
+
+    def upload(self, name, data):
+        """Into the dialog that is open."""
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+        self.page.locator("[role=dialog] input[type=file]").set_input_files(file)
 
     def idle(self):
         """Wait for the page to settle, and check that it shows no traceback."""

@@ -4,8 +4,11 @@ import pytest
 from playwright.sync_api import expect
 
 import whf
+from tests.browser.test_files import saved
 from tests.fitting.records import log_of, made, river
 from tests.io.records.files import rdb
+from whf.io.scenario_file import loads
+from whf.presets import PRESETS
 
 
 def upload(app, name, text):
@@ -33,8 +36,12 @@ def test_from_an_rdb_file_to_the_capacity_for_99_percent_without_typing(app, new
     assert scenario.model.generators.shape == (12, 12, 12)
     assert scenario.tank.capacity == float(answer[1].replace(",", ""))
 
+    # Another session has the model but not the record, and each saves its own scenario.
     visitor = new_app().open("/data", scenario)
     assert "A worked example" in visitor.text() and "gauge.rdb" not in visitor.text()
+    visitor.open_example(PRESETS["reserves"].name)
+    files = [loads(saved(each, "save-scenario")) for each in (app, visitor)]
+    assert files == [scenario, PRESETS["reserves"]]
 
 
 def test_questions_pastes_states_and_a_change_of_page(app):

@@ -22,41 +22,41 @@ def link(app, title):
     return app.page.get_by_test_id("stTopNavLink").filter(has_text=title)
 
 
-def test_grids_take_keys_as_a_spreadsheet_does(app):
+def test_grids_take_keys_as_a_spreadsheet_does(tab):
     model = replace(random_model(0, 3, 2), rates=[1, -1, 2], states=["a", "b", "c"])
-    app.open(scenario=whf.Scenario(model).with_view(paths=0))
-    app.cell("states", 0, 0).click()
-    keys(app, "high\t2-12\tlow flow\t=3*1.5\nflood\t7\tno more\n ")
-    found = app.idle().scenario().model
+    tab.show(whf.Scenario(model).with_view(paths=0))
+    tab.cell("states", 0, 0).click()
+    keys(tab, "high\t2-12\tlow flow\t=3*1.5\nflood\t7\tno more\n ")
+    found = tab.idle().scenario().model
     assert found.states == ("high", "low flow", "flood") and found.rates.tolist() == [-10, 4.5, 7]
     assert len(found.generators) == 2
 
-    app.cell("generator-0", 0, 1).click()
-    keys(app, "5\n6\n7\n")  # past the diagonal, and then past the end
-    assert app.idle().scenario().model.generators[0, [0, 2], 1].tolist() == [5, 6]
+    tab.cell("generator-0", 0, 1).click()
+    keys(tab, "5\n6\n7\n")  # past the diagonal, and then past the end
+    assert tab.idle().scenario().model.generators[0, [0, 2], 1].tolist() == [5, 6]
 
-    app.widget("states").get_by_role("button").first.dblclick()
-    app.cell("states", 1, 0).press(" ")
-    app.page.keyboard.press("Escape")
-    assert app.idle().scenario().model.states == ("low flow", "flood")
+    tab.widget("states").get_by_role("button").first.dblclick()
+    tab.cell("states", 1, 0).press(" ")
+    tab.page.keyboard.press("Escape")
+    assert tab.idle().scenario().model.states == ("low flow", "flood")
 
 
-def test_undo_says_what_it_took_back_and_redo_brings_it_again(app):
-    toast = app.page.get_by_test_id("stToast")
-    app.open(scenario=PAPER).fill_cell("generator-0", 0, 1, "7")
-    app.fill_cell("generator-0", 1, 0, "oops")
-    app.pick("view.regime", "Regime 2")
-    app.click("Undo")
+def test_undo_says_what_it_took_back_and_redo_brings_it_again(tab):
+    toast = tab.page.get_by_test_id("stToast")
+    tab.show(PAPER).fill_cell("generator-0", 0, 1, "7")
+    tab.fill_cell("generator-0", 1, 0, "oops")
+    tab.pick("view.regime", "Regime 2")
+    tab.click("Undo")
     expect(toast.filter(has_text="oops")).to_contain_text("Undid a refused entry")
-    expect(app.cell("generator-0", 1, 0)).to_have_value("1")
-    app.page.keyboard.press("ControlOrMeta+Z")
+    expect(tab.cell("generator-0", 1, 0)).to_have_value("1")
+    tab.page.keyboard.press("ControlOrMeta+Z")
     expect(toast.filter(has_text="from 2 to 7")).to_contain_text("Transition e+")
-    assert app.idle().scenario() == PAPER
-    app.page.reload()
-    app.idle().click("Redo")
-    assert app.scenario().model.generators[0, 0, 1] == 7
-    app.click("Redo")
-    expect(app.cell("generator-0", 1, 0)).to_have_value("oops")
+    assert tab.idle().scenario() == PAPER
+    tab.page.reload()
+    tab.idle().click("Redo")
+    assert tab.scenario().model.generators[0, 0, 1] == 7
+    tab.click("Redo")
+    expect(tab.cell("generator-0", 1, 0)).to_have_value("oops")
 
 
 def test_no_edit_is_lost_to_a_late_message_or_to_one_that_a_reload_drops(app):

@@ -44,110 +44,110 @@ def test_it_opens_solved_with_editors_and_chart_in_view(app):
     expect(app.widget("below-sweep")).to_be_in_viewport(ratio=1)
 
 
-def test_cells_in_a_row_a_switch_time_and_the_slider_reach_the_chart(app):
-    app.open(scenario=BY_S1)
-    app.cell("generator-0", 0, 1).click()
+def test_cells_in_a_row_a_switch_time_and_the_slider_reach_the_chart(tab):
+    tab.show(BY_S1)
+    tab.cell("generator-0", 0, 1).click()
     for key in (*"1/3", "Tab", *"0,25", "Enter"):  # with no wait for the server in between
-        app.page.keyboard.press(key)
-    app.fill_cell("regimes", 1, 1, "5")
-    app.fill_cell("regimes", 0, 1, "1e-1")
+        tab.page.keyboard.press(key)
+    tab.fill_cell("regimes", 1, 1, "5")
+    tab.fill_cell("regimes", 0, 1, "1e-1")
     model = with_first_generator([[-1 / 3, 1 / 3], [0.25, -0.25]], switch_times=[0.1, 5])
-    assert_chart_shows(app, model)
-    assert max(app.traces("sweep")[0]["x"]) < 5
-    expect(app.cell("generator-0", 1, 1)).to_have_value("-0.25")
-    assert "0.6501" not in app.text()
+    assert_chart_shows(tab, model)
+    assert max(tab.traces("sweep")[0]["x"]) < 5
+    expect(tab.cell("generator-0", 1, 1)).to_have_value("-0.25")
+    assert "0.6501" not in tab.text()
 
-    app.click("Undo")
-    expect(app.cell("regimes", 0, 1)).to_have_value("2")
-    app.click("Reset")
-    assert_chart_shows(app, PAPER)
+    tab.click("Undo")
+    expect(tab.cell("regimes", 0, 1)).to_have_value("2")
+    tab.click("Reset")
+    assert_chart_shows(tab, PAPER)
 
-    app.page.get_by_role("slider").press("ArrowLeft")
-    step = 2 - app.idle().scenario().model.switch_times[0]
-    app.page.keyboard.press("ArrowLeft")  # it has kept the focus
-    s1 = app.idle().scenario().model.switch_times[0]
+    tab.page.get_by_role("slider").press("ArrowLeft")
+    step = 2 - tab.idle().scenario().model.switch_times[0]
+    tab.page.keyboard.press("ArrowLeft")  # it has kept the focus
+    s1 = tab.idle().scenario().model.switch_times[0]
     assert 0 < step < 0.1 and s1 == pytest.approx(2 - 2 * step)
-    expect(app.cell("regimes", 0, 1)).to_have_value(f"{s1:g}")
+    expect(tab.cell("regimes", 0, 1)).to_have_value(f"{s1:g}")
 
 
-def test_a_pasted_block_is_checked_and_states_and_regimes_come_and_go(app):
-    app.open(scenario=BY_S1)
-    app.paste("generator-0", 0, 0, "-2\t1\r\n2\t-1\r\n")
-    assert "transposed" in app.alerts()[0] and "0.649520" in app.text()
-    app.paste("generator-0", 0, 0, "-0,5\t0,5\r\n4\t-4\r\n")
-    assert not app.alerts()
-    assert_chart_shows(app, with_first_generator([[-0.5, 0.5], [4, -4]]))
-    app.paste("generator-0", 0, 0, "-5\t0,5\r\n4\t-4\r\n")
-    expect(app.cell("generator-0", 0, 2)).to_have_value("4.5")
-    assert "killed" in app.alerts()[0]
-    app.paste("generator-0", 0, 0, "Q =\n\n   1.0e+02 *\n\n  -0.0700  0.0700\n  0.0300  -0.0300\n")
-    assert app.scenario().model.generators[0].tolist() == [[-7, 7], [3, -3]]
-    app.paste("generator-0", 0, 0, "{{-6, 6}, {3, -3}}")
-    assert app.scenario().model.generators[0].tolist() == [[-6, 6], [3, -3]]
+def test_a_pasted_block_is_checked_and_states_and_regimes_come_and_go(tab):
+    tab.show(BY_S1)
+    tab.paste("generator-0", 0, 0, "-2\t1\r\n2\t-1\r\n")
+    assert "transposed" in tab.alerts()[0] and "0.649520" in tab.text()
+    tab.paste("generator-0", 0, 0, "-0,5\t0,5\r\n4\t-4\r\n")
+    assert not tab.alerts()
+    assert_chart_shows(tab, with_first_generator([[-0.5, 0.5], [4, -4]]))
+    tab.paste("generator-0", 0, 0, "-5\t0,5\r\n4\t-4\r\n")
+    expect(tab.cell("generator-0", 0, 2)).to_have_value("4.5")
+    assert "killed" in tab.alerts()[0]
+    tab.paste("generator-0", 0, 0, "Q =\n\n   1.0e+02 *\n\n  -0.0700  0.0700\n  0.0300  -0.0300\n")
+    assert tab.scenario().model.generators[0].tolist() == [[-7, 7], [3, -3]]
+    tab.paste("generator-0", 0, 0, "{{-6, 6}, {3, -3}}")
+    assert tab.scenario().model.generators[0].tolist() == [[-6, 6], [3, -3]]
 
     for button in ("Add state", "Copy regime", "Add regime", "Remove regime 1", "Remove state 1"):
-        app.click(button)
-    app.fill_cell("states", 1, 0, "up")
-    model = app.scenario().model
+        tab.click(button)
+    tab.fill_cell("states", 1, 0, "up")
+    model = tab.scenario().model
     assert model.states == ("e-", "up") and model.switch_times.tolist() == [2, 8, 14]
 
 
-def test_refused_text_stays_beside_its_error_until_it_is_put_right(app):
-    app.open(scenario=BY_S1)
-    app.fill_cell("regimes", 0, 1, "9")
-    app.fill("c", "half")
-    assert "must increase" in app.widget("regime_editor").inner_text()
-    assert len(app.alerts()) == 2 and "0.649520" in app.text()
-    app.go_to("Learn")
-    app.go_to("Explore")
-    expect(app.cell("regimes", 0, 1)).to_have_value("9")
-    expect(app.cell("regimes", 0, 1)).to_have_attribute("aria-invalid", "true")
-    expect(app.widget("c").locator("input")).to_have_value("half")
+def test_refused_text_stays_beside_its_error_until_it_is_put_right(tab):
+    tab.show(BY_S1)
+    tab.fill_cell("regimes", 0, 1, "9")
+    tab.fill("c", "half")
+    assert "must increase" in tab.widget("regime_editor").inner_text()
+    assert len(tab.alerts()) == 2 and "0.649520" in tab.text()
+    tab.go_to("Learn")
+    tab.go_to("Explore")
+    expect(tab.cell("regimes", 0, 1)).to_have_value("9")
+    expect(tab.cell("regimes", 0, 1)).to_have_attribute("aria-invalid", "true")
+    expect(tab.widget("c").locator("input")).to_have_value("half")
 
-    app.fill_cell("regimes", 1, 1, "12")
-    app.fill("c", "1/4")
-    assert not app.alerts()
-    assert_chart_shows(app, replace(PAPER, switch_times=[9, 12]), c=0.25)
-
-
-def test_regimes_of_one_name_keep_their_own_rates(app):
-    app.open(scenario=whf.Scenario(PAPER, regime_names=("Day", "Day", "Day")).with_view(paths=0))
-    app.pick("view.regime", "2. Day")
-    app.click("Options")
-    app.pick("rates by regime", "Rates change")
-    app.page.keyboard.press("Escape")
-    app.fill_cell("states-1", 0, 1, "0")
-    assert app.scenario().model.rates.tolist() == [[2, -3], [0, -3], [2, -3]]
+    tab.fill_cell("regimes", 1, 1, "12")
+    tab.fill("c", "1/4")
+    assert not tab.alerts()
+    assert_chart_shows(tab, replace(PAPER, switch_times=[9, 12]), c=0.25)
 
 
-def test_names_stay_text(app):
+def test_regimes_of_one_name_keep_their_own_rates(tab):
+    tab.show(whf.Scenario(PAPER, regime_names=("Day", "Day", "Day")).with_view(paths=0))
+    tab.pick("view.regime", "2. Day")
+    tab.click("Options")
+    tab.pick("rates by regime", "Rates change")
+    tab.page.keyboard.press("Escape")
+    tab.fill_cell("states-1", 0, 1, "0")
+    assert tab.scenario().model.rates.tolist() == [[2, -3], [0, -3], [2, -3]]
+
+
+def test_names_stay_text(tab):
     names = ["<b>x</b> $a$ %{y}", "[x](y) :red[x] :smile: a->b -- www.a.bc \"'\\"]
     model = replace(PAPER, states=names)
     texts = {"name": names[1], "time_unit": names[0], "regime_names": (*names, "")}
-    app.open(scenario=whf.Scenario(model, **texts).with_view(paths=20))
-    app.fill_cell("generator-0", 0, 1, "-1")
-    assert f"({names[0]} → {names[1]})" in app.alerts()[0]
-    assert app.text().startswith(names[1])
-    legend = app.widget("sweep").locator(".legendtext").first
+    tab.show(whf.Scenario(model, **texts).with_view(paths=20))
+    tab.fill_cell("generator-0", 0, 1, "-1")
+    assert f"({names[0]} → {names[1]})" in tab.alerts()[0]
+    assert tab.text().startswith(names[1])
+    legend = tab.widget("sweep").locator(".legendtext").first
     expect(legend).to_have_text(f"Π⁻({names[0]} → {names[1]})")
-    assert not app.page.get_by_test_id("stMain").locator("b, a[href], .katex").count()
+    assert not tab.page.get_by_test_id("stMain").locator("b, a[href], .katex").count()
 
 
-def test_fifty_states_can_be_edited(app):
+def test_fifty_states_can_be_edited(tab):
     model = replace(random_model(0, 50, 1), generators=[np.zeros((50, 50))])
-    app.open(scenario=whf.Scenario(model).with_view(paths=0))
-    app.fill_cell("generator-0", 48, 49, "2")
-    assert app.scenario().model.generators[0, 48, 48] == -2
+    tab.show(whf.Scenario(model).with_view(paths=0))
+    tab.fill_cell("generator-0", 48, 49, "2")
+    assert tab.scenario().model.generators[0, 48, 48] == -2
 
 
-def test_no_cell_hides_its_exponent(app):
-    cell = app.cell("generator-0", 0, 1)
+def test_no_cell_hides_its_exponent(tab):
+    cell = tab.cell("generator-0", 0, 1)
     for size, shown in ((6, "≈5.943e-4"), (12, "6e-4")):
         rates = 5.94321e-4 * (1 - size * np.eye(size))
         model = whf.Model([rates], [], [1, -1] * (size // 2))
-        app.open(scenario=whf.Scenario(model).with_view(paths=0, tables=True))
+        tab.show(whf.Scenario(model).with_view(paths=0, tables=True))
         expect(cell).to_have_value(shown)
         assert cell.evaluate("box => box.scrollWidth <= box.clientWidth")
-    expect(app.cell("generator-0", 11, 11)).to_be_in_viewport(ratio=0.9)
+    expect(tab.cell("generator-0", 11, 11)).to_be_in_viewport(ratio=0.9)
     cell.click()
     expect(cell).to_have_value("0.000594321")

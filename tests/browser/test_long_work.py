@@ -30,9 +30,10 @@ def until_idle(server):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="It finds the workers with ps.")
-def test_long_work_from_the_question_to_a_dead_worker(new_app, server_and_process):
+def test_long_work_from_the_question_to_a_dead_worker(app, tab, server_and_process):
     _, server = server_and_process
-    app = new_app().open(scenario=PRESETS["paper"].with_view(paths=0))
+    other = tab.show(PRESETS["paper"].with_view(paths=0))
+    app.open(scenario=other.scenario())
     page, status = app.page, app.widget("status")
     app.fill("view.paths", "1000000")
     expect(page.get_by_text("Simulating takes about")).to_be_visible()
@@ -40,7 +41,6 @@ def test_long_work_from_the_question_to_a_dead_worker(new_app, server_and_proces
 
     page.get_by_role("button", name="Compute").first.click()
     expect(status).to_contain_text("Simulating…")
-    other = new_app().open(scenario=PRESETS["paper"].with_view(paths=0))
     other.fill("c", "1.34")
     assert "0.433337" in other.text()
     status.get_by_role("button", name="Stop").click()

@@ -9,15 +9,15 @@ from whf.presets import PRESETS
 PAPER = PRESETS["paper"].with_view(paths=0)
 
 
-def test_the_address_reopens_the_scenario_and_its_page_on_a_cold_server(app, new_app, tmp_path):
-    app.open(scenario=PAPER).fill("c", "0.75")
-    app.go_to("What if")
-    app.pick("view.what_if.question", "Cost of ignoring time")
-    assert app.scenario() == replace(PAPER, c=0.75).with_view("what_if", question="shortcuts")
+def test_the_address_reopens_the_scenario_and_its_page_on_a_cold_server(tab, new_app, tmp_path):
+    tab.show(PAPER).fill("c", "0.75")
+    tab.go_to("What if")
+    tab.pick("view.what_if.question", "Cost of ignoring time")
+    assert tab.scenario() == replace(PAPER, c=0.75).with_view("what_if", question="shortcuts")
     with serve(tmp_path / "log.txt") as url:
-        other = new_app(url).open(app.page.url.removeprefix(app.url))
+        other = new_app(url).open(tab.page.url.removeprefix(tab.url))
         assert other.page.url.startswith(f"{url}/what_if?")
-        assert other.traces("shortcuts") == app.traces("shortcuts")
+        assert other.traces("shortcuts") == tab.traces("shortcuts")
         other.go_to("Explore")
         assert other.widget("c").locator("input").input_value() == "0.75"
 
@@ -40,8 +40,6 @@ def test_back_goes_to_the_last_page_and_keeps_the_edits(app):
 def test_a_link_that_cannot_be_opened_gets_a_message_and_an_example(app):
     assert "damaged" in app.open(f"/?s={link.encode(PAPER)[:-9]}").alerts()[0]
     assert "0.649520" in app.text()
-    model = whf.Model([[[0] * 61] * 61], [], [1] * 61)
-    assert "61 states" in app.open(scenario=whf.Scenario(model)).alerts()[0]
 
     app.fill("c", "2")  # it goes on from the first example, and opening another is one step
     app.open_example(PRESETS["reserves"].name)
@@ -50,15 +48,15 @@ def test_a_link_that_cannot_be_opened_gets_a_message_and_an_example(app):
     assert app.scenario() == replace(PRESETS["paper"], c=2)
 
 
-def test_a_scenario_too_large_for_a_link_leaves_no_stale_one(app):
+def test_a_scenario_too_large_for_a_link_leaves_no_stale_one(tab):
     model = whf.Model([[[0] * 60] * 60], [], [1] * 60)
-    app.open(scenario=whf.Scenario(model).with_view(paths=0))
+    tab.show(whf.Scenario(model).with_view(paths=0))
     rows = abs(random_model(0, 60, 1).generators[0]).tolist()
     lines = (
         "\t".join("" if i == j else repr(x) for j, x in enumerate(r)) for i, r in enumerate(rows)
     )
-    app.paste("generator-0", 0, 0, "\n".join(lines))
-    assert "too large for a link" in app.alerts()[0] and "s=" not in app.page.url
-    with app.page.expect_download() as saved:
-        app.click("Save the file")
+    tab.paste("generator-0", 0, 0, "\n".join(lines))
+    assert "too large for a link" in tab.alerts()[0] and "s=" not in tab.page.url
+    with tab.page.expect_download() as saved:
+        tab.click("Save the file")
     assert whf.load(saved.value.path()).model.generators[0, 59, 0] == rows[59][0]

@@ -21,32 +21,32 @@ def assert_shows_risk(app, scenario, event="empty"):
     )
 
 
-def test_saving_water_in_summer_lowers_the_risk(app):
-    app.open("/tank", RESERVOIR)
-    assert "16% chance of running dry within 365 days" in app.text()
+def test_saving_water_in_summer_lowers_the_risk(tab):
+    tab.show(RESERVOIR, "/tank")
+    assert "16% chance of running dry within 365 days" in tab.text()
 
-    app.fill_cell("plumbing", 5, 2, "0,45")
-    app.fill("tank.capacity", "40")
-    assert "above the capacity" in app.alerts()[0]
-    app.fill("tank.level", "35")  # refused text is applied once another box allows it
-    assert not app.alerts() and app.scenario().tank.capacity == 40
+    tab.fill_cell("plumbing", 5, 2, "0,45")
+    tab.fill("tank.capacity", "40")
+    assert "above the capacity" in tab.alerts()[0]
+    tab.fill("tank.level", "35")  # refused text is applied once another box allows it
+    assert not tab.alerts() and tab.scenario().tank.capacity == 40
     taps = replace(RESERVOIR.plumbing.taps, flow=(0.5, 0.45, 0.5, 0.4))
     saving = RESERVOIR.with_plumbing(replace(RESERVOIR.plumbing, taps=taps), [90, 180, 270], 365)
     saving = replace(saving, tank=replace(saving.tank, level=35, capacity=40))
-    assert not app.alerts()
-    assert_shows_risk(app, saving)
+    assert not tab.alerts()
+    assert_shows_risk(tab, saving)
 
-    app.click("Convert to matrices")
-    expect(app.cell("generator-0", 0, 1)).to_have_value("0.18")
-    app.select("view.tank.event", "Overflowing")
-    assert_shows_risk(app, saving, "full")
-    app.click("Start again from pipes and taps")
-    expect(app.cell("plumbing", 0, 0)).to_have_value("2")
+    tab.click("Convert to matrices")
+    expect(tab.cell("generator-0", 0, 1)).to_have_value("0.18")
+    tab.select("view.tank.event", "Overflowing")
+    assert_shows_risk(tab, saving, "full")
+    tab.click("Start again from pipes and taps")
+    expect(tab.cell("plumbing", 0, 0)).to_have_value("2")
 
 
-def test_the_drawing_plays_to_its_first_passage(app):
-    app.open("/tank", RESERVOIR.with_view(paths=200))
-    drawing = app.widget("tank-drawing")
+def test_the_drawing_plays_to_its_first_passage(tab):
+    tab.show(RESERVOIR.with_view(paths=200), "/tank")
+    drawing = tab.widget("tank-drawing")
     clock = drawing.get_by_role("slider")
     assert clock.input_value() == "500"  # at rest, so that an idle page costs nothing
 
@@ -60,54 +60,54 @@ def test_the_drawing_plays_to_its_first_passage(app):
     assert float(drawing.locator(".amount").text_content().split()[0]) < 1
 
     before = drawing.locator(".line").get_attribute("d")
-    app.click("Random path")
+    tab.click("Random path")
     expect(drawing.locator("strong")).to_have_text("A random future")
     assert drawing.locator(".line").get_attribute("d") != before
     expect(drawing.get_by_role("button", name="Pause")).to_be_visible()
     expect(clock).not_to_have_value(clock.input_value())
 
 
-def test_every_panel_of_a_scenario_without_a_tank(app):
+def test_every_panel_of_a_scenario_without_a_tank(tab):
     model = whf.Model([[[-1, 1], [1, -1]]], [], [-2, 1], ["<b>x</b>", "$a$ [x](y)"])
-    app.open("/tank", whf.Scenario(model, horizon=4, time_unit="<i>s</i>").with_view(paths=200))
-    app.fill("tank.level", "1")
+    tab.show(whf.Scenario(model, horizon=4, time_unit="<i>s</i>").with_view(paths=200), "/tank")
+    tab.fill("tank.level", "1")
     tank = whf.Tank(model, 1, 4)
-    jump = next(trace for trace in app.traces("risk") if trace["name"] == "Jump")
+    jump = next(trace for trace in tab.traces("risk") if trace["name"] == "Jump")
     assert jump["x"][0] == 0.5 and jump["y"][:2] == pytest.approx([0, np.exp(-0.5)], abs=1e-3)
-    assert "within 4 <i>s</i>" in app.text()
+    assert "within 4 <i>s</i>" in tab.text()
 
-    app.pick("view.tank.panel", "Level")
-    mean = next(trace for trace in app.traces("fan") if trace["name"] == "Mean")
+    tab.pick("view.tank.panel", "Level")
+    mean = next(trace for trace in tab.traces("fan") if trace["name"] == "Mean")
     assert mean["y"] == pytest.approx(tank.mean_level(mean["x"], tol=1e-3).values[:, 0], abs=0.02)
 
-    app.pick("view.tank.panel", "How soon")
-    median = app.widget("quantiles").locator("tbody tr").nth(4).inner_text().split()[-2:]
+    tab.pick("view.tank.panel", "How soon")
+    median = tab.widget("quantiles").locator("tbody tr").nth(4).inner_text().split()[-2:]
     assert list(map(float, median)) == [0.5, 0.5]
-    mean = float(app.widget("mean-time").locator("strong").inner_text().split()[0])
+    mean = float(tab.widget("mean-time").locator("strong").inner_text().split()[0])
     assert mean == pytest.approx(float(tank.mean_time("empty", start=0)), rel=2e-3)
 
-    app.pick("view.tank.panel", "Discounted")
-    row = app.widget("transforms").locator("tbody tr").nth(1).locator("td").all_inner_texts()
+    tab.pick("view.tank.panel", "Discounted")
+    row = tab.widget("transforms").locator("tbody tr").nth(1).locator("td").all_inner_texts()
     assert row[0].strip() == "$a$ [x](y)"
     assert float(row[1]) == pytest.approx(tank.transform("empty", 0.5).values[1], abs=1e-4)
 
-    app.pick("view.tank.panel", "Long run")
-    law = app.traces("long-run")[0]
+    tab.pick("view.tank.panel", "Long run")
+    law = tab.traces("long-run")[0]
     assert law["y"] == pytest.approx(tank.stationary_cdf(law["x"]).values.sum(axis=1))
-    app.fill_cell("states", 1, 1, "3")
-    app.fill("tank.capacity", "")
-    assert "unstable" in app.alerts()[0]
+    tab.fill_cell("states", 1, 1, "3")
+    tab.fill("tank.capacity", "")
+    assert "unstable" in tab.alerts()[0]
 
 
-def test_a_large_model_opens_as_pictures_and_a_changed_example_says_so(app):
+def test_a_large_model_opens_as_pictures_and_a_changed_example_says_so(tab):
     model = random_model(0, states=9, regimes=3)
-    app.open("/tank", whf.Scenario(model, horizon=0.1).with_view(paths=0))
-    expect(app.cell("generator-0", 0, 1)).to_have_count(0)
-    app.click("Generator of Regime 3")
-    assert float(app.cell("generator-2", 0, 1).input_value().lstrip("≈")) == pytest.approx(
+    tab.show(whf.Scenario(model, horizon=0.1).with_view(paths=0), "/tank")
+    expect(tab.cell("generator-0", 0, 1)).to_have_count(0)
+    tab.click("Generator of Regime 3")
+    assert float(tab.cell("generator-2", 0, 1).input_value().lstrip("≈")) == pytest.approx(
         model.generators[2, 0, 1], rel=0.05
     )
 
-    app.open_example("The paper's example")
-    app.fill_cell("states", 0, 1, "2.5")
-    assert "The paper's example, changed" in app.text() and "Bielecki" not in app.text()
+    tab.open_example("The paper's example")
+    tab.fill_cell("states", 0, 1, "2.5")
+    assert "The paper's example, changed" in tab.text() and "Bielecki" not in tab.text()

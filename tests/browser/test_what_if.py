@@ -21,11 +21,11 @@ def drawn(app, chart):
     return {trace["name"]: trace for trace in app.traces(chart)}
 
 
-def test_a_change_is_compared_and_kept_and_then_the_inputs_are_ranked(app):
-    app.open("/what_if", whf.Scenario(PAPER))
-    app.fill("input r_plus", "5/2")
-    assert "Net inflow r⁺: 2 → 2.5" in app.text()
-    lines, gap = drawn(app, "compare"), drawn(app, "differences")["Now"]
+def test_a_change_is_compared_and_kept_and_then_the_inputs_are_ranked(tab):
+    tab.show(whf.Scenario(PAPER), "/what_if")
+    tab.fill("input r_plus", "5/2")
+    assert "Net inflow r⁺: 2 → 2.5" in tab.text()
+    lines, gap = drawn(tab, "compare"), drawn(tab, "differences")["Now"]
     k, exact = 20, {}
     for name, rates in (("Baseline", [2, -3]), ("Now", [2.5, -3])):
         model = replace(PAPER, rates=rates, switch_times=[lines[name]["x"][k], 8])
@@ -33,35 +33,35 @@ def test_a_change_is_compared_and_kept_and_then_the_inputs_are_ranked(app):
         assert lines[name]["y"][k] == pytest.approx(exact[name], abs=1e-4)
     assert gap["y"][k] == pytest.approx(exact["Now"] - exact["Baseline"], abs=2e-4)
 
-    app.click("Keep as variant")
-    app.fill("variant name 1", "<b>$More$</b>")
-    app.click("Back to baseline")
-    assert "0.649520" in app.widget("headline").inner_text()
-    assert drawn(app, "compare")["&lt;b&gt;&#36;More&#36;&lt;/b&gt;"]["y"] == lines["Now"]["y"]
-    kept = app.scenario().variants[-1]  # in the link
+    tab.click("Keep as variant")
+    tab.fill("variant name 1", "<b>$More$</b>")
+    tab.click("Back to baseline")
+    assert "0.649520" in tab.widget("headline").inner_text()
+    assert drawn(tab, "compare")["&lt;b&gt;&#36;More&#36;&lt;/b&gt;"]["y"] == lines["Now"]["y"]
+    kept = tab.scenario().variants[-1]  # in the link
     assert (kept.name, kept.model.rates.tolist()) == ("<b>$More$</b>", [2.5, -3])
 
-    app.pick("view.what_if.question", "What matters most")
-    raised = drawn(app, "ranking")["Input raised"]["x"]
+    tab.pick("view.what_if.question", "What matters most")
+    raised = drawn(tab, "ranking")["Input raised"]["x"]
     effect = np.diff([whf.pi(PAPER, "-", c).values[0, 0] for c in (0.5, 0.55)])[0]
     assert min(abs(x - effect) for x in raised) < 1e-5
-    app.pick("view.what_if.question", "Heat map")
-    assert drawn(app, "heat") and "Blank cells are impossible" in app.text()
+    tab.pick("view.what_if.question", "Heat map")
+    assert drawn(tab, "heat") and "Blank cells are impossible" in tab.text()
 
 
-def test_the_capacity_that_meets_a_target_is_found_and_used(app):
-    app.open("/what_if", whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 3), horizon=2))
-    app.select("view.what_if.quantity", "Risk of overflowing")
-    app.pick("view.what_if.question", "Meet a target")
-    app.select("view.what_if.unknown", re.compile("^Capacity$"))
-    app.fill("view.what_if.target", "150")
-    assert "between 0 and 100" in app.alerts()[0]
-    app.fill("view.what_if.target", "5")
-    start_if_asked(app)
-    capacity = float(re.search(r"Capacity: ([\d.]+) or more", app.text())[1])
-    assert drawn(app, "target")
+def test_the_capacity_that_meets_a_target_is_found_and_used(tab):
+    tab.show(whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 3), horizon=2), "/what_if")
+    tab.select("view.what_if.quantity", "Risk of overflowing")
+    tab.pick("view.what_if.question", "Meet a target")
+    tab.select("view.what_if.unknown", re.compile("^Capacity$"))
+    tab.fill("view.what_if.target", "150")
+    assert "between 0 and 100" in tab.alerts()[0]
+    tab.fill("view.what_if.target", "5")
+    start_if_asked(tab)
+    capacity = float(re.search(r"Capacity: ([\d.]+) or more", tab.text())[1])
+    assert drawn(tab, "target")
     risk = whf.Tank(PAPER, 1, capacity).probability("full", [2]).values[0, 0]
     assert 0.049 < risk < 0.05
-    app.click("Use ")
-    app.pick("view.what_if.question", "Compare changes")
-    assert f"Capacity: 3 → {capacity:g}" in app.text()
+    tab.click("Use ")
+    tab.pick("view.what_if.question", "Compare changes")
+    assert f"Capacity: 3 → {capacity:g}" in tab.text()

@@ -55,12 +55,18 @@ def test_an_odd_scenario_gets_a_chart_and_no_error(name):
 
 def test_the_tank_is_swept_against_its_capacity():
     scenario = PRESETS["production_line"]
-    app = opened(scenario)
+    app = opened(scenario.with_view("explore", points=9))
     app.selectbox(key="over").select("capacity")
     line, points = ran(app).session_state.charts["sweep"].figure.data[:2]
     tank = replace(scenario.tank, capacity=line.x[3])
     assert line.y[3] == pytest.approx(tank.transform("empty", scenario.c).values[0], abs=2e-4)
     assert points.y == pytest.approx(np.interp(points.x, line.x, line.y), abs=0.03)
+
+
+def test_a_link_to_too_many_states_gets_a_message_and_an_example():
+    app = driver.opened("explore", whf.Scenario(whf.Model([[[0] * 61] * 61], [], [1] * 61)))
+    assert "61 states" in app.error[0].value
+    assert app.session_state.session.scenario == PRESETS["paper"]
 
 
 def test_a_refusal_is_shown_once_and_the_editors_stay(monkeypatch):
