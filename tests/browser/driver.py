@@ -27,26 +27,30 @@ QUIET = [
 ]
 PATIENCE = 60_000  # milliseconds
 
-# Notes when the browser has spoken to the server and has had no answer yet.
+# Notes when the browser has spoken to the server, and whether it has had an answer yet.
 LISTEN = """{
     const send = WebSocket.prototype.send
     WebSocket.prototype.send = function (message) {
-        window.unanswered = true
+        window.spoken = window.unanswered = true
         this.addEventListener("message", () => { window.unanswered = false }, { once: true })
         send.call(this, message)
     }
 }"""
-# Resolves once no script has been running, and nothing has been loading, for a moment.
+# Resolves once no script has been running, and nothing has been loading, for several looks in a
+# row. It takes more of them until the browser has spoken, since a slider reports 200 ms late.
 IDLE = """() => new Promise(done => {
-    let since = performance.now()
+    let quiet = 0
     const timer = setInterval(() => {
         const busy = window.unanswered
             || !document.querySelector("[data-test-script-state=notRunning] .st-key-toolbar")
             || document.querySelector("[data-testid=stSkeleton], [data-stale=true]")
             || document.querySelector("[class*=st-key-figure-][class*='-1 ']:not(:has(.main-svg))")
-        if (busy) since = performance.now()
-        if (performance.now() - since > 350) { clearInterval(timer); done(true) }
-    }, 10)
+        quiet = busy ? 0 : quiet + 1
+        if (quiet < (window.spoken ? 5 : 14)) return
+        window.spoken = false
+        clearInterval(timer)
+        done(true)
+    }, 25)
 })"""
 TRACES = """plot => plot._fullData.map(trace => ({
     name: trace.name, mode: trace.mode, x: Array.from(trace.x ?? []), y: Array.from(trace.y ?? []),
