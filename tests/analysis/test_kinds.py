@@ -111,6 +111,7 @@ def test_the_demand_and_the_capacity_for_a_reliability_are_each_one_target():
     assert abs(capacity.value - 49) <= capacity.error < 0.2  # as 1 / (2 + 2 × 49) is 1%
 
 
+@pytest.mark.slow
 def test_a_target_may_be_a_time():
     q, scenario = Quantity("mean_time", "full"), on_off()
     (crossing,) = solve_for(scenario, q, "capacity", 60).crossings

@@ -57,23 +57,23 @@ def test_zoom_and_legend_survive_an_edit_and_the_slider_answers_at_once(app):
     assert all(url.startswith((app.url, "blob:", "data:")) for url in requests)
     assert page.locator("link[rel*=icon]").get_attribute("href").startswith(("data:", app.url))
     assert not plot.locator("[data-title*=Share]").count()
+    assert page.evaluate("document.baseURI") == page.url  # loading Plotly borrows it
 
 
-def test_an_image_has_its_size_a_whole_legend_and_no_marker(app):
+def test_an_image_has_its_size_a_whole_legend_and_no_marker(tab, app):
     scenario = whf.Scenario(PAPER, level=1).with_view(paths=200)
-    line, dots = app.open(scenario=scenario).traces("sweep")[:2]
-    table = pd.read_csv(io.BytesIO(saved(app, "save-table-sweep")), index_col=0)
+    line, dots = tab.show(scenario).traces("sweep")[:2]
+    table = pd.read_csv(io.BytesIO(saved(tab, "save-table-sweep")), index_col=0)
     assert table.index.is_monotonic_increasing and table.shape[1] == 4 * 4
     for trace in (line, dots):
         assert table[trace["name"]].dropna().tolist() == pytest.approx(trace["y"], abs=1e-12)
 
-    app.select("image-use", "One column")
-    image = Image.open(io.BytesIO(saved(app, "save-png-sweep")))
+    tab.select("image-use", "One column")
+    image = Image.open(io.BytesIO(saved(tab, "save-png-sweep")))
     assert image.size == pytest.approx((8.5 / 2.54 * 300, 7 / 2.54 * 300), abs=3)
-    svg = saved(app, "save-svg-sweep").decode()
+    svg = saved(tab, "save-svg-sweep").decode()
     text = " ".join(ElementTree.fromstring(svg).itertext())
     assert "Dots: simulation" in text and "Lines: theory" in text and "current value" not in text
-    app.page.goto("about:blank")
     app.page.set_content(svg)
     frame = app.page.locator("svg").first.bounding_box()
     names = [name.bounding_box() for name in app.page.locator(".legendtext, .legend2text").all()]

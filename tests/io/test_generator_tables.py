@@ -234,6 +234,7 @@ def test_the_message_names_the_option_that_mends(tmp_path):
     assert read_generator(tmp_path / "q.csv", transpose=True).equals(FRAME)
 
 
+@pytest.mark.slow
 def test_limits():
     assert len(read(pd.DataFrame(np.zeros((limits.STATES,) * 2)).to_csv()).states) == limits.STATES
     with pytest.raises(ModelError, match="reduce the states to 500"):

@@ -172,6 +172,7 @@ def test_a_thin_layer_at_a_wall_does_not_spoil_the_next_regime():
     np.testing.assert_allclose(exact.cdf.values[0, :, 0], mixed, atol=0.01)
 
 
+@pytest.mark.slow
 def test_a_quantile_that_may_or_may_not_exist_comes_with_a_warning():
     tank = whf.Tank(PAPER, 1, 4)
     risk = tank.probability("full", 9, start=0, tol=1e-8).values.item() + 1e-8

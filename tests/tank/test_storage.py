@@ -49,6 +49,7 @@ def test_reference_mean_times_and_risks(case, event):
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_the_level_balances_its_flows(seed):
     """Mean level = start + net inflow + shortfall − spill. The chain alone gives the inflow."""
     rng, model = np.random.default_rng(seed), random_model(seed)

@@ -25,6 +25,7 @@ def test_reference_values(case):
         assert agrees(simulate(model, case["sign"], case["c"], level, paths=4000, seed=1), exact)
 
 
+@pytest.mark.slow
 def test_intervals_cover_95_times_in_100():
     runs = [simulate(PAPER, "-", 0.5, paths=200, seed=seed, start="e+") for seed in range(600)]
     covered = np.mean([run.low[0, 1] <= PAPER_VALUE <= run.high[0, 1] for run in runs])
@@ -111,6 +112,7 @@ def test_a_fast_chain_that_passes_soon_is_not_refused():
     assert simulate(model, "+", 0.5, seed=1).values[:, 0] == pytest.approx(1, abs=1e-7)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_paths():
     peaks = []
     for paths in (2 * CHUNK, 20 * CHUNK):
