@@ -46,7 +46,6 @@ def cliff(**changes):
 
 
 @pytest.mark.parametrize(("key", "left", "right"), [("level", 0, -1), ("s1", 1, 0)])
-@pytest.mark.slow
 def test_a_corner_has_two_slopes_and_no_derivative(key, left, right):
     scenario = cliff(level=2)
     found = slope(scenario, Quantity("passage", "+", 0), find_input(scenario, key))

@@ -118,7 +118,7 @@ class App:
         return self.idle()
 
     def show(self, scenario, path="/"):
-        """As `open`, but from a file if the page is already there, which is three times quicker."""
+        """As `open`, but from a file if the page is already there, which is twice as quick."""
         if urlparse(self.page.url).path != path:
             return self.open(path, scenario)
         self.widget("files").get_by_text("Open", exact=True).click()

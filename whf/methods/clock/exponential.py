@@ -23,11 +23,13 @@ def propagate(H: Array, b: Array, x: Array) -> Array:
     if not np.isfinite(norm * x.max()):
         raise MethodError("The level is too far away for these rates.", remedy=USE_GRID)
     step, (whole, part) = H / norm, np.divmod(x * norm, 1)
-    terms = [np.broadcast_to(b, (*np.broadcast_shapes(H.shape[:-2], b.shape[:-2]), *b.shape[-2:]))]
-    for _ in TAYLOR[1:]:
-        terms.append(step @ terms[-1])
+    batch = np.broadcast_shapes(H.shape[:-2], b.shape[:-2])
+    terms = np.empty((len(TAYLOR), *batch, *b.shape[-2:]), complex)  # stepᵏ b
+    terms[0] = b
+    for k in range(1, len(TAYLOR)):
+        terms[k] = step @ terms[k - 1]
     weights = TAYLOR * np.vander(part, len(TAYLOR), increasing=True)
-    moved = np.moveaxis(np.tensordot(weights, np.array(terms), 1), 0, -2)
+    moved = np.moveaxis(np.tensordot(weights, terms, 1), 0, -2)
     moved, whole = moved.reshape(*moved.shape[:-2], -1), whole.repeat(b.shape[-1])
     power = _exponential(step) if whole.any() else step
     while whole.any():
