@@ -66,13 +66,8 @@ def test_questions_pastes_states_and_a_change_of_page(app):
     )
     assert app.traces("replay")[0]["y"] == pytest.approx(level.tolist())
 
-    app.click("Save")
-    with app.page.expect_download() as started:
-        app.widget("save-script").locator("button").click()
-    assert "two.csv" in started.value.path().read_text("utf-8")
-    with app.page.expect_download() as started:
-        app.widget("save-report").locator("button").click()
-    assert "Reliability by volume" in started.value.path().read_text("utf-8")
+    assert "two.csv" in saved(app, "save-script").decode()
+    assert "Reliability by volume" in saved(app, "save-report").decode()
     app.page.keyboard.press("Escape")
 
     app.click("Paste instead")

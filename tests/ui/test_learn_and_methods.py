@@ -95,11 +95,11 @@ def test_every_method_in_the_table_is_right_or_says_why_not(name):
     scenario = AWKWARD[name][0].with_view("methods", study="?", entry="gone")
     app, truth = opened("methods", scenario), chosen_entry(scenario).solve()
     table = app.session_state.charts["errors"].data
-    ran = table[table.refusal == ""]
-    assert not texts(app.warning) and {"grid", "simulation"} <= set(ran.method)
-    assert len(ran) >= 7 or scenario.model.period
-    slack = np.where(ran.method == "simulation", 2, 1) * ran["own estimate"] + truth.error
-    assert ((ran.value - truth.value).abs() <= slack + 1e-15).all()
+    rows = table[table.refusal == ""]
+    assert not texts(app.warning) and {"grid", "simulation"} <= set(rows.method)
+    assert len(rows) >= 7 or scenario.model.period
+    slack = np.where(rows.method == "simulation", 2, 1) * rows["own estimate"] + truth.error
+    assert ((rows.value - truth.value).abs() <= slack + 1e-15).all()
 
 
 def test_a_method_that_cannot_take_the_model_says_why():
