@@ -12,6 +12,7 @@ from whf.methods.clock.clock import Clock
 from whf.methods.grid.backward import Backward
 from whf.methods.grid.base import by_need
 from whf.methods.inversion.inversion import invert
+from whf.methods.inversion.laplace import Transform
 from whf.methods.problem import Problem
 from whf.methods.refinement import (
     MOST_SECONDS,
@@ -92,16 +93,10 @@ def _invert(problem: Problem, method: str, order: int | None) -> Solution:
     if problem.lid:
         raise MethodError("Inversion cannot take a tank with a lid.", remedy=USE_GRID)
     times = np.broadcast_to(problem.switch_times, (problem.variants, problem.switch_times.shape[1]))
+    models = (Model(problem.generators, t, problem.rates, period=problem.period) for t in times)
     parts = [
-        invert(
-            method,
-            Model(problem.generators, t, problem.rates, period=problem.period),
-            1.0,
-            c,
-            problem.levels,
-            order,
-        )
-        for t, c in zip(times, np.broadcast_to(problem.c, problem.variants), strict=True)
+        invert(method, Transform(model, 1.0, c, problem.levels), order)
+        for model, c in zip(models, np.broadcast_to(problem.c, problem.variants), strict=True)
     ]
     values, errors = (np.concatenate(part) for part in zip(*parts, strict=True))
     added = (problem.rates[0] > 0).sum() if problem.summed else 1

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,16 +8,20 @@ from scipy.linalg import expm
 import whf
 from tests.cases import PAPER, PAPER_VALUE, case_id, random_model, reference
 from whf.generator import with_diagonal
-from whf.methods.inversion.inversion import invert
+from whf.methods.inversion.inversion import invert, yardstick
+from whf.methods.inversion.laplace import Transform
 from whf.methods.inversion.rules import RULES
 from whf.model import direction
 
 CASES = [c for c in reference("passage") if c["needs"] == "core" or "zero-rate" in c["name"]]
-ZERO = np.zeros(1)
 
 
-def assert_honest(method, model, sign, c, levels, exact, accuracy, order=None):
-    values, errors = invert(method, model, direction(sign), c, np.array(levels), order)
+def transform(model, sign, c, levels=(0,)):
+    return Transform(model, direction(sign), c, np.array(levels, float))
+
+
+def assert_honest(inverted, exact, accuracy):
+    values, errors = inverted
     assert (np.abs(values - exact).max(axis=(1, 2)) <= errors + accuracy).all()
     return errors
 
@@ -25,32 +30,31 @@ def assert_honest(method, model, sign, c, levels, exact, accuracy, order=None):
     ("method", "tol"), [("gaver", 1e-3), ("stehfest", 2e-4), ("talbot", 1e-8), ("euler", 1e-5)]
 )
 def test_default_orders_on_the_papers_example(method, tol):
-    values, errors = invert(method, PAPER, -1.0, 0.5, ZERO)
+    values, errors = invert(method, transform(PAPER, "-", 0.5))
     assert abs(values[0, 0, 1] - PAPER_VALUE) <= min(tol, errors[0])
     assert errors[0] <= max(tol, 1e-6)
 
 
 def test_gaver_of_order_three_gives_the_printed_value():
-    values, _ = invert("gaver", PAPER, -1.0, 0.5, ZERO, order=3)
+    values, _ = invert("gaver", transform(PAPER, "-", 0.5), order=3)
     assert f"{values[0, 0, 1]:.4f}" == "0.6501"
 
 
-@pytest.mark.parametrize("method", RULES)
 @pytest.mark.parametrize("case", CASES, ids=case_id)
-def test_reference_cases_get_an_honest_error_or_a_refusal(case, method):
-    model, levels, exact = whf.Model(**case["model"]), case["levels"], np.array(case["values"])
-    problem = (method, model, case["sign"], case["c"])
-    if len(model.switch_times) > 5:
-        with pytest.raises(whf.MethodError, match="too long.*'clock'"):
-            invert(method, model, 1.0, case["c"], ZERO)
-        return
-    assert_honest(*problem, levels[:1], exact[:1], case["accuracy"])
-    if len(model.switch_times) > 2 and method in ("gaver", "stehfest"):
-        return  # slow, and nothing new: above level 0 they lean on Euler's estimate
-    try:
-        assert_honest(*problem, levels, exact, case["accuracy"])
-    except whf.MethodError:
-        assert method == "talbot"
+def test_reference_cases_get_an_honest_error_or_a_refusal(case):
+    model, exact = whf.Model(**case["model"]), np.array(case["values"])
+    for count in (1, len(exact)):  # level 0 alone, and then every level
+        problem = transform(model, case["sign"], case["c"], case["levels"][:count])
+        series = yardstick(problem) if problem.switches <= 5 else None
+        for method in RULES:
+            try:
+                found = invert(method, problem, known=series)
+            except whf.MethodError as refusal:
+                too_long = re.search("too long.*'clock'", str(refusal))
+                assert (method == "talbot" and count > 1) if series else too_long, method
+            else:
+                assert series, method
+                assert_honest(found, exact[:count], case["accuracy"])
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -58,21 +62,23 @@ def test_random_models_agree_with_the_clock_beside_a_corner(seed):
     model = random_model(seed, states=2 + seed % 3, regimes=2 + seed % 2)
     level = model.rates[0] * model.switch_times[-1] * (0.85 + 0.03 * seed)
     exact = whf.first_passage(model, "+", 0.2, level, method="clock", tol=1e-4)
+    series = yardstick(problem := transform(model, "+", 0.2, [level]))
     for method, order in [("gaver", 3), ("stehfest", None), ("euler", 5), ("euler", None)]:
-        assert_honest(method, model, "+", 0.2, [level], exact.values, exact.error, order)
+        assert_honest(invert(method, problem, order, series), exact.values, exact.error)
 
 
 @pytest.mark.parametrize("states", [3, 5])
 def test_talbot_continues_the_factors_of_larger_chains(states):
     model = random_model(1, states, regimes=2)
     exact = whf.first_passage(model, "-", 0.3, method="clock", tol=1e-9)
-    assert assert_honest("talbot", model, "-", 0.3, ZERO, exact.values, exact.error) < 1e-6
+    found = invert("talbot", transform(model, "-", 0.3))
+    assert assert_honest(found, exact.values, exact.error) < 1e-6
 
 
 @pytest.mark.parametrize("method", RULES)
 def test_no_switch_leaves_the_classical_factors(method):
     model = random_model(2, states=4, regimes=1)
-    values, errors = invert(method, model, 1.0, 0.0, ZERO)
+    values, errors = invert(method, transform(model, "+", 0.0))
     factors = whf.factorize(model.generators[0], model.rates, 0.0)
     np.testing.assert_allclose(values[0, 1::2, ::2], factors.lambda_plus, atol=1e-13)
     assert errors[0] < 1e-9
@@ -80,8 +86,8 @@ def test_no_switch_leaves_the_classical_factors(method):
 
 def test_rates_of_one_sign():
     model = replace(PAPER, rates=[2, 2])
-    assert not invert("euler", model, -1.0, 0.5, ZERO)[0].any()
-    values, errors = invert("euler", model, 1.0, 0.5, np.ones(1))
+    assert not invert("euler", transform(model, "-", 0.5))[0].any()
+    values, errors = invert("euler", transform(model, "+", 0.5, [1]))
     np.testing.assert_allclose(values[0].sum(axis=1), np.exp(-0.25), atol=2 * errors[0])
 
 
@@ -89,7 +95,7 @@ def test_a_cycle_too_fast_for_the_series_is_not_overlooked():
     """All states rise alike and freeze at the switch, so passage finds the cycle where it was."""
     cycle = with_diagonal(400.0 * np.roll(np.eye(40), 1, axis=1))
     model = whf.Model([cycle, 0 * cycle], [1.0], np.ones(40))
-    assert_honest("euler", model, "+", 0.0, [10.0], expm(cycle), 1e-12, order=7)
+    assert_honest(invert("euler", transform(model, "+", 0.0, [10]), 7), expm(cycle), 1e-12)
 
 
 @pytest.mark.parametrize(
@@ -106,10 +112,10 @@ def test_a_cycle_too_fast_for_the_series_is_not_overlooked():
 )
 def test_refusals_name_the_cause_and_a_way_out(method, model, level, order, words):
     with pytest.raises(whf.MethodError, match=words):
-        invert(method, model, -1.0, 0.5, np.array([level]), order)
+        invert(method, transform(model, "-", 0.5, [level]), order)
 
 
 @pytest.mark.parametrize("order", [0, 2.5, 1000, "3"])
 def test_a_bad_order_is_bad_input(order):
     with pytest.raises(whf.ModelError, match="order"):
-        invert("gaver", PAPER, -1.0, 0.5, ZERO, order)
+        invert("gaver", transform(PAPER, "-", 0.5), order)

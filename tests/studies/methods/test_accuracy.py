@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pytest
@@ -45,6 +46,19 @@ def test_the_table_starts_with_the_papers_value_and_every_estimate_holds():
     assert f"{trials[0].value:.4f}" == "0.6501"
     assert (distances(trials, EXACT) <= [trial.error for trial in trials]).all()
     assert done == sorted(done) and done[-1] == 1
+
+
+@pytest.mark.parametrize("end", [1, None])
+def test_the_tables_inversions_are_the_librarys(end):
+    entry = Entry(random_model(3, states=4, regimes=2), "-", 0.3, 0.5, start=0, end=end)
+    for trial in accuracy.compare(entry, seed=1)[:5]:
+        alone = entry.solve(trial.method, order=trial.order)
+        assert (trial.value, trial.error) == pytest.approx(alone[:2], rel=1e-3)
+
+
+def test_each_inversion_is_charged_for_the_series_that_they_share(monkeypatch):
+    monkeypatch.setattr(accuracy, "now", count().__next__)  # so that each run takes a second
+    assert [trial.seconds for trial in accuracy.compare(ENTRY, seed=1)] == [2] * 5 + [1] * 3
 
 
 def test_a_method_that_cannot_take_the_model_says_why():

@@ -12,7 +12,6 @@ from whf.checks import Array
 from whf.errors import USE_CLOCK_OR_GRID, MethodError
 from whf.methods.inversion.laplace import MOST_SECONDS, Transform
 from whf.methods.inversion.rules import RULES, euler
-from whf.model import Model
 
 DEFAULT_ORDERS = {  # for 1, 2, 3, … switches, each of which magnifies rounding once more
     "gaver": (12, 6, 5, 3, 2),
@@ -24,27 +23,33 @@ HIGHEST_ORDER = 40
 SHORTEST_SERIES = 4  # Euler's lower orders have too few terms to judge by
 USELESS = 0.25  # an error beyond which a probability says nothing
 
+Inverted = tuple[Array, Array]  # matrices (level, start, end), and an error for each level
+
 
 def invert(
-    method: str, model: Model, direction: float, c: float, levels: Array, order: int | None = None
-) -> tuple[Array, Array]:
-    """Passage matrices shaped (level, start, end), and an error estimate for each level."""
-    transform = Transform(model, direction, c, np.asarray(levels, float))
+    method: str, transform: Transform, order: int | None = None, known: Inverted | None = None
+) -> Inverted:
+    """The passage matrices by one rule. `known` is the `yardstick`, if the caller has it."""
     if order is None:
         order = default_order(method, transform)
     order = checks.count(order, "order", 1, HIGHEST_ORDER)
     name = f"{method.title()} inversion of order {order}"
+    usual = default_order("euler", transform)
     if method == "euler" and order >= SHORTEST_SERIES:
-        values, errors = euler_series(transform, order)
+        values, errors = known if known and order == usual else euler_series(transform, order)
     else:
-        yardstick = default_order("euler", transform)
-        transform.check_work(euler(yardstick).nodes)
+        transform.check_work(euler(usual).nodes)
         values = transform.invert(RULES[method](order))
         _refuse_if_useless(name, np.maximum(values - 1, -values))
-        safe, errors = euler_series(transform, yardstick)
+        safe, errors = known or yardstick(transform)
         errors = errors + np.abs(values - safe).max(axis=(1, 2))
     _refuse_if_useless(name, errors)
     return np.clip(values, 0, 1), errors
+
+
+def yardstick(transform: Transform) -> Inverted:
+    """What every rule is measured against. It is most of the work of each."""
+    return euler_series(transform, default_order("euler", transform))
 
 
 def default_order(method: str, transform: Transform) -> int:
@@ -57,7 +62,7 @@ def default_order(method: str, transform: Transform) -> int:
     return min(highest, SHORTEST_SERIES)
 
 
-def euler_series(transform: Transform, order: int) -> tuple[Array, Array]:
+def euler_series(transform: Transform, order: int) -> Inverted:
     """Euler's values, and for each level the sum of the errors that they can hold."""
     rule, switches = euler(order), transform.switches
     transform.check_work(rule.nodes)

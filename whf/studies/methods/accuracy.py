@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from whf.errors import MethodError
 from whf.methods import solve
 from whf.methods.clock.clock import Clock
 from whf.methods.grid.backward import Backward
-from whf.methods.inversion.inversion import default_order
+from whf.methods.inversion.inversion import Inverted, default_order, invert, yardstick
 from whf.methods.inversion.rules import RULES
 from whf.methods.progress import Progress, silent
 from whf.methods.refinement import Discretization, Tolerance
@@ -38,6 +39,8 @@ ORDERS = {
     "grid": (1, 2, 4, 8, 16, 32),
     SIMULATION: tuple(round(10 ** (k / 2)) for k in range(4, 13)),  # paths
 }
+
+T = TypeVar("T")
 
 # This thread's own time leaves out the server's other users, but Windows counts it too coarsely.
 now = time.perf_counter if sys.platform == "win32" else time.thread_time
@@ -80,11 +83,15 @@ def compare(entry: Entry, seed: int, progress: Progress = silent) -> list[Trial]
     """The paper's table, extended to every method at its default setting."""
     runs: list[tuple[str, int | None]] = [("gaver", PAPER_ORDER)]
     runs += [(method, None) for method in (*RULES, "clock", "grid")] + [(SIMULATION, PAPER_PATHS)]
+    series, shared = None, 0.0  # summed once, and its time charged to every inversion
+    with suppress(MethodError):  # each of them then gives its own reason
+        series, shared = _best_time(partial(yardstick, entry.transform()))
     trials: dict[tuple[str, int | None], Trial] = {}
     for done, (method, order) in enumerate(runs, 1):
-        trial = _timed(method, order, partial(_with_estimate, entry, method, order, seed))
-        if order is None and method in RULES and not trial.refusal:
-            trial = replace(trial, order=default_order(method, entry.transform()))
+        trial = _timed(method, order, partial(_with_estimate, entry, method, order, seed, series))
+        if method in RULES and not trial.refusal:
+            used = order or default_order(method, entry.transform())
+            trial = replace(trial, order=used, seconds=trial.seconds + shared)
         trials[method, None if trial.refusal else trial.order] = trial
         progress(done / len(runs))
     return list(trials.values())
@@ -103,7 +110,7 @@ def compare_seconds(entry: Entry) -> float:
         transform = entry.transform()
         nodes = RULES["euler"](default_order("euler", transform)).nodes
         transform.check_work(nodes)
-        seconds += (1 + len(RULES)) * transform.seconds(nodes)  # every inversion runs Euler's too
+        seconds += 2 * transform.seconds(nodes)  # Euler's series, and as much for the other rules
     return seconds
 
 
@@ -179,22 +186,32 @@ def _share(entry: Entry, method: str) -> int:
 
 
 def _timed(method: str, order: int | None, run: Callable[[], tuple[float, float]]) -> Trial:
-    """A run that takes only moments is repeated, and its best time kept."""
-    times: list[float] = []
     try:
-        while len(times) < 3 and min(times, default=0) < 0.02:
-            began = now()
-            value, error = run()
-            times.append(now() - began)
+        (value, error), seconds = _best_time(run)
     except MethodError as refusal:
         return Trial(method, refusal=refusal.plain)
-    return Trial(method, order, value, error, min(times))
+    return Trial(method, order, value, error, seconds)
 
 
-def _with_estimate(entry: Entry, method: str, order: int | None, seed: int) -> tuple[float, float]:
+def _best_time(run: Callable[[], T]) -> tuple[T, float]:
+    """The answer and its seconds. A run that takes only moments is repeated."""
+    times: list[float] = []
+    while len(times) < 3 and min(times, default=0) < 0.02:
+        began = now()
+        answer = run()
+        times.append(now() - began)
+    return answer, min(times)
+
+
+def _with_estimate(
+    entry: Entry, method: str, order: int | None, seed: int, series: Inverted | None
+) -> tuple[float, float]:
     if method == SIMULATION:
         return _simulated(entry, PAPER_PATHS, seed)
-    return entry.solve(method=method, order=order)[:2]
+    if method in RULES:
+        (matrix,), (error,) = invert(method, entry.transform(), order, series)
+        return min(entry.read(matrix), 1.0), float(error) * len(entry.ends)
+    return entry.solve(method=method)[:2]
 
 
 def _simulated(entry: Entry, paths: int, seed: int) -> tuple[float, float]:
