@@ -35,7 +35,7 @@ def test_a_chain_of_stages_matches_the_exponential(count):
 
 
 @pytest.mark.parametrize("batch", [(), (4,), (2, 3)])
-@pytest.mark.parametrize(("rows", "columns"), [(1, 1), (3, 7), (2, 130)])
+@pytest.mark.parametrize(("rows", "columns"), [(1, 1), (3, 7), (3, 60), (2, 130)])
 def test_sylvester(batch, rows, columns):
     rng = np.random.default_rng(0)
 

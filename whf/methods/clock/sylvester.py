@@ -5,8 +5,9 @@ from scipy.linalg import blas, lapack
 
 from whf.checks import Array
 
-WIDEST = 96  # columns solved in one piece
+WIDEST = 128  # columns solved in one piece
 WIDEST_IN_BATCH = 24
+NARROW = 20  # LAPACK's own solver is the quicker only up to about so many columns
 
 
 def solve_sylvester(T: Array, H: Array, R: Array) -> Array:
@@ -14,21 +15,20 @@ def solve_sylvester(T: Array, H: Array, R: Array) -> Array:
     rows, columns = R.shape[-2:]
     if not R.size:
         return R
-    if columns > (
-        WIDEST if R.ndim == 2 else WIDEST_IN_BATCH
-    ):  # halve it, so that most of the work is matrix products
+    if columns > (WIDEST if R.ndim == 2 else WIDEST_IN_BATCH):
+        # Halve it, so that most of the work is matrix products.
         first, second = np.s_[: columns // 2], np.s_[columns // 2 :]
         left = solve_sylvester(T, H[..., first, first], R[..., first])
         known = R[..., second] - left @ H[..., first, second]
         return np.concatenate([left, solve_sylvester(T, H[..., second, second], known)], axis=-1)
-    if R.ndim == 2:
+    if R.ndim == 2 and columns <= NARROW + 3 * rows:
         Y, scale, _ = lapack.ztrsyl(T, H, R)
         return Y if scale == 1 else Y / scale
-    return _all_at_once(T, H, R)
+    return _row_by_row(T, H, R)
 
 
-def _all_at_once(T: Array, H: Array, R: Array) -> Array:
-    """Row by row from the last. A batch of triangles down a diagonal is one banded matrix."""
+def _row_by_row(T: Array, H: Array, R: Array) -> Array:
+    """From the last row up. A batch of triangles down a diagonal is one banded matrix."""
     rows, columns = R.shape[-2:]
     padded = np.empty((*H.shape[:-2], columns + 1, columns), complex)
     padded[..., :-1, :], padded[..., -1, :] = H, 0
