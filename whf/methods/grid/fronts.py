@@ -13,6 +13,7 @@ from whf.checks import Array
 from whf.methods.grid.field import COINCIDE, Field, Fronts
 from whf.methods.grid.flow import INWARD, Flow, Wall
 from whf.methods.grid.mesh import Mesh
+from whf.methods.grid.stacks import times_each
 
 MOST_ENTRIES = 20_000  # in the sizes of all the fronts carried
 LEAST_ROOM = 64  # fronts, however large each is
@@ -72,7 +73,7 @@ class Travel:
         fronts, velocities = _merged(fronts), np.unique(v)
         members = velocities[:, None] == v
         own = fronts.size.copy()
-        own[:, 1] -= self.drag @ own[:, 0]
+        own[:, 1] -= times_each(self.drag, own[:, 0])
         own[:, 1] *= np.abs(own[:, 1]) * stride < STEEP
 
         # The candidates' sizes, shaped (front, velocity).
@@ -108,7 +109,7 @@ class Travel:
     def fronts(self, own: Array, elapsed: Array) -> Fronts:
         """The fronts after the times `elapsed`, given their own parts then."""
         size = own.copy()
-        size[..., 1, :, :] += self.drag @ own[..., 0, :, :]
+        size[..., 1, :, :] += times_each(self.drag, own[..., 0, :, :])
         travelled = elapsed[..., None] * self.velocity
         position = self.position + travelled
         slack = COINCIDE * (np.abs(self.position) + np.abs(travelled))

@@ -9,6 +9,7 @@ from whf.methods.grid import radau
 from whf.methods.grid.field import Field, Fronts
 from whf.methods.grid.flow import Flow
 from whf.methods.grid.fronts import Travel
+from whf.methods.grid.stacks import times_each
 from whf.methods.grid.step import ONES, Step
 
 
@@ -118,7 +119,7 @@ class Leg:
     def _follow(self, travel: Travel) -> tuple[Array, Array]:
         """Move the fronts. Gives their residual at the poles, and their share of the walls."""
         stacked = travel.own.reshape(-1, len(travel.matrix), travel.own.shape[-1])
-        own = radau.evolve(radau.propagators(travel.matrix, self.dt)[:, None], stacked, self.count)
+        own = radau.evolve(radau.propagators(travel.matrix, self.dt), stacked, self.count)
         self.own = own.reshape(own.shape[:2] + travel.own.shape)
         fronts = travel.fronts(self.own, (radau.NODES[:, None] + np.arange(self.count)) * self.dt)
         residual = _residual(fronts, self.flow, travel, self.dt)
@@ -142,7 +143,8 @@ def _residual(fronts: Fronts, flow: Flow, travel: Travel, dt: float) -> Fronts:
     moved = (radau.NODES[:, None, None] * dt * travel.velocity)[..., None, None]
     corner_rate = radau.derivative(corner, dt)
     jump_rate = radau.derivative(jump + corner * moved, dt) - corner_rate * moved[1:]
-    size = flow.coupling @ fronts.size[1:]
+    size = fronts.size[1:]
+    size = times_each(flow.coupling, size.reshape(-1, *size.shape[-2:])).reshape(size.shape)
     size[..., 0, :, :] += flow.velocity[:, None] * corner[1:] - jump_rate
     size[..., 1, :, :] -= corner_rate
     return Fronts(fronts.position[1:], size, fronts.side)

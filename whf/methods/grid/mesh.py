@@ -72,9 +72,8 @@ class Mesh:
         return len(self.widths)
 
     def to_zones(self, matrices: Array) -> Array:
-        """Matrices (…, width, row, column) as (…, zone, 1, row, column), or what broadcasts so."""
-        chosen = matrices.take(self.size_of_zone, axis=-3) if len(self.sizes) > 1 else matrices
-        return chosen[..., None, :, :]
+        """Matrices (…, width, row, column) as (…, zone, row, column), or what broadcasts so."""
+        return matrices.take(self.size_of_zone, axis=-3) if len(self.sizes) > 1 else matrices
 
     def project(self, function: Callable[[Array], Array]) -> Array:
         """Coefficients (cell, term, state, column) of a smooth function of x."""
@@ -148,4 +147,7 @@ class Mesh:
         """Each point's cell, and the powers of its coordinate ξ in [−1, 1] there."""
         cell = self._cell(x)
         local = (2 * (x - self.centres[cell]) / self.widths[cell]).clip(-1, 1)
-        return cell, np.vander(local, TERMS + 2, increasing=True)
+        powers = np.ones((TERMS + 2, len(x)))  # `vander` is several times slower on many points
+        for lower, higher in pairwise(powers):
+            np.multiply(lower, local, out=higher)
+        return cell, powers.T

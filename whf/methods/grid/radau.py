@@ -8,6 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from whf.checks import Array
+from whf.methods.grid.stacks import times_each
 
 STAGES = 6
 NODES = np.append(0, (legendre.legroots([0] * (STAGES - 1) + [-1, 1]) + 1) / 2)  # start, stages
@@ -26,7 +27,10 @@ END = _FROM_POLES[-1]  # weighs the poles into the end of the step
 
 
 def to_poles(at_stages: Array) -> Array:
-    return _mix(_TO_POLES, at_stages)
+    """By two real products, since a complex one would first copy the values."""
+    found = np.empty((len(POLES), *at_stages.shape[1:]), complex)
+    found.real, found.imag = _mix(_TO_POLES.real, at_stages), _mix(_TO_POLES.imag, at_stages)
+    return found
 
 
 def from_poles(at_poles: Array) -> Array:
@@ -65,11 +69,11 @@ def propagators(matrix: Array, dt: float) -> Array:
 
 
 def evolve(maps: Array, values: Array, steps: int) -> Array:
-    """A stack of `values` through some steps of these `propagators`, shaped (node, step, …)."""
-    starts = [values]
+    """Values (…, row, column) through some steps of these `propagators`, as (node, step, …)."""
+    starts = [values.reshape(-1, *values.shape[-2:])]
     for _ in range(steps - 1):
-        starts.append(maps[-1] @ starts[-1])
-    return maps[:, None] @ np.array(starts)
+        starts.append(times_each(maps[-1], starts[-1]))
+    return times_each(maps, np.concatenate(starts)).reshape(len(maps), steps, *values.shape)
 
 
 def _mix(matrix: Array, values: Array) -> Array:

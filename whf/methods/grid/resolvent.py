@@ -12,6 +12,7 @@ from scipy.linalg import lapack
 from whf.checks import Array
 from whf.methods.grid.flow import Flow
 from whf.methods.grid.mesh import TERMS, Mesh
+from whf.methods.grid.stacks import times_each
 
 _k = np.arange(TERMS)
 _MIRROR = (-1.0) ** _k
@@ -39,18 +40,20 @@ class Resolvent:
         self.mesh, self.inverse_by_width, self.fill_by_width = mesh, inverse, filled
 
         # The edges' unknowns run over (z, edge, state). A cell links its outflows to its inflows.
-        # LAPACK keeps entry (i, j) of a band in row 2·reach + i − j of column j.
-        self.reach = reach = 2 * size - 1
-        band = np.zeros((len(z), len(mesh) + 1, size, 3 * reach + 1), complex)
+        # LAPACK keeps entry (i, j) of a band in row `middle` + i − j of column j.
+        offsets = rows - columns  # the band is narrowest if the states are in order of their rates
+        self.reach = max(size - 1, offsets.max()), max(size - 1, -offsets.min())
+        middle, height = sum(self.reach), sum(self.reach) + self.reach[0] + 1
+        band = np.zeros((len(z), len(mesh) + 1, size, height), complex)
         passed = (self.outflow @ filled).take(mesh.size_of_zone.repeat(mesh.pieces), axis=1)
         edge = np.arange(len(mesh))[:, None, None] + columns // size
-        band[:, edge, columns % size, 2 * reach + rows - columns] = -passed
-        band[..., 2 * reach] += 1
+        band[:, edge, columns % size, middle + offsets] = -passed
+        band[..., middle] += 1
         wall, i = flow.waiting.nonzero()
         j = np.arange(size)
-        band[:, -wall[:, None], j, 2 * reach + i[:, None] - j] = self.shifted[:, i]
+        band[:, -wall[:, None], j, middle + i[:, None] - j] = self.shifted[:, i]
         self.band, self.pivots, _ = lapack.zgbtrf(
-            band.reshape(-1, 3 * reach + 1).T, reach, reach, overwrite_ab=True
+            band.reshape(-1, height).T, *self.reach, overwrite_ab=True
         )
 
     @cached_property
@@ -73,9 +76,9 @@ class Resolvent:
         `walls` holds the value of each given state, the right-hand side of each waiting one, and
         zero for those that flow out.
         """
-        alone = self.inverse @ self.by_zone(inside)
-        inflow, walls = self.connect(self.outflow @ alone, walls)
-        alone += self.fill @ inflow
+        alone = times_each(self.inverse, self.by_zone(inside))
+        inflow, walls = self.connect(times_each(self.outflow, alone), walls)
+        alone += times_each(self.fill, inflow)
         return alone.reshape(inside.shape), walls
 
     def by_zone(self, inside: Array) -> Array:
@@ -102,7 +105,7 @@ class Resolvent:
         """The transpose of `solve`, as a linear map."""
         count, cells, _, size, columns = inside.shape
         alone = self.by_zone(inside)
-        inflow = (self.fill.mT @ alone).reshape(count, cells, size, columns)
+        inflow = times_each(self.fill.mT, alone).reshape(count, cells, size, columns)
         edges = np.zeros((count, cells + 1, size, columns), complex)
         edges[:, ::cells] = walls
         edges[:, 1:] += inflow * self.left
@@ -110,11 +113,11 @@ class Resolvent:
         edges = self._solve_band(edges, transposed=True)
         out = edges[:, 1:] * self.right + edges[:, :-1] * self.left
         alone = alone + self.outflow.T @ out.reshape(*alone.shape[:3], size, columns)
-        return (self.inverse.mT @ alone).reshape(inside.shape), edges[:, ::cells]
+        return times_each(self.inverse.mT, alone).reshape(inside.shape), edges[:, ::cells]
 
     def _solve_band(self, edges: Array, transposed: bool = False) -> Array:
-        flat, reach = edges.reshape(-1, edges.shape[-1]), self.reach
-        found, _ = lapack.zgbtrs(self.band, reach, reach, flat, self.pivots, trans=transposed)
+        flat = edges.reshape(-1, edges.shape[-1])
+        found, _ = lapack.zgbtrs(self.band, *self.reach, flat, self.pivots, trans=transposed)
         return found.reshape(edges.shape)
 
 

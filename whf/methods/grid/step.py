@@ -9,6 +9,7 @@ from whf.methods.grid import radau
 from whf.methods.grid.flow import Flow, Wall
 from whf.methods.grid.mesh import Mesh
 from whf.methods.grid.resolvent import Resolvent
+from whf.methods.grid.stacks import times_each
 
 ONES = radau.ONES[:, None, None, None]
 
@@ -41,9 +42,11 @@ class Step:
         """
         (through, out, fill), resolvent = self._summed, self.resolvent
         cells = resolvent.by_zone(smooth)
-        inflow, edges = resolvent.connect(out @ cells, fed + self.waiting * walls)
+        inflow, edges = resolvent.connect(times_each(out, cells), fed + self.waiting * walls)
         inflow = inflow.transpose(1, 2, 0, 3, 4).reshape(*cells.shape[:2], -1, cells.shape[-1])
-        return (through @ cells + (fill @ inflow).real).reshape(smooth.shape), edges
+        return (times_each(through, cells) + times_each(fill, inflow).real).reshape(
+            smooth.shape
+        ), edges
 
     @cached_property
     def _summed(self) -> tuple[Array, Array, Array]:
