@@ -1,6 +1,7 @@
 """What must hold on any model, checked on seeded random ones."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -26,6 +27,7 @@ def model(request):
     return replace(plain, **changes[seed % 4])
 
 
+@cache  # most properties start from the same answer
 def solve(model, sign="+", c=0.6, level=0.8, **options):
     return whf.first_passage(model, sign, c, level, tol=TOL, **options)
 

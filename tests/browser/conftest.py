@@ -1,13 +1,18 @@
 """A real server and a real Chromium, shared by the browser tests."""
 
 import os
+from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from tests.browser.driver import App, chromium_path, launch, server_process
+from whf.presets import PRESETS
 from whf.ui import reloading
 
 VIEWPORT = {"width": 1366, "height": 768}
+LINKED = replace(PRESETS["paper"], c=0.75).with_view(paths=0)
+LINKED = LINKED.with_view("what_if", question="shortcuts")
 
 
 @pytest.fixture(scope="session")
@@ -36,21 +41,26 @@ def server(server_and_process):
 
 
 @pytest.fixture(scope="session")
-def warm_context(browser, server):
-    """A context whose renderer and cache outlive each tab. Pages open in it much sooner."""
-    with browser.new_context(viewport=VIEWPORT) as context:
-        context.new_page().goto(f"{server}/_stcore/health")
-        yield context
+def lasting_tab(browser, server):
+    """The cold server's first visitor, who comes by a link. `first_seen` is what that showed.
+
+    Its renderer and cache stay warm, so other tabs of its context open much sooner.
+    """
+    tab = App(browser, server).open("/what_if", LINKED)
+    tab.first_seen = {"address": tab.page.url, "chart": tab.traces("shortcuts")}
+    tab.go_to("Explore")
+    tab.first_seen["c"] = tab.widget("c").locator("input").input_value()
+    return tab
 
 
 @pytest.fixture
-def new_app(browser, server, warm_context):
+def new_app(browser, server, lasting_tab):
     """Makes fresh tabs of one browser, each with nothing open yet."""
-    before = warm_context.pages
-    warm_context.clear_cookies(name=reloading.COOKIE)  # or a tab could resume an earlier session
-    yield lambda url=server, **options: App(browser, url, context=warm_context, **options)
-    for page in warm_context.pages:
-        if page not in before:
+    context = lasting_tab.page.context
+    context.clear_cookies(name=reloading.COOKIE)  # or a tab could resume an earlier session
+    yield partial(App, browser, server, context=context)
+    for page in context.pages:
+        if page is not lasting_tab.page:
             page.close()
 
 
@@ -58,11 +68,6 @@ def new_app(browser, server, warm_context):
 def app(new_app):
     """A tab of its own, for a test of loading, or one that leaves something behind in the page."""
     return new_app()
-
-
-@pytest.fixture(scope="session")
-def lasting_tab(browser, server, warm_context):
-    return App(browser, server, context=warm_context)
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import whf
-from tests.cases import PAPER, random_model
+from tests.cases import PAPER
 from whf.presets import PRESETS
 
 BY_S1 = PRESETS["paper"].with_view(paths=0).with_view("explore", over="s1")
@@ -131,13 +131,6 @@ def test_names_stay_text(tab):
     legend = tab.widget("sweep").locator(".legendtext").first
     expect(legend).to_have_text(f"Π⁻({names[0]} → {names[1]})")
     assert not tab.page.get_by_test_id("stMain").locator("b, a[href], .katex").count()
-
-
-def test_fifty_states_can_be_edited(tab):
-    model = replace(random_model(0, 50, 1), generators=[np.zeros((50, 50))])
-    tab.show(whf.Scenario(model).with_view(paths=0))
-    tab.fill_cell("generator-0", 48, 49, "2")
-    assert tab.scenario().model.generators[0, 48, 48] == -2
 
 
 def test_no_cell_hides_its_exponent(tab):

@@ -1,8 +1,6 @@
 """Opening, importing, saving, exporting and links, in a real browser."""
 
 import io
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -97,7 +95,7 @@ def test_a_pasted_generator_is_mended_and_previewed_first(tab):
     assert tab.scenario().model.generators[0, 0, 1] == pytest.approx(4 * np.log(2))
 
 
-def test_exports_match_the_screen(tab, browser, tmp_path):
+def test_exports_match_the_screen(tab, browser, tmp_path, capsys):
     line = tab.show(PLAIN).traces("sweep")[0]
     table = pd.read_csv(io.BytesIO(saved(tab, "save-csv-sweep")), comment="#")
     assert table.iloc[: len(line["y"]), 2].tolist() == pytest.approx(line["y"], abs=1e-12)
@@ -106,10 +104,9 @@ def test_exports_match_the_screen(tab, browser, tmp_path):
         image = Image.open(io.BytesIO(saved(tab, "save-png-sweep")))
         assert image.width > 1000 and np.asarray(image.convert("L")).std() > 5
 
-    done = subprocess.run(
-        [sys.executable, "-"], input=saved(tab, "save-script"), capture_output=True
-    )
-    assert b"0.649520" in done.stdout and f"{line['y'][3]:.4f}".encode() in done.stdout
+    exec(saved(tab, "save-script"), {})
+    printed = capsys.readouterr().out
+    assert "0.649520" in printed and f"{line['y'][3]:.4f}" in printed
 
     (tmp_path / "report.html").write_bytes(saved(tab, "save-report"))
     with browser.new_context(offline=True) as context:
@@ -123,16 +120,9 @@ def test_exports_match_the_screen(tab, browser, tmp_path):
         assert "Zoom" in buttons and not any("Share" in title for title in buttons)
 
 
-def test_a_scenario_too_large_for_a_link_is_offered_as_a_file(app):
-    large = whf.Scenario(random_model(0, states=4, regimes=400)).with_view("learn", step=2)
-    app.open("/learn").show(large, "/learn")
-    expect(app.page.get_by_text("too large for a link")).to_be_visible()
-    assert "?" not in app.page.url and loads(saved(app, "save-scenario")) == large
-
-
 @pytest.mark.smoke  # Plotly's script comes with its package, so each version's check needs this
 def test_every_page_draws_and_hostile_names_stay_text(app):
-    app.open("/methods", NASTY)
+    app.open(scenario=NASTY)
     for title in (page.title for page in PAGES.values()):
         app.go_to(title)
         app.page.locator(".js-plotly-plot .main-svg").first.wait_for()

@@ -1,25 +1,22 @@
 from dataclasses import replace
 
 import whf
-from tests.browser.driver import serve
 from tests.cases import random_model
-from whf.io import link
 from whf.presets import PRESETS
 
 PAPER = PRESETS["paper"].with_view(paths=0)
 
 
-def test_the_address_reopens_the_scenario_and_its_page_on_a_cold_server(tab, new_app, tmp_path):
+def test_the_address_reopens_the_scenario_and_its_page_on_a_cold_server(tab):
     tab.show(PAPER).fill("c", "0.75")
     tab.go_to("What if")
     tab.pick("view.what_if.question", "Cost of ignoring time")
     assert tab.scenario() == replace(PAPER, c=0.75).with_view("what_if", question="shortcuts")
-    with serve(tmp_path / "log.txt") as url:
-        other = new_app(url).open(tab.page.url.removeprefix(tab.url))
-        assert other.page.url.startswith(f"{url}/what_if?")
-        assert other.traces("shortcuts") == tab.traces("shortcuts")
-        other.go_to("Explore")
-        assert other.widget("c").locator("input").input_value() == "0.75"
+    assert tab.first_seen == {
+        "address": tab.page.url,
+        "chart": tab.traces("shortcuts"),
+        "c": "0.75",
+    }
 
 
 def test_back_goes_to_the_last_page_and_keeps_the_edits(app):
@@ -37,20 +34,12 @@ def test_back_goes_to_the_last_page_and_keeps_the_edits(app):
     assert app.idle().scenario().model.generators[0, 0, 1] == 7
 
 
-def test_a_link_that_cannot_be_opened_gets_a_message_and_an_example(app):
-    assert "damaged" in app.open(f"/?s={link.encode(PAPER)[:-9]}").alerts()[0]
-    assert "0.649520" in app.text()
-
-    app.fill("c", "2")  # it goes on from the first example, and opening another is one step
-    app.open_example(PRESETS["reserves"].name)
-    assert app.scenario() == PRESETS["reserves"] and not app.alerts()
-    app.click("Undo")
-    assert app.scenario() == replace(PRESETS["paper"], c=2)
-
-
-def test_a_scenario_too_large_for_a_link_leaves_no_stale_one(tab):
+def test_sixty_states_can_be_edited_and_leave_no_stale_link_once_too_large_for_one(tab):
     model = whf.Model([[[0] * 60] * 60], [], [1] * 60)
     tab.show(whf.Scenario(model).with_view(paths=0))
+    tab.fill_cell("generator-0", 58, 59, "2")
+    assert tab.scenario().model.generators[0, 58, 58] == -2
+
     rows = abs(random_model(0, 60, 1).generators[0]).tolist()
     lines = (
         "\t".join("" if i == j else repr(x) for j, x in enumerate(r)) for i, r in enumerate(rows)

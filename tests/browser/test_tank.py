@@ -109,5 +109,9 @@ def test_a_large_model_opens_as_pictures_and_a_changed_example_says_so(tab):
     )
 
     tab.open_example("The paper's example")
+    assert tab.scenario() == PRESETS["paper"]
+    tab.click("Undo")  # opening an example is one step
+    assert tab.scenario().model == model
+    tab.click("Redo")
     tab.fill_cell("states", 0, 1, "2.5")
     assert "The paper's example, changed" in tab.text() and "Bielecki" not in tab.text()

@@ -11,12 +11,12 @@ APP = Path(__file__).parents[2] / "app.py"
 
 
 def opened(page, start):
-    """The page after its first run, from a scenario's link or in a `Session`."""
+    """The page after its first run, from a scenario's link, a link's token or a `Session`."""
     app = AppTest.from_file(str(APP), default_timeout=300).switch_page(f"pages/{page}.py")
     if isinstance(start, Session):
         app.session_state.session = start
     else:
-        app.query_params[link.PARAMETER] = link.encode(start)
+        app.query_params[link.PARAMETER] = start if isinstance(start, str) else link.encode(start)
     return ran(app)
 
 

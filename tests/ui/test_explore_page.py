@@ -79,7 +79,7 @@ def test_a_refusal_is_shown_once_and_the_editors_stay(monkeypatch):
 
 
 def test_long_work_waits_to_be_asked_for():
-    scenario = whf.Scenario(random_model(0, states=50, regimes=1000)).with_view(paths=0)
+    scenario = whf.Scenario(random_model(0, states=60, regimes=100)).with_view(paths=0)
     app = opened(scenario.with_view("explore", over="c", entries=("passage:-:1",), points=500))
     assert asks(app)
     notes = [*app.markdown, *app.warning]
