@@ -44,13 +44,19 @@ def server(server_and_process):
 def lasting_tab(browser, server):
     """The cold server's first visitor, who comes by a link. `first_seen` is what that showed.
 
-    Its renderer and cache stay warm, so other tabs of its context open much sooner.
+    Its renderer and cache stay warm, so other tabs of its context open much sooner. None of them
+    may contact an outside host.
     """
-    tab = App(browser, server).open("/what_if", LINKED)
+    tab, requests = App(browser, server), set()
+    tab.page.context.on("request", lambda request: requests.add(request.url))
+    tab.open("/what_if", LINKED)
     tab.first_seen = {"address": tab.page.url, "chart": tab.traces("shortcuts")}
     tab.go_to("Explore")
     tab.first_seen["c"] = tab.widget("c").locator("input").input_value()
-    return tab
+    yield tab
+    assert requests and not [
+        url for url in requests if not url.startswith((server, "blob:", "data:"))
+    ]
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from whf.io import link
 from whf.io.scenario_file import dumps
+from whf.studies.pages import PAGES
 
 ROOT = Path(__file__).parents[2]
 QUIET = [
@@ -118,13 +119,15 @@ class App:
         return self.idle()
 
     def show(self, scenario, path="/"):
-        """As `open`, but from a file if the page is already there, which is twice as quick."""
-        if urlparse(self.page.url).path != path:
+        """As `open`, but from a file if the dashboard is there, which is twice as quick."""
+        if not self.page.url.startswith(self.url):
             return self.open(path, scenario)
         self.widget("files").get_by_text("Open", exact=True).click()
         self.upload("scenario.json", dumps(scenario).encode())
         self.page.locator("[role=dialog]").wait_for(state="hidden")
-        return self.idle()
+        if urlparse(self.page.url).path == path:
+            return self.idle()
+        return self.go_to(PAGES[path[1:] or "explore"].title)
 
     def upload(self, name, data):
         """Into the dialog that is open."""
@@ -142,9 +145,10 @@ class App:
 
     def go_to(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
-        self.idle()
+        return self.idle()
 
     def click(self, name):
+        self.page.bring_to_front()  # a tab behind another draws only once a second
         self.page.get_by_role("button", name=name).locator("visible=true").first.click()
         self.idle()
 

@@ -1,4 +1,4 @@
-"""Charts stay live, fit a phone, go into print, and contact no outside host."""
+"""Charts stay live, fit a phone, and go into print."""
 
 import calendar
 import io
@@ -15,14 +15,14 @@ from playwright.sync_api import expect
 import whf
 from tests.browser.test_files import saved
 from tests.cases import PAPER
+from whf.presets import PRESETS
 
 VIEWED = "plot => [plot._fullLayout.xaxis.range, plot.data.map(trace => trace.visible ?? true)]"
 
 
-def test_zoom_and_legend_survive_an_edit_and_the_slider_answers_at_once(app):
-    page, requests = app.page, []
-    page.on("request", lambda request: requests.append(request.url))
-    plot = app.open().widget("sweep").locator(".js-plotly-plot")
+def test_zoom_and_legend_survive_an_edit_and_the_slider_answers_at_once(tab):
+    page = tab.page
+    plot = tab.show(PRESETS["paper"]).widget("sweep").locator(".js-plotly-plot")
     whole, _ = plot.evaluate(VIEWED)
     box = plot.locator(".nsewdrag").bounding_box()
     page.mouse.move(box["x"] + 100, box["y"] + 100)
@@ -33,10 +33,10 @@ def test_zoom_and_legend_survive_an_edit_and_the_slider_answers_at_once(app):
     page.wait_for_function(
         "plot => plot.data.at(-1).visible == 'legendonly'", arg=plot.element_handle()
     )
-    viewed, before = plot.evaluate(VIEWED), app.traces("sweep")[0]["y"]
+    viewed, before = plot.evaluate(VIEWED), tab.traces("sweep")[0]["y"]
     assert np.ptp(viewed[0]) < 0.7 * np.ptp(whole)
-    app.fill_cell("generator-0", 0, 1, "5")
-    assert plot.evaluate(VIEWED) == viewed and app.traces("sweep")[0]["y"] != before
+    tab.fill_cell("generator-0", 0, 1, "5")
+    assert plot.evaluate(VIEWED) == viewed and tab.traces("sweep")[0]["y"] != before
     plot.hover()
     plot.get_by_role("button", name="Show everything").click()
     assert plot.evaluate(VIEWED)[0] == whole
@@ -46,7 +46,7 @@ def test_zoom_and_legend_survive_an_edit_and_the_slider_answers_at_once(app):
     page.mouse.down()
     readout = page.locator(".whf-headlines strong").first
     expect(readout).to_have_attribute("data-live", re.compile("≈"))
-    c, scenario = float(page.get_by_role("slider").input_value()), app.scenario()
+    c, scenario = float(page.get_by_role("slider").input_value()), tab.scenario()
     assert scenario.c == 0.5 < 1 < c == plot.evaluate("plot => plot.layout.shapes[0].x0")
     exact = whf.pi(scenario.model, "-", c).values.item()
     assert float(readout.get_attribute("data-live")[1:]) == pytest.approx(exact, abs=1e-3)
@@ -54,13 +54,12 @@ def test_zoom_and_legend_survive_an_edit_and_the_slider_answers_at_once(app):
     expect(readout).to_have_text(f"{exact:.6f}")
     assert readout.get_attribute("data-live") is None
 
-    assert all(url.startswith((app.url, "blob:", "data:")) for url in requests)
-    assert page.locator("link[rel*=icon]").get_attribute("href").startswith(("data:", app.url))
+    assert page.locator("link[rel*=icon]").get_attribute("href").startswith(("data:", tab.url))
     assert not plot.locator("[data-title*=Share]").count()
     assert page.evaluate("document.baseURI") == page.url  # loading Plotly borrows it
 
 
-def test_an_image_has_its_size_a_whole_legend_and_no_marker(tab, app):
+def test_an_image_has_its_size_a_whole_legend_and_no_marker(tab, new_app):
     scenario = whf.Scenario(PAPER, level=1).with_view(paths=200)
     line, dots = tab.show(scenario).traces("sweep")[:2]
     table = pd.read_csv(io.BytesIO(saved(tab, "save-table-sweep")), index_col=0)
@@ -74,9 +73,10 @@ def test_an_image_has_its_size_a_whole_legend_and_no_marker(tab, app):
     svg = saved(tab, "save-svg-sweep").decode()
     text = " ".join(ElementTree.fromstring(svg).itertext())
     assert "Dots: simulation" in text and "Lines: theory" in text and "current value" not in text
-    app.page.set_content(svg)
-    frame = app.page.locator("svg").first.bounding_box()
-    names = [name.bounding_box() for name in app.page.locator(".legendtext, .legend2text").all()]
+    page = new_app().page
+    page.set_content(svg)
+    frame = page.locator("svg").first.bounding_box()
+    names = [name.bounding_box() for name in page.locator(".legendtext, .legend2text").all()]
     assert len(names) == 6 and not any(overlap(a, b) for a, b in combinations(names, 2))
     assert all(name["x"] + name["width"] <= frame["x"] + frame["width"] for name in names)
 

@@ -121,19 +121,22 @@ def test_exports_match_the_screen(tab, browser, tmp_path, capsys):
 
 
 @pytest.mark.smoke  # Plotly's script comes with its package, so each version's check needs this
-def test_every_page_draws_and_hostile_names_stay_text(app):
-    app.open(scenario=NASTY)
+def test_every_page_draws_and_hostile_names_stay_text(tab):
+    tab.show(NASTY)
     for title in (page.title for page in PAGES.values()):
-        app.go_to(title)
-        app.page.locator(".js-plotly-plot .main-svg").first.wait_for()
-        assert not app.page.get_by_test_id("stAlertContentError").count(), title
-        assert "<b>x</b> $a$ [x](y)" in app.text() and app.page.evaluate(MARKUP) == [], title
-        app.click("Save")
-        assert app.page.evaluate(MARKUP) == [], title
-        app.page.keyboard.press("Escape")
-    app.click("Import")
-    app.upload("q.csv", b",<b>x</b>,$a$\n<b>x</b>,-1,1\n$a$,1,-1\n[x](y) was here")
-    expect(app.widget("import-preview")).to_contain_text("[x](y) was here")
-    assert app.page.evaluate(MARKUP) == []
-    app.page.set_content('<b>x</b><a href="y">x</a>')  # the search does find markup
-    assert len(app.page.evaluate(MARKUP)) == 2
+        tab.go_to(title)
+        tab.page.locator(".js-plotly-plot .main-svg").first.wait_for()
+        assert not tab.page.get_by_test_id("stAlertContentError").count(), title
+        assert "<b>x</b> $a$ [x](y)" in tab.text() and tab.page.evaluate(MARKUP) == [], title
+        tab.click("Save")
+        assert tab.page.evaluate(MARKUP) == [], title
+        tab.page.keyboard.press("Escape")
+    tab.click("Import")
+    tab.upload("q.csv", b",<b>x</b>,$a$\n<b>x</b>,-1,1\n$a$,1,-1\n[x](y) was here")
+    expect(tab.widget("import-preview")).to_contain_text("[x](y) was here")
+    assert tab.page.evaluate(MARKUP) == []
+    preview = tab.widget("import-preview").locator("td").first  # the search does find markup
+    preview.evaluate(
+        """cell => cell.insertAdjacentHTML("beforeend", '<b>x</b><a href="y">x</a>')"""
+    )
+    assert len(tab.page.evaluate(MARKUP)) == 2

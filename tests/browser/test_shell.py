@@ -19,19 +19,19 @@ def test_the_address_reopens_the_scenario_and_its_page_on_a_cold_server(tab):
     }
 
 
-def test_back_goes_to_the_last_page_and_keeps_the_edits(app):
-    app.open("/learn", PAPER).go_to("Explore")
-    app.fill("c", "2")
-    app.widget("c").locator("input").fill("3")  # and not entered
-    app.page.go_back()
-    app.widget("view.learn.step").wait_for()
-    assert "/learn?" in app.idle().page.url and app.scenario().c == 3
-    app.page.go_forward()
-    app.cell("generator-0", 0, 1).click()
-    app.page.keyboard.type("7")
-    app.page.go_back()
-    app.widget("view.learn.step").wait_for()
-    assert app.idle().scenario().model.generators[0, 0, 1] == 7
+def test_back_goes_to_the_last_page_and_keeps_the_edits(tab):
+    tab.show(PAPER, "/learn").go_to("Explore")
+    tab.fill("c", "2")
+    tab.widget("c").locator("input").fill("3")  # and not entered
+    tab.page.go_back()
+    tab.widget("view.learn.step").wait_for()
+    assert "/learn?" in tab.idle().page.url and tab.scenario().c == 3
+    tab.page.go_forward()
+    tab.cell("generator-0", 0, 1).click()
+    tab.page.keyboard.type("7")
+    tab.page.go_back()
+    tab.widget("view.learn.step").wait_for()
+    assert tab.idle().scenario().model.generators[0, 0, 1] == 7
 
 
 def test_sixty_states_can_be_edited_and_leave_no_stale_link_once_too_large_for_one(tab):
