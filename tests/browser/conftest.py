@@ -13,6 +13,14 @@ from whf.ui import reloading
 VIEWPORT = {"width": 1366, "height": 768}
 LINKED = replace(PRESETS["paper"], c=0.75).with_view(paths=0)
 LINKED = LINKED.with_view("what_if", question="shortcuts")
+# Nobody watches, so whatever fades or spins may as well have finished.
+NO_ANIMATION = """{
+    const sheet = new CSSStyleSheet()
+    sheet.replaceSync(`*, ::before, ::after {
+        transition: none !important; animation-duration: 0s !important; caret-color: transparent;
+    }`)
+    document.adoptedStyleSheets.push(sheet)
+}"""
 
 
 @pytest.fixture(scope="session")
@@ -48,6 +56,7 @@ def lasting_tab(browser, server):
     may contact an outside host.
     """
     tab, requests = App(browser, server), set()
+    tab.page.context.add_init_script(NO_ANIMATION)
     tab.page.context.on("request", lambda request: requests.add(request.url))
     tab.open("/what_if", LINKED)
     tab.first_seen = {"address": tab.page.url, "chart": tab.traces("shortcuts")}

@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import pytest
 import whf
 from tests.cases import PAPER, PAPER_VALUE
 from whf import editing
+from whf.studies.methods import accuracy
 from whf.studies.pages import PAGES
 
 ROOT = Path(__file__).parents[2]
@@ -54,7 +56,8 @@ def test_each_page_has_its_file_and_its_cases():
 
 @pytest.mark.filterwarnings("ignore:The (gaver|stehfest) method reached")  # as the pages show
 @pytest.mark.parametrize("name", VIEWS)
-def test_a_script_is_short_and_documented_and_runs(name, capsys):
+def test_a_script_is_short_and_documented_and_runs(name, capsys, monkeypatch):
+    monkeypatch.setattr(accuracy, "now", lambda: 10 * time.process_time())  # studies end sooner
     script = PAGES[name.split()[0]].script(VIEWS[name])
     tree = ast.parse(script)
     assert len(tree.body) <= MOST_STATEMENTS

@@ -91,12 +91,11 @@ class Resolvent:
 
         The flows are shaped (z, zone, piece, state, column).
         """
-        flat = out.reshape(len(out), -1, *out.shape[-2:])
-        cells = flat.shape[1]
-        edges = np.zeros((len(out), cells + 1, *out.shape[-2:]), complex)
-        edges[:, ::cells] = walls
-        edges[:, 1:] += flat * self.right
-        edges[:, :-1] += flat * self.left
+        cells = len(self.mesh)
+        sent = np.zeros((len(out), cells + 2, *out.shape[-2:]), complex)  # and none from outside
+        sent[:, 1:-1] = out.reshape(len(out), cells, *out.shape[-2:])
+        edges = np.where(self.left, sent[:, 1:], sent[:, :-1])
+        edges[:, ::cells] += walls
         edges = self._solve_band(edges)
         inflow = np.where(self.left, edges[:, 1:], edges[:, :-1])
         return inflow.reshape(out.shape), edges[:, ::cells]
