@@ -68,7 +68,7 @@ def test_a_bare_import_is_enough_and_loads_no_dashboard():
     program = """
 import sys, whf
 whf.io.link.encode, whf.analysis.solve_for, whf.analysis.variants.pin
-assert whf.__version__ and not {"streamlit", "plotly"} & set(sys.modules)
+assert whf.__version__ and not {"streamlit", "plotly", "scipy.optimize"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", program], check=True)
     assert (resources.files("whf") / "py.typed").is_file()

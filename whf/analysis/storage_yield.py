@@ -6,8 +6,8 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator
 
 from whf import checks, words
 from whf.analysis.curves import Curve, check_points, joined
@@ -161,5 +161,5 @@ def _interpolated(
     """Where the unreliability reaches the target's. Its logarithm is nearly straight."""
     xs = sorted(known)
     logs = [np.log(max(1 - known[x].value, known[x].error, 1e-12) / (1 - target)) for x in xs]
-    roots = PchipInterpolator(xs, logs).roots(extrapolate=False)
+    roots = scipy.interpolate.PchipInterpolator(xs, logs).roots(extrapolate=False)
     return float(next((x for x in roots if low < x < high), (low + high) / 2))

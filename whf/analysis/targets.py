@@ -13,7 +13,7 @@ from functools import partial
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq, minimize_scalar
+import scipy
 
 from whf import checks, limits, words
 from whf.analysis.curves import Curve, check_accuracy, curve
@@ -258,7 +258,7 @@ class _Search:
         for a, x, b in zip(xs, xs[1:], xs[2:], strict=False):
             turns = all(self.side(x) * (self.miss(end) - self.miss(x)) >= 0 for end in (a, b))
             if turns and (self.nearer(x, a) or self.nearer(x, b)):
-                minimize_scalar(
+                scipy.optimize.minimize_scalar(
                     lambda t, side: side * self.miss(float(t)),
                     bounds=(a, b),
                     args=(self.side(x),),
@@ -278,7 +278,9 @@ class _Search:
                     self.miss(end)
 
     def narrow(self, a: float, b: float, resolution: float) -> Crossing:
-        x = brentq(lambda t: self.log_miss(t) * abs(self.side(t)), a, b, xtol=resolution)
+        x = scipy.optimize.brentq(
+            lambda t: self.log_miss(t) * abs(self.side(t)), a, b, xtol=resolution
+        )
         jumps = abs(self.miss(x)) > self.known[x].error + _JUMP * max(self.target, 1)
         # Widen an interval round x until its ends are surely on opposite sides.
         steepness = (

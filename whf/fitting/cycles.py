@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import fdtrc
 
 from whf.calendar import MONTHS, WEEKDAYS
 from whf.checks import Array
@@ -142,6 +142,6 @@ def _strength(ranks: pd.Series, cycle: Cycle, step: pd.Timedelta) -> float:
         return 0.0
     pattern = ((fitted - means.mean()) ** 2).sum() / between
     noise = ((means - fitted) ** 2).sum() / within
-    if fdtrc(between, within, pattern / max(noise, 1e-30)) > SIGNIFICANCE:
+    if scipy.special.fdtrc(between, within, pattern / max(noise, 1e-30)) > SIGNIFICANCE:
         return 0.0
     return float((pattern - noise) * between / len(means) / ranks.var())

@@ -5,8 +5,8 @@ time scale H vary as much as the record's, which is what a tank feels.
 """
 
 import numpy as np
+import scipy
 from scipy.linalg import expm
-from scipy.optimize import brentq
 from scipy.sparse.csgraph import connected_components
 
 from whf.checks import Array
@@ -87,7 +87,11 @@ def fitted_speed(
     slowest, fastest = SPEEDS
     if excess(slowest) <= 0:
         return slowest
-    return fastest if excess(fastest) >= 0 else brentq(excess, slowest, fastest, rtol=1e-5)
+    return (
+        fastest
+        if excess(fastest) >= 0
+        else scipy.optimize.brentq(excess, slowest, fastest, rtol=1e-5)
+    )
 
 
 def rounded(values: Array, digits: int) -> Array:

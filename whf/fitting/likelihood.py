@@ -1,8 +1,8 @@
 """Generators by maximum likelihood, from states that were sampled or logged at each change."""
 
 import numpy as np
+import scipy
 from scipy.linalg import expm
-from scipy.optimize import minimize
 
 from whf.checks import Array
 from whf.fitting.classes import NO_STATE
@@ -79,5 +79,7 @@ def _likeliest(counts: Array) -> Array:
         ] * scale
 
     start, bounds = (counts / visits)[moving] / scale, [(0, FASTEST / s) for s in scale]
-    found = minimize(cost, start, jac=True, bounds=bounds, options={"ftol": 1e-13, "maxiter": 500})
+    found = scipy.optimize.minimize(
+        cost, start, jac=True, bounds=bounds, options={"ftol": 1e-13, "maxiter": 500}
+    )
     return generator(found.x)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
+import scipy
 
 from whf import limits
 from whf.checks import Array
@@ -66,7 +66,7 @@ def likeliest_cycle(record: pd.Series, candidates: list[CycleName]) -> CycleName
     for name in candidates:
         height, rates = score(name)
         gain, extra = height - base, rates - base_rates
-        if extra and chdtrc(extra, 2 * gain) < cycles.SIGNIFICANCE:
+        if extra and scipy.special.chdtrc(extra, 2 * gain) < cycles.SIGNIFICANCE:
             gains[name] = gain - extra  # Akaike's criterion
     return max(gains, key=gains.__getitem__, default="none")
 

@@ -6,6 +6,7 @@ Unlike `multiprocessing`'s spawned processes, it never imports the parent's main
 import _thread
 import gc
 import importlib
+import inspect
 import os
 import pickle
 import signal
@@ -54,7 +55,8 @@ class _Loop:
             os._exit(0)
 
     def check(self, *_: object) -> None:
-        if self.running == self.unwanted:
+        """An import cut short would spoil later calls, so that worker is left to be killed."""
+        if self.running == self.unwanted and not _importing():
             self.running = 0
             raise _Interrupted
 
@@ -74,7 +76,7 @@ class _Loop:
                 self.send("error", error)
 
     def answer(self, number: int, call: bytes) -> object:
-        function, reports = pickle.loads(call)  # this may import, which must not be cut short
+        function, reports = pickle.loads(call)
         try:
             self.running = number
             self.check()
@@ -94,6 +96,11 @@ class _Loop:
             self.replies.flush()
         except OSError:  # the parent has gone
             os._exit(0)
+
+
+def _importing() -> bool:
+    frames = traceback.walk_stack(inspect.currentframe())
+    return any(frame.f_code.co_name == "_find_and_load" for frame, _ in frames)
 
 
 def main(modules: list[str]) -> None:
