@@ -12,4 +12,4 @@ def times_each(matrix: Array, stack: Array) -> Array:
     if columns > THIN or members <= FEW:
         return matrix[..., None, :, :] @ stack
     product = stack.mT.reshape(*lead, members * columns, inner) @ matrix.mT
-    return product.reshape(*product.shape[:-2], members, columns, -1).mT
+    return product.reshape(*product.shape[:-2], members, columns, product.shape[-1]).mT

@@ -44,9 +44,8 @@ class Step:
         cells = resolvent.by_zone(smooth)
         inflow, edges = resolvent.connect(times_each(out, cells), fed + self.waiting * walls)
         inflow = inflow.transpose(1, 2, 0, 3, 4).reshape(*cells.shape[:2], -1, cells.shape[-1])
-        return (times_each(through, cells) + times_each(fill, inflow).real).reshape(
-            smooth.shape
-        ), edges
+        end = times_each(through, cells) + times_each(fill, inflow).real
+        return end.reshape(smooth.shape), edges
 
     @cached_property
     def _summed(self) -> tuple[Array, Array, Array]:
