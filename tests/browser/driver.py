@@ -1,6 +1,5 @@
 """Start the dashboard and work it as a person would. Widgets are found by their keys."""
 
-import os
 import re
 import shutil
 import socket
@@ -74,21 +73,20 @@ def launch():
 
 
 @contextmanager
-def serve(log, **options):
+def serve(log, script="app.py"):
     """Run a cold server on 127.0.0.1, and yield its address."""
-    with server_process(log, **options) as (url, _):
+    with server_process(log, script) as (url, _):
         yield url
 
 
 @contextmanager
-def server_process(log, *, script="app.py", port=None, env=None):
-    port = port or _free_port()
+def server_process(log, script="app.py"):
+    port = _free_port()
     command = [sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true"]
     with Path(log).open("w") as output:
         process = subprocess.Popen(
             [*command, f"--server.port={port}", "--server.address=127.0.0.1"],
             cwd=ROOT,
-            env=os.environ | (env or {}),
             stdout=output,
             stderr=output,
         )
@@ -141,7 +139,8 @@ class App:
         return self
 
     def widget(self, key):
-        return self.page.locator(".st-key-" + re.sub(r"[^\w-]", "-", key))
+        name = "st-key-" + re.sub(r"[^\w-]", "-", key)
+        return self.page.locator(f".{name}, [class*='{name}--']")  # or one that took its place
 
     def go_to(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()

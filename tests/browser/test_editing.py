@@ -72,6 +72,18 @@ def test_no_edit_is_lost_to_a_late_message_or_to_one_that_a_reload_drops(app):
     app.fill("c", "1.1")
     app.page.evaluate("sendAgain()")  # a late message, in which the slider has not yet moved
     assert app.idle().widget("c").locator("input").input_value() == "1.1"
+    app.page.evaluate("() => { window.sendLate = sendAgain }")
+    app.click("Undo")
+    app.page.wait_for_timeout(300)
+    app.page.evaluate("sendLate()")  # in which the box has not yet heard of the Undo
+    assert app.idle().scenario() == PAPER
+
+    app.widget("c").locator("input").fill("15")
+    app.page.keyboard.press("ArrowLeft")
+    app.widget("redo").locator("button").first.dispatch_event("click")  # the box keeps the focus
+    assert app.idle().scenario().c == 1.1
+    keys(app, ".\n")
+    assert app.idle().scenario().c == 1.5
 
     app.page.evaluate("""() => {
         WebSocket.prototype.send = () => {}

@@ -5,16 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from streamlit.proto.WidgetStates_pb2 import WidgetStates
 from streamlit.testing.v1 import AppTest
 
 import whf
 from tests.cases import PAPER, random_model
 from tests.ui import driver
 from tests.ui.driver import asks, press, ran
-from whf import limits
+from whf import editing, limits
 from whf.presets import PRESETS
 from whf.studies.explore.exploration import exploration
-from whf.ui import widgets, work
+from whf.ui import work
 from whf.ui.state import Session
 
 PLAIN = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 2)).with_view(paths=50)
@@ -86,6 +87,10 @@ def test_long_work_waits_to_be_asked_for():
     assert any(re.search("Computing the curves .*about", note.value) for note in notes)
 
 
+def box(app, key):
+    return next(each for each in app.text_input if each.key.partition("--")[0] == key)
+
+
 def test_choices_on_screen_are_no_undo_steps():
     app = opened(PLAIN)
     app.text_input(key="c").set_value("1/4")
@@ -93,7 +98,7 @@ def test_choices_on_screen_are_no_undo_steps():
     assert ran(app).text_input(key="c").value == "1/4"
     press(app, "Undo")
     assert app.session_state.session.scenario == PLAIN.with_view(seed=7)
-    assert app.text_input(key="c").value == "0.5"
+    assert box(app, "c").value == "0.5"
 
 
 def test_a_value_typed_in_gets_a_new_slider_and_a_drag_keeps_it():
@@ -106,16 +111,26 @@ def test_a_value_typed_in_gets_a_new_slider_and_a_drag_keeps_it():
     assert ran(app).slider[0].id == second and app.session_state.session.scenario.c == 0.3
 
 
-@pytest.mark.parametrize("echo", ["0.5", "1"])
-@pytest.mark.parametrize("lag", [60, 0])
-def test_a_box_that_has_not_yet_heard_of_a_drag_does_not_take_it_back(monkeypatch, lag, echo):
-    monkeypatch.setattr(widgets, "LAG", lag)
+@pytest.mark.parametrize(("typed", "c"), [("0.5", 1.5), ("0.7", 0.7)])
+def test_a_box_that_has_not_yet_heard_of_a_drag_takes_it_back_only_by_an_edit(typed, c):
     app = opened(PLAIN.with_view("explore", over="c", low=0.1, high=2))
-    for c in (1.0, 1.5):
-        app.slider[0].set_value(c)
+    late = WidgetStates(widgets=[{"id": box(app, "c").id, "string_value": typed}])
+    for dragged in (1.0, 1.5):
+        app.slider[0].set_value(dragged)
         ran(app)
-    app.text_input(key="c").set_value(echo)
-    assert ran(app).session_state.session.scenario.c == (1.5 if lag else float(echo))
+    app._run(late)
+    assert app.session_state.session.scenario.c == c == float(box(app, "c").value)
+    box(app, "c").set_value("0.5")  # the old value, but meant this time
+    assert ran(app).session_state.session.scenario.c == 0.5
+
+
+def test_a_late_switch_leaves_a_scenario_just_opened_alone():
+    alike = editing.set_generator(PLAIN, slice(None), PAPER.generators[0]).with_view(together=True)
+    app = opened(alike)
+    late = WidgetStates(widgets=[{"id": app.toggle(key="view.together").id, "bool_value": True}])
+    app.session_state.session.scenario = PLAIN
+    ran(app)._run(late)
+    assert app.session_state.session.scenario == PLAIN
 
 
 def test_the_slider_keeps_its_range_while_it_moves():

@@ -88,13 +88,6 @@ def edit(key: str, change: Change, typed: Any = None) -> bool:
     return True
 
 
-def retry() -> None:
-    """Try again the refused text in boxes on this page, which another edit may have put right."""
-    for key, refused in list(entered("session").refusals.items()):
-        if isinstance(refused.typed, str) and entered(key) == refused.typed:
-            edit(key, refused.change, refused.typed)
-
-
 def restructure(key: str, change: Callable[..., Scenario], *args: Any) -> None:
     """An edit that adds or removes rows or cells, after which refused text has no place."""
     if edit(key, lambda old: change(old, *args)):

@@ -5,7 +5,6 @@ anything else. Further keywords go to the Streamlit widget. Labels are Markdown.
 A refusal appears below its widget; with `explain=False` the caller shows it where there is room.
 """
 
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
@@ -20,14 +19,31 @@ from whf.io.sums import worked_out
 from whf.scenario import Scenario
 from whf.ui import messages, state
 
-LAG = 0.2  # seconds in which nobody can see a new value and put an old one back
-
 
 @dataclass(frozen=True)
 class Field:
     key: str
     value: Any
     write: Callable[[Scenario, Any], Scenario]
+
+
+@dataclass
+class _Widget:
+    """The widget that stands for a field, and what the browser has in it.
+
+    The browser repeats every widget's value in each message, however late that arrives. So a widget
+    is never overwritten: a value set from elsewhere gets a new one, and browser/focus.js moves the
+    focus there. What an old one then repeats is known to be no edit.
+    """
+
+    field: str
+    holds: Any
+    names: dict[Any, str] | None = None  # the browser knows an option by its text
+    serial: int = 0
+
+    @property
+    def key(self) -> str:
+        return f"{self.field}--{self.serial}" if self.serial else self.field
 
 
 def at(path: str) -> Field:
@@ -67,14 +83,9 @@ def slider(label: str, field: Field | str, low: Any, high: Any, **options: Any) 
     value = type(low)(min(max(field.value, low), high))
     if low >= high:
         return value
-    # A value set from elsewhere gets a new slider. The browser may yet report the old one's
-    # position, however late, and that must not pass for an edit.
-    count = st.session_state.get(f"{field.key} count", 0)
-    shown = st.session_state.get(f"{field.key} {count}", value)
-    if abs(shown - value) > 1e-9 * (high - low):
-        count, shown = count + 1, value
-        st.session_state[f"{field.key} count"] = count
-    options.update(min_value=low, max_value=high, key=f"{field.key} {count}")
+    held = _held(field)  # it may differ from the value by rounding
+    shown = held if held is not None and abs(held - value) <= 1e-9 * (high - low) else value
+    options.update(min_value=low, max_value=high)
     _bound(st.slider, label, field, min(max(shown, low), high), **options)
     return value
 
@@ -147,7 +158,7 @@ def _typed(
     label: str, field: Field, read: Callable[[str], Any], shown: str, options: dict[str, Any]
 ) -> Any:
     """A text box that keeps what was typed while it is refused, or still means the value."""
-    typed = st.session_state.get(field.key)
+    typed = _held(field)
     if refusal := state.refusal(field.key):
         shown = refusal.typed if isinstance(refusal.typed, str) else shown
     elif typed is not None and _means(typed, read, field.value):
@@ -173,41 +184,45 @@ def _bound(
     explain: bool = True,
     **options: Any,
 ) -> None:
-    key = options.pop("key", field.key)
+    now = _widget(field, shown, names)
 
     def apply() -> None:
-        nonlocal shown
-        entered = state.entered(key)
-        outdated, until = state.entered(f"{key} outdated") or ((), 0.0)
+        entered = state.entered(now.key)
         # Streamlit takes any late report of a widget that has left the page for a change.
-        if entered in (None, shown) or (entered in outdated and time.monotonic() < until):
+        if entered in (None, now.holds):
             return
-        shown = entered
+        now.holds = entered
         if state.edit(field.key, lambda old: field.write(old, read(entered)), entered):
-            state.retry()
+            _retry()
 
-    # Writing on every run would overwrite what is being typed at that moment.
-    stale = st.session_state.get(key, shown) != shown
     if names is not None:
         options.update(options=list(names), format_func=names.get)
-        # The browser knows an option by its text, so it must be told again when that changes.
-        stale = stale or st.session_state.get(f"{key} names", names) != names
-        st.session_state[f"{key} names"] = names
-    if stale:
-        _overwrite(key, shown)
-    # The default is what a browser shows if it missed the run that wrote the value.
     if widget in (st.selectbox, st.radio):
         options["index"] = options["options"].index(shown)
     else:
         options["value" if names is None else "default"] = shown
-    widget(label, key=key, on_change=apply, **options)
+    widget(label, key=now.key, on_change=apply, **options)
     if explain:
         messages.show_refusal(field.key)
 
 
-def _overwrite(key: str, shown: Any) -> None:
-    """A message that is already on its way holds one of the last few values, and is no edit."""
-    outdated, _ = st.session_state.get(f"{key} outdated", ((), 0.0))
-    outdated = (*outdated[-6:], st.session_state.get(key), shown)
-    st.session_state[f"{key} outdated"] = outdated, time.monotonic() + LAG
-    st.session_state[key] = shown
+def _widget(field: Field, shown: Any, names: dict[Any, str] | None) -> _Widget:
+    widgets = st.session_state.setdefault("widgets", {})
+    last = widgets.setdefault(field.key, _Widget(field.key, shown, names))
+    if (_held(field), last.names) != (shown, names):
+        widgets[field.key] = _Widget(field.key, shown, names, last.serial + 1)
+    return widgets[field.key]
+
+
+def _held(field: Field) -> Any:
+    last = st.session_state.get("widgets", {}).get(field.key)
+    return st.session_state.get(last.key, last.holds) if last else None
+
+
+def _retry() -> None:
+    """Try again the refused text in boxes on this page, which another edit may have put right."""
+    widgets = state.entered("widgets")
+    for key, refused in list(state.entered("session").refusals.items()):
+        typed = key in widgets and state.entered(widgets[key].key)
+        if isinstance(typed, str) and typed == refused.typed:
+            state.edit(key, refused.change, refused.typed)

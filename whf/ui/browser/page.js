@@ -1,5 +1,7 @@
 // What every page needs so that no edit is lost: on a change of page, on a reload, or by mistake.
 
+import { controlsOf, fieldOf, keepFocus, typeInto } from "./focus.js"
+
 const LONGEST_WAIT = 10_000 // milliseconds, after which a link is followed in any case
 const MENU_WAIT = 2_000 // milliseconds for which work may keep the file menu waiting
 const RECENT = 10_000 // milliseconds for which typed text may still be on its way
@@ -32,6 +34,7 @@ function begin(data) {
 }
 
 function listen() {
+  keepFocus()
   addEventListener("click", holdLink, true)
   window.navigation?.addEventListener("navigate", holdHistory)
   addEventListener("click", makeWay, true)
@@ -126,7 +129,7 @@ function undoKeys(event) {
 }
 
 function noteTyped({ target }) {
-  const key = target.closest(".stTextInput")?.parentElement.className.match(/st-key-\S+/)?.[0]
+  const key = target.closest(".stTextInput") && fieldOf(target)
   if (!key) return
   const last = typed.find(entry => entry.key === key)
   const replaced = last ? [...last.replaced, last.text] : [onFocus]
@@ -136,16 +139,14 @@ function noteTyped({ target }) {
 // The server drops a message that it has not yet read when its tab goes.
 // The box then shows a text that the entry replaced. Any other is the entry's own, or newer.
 function typeAgain(entry) {
-  const box = document.querySelector(`.${entry.key} input`)
+  const box = controlsOf(entry.key).find(control => control.matches("input"))
   if (box === document.activeElement || typed.some(({ key }) => key === entry.key)) return
   if (!box || !entry.replaced.includes(box.value)) {
     if (!box?.value && Date.now() - entry.at < 6 * RECENT) setTimeout(typeAgain, 50, entry)
     return
   }
   if (box.value === entry.text) return
-  box.focus()
-  box.select()
-  document.execCommand("insertText", false, entry.text)
+  typeInto(box, entry.text)
   box.blur()
 }
 
