@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy.linalg import expm
-from scipy.stats import binom
+from scipy.special import binom
 
 import whf
 from tests.cases import PAPER, reference
@@ -26,7 +26,8 @@ def test_valves_open_and_close_independently():
     plumbing = Plumbing(Valves(3, 2, 0.5, 1.5), Valves(2, 0.7, 2, 1))
     model, (pipes, taps) = plumbing.model(), np.transpose(plumbing.open_valves)
     pipe, tap = 0.25 * (1 - np.exp(-2 * 0.6)), 2 / 3 * (1 - np.exp(-3 * 0.6))
-    exact = binom.pmf(pipes, 3, pipe) * binom.pmf(taps, 2, tap)
+    exact = binom(3, pipes) * pipe**pipes * (1 - pipe) ** (3 - pipes)
+    exact *= binom(2, taps) * tap**taps * (1 - tap) ** (2 - taps)
     assert expm(0.6 * model.generators[0])[0] == pytest.approx(exact)
     assert model.rates == pytest.approx(2 * pipes - 0.7 * taps)
 

@@ -13,10 +13,10 @@ from whf.ui import reloading
 VIEWPORT = {"width": 1366, "height": 768}
 LINKED = replace(PRESETS["paper"], c=0.75).with_view(paths=0)
 LINKED = LINKED.with_view("what_if", question="shortcuts")
-# Nobody watches, so whatever fades or spins may as well have finished.
-NO_ANIMATION = """{
+# Nobody watches: what fades or spins may as well have finished, and no pixel need be filled in.
+UNWATCHED = """{
     const sheet = new CSSStyleSheet()
-    sheet.replaceSync(`*, ::before, ::after {
+    sheet.replaceSync(`html { opacity: 0 } *, ::before, ::after {
         transition: none !important; animation-duration: 0s !important; caret-color: transparent;
     }`)
     document.adoptedStyleSheets.push(sheet)
@@ -52,20 +52,25 @@ def server(server_and_process):
 def lasting_tab(browser, server):
     """The cold server's first visitor, who comes by a link. `first_seen` is what that showed.
 
-    Its renderer and cache stay warm, so other tabs of its context open much sooner. None of them
-    may contact an outside host.
+    Its renderer and cache stay warm, so other tabs of its context open much sooner.
     """
-    tab, requests = App(browser, server), set()
-    tab.page.context.add_init_script(NO_ANIMATION)
-    tab.page.context.on("request", lambda request: requests.add(request.url))
+    tab = App(browser, server)
+    tab.requests = set()  # of all those tabs
+    tab.page.context.add_init_script(UNWATCHED)
+    tab.page.context.on("request", lambda request: tab.requests.add(request.url))
     tab.open("/what_if", LINKED)
     tab.first_seen = {"address": tab.page.url, "chart": tab.traces("shortcuts")}
     tab.go_to("Explore")
     tab.first_seen["c"] = tab.widget("c").locator("input").input_value()
-    yield tab
-    assert requests and not [
-        url for url in requests if not url.startswith((server, "blob:", "data:"))
-    ]
+    assert tab.requests
+    return tab
+
+
+@pytest.fixture(autouse=True)
+def no_outside_host(lasting_tab, server):
+    yield
+    seen, lasting_tab.requests = lasting_tab.requests, set()
+    assert not [url for url in seen if not url.startswith((server, "blob:", "data:"))]
 
 
 @pytest.fixture

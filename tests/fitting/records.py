@@ -1,10 +1,10 @@
 """The shipped river, and records made to order."""
 
 from functools import cache
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 import whf
 from whf.presets import EXAMPLE_RECORD
@@ -25,8 +25,8 @@ def fitted_river():
 def made(count, freq, hours=None, memory=0.8, seed=1, start="2001-01-01"):
     """Skewed, persistent noise, times a wave whose period is so many hours."""
     times = pd.date_range(start, periods=count, freq=freq)
-    shocks = np.random.default_rng(seed).normal(size=count)
-    noise = lfilter([np.sqrt(1 - memory**2)], [1, -memory], shocks)
+    shocks = np.sqrt(1 - memory**2) * np.random.default_rng(seed).normal(size=count)
+    noise = np.array([*accumulate(shocks.tolist(), lambda last, shock: memory * last + shock)])
     elapsed = (times - times[0]) / pd.Timedelta(hours=1)
     wave = np.sin(2 * np.pi * np.asarray(elapsed) / hours) if hours else 0
     return pd.Series(10 * np.exp(0.6 * noise + wave), times)
