@@ -11,7 +11,9 @@ from whf.checks import Array
 from whf.methods.grid.stacks import times_each
 
 STAGES = 6
-NODES = np.append(0, (legendre.legroots([0] * (STAGES - 1) + [-1, 1]) + 1) / 2)  # start, stages
+# The roots are real, but from NumPy 2.5 on they are returned as complex numbers.
+_ROOTS = legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real
+NODES = np.append(0, (_ROOTS + 1) / 2)  # the start and the stages
 
 _TO_SERIES = np.linalg.inv(legendre.legvander(2 * NODES - 1, STAGES))
 _DERIVATIVE = 2 * legendre.legvander(2 * NODES[1:] - 1, STAGES - 1) @ legendre.legder(_TO_SERIES)
