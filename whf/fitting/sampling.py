@@ -142,7 +142,8 @@ def _by_month(series: pd.Series, note: Note) -> pd.Series:
     months = series.index.to_numpy().astype("M8[M]")
     if not (series.index == months).all():
         note("The rows go by calendar months, so each was dated the first of its month.")
-    grid = np.arange(months[0], months[-1] + 1, _months_apart(series.index))
+    month = np.timedelta64(1, "M")
+    grid = np.arange(months[0], months[-1] + month, _months_apart(series.index) * month)
     return _spread(series.set_axis(months.astype("M8[us]")), grid.astype("M8[us]"), note)
 
 

@@ -268,7 +268,7 @@ def _from_parts(part: dict[str, list[str]]) -> list[str]:
         )
         known = (year.between(1000, 2999) & day.between(1, 366)).to_numpy()
         starts = (year.where(known, 1970).to_numpy(int) - 1970).astype("M8[Y]")
-        days = starts.astype("M8[D]") + day.where(known, 1).to_numpy(int) - 1
+        days = starts.astype("M8[D]") + (day.where(known, 1).to_numpy(int) - 1).astype("m8[D]")
         return np.where(known & (days.astype("M8[Y]") == starts), days.astype(str), years).tolist()
     months, days = (part.get(role, ["1"] * len(years)) for role in ("month", "day"))
     return list(map("-".join, zip(years, months, days, strict=True)))
@@ -290,5 +290,5 @@ def _from_counts(cells: list[str], reading: RecordReading) -> list[str]:
     known &= np.abs(counts) * seconds < 1e10
     reading.tell(f"The times were read as {what}.")
     elapsed = np.round(np.where(known, counts, 0) * seconds, 3 if seconds <= 1 else 0) * 1000
-    times = np.datetime64(origin, "ms") + np.rint(elapsed).astype(int)
+    times = np.datetime64(origin, "ms") + np.rint(elapsed).astype(np.int64).astype("m8[ms]")
     return np.where(known, times.astype(str), "?").tolist()

@@ -29,7 +29,7 @@ class _Dates:
     @property
     def days(self) -> Array:
         months = ((self.year - 1970) * 12 + self.month - 1).astype("M8[M]")
-        return months.astype("M8[D]") + (self.day - 1)
+        return months.astype("M8[D]") + (self.day - 1) * _DAY
 
     @property
     def exist(self) -> Array:
@@ -61,7 +61,7 @@ def from_numbers(
         years = dates.year[exist]
         reading.tell(f"Two-digit years were read as {years.min()} to {years.max()}.")
     times = pd.DatetimeIndex(
-        np.where(exist, _one_year(dates, reading).days + clock, np.datetime64("NaT"))
+        np.where(exist, _one_year(dates, reading).days + clock, np.datetime64("NaT", "us"))
     )
     if (clock == _DAY).any() and clock.all():
         step = pd.Series(np.abs(np.diff(times.dropna()))).mode().min()
