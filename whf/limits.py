@@ -20,5 +20,6 @@ RECORD_BYTES = 100_000_000  # a record as text; as a workbook it has the limits 
 RECORD_ROWS = 2_000_000  # with its gaps
 NESTING = 12  # of brackets in a scenario
 LINK_CHARACTERS = 30_000
+LINK_ENTRIES = 200_000  # states² × regimes, in each model whose matrices a link spells out
 VARIANTS = 12
 TEXT_CHARACTERS = 2_000  # a name, a unit or a description

@@ -8,15 +8,14 @@ import numpy as np
 
 from whf import limits
 from whf.errors import ModelError
-from whf.io import disk, scenario_file, sizes
+from whf.io import disk, json_text, scenario_file, sizes
 from whf.scenario import Scenario
 
 PARAMETER = "s"  # as in /tank?s=...
 
-_MOST_ENTRIES = 200_000  # of the generators
 _TOO_LARGE = (
-    f"This scenario is too large for a link, which holds {limits.LINK_CHARACTERS:,} characters. "
-    "Save it as a file to keep or share it."
+    f"This scenario is too large for a link, which holds {limits.LINK_CHARACTERS:,} characters "
+    f"and {limits.LINK_ENTRIES:,} matrix entries. Save it as a file to keep or share it."
 )
 _DAMAGED = "The link is damaged or cut short. Copy the whole address again, or ask for the file."
 
@@ -79,8 +78,10 @@ def decode(token: str, *, dashboard: bool = False) -> Scenario:
     disk.check_size(len(data), "Unpacked, the link")
     if not unpacker.eof:  # the checksum comes last
         raise ModelError(_DAMAGED)
-    sizes.check_link(data)
-    return scenario_file.loads(data, dashboard=dashboard)
+    sizes.check_link_text(data)
+    parsed = json_text.parse(disk.decode(data, "utf-8"))
+    sizes.check_link_matrices(parsed)
+    return scenario_file.from_json(parsed, dashboard=dashboard)
 
 
 def _cannot_fit(scenario: Scenario) -> bool:
@@ -88,4 +89,6 @@ def _cannot_fit(scenario: Scenario) -> bool:
     if scenario.plumbing:  # its matrices are not written
         return False
     entries = scenario.model.generators
-    return entries.size > _MOST_ENTRIES or len(np.unique(entries)) > limits.LINK_CHARACTERS // 2
+    return (
+        entries.size > limits.LINK_ENTRIES or len(np.unique(entries)) > limits.LINK_CHARACTERS // 2
+    )

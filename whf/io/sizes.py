@@ -22,16 +22,20 @@ def check_scenario(data: Any, dashboard: bool = False) -> None:
             f"The scenario has {len(variants):,} variants, and the limit is {limits.VARIANTS}; "
             "remove some."
         )
-    shapes = [_shape(_field(each, "model", dict)) for each in (data, *variants)]
+    shapes = [_shape(model) for model in _models(data)]
     if dashboard:
         for regimes, states in shapes:
             check_for_dashboard(regimes, states)
+    if not variants:  # a single model checks its own size first, and says more exactly where
+        return
     entries = sum(regimes * states**2 for regimes, states in shapes)
-    if variants and entries > limits.SCENARIO_ENTRIES:  # one model is checked as it is built
+    if entries > limits.SCENARIO_ENTRIES:
         raise ModelError(
             f"The scenario and its variants have {entries:,} matrix entries together, and the "
             f"limit is {limits.SCENARIO_ENTRIES:,}; reduce the states, the regimes or the variants."
         )
+    for regimes, states in shapes:
+        _check_for_library(regimes, states)
 
 
 def check_for_dashboard(regimes: int, states: int) -> None:
@@ -47,11 +51,42 @@ def check_for_dashboard(regimes: int, states: int) -> None:
             )
 
 
-def check_link(text: bytes) -> None:
+def check_link_text(text: bytes) -> None:
     """Raise `ModelError` if a link's JSON holds too many values to parse quickly."""
     for mark, most in _LINK_MARKS.items():
         if text.count(mark.encode()) > most * (1 + limits.VARIANTS) + limits.LINK_CHARACTERS:
             raise ModelError("Unpacked, the link holds too many values. Ask for the file instead.")
+
+
+def check_link_matrices(data: Any) -> None:
+    """Raise `ModelError` if a link's parsed JSON spells out more entries than whf would write.
+
+    The limit is for each model by itself. Pipes and taps have no matrices in a link.
+    """
+    for model in _models(data):
+        regimes, states = _shape(model)
+        if "generators" in model and (entries := regimes * states**2) > limits.LINK_ENTRIES:
+            raise ModelError(
+                f"A model in the link has {entries:,} matrix entries, and the limit for a link is "
+                f"{limits.LINK_ENTRIES:,}. Ask for the file instead."
+            )
+
+
+def _check_for_library(regimes: int, states: int) -> None:
+    for count, most, what in (
+        (states, limits.STATES, "states"),
+        (regimes, limits.REGIMES, "regimes"),
+        (regimes * states**2, limits.GENERATOR_ENTRIES, "matrix entries"),
+    ):
+        if count > most:
+            raise ModelError(
+                f"The model or one of its variants has {count:,} {what}; reduce them to {most:,}."
+            )
+
+
+def _models(data: Any) -> list[dict[str, Any]]:
+    """The scenario's own model, and then those of its variants."""
+    return [_field(each, "model", dict) for each in (data, *_field(data, "variants", list))]
 
 
 def _shape(model: dict[str, Any]) -> tuple[int, int]:
