@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import time
+from pathlib import Path
 
 from whf.errors import ModelError
 
@@ -54,3 +55,7 @@ def burn(seconds, progress):
     while (spent := time.process_time() - start) < seconds:
         progress(spent / seconds)
     return "burnt"
+
+
+def standard_input_is_the_null_device():
+    return os.path.samestat(os.fstat(0), Path(os.devnull).stat())

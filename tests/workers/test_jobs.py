@@ -39,6 +39,11 @@ def test_a_worker_gives_the_answer_or_the_error_and_imports_no_page(pool):
     assert "whf" in modules and not {"streamlit", "plotly", "pytest"} & modules
 
 
+def test_a_worker_does_not_listen_on_standard_input(pool):
+    """On Windows, a read that is blocked there would hang the next import of a compiled library."""
+    assert answer(pool, calls.standard_input_is_the_null_device)
+
+
 def test_a_long_job_reports_holds_nobody_up_and_can_be_stopped(pool, tmp_path):
     note = tmp_path / "pid"
     long = Job(pool, partial(calls.wait_for, note))

@@ -32,6 +32,10 @@ class _Loop:
     """The parent sends a pickled call, or None to interrupt the last one. Calls count from 1."""
 
     def __init__(self) -> None:
+        # On Windows, loading a compiled library inspects standard input, and hangs for as long as
+        # another thread is blocked on reading it (numpy/numpy#24290). So the pipe is moved away.
+        self.messages = os.fdopen(os.dup(0), "rb")
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         self.replies = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)  # a stray print must not get into the replies
         self.calls: SimpleQueue[bytes] = SimpleQueue()
@@ -45,7 +49,7 @@ class _Loop:
         received = 0
         try:
             while True:
-                if call := pickle.load(sys.stdin.buffer):
+                if call := pickle.load(self.messages):
                     received += 1
                     self.calls.put(call)
                 else:
@@ -111,7 +115,7 @@ def main(modules: list[str]) -> None:
     for module in modules:
         importlib.import_module(module)
     gc.freeze()
-    if hasattr(os, "nice"):
+    if hasattr(os, "nice"):  # Windows has none
         os.nice(5)  # on a full machine, drawing pages comes first
     loop.serve()
 
