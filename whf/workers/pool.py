@@ -1,5 +1,6 @@
 """Who gets a worker next, so that long calls never hold up short ones."""
 
+import math
 import os
 import threading
 import time
@@ -9,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from whf.workers.process import Worker, WorkerDied
+from whf.workers.quota import processor_quota
 
 TURN = 0.3  # seconds for which a call has a core to itself; after that others start beside it
 BRIEF = 0.1  # estimated seconds below which a call waits only for others like it
@@ -18,9 +20,10 @@ IDLE_SECONDS = 120.0  # after which a worker beyond the usual number ends
 
 
 def usable_cores() -> int:
-    """The cores that this process may run on, up to `MOST_CORES`."""
+    """The cores that this process may run on and has the quota for, up to `MOST_CORES`."""
     allowed = getattr(os, "sched_getaffinity", None)
-    return min(len(allowed(0)) if allowed else os.cpu_count() or 1, MOST_CORES)
+    visible = len(allowed(0)) if allowed else os.cpu_count() or 1
+    return math.ceil(min(visible, processor_quota(), MOST_CORES))
 
 
 def is_brief(seconds: float) -> bool:
@@ -50,11 +53,17 @@ class Pool:
         What each worker imports before its first call.
     cores
         How many short calls run at once. By default, one for each core.
+    most
+        How many workers there can be. By default, three for each core and two besides.
     """
 
-    def __init__(self, modules: Sequence[str] = (), cores: int | None = None) -> None:
-        self.modules, self.cores = modules, cores or usable_cores()
-        self.most = 3 * self.cores + 2
+    def __init__(
+        self, modules: Sequence[str] = (), cores: int | None = None, most: int | None = None
+    ) -> None:
+        cores = cores or usable_cores()
+        self.modules, self.most = modules, most or 3 * cores + 2
+        self._kept = min(cores, self.most // 2)  # workers that long calls leave to short ones
+        self.cores = max(self._kept, 1)
         self._lock = threading.RLock()
         self._waiting: list[_Request] = []
         self._idle: list[tuple[Worker, float]] = []  # each since when, the latest last
@@ -109,7 +118,7 @@ class Pool:
                 rivals = (other for other in self._busy if other.brief or not request.brief)
                 if sum(now - other.started < TURN for other in rivals) >= self.cores:
                     continue
-                if request.seconds >= LONG and len(self._busy) >= self.most - self.cores:
+                if request.seconds >= LONG and len(self._busy) >= self.most - self._kept:
                     continue
                 if not self._idle:
                     self.warm_up()
