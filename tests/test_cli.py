@@ -1,7 +1,10 @@
 import io
 import json
+import os
 import re
 import socket
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -10,6 +13,8 @@ import whf
 from tests.cases import PAPER, PAPER_VALUE, random_model
 from whf.cli import main
 from whf.ui import server
+from whf.workers import threads
+from whf.workers.pool import usable_cores
 
 TANK = whf.Tank(PAPER, 1, 3)
 
@@ -38,6 +43,7 @@ def launched(monkeypatch):
     arguments = []
     monkeypatch.setattr(server.streamlit_cli, "main", lambda words, **_: arguments.extend(words))
     monkeypatch.setattr(server, "_opening", None)
+    monkeypatch.setattr(server, "_workers", None)
     return arguments
 
 
@@ -115,5 +121,40 @@ def test_what_cannot_be_served_is_refused(run, launched):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "Cannot serve on 127.0.0.1" in run("--port", str(taken.getsockname()[1]))[2]
     assert "1 to 65535" in run("--port", "70000")[2]
+    assert run("--workers", "0") == (2, "", "whf: --workers is 0; it must be 1 or more.\n")
+    assert "--workers: invalid int value: 'many'" in run("--workers", "many")[2]
     assert "Reduce the states" in run(whf.Scenario(random_model(0, states=61, regimes=1)))[2]
     assert not launched
+
+
+# Prints the threads of each BLAS library: as imported, when the command has solved, and after it.
+COUNT_THREADS = """
+import sys, numpy, threadpoolctl
+
+def count():
+    libraries = threadpoolctl.ThreadpoolController().select(user_api="blas").info()
+    print(*{library["num_threads"] for library in libraries}, file=sys.stderr)
+
+count()
+import whf.cli
+count()
+solve = whf.cli.results.solve
+whf.cli.results.solve = lambda scenario: (solve(scenario), count())[0]
+whf.cli.main(["solve", sys.argv[1]])
+count()
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.smoke  # each release of NumPy and SciPy brings its own BLAS
+@pytest.mark.skipif(sys.platform == "darwin", reason="Apple's BLAS does not tell its threads.")
+@pytest.mark.skipif(usable_cores() == 1, reason="BLAS may start with one thread in any case.")
+@pytest.mark.parametrize("chosen", [{}, {"OMP_NUM_THREADS": "2"}], ids=["default", "chosen"])
+def test_the_command_has_one_blas_thread_and_an_import_changes_nothing(tmp_path, chosen):
+    whf.Scenario(PAPER, tank=TANK, horizon=1).save(tmp_path / "tank.json")
+    unset = {name: value for name, value in os.environ.items() if name not in threads.VARIABLES}
+    command = [sys.executable, "-c", COUNT_THREADS, tmp_path / "tank.json"]
+    done = subprocess.run(command, env=unset | chosen, capture_output=True, text=True, check=True)
+    usual, imported, solving, after = map(int, done.stderr.splitlines())
+    assert usual == imported == after > 1
+    assert solving == (2 if chosen else 1)

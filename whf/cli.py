@@ -9,8 +9,9 @@ from collections.abc import Sequence
 
 from whf import __version__, cli_fit
 from whf.errors import AccuracyWarning, ModelError
-from whf.io import results
-from whf.io.scenario_file import load
+from whf.io import disk, results
+from whf.io.scenario_file import load, loads
+from whf.workers.threads import one_thread_by_default
 
 LOOPBACK = "127.0.0.1"
 BAD_INPUT, INCOMPLETE = 2, 1  # exit statuses
@@ -19,11 +20,12 @@ BAD_INPUT, INCOMPLETE = 2, 1  # exit statuses
 def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        if words[:1] == ["solve"]:
-            return _solve(_solve_parser().parse_args(words[1:]))
-        if words[:1] == ["fit"]:
-            return cli_fit.run(words[1:])
-        return _serve(_serve_parser().parse_args(words))
+        with one_thread_by_default():
+            if words[:1] == ["solve"]:
+                return _solve(_solve_parser().parse_args(words[1:]))
+            if words[:1] == ["fit"]:
+                return cli_fit.run(words[1:])
+            return _serve(_serve_parser().parse_args(words))
     except ModelError as error:
         print(f"whf: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -35,13 +37,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _serve(options: argparse.Namespace) -> int:
-    scenario = None if options.file is None else load(options.file)
+    scenario = None if options.file is None else loads(disk.read(options.file), dashboard=True)
     if options.port is not None and not 0 < options.port < 2**16:
         raise ModelError(f"--port is {options.port}; it must be 1 to 65535.")
+    if options.workers is not None and options.workers < 1:
+        raise ModelError(f"--workers is {options.workers}; it must be 1 or more.")
     from whf.ui import server  # here, so that `whf solve` does not wait for Streamlit
 
-    # An empty host would mean every interface.
-    server.serve(scenario, options.host.strip() or LOOPBACK, options.port, not options.no_browser)
+    host = options.host.strip() or LOOPBACK  # an empty one would mean every interface
+    server.serve(scenario, host, options.port, not options.no_browser, options.workers)
     return 0
 
 
@@ -59,7 +63,7 @@ def _solve(options: argparse.Namespace) -> int:
 def _serve_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="whf",
-        usage="whf [FILE] [--port PORT] [--host HOST] [--no-browser]\n"
+        usage="whf [FILE] [--port PORT] [--host HOST] [--workers N] [--no-browser]\n"
         "       whf solve FILE [--format {table,csv,json}]\n"
         "       whf fit FILE [-o SCENARIO] [--demand D] [--capacity C] [options]",
         description="First passage for fluid models whose Markov chain changes with time. "
@@ -69,6 +73,12 @@ def _serve_parser() -> argparse.ArgumentParser:
     parser.add_argument("file", nargs="?", metavar="FILE", help="a scenario (JSON) to open")
     parser.add_argument("--port", type=int, help="default: the first free one from 8501")
     parser.add_argument("--host", default=LOOPBACK, help="default: %(default)s, this machine only")
+    parser.add_argument(
+        "--workers",
+        type=int,
+        metavar="N",
+        help="the most processes that compute, of about 150 MB each; default: to suit the cores",
+    )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
     parser.add_argument("--version", action="version", version=f"whf {__version__}")
     return parser

@@ -8,9 +8,9 @@ from streamlit.web import cli as streamlit_cli
 from whf.errors import ModelError
 from whf.presets import DEFAULT, PRESETS
 from whf.scenario import Scenario
-from whf.ui.state import check_size
 
 _opening: Scenario | None = None
+_workers: int | None = None
 
 
 def opening_scenario() -> Scenario:
@@ -18,13 +18,20 @@ def opening_scenario() -> Scenario:
     return _opening or PRESETS[DEFAULT]
 
 
-def serve(scenario: Scenario | None, host: str, port: int | None, browser: bool) -> None:
+def most_workers() -> int | None:
+    """The number given to `whf --workers`, if any."""
+    return _workers
+
+
+def serve(
+    scenario: Scenario | None, host: str, port: int | None, browser: bool, workers: int | None
+) -> None:
     """Runs until it is interrupted. With no `port`, takes the first free one from 8501."""
-    global _opening
-    _opening = scenario and check_size(scenario)
+    global _opening, _workers
+    _opening, _workers = scenario, workers
     _check_address(host, port)
     # Streamlit reads .streamlit/config.toml beside the script, whatever the directory.
-    arguments = ["run", str(_script()), f"--server.address={host}"]
+    arguments = ["run", str(script()), f"--server.address={host}"]
     if port:
         arguments.append(f"--server.port={port}")
     if not browser:
@@ -32,7 +39,7 @@ def serve(scenario: Scenario | None, host: str, port: int | None, browser: bool)
     streamlit_cli.main(arguments, prog_name="streamlit", standalone_mode=False)
 
 
-def _script() -> Path:
+def script() -> Path:
     """A wheel carries the app inside the package; in a checkout it is beside it."""
     package = Path(__file__).parents[1]
     installed = package / "_app" / "app.py"

@@ -16,7 +16,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from whf import escape, words
 from whf.errors import MethodError, ModelError
-from whf.ui import address, cache, state
+from whf.ui import address, cache, server, state
 from whf.ui.messages import Waiting
 from whf.workers import Job, Pool, WorkerDied, later
 
@@ -29,7 +29,7 @@ POLL = 0.02  # seconds between looks for a newer edit
 
 T = TypeVar("T")
 
-POOL = Pool(["whf.analysis"])
+POOL = Pool(["whf.analysis"], most=server.most_workers())
 
 _lock = threading.RLock()
 _jobs: dict[Hashable, Job[Any]] = {}  # by question, so that visitors who ask the same share one

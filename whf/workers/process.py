@@ -9,8 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from whf.errors import MethodError
-
-_THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL")
+from whf.workers import threads
 
 
 class WorkerDied(MethodError):
@@ -28,8 +27,7 @@ class Worker:
 
     def __init__(self, modules: Sequence[str]) -> None:
         # The workers share the cores among them, so each keeps to one.
-        settings = {f"{name}_NUM_THREADS": "1" for name in _THREAD_SETTINGS}
-        settings["VECLIB_MAXIMUM_THREADS"] = "1"
+        settings = dict.fromkeys(threads.VARIABLES, "1")
         settings["PYTHONPATH"] = os.pathsep.join(path or os.curdir for path in sys.path)
         self.process: Any = subprocess.Popen(
             [sys.executable, "-P", "-m", "whf.workers", *modules],
