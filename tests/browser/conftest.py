@@ -6,7 +6,7 @@ from functools import partial
 
 import pytest
 
-from tests.browser.driver import App, chromium_path, launch, server_process
+from tests.browser.driver import COMPLAINT, App, chromium_path, launch, server_process
 from whf.presets import PRESETS
 from whf.ui import reloading
 
@@ -40,7 +40,7 @@ def server_and_process(browser, tmp_path_factory):
     with server_process(log) as running:
         yield running
     text = log.read_text()
-    assert "Traceback" not in text and "warning" not in text.lower(), text
+    assert not COMPLAINT.search(text), text
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import sysconfig
 import time
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,8 +16,10 @@ from playwright.sync_api import expect, sync_playwright
 from whf.io import link
 from whf.io.scenario_file import dumps
 from whf.studies.pages import PAGES
+from whf.ui import server
 
 ROOT = Path(__file__).parents[2]
+APP = server.script()
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -26,6 +29,9 @@ QUIET = [
     "--process-per-site",  # a context's tabs then share what has been compiled
 ]
 PATIENCE = 60_000  # milliseconds
+SCRIPT_ERRORS = ".whf-script-error, .stBidiComponent [data-testid=stAlertContainer]"
+# Streamlit logs what it deprecates, and does not call that a warning.
+COMPLAINT = re.compile("traceback|warning|deprecat|will be removed", re.IGNORECASE)
 
 # Notes when the browser has spoken to the server, and whether it has had an answer yet.
 LISTEN = """{
@@ -73,23 +79,34 @@ def launch():
 
 
 @contextmanager
-def serve(log, script="app.py"):
+def serve(log, script=APP):
     """Run a cold server on 127.0.0.1, and yield its address."""
     with server_process(log, script) as (url, _):
         yield url
 
 
-@contextmanager
-def server_process(log, script="app.py"):
-    port = _free_port()
+def server_process(log, script=APP):
+    """As `streamlit run` starts it. Yields its address and its process."""
     command = [sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true"]
+    return _running([*command, "--server.address=127.0.0.1", "--server.port"], APP.parent, log)
+
+
+@contextmanager
+def command_process(folder, *arguments):
+    """As the installed `whf` command starts it, in `folder`."""
+    command = shutil.which("whf", path=sysconfig.get_path("scripts"))
+    log = folder / "log.txt"
+    with _running([command, *arguments, "--no-browser", "--port"], folder, log) as running:
+        yield running
+    assert not COMPLAINT.search(log.read_text()), log.read_text()
+
+
+@contextmanager
+def _running(command, folder, log):
+    """The command's last word is the option that takes the port."""
+    port = _free_port()
     with Path(log).open("w") as output:
-        process = subprocess.Popen(
-            [*command, f"--server.port={port}", "--server.address=127.0.0.1"],
-            cwd=ROOT,
-            stdout=output,
-            stderr=output,
-        )
+        process = subprocess.Popen([*command, str(port)], cwd=folder, stdout=output, stderr=output)
     try:
         while not _listening(port):
             assert process.poll() is None, Path(log).read_text()
@@ -133,9 +150,10 @@ class App:
         self.page.locator("[role=dialog] input[type=file]").set_input_files(file)
 
     def idle(self):
-        """Wait for the page to settle, and check that it shows no traceback."""
+        """Wait for the page to settle, and check that it shows no traceback or script's error."""
         self.page.wait_for_function(IDLE)
-        assert not self.page.get_by_test_id("stException").all_inner_texts(), self.text()
+        errors = self.page.locator(f"[data-testid=stException], {SCRIPT_ERRORS}").all_inner_texts()
+        assert not errors, (errors, self.text())
         return self
 
     def widget(self, key):

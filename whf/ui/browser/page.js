@@ -1,5 +1,6 @@
 // What every page needs so that no edit is lost: on a change of page, on a reload, or by mistake.
 
+import { showLateErrors } from "./errors.js"
 import { controlsOf, fieldOf, keepFocus, typeInto } from "./focus.js"
 
 const LONGEST_WAIT = 10_000 // milliseconds, after which a link is followed in any case
@@ -34,6 +35,7 @@ function begin(data) {
 }
 
 function listen() {
+  showLateErrors()
   keepFocus()
   addEventListener("click", holdLink, true)
   window.navigation?.addEventListener("navigate", holdHistory)
@@ -42,7 +44,7 @@ function listen() {
   addEventListener("focusin", ({ target }) => { onFocus = target.value })
   addEventListener("input", noteTyped, true)
   addEventListener("change", noteTyped, true)
-  addEventListener("pointerdown", ({ target }) => { if (target.closest("button, [role=slider]")) typed = [] })
+  addEventListener("pointerdown", ({ target }) => { if (target.closest("button, .stSlider")) typed = [] })
   addEventListener("beforeunload", commit)
   addEventListener("pagehide", () => {
     leave({ ticket: page.data.ticket, typed: typed.filter(({ at }) => Date.now() - at < RECENT) }, page.data)
