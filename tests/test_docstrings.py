@@ -9,7 +9,7 @@ import pytest
 
 import whf
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(whf.__file__).parents[1]
 MODULES = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for path in sorted((ROOT / "whf").rglob("*.py"))

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pytest
 
-PACKAGE = Path(__file__).parents[1] / "whf"
+import whf
+
+PACKAGE = Path(whf.__file__).parent
 LAYERS = [
     "errors escape words digits limits checks",
     "generator labels model model_checks result plumbing spells supply view",

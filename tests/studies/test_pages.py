@@ -15,6 +15,7 @@ from tests.cases import PAPER, PAPER_VALUE
 from whf import editing
 from whf.studies.methods import accuracy
 from whf.studies.pages import PAGES
+from whf.ui import server
 
 ROOT = Path(__file__).parents[2]
 DOCS = "\n".join(path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md"))
@@ -50,7 +51,7 @@ MOST_STATEMENTS = 25
 
 
 def test_each_page_has_its_file_and_its_cases():
-    assert set(PAGES) == {path.stem for path in (ROOT / "pages").glob("*.py")}
+    assert set(PAGES) == {path.stem for path in server.script().with_name("pages").glob("*.py")}
     assert set(PAGES) == {name.split()[0] for name in VIEWS}
 
 

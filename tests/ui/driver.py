@@ -1,13 +1,12 @@
 """Run a page without a browser, which is several times quicker than with one."""
 
-from pathlib import Path
-
 from streamlit.testing.v1 import AppTest
 
 from whf.io import link
+from whf.ui import server
 from whf.ui.state import Session
 
-APP = Path(__file__).parents[2] / "app.py"
+APP = server.script()
 
 
 def opened(page, start):
