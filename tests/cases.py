@@ -1,6 +1,7 @@
 """Models and reference values that several test files use."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,11 @@ PAPER = whf.Model(
     states=["e+", "e-"],
 )
 PAPER_VALUE = 0.649520105531624
+ONE = [[0.0]]  # the generator of a single state, with which nothing is random
+
+
+def two_states(leaving, returning):
+    return [[-leaving, leaving], [returning, -returning]]
 
 
 def reference(name):
@@ -45,6 +51,12 @@ def fitted_size_model(rng, states=12):
     rates = inflow - rng.uniform(0.5, 0.9) * inflow.mean()
     times = period / regimes * np.arange(1, regimes)
     return whf.Model(with_diagonal(jumps), times, rates, period=period)
+
+
+def seldom_empty_battery():
+    """The hourly fit to winter sun, with a demand so low that the battery all but never empties."""
+    model = whf.load(Path(__file__).parent / "data" / "models" / "solar.json").model
+    return whf.Tank(replace(model, rates=model.rates + 0.13), 24, 24)
 
 
 def tank_of(case):

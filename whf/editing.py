@@ -17,7 +17,8 @@ from whf.supply import Supply
 
 
 def change_model(scenario: Scenario, **changes: Any) -> Scenario:
-    return scenario.with_model(replace(scenario.model, **changes))
+    """Any generators must be checked already, so that a row's slightest killing is meant."""
+    return scenario.with_model(replace(scenario.model, exact_rows=True, **changes))
 
 
 def set_generator(scenario: Scenario, regime: int | slice, matrix: Array) -> Scenario:
@@ -42,7 +43,9 @@ def set_states(
         supply = replace(supply, **flows)
         values = supply.rates(len(model.generators))
     generators = model.generators if generators is None else generators
-    model = replace(model, generators=generators, rates=values, states=tuple(names))
+    model = replace(
+        model, generators=generators, rates=values, states=tuple(names), exact_rows=True
+    )
     return scenario.with_model(model, supply=supply)
 
 

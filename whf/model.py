@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from itertools import count
+from itertools import count, islice
 from typing import TYPE_CHECKING, Any, Final, Literal, cast
 
 import numpy as np
@@ -22,10 +22,12 @@ from whf.errors import ModelError, ModelWarning
 from whf.generator import (
     check_generator,
     killing_rates,
+    lost_killing,
     rounded_row,
     settled_law,
+    settled_shares,
+    slight_killing,
     square,
-    transitions,
     with_diagonal,
 )
 from whf.labels import common_order, in_order
@@ -52,6 +54,7 @@ OneStart = int | Literal["as usual"] | tuple[float, ...]
 USUAL: Final = "as usual"
 MIXED = "mixed"  # labels the start that a vector gives
 START_SLACK = 1e-6  # by which a start vector may miss a sum of 1
+KEEP = "If killing is meant, set exact_rows to true."
 SAME_TIME = 1e-12  # times that differ by less than this share are the same
 
 
@@ -76,6 +79,10 @@ class Model:
         The states' names; by default e1, e2, ...
     period : float, optional
         When the schedule starts again. Without one, the last regime lasts for ever.
+    exact_rows : bool, default False
+        Take any row that sums below zero to kill, however slightly. By default, a row that misses
+        zero by at most 1e-5 of its diagonal entry is taken as rounded. The attribute is true only
+        if some row needs it, so copies keep their killing.
 
     Raises
     ------
@@ -100,6 +107,7 @@ class Model:
     rates: Array
     states: tuple[str, ...]
     period: float | None
+    exact_rows: bool
 
     def __init__(
         self,
@@ -108,21 +116,27 @@ class Model:
         rates: ArrayLike,
         states: Sequence[str] | None = None,
         period: float | None = None,
+        exact_rows: bool = False,
     ) -> None:
         listed = check_regimes(generators)
         given = None if states is None else state_names(states, len(square(listed[0], "Regime 1")))
         order = common_order(listed, given)
         matrices = check_matrices(listed, order)
         names = given or state_names(order, len(matrices[0]))
-        checked = [check_generator(g, f"Regime {k + 1}", names) for k, g in enumerate(matrices)]
+        named = {f"Regime {k + 1}": matrix for k, matrix in enumerate(matrices)}
+        checked = np.array([check_generator(g, k, names, exact_rows) for k, g in named.items()])
         times = check_switch_times(switch_times, len(matrices))
         vars(self).update(
-            generators=np.array(checked),
+            generators=checked,
             switch_times=times,
             rates=check_rates(in_order(rates, order or given, "rates"), names, len(matrices)),
             states=names,
             period=check_period(period, times),
+            exact_rows=bool(exact_rows and slight_killing(checked).any()),
         )
+        if not exact_rows and slight_killing(np.array(matrices)).any():
+            lost = filter(None, (lost_killing(g, k, names) for k, g in named.items()))
+            vars(self)["doubts"] = (*self.doubts, *(f"{doubt} {KEEP}" for doubt in islice(lost, 1)))
         for values in (self.generators, self.switch_times, self.rates):
             values.flags.writeable = False
         for doubt in self.doubts:
@@ -231,13 +245,11 @@ class Model:
         ModelError
             If the long run depends on where the chain starts.
         """
-        shares, law = np.zeros(self.regime_rates.shape), self.lasting.usual_start()
-        if not self.period:
-            shares[-1] = law
-            return shares
-        for k, start, end in self.schedule(self.period):
-            step, average = transitions(with_diagonal(self.generators[k]), end - start)
-            shares[k], law = law @ average * (end - start) / self.period, law @ step
+        if self.period:
+            lengths = np.diff(self.switch_times, prepend=0, append=self.period)
+            return settled_shares(self.generators, lengths, self.states)
+        shares = np.zeros(self.regime_rates.shape)
+        shares[-1] = self.lasting.usual_start()
         return shares
 
     def plot(self) -> "Figure":

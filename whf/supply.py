@@ -94,12 +94,13 @@ class Supply:
         switch_times: ArrayLike = (),
         period: float | None = None,
         states: Sequence[str] | None = None,
+        exact_rows: bool = False,
     ) -> Model:
         """The model with these flows.
 
         Parameters
         ----------
-        generators, switch_times, period, states
+        generators, switch_times, period, states, exact_rows
             As in `Model`.
 
         Returns
@@ -113,7 +114,7 @@ class Supply:
                 f"The {self.random} is given for {rates.shape[-1]} states, "
                 f"but the generators have {shape[1]}."
             )
-        return Model(generators, switch_times, rates, states, period)
+        return Model(generators, switch_times, rates, states, period, exact_rows)
 
     def rescheduled(self, regimes: Sequence[int]) -> "Supply":
         """The flows of a schedule whose regimes are the present ones at these positions."""

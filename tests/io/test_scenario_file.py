@@ -66,7 +66,7 @@ def test_the_default_preset_is_the_paper():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (text(version=3, colour="red"), "version 3"),
+        (text(version=4, colour="red"), "version 4"),
         (text(version="one"), "“version” is 'one'"),
         (text(horizn=1), "unknown key, 'horizn'. Did you mean 'horizon'"),
         (text(model=MODEL | {"zzz": 1}), "“model” has an unknown key, 'zzz'"),

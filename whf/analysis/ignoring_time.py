@@ -115,7 +115,7 @@ def mean_model(model: Model, shares: Array) -> Model:
     rates = shares @ model.regime_rates if model.rates_change else model.regime_rates[0].copy()
     # Rates that cancel must give exactly zero, or the state would creep one way.
     rates[np.abs(rates) <= 1e-14 * (shares @ np.abs(model.regime_rates))] = 0.0
-    return replace(model.rescheduled([0]), generators=generator[None], rates=rates)
+    return replace(model.rescheduled([0]), generators=generator[None], rates=rates, exact_rows=True)
 
 
 def time_shares(model: Model, window: float) -> Array:

@@ -9,6 +9,8 @@ its start in state j. G⁺ generates the state seen at each new maximum. States 
 to neither set: the chain is watched only while the level moves.
 """
 
+import warnings
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,10 +18,10 @@ from numpy.typing import ArrayLike
 
 from whf import checks
 from whf.checks import Array
-from whf.errors import USE_GRID, MethodError
+from whf.errors import USE_GRID, MethodError, ModelWarning
 from whf.factorization import riccati
 from whf.factorization.absorption import absorb
-from whf.generator import check_generator, killing_rates, square, with_diagonal
+from whf.generator import check_generator, killing_rates, lost_killing, square, with_diagonal
 from whf.labels import in_order, labels
 from whf.model_checks import check_rates, state_names
 
@@ -87,6 +89,8 @@ def factorize(generator: ArrayLike, rates: ArrayLike, c: float) -> Factorization
     rates = in_order(rates, order, "rates")
     states = state_names(None, len(matrix))
     checked = check_generator(matrix, "The generator", states)
+    if lost := lost_killing(matrix, "The generator", states):
+        warnings.warn(lost, ModelWarning, stacklevel=2)
     return factors(checked, check_rates(rates, states, 1).ravel(), checks.number(c, "c"))
 
 
@@ -152,8 +156,9 @@ def _lambdas(q: Array, killing: Array, up: int) -> tuple[Array, Array]:
         return np.zeros_like(q[..., up:, :up]), np.zeros_like(q[..., :up, up:])
     if q.shape[-1] == 2 and killing.min() > 1e-3 * np.abs(q).max():  # no cancellation then
         return riccati.two_states(q)
-    if quick := riccati.double_quickly(q, up, TRUSTED_DOUBLINGS):
-        return quick
+    with suppress(np.linalg.LinAlgError):  # the careful way needs no inverse
+        if quick := riccati.double_quickly(q, up, TRUSTED_DOUBLINGS):
+            return quick
     if q.ndim == 2:
         return riccati.double_carefully(q, killing, up)
     pairs = [_lambdas(*one, up) for one in zip(q, killing, strict=True)]

@@ -17,14 +17,14 @@ from whf.supply import Supply
 from whf.tank import Tank
 from whf.view import View, field_types
 
-VERSION = 2  # the newest; a scenario is saved as the oldest version that can hold it
+VERSION = 3  # the newest; a scenario is saved as the oldest version that can hold it
 
 Json = dict[str, Any]
 _NUMBERS = ("c", "level", "horizon")
 _KEYS = (*TEXTS, *_NUMBERS, "model", "tank", "start", "regime_names", "view")
 _SUPPLY_KEYS = tuple(field.name for field in fields(Supply))
 _MODEL_KEYS = (
-    *("generators", "rates", "pipes", "taps", "switch_times", "period", "states"),
+    *("generators", "rates", "pipes", "taps", "switch_times", "period", "states", "exact_rows"),
     *_SUPPLY_KEYS,
 )
 # The choices on screen that version 1 has. Its readers refuse any other.
@@ -80,8 +80,8 @@ def dumps(scenario: Scenario) -> str:
 
 
 def to_json(scenario: Scenario) -> Json:
-    old = all(map(_fits_version_1, (scenario, *scenario.variants)))
-    data = {"version": 1 if old else VERSION, **_write_scenario(scenario)}
+    version = max(map(_oldest_version, (scenario, *scenario.variants)))
+    data = {"version": version, **_write_scenario(scenario)}
     if scenario.variants:
         data["variants"] = [_write_scenario(variant) for variant in scenario.variants]
     return data
@@ -97,6 +97,10 @@ def from_json(data: Any, *, dashboard: bool = False) -> Scenario:
         raise ModelError("“variants” must be a list of scenarios.")
     read = tuple(_read_variant(variant, k) for k, variant in enumerate(variants))
     return replace(_read_scenario(data), variants=read)
+
+
+def _oldest_version(scenario: Scenario) -> int:
+    return 3 if scenario.model.exact_rows else 1 if _fits_version_1(scenario) else 2
 
 
 def _fits_version_1(scenario: Scenario) -> bool:
@@ -132,6 +136,8 @@ def _write_model(scenario: Scenario) -> Json:
     data: Json = {"states": list(model.states), "switch_times": _plain(model.switch_times)}
     if model.period:
         data["period"] = _plain(model.period)
+    if model.exact_rows:
+        data["exact_rows"] = True
     if supply:
         data |= {"random": supply.random, "inflow": _plain(supply.inflow)}
         data |= {"scale": _plain(supply.scale)} if supply.scale != 1 else {}
@@ -200,11 +206,13 @@ def _read_model(data: Any) -> tuple[Model, Json]:
         model = plumbing.model(times, period)
         return model if states is None else replace(model, states=states), {"plumbing": plumbing}
     generators, *given = (_numbers(data[key], f"model.{key}") for key in needed)
+    if not isinstance(exact := data.get("exact_rows", False), bool):
+        raise ModelError(f"model.exact_rows must be true or false, not {repr(exact)[:40]}.")
     if not supplied:
-        return Model(generators, times, given[0], states, period), {}
+        return Model(generators, times, given[0], states, period, exact), {}
     scale = _numbers(data.get("scale", 1), "model.scale")
     supply = Supply(given[0], given[1], data.get("random", "inflow"), scale)
-    return supply.model(generators, times, period, states), {"supply": supply}
+    return supply.model(generators, times, period, states, exact), {"supply": supply}
 
 
 def _read_valves(data: Any, place: str) -> Valves:
@@ -236,7 +244,7 @@ def _numbers(value: Any, place: str) -> Any:
 
 def _check_version(version: Any) -> None:
     if type(version) not in (int, float) or not version >= 1:
-        raise ModelError(f"“version” is {repr(version)[:40]}; it must be 1 or {VERSION}.")
+        raise ModelError(f"“version” is {repr(version)[:40]}; it must be from 1 to {VERSION}.")
     if version > VERSION:
         raise ModelError(
             f"This scenario is version {version}, and this whf reads up to version {VERSION}. "

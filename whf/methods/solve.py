@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -93,7 +94,8 @@ def _invert(problem: Problem, method: str, order: int | None) -> Solution:
     if problem.lid:
         raise MethodError("Inversion cannot take a tank with a lid.", remedy=USE_GRID)
     times = np.broadcast_to(problem.switch_times, (problem.variants, problem.switch_times.shape[1]))
-    models = (Model(problem.generators, t, problem.rates, period=problem.period) for t in times)
+    build = partial(Model, problem.generators, period=problem.period, exact_rows=True)
+    models = (build(t, problem.rates) for t in times)
     parts = [
         invert(method, Transform(model, 1.0, c, problem.levels), order)
         for model, c in zip(models, np.broadcast_to(problem.c, problem.variants), strict=True)

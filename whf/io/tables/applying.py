@@ -27,7 +27,7 @@ def with_generator(scenario: Scenario, matrix: Matrix, regime: int, reading: Rea
             "so it becomes a new model with one regime."
         )
         rates = _rates(model, matrix.states, np.zeros(1), reading)
-        new = Model([matrix.values], [], rates, matrix.states)
+        new = Model([matrix.values], [], rates, matrix.states, exact_rows=True)
         return _with_model(scenario, new, (), reading)
     if order is None:
         order = _keeping_shared_names(model, matrix.states)
@@ -36,7 +36,7 @@ def with_generator(scenario: Scenario, matrix: Matrix, regime: int, reading: Rea
         model = replace(model, states=names)
     generators = model.generators.copy()
     generators[regime] = matrix.values[np.ix_(order, order)]
-    new = replace(model, generators=generators)
+    new = replace(model, generators=generators, exact_rows=True)
     return _with_model(scenario, new, scenario.regime_names, reading)
 
 
@@ -51,7 +51,7 @@ def with_schedule(scenario: Scenario, schedule: Schedule, reading: Reading) -> S
         reading.note(f"The period, {period:g}, is removed: it ends before the last regime starts.")
         period = None
     rates = _rates(model, states, np.append(0.0, times), reading)
-    new = Model(generators, times, rates, states, period)
+    new = Model(generators, times, rates, states, period, exact_rows=True)
     return _with_model(scenario, new, schedule.regime_names, reading)
 
 

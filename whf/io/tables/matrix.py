@@ -11,6 +11,7 @@ from whf.generator import (
     ROUNDING,
     check_generator,
     killing_rates,
+    lost_killing,
     off_diagonal,
     square,
     with_diagonal,
@@ -70,9 +71,11 @@ def complete(values: Array, name: str, states: tuple[str, ...], reading: Reading
     automatic = np.isnan(values.diagonal()) | (reading.diagonal == "recompute")
     values = np.where(np.diag(automatic), with_diagonal(values), values) + 0.0
     try:
-        values = check_generator(values, name, states)
+        given, values = values, check_generator(values, name, states, reading.diagonal == "keep")
     except ModelError as error:
         raise _with_fixes(error, values, name) from None
+    if reading.diagonal is None and (lost := lost_killing(given, name, states)):
+        reading.note(lost)
     killing = killing_rates(values)
     for i in np.flatnonzero(killing):
         row = f"{name}, row {i + 1} ({states[i]}) sums to {-killing[i]:g}"

@@ -46,7 +46,9 @@ class Schedule:
 
     def model(self, rates: ArrayLike, period: float | None = None) -> Model:
         """The model with these regimes, the level's `rates` by state, and an optional `period`."""
-        return Model(self.generators, self.switch_times, rates, self.states, period)
+        return Model(
+            self.generators, self.switch_times, rates, self.states, period, exact_rows=True
+        )
 
 
 def parse_schedule(data: bytes | str, reading: Reading, known: Sequence[str] = ()) -> Schedule:

@@ -8,7 +8,13 @@ import streamlit as st
 
 from whf import checks, editing, escape
 from whf.checks import Array
-from whf.generator import check_generator, killing_rates, off_diagonal, with_diagonal
+from whf.generator import (
+    check_generator,
+    killing_rates,
+    off_diagonal,
+    slight_killing,
+    with_diagonal,
+)
 from whf.io.numbers import format_number, parse_number
 from whf.io.tables.applying import pasted_generator
 from whf.scenario import Scenario
@@ -97,14 +103,17 @@ def write_generator(regime: int, scenario: Scenario, typed: Typed) -> Scenario:
         table[i, j] = parse_number(text, place) if text.strip() else 0.0
         if j == size:
             checks.number(table[i, j], place)
-    matrix = with_diagonal(table[:, :size], table[:, size])
+    automatic = with_diagonal(table[:, :size], table[:, size])
     # A pasted diagonal is checked, not overwritten: it gives away a transposed matrix.
     # Zeros there count as blanks, unless the rows look like probabilities.
-    chances = np.allclose(table[:, :size].sum(axis=1), 1, atol=0.02)
+    matrix, chances = automatic.copy(), np.allclose(table[:, :size].sum(axis=1), 1, atol=0.02)
     for i in range(size):
         if typed.get((i, i), "").strip() and (table[i, i] or chances):
             matrix[i, i] = table[i, i]
-    return _set(scenario, regime, check_generator(matrix, name, model.states))
+    matrix = check_generator(matrix, name, model.states)
+    # The check takes slight killing for rounding, but in its own column it is meant.
+    lost = slight_killing(automatic) & (killing_rates(matrix) == 0)
+    return _set(scenario, regime, np.where(lost[:, None], automatic, matrix))
 
 
 def _together(scenario: Scenario) -> bool:
