@@ -62,3 +62,14 @@ def test_too_much_work_is_refused_before_it_starts():
 def test_overflow_is_a_refusal():
     with pytest.raises(whf.MethodError, match="broke down"):
         Made(lambda n: 1e200**n).refine(Tolerance(1e-6))
+
+
+def test_an_erratic_method_forgets_only_a_change_that_dwarfs_the_later_ones():
+    def runs(later):
+        wandering = Made(lambda n: 5e-4 if n < 9 else later * np.cos(n))
+        wandering.erratic = True
+        assert wandering.refine(Tolerance(1e-4)).errors.item() <= 1e-4
+        return len(wandering.ran)
+
+    assert runs(1e-7) == 5
+    assert runs(2e-5) > 8

@@ -14,6 +14,7 @@ from scipy.linalg import lapack
 from whf.checks import Array
 from whf.errors import MethodError, Remedy
 from whf.factorization.absorption import absorb
+from whf.factorization.status import check_status
 
 MOST_DOUBLINGS = 1100  # enough to cross the whole range of floating-point numbers
 
@@ -82,4 +83,6 @@ def _inverse(matrix: Array) -> Array:
     if matrix.ndim > 2 or matrix.dtype.kind == "c":
         return np.linalg.inv(matrix)
     # LAPACK directly: NumPy's wrapper takes longer than a small inverse does.
-    return lapack.dgetri(*lapack.dgetrf(matrix)[:2], lwork=64 * len(matrix))[0]
+    inverse, info = lapack.dgetri(*lapack.dgetrf(matrix)[:2], lwork=64 * len(matrix))
+    check_status(info, "dgetri")  # it finds the same zero pivot as dgetrf
+    return inverse

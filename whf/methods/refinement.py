@@ -17,6 +17,7 @@ chance, or because both blur a steep front there; they do not agree on either si
 NEGLIGIBLE = 1e-3  # the share of a tolerance that a shortcut may use up
 MOST_SECONDS = 90.0  # for the three runs that an error estimate needs
 SECOND_OPINION = 15.0  # seconds that another method may need, once one has answered
+DWARFED = 100  # a change so many times the last two came from a layer that is now resolved
 OVERRUN = 1.5  # how far the work done may exceed an allowance before a run is abandoned
 
 
@@ -101,6 +102,8 @@ class Discretization(ABC):
                     return self.run(order, Budget(OVERRUN * most))[0][:, 0]
         except OverBudget:
             pass
+        except np.linalg.LinAlgError:
+            raise self._broken() from None
         raise MethodError(
             f"Order {order} would take too long; lower it.", remedy=Remedy("Or use method='auto'.")
         )
@@ -129,11 +132,7 @@ class Discretization(ABC):
             pass
         except OverBudget:
             raise self._too_long(most) from None
-        raise MethodError(
-            f"The {self.method} method broke down: the model's numbers are too far apart in size, "
-            "or the answer rests on a few extreme paths.",
-            remedy=self.fallback,
-        )
+        raise self._broken()
 
     def _refine(self, tol: Tolerance, budget: Budget, wait: float, patience: float) -> Solution:
         values, _ = self.run(self.orders[0], budget)
@@ -184,11 +183,20 @@ class Discretization(ABC):
         unproven = np.minimum(tol / 3, 3 * changes.max(axis=0))
         found = [swing, 1.1 * before / 1.5**self.power, unproven]
         if self.erratic:  # it can stall for several runs, so every change counts, like 1 / order
-            found += [3 * change / 1.5**age for age, change in enumerate(changes[:0:-1])]
+            for age, change in enumerate(changes[:0:-1]):
+                resolved = change > DWARFED * np.maximum(before, last)
+                found.append(np.where(resolved, 0, 3 * change / 1.5**age))
             found += [1.1 * before / 1.5, np.minimum(tol / 3, 100 * changes.max(axis=0))]
         if len(changes) == 2:
             found.append(self.lurking * changes.any(axis=0))
         return np.max(found, axis=0)
+
+    def _broken(self) -> MethodError:
+        return MethodError(
+            f"The {self.method} method broke down: the model's numbers are too far apart in size, "
+            "or the answer rests on a few extreme paths.",
+            remedy=self.fallback,
+        )
 
     def _too_long(self, seconds: float) -> MethodError:
         minutes = float(f"{seconds / 60:.2g}")

@@ -12,6 +12,7 @@ from scipy.linalg import lapack
 
 from whf.checks import Array
 from whf.factorization.factors import passage_factors
+from whf.factorization.status import check_status
 from whf.methods.clock.exponential import propagate
 
 
@@ -66,7 +67,8 @@ def schur(matrices: Array) -> tuple[Array, Array]:
     triangle, basis = matrices.astype(complex), np.ones(matrices.shape, complex)
     if matrices.shape[-1] > 1:
         for k in np.ndindex(matrices.shape[:-2]):
-            triangle[k], _, _, basis[k], _, _ = lapack.zgees(bool, triangle[k])
+            triangle[k], _, _, basis[k], _, info = lapack.zgees(bool, triangle[k])
+            check_status(info, "zgees")
     return triangle, basis
 
 

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import blas, lapack
 
 from whf.checks import Array
+from whf.factorization.status import check_status
 
 WIDEST = 128  # columns solved in one piece
 WIDEST_IN_BATCH = 24
@@ -22,7 +23,8 @@ def solve_sylvester(T: Array, H: Array, R: Array) -> Array:
         known = R[..., second] - left @ H[..., first, second]
         return np.concatenate([left, solve_sylvester(T, H[..., second, second], known)], axis=-1)
     if R.ndim == 2 and columns <= NARROW + 3 * rows:
-        Y, scale, _ = lapack.ztrsyl(T, H, R)
+        Y, scale, info = lapack.ztrsyl(T, H, R)
+        check_status(info, "ztrsyl")
         return Y if scale == 1 else Y / scale
     return _row_by_row(T, H, R)
 
@@ -36,6 +38,8 @@ def _row_by_row(T: Array, H: Array, R: Array) -> Array:
     diagonal, Y = H.diagonal(axis1=-2, axis2=-1), R.copy()
     for i in reversed(range(rows)):
         band[..., 0] = diagonal + T[..., i, i, None]
+        if not band[..., 0].all():  # BLAS has no status
+            raise np.linalg.LinAlgError("The Sylvester equation is singular.")
         row = blas.ztbsv(
             columns - 1, band.reshape(-1, columns + 1).T, Y[..., i, :].ravel(), lower=1
         )

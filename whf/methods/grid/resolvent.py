@@ -10,6 +10,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from whf.checks import Array
+from whf.factorization.status import check_status
 from whf.methods.grid.flow import Flow
 from whf.methods.grid.mesh import TERMS, Mesh
 from whf.methods.grid.stacks import times_each
@@ -52,9 +53,10 @@ class Resolvent:
         wall, i = flow.waiting.nonzero()
         j = np.arange(size)
         band[:, -wall[:, None], j, middle + i[:, None] - j] = self.shifted[:, i]
-        self.band, self.pivots, _ = lapack.zgbtrf(
+        self.band, self.pivots, info = lapack.zgbtrf(
             band.reshape(-1, height).T, *self.reach, overwrite_ab=True
         )
+        check_status(info, "zgbtrf")
 
     @cached_property
     def inverse(self) -> Array:
@@ -116,7 +118,8 @@ class Resolvent:
 
     def _solve_band(self, edges: Array, transposed: bool = False) -> Array:
         flat = edges.reshape(-1, edges.shape[-1])
-        found, _ = lapack.zgbtrs(self.band, *self.reach, flat, self.pivots, trans=transposed)
+        found, info = lapack.zgbtrs(self.band, *self.reach, flat, self.pivots, trans=transposed)
+        check_status(info, "zgbtrs")
         return found.reshape(edges.shape)
 
 
