@@ -20,7 +20,7 @@ import whf
 from benchmarks.measure import row
 from tests.cases import fitted_size_model
 from whf.generator import with_diagonal
-from whf.methods import reach
+from whf.methods import slowest
 from whf.methods.clock.clock import Clock
 from whf.methods.grid import storage
 from whf.methods.grid.backward import Backward
@@ -130,7 +130,7 @@ def _question(
     rng: np.random.Generator, kind: str, tank: whf.Tank, time: float, c: float, start: int | None
 ) -> Question:
     event, starts = EVENTS[rng.integers(len(tank.events))], tank.model.start_weights(start)[1]
-    times, read = np.array([time]), partial(totals.shares, tank)
+    times, read = np.array([time]), partial(totals.shares, totals.units(tank, time))
     if kind == "passage":
         problem = checked_problem(
             tank.model, "+", c, tank.level * (rng.random() < 0.6), bool(start)
@@ -144,10 +144,9 @@ def _question(
         return Question({"grid": partial(_backward, problem)}, (1e-3, 1e-4))
     if kind == "mean time":
         problem = replace(transform.problem_of(tank, "empty", 0), mean=True)
-        if (
-            reach.may_never_pass(problem.schedule(0), tank.level, problem.lid).any()
-            or not tank.level
-        ):
+        every = np.eye(problem.states)
+        never = slowest.may_never_pass(problem.schedule(0), every, tank.level, problem.lid)
+        if never.any() or not tank.level:
             raise whf.ModelError("The mean time is infinite, or 0.")
         return Question({"grid": partial(_backward, problem)}, (1e-2, 1e-3), relative=True)
 
@@ -172,7 +171,7 @@ def _question(
         elif kind == "mean level":
             options = level.from_start(tank, starts, times, mean, aim).options()
         elif kind == "level's law":
-            options = [level.from_start(tank, starts, times, above, aim).exact()]
+            options = [level.from_start(tank, starts, times, above, aim).law()]
         elif kind == "long run":
             options = long_run.settled(tank, None, read, aim).options()
         else:

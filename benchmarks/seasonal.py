@@ -9,7 +9,7 @@ import numpy as np
 
 import whf
 from benchmarks.measure import at_most, duration, faster, medians, peak_bytes, row
-from tests.cases import fitted_size_model
+from tests.cases import ONE, fitted_size_model, seldom_empty_battery
 from whf.analysis import Quantity, slopes
 from whf.analysis.inputs import find_input
 from whf.presets import PRESETS
@@ -40,6 +40,7 @@ def rows() -> Iterator[str]:
     link = whf.load(DATA / "models" / "link.json").tank
     rare = partial(link.probability, "full", [86400], start=0, rtol=1e-2)
     yield row("the link's risk of 1.5e-14, to 1%", duration(*medians(rare, repeats=3)))
+    yield from _against_a_risk()
     for name in ("reservoir", "solar_battery"):
         yield from _sweeps(name)
     yield _large("30 states over 50 years", _wide_river(), 50 * 365)
@@ -65,6 +66,29 @@ def _against_simulation(case: dict) -> str:
     paths = risk * (1 - risk) * (1.96 / 0.001) ** 2
     work = f"{Path(case['file']).stem}'s last reference risk, against simulation to ±0.001"
     return faster(work, ours, theirs * paths / SAMPLE, 10)
+
+
+def _against_a_risk() -> Iterator[str]:
+    """Answers on models whose atoms last, each beside a risk on the same model."""
+    sinking = whf.Tank(whf.Model([ONE] * 2, [12], [[-1], [0.99]], period=24), 50.03, 100)
+    mean, risk = partial(sinking.mean_time, "empty"), partial(sinking.probability, "empty", [7700])
+    work = "a mean time of 317 periods with nothing random, against the risk by then"
+    yield at_most(work, *medians(mean, risk, repeats=3), 3)
+
+    safe = seldom_empty_battery()
+    month = partial(safe.probability, "empty", [720], start=0)
+    work = "the long run of a solar battery that is seldom empty, against a month's risk"
+    yield at_most(work, *medians(safe.long_run, month, repeats=3), 3)
+
+    battery = whf.load(DATA / "models" / "battery.json")
+    median = partial(battery.tank.quantile, "empty", [0.5], start=battery.start)
+    week, by_then = (
+        partial(battery.tank.probability, "empty", [time], start=battery.start)
+        for time in (168, float(median()))
+    )
+    whole, short, long = medians(median, week, by_then, repeats=3)
+    yield at_most("the battery's median time to empty, against the risk by then", whole, long, 3)
+    yield at_most("the same, against a week's risk", whole, short, 3)
 
 
 def _sweeps(name: str) -> Iterator[str]:

@@ -1,15 +1,22 @@
 """Real seasonal models, rare events, long horizons, and numbers far apart in size."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import whf
-from tests.cases import PAPER, assert_within, random_model, reference
+from tests.cases import PAPER, assert_within, random_model, reference, seldom_empty_battery
 from whf.methods import refinement
+from whf.methods.grid.base import by_need
 from whf.methods.grid.forward import Forward
+from whf.methods.refinement import Tolerance
+from whf.tank import quantile
+from whf.tank.long_run import settled
+from whf.tank.risk import risk
+from whf.tank.totals import shares, units
 
 MODELS = Path(__file__).parents[1] / "data" / "models"
 SAFE = whf.Model([[[-2, 2], [1, -1]]], [], [-1, 1])  # the chance of a fall by x is exp(−x)
@@ -45,6 +52,27 @@ def test_a_risk_of_one_in_68_trillion():
     assert_within(found, case["values"][0], 1e-2 * case["values"][0], case["accuracy"])
     mean = scenario.tank.mean_time("full", start=0)
     assert_within(mean, 86400 / case["values"][0], 1e-3 * float(mean), 1e-5 * float(mean))
+
+
+def test_a_long_run_carries_no_fronts_from_a_floor_that_is_never_reached():
+    tank = seldom_empty_battery()
+    grid = settled(tank, None, partial(shares, units(tank)), Tolerance(1e-4))
+    plain, patience = next(by_need(grid.options(), 1e-4))
+    assert not plain.sharp
+    found = plain.refine(Tolerance(1e-4), patience)
+    assert (np.abs(found.values - grid.exact().at_order(3)) <= found.errors).all()
+    assert found.errors.max() <= 1e-4
+
+
+def test_a_median_takes_one_true_solve(monkeypatch):
+    scenario, solves = whf.load(MODELS / "river.json"), []
+    monkeypatch.setattr(quantile, "risk", lambda *args: solves.append(args) or risk(*args))
+    found = scenario.tank.quantile("empty", [0.5], start=scenario.start)
+    assert len(solves) == 1
+    assert found.error < 1e-3 * float(found)
+    assert_within(
+        scenario.tank.probability("empty", float(found), start=scenario.start), 0.5, 1e-4, 3e-4
+    )
 
 
 @pytest.mark.parametrize("model", [SAFE, SAFE_CYCLE], ids=["for ever", "repeating"])

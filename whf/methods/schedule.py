@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import count
 from typing import Self
 
 import numpy as np
-from scipy.linalg import expm
 from scipy.sparse.csgraph import connected_components
 
 from whf.checks import Array
-from whf.generator import closed_classes, killing_rates, log_stationary_law, with_diagonal
+from whf.generator import closed_classes, killing_rates, settled_shares, with_diagonal
 from whf.model import Model
 
-NO_DRIFT = 1e-9  # a mean rate under this share of the fastest is rounding
+NO_DRIFT = 1e-12  # a mean rate under this share of the mean speed is rounding
 
 
 def lengths(switch_times: Array, period: float | None) -> Array:
@@ -61,7 +60,7 @@ class Schedule:
 
     def linked(self, regime: int) -> Array:
         """Whether state i can lead to state j within the regime."""
-        return _closure(self.generators[regime])
+        return closure(self.generators[regime])
 
     @cached_property
     def lasting(self) -> Self:
@@ -89,8 +88,19 @@ class Schedule:
     @cached_property
     def drifts(self) -> Array:
         """The mean rate in the long run, in each closed class of a `lasting` schedule."""
-        found = np.array([self._part(members)._drift() for members in self.closed])
-        return found * (np.abs(found) > NO_DRIFT * np.abs(self.rates).max())
+        return np.array([self._part(members)._drift() for members in self.closed])
+
+    def furthest_rise(self, time: float) -> float:
+        """How far the level could rise by then, if it always took the fastest rate upwards."""
+        laps, phase = divmod(time, self.period or np.inf)
+        spent = (phase - self.starts).clip(0, self.lengths) + (laps and laps * self.lengths)
+        return float(spent @ self.rates.max(axis=1).clip(0))
+
+    def mean_rise(self, time: float | None = None) -> float:
+        """The same per unit of time: up to `time` or, by default, in the long run."""
+        if time is None:
+            return self.lasting.mean_rise(self.period or 1.0)
+        return self.furthest_rise(time) / time if time else max(self.rates[0].max(), 0.0)
 
     def mirrored(self) -> Self:
         return replace(self, rates=-self.rates)
@@ -100,18 +110,17 @@ class Schedule:
         return type(self)(generators, self.rates[:, members], self.lengths)
 
     def _drift(self) -> float:
-        if not self.period:
-            return float(np.exp(log_stationary_law(self.generators[0])) @ self.rates[0])
-        # One more column gathers the distance moved, in units of the furthest possible.
-        unit = np.abs(self.rates).max() * self.period or 1.0
-        wider = np.pad(self.generators, ((0, 0), (0, 1), (0, 1)))
-        wider[:, :-1, -1] = self.rates / unit
-        cycle = reduce(np.matmul, expm(wider * self.lengths[:, None, None]))
-        law = np.exp(log_stationary_law(cycle[:-1, :-1].clip(1e-300)))
-        return float(law @ cycle[:-1, -1]) * unit / self.period
+        names = [str(state) for state in range(self.states)]
+        shares = settled_shares(self.generators, self.lengths if self.period else np.ones(1), names)
+        drift, speeds = (shares * self.rates).sum(), (shares * np.abs(self.rates)).sum(axis=1)
+        # A length is the difference of two times, so a brief and late regime has few sure digits.
+        lateness = self.starts / self.lengths if self.period else 0
+        rounding = (speeds * (NO_DRIFT + 2 * np.finfo(float).eps * lateness)).sum()
+        return float(drift) if abs(drift) > rounding else 0.0
 
 
-def _closure(generator: Array) -> Array:
+def closure(generator: Array) -> Array:
+    """Whether state i can lead to state j, by any number of moves."""
     linked = (generator > 0) | np.eye(len(generator), dtype=bool)
     while not linked.all() and ((wider := linked.astype(float) @ linked > 0) > linked).any():
         linked = wider

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from whf import checks, limits
 from whf.checks import Array
 from whf.errors import ModelError
+from whf.methods.close_rates import thin_moves
 from whf.methods.grid import storage
-from whf.methods.grid.atoms import has_thin_fronts
 from whf.methods.grid.base import by_need
 from whf.methods.grid.leg import Leg
 from whf.methods.grid.storage import Reader, Storage
@@ -117,10 +117,11 @@ def distribution(
             parts.append(SLOPE / 2e-6 * np.subtract(*(storage.above(field, x, 1) for x in beside)))
         return np.hstack(parts)
 
-    chosen = grid(read, Tolerance(tol)).exact()
+    chosen = grid(read, Tolerance(tol)).law()
     # At a level inside a front too thin for any mesh, every run takes the same middle value. The
     # slope there grows without end, so it must converge too. Many levels reveal as much anyway.
-    watch_slopes = len(marks) < LEVELS and has_thin_fronts(chosen.schedule)
+    thin = thin_moves(chosen.schedule, chosen.capacity, chosen.horizon)
+    watch_slopes = len(marks) < LEVELS and thin.any()
     found = chosen.refine(Tolerance(tol))
     values, errors = (a.reshape(times, -1, starts) for a in (found.values, found.errors))
     chances = values[:, : 4 + len(marks)].clip(0, 1)
@@ -145,7 +146,7 @@ def distribution(
 
 def _scale(tank: Vessel, times: Array) -> float:
     """The capacity or, with no lid, a stand-in for it."""
-    highest = tank.level + times.max() * tank.model.rates.max(initial=0)
+    highest = tank.level + Schedule.of(tank.model).furthest_rise(times.max())
     return tank.capacity or max(tank.level, highest / 100) or 1.0
 
 

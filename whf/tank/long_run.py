@@ -91,15 +91,15 @@ def long_run(tank: Vessel, tol: float | None) -> LongRun:
     check_settles(tank)
 
     def read(leg: Leg, times: Array) -> Array:
-        return np.hstack([shares(tank, leg, times), storage.mean_by_flows(leg, times) / scale])
+        return np.hstack([shares(unit, leg, times), storage.mean_by_flows(leg, times) / scale])
 
     # With no lid, the mean level is its own yardstick.
-    scale = tank.capacity or 1.0
+    unit, scale = units(tank), tank.capacity or 1.0
     grid = settled(tank, None, read, aim)
     if not tank.capacity:
         scale = 2 * float(grid.at_order(2)[-1].clip(grid.scales.finest))
     found = first_to_converge(by_need(grid.options(), aim.absolute), aim)
-    sizes = np.append(units(tank), scale)
+    sizes = np.append(unit, scale)
     values = np.append(
         found.values[:4].clip(0, 1) * sizes[:4], (found.values[4] * scale).clip(0, tank.capacity)
     )

@@ -1,4 +1,11 @@
-"""Quantiles of τ, read off P(τ ≤ t) by narrowing a bracket around each."""
+"""Quantiles of τ, read off P(τ ≤ t) by narrowing a bracket around each.
+
+Rough risks, which cost little and have no error estimate, find about where each quantile lies.
+Then one true solve, at times that crowd around those guesses, is usually enough.
+"""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,23 +13,31 @@ from numpy.typing import ArrayLike
 from whf import checks
 from whf.checks import Array
 from whf.errors import MethodError, Remedy
-from whf.methods import reach
+from whf.methods import slowest
 from whf.methods.grid.base import Grid
 from whf.methods.refinement import Tolerance
+from whf.methods.schedule import Schedule
 from whf.methods.solve import solve
 from whf.model import Event, Start
 from whf.result import Axes, Result, reported
-from whf.tank.risk import TOL, risk
+from whf.tank.risk import TOL, risk, rough_risk
 from whf.tank.transform import problem_of
 from whf.tank.vessel import Vessel
 
 POINTS = 200  # in one pass, over all the brackets
-PASSES = 12
+PASSES, ROUGH_PASSES = 12, 6
 FURTHER = 64  # times as far as the last pass looked, where it found nothing
-NARROW = 1e-4  # a bracket within this share of its time needs no further pass
+NARROW = 1e-4  # a bracket within this share of its time needs no further pass,
+SHARPEST = 6  # nor does one across which the risk rises by so few of its own errors
+STEEP = 2e-3  # a bracket within this share will do, even if the risk missed its tolerance
+MISSES = (1e-5, 0.3)  # the least and the most, as shares of a guess, that the true solve allows for
+ROUGH = 1e-3  # of p, or of 1 − p: as near as a guess needs to get
 RELATIVE_TOL = 0.01  # a quantile less sure than this share of itself comes with a warning
 TAIL = 0.003  # of p, or of 1 − p: the least that the risk must be resolved to
 FINEST = 1e-10  # the tolerance that rounding allows near a risk of 1
+
+Risk = Callable[[Array, Array, Tolerance, bool], tuple[Array, Array]]
+"""P(τ ≤ t) and its error, given the times, the starts, a tolerance, and whether to hurry."""
 
 
 def quantile(
@@ -44,8 +59,11 @@ def quantile(
     aims = [_aim(share, tol) for share in shares]
     for aim in set(aims):
         rows = np.array([other == aim for other in aims])
-        brackets = _Brackets(tank, event, shares[rows], starts, sought[rows])
-        found[rows], errors[rows] = brackets.search(horizon, tol, aim)
+        guesses = _guesses(tank, event, shares[rows], starts, sought[rows], horizon)
+        brackets = _Brackets(
+            partial(risk, tank, event), shares[rows], starts, sought[rows], horizon
+        )
+        found[rows], errors[rows] = brackets.search(_first_look(tank), tol, aim, guesses)
     axes: Axes = {"probability": shares, "start": labels}
     enough = RELATIVE_TOL * found[np.isfinite(found)].max(initial=0)
     return reported(found, errors, Grid.method, enough, axes)
@@ -64,70 +82,121 @@ def _ever(tank: Vessel, event: Event, starts: Array) -> Array:
     """For each start, at most the chance that the event ever happens."""
     problem = problem_of(tank, event, 0.0)
     walls = problem.levels[0], problem.lid, problem.lid_stops
-    if not (starts @ reach.may_never_pass(problem.schedule(0), *walls)).any():
+    if not slowest.may_never_pass(problem.schedule(0), starts, *walls).any():
         return np.ones(len(starts))
     found = solve(problem, "auto", 1e-5)
     return starts @ found.values[0, :, 0] + found.errors[0]
+
+
+def _first_look(tank: Vessel) -> float:
+    """A time in which much may happen: many crossings of the tank, and several periods."""
+    model, size = tank.model, tank.capacity or tank.level
+    schedule = Schedule.of(model)
+    speed = max(schedule.mean_rise(), schedule.mirrored().mean_rise()) or np.abs(model.rates).max()
+    pace = speed / (size or np.inf) or np.abs(model.generators).max() or 1
+    return max(FURTHER / pace, 4 * (model.period or 0))
+
+
+def _guesses(
+    tank: Vessel, event: Event, shares: Array, starts: Array, sought: Array, horizon: float | None
+) -> Array:
+    """Where rough risks put each quantile, or inf if they cannot tell."""
+
+    def rough(times: Array, starts: Array, tol: Tolerance, _: bool) -> tuple[Array, Array]:
+        values = rough_risk(tank, event, times, starts, tol)
+        return values, ROUGH * np.minimum(values, 1 - values)
+
+    try:
+        brackets = _Brackets(rough, shares, starts, sought, horizon)
+        return brackets.search(_first_look(tank), TOL, Tolerance(TOL), passes=ROUGH_PASSES)[0]
+    except MethodError:
+        return np.full(sought.shape, np.inf)
 
 
 class _Brackets:
     """For each (share, start): a time that is surely too early, and one surely late enough."""
 
     def __init__(
-        self, tank: Vessel, event: Event, shares: Array, starts: Array, sought: Array
+        self, risk: Risk, shares: Array, starts: Array, sought: Array, horizon: float | None
     ) -> None:
-        self.tank, self.event, self.shares, self.starts = tank, event, shares[:, None, None], starts
-        self.low, self.open = np.zeros(sought.shape), sought.copy()
+        self.risk, self.shares, self.starts = risk, shares[:, None, None], starts
+        self.horizon, self.low, self.open = horizon, np.zeros(sought.shape), sought.copy()
         self.high, self.best = np.full((2, *sought.shape), np.inf)
+        # A risk converges slowly where it is steep, and there a rough one fixes the time well.
+        self.hurry = True
 
-    def search(self, horizon: float | None, tol: float, aim: Tolerance) -> tuple[Array, Array]:
+    def search(
+        self,
+        first_look: float,
+        tol: float,
+        aim: Tolerance,
+        guesses: Array | None = None,
+        passes: int = PASSES,
+    ) -> tuple[Array, Array]:
         """The quantiles and their errors."""
-        end, todo = self._first_look() if horizon is None else horizon, self.open.copy()
-        for done in range(PASSES):
+        horizon, todo = self.horizon, self.open.copy()
+        end = first_look if horizon is None else horizon
+        for done in range(passes):
+            if not todo.any():
+                break
+            if guesses is not None and not done:
+                times = self._around(guesses, end)
+                end = max(end, times[-1])
+            else:
+                times = self._across(todo, end)
             # Near 1, early times need not be resolved so finely, so get there by stages.
             now = aim if aim.relative else Tolerance(max(aim.absolute, tol / 100**done))
-            undecided = self._narrow(todo, end, now)
+            blurred = self._narrow(todo, times, now)
             if horizon is not None:
                 self.open &= self.low < horizon
             elif np.isinf(self.high[todo]).any():
                 end *= FURTHER
             beyond = np.isinf(self.high) & (horizon is None)
-            limited = (undecided > 2) & (now == aim) & ~beyond  # by the risk's own error
+            limited = blurred & (now == aim) & ~beyond
             todo &= self.open & ~limited & (self.low < (1 - NARROW) * self.high)
-            if not todo.any():
-                break
-        if (todo & (self.low >= end / FURTHER)).any() and horizon is None:
+        if (todo & np.isinf(self.high)).any() and horizon is None:
             raise MethodError(
-                f"A quantile lies beyond t = {end / FURTHER:.3g}, if it exists.",
+                f"A quantile lies beyond t = {self.low[todo].max():.3g}, if it exists.",
                 remedy=Remedy("Pass a horizon to say how far to look."),
             )
         best, errors = self.best, np.where(self.open, np.inf, 0)
         known = np.isfinite(best)
-        errors[known] = np.maximum(self.high[known] - best[known], best[known] - self.low[known])
+        errors[known] = np.abs(np.array([self.low, self.high])[:, known] - best[known]).max(axis=0)
         return best, errors
 
-    def _narrow(self, todo: Array, end: float, tol: Tolerance) -> Array:
-        """Fill the brackets with times. Says at how many of them each share stayed undecided."""
+    def _across(self, todo: Array, end: float) -> Array:
+        """Times that fill these brackets, as far as the `end`."""
         pairs = np.unique([self.low[todo], np.minimum(self.high[todo], end)], axis=1).T
         count = max(8, POINTS // len(pairs))
-        times = np.unique(
-            [
-                np.geomspace(low or high / 1e3, high, count) if high else np.zeros(count)
-                for low, high in pairs
-            ]
-        )
-        times = times if self.low[todo].all() else np.append(0, times)
-        values, errors = risk(self.tank, self.event, times, self.starts, tol)
+        times = [
+            np.geomspace(low or high / 1e3, high, count) if high else np.zeros(count)
+            for low, high in pairs
+        ]
+        return np.unique(times if self.low[todo].all() else np.append(0, times))
+
+    def _around(self, guesses: Array, end: float) -> Array:
+        """Times that crowd towards each guess, and fill the brackets that have none."""
+        centres, unknown = np.unique(guesses[np.isfinite(guesses)]), self.open & np.isinf(guesses)
+        misses = np.geomspace(*MISSES, max(8, POINTS // max(len(centres), 1)))
+        times = np.append(0, np.outer(centres, np.concatenate([1 - misses, 1 + misses])))
+        if unknown.any():
+            times = np.append(times, self._across(unknown, end))
+        return np.unique(times.clip(0, np.inf if self.horizon is None else self.horizon))
+
+    def _narrow(self, todo: Array, times: Array, tol: Tolerance) -> Array:
+        """Read the risk at these times. Says where its own error leaves little more to gain."""
+        values, errors = self.risk(times, self.starts, tol, self.hurry)
         # The truth never falls, so every time that is surely early, or late, bounds the quantile.
         early, late = values + errors < self.shares, values - errors >= self.shares
         self.low = np.maximum(self.low, np.where(early, times[:, None], 0).max(axis=1))
         self.high = np.minimum(self.high, np.where(late, times[:, None], np.inf).min(axis=1))
         first = np.append(times, np.inf)[(values < self.shares).sum(axis=1)]
         self.best = np.where(todo, first.clip(self.low, self.high), self.best)
-        return np.where(self.high == 0, len(times), (~early & ~late).sum(axis=1))
-
-    def _first_look(self) -> float:
-        """A time in which much may happen: many crossings of the tank, and several periods."""
-        model, size = self.tank.model, self.tank.capacity or self.tank.level
-        pace = np.abs(model.rates).max() / (size or np.inf) or np.abs(model.generators).max() or 1
-        return max(FURTHER / pace, 4 * (model.period or 0))
+        undecided = (~early & ~late).sum(axis=1)
+        rise = np.where(late, values, np.inf).min(axis=1) - np.where(early, values, 0).max(axis=1)
+        doubt = np.where(early | late, 0, errors).max(axis=1)
+        blurred = (self.high == 0) | (undecided > 2) | (rise < SHARPEST * doubt)
+        missed = doubt > np.fmax(tol.absolute, tol.relative * self.shares[:, 0])
+        too_hasty = self.hurry & todo & blurred & missed & (self.low < (1 - STEEP) * self.high)
+        self.hurry &= not too_hasty.any()
+        return blurred & ~too_hasty

@@ -1,6 +1,7 @@
 """The distribution of the time τ at which a tank runs dry or overflows."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,8 +10,9 @@ from whf import checks
 from whf.checks import Array
 from whf.errors import MethodError
 from whf.methods import reach
+from whf.methods.close_rates import Bounds, bounds, thin_moves
 from whf.methods.grid.base import FAINT, Grid, by_need
-from whf.methods.grid.forward import SAME_TIME
+from whf.methods.grid.moments import HAIR
 from whf.methods.grid.passage_time import PassageTime
 from whf.methods.refinement import Attempt, OverBudget, Tolerance, first_to_converge
 from whf.methods.schedule import Schedule
@@ -19,6 +21,8 @@ from whf.result import SMALLEST, Axes, Result, reported
 from whf.tank.vessel import Vessel
 
 TOL = 1e-4
+ROUGH_SECONDS = 3.0
+HURRIED, HURRIED_SECONDS = 4, 0.5  # a hurry allows so many times three runs, or else so long
 
 
 def probability(
@@ -41,21 +45,21 @@ def probability(
 
 
 def risk(
-    tank: Vessel, event: Event, times: Array, starts: Array, tol: Tolerance
+    tank: Vessel, event: Event, times: Array, starts: Array, tol: Tolerance, hurry: bool = False
 ) -> tuple[Array, Array]:
-    """P(τ ≤ t) and its error, both shaped (time, start), for input that is already checked."""
+    """P(τ ≤ t) and its error, both shaped (time, start), for input that is already checked.
+
+    In a `hurry`, it gives up sooner on meeting `tol`.
+    """
     direction, distance = tank.approach(event)
-    schedule = Schedule.of(tank.model, direction)
-    first = reach.earliest(schedule, starts, distance, tank.capacity, times.max())
-    possible = times[:, None] * SAME_TIME >= first
-    values, errors = np.zeros((2, *possible.shape))
-    rows, columns = possible.any(axis=1), possible.any(axis=0)
-    if rows.any():
-        solved = np.ix_(rows, columns)
-        grid = passage_time(tank, event, times[rows], starts[columns], tol, possible[solved])
-        found = first_to_converge(_attempts(grid), tol)
-        for whole, part in ((values, found.values.clip(0, 1)), (errors, found.errors.clip(0, 1))):
-            whole[solved] = part.reshape(rows.sum(), -1)
+    schedule, walls = Schedule.of(tank.model, direction), (distance, tank.capacity)
+    solve = partial(_on_the_grid, walls, event == "full_before_empty", starts, times, hurry)
+    values, errors = solve(schedule, tol)
+    if (errors > np.fmax(tol.absolute, tol.relative * values)).any():
+        thin = thin_moves(schedule, tank.capacity, times.max())
+        if thin.any():
+            between, doubt = _squeezed(solve, bounds(schedule, thin, tol.absolute / 3), tol)
+            values, errors = np.where(doubt < errors, between, values), np.minimum(doubt, errors)
     # The truth never falls, so a value raised to an earlier one is as close as the worse of them.
     order = np.argsort(times)
     raised = np.maximum.accumulate(values[order])
@@ -63,6 +67,51 @@ def risk(
     errors[order] = np.maximum(errors[order], np.where(raised > values[order], raised - lower, 0))
     values[order] = raised
     return values, errors
+
+
+def rough_risk(tank: Vessel, event: Event, times: Array, starts: Array, tol: Tolerance) -> Array:
+    """One coarse run with no fronts and no error estimate, at increasing times."""
+    found = passage_time(tank, event, times, starts, tol).at_order(3, ROUGH_SECONDS)
+    return np.maximum.accumulate(np.nan_to_num(found).reshape(len(times), -1).clip(0, 1))
+
+
+def _on_the_grid(
+    walls: tuple[float, float | None],
+    lid_stops: bool,
+    starts: Array,
+    times: Array,
+    hurry: bool,
+    schedule: Schedule,
+    tol: Tolerance,
+) -> tuple[Array, Array]:
+    """The `walls` are the distances from the barrier of the start and of the lid."""
+    first = reach.earliest(schedule, starts, *walls, times.max())
+    possible = times[:, None] * (1 + HAIR) >= first
+    values, errors = np.zeros((2, *possible.shape))
+    rows, columns = possible.any(axis=1), possible.any(axis=0)
+    if rows.any():
+        solved = np.ix_(rows, columns)
+        grid = PassageTime(
+            schedule, *walls, lid_stops, starts[columns], times[rows], tol, possible[solved]
+        )
+        attempts = _attempts(grid)
+        found = first_to_converge(map(_hurried, attempts) if hurry else attempts, tol)
+        for whole, part in ((values, found.values.clip(0, 1)), (errors, found.errors.clip(0, 1))):
+            whole[solved] = part.reshape(rows.sum(), -1)
+    return values, errors
+
+
+def _squeezed(
+    solve: Callable[[Schedule, Tolerance], tuple[Array, Array]], either_side: Bounds, tol: Tolerance
+) -> tuple[Array, Array]:
+    """A risk only grows with the rates, so it lies between those of the two schedules."""
+    tighter = Tolerance(tol.absolute / 2, tol.relative / 2)
+    try:
+        (low, below), (high, above) = (solve(schedule, tighter) for schedule in either_side[:2])
+    except MethodError:
+        return np.array(0.5), np.array(0.5)
+    doubt = np.abs(high - low) / 2 + np.maximum(below + either_side.exceptions, above)
+    return (low + high) / 2, doubt
 
 
 def _attempts(grid: PassageTime) -> Iterator[Attempt]:
@@ -76,23 +125,23 @@ def _attempts(grid: PassageTime) -> Iterator[Attempt]:
     return by_need(options, aim)
 
 
+def _hurried(attempt: Attempt) -> Attempt:
+    method, patience = attempt
+    return method, min(patience or np.inf, max(HURRIED_SECONDS, HURRIED * method.least_seconds))
+
+
 def jump_times(tank: Vessel, event: Event, horizon: float, start: Start) -> Array:
     horizon, starts = checks.number(horizon, "The horizon"), tank.model.start_weights(start)[1]
     try:
         times = passage_time(tank, event, np.array([horizon]), starts, Tolerance(TOL)).jumps(TOL)
     except OverBudget:
         raise MethodError("There are too many jumps to list. Shorten the horizon.") from None
-    return times[times <= horizon * SAME_TIME]
+    return times[times <= horizon * (1 + HAIR)]
 
 
 def passage_time(
-    tank: Vessel,
-    event: Event,
-    times: Array,
-    starts: Array,
-    tol: Tolerance,
-    possible: ArrayLike = True,
+    tank: Vessel, event: Event, times: Array, starts: Array, tol: Tolerance
 ) -> PassageTime:
     direction, distance = tank.approach(event)
     schedule, stops = Schedule.of(tank.model, direction), event == "full_before_empty"
-    return PassageTime(schedule, distance, tank.capacity, stops, starts, times, tol, possible)
+    return PassageTime(schedule, distance, tank.capacity, stops, starts, times, tol)

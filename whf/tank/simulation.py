@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from whf import checks
+from whf import checks, words
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.methods.progress import Progress
@@ -20,7 +20,7 @@ from whf.methods.simulation.passage import Goal, passages, patience
 from whf.methods.simulation.paths import SamplePath, trace
 from whf.methods.simulation.totals import SimulatedTotals, mean_totals
 from whf.model import Event, Start
-from whf.result import Axes
+from whf.result import Axes, warn_of_accuracy
 from whf.tank.long_run import check_settles
 from whf.tank.vessel import Vessel
 
@@ -144,6 +144,7 @@ class Simulations(Vessel):
         goal, batch = _goal(self, event), Batch.of(self.model, start, paths, seed, progress)
         shares = checks.shares(probabilities, "probabilities")
         checks.count(batch.paths, "The number of paths", 1, MOST_KEPT // batch.starts)
+        as_far_as_it_takes = horizon is None
         horizon = patience(goal) if horizon is None else checks.number(horizon, "The horizon")
 
         times, filled = np.empty(batch.paths * batch.starts), 0
@@ -158,7 +159,17 @@ class Simulations(Vessel):
         )
         axes: Axes = {"probability": shares, "start": batch.names}
         cut_off = float(undecided.max() / batch.paths)
-        return Estimate(value, stderr, low, high, batch.paths, axes, horizon, cut_off)
+        found_so_far = np.isfinite(times).reshape(batch.paths, -1).sum(axis=0)
+        may_come = np.isinf(value) & (found_so_far + undecided >= shares[:, None] * batch.paths)
+        too_soon = as_far_as_it_takes and may_come.any() and not _escapes(self)
+        if too_soon:
+            warn_of_accuracy(
+                f"Up to {cut_off:.2%} of the paths were cut off at time {words.number(horizon)}, "
+                "so a quantile given as inf may only be later. Give a longer horizon."
+            )
+        return Estimate(
+            value, stderr, low, high, batch.paths, axes, horizon, cut_off, converged=not too_soon
+        )
 
     def simulate_level_distribution(
         self,

@@ -6,7 +6,7 @@ from whf.checks import Array
 from whf.methods.solve import Method
 from whf.model import Event, Start
 from whf.result import Result
-from whf.tank import level, long_run, quantile, risk, stationary, totals, transform
+from whf.tank import level, long_run, mean_time, quantile, risk, stationary, totals, transform
 from whf.tank.level import LevelDistribution
 from whf.tank.long_run import LongRun
 from whf.tank.simulation import Simulations
@@ -175,7 +175,7 @@ class Tank(Simulations):
         >>> tank.mean_time("empty").values.round(2)
         array([3., 5.])
         """
-        return transform.mean_time(self, event, start, rtol)
+        return mean_time.mean_time(self, event, start, rtol)
 
     def totals(self, times: ArrayLike, *, start: Start = None, tol: float | None = None) -> Totals:
         """The mean time short, shortfall, time spilling and spill, from 0 to each time.
@@ -188,7 +188,7 @@ class Tank(Simulations):
         times : array_like, shape (time,)
         start : str, int or array_like, optional
         tol : float, default 1e-4
-            As a share of t for times, and of t times the fastest rate for volumes.
+            As a share of the most that each total could be by the last time.
 
         Returns
         -------
@@ -205,8 +205,8 @@ class Tank(Simulations):
         Parameters
         ----------
         tol : float, default 1e-4
-            For the shares of time; as a share of the fastest rate for volumes; and for the mean
-            level, of the capacity or, with no lid, of about twice that mean.
+            For the shares of time; for volumes, as a share of the most that they could be; and for
+            the mean level, of the capacity or, with no lid, of about twice that mean.
 
         Returns
         -------

@@ -1,6 +1,7 @@
 """How much of the time a tank is short or spilling, and the volumes lost that way."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from whf.methods.grid import storage
 from whf.methods.grid.base import by_need
 from whf.methods.grid.leg import Leg
 from whf.methods.refinement import Tolerance, first_to_converge
+from whf.methods.schedule import Schedule
 from whf.model import Start
 from whf.result import Axes, Fields, Result, reported
 from whf.tank.level import from_start
@@ -42,33 +44,33 @@ class Totals(Fields):
 
 def totals(tank: Vessel, times: ArrayLike, start: Start, tol: float | None) -> Totals:
     times, (labels, starts) = checks.numbers(times, "times"), tank.model.start_weights(start)
-    aim = Tolerance(checks.tolerance(tol, TOL))
-    grid = from_start(
-        tank, starts, times, lambda leg, t: shares(tank, leg, t), aim, cumulative=True
-    )
-    found = first_to_converge(by_need(grid.options(), aim.absolute), aim)
-    sizes = times[:, None, None] * units(tank)[:, None]
+    tol, unit = checks.tolerance(tol, TOL), units(tank, times.max())
+    aim = Tolerance(tol, tol)  # early on, a volume may grow faster than its unit
+    grid = from_start(tank, starts, times, partial(shares, unit), aim, cumulative=True)
+    found = first_to_converge(by_need(grid.options(), tol), aim)
+    sizes = times[:, None, None] * unit[:, None]
     values, errors = (a.reshape(len(times), 4, -1) for a in (found.values, found.errors))
-    values, errors = values.clip(0, 1) * sizes, errors * sizes
+    values, errors = values.clip(0, np.c_[[1, np.inf, 1, np.inf]]) * sizes, errors * sizes
     axes: Axes = {"time": times, "start": labels}
     return Totals(
         *(
-            reported(
-                values[:, k], errors[:, k], found.method, aim.absolute * sizes[:, k].max(), axes
-            )
+            reported(values[:, k], errors[:, k], found.method, tol * sizes[:, k].max(), axes)
             for k in range(4)
         )
     )
 
 
-def units(tank: Vessel) -> Array:
-    """The most that each total can grow in a unit of time. What cannot happen has the unit 0."""
-    rates = tank.model.rates
-    possible = np.repeat([rates.min() < 0, rates.max() > 0 and bool(tank.capacity)], 2)
-    return np.tile([1, np.abs(rates).max()], 2) * possible
+def units(tank: Vessel, time: float | None = None) -> Array:
+    """The most that each total can grow per unit of time, up to `time` or in the long run.
+
+    What cannot happen has the unit 0.
+    """
+    schedule = Schedule.of(tank.model)
+    fall = schedule.mirrored().mean_rise(time)
+    rise = schedule.mean_rise(time) if tank.capacity else 0.0
+    return np.array([fall > 0, fall, rise > 0, rise])
 
 
-def shares(tank: Vessel, leg: Leg, times: Array) -> Array:
+def shares(unit: Array, leg: Leg, times: Array) -> Array:
     """How fast each total grows, in its `units`."""
-    unit = units(tank)
     return storage.pressing(leg, times) / np.where(unit > 0, unit, np.inf)[:, None]

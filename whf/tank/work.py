@@ -30,4 +30,4 @@ def seconds(tank: Vessel, horizon: float, starts: int = 1, of: Answer = "risk") 
         grid = from_start(tank, weights, times, read, tol)
     else:
         grid = settled(tank, None if of == "long_run" else times, read, tol)
-    return (grid.exact() if of.endswith("level") else grid).least_seconds
+    return (grid.law() if of.endswith("level") else grid).least_seconds

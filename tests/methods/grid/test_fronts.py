@@ -11,7 +11,7 @@ from whf.methods.grid import atoms, fronts
 from whf.methods.grid.base import Grid
 from whf.methods.refinement import Tolerance
 from whf.tank.long_run import settled
-from whf.tank.totals import shares
+from whf.tank.totals import shares, units
 
 A, B = np.array([[-1, 1], [1, -1]]), np.array([[-4, 4], [0.5, -0.5]])
 TAP = whf.Model([[[0]]] * 2, [0.5], [[-1], [0]], period=1)  # it runs by day and rests by night
@@ -117,7 +117,7 @@ def test_a_long_run_whose_error_stalls():
     rates = [[0.415, -0.17, 1.807], [-2.07, -1.104, -1.478]]
     model = whf.Model(with_diagonal(np.array(jumps)), [0.85], rates, period=1.0256)
     tank = whf.Tank(model, 0, 0.948)
-    with_fronts = settled(tank, None, partial(shares, tank), Tolerance(1e-6)).exact()
+    with_fronts = settled(tank, None, partial(shares, units(tank)), Tolerance(1e-6)).exact()
     assert_covers(tank.long_run().time_spilling, with_fronts.at_order(5)[2], 1e-6)
 
 

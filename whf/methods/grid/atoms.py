@@ -14,6 +14,8 @@ from scipy.linalg import expm
 
 from whf.checks import Array
 from whf.generator import off_diagonal
+from whf.methods import reach
+from whf.methods.close_rates import close_rates
 from whf.methods.grid.flow import snapped
 from whf.methods.schedule import Schedule
 
@@ -21,9 +23,10 @@ NEAR = 0.005  # of the furthest that an atom has been: any nearer, a coarse mesh
 GRAZE = 0.02  # of that distance: an atom that turns this near a wall looks alike to coarse meshes
 TIE = 1e-6  # of that distance: an atom this near is there by design, not by chance
 MERGE = 0.001  # of the furthest atom's distance: atoms this close together count as one
-THIN = 0.02  # moves between rates within this share make a front too thin for any mesh
+WIDE = 0.03  # of that distance: a front that has spread so far is one that meshes resolve
 CORNER = 0.03  # what blurring a corner costs at most, against a jump, on a mesh that resolves runs
 MOST_REGIMES = 3000  # that are followed beyond one cycle
+SIFTED_LAPS = (8, 64)  # after which the atoms that cannot reach the barrier are dropped
 
 Columns = tuple[Array | float | bool, ...]  # the fields of some `Arrivals`
 
@@ -82,6 +85,8 @@ class Tracer:
     ) -> None:
         self.stops = bool(lid) and stops
         self.schedule, self.lid, self.c, self.horizon, self.least = schedule, lid, c, horizon, least
+        self.close = close_rates(schedule, lid, horizon)
+        self.usual_speed = max(schedule.mean_rise(), schedule.mirrored().mean_rise()) or np.inf
         self.regimes: dict[int, _Regime] = {}
 
     def from_start(self, distances: Array, weights: Array) -> Arrivals:
@@ -116,7 +121,7 @@ class Tracer:
     def _crossing(self, distance: float) -> float:
         """A quick bound on the share of an atom that can get so far."""
         generators, rates = self.schedule.generators, self.schedule.rates
-        leaving = (generators * ~_near(rates)).sum(axis=2) + self.c
+        leaving = (generators * ~self.close).sum(axis=2) + self.c
         return float(
             np.exp(-distance * (leaving[rates > 0] / rates[rates > 0]).min(initial=np.inf))
         )
@@ -128,17 +133,27 @@ class Tracer:
         for done, (k, start, length) in enumerate(schedule):
             if 0 < done < len(releases):
                 atoms = atoms.plus(releases[done])
+            laps = done // len(schedule.lengths)
+            if k == 0 and laps in SIFTED_LAPS:
+                atoms = self._able_to_arrive(atoms)
             if start > self.horizon or done >= len(releases) and not len(atoms.distance):
                 break
             if done > len(schedule.lengths) + MOST_REGIMES:  # what is left may yet do anything
                 parts.append((np.array([start]), np.inf, atoms.mass.sum(), 0.0, True, False, False))
                 break
             if k not in self.regimes:
-                self.regimes[k] = _Regime(schedule.generators[k], schedule.rates[k], length, self.c)
+                generator, rates = schedule.generators[k], schedule.rates[k]
+                self.regimes[k] = _Regime(generator, rates, self.close[k], length, self.c)
             after = schedule.rates[(k + 1) % len(schedule.rates)]
             atoms, found = self.regimes[k].cross(atoms, start, after, self)
             parts += found
         return Arrivals.of(parts)
+
+    def _able_to_arrive(self, atoms: "_Atoms") -> "_Atoms":
+        """Of those at the start of a period. The others may never fade, and never matter."""
+        nearest = (atoms.distance - GRAZE * atoms.furthest - atoms.spread).clip(0)[:, None]
+        times = reach.earliest(self.schedule, atoms.mass, nearest, self.lid)
+        return _Atoms(*(column[np.isfinite(times)] for column in vars(atoms).values()))
 
 
 @dataclass(frozen=True)
@@ -174,9 +189,11 @@ class _Atoms:
 class _Regime:
     """What a regime does to the atoms in each group of states that have one velocity."""
 
-    def __init__(self, generator: Array, rates: Array, length: float, c: float) -> None:
+    def __init__(
+        self, generator: Array, rates: Array, near: Array, length: float, c: float
+    ) -> None:
         rates, self.length = snapped(rates), length
-        near, self.velocity = _near(rates), np.unique(rates)
+        self.velocity = np.unique(rates)
         self.members = self.velocity[:, None] == rates
         within = generator * near - c * np.eye(len(rates))
         gap = np.abs(rates[:, None] - rates) * (within > 0)
@@ -200,46 +217,40 @@ class _Regime:
         v, x = self.velocity[group], atoms.distance[atom]
         speed = np.where(v != 0, np.abs(v), np.inf)
 
-        def after(time: Array | float) -> tuple[Array, Array]:
+        def after(time: Array | float) -> tuple[Array, Array, Array, Array]:
+            """The furthest distance, the spread, the thin share, and the share that counts."""
+            furthest = np.maximum(atoms.furthest[atom], x - v * time)
+            spread = atoms.spread[atom] + self.widening[group] * time
             unmixed = (1 - atoms.thin[atom]) * np.exp(-self.mixing[group] * time)
-            return atoms.spread[atom] + self.widening[group] * time, 1 - unmixed
+            narrow = spread <= WIDE * furthest
+            return furthest, spread * narrow, (1 - unmixed) * narrow, np.where(narrow, 1, unmixed)
 
+        # Of an atom that is just past the wall, a mesh leaves half behind, to arrive at this speed.
         ahead = np.where(v > 0, x, lid - x)
-        arrives = (v != 0) & (ahead >= 0) & (ahead < speed * self.length)
-        time = np.where(arrives, ahead, 0) / speed
-        spread, thin = after(time)
-        window = (NEAR * np.maximum(atoms.furthest[atom], x - v * time) + spread) / speed
-        mass = totals[atom, group] * np.exp(-self.fading[group].clip(0) * time)
+        arrives = (v != 0) & (ahead >= -NEAR * atoms.furthest[atom]) & (ahead < speed * self.length)
+        time = np.where(arrives, ahead.clip(0), 0) / speed
+        furthest, spread, thin, counted = after(time)
+        window = (NEAR * furthest + spread) / speed
+        mass = counted * totals[atom, group] * np.exp(-self.fading[group].clip(0) * time)
         columns = (a[arrives] for a in (start + time, window, mass, thin))
         found: list[Columns] = [(*columns, False, False, v[arrives] < 0)] if arrives.any() else []
         if np.isinf(self.length):
             return _Atoms.at(x[:0], atoms.mass[:0]), found
 
-        x, (spread, thin) = x - v * self.length, after(self.length)
-        furthest = np.maximum(atoms.furthest[atom], x)
-        mass = (atoms.mass[atom] * self.members[group]) @ self.stay
+        furthest, spread, thin, counted = after(self.length)
+        x = x - v * self.length
+        mass = counted[:, None] * (atoms.mass[atom] * self.members[group]) @ self.stay
         # One that is just past a wall may still graze it. One that waits at a lid is `from_lid`'s.
         kept = (mass.sum(axis=1) > least) & (tracer.stops | (x <= lid))
         walls = [(1, x, furthest)] + [(-1, lid - x, np.full_like(x, lid))] * tracer.stops
-        for towards, gap, reach in walls:
-            kept &= gap >= -(margin := GRAZE * reach + spread)
+        for towards, gap, extent in walls:
+            kept &= gap >= -(margin := GRAZE * extent + spread)
             if (grazes := (towards * v > 0) & (np.abs(gap) <= margin)).any():
-                stray, turning = np.abs(gap) > TIE * reach, towards * next_rates <= 0
+                stray, turning = np.abs(gap) > TIE * extent, towards * next_rates <= 0
                 # What goes on meets a corner, which only an exact tie hides from every mesh.
                 met = mass @ turning + CORNER * ~stray * (mass @ ~turning)
-                columns = (a[grazes] for a in ((NEAR * reach + spread) / speed, met, thin))
+                # What a brief, fast regime blurs takes the others longer to undo.
+                window = (NEAR * extent + spread) / np.minimum(speed, tracer.usual_speed)
+                columns = (a[grazes] for a in (window, met, thin))
                 found.append((start + self.length, *columns, True, stray[grazes], towards < 0))
         return _Atoms(*(a[kept] for a in (x, furthest, spread, thin, mass))).merged(), found
-
-
-def _near(rates: Array) -> Array:
-    """Which pairs of states have the same rate, or nearly."""
-    size = np.abs(rates)
-    gap = np.abs(rates[..., :, None] - rates[..., None, :])
-    return gap <= THIN * np.maximum(size[..., :, None], size[..., None, :])
-
-
-def has_thin_fronts(schedule: Schedule) -> bool:
-    rates = schedule.rates
-    differ = np.abs(rates[:, :, None] - rates[:, None]) > 1e-13 * np.abs(rates)[:, None]
-    return bool(((schedule.generators > 0) & _near(rates) & differ).any())

@@ -255,7 +255,7 @@ class Backward(Grid):
         period, lengths = self.problem.period, self.lengths[variant]
         if not period:
             return max(self._varying, self._regimes_before(lengths, self.sharp[variant]))
-        return ceil(max(min(self.sharp[variant] / period, 1e9), self._least_laps)) * len(lengths)
+        return ceil(min(self.sharp[variant] / period, 1e9)) * len(lengths)
 
     @staticmethod
     def _regimes_before(lengths: Array, time: float) -> int:
@@ -267,20 +267,12 @@ class Backward(Grid):
         differs = np.ptp(self.lengths, axis=0) > 1e-15 * self.lengths[0]
         return int(np.flatnonzero(differs).max(initial=-1)) + 1
 
-    @cached_property
-    def _least_laps(self) -> int:
-        """A fixed point means nothing where a mean time is infinite. Starts that pass before they
-        get there are put right by marching as long as that may take."""
-        problem = self.problem
-        mixed = problem.mean and reach.hopeless(self.schedule, problem.lid).any()
-        return reach.trial_cycles(self.schedule) if mixed else 0
-
     def _far_wall(self) -> tuple[float, bool]:
         """With no lid, how far out paths still matter, and whether that is only a guess."""
         problem, highest = self.problem, PROBES.max() * self.problem.levels.max()
         away = np.maximum(-problem.rates, 0).max(axis=1)
         once = float((self.lengths @ away[: self.lengths.shape[1]]).max())
-        if self.exact_end or not away.any():
+        if self.exact_end or not away.any() or problem.rates.max() <= 0:
             return 1.25 * (highest + once) or 1.0, False
         # The discount hides a path that goes out this far and comes back.
         speed = 1 / (1 / away.max() + 1 / problem.rates.max(initial=1e-300))

@@ -29,10 +29,11 @@ class Fronts:
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return type(self)(*map(np.concatenate, pairs))
 
-    def at(self, x: Array, side: Array) -> Array:
-        """Values (…, x, state, column). `side` broadcasts to (x, front)."""
+    def at(self, x: Array, side: Array, slack: Array | float = 0.0) -> Array:
+        """Values (…, x, state, column). `side` broadcasts to (x, front), and `slack` to (…)."""
         gap = self.position[..., None, :] - x[:, None]
-        step = np.where(np.abs(gap) <= COINCIDE * np.abs(x[:, None]), side < 0, gap > 0)
+        upon = np.abs(gap) <= COINCIDE * np.abs(x[:, None]) + np.expand_dims(slack, (-2, -1))
+        step = np.where(upon, side < 0, gap > 0)
         return self._combine(np.stack([step, np.maximum(gap, 0)], axis=-1))
 
     def outside(self, mesh: Mesh) -> Array:
@@ -65,6 +66,7 @@ class Field:
     walls: Array  # (…, wall, state, column): w at each wall, outside any front that stands there
     given: Array  # (…, wall, state, column): what a held or drifting wall feeds in
     forcing: Array | None = None  # (state, column): the share of a flow's source in each column
+    slack: Array | float = 0.0  # (…): how far the rounding of the time may have moved a front
 
     @classmethod
     def plain(
@@ -124,7 +126,7 @@ class Field:
         at_walls = self.walls - self.fronts.outside(self.mesh)
         for wall, end in enumerate(self.mesh.ends):
             smooth[..., x == end, :, :] = at_walls[..., [wall], :, :]
-        return smooth + self.fronts.at(x, sides)
+        return smooth + self.fronts.at(x, sides, self.slack)
 
     def summed(self) -> Self:
         """With all the states as one."""
@@ -132,7 +134,8 @@ class Field:
             part.sum(axis=-2, keepdims=True)
             for part in (self.smooth, self.fronts.size, self.walls, self.given)
         )
-        return type(self)(self.mesh, smooth, replace(self.fronts, size=size), walls, given)
+        fronts = replace(self.fronts, size=size)
+        return type(self)(self.mesh, smooth, fronts, walls, given, slack=self.slack)
 
     def projected(self) -> Array:
         if not self.fronts.side.size:

@@ -66,3 +66,11 @@ class Flow:
         """How fast each state exchanges with those of another velocity."""
         across = self.coupling * ~self.alike
         return np.maximum(across.sum(axis=0), across.sum(axis=1))
+
+    @cached_property
+    def fading(self) -> Array:
+        """For each state, the slowest rate at which a jump in the states of its velocity decays."""
+        rates = -self.coupling.diagonal().copy()
+        for members in np.unique(self.alike[self.alike.sum(axis=1) > 1], axis=0):
+            rates[members] = -np.linalg.eigvals(self.coupling[np.ix_(members, members)]).real.max()
+        return rates

@@ -23,13 +23,14 @@ from whf.methods.grid.krylov import Cycle, Extrapolation
 from whf.methods.grid.leg import Leg
 from whf.methods.grid.march import PLAIN, Marcher, Stretch
 from whf.methods.grid.mesh import Mesh
+from whf.methods.grid.moments import Moments
 from whf.methods.grid.scales import Scales
 from whf.methods.refinement import NEGLIGIBLE, Budget, Tolerance
 from whf.methods.schedule import Schedule
 
-SAME_TIME = 1 + 1e-13  # a time this close before a jump counts as the jump's own
 SHORTEST_LEG = 4  # of the quickest time scale
 READ_ENTRIES = 2_000_000  # of the field, over the times that are read at once
+STEP_ROUNDING = 2e-14  # the share of the paths that rounding can make or lose in a step
 FEW_PERIODS = 4  # are marched one by one
 
 
@@ -43,6 +44,7 @@ class Forward(Grid):
     probes = np.array([1.0, 0.99, 0.97])  # none later, which would lengthen the march
     reading = 0.0  # plain steps that each step costs to read
     cumulative = False  # whether `read` gives what has accrued since the leg's start
+    reads_atoms = False  # whether `read` must find each atom in its place, even as it sets out
     sharp = 0.0  # the time until which fronts are carried
     transient = 0.0  # the time by which, carried for ever, they come and go alike in each period
 
@@ -59,33 +61,47 @@ class Forward(Grid):
         self.starts = np.zeros((self.schedule.states, len(starts)))
         self.starts[: starts.shape[1]] = starts.T
         self.asked, self.faint = times, FAINT * tol.absolute
-        self.times, self.order_asked = np.unique(np.outer(times, self.probes), return_inverse=True)
-        self.horizon = 1.001 * self.times[-1] or 1e-9 / (1 + np.abs(schedule.generators).max())
+        self.horizon = 1.001 * times.max() or 1e-9 / (1 + np.abs(schedule.generators).max())
         begun = schedule.starts < self.horizon
         self.durations = np.minimum(schedule.lengths, self.horizon - schedule.starts)[begun]
         self.scales = Scales(self.schedule, self.durations, length)
+        self.times, self.order_asked = np.unique(self.probed(times), return_inverse=True)
+        self.moments = Moments(schedule, self.times)
+
+    def probed(self, times: Array) -> Array:
+        """For each time, itself and the others at which the answer must converge too."""
+        return np.outer(times, self.probes)
 
     @property
-    def nudge(self) -> float:
-        """Times are read a hair late, to take in a jump. With no fronts, early saves a leg."""
-        return SAME_TIME if self.sharp else 1 / SAME_TIME
+    def late(self) -> bool:
+        """Whether a time between two legs is read in the second, to take in a jump.
+
+        With no fronts nothing jumps, and the first may spare a leg.
+        """
+        return bool(self.sharp)
 
     @property
     def laps(self) -> Array:
         """For each time, the whole periods before it."""
-        return self.times * self.nudge // (self.schedule.period or np.inf)
+        return self.moments.in_cycle(self.late)[0]
 
     @property
     def phases(self) -> Array:
-        return self.times * self.nudge % (self.schedule.period or np.inf)
+        return self.moments.in_cycle(self.late)[1]
 
     @abstractmethod
     def read(self, leg: Leg, times: Array) -> Array:
         """Values (time, quantity, start) that are linear in the field, at times in the leg."""
 
-    def floor(self, values: Array) -> Array | float:
+    def floor(self, values: Array, order: int) -> Array | float:
         """The error that refining misses, for values shaped (time, quantity, start)."""
-        return np.reshape(self.scales.rounding(self.asked) + self.blurred, (-1, 1, 1))
+        return np.reshape(self.rounding(order) + self.blurred, (-1, 1, 1))
+
+    def rounding(self, order: int) -> Array:
+        """At each time asked. What the steps of one period lose, they lose in every period."""
+        spans, legs, _ = self._cycle_sizes
+        steps = PLAIN.steps(order, spans) @ legs * self.asked / (self.schedule.period or np.inf)
+        return self.scales.rounding(self.asked) + STEP_ROUNDING * steps
 
     def first_field(self, marcher: Marcher) -> Field:
         both = np.array([self.starts, 0 * self.starts])
@@ -105,10 +121,10 @@ class Forward(Grid):
     def run(self, order: int, budget: Budget) -> tuple[Array, Array]:
         marcher = self.marcher(order, budget)
         values, errors = self._march(marcher, self.first_field(marcher))
-        at = self.order_asked.reshape(-1, len(self.probes))
+        at = self.order_asked.reshape(len(self.asked), -1)
         values, errors = (values / self._spans)[at], (errors / self._spans)[at[:, 0]]
-        floor = self.floor(values[:, 0]) + errors + marcher.lost
-        return np.moveaxis(values, 1, -1).reshape(-1, len(self.probes)), floor.ravel()
+        floor = self.floor(values[:, 0], order) + errors + marcher.lost
+        return np.moveaxis(values, 1, -1).reshape(-1, at.shape[1]), floor.ravel()
 
     def seconds(self, order: int) -> float:
         spans, legs, cycle = self._cycle_sizes
@@ -147,8 +163,9 @@ class Forward(Grid):
     @cached_property
     def stretches(self) -> list[Stretch]:
         """One cycle. Steps start short only if something is asked soon after the switch."""
-        starts, phases = self.schedule.starts[: len(self.durations)], np.sort(self.phases)
-        after = phases.searchsorted(starts + 1e-12 * self.horizon)
+        starts = self.schedule.starts[: len(self.durations)]
+        phases = np.sort(self.moments.in_cycle(late=True)[1])
+        after = phases.searchsorted(starts, "left" if self.reads_atoms else "right")
         soonest = np.append(phases, np.inf)[after] - starts
         unread = self.durations.clip(self.scales.stride)
         wanted = np.where(
@@ -168,6 +185,7 @@ class Forward(Grid):
             self.stretches, self.schedule.starts.tolist(), ends, strict=False
         ):
             for leg in marcher.legs(field, stretch._replace(sharp=sharp - start)):
+                leg.rounding = self.moments.rounding(start + leg.start + leg.length)
                 last = leg.start + leg.length > stretch.duration * (1 - 1e-10)
                 yield start, end if last else start + leg.start + leg.length, leg
                 field = leg.end
@@ -235,7 +253,7 @@ class Forward(Grid):
         seen, done, accrued = [], 0, np.zeros(1)
         at_once = 1 + READ_ENTRIES // field.smooth.size
         for start, end, leg in self.legs(marcher, field, sharp):
-            upto = int(phases.searchsorted(end))
+            upto = self.moments.count_before(phases, end, self.late)
             for first in range(done, upto, at_once):
                 seen.append(
                     accrued + self.read(leg, phases[first : min(first + at_once, upto)] - start)

@@ -80,9 +80,13 @@ class Travel:
         x, width = fronts.position[:, None], mesh.width_at(fronts.position)[:, None]
         above = (x > low) | (x == low) & (velocities >= 0)
         below = (x < high) | (x == high) & (velocities <= 0)
-        slow = (members * flow.leaving).max(axis=1) * dt <= STIFF
+        lasts, smooth = (
+            (members * a).max(axis=1) * dt <= STIFF for a in (flow.fading, flow.leaving)
+        )
         by_state = np.abs(own).max(axis=-1).swapaxes(0, 1)
-        jump, corner = (by_state[:, :, None] * members).max(axis=-1) * (above & below & slow)
+        jump, corner = (by_state[:, :, None] * members).max(axis=-1) * (above & below)
+        # Beside a fast state a corner is a layer, but a jump stays for as long as its paths do.
+        jump, corner = jump * lasts, corner * smooth
 
         weight = (jump + BLUR * corner * width).ravel()
         ranked = np.argsort(-weight)[: (weight > negligible).sum()]

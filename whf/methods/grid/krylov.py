@@ -97,6 +97,8 @@ class Extrapolation:
             found, error, residual = span.settle(ahead, self.tol, partial(self._allowed, offset))
             values = np.zeros((2, *found.shape)) if values is None else values
             values[0, later] = (offset + found)[later]
+            if not np.isfinite(found).all():  # on a coarse mesh a mode may grow, and overflow
+                return values[0], np.full_like(values[1], np.nan)
             if error is not None:
                 values[1, later], least = error[later], self._allowed(offset, found)[later].min()
                 if residual * scale.max() <= 10 * least:

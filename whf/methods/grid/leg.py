@@ -1,5 +1,6 @@
 """A few equal steps in time, and the field at any moment during them."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +19,8 @@ class Leg:
 
     The mesh carries w minus the fronts, so the fronts' residual is its source.
     """
+
+    rounding = 0.0  # how far off the times at which it is read may be
 
     def __init__(
         self, field: Field, step: Step, start: float, count: int, travel: Travel | None
@@ -85,8 +88,11 @@ class Leg:
                 self.insides[k], _ = self.step.at_poles(*self.starts[k], self.fed[:, k])
             nodes = np.concatenate([self.starts[k][0][None], radau.from_poles(self.insides[k])])
             smooth[steps == k] = np.tensordot(weights[steps == k], nodes, 1)
-        fronts = self._fronts_at(self.travel, times) if self.travel else self.end.fronts
-        return Field(self.mesh, smooth, fronts, *self.walls_at(times))
+        field = Field(self.mesh, smooth, self.end.fronts, *self.walls_at(times))
+        if not self.travel:
+            return field
+        slack = np.abs(self.flow.velocity).max() * times.clip(0, self.rounding)
+        return replace(field, fronts=self._fronts_at(self.travel, times), slack=slack)
 
     def integral(self, at_stages: Array, times: Array) -> Array:
         """From the start to each of the times, of values at `stage_times` (step, stage, …)."""

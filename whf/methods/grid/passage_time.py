@@ -6,6 +6,7 @@ minus the chance of none. That is what lets a risk of 1e-14 keep its digits.
 
 from dataclasses import replace
 from functools import cached_property
+from math import ceil
 from typing import Self
 
 import numpy as np
@@ -24,6 +25,7 @@ from whf.methods.refinement import NEGLIGIBLE, Budget, Tolerance
 from whf.methods.schedule import Schedule
 
 RIPPLE = 0.01  # the share of a blurred atom that a coarse mesh may put far from its place
+LATE = 8.0  # times as long as a period or a crossing, and the ratio between probes from then on
 PAIRS_AT_ONCE = 1_000_000  # of a time and an arrival
 
 
@@ -46,7 +48,7 @@ class PassageTime(Forward):
     ) -> None:
         self.distance, self.lid, self.possible = distance, lid, np.ravel(possible)
         self.walls = (Wall.STICKY if lid_stops else Wall.DRIFTING, Wall.STICKY)
-        furthest = distance + times.max() * max(-schedule.rates.min(), 0)
+        furthest = distance + schedule.mirrored().furthest_rise(times.max())
         super().__init__(schedule, -distance, starts, times, lid or 1.3 * furthest or 1.0, tol)
 
     def options(self, faint: float) -> list[Self]:
@@ -58,6 +60,17 @@ class PassageTime(Forward):
             finer = self._with_fronts(np.inf, 5 * faint * (faint / left))
             found[-1] = finer if np.max(finer.blurred) < left / 2 else found[-1]
         return found
+
+    def probed(self, times: Array) -> Array:
+        """Coarse meshes may all make a rare event so much likelier that it is sure by a late time.
+
+        They agree then, but not on how it got there. So late times are probed at earlier ones.
+        """
+        settled = self.schedule.period or self.schedule.starts[-1]
+        first = LATE * max(settled, self.scales.relaxation())
+        count = np.log(max(times.max() / first, 1)) / np.log(LATE) if self.lid else 0
+        earlier = np.minimum(times[:, None], first * LATE ** np.arange(ceil(count)))
+        return np.hstack([super().probed(times), earlier])
 
     def anchors(self, order: int) -> dict[float, float]:
         scales = self.scales
@@ -71,8 +84,8 @@ class PassageTime(Forward):
     def read(self, leg: Leg, times: Array) -> Array:
         return leg.walls_at(times)[0][:, 1:].sum(axis=2)
 
-    def floor(self, values: Array) -> Array:
-        rounding = np.reshape(self.scales.rounding(self.asked), (-1, 1, 1))
+    def floor(self, values: Array, order: int) -> Array:
+        rounding = np.reshape(self.rounding(order), (-1, 1, 1))
         return rounding * np.abs(values) + np.reshape(self.blurred, (-1, 1, 1))
 
     def close_period(self, field: Field) -> tuple[Field, Array]:

@@ -20,6 +20,7 @@ class Scales:
         speed = np.abs(schedule.rates)
         self.length, self.fastest, self.hastiest = length, speed.max(), leaving.max()
         self.quickest = _inverse(max(self.hastiest, self.fastest / length))  # of any change
+        self.repeats = bool(schedule.period)
         # A regime shorter than this needs fewer steps, if nothing is read during it.
         self.stride = _inverse(max(self.hastiest / 24, self.fastest / length / 2))
 
@@ -81,8 +82,11 @@ class Scales:
         return 0.01 * min(span / self.relaxation(), 0.01)
 
     def rounding(self, time: Array | float) -> Array | float:
-        """Each exchange between states during this time can lose a last digit."""
-        return 2e-11 + 3e-16 * self.hastiest * time
+        """Each exchange between states during this time can lose a last digit.
+
+        Under a period, so does the place in the cycle at which the level is read.
+        """
+        return 2e-11 + 3e-16 * time * (1 / self.quickest if self.repeats else self.hastiest)
 
 
 def tail_length(schedule: Schedule) -> float:

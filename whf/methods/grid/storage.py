@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from whf.checks import Array
+from whf.errors import MethodError
 from whf.methods.grid.atoms import CORNER, Arrivals, Tracer
 from whf.methods.grid.base import LEFT_OVER, USUAL_PERIODS
 from whf.methods.grid.field import Field, Fronts
@@ -17,13 +18,15 @@ from whf.methods.grid.leg import Leg
 from whf.methods.grid.march import Marcher, Stretch
 from whf.methods.grid.periodic import Average, fixed_point
 from whf.methods.grid.scales import Scales, tail_length
-from whf.methods.refinement import Tolerance
+from whf.methods.refinement import SECOND_OPINION, Tolerance
 from whf.methods.schedule import Schedule
 
 Reader = Callable[[Leg, Array], Array]
 """Values (time, quantity, start) at some times in a leg. They must be linear in the field."""
 
 TANK_WALLS = (Wall.DRIFTING, Wall.HELD)
+ROUGH = 0.01  # what a rough run may miss of a chance, beyond half of it
+SAMPLED_LAPS = 8
 
 
 def pressing(leg: Leg, times: Array) -> Array:
@@ -73,11 +76,19 @@ class Storage(Forward):
         self.capacity, self.reader, self.cumulative = capacity, reader, cumulative
         length = capacity or self._far_wall(schedule, level, times) or 1.0
         super().__init__(schedule, level, starts, times, length, tol)
+        if self.scales.rounding(times.max()) > 1:
+            raise MethodError(
+                f"By the time {times.max():g}, rounding would swamp the level's law. "
+                "Ask for an earlier time, or for the long run."
+            )
 
     def options(self) -> list[Self]:
         """For means and totals, which a blurred atom moves only in proportion to the blur."""
         plain = self.carrying(0)
-        plain.erratic, plain.blurred = True, self._grazing()
+        plain.erratic, (start, from_walls) = True, self._grazing()
+        plain.blurred = start + from_walls.sum()
+        if plain.blurred > self.tol.absolute / 3 > start:  # a rough run may spare the fronts
+            plain.blurred = start + from_walls @ self._chances_at_walls()
         return [plain, self.carrying(np.inf)]
 
     def exact(self) -> Self:
@@ -85,6 +96,11 @@ class Storage(Forward):
         other = self.carrying(np.inf)
         other.blurred = 3 * self.faint
         return other
+
+    def law(self) -> Self:
+        """As `exact`, with steps short enough to carry the atoms that a switch has just freed."""
+        self.reads_atoms = True
+        return self.exact()
 
     def anchors(self, order: int) -> dict[float, float]:
         scales, level = self.scales, self.position
@@ -103,30 +119,52 @@ class Storage(Forward):
         values = self.reader(leg, stages.ravel())
         return leg.integral(values.reshape(*stages.shape, *values.shape[1:]), times)
 
-    def _grazing(self) -> float:
-        """A bound on the error from atoms that are at a wall just as a switch turns them back.
+    def _grazing(self) -> tuple[float, Array]:
+        """Bounds on the error from atoms that are at a wall just as a switch turns them back.
 
-        A blurred one waits there for about its window, which counts against the time so far.
+        One is for the start's atoms, and one for each wall's, if the tank were surely there. A
+        blurred atom waits for about its window, which counts against the time so far.
         """
-        schedule, lid, error = self.schedule, self.capacity, 0.0
+        schedule, lid, from_start, from_walls = self.schedule, self.capacity, 0.0, np.zeros(2)
         sides = [(schedule.mirrored(), self.position)]
         sides += [(schedule, lid - self.position)] if lid else []
         longest = min(schedule.period or np.inf, self.scales.length / self.scales.usual_speed)
-        for towards, distance in sides:
+
+        def error(found: Arrivals) -> float:
+            met = found.where(found.grazing)
+            share = (3 * met.window / met.time.clip(None, longest)).clip(None, CORNER)
+            return float(met.total(met.mass * share))
+
+        for wall, (towards, distance) in enumerate(sides):
             tracer = Tracer(towards, lid, 0.0, self._last_atom, self.faint)
-            start = tracer.from_start(np.array([distance]), self.starts.max(axis=1))
-            for found in (start, tracer.from_lid(), tracer.from_barrier()):
-                met = found.where(found.grazing)
-                share = (3 * met.window / met.time.clip(None, longest)).clip(None, CORNER)
-                error += float(met.total(met.mass * share))
-        return error
+            from_start += error(tracer.from_start(np.array([distance]), self.starts.max(axis=1)))
+            from_walls[wall] += error(tracer.from_barrier())
+            from_walls[1 - wall] += error(tracer.from_lid())
+        return from_start, from_walls
+
+    def _chances_at_walls(self) -> Array:
+        """At most, the chances of waiting at the floor and at the lid as any regime ends."""
+        try:
+            rough = self._at_switches(_waiting, Tolerance(ROUGH)).at_order(2, SECOND_OPINION)
+        except MethodError:
+            return np.ones(2)
+        found = np.abs(rough).reshape(-1, 2, self.starts.shape[1]).max(axis=(0, 2))
+        return np.fmin(2 * found + ROUGH, 1)
+
+    def _at_switches(self, reader: Reader, tol: Tolerance) -> "Storage":
+        """The same tank, read at the switches of its first periods and of ever sparser ones."""
+        laps = np.append(0, np.geomspace(1, 1 + self.laps[-1], SAMPLED_LAPS).round())
+        times = np.add.outer(laps * (self.schedule.period or 0), self.schedule.starts).ravel()
+        times = np.unique(times.clip(None, self.times[-1]))
+        start = self.position, self.capacity, self.starts.T
+        return Storage(self.schedule, *start, times, reader, tol)
 
     @property
     def _last_atom(self) -> float:
         return self.horizon
 
     def _far_wall(self, schedule: Schedule, level: float, times: Array) -> float:
-        return 1.3 * (level + times.max() * max(schedule.rates.max(), 0))
+        return 1.3 * (level + schedule.furthest_rise(times.max()))
 
 
 class Settled(Storage):
@@ -167,8 +205,8 @@ class Settled(Storage):
             order, 1, 1, USUAL_PERIODS * order * len(self.stretches), regimes
         )
 
-    def floor(self, values: Array) -> Array | float:
-        return super().floor(values) + self.unsettled
+    def floor(self, values: Array, order: int) -> Array | float:
+        return super().floor(values, order) + self.unsettled
 
     def first_field(self, marcher: Marcher) -> Field:
         cycle, span = self._settling, self.durations.sum()
@@ -185,6 +223,10 @@ class Settled(Storage):
                 self.unsettled += 3 * moved
                 break
         return field
+
+    def _at_switches(self, reader: Reader, tol: Tolerance) -> Storage:
+        law, phases = self.starts[:, 0], self.schedule.starts
+        return Settled(self.schedule, self.capacity, law, phases, reader, tol)
 
     @property
     def _settling(self) -> list[Stretch]:
@@ -209,9 +251,9 @@ class EverShort(Settled):
         super().__init__(schedule, capacity, law, np.zeros(1), _never_short, tol)
 
     @property
-    def nudge(self) -> float:
-        """What waits at the floor as the next period opens is that period's: read just before."""
-        return 1 - 1e-10
+    def late(self) -> bool:
+        """What waits at the floor as the next period opens is that period's."""
+        return False
 
     def options(self) -> list[Self]:
         """Atoms matter that graze the floor, or get there just as the period ends."""
@@ -235,10 +277,16 @@ class EverShort(Settled):
         return [s._replace(flow=replace(s.flow, walls=TANK_WALLS)) for s in self.stretches]
 
 
+def _waiting(leg: Leg, times: Array) -> Array:
+    """The chances of being empty and of being full."""
+    walls, given = leg.walls_at(times)
+    return (INWARD[..., None] * (given - walls)).sum(axis=2)
+
+
 def _never_short(leg: Leg, times: Array) -> Array:
     return leg.walls_at(times)[0][:, :1].sum(axis=2)
 
 
 def _at_ends(arrivals: Arrivals, period: float) -> float:
-    near = (arrivals.time + arrivals.window) % period <= 2 * arrivals.window
+    near = (arrivals.time + arrivals.window.clip(0, period)) % period <= 2 * arrivals.window
     return float(arrivals.total(arrivals.mass * (arrivals.grazing | near)))
