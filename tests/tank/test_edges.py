@@ -115,6 +115,14 @@ class TestABriefFastRegime:
 def test_the_mean_time_of_a_level_that_sinks_for_hundreds_of_periods(capacity):
     tank = Tank(Model([ONE] * 2, [12], [[-1], [0.99]], period=24), 50.03, capacity)
     assert_within(tank.mean_time("empty"), 7619.99, 1e-3 * 7619.99)
+    assert_within(tank.transform("empty", 1e-4), np.exp(-0.761999), 1e-4)
+
+
+@pytest.mark.parametrize("creep", [1e-9, 1e-7, 1e-4])
+def test_a_level_that_creeps_just_far_enough_to_pass_in_the_next_regime(creep):
+    tank, time = Tank(Model([ONE] * 2, [6], [[-creep], [-2]], period=6.5), 1, 1), 6.5 - 3 * creep
+    assert_within(tank.mean_time("empty"), time, 1e-3 * time)
+    assert_within(tank.transform("empty", 0.05), np.exp(-0.05 * time), 1e-4)
 
 
 def test_a_mean_time_is_infinite_if_a_slow_path_meets_the_other_wall_first():

@@ -70,9 +70,9 @@ def test_a_median_takes_one_true_solve(monkeypatch):
     found = scenario.tank.quantile("empty", [0.5], start=scenario.start)
     assert len(solves) == 1
     assert found.error < 1e-3 * float(found)
-    assert_within(
-        scenario.tank.probability("empty", float(found), start=scenario.start), 0.5, 1e-4, 3e-4
-    )
+    around = float(found) + found.error * np.array([-1, 1])
+    early, late = scenario.tank.probability("empty", around, start=scenario.start, tol=1e-5).values
+    assert early < 0.5 < late
 
 
 @pytest.mark.parametrize("model", [SAFE, SAFE_CYCLE], ids=["for ever", "repeating"])

@@ -14,12 +14,15 @@ ENDLESS = 1e200  # stands for an infinite duration, yet can be multiplied by 0
 NUDGE = 1e-6  # of the gap between close rates: enough to tell passing from touching
 
 
-def close_rates(schedule: Schedule, lid: float | None, horizon: float) -> Array:
-    """Which rates are equal or close up to the `horizon`, shaped (regime, state, state)."""
+def close_rates(schedule: Schedule, lid: float | None, distance: float, horizon: float) -> Array:
+    """Which rates are equal or close up to the `horizon`, shaped (regime, state, state).
+
+    No move is longer than the lid allows. With none, that of an endless regime is the `distance`.
+    """
     rates, speeds = schedule.rates, np.abs(schedule.rates)
     durations = np.minimum(schedule.lengths, horizon - schedule.starts).clip(1 / ENDLESS, ENDLESS)
-    moves = np.minimum(speeds.max(axis=1) * durations, lid or np.inf)
-    longest = moves[moves < ENDLESS**0.5].max(initial=0)
+    room = lid or np.where(np.isinf(schedule.lengths), distance, np.inf)
+    longest = np.minimum(speeds.max(axis=1) * durations, room).max()
     in_distance = IN_DISTANCE * longest / durations[:, None, None]
     in_ratio = IN_RATIO * np.maximum(speeds[:, :, None], speeds[:, None])
     close = np.abs(rates[:, :, None] - rates[:, None]) <= np.maximum(in_ratio, in_distance)
@@ -27,12 +30,14 @@ def close_rates(schedule: Schedule, lid: float | None, horizon: float) -> Array:
     return close | (np.ptp(rates, axis=1) * durations <= IN_RATIO * longest)[:, None, None]
 
 
-def thin_moves(schedule: Schedule, lid: float | None, horizon: float) -> Array:
+def thin_moves(schedule: Schedule, lid: float | None, distance: float, horizon: float) -> Array:
     """Which moves (regime, from, to) are between rates that are close, but not equal."""
     rates = schedule.rates
     differ = np.abs(rates[:, :, None] - rates[:, None]) > 1e-13 * np.abs(rates)[:, None]
     begun = (schedule.starts < horizon)[:, None, None]
-    return begun & (schedule.generators > 0) & close_rates(schedule, lid, horizon) & differ
+    return (
+        begun & (schedule.generators > 0) & close_rates(schedule, lid, distance, horizon) & differ
+    )
 
 
 class Bounds(NamedTuple):

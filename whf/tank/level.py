@@ -120,7 +120,7 @@ def distribution(
     chosen = grid(read, Tolerance(tol)).law()
     # At a level inside a front too thin for any mesh, every run takes the same middle value. The
     # slope there grows without end, so it must converge too. Many levels reveal as much anyway.
-    thin = thin_moves(chosen.schedule, chosen.capacity, chosen.horizon)
+    thin = thin_moves(chosen.schedule, chosen.capacity, chosen.scales.length, chosen.horizon)
     watch_slopes = len(marks) < LEVELS and thin.any()
     found = chosen.refine(Tolerance(tol))
     values, errors = (a.reshape(times, -1, starts) for a in (found.values, found.errors))

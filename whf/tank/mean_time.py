@@ -9,18 +9,17 @@ from whf.checks import Array
 from whf.errors import USE_SIMULATION, MethodError
 from whf.methods import reach, slowest
 from whf.methods.grid.backward import Backward
-from whf.methods.grid.base import FAINT, USUAL_PERIODS, by_need
+from whf.methods.grid.base import FAINT, by_need
 from whf.methods.grid.survival import Survival
 from whf.methods.problem import Problem
 from whf.methods.refinement import Tolerance, first_to_converge
 from whf.methods.schedule import closure
 from whf.model import Event, Start
 from whf.result import Result, reported
-from whf.tank.transform import problem_of
+from whf.tank.transform import latest_passage, problem_of
 from whf.tank.vessel import Vessel
 
 MEAN_RTOL = 1e-3
-MOST_REGIMES = 20_000  # that are marched forward
 SOONEST = 1e-3  # of the latest passage: a mean is taken to be no less, in choosing fronts
 
 
@@ -44,16 +43,13 @@ def _finite_means(problem: Problem, wanted: Array, rtol: float) -> tuple[Array, 
     """From the `wanted` states, with their errors: forward in time, if it soon ends.
 
     The backward solution covers every level and state at once. It has no meaning in a class of
-    states where the mean is infinite at some levels, and it is slow while atoms are under way.
+    states where the mean is infinite at some levels.
     """
     backward, schedule = Backward(problem, rtol, wanted), problem.schedule(0)
     visited = wanted @ closure(schedule.moves)
     meaningless = (visited & reach.hopeless(schedule, problem.lid)).any()
     if meaningless or problem.period:
-        atoms_last = backward.meetings[0].start.until(FAINT * rtol)
-        far = meaningless or atoms_last > USUAL_PERIODS * schedule.lengths.sum()
-        periods = MOST_REGIMES // len(schedule.lengths) if far else USUAL_PERIODS
-        horizon = slowest.latest(schedule, wanted, problem.levels[0], problem.lid, periods)
+        horizon = latest_passage(backward, far=meaningless)
         if np.isfinite(horizon):
             return _by_survival(problem, wanted, horizon, rtol)
     if meaningless and problem.period:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,6 +24,14 @@ from whf.tank.vessel import Vessel
 TOL = 1e-4
 ROUGH_SECONDS = 3.0
 HURRIED, HURRIED_SECONDS = 4, 0.5  # a hurry allows so many times three runs, or else so long
+
+
+class Walls(NamedTuple):
+    """How far the start and the lid are from the barrier, and whether the lid ends a path."""
+
+    distance: float
+    lid: float | None
+    lid_stops: bool
 
 
 def probability(
@@ -52,11 +61,23 @@ def risk(
     In a `hurry`, it gives up sooner on meeting `tol`.
     """
     direction, distance = tank.approach(event)
-    schedule, walls = Schedule.of(tank.model, direction), (distance, tank.capacity)
-    solve = partial(_on_the_grid, walls, event == "full_before_empty", starts, times, hurry)
+    walls = Walls(distance, tank.capacity, event == "full_before_empty")
+    return passage_risk(Schedule.of(tank.model, direction), walls, times, starts, tol, hurry)
+
+
+def passage_risk(
+    schedule: Schedule,
+    walls: Walls,
+    times: Array,
+    starts: Array,
+    tol: Tolerance,
+    hurry: bool = False,
+) -> tuple[Array, Array]:
+    """The same, for a schedule whose rates point at the barrier."""
+    solve = partial(_on_the_grid, walls, starts, times, hurry)
     values, errors = solve(schedule, tol)
     if (errors > np.fmax(tol.absolute, tol.relative * values)).any():
-        thin = thin_moves(schedule, tank.capacity, times.max())
+        thin = thin_moves(schedule, walls.lid, walls.distance, times.max())
         if thin.any():
             between, doubt = _squeezed(solve, bounds(schedule, thin, tol.absolute / 3), tol)
             values, errors = np.where(doubt < errors, between, values), np.minimum(doubt, errors)
@@ -76,24 +97,20 @@ def rough_risk(tank: Vessel, event: Event, times: Array, starts: Array, tol: Tol
 
 
 def _on_the_grid(
-    walls: tuple[float, float | None],
-    lid_stops: bool,
+    walls: Walls,
     starts: Array,
     times: Array,
     hurry: bool,
     schedule: Schedule,
     tol: Tolerance,
 ) -> tuple[Array, Array]:
-    """The `walls` are the distances from the barrier of the start and of the lid."""
-    first = reach.earliest(schedule, starts, *walls, times.max())
+    first = reach.earliest(schedule, starts, walls.distance, walls.lid, times.max())
     possible = times[:, None] * (1 + HAIR) >= first
     values, errors = np.zeros((2, *possible.shape))
     rows, columns = possible.any(axis=1), possible.any(axis=0)
     if rows.any():
         solved = np.ix_(rows, columns)
-        grid = PassageTime(
-            schedule, *walls, lid_stops, starts[columns], times[rows], tol, possible[solved]
-        )
+        grid = PassageTime(schedule, *walls, starts[columns], times[rows], tol, possible[solved])
         attempts = _attempts(grid)
         found = first_to_converge(map(_hurried, attempts) if hurry else attempts, tol)
         for whole, part in ((values, found.values.clip(0, 1)), (errors, found.errors.clip(0, 1))):

@@ -32,14 +32,16 @@ def assert_covers(found, exact, doubt=0.0):
         (whf.Model([[[0]]] * 2, [0.5], [[-1], [0.8]], period=1), 2.0037, 16.4037),
     ],
 )
-def test_a_staircase_with_a_step_for_each_period(model, level, time):
-    assert_covers(whf.Tank(model, level).transform("empty", 1 / time), np.exp(-1))
+@pytest.mark.parametrize("method", ["auto", "grid"])  # forward in time, and backward
+def test_a_staircase_with_a_step_for_each_period(model, level, time, method):
+    assert_covers(whf.Tank(model, level).transform("empty", 1 / time, method=method), np.exp(-1))
 
 
 def test_steps_that_were_not_reached_count_as_error(monkeypatch):
     monkeypatch.setattr(atoms, "MOST_REGIMES", 10)
     with pytest.warns(whf.AccuracyWarning):
-        assert_covers(whf.Tank(TAP, 20.001).transform("empty", 0.03), np.exp(-0.03 * 40.001))
+        found = whf.Tank(TAP, 20.001).transform("empty", 0.03, method="grid")
+    assert_covers(found, np.exp(-0.03 * 40.001))
 
 
 @pytest.fixture(scope="module")

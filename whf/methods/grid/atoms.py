@@ -71,13 +71,15 @@ class Tracer:
     """Follows atoms through a schedule whose rates point at the barrier.
 
     It stops at the `horizon`, and forgets an atom once it is smaller than `least`. A lid that
-    `stops` paths is grazed as the barrier is, and sends none back.
+    `stops` paths is grazed as the barrier is, and sends none back. The start is about the
+    `distance` from the barrier.
     """
 
     def __init__(
         self,
         schedule: Schedule,
         lid: float | None,
+        distance: float,
         c: float,
         horizon: float,
         least: float,
@@ -85,7 +87,7 @@ class Tracer:
     ) -> None:
         self.stops = bool(lid) and stops
         self.schedule, self.lid, self.c, self.horizon, self.least = schedule, lid, c, horizon, least
-        self.close = close_rates(schedule, lid, horizon)
+        self.close = close_rates(schedule, lid, distance, horizon)
         self.usual_speed = max(schedule.mean_rise(), schedule.mirrored().mean_rise()) or np.inf
         self.regimes: dict[int, _Regime] = {}
 

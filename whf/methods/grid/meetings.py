@@ -26,9 +26,8 @@ class Meetings:
     def __init__(self, problem: Problem, variant: int, weights: Array, tol: float) -> None:
         self.schedule, self.c, self.faint = problem.schedule(variant), problem.c.min(), FAINT * tol
         last = np.inf if problem.period else self.schedule.starts[-1] * (1 + 2 * SOON)
-        tracer = Tracer(
-            self.schedule, problem.lid, self.c, last, NEGLIGIBLE * tol, problem.lid_stops
-        )
+        walls = problem.lid, problem.levels.max()
+        tracer = Tracer(self.schedule, *walls, self.c, last, NEGLIGIBLE * tol, problem.lid_stops)
         self.start = _at_switches(tracer.from_start(problem.levels, weights), self.schedule)
         from_lid = tracer.from_lid()
         self.crossing = from_lid.mass.max(initial=0)  # the largest atom to go from wall to wall

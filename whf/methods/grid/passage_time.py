@@ -47,6 +47,7 @@ class PassageTime(Forward):
         possible: ArrayLike = True,
     ) -> None:
         self.distance, self.lid, self.possible = distance, lid, np.ravel(possible)
+        self.living = schedule  # with no state for the killed, who never arrive
         self.walls = (Wall.STICKY if lid_stops else Wall.DRIFTING, Wall.STICKY)
         furthest = distance + schedule.mirrored().furthest_rise(times.max())
         super().__init__(schedule, -distance, starts, times, lid or 1.3 * furthest or 1.0, tol)
@@ -125,10 +126,11 @@ class PassageTime(Forward):
     def _atoms(self) -> tuple[Arrivals, Arrivals]:
         """The arrivals that end paths, from the start, and from the lid in one cycle."""
         least, stops = NEGLIGIBLE * self.tol.absolute, self.walls[0] is Wall.STICKY
-        tracer = Tracer(self.schedule, self.lid, 0.0, 1.03 * self.horizon, least, stops)
-        weights = self.starts.max(axis=1)
+        living, until = self.living, 1.03 * self.horizon
+        tracer = Tracer(living, self.lid, self.distance, 0.0, until, least, stops)
+        weights = self.starts[: living.states].max(axis=1)
         # The paths that leave at once make a corner in each state that they go to.
-        weights += CORNER * (weights @ self.schedule.generators[0] > 0)
+        weights += CORNER * (weights @ living.generators[0] > 0)
         start = tracer.from_start(np.array([self.distance]), weights)
         soon = [a.where(a.time - a.window <= self.horizon) for a in (start, tracer.from_lid())]
         return soon[0].where(stops | ~soon[0].at_lid), soon[1]

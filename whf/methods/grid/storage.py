@@ -136,7 +136,7 @@ class Storage(Forward):
             return float(met.total(met.mass * share))
 
         for wall, (towards, distance) in enumerate(sides):
-            tracer = Tracer(towards, lid, 0.0, self._last_atom, self.faint)
+            tracer = Tracer(towards, lid, distance, 0.0, self._last_atom, self.faint)
             from_start += error(tracer.from_start(np.array([distance]), self.starts.max(axis=1)))
             from_walls[wall] += error(tracer.from_barrier())
             from_walls[1 - wall] += error(tracer.from_lid())
@@ -258,7 +258,7 @@ class EverShort(Settled):
     def options(self) -> list[Self]:
         """Atoms matter that graze the floor, or get there just as the period ends."""
         period = self.durations.sum()
-        tracer = Tracer(self.schedule.mirrored(), self.capacity, 0.0, np.inf, self.faint)
+        tracer = Tracer(self.schedule.mirrored(), self.capacity, 0.0, 0.0, np.inf, self.faint)
         plain = self.carrying(0)
         plain.erratic = True
         plain.blurred = sum(_at_ends(a, period) for a in (tracer.from_lid(), tracer.from_barrier()))

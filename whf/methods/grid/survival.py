@@ -1,8 +1,4 @@
-"""E[τ] as the integral of P(τ > t), where every path passes by a known time.
-
-Going back in time, each period starts new fronts, and all of them must be carried for as long as
-the start's atom is under way. Going forward, there is only that atom.
-"""
+"""E[τ] as the integral of P(τ > t), where every path passes by a known time."""
 
 from whf.checks import Array
 from whf.methods.grid.field import Field
