@@ -28,6 +28,8 @@ SLOW = tuple(
         "tank/test_storage.py::test_reference",
         "tank/test_answers.py::test_the_transform_is_the_integral",
         "tank/test_extremes.py",
+        "tank/test_awkward_models.py",
+        "tank/test_edges.py::TestAtASwitch",
         "tank/test_simulated_supply.py",
         "test_released.py::test_a_released_script",
         "studies/test_pages.py::test_a_script",
