@@ -15,6 +15,7 @@ MOST_VECTORS = 120
 MOST_ENTRIES = 12_000_000  # in all the vectors of a basis
 RESTARTS = 4
 EXHAUSTED = 1e-13  # a vector that lies this nearly in the span adds only rounding to it
+REPEATED = 1e-11  # the same for the end of a cycle with fronts, whose steps each add their own
 WELL_SCALED = 1e-4  # rows this large against the rest are as accurate as the rest
 RESCALING = 1e-9  # and smaller rows than this may be noise
 
@@ -146,6 +147,10 @@ class _Span:
                 return found, np.zeros_like(found), 0.0
             # Each period leaves a multiple of the next vector, and none of those grows later.
             residual = abs(max(spare, 1e-16) * self._power(last, self.size)[1][0, -1])
+            if not self.linear and self.known[-1] <= REPEATED * self.norm:
+                # The next image would be divided by what is new here, which may all be rounding.
+                found = self._read(periods, self.size)
+                return found, np.full_like(found, residual), 0.0
             if not spare > EXHAUSTED:
                 found = self._read(periods, self.size)
                 return found, np.zeros_like(found), max(residual, EXHAUSTED * self.norm)
@@ -182,8 +187,7 @@ class _Span:
         self.hessenberg[: m + 2, m], self.size = image, m + 1
         self.readings.append(readings)
         self.gains.append(gain)
-        exhausted = not self.linear and self.known[-1] <= EXHAUSTED * self.norm
-        return 0.0 if exhausted else float(image[-1])
+        return float(image[-1])
 
     def _power(self, periods: Array, size: int) -> tuple[Array, Array]:
         """The coordinates (i, vector) after `periods[i]`, and their sums over the earlier ones."""
