@@ -140,11 +140,11 @@ def settled_law(generators: Array, lengths: Array, states: Sequence[str]) -> Arr
     return law
 
 
-def settled_shares(generators: Array, lengths: Array, states: Sequence[str]) -> Array:
-    """The share of such a cycle that the chain spends in each (regime, state)."""
-    law, shares = settled_law(generators, lengths, states), []
+def settled_shares(generators: Array, lengths: Array, law: Array) -> Array:
+    """The share of a cycle spent in each (regime, state), given the chain's `settled_law`."""
     if len(generators) == 1:
         return law[None]
+    shares = []
     for generator, length in zip(with_diagonal(generators), lengths, strict=True):
         step, average = transitions(generator, length)
         shares.append(law @ average * length / lengths.sum())
@@ -187,11 +187,9 @@ def lost_killing(matrix: Array, name: str, states: Sequence[str]) -> str | None:
         return None
     rows, killing = matrix[places], killing_rates(matrix)[places]
     digits = _digits(off_diagonal(matrix)[places], MOST_SURE_DIGITS)[0].max(axis=1)
-    rounded = (digits >= LEAST_ROUNDED_DIGITS) & (
-        killing <= 1.01 * _rounding_slack(rows, MOST_SURE_DIGITS)
-    )
+    rounded = killing <= 1.01 * _rounding_slack(rows, MOST_SURE_DIGITS)
     single_precision = (np.ldexp(np.frexp(rows)[0], 24) % 1 == 0).all(axis=1)
-    for i in places[~(rounded | single_precision & (digits >= LEAST_ROUNDED_DIGITS))]:
+    for i in places[(digits < LEAST_ROUNDED_DIGITS) | ~(rounded | single_precision)]:
         return (
             f"{name}, row {i + 1} ({states[i]}) sums to {matrix[i].sum():.3g}. That is so little "
             "beside its rates that it was taken for rounding, and the row was made to sum to 0."

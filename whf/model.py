@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from itertools import count, islice
+from itertools import count
 from typing import TYPE_CHECKING, Any, Final, Literal, cast
 
 import numpy as np
@@ -54,7 +54,6 @@ OneStart = int | Literal["as usual"] | tuple[float, ...]
 USUAL: Final = "as usual"
 MIXED = "mixed"  # labels the start that a vector gives
 START_SLACK = 1e-6  # by which a start vector may miss a sum of 1
-KEEP = "If killing is meant, set exact_rows to true."
 SAME_TIME = 1e-12  # times that differ by less than this share are the same
 
 
@@ -135,8 +134,12 @@ class Model:
             exact_rows=bool(exact_rows and slight_killing(checked).any()),
         )
         if not exact_rows and slight_killing(np.array(matrices)).any():
-            lost = filter(None, (lost_killing(g, k, names) for k, g in named.items()))
-            vars(self)["doubts"] = (*self.doubts, *(f"{doubt} {KEEP}" for doubt in islice(lost, 1)))
+            for name, matrix in named.items():
+                if lost := lost_killing(matrix, name, names):
+                    # The mended rows no longer show it, so `doubts` could not find it later.
+                    advice = "If killing is meant, set exact_rows to true."
+                    vars(self)["doubts"] = (*self.doubts, f"{lost} {advice}")
+                    break
         for values in (self.generators, self.switch_times, self.rates):
             values.flags.writeable = False
         for doubt in self.doubts:
@@ -246,8 +249,7 @@ class Model:
             If the long run depends on where the chain starts.
         """
         if self.period:
-            lengths = np.diff(self.switch_times, prepend=0, append=self.period)
-            return settled_shares(self.generators, lengths, self.states)
+            return settled_shares(self.generators, self._lengths, self.usual_start())
         shares = np.zeros(self.regime_rates.shape)
         shares[-1] = self.lasting.usual_start()
         return shares
@@ -340,8 +342,11 @@ class Model:
     def _usual(self) -> Array:
         if not self.period:
             return settled_law(self.generators[:1], np.ones(1), self.states)
-        lengths = np.diff(self.switch_times, prepend=0, append=self.period)
-        return settled_law(self.generators, lengths, self.states)
+        return settled_law(self.generators, self._lengths, self.states)
+
+    @property
+    def _lengths(self) -> Array:
+        return np.diff(self.switch_times, prepend=0, append=self.period or np.inf)
 
     @cached_property
     def _key(self) -> tuple[Any, ...]:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from whf.checks import Array
-from whf.generator import closed_classes, killing_rates, settled_shares, with_diagonal
+from whf.generator import closed_classes, killing_rates, settled_law, settled_shares, with_diagonal
 from whf.model import Model
 
 NO_DRIFT = 1e-12  # a mean rate under this share of the mean speed is rounding
@@ -97,10 +97,14 @@ class Schedule:
         return float(spent @ self.rates.max(axis=1).clip(0))
 
     def mean_rise(self, time: float | None = None) -> float:
-        """The same per unit of time: up to `time` or, by default, in the long run."""
+        """`furthest_rise` per unit of time: up to `time` or, by default, in the long run."""
         if time is None:
             return self.lasting.mean_rise(self.period or 1.0)
         return self.furthest_rise(time) / time if time else max(self.rates[0].max(), 0.0)
+
+    def top_speed(self) -> float:
+        """The fastest that the level can keep moving in the long run, up or down."""
+        return max(self.mean_rise(), self.mirrored().mean_rise())
 
     def mirrored(self) -> Self:
         return replace(self, rates=-self.rates)
@@ -111,7 +115,8 @@ class Schedule:
 
     def _drift(self) -> float:
         names = [str(state) for state in range(self.states)]
-        shares = settled_shares(self.generators, self.lengths if self.period else np.ones(1), names)
+        law = settled_law(self.generators, self.lengths, names)
+        shares = settled_shares(self.generators, self.lengths, law)
         drift, speeds = (shares * self.rates).sum(), (shares * np.abs(self.rates)).sum(axis=1)
         # A length is the difference of two times, so a brief and late regime has few sure digits.
         lateness = self.starts / self.lengths if self.period else 0

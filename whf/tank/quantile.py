@@ -1,7 +1,7 @@
 """Quantiles of τ, read off P(τ ≤ t) by narrowing a bracket around each.
 
 Rough risks, which cost little and have no error estimate, find about where each quantile lies.
-Then one true solve, at times that crowd around those guesses, is usually enough.
+Then one solve to the tolerance, at times that crowd around those guesses, is usually enough.
 """
 
 from collections.abc import Callable
@@ -30,7 +30,7 @@ FURTHER = 64  # times as far as the last pass looked, where it found nothing
 NARROW = 1e-4  # a bracket within this share of its time needs no further pass,
 SHARPEST = 6  # nor does one across which the risk rises by so few of its own errors
 STEEP = 2e-3  # a bracket within this share will do, even if the risk missed its tolerance
-MISSES = (1e-5, 0.3)  # the least and the most, as shares of a guess, that the true solve allows for
+MISSES = (1e-5, 0.3)  # the least and the most, as shares of a guess, by which it may be off
 ROUGH = 1e-3  # of p, or of 1 − p: as near as a guess needs to get
 RELATIVE_TOL = 0.01  # a quantile less sure than this share of itself comes with a warning
 TAIL = 0.003  # of p, or of 1 − p: the least that the risk must be resolved to
@@ -91,8 +91,7 @@ def _ever(tank: Vessel, event: Event, starts: Array) -> Array:
 def _first_look(tank: Vessel) -> float:
     """A time in which much may happen: many crossings of the tank, and several periods."""
     model, size = tank.model, tank.capacity or tank.level
-    schedule = Schedule.of(model)
-    speed = max(schedule.mean_rise(), schedule.mirrored().mean_rise()) or np.abs(model.rates).max()
+    speed = Schedule.of(model).top_speed() or np.abs(model.rates).max()
     pace = speed / (size or np.inf) or np.abs(model.generators).max() or 1
     return max(FURTHER / pace, 4 * (model.period or 0))
 
@@ -122,7 +121,8 @@ class _Brackets:
         self.risk, self.shares, self.starts = risk, shares[:, None, None], starts
         self.horizon, self.low, self.open = horizon, np.zeros(sought.shape), sought.copy()
         self.high, self.best = np.full((2, *sought.shape), np.inf)
-        # A risk converges slowly where it is steep, and there a rough one fixes the time well.
+        # A steep risk converges slowly, but fixes the time well even if it misses its tolerance.
+        # So solves are cut short, until that leaves a bracket too wide.
         self.hurry = True
 
     def search(

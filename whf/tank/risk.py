@@ -60,9 +60,7 @@ def risk(
 
     In a `hurry`, it gives up sooner on meeting `tol`.
     """
-    direction, distance = tank.approach(event)
-    walls = Walls(distance, tank.capacity, event == "full_before_empty")
-    return passage_risk(Schedule.of(tank.model, direction), walls, times, starts, tol, hurry)
+    return passage_risk(*_towards(tank, event), times, starts, tol, hurry)
 
 
 def passage_risk(
@@ -159,6 +157,12 @@ def jump_times(tank: Vessel, event: Event, horizon: float, start: Start) -> Arra
 def passage_time(
     tank: Vessel, event: Event, times: Array, starts: Array, tol: Tolerance
 ) -> PassageTime:
+    schedule, walls = _towards(tank, event)
+    return PassageTime(schedule, *walls, starts, times, tol)
+
+
+def _towards(tank: Vessel, event: Event) -> tuple[Schedule, Walls]:
+    """The tank as seen from the event's wall, which is the barrier."""
     direction, distance = tank.approach(event)
-    schedule, stops = Schedule.of(tank.model, direction), event == "full_before_empty"
-    return PassageTime(schedule, distance, tank.capacity, stops, starts, times, tol)
+    walls = Walls(distance, tank.capacity, event == "full_before_empty")
+    return Schedule.of(tank.model, direction), walls

@@ -88,7 +88,7 @@ class Tracer:
         self.stops = bool(lid) and stops
         self.schedule, self.lid, self.c, self.horizon, self.least = schedule, lid, c, horizon, least
         self.close = close_rates(schedule, lid, distance, horizon)
-        self.usual_speed = max(schedule.mean_rise(), schedule.mirrored().mean_rise()) or np.inf
+        self.top_speed = schedule.top_speed() or np.inf
         self.regimes: dict[int, _Regime] = {}
 
     def from_start(self, distances: Array, weights: Array) -> Arrivals:
@@ -252,7 +252,7 @@ class _Regime:
                 # What goes on meets a corner, which only an exact tie hides from every mesh.
                 met = mass @ turning + CORNER * ~stray * (mass @ ~turning)
                 # What a brief, fast regime blurs takes the others longer to undo.
-                window = (NEAR * extent + spread) / np.minimum(speed, tracer.usual_speed)
+                window = (NEAR * extent + spread) / np.minimum(speed, tracer.top_speed)
                 columns = (a[grazes] for a in (window, met, thin))
                 found.append((start + self.length, *columns, True, stray[grazes], towards < 0))
         return _Atoms(*(a[kept] for a in (x, furthest, spread, thin, mass))).merged(), found

@@ -275,7 +275,7 @@ class Backward(Grid):
         if self.exact_end or not away.any() or problem.rates.max() <= 0:
             return 1.25 * (highest + once) or 1.0, False
         # The discount hides a path that goes out this far and comes back.
-        speed = 1 / (1 / away.max() + 1 / problem.rates.max(initial=1e-300))
+        speed = 1 / (1 / away.max() + 1 / problem.rates.max())
         c = problem.c.min() + self.schedule.killing.min()
         hidden = -np.log(NEGLIGIBLE * min(self.tol, 1)) * speed / c if c else np.inf
         if hidden < 20 * once:

@@ -1,5 +1,6 @@
 """A few equal steps in time, and the field at any moment during them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -99,6 +100,12 @@ class Leg:
         steps = (times[:, None] - self.start) / self.dt - np.arange(self.count)
         weights = radau.integration(steps.clip(0, 1).ravel()).reshape(*steps.shape, -1)
         return self.dt * np.tensordot(weights, at_stages, 2)
+
+    def accrued(self, rate: Callable[["Leg", Array], Array], times: Array) -> Array:
+        """The `integral` of what `rate` reads off this leg at any times."""
+        stages = self.stage_times
+        values = rate(self, stages.ravel())
+        return self.integral(values.reshape(*stages.shape, *values.shape[1:]), times)
 
     @cached_property
     def _edges(self) -> Array:

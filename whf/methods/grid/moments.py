@@ -22,7 +22,7 @@ class Moments:
             raise MethodError(
                 f"The time {times[-1]:g} is over {MOST_PERIODS:g} periods away, where rounding "
                 "hides the place in the cycle. Ask for an earlier time.",
-                remedy=Remedy("The long run and the mean time need none."),
+                remedy=Remedy("Or ask for the long run or the mean time."),
             )
         self.whole_periods = float(times[-1] - phases[-1])  # the time at which the last lap begins
         switches = np.append(schedule.starts, self.period)

@@ -113,11 +113,7 @@ class Storage(Forward):
         return {0.0: scales.wall_width(0, level, order), scales.length: top} | start
 
     def read(self, leg: Leg, times: Array) -> Array:
-        if not self.cumulative:
-            return self.reader(leg, times)
-        stages = leg.stage_times
-        values = self.reader(leg, stages.ravel())
-        return leg.integral(values.reshape(*stages.shape, *values.shape[1:]), times)
+        return leg.accrued(self.reader, times) if self.cumulative else self.reader(leg, times)
 
     def _grazing(self) -> tuple[float, Array]:
         """Bounds on the error from atoms that are at a wall just as a switch turns them back.

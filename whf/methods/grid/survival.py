@@ -12,12 +12,14 @@ class Survival(PassageTime):
     cumulative = True
 
     def read(self, leg: Leg, times: Array) -> Array:
-        stages = leg.stage_times
-        walls, given = leg.walls_at(stages.ravel())
-        left = (given[:, :1] - walls[:, 1:]).sum(axis=2)
-        return leg.integral(left.reshape(*stages.shape, *left.shape[1:]), times)
+        return leg.accrued(_not_yet_passed, times)
 
     def close_period(self, field: Field) -> tuple[Field, Array]:
         """The paths that have passed add nothing later."""
         left, passed = super().close_period(field)
         return left, 0 * passed
+
+
+def _not_yet_passed(leg: Leg, times: Array) -> Array:
+    walls, given = leg.walls_at(times)
+    return (given[:, :1] - walls[:, 1:]).sum(axis=2)
