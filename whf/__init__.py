@@ -12,7 +12,7 @@ from whf.io.records import read_record
 from whf.io.scenario_file import load
 from whf.io.tables import read_generator, read_schedule
 from whf.methods.simulation import Estimate, sample_paths, simulate, simulate_sweep
-from whf.model import Model
+from whf.model import Jumps, Model
 from whf.model.plumbing import Plumbing, Valves
 from whf.model.spells import from_spells
 from whf.model.supply import Supply
@@ -28,6 +28,7 @@ __all__ = [
     "Estimate",
     "Factorization",
     "Fit",
+    "Jumps",
     "MethodError",
     "Model",
     "ModelError",

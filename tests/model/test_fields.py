@@ -38,6 +38,9 @@ MODEL_EXAMPLES = {
     "states": {"states": ("wet", "dry")},
     "period": {"period": 1.5},
     "exact_rows": {"exact_rows": True, "generators": SLIGHT_KILLING},  # it is kept only if needed
+    "volatility": {"volatility": [[0.5, 0], [0.25, 1]]},
+    "jumps": {"jumps": [whf.Jumps([[1, 0], [2, 4]], [[-0.5, 1], [-0.25, -1]], shape=2)]},
+    "smoothing": {"smoothing": 0.5},
 }
 TANK_EXAMPLES = {
     "model": {"model": replace(MODEL, rates=[1, -3])},
@@ -57,8 +60,10 @@ def names(kind):
 
 def same(one, other):
     """Field by field, so that it does not rest on the equality under test."""
-    if isinstance(one, whf.Model | whf.Tank | Dynamics):
+    if isinstance(one, whf.Model | whf.Tank | Dynamics | whf.Jumps):
         return all(same(getattr(one, name), getattr(other, name)) for name in names(one))
+    if isinstance(one, tuple):
+        return len(one) == len(other) and all(map(same, one, other))
     return np.array_equal(one, other)
 
 

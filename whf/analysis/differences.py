@@ -46,7 +46,8 @@ def changes(before: Scenario, after: Scenario, most: int | None = None) -> list[
     -------
     list of Change
     """
-    return list(islice(chain(_facts_changed(before, after), _rates_changed(before, after)), most))
+    kinds = _facts_changed, _rates_changed, _noise_and_jumps_changed
+    return list(islice(chain(*(find(before, after) for find in kinds)), most))
 
 
 def _facts_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
@@ -66,6 +67,10 @@ def _facts(scenario: Scenario) -> dict[str, float | str]:
         facts["States"] = "; ".join(model.states)
     if scenario.tank:
         facts["Start state"] = scenario.start_label
+    if model.smoothing:
+        facts["Smoothing"] = model.smoothing
+    if model.jumps:
+        facts["Kinds of jumps"] = len(model.jumps)
     return facts | {item.label: item.value for item in scalar_inputs(scenario)}
 
 
@@ -87,6 +92,29 @@ def _rates_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
         same = np.abs(old.killing - new.killing) <= _ROUNDING * np.abs(new.generators).max(axis=2)
         killing = old.killing, np.where(same, old.killing, new.killing)
         yield from _entries(after, *killing, lambda i: f"Killing rate of {names[i]}")
+
+
+def _noise_and_jumps_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
+    old, new = before.model, after.model
+    if old.generators.shape != new.generators.shape:
+        return
+    yield from _by_state(after, "Volatility", old.volatility, new.volatility)
+    for k, (was, now) in enumerate(zip(old.jumps, new.jumps, strict=False), 1):
+        name = f"jumps {k}" if len(new.jumps) > 1 else "jumps"
+        yield from _by_state(after, f"Rate of {name}", was.rate, now.rate)
+        yield from _by_state(after, f"Mean of {name}", was.mean, now.mean)
+        if was.shape != now.shape:
+            yield Change(f"Shape of {name}", was.shape, now.shape)
+
+
+def _by_state(scenario: Scenario, label: str, old: Array, new: Array) -> Iterator[Change]:
+    """One change if there is one number or all moved in proportion, or else one for each."""
+    old, new = np.broadcast_arrays(np.atleast_2d(old), np.atleast_2d(new))
+    if (old.size == 1 and old != new) or (np.count_nonzero(old) > 1 and _in_proportion(old, new)):
+        largest = np.abs(old).argmax()
+        yield Change(label, float(old.flat[largest]), float(new.flat[largest]))
+    else:
+        yield from _entries(scenario, old, new, lambda i: f"{label} in {scenario.model.states[i]}")
 
 
 def _flows_changed(before: Scenario, after: Scenario) -> Iterator[Change]:

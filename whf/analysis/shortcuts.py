@@ -18,7 +18,7 @@ from whf.analysis.tasks import run_tasks
 from whf.analysis.variants import Outcome, outcome
 from whf.checks import Array
 from whf.methods.progress import Progress, silent
-from whf.model import Model, replace_checked
+from whf.model import Jumps, Model, replace_checked
 from whf.model.generator import with_diagonal
 from whf.scenario import Scenario
 from whf.scenario.editing import set_regimes
@@ -106,7 +106,29 @@ def mean_model(model: Model, shares: Array) -> Model:
     rates = shares @ model.regime_rates if model.rates_change else model.regime_rates[0].copy()
     # Rates that cancel must give exactly zero, or rounding would give the state a direction.
     rates[np.abs(rates) <= 1e-14 * (shares @ np.abs(model.regime_rates))] = 0.0
-    return replace_checked(model.rescheduled([0]), generators=generator[None], rates=rates)
+    volatility = model.volatility
+    if volatility.ndim == 2:
+        volatility = np.sqrt(shares @ volatility**2)  # it is variances that add up
+    return replace_checked(
+        model.rescheduled([0]),
+        generators=generator[None],
+        rates=rates,
+        volatility=volatility,
+        jumps=[each for kind in model.jumps for each in _mean_jumps(kind, shares)],
+    )
+
+
+def _mean_jumps(kind: Jumps, shares: Array) -> list[Jumps]:
+    """Jumps at the mean rate, with the mean size of those that come. Rises and falls stay apart."""
+    if kind.mean.ndim < 2:
+        return [replace(kind, rate=shares @ kind.rate if kind.rate.ndim == 2 else kind.rate)]
+    kinds = []
+    for sign in (1, -1):
+        weights = shares[:, None] * kind.rate * (sign * kind.mean > 0)
+        rate, volume = weights.sum(axis=0), (weights * kind.mean).sum(axis=0)
+        mean = np.divide(volume, rate, out=sign * np.abs(kind.mean[0]), where=rate > 0)
+        kinds += [Jumps(rate, mean, kind.shape)] if rate.any() else []
+    return kinds
 
 
 def time_shares(model: Model, window: float) -> Array:

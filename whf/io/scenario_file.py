@@ -10,7 +10,7 @@ import numpy as np
 from whf.errors import ModelError
 from whf.io import disk, json_text, sizes
 from whf.io.numbers import parse_number
-from whf.model import Model, OneStart
+from whf.model import Jumps, Model, OneStart
 from whf.model.fields import not_default
 from whf.model.plumbing import Plumbing, Valves
 from whf.model.supply import Supply
@@ -156,8 +156,14 @@ def _write_settings(model: Model) -> Json:
     data: Json = {"states": list(model.states)}
     for name, value in not_default(model).items():
         if name in _SETTINGS and name not in data:
-            data[name] = value if isinstance(value, bool) else _plain(value)
+            data[name] = _write_setting(value)
     return data
+
+
+def _write_setting(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [{key: _plain(v) for key, v in not_default(part).items()} for part in value]
+    return value if isinstance(value, bool) else _plain(value)
 
 
 def _write_tank(tank: Tank | None) -> Json:
@@ -232,11 +238,22 @@ def _read_model(data: Any) -> tuple[Model, Json]:
 
 
 def _read_setting(name: str, value: Any) -> Any:
+    if name == "jumps":
+        return _read_jumps(value)
     if not isinstance(_SETTINGS[name], bool):
         return value if name == "states" else _numbers(value, f"model.{name}")
     if not isinstance(value, bool):
         raise ModelError(f"model.{name} must be true or false, not {repr(value)[:40]}.")
     return value
+
+
+def _read_jumps(data: Any) -> list[Jumps]:
+    if not isinstance(data, list):
+        raise ModelError("model.jumps must be a list, with a rate and a mean for each kind.")
+    places = {f"model.jumps, entry {k + 1}": kind for k, kind in enumerate(data)}
+    for place, kind in places.items():
+        _check_keys(kind, f"“{place}”", [f.name for f in fields(Jumps)], required=["rate", "mean"])
+    return [Jumps(**_numbers_by_key(kind, place)) for place, kind in places.items()]
 
 
 def _read_valves(data: Any, place: str) -> Valves:

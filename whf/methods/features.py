@@ -17,9 +17,20 @@ CHANGING_RATES = "rates that change with time"
 KILLING = "killing"
 LID = "a tank with a lid"
 MEAN_TIME = "a mean time"
+NOISE = "noise (volatility)"
+JUMPS = "jumps"
+SMOOTHING = "smoothing"
 
 # The fields that every method reads, or that the features above describe.
-BASIC_DYNAMICS = {"generators", "rates", "switch_times", "period"}
+BASIC_DYNAMICS = {
+    "generators",
+    "rates",
+    "switch_times",
+    "period",
+    "volatility",
+    "jumps",
+    "smoothing",
+}
 BASIC_PROBLEM = {
     "dynamics",
     "switch_times",
@@ -68,6 +79,9 @@ def of(subject: Dynamics | Problem) -> list[str]:
         PERIOD: bool(subject.period),
         CHANGING_RATES: subject.rates_change,
         KILLING: bool(subject.killing.any()),
+        NOISE: bool(subject.noisy.any()),
+        JUMPS: bool(subject.jumps),
+        SMOOTHING: bool(subject.smoothing),
     }
     named = [feature for feature in present if present[feature]]
     return [*named, *_further_fields(subject, BASIC_DYNAMICS)]

@@ -1,16 +1,19 @@
 """The model, its checks, and ways to describe one: by spells, a supply, or pipes and taps."""
 
 from whf.model.events import Event, Sign, direction
-from whf.model.model import Model, check_model, replace_checked
+from whf.model.jumps import Jumps
+from whf.model.model import Model, carried_over, check_model, replace_checked
 from whf.model.starts import USUAL, OneStart, Start
 
 __all__ = [
     "USUAL",
     "Event",
+    "Jumps",
     "Model",
     "OneStart",
     "Sign",
     "Start",
+    "carried_over",
     "check_model",
     "direction",
     "replace_checked",

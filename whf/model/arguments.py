@@ -1,14 +1,16 @@
 """A model's arguments, from whatever a caller passes to plain arrays, or a clear error."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from whf import checks
+from whf import checks, limits
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.model.generator import dense, square
+from whf.model.jumps import Jumps
 from whf.model.labels import in_order
 
 
@@ -42,6 +44,56 @@ def check_rates(value: object, states: Sequence[str], regimes: int) -> Array:
         cause = checks.why_unusable(rates[place])
         raise ModelError(f"The rate of state {place[-1] + 1} ({states[place[-1]]}){where} {cause}.")
     return rates
+
+
+@dataclass(frozen=True)
+class ByState:
+    """Checks values that are one number, one for each state, or such a row for each regime."""
+
+    states: Sequence[str]
+    regimes: int
+    labels: Sequence[str] | None  # by which a pandas value is put in order
+
+    def volatility(self, value: object) -> Array:
+        return self._checked(value, "The volatility")
+
+    def jumps(self, value: object) -> tuple[Jumps, ...]:
+        complaint = "jumps must be a list of whf.Jumps"
+        listed = [value] if isinstance(value, Jumps) else _listed(value, f"{complaint}.")
+        if len(listed) > limits.JUMP_KINDS:
+            raise ModelError(
+                f"There are {len(listed):,} kinds of jumps; reduce them to {limits.JUMP_KINDS}."
+            )
+        for k, kind in enumerate(listed):
+            if not isinstance(kind, Jumps):
+                raise ModelError(f"{complaint}, but entry {k + 1} is a {type(kind).__name__}.")
+        return tuple(self._kind(kind, f"Jumps {k + 1}: the") for k, kind in enumerate(listed))
+
+    def _kind(self, kind: Jumps, lead: str) -> Jumps:
+        rate = self._checked(kind.rate, f"{lead} rate")
+        mean = self._checked(kind.mean, f"{lead} mean", signed=True)
+        for place in np.argwhere(np.abs(mean) < 1 / limits.MAGNITUDE):
+            raise ModelError(
+                f"{lead} mean{self._where(place)} is {mean[tuple(place)]:g}; it must be above 0 "
+                "for a rise, or below 0 for a fall. For no jumps, set their rate to 0."
+            )
+        return Jumps(rate, mean, checks.count(kind.shape, f"{lead} shape", 1, limits.JUMP_PHASES))
+
+    def _checked(self, value: object, name: str, signed: bool = False) -> Array:
+        values, size = checks.array(in_order(value, self.labels, name), name), len(self.states)
+        if values.shape not in ((), (size,), (self.regimes, size)):
+            raise ModelError(
+                f"{name} has shape {values.shape}; give one number, one for each of the {size} "
+                f"states, or one such row for each of the {self.regimes} regimes."
+            )
+        for place in np.argwhere(checks.unusable(values) | ((values < 0) & (not signed))):
+            checks.number(values[tuple(place)], name + self._where(place))
+        values.flags.writeable = False
+        return values
+
+    def _where(self, place: Array) -> str:
+        state = f" in state {place[-1] + 1} ({self.states[place[-1]]})" if len(place) else ""
+        return f"{state} of regime {place[0] + 1}" if len(place) == 2 else state
 
 
 def _listed(value: Any, complaint: str) -> list[Any]:

@@ -1,11 +1,11 @@
 """The law of motion of a fluid model, as the one value that every method reads.
 
 Regime k holds between the switch times s_(k-1) and s_k. In it the chain J has the generator G_k,
-and the level moves by dX/dt = v_k(J). A `Model` is what a person gives, with names and checks.
-Its `Dynamics` is the arrays alone, each in one shape.
+and the level moves by dX = v_k(J) dt + σ_k(J) dW, and by jumps. A `Model` is what a person gives,
+with names and checks. Its `Dynamics` is the arrays alone, each in one shape.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
 from whf.checks import Array
-from whf.model.fields import BY_STATE, MATRIX_BY_REGIME, of_regimes, of_states
+from whf.model.fields import BY_STATE, MATRIX_BY_REGIME, PARTS, by_state, of_regimes, of_states
 from whf.model.generator import (
     closed_classes,
     closure,
@@ -25,8 +25,12 @@ from whf.model.generator import (
     settled_shares,
     with_diagonal,
 )
+from whf.model.jumps import Jumps
+from whf.model.smoothing import Ramps, with_cuts
 
 NO_DRIFT = 1e-12  # a mean rate under this share of the mean speed is rounding
+FINE_SLICE = 0.01  # the change across a slice of a ramp that leaves the chain's law within 1e-9
+MOST_FINE_SLICES = 20_000
 
 
 def regime_lengths(switch_times: Array, period: float | None) -> Array:
@@ -50,12 +54,24 @@ class Dynamics:
     switch_times : ndarray, shape (regime - 1,)
     period : float or None
         When the regimes start again. With None, the last one lasts for ever.
+    volatility : ndarray, shape (regime, state)
+    jumps : tuple of Jumps
+        Each with a rate and a mean shaped (regime, state). Both are 0 in a cemetery.
+    smoothing : float
+        The width of the `ramps`. If it is not 0, `generators` are those before the smoothing.
     """
 
     generators: Array = field(metadata=MATRIX_BY_REGIME)
     rates: Array = field(metadata=BY_STATE)
     switch_times: Array
     period: float | None
+    volatility: Any = field(default=0.0, metadata=BY_STATE)
+    jumps: tuple[Jumps, ...] = field(default=(), metadata=PARTS)
+    smoothing: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not np.ndim(self.volatility):
+            vars(self)["volatility"] = np.full(self.rates.shape, self.volatility)
 
     @property
     def states(self) -> int:
@@ -81,6 +97,32 @@ class Dynamics:
         """Whether any state's rate differs between regimes."""
         return bool((self.rates != self.rates[0]).any())
 
+    @cached_property
+    def noisy(self) -> Array:
+        """Where the level has noise, shaped (regime, state)."""
+        return self.volatility > 0
+
+    @cached_property
+    def straight(self) -> bool:
+        """Whether the level moves in straight lines: there is no noise, and there are no jumps."""
+        return not (self.jumps or self.noisy.any())
+
+    @cached_property
+    def mean_rates(self) -> Array:
+        """The rates plus the jumps' mean effect per unit of time, shaped (regime, state)."""
+        return sum((kind.rate * kind.mean for kind in self.jumps), self.rates)
+
+    @cached_property
+    def can_rise(self) -> Array:
+        """Where the level can pass a barrier above it, shaped (regime, state)."""
+        upwards = [(kind.rate > 0) & (kind.mean > 0) for kind in self.jumps]
+        return np.any([self.rates > 0, self.noisy, *upwards], axis=0)
+
+    @cached_property
+    def ramps(self) -> Ramps:
+        """The smoothed generator. Ask for it only if `smoothing` is not 0."""
+        return Ramps(self.generators, self.switch_times, self.period, self.smoothing)
+
     def __iter__(self) -> Iterator[tuple[int, float, float]]:
         """(regime, start, length) in the order of time, without end if there is a period."""
         regimes = list(
@@ -92,7 +134,8 @@ class Dynamics:
 
     def towards(self, direction: float) -> Self:
         """The dynamics of `direction` × the level, so that a barrier that way (±1) lies above."""
-        return replace(self, rates=direction * self.rates)
+        jumps = tuple(replace(kind, mean=direction * kind.mean) for kind in self.jumps)
+        return replace(self, rates=direction * self.rates, jumps=jumps)
 
     def mirrored(self) -> Self:
         """The dynamics of minus the level."""
@@ -112,7 +155,66 @@ class Dynamics:
     @cached_property
     def lasting(self) -> Self:
         """What goes on for ever: the cycle, or the last regime alone."""
-        return self if self.period else self.rescheduled([-1])
+        return self if self.period else replace(self.rescheduled([-1]), smoothing=0.0)
+
+    def sliced(self, pieces: Array, cuts: ArrayLike = ()) -> Self:
+        """Without smoothing: each ramp is replaced by short regimes, as `Ramps.halves` makes them.
+
+        The stretch between each two of the ramps' knots is divided into that many `pieces`, and at
+        any further `cuts`. Where the generator is constant, it stays one regime.
+        """
+        knots = self.ramps.knots
+        even = np.concatenate(
+            [
+                np.linspace(a, b, n + 1)[1:-1]
+                for a, b, n in zip(knots, knots[1:], pieces, strict=False)
+            ]
+        )
+        cuts = np.asarray(cuts, float) % (self.period or np.inf)
+        edges = with_cuts(knots, np.append(even, cuts[cuts < knots[-1]]))
+        begins, generators = self.ramps.halves(edges)
+        if not self.period:
+            begins = np.append(begins, knots[-1])
+            generators = np.concatenate([generators, self.generators[-1:]])
+        regimes = np.searchsorted(self.switch_times, begins, "right")
+        differs = (np.diff(regimes) != 0) | (np.diff(generators, axis=0) != 0).any(axis=(1, 2))
+        kept = np.append(True, differs) & (np.diff(begins, append=np.inf) > 0)
+        abrupt = self.rescheduled(regimes[kept], begins[kept][1:], self.period)
+        return replace(abrupt, generators=generators[kept], smoothing=0.0)
+
+    @cached_property
+    def ramp_sizes(self) -> Array:
+        """For each stretch between the ramps' knots, how many pieces make a rough slicing of it.
+
+        With one piece the error goes like the change of the generator across it, times the cube of
+        the number of transitions in it. More pieces divide that by their fourth power.
+        """
+        knots = self.ramps.knots
+        generators, lengths = self.ramps.at(knots), np.diff(knots)
+        change = lengths * np.abs(np.diff(generators, axis=0)).max(axis=(1, 2))
+        pace = np.abs(generators).max(axis=(1, 2))
+        transitions = lengths * np.maximum(pace[:-1], pace[1:])
+        return (change * np.maximum(transitions, 1) ** 3) ** (1 / 4)
+
+    def settled_law(self, names: Sequence[str]) -> Array:
+        """The chain's law at time 0 that a period brings back to itself, leaving killing aside."""
+        return settled_law(self._abrupt.generators, self._abrupt.lengths, names)
+
+    def settled_shares(self, law: Array) -> Array:
+        """The share of time in each regime and state, over a period that starts in that `law`."""
+        abrupt, shares = self._abrupt, np.zeros(self.rates.shape)
+        regimes = np.searchsorted(self.switch_times, abrupt.regime_starts, "right")
+        np.add.at(shares, regimes, settled_shares(abrupt.generators, abrupt.lengths, law))
+        return shares
+
+    @cached_property
+    def _abrupt(self) -> Self:
+        """Without smoothing, and with the same law of the chain to about nine digits."""
+        if not self.smoothing:
+            return self
+        pieces = self.ramp_sizes / FINE_SLICE
+        pieces *= min(1, MOST_FINE_SLICES / max(pieces.sum(), 1))
+        return self.sliced(np.ceil(pieces).astype(int))
 
     def with_cemetery(self) -> Self:
         """With one more state, in which killed paths rest, if any are killed."""
@@ -120,8 +222,7 @@ class Dynamics:
             return self
         generators = np.pad(self.generators, ((0, 0), (0, 1), (0, 1)))
         generators[:, :-1, -1] = self.killing
-        by_state = of_states(self, np.arange(self.states)).items()
-        padded = {name: np.insert(values, self.states, 0, axis=-1) for name, values in by_state}
+        padded = by_state(self, lambda values: np.pad(values, ((0, 0), (0, 1))))
         return replace(self, generators=generators, **padded)
 
     def linked(self, regime: int) -> Array:
@@ -174,9 +275,9 @@ class Dynamics:
     def _drift(self) -> float:
         """The mean rate of an irreducible chain, or exactly 0 if rounding could explain it."""
         names = [str(state) for state in range(self.states)]
-        law = settled_law(self.generators, self.lengths, names)
-        shares = settled_shares(self.generators, self.lengths, law)
-        drift, speeds = (shares * self.rates).sum(), (shares * np.abs(self.rates)).sum(axis=1)
+        shares = self.settled_shares(self.settled_law(names))
+        moved = sum((kind.rate * np.abs(kind.mean) for kind in self.jumps), np.abs(self.rates))
+        drift, speeds = (shares * self.mean_rates).sum(), (shares * moved).sum(axis=1)
         # A length is the difference of two times, so a brief and late regime has few sure digits.
         lateness = self.regime_starts / self.lengths if self.period else 0
         rounding = (speeds * (NO_DRIFT + 2 * np.finfo(float).eps * lateness)).sum()

@@ -1,11 +1,29 @@
 """The names of the events that can be asked about."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from whf import checks
 
-Event = Literal["empty", "full", "full_before_empty"]
+Event = Literal["empty", "full", "full_before_empty", "empty_before_full", "either"]
 """What can happen to a tank."""
+
+
+class Walls(NamedTuple):
+    """What an event makes of a tank's two walls."""
+
+    direction: float  # in which its own wall lies: −1 for the floor, +1 for the lid
+    rear_absorbs: bool  # whether a path ends at the other wall too, in place of waiting there
+    rear_counts: bool  # whether ending there is the event too
+
+
+WALLS: dict[Event, Walls] = {
+    "empty": Walls(-1.0, False, False),
+    "full": Walls(1.0, False, False),
+    "full_before_empty": Walls(1.0, True, False),
+    "empty_before_full": Walls(-1.0, True, False),
+    "either": Walls(-1.0, True, True),
+}
+
 Sign = Literal["+", "-"]
 """Whether a free level passes a barrier above it, or one below."""
 SIGNS = {"+": 1.0, "-": -1.0}

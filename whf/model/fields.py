@@ -3,41 +3,50 @@
 A field that can differ between regimes says so in its metadata, with one of the marks below.
 """
 
-from dataclasses import MISSING, Field, fields
+from collections.abc import Callable
+from dataclasses import MISSING, Field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from whf.checks import Array
 
-MATRIX_BY_REGIME = {"axes": 3}
+MATRIX_BY_REGIME = {"kind": "matrix by regime"}
 """Marks a field shaped (regime, state, state)."""
-BY_STATE = {"axes": 2}
+BY_STATE = {"kind": "by state"}
 """Marks a field shaped (regime, state). With fewer axes, it is the same in every regime."""
+PARTS = {"kind": "parts"}
+"""Marks a tuple of dataclasses, which have fields by state of their own."""
+
+
+def by_state(owner: Any, change: Callable[[Any], Any]) -> dict[str, Any]:
+    """The fields that hold values by state, directly or in their parts, each value changed."""
+    changed = {}
+    for field in fields(owner):
+        value = getattr(owner, field.name)
+        if field.metadata == BY_STATE:
+            changed[field.name] = change(value)
+        elif field.metadata == PARTS:
+            changed[field.name] = tuple(replace(part, **by_state(part, change)) for part in value)
+    return changed
 
 
 def of_regimes(owner: Any, regimes: Array | slice) -> dict[str, Any]:
-    """Each field that has an entry for every regime, with only the entries at `regimes`."""
-    marked = [(f, getattr(owner, f.name)) for f in fields(owner) if "axes" in f.metadata]
-    return {f.name: value[regimes] for f, value in marked if np.ndim(value) == f.metadata["axes"]}
+    """Each field that can differ between regimes, with only the entries at `regimes`."""
+    matrices = [field.name for field in fields(owner) if field.metadata == MATRIX_BY_REGIME]
+    rows = by_state(owner, lambda value: value[regimes] if np.ndim(value) == 2 else value)
+    return {name: getattr(owner, name)[regimes] for name in matrices} | rows
 
 
 def of_states(owner: Any, states: Array) -> dict[str, Any]:
-    """Each field that is an array by state, with only the entries of the chosen `states`."""
-    by_state = {f.name: getattr(owner, f.name) for f in fields(owner) if f.metadata == BY_STATE}
-    return {name: value[..., states] for name, value in by_state.items() if np.ndim(value)}
+    """Each field by state, with only the entries of the chosen `states`."""
+    return by_state(owner, lambda value: value[..., states] if np.ndim(value) else value)
 
 
 def in_full(owner: Any, regimes: int, states: int) -> dict[str, Any]:
     """Every field by name, with each value by state spelled out for every regime and state."""
-
-    def full(field: Field[Any]) -> Any:
-        value = getattr(owner, field.name)
-        if field.metadata == BY_STATE:
-            return np.broadcast_to(value, (regimes, states)).copy()
-        return value
-
-    return {field.name: full(field) for field in fields(owner)}
+    full = by_state(owner, lambda value: np.broadcast_to(value, (regimes, states)).copy())
+    return {field.name: getattr(owner, field.name) for field in fields(owner)} | full
 
 
 def not_default(owner: Any) -> dict[str, Any]:
@@ -51,11 +60,13 @@ def _is_default(field: Field[Any], value: Any) -> bool:
     default: Any = field.default if field.default_factory is MISSING else field.default_factory()
     if default is MISSING or default is None:
         return value is default
-    return (
-        bool(np.all(value == default)) if np.isscalar(default) else np.array_equal(value, default)
-    )
+    if np.isscalar(default):
+        return bool(np.all(value == default))
+    return not value if default == () else np.array_equal(value, default)
 
 
 def hashable(value: Any) -> Any:
-    """An array as its shape and bytes, in which −0.0 is 0.0. Anything else stays as it is."""
-    return (value.shape, (value + 0.0).tobytes()) if isinstance(value, np.ndarray) else value
+    """Numbers as their shape and bytes, in which −0.0 is 0.0. Anything else stays as it is."""
+    if not isinstance(value, np.ndarray | list | float | int):
+        return value
+    return np.shape(value), (np.asarray(value, float) + 0.0).tobytes()

@@ -2,7 +2,8 @@
 
 Regime k holds between the switch times s_(k-1) and s_k. In it the chain has generator G_k, and
 in state i the level moves at rate v_k(i). The last regime lasts for ever or, given a period,
-until the schedule starts again.
+until the schedule starts again. The level may also have noise and jumps, and the generator may
+change gradually.
 """
 
 import warnings
@@ -21,6 +22,7 @@ from whf.checks import Array
 from whf.errors import ModelError, ModelWarning
 from whf.model import starts
 from whf.model.arguments import (
+    ByState,
     check_matrices,
     check_period,
     check_rates,
@@ -29,16 +31,24 @@ from whf.model.arguments import (
     state_names,
 )
 from whf.model.doubts import likely_slips, mended_rows
-from whf.model.dynamics import Dynamics, regime_lengths
-from whf.model.fields import BY_STATE, MATRIX_BY_REGIME, hashable, in_full, of_regimes
+from whf.model.dynamics import Dynamics
+from whf.model.fields import (
+    BY_STATE,
+    MATRIX_BY_REGIME,
+    PARTS,
+    by_state,
+    hashable,
+    in_full,
+    of_regimes,
+)
 from whf.model.generator import (
     check_generator,
     killing_rates,
     settled_law,
-    settled_shares,
     slight_killing,
     square,
 )
+from whf.model.jumps import Jumps
 from whf.model.labels import common_order, in_order
 from whf.model.starts import OneStart, Start
 from whf.result import as_html, caller_depth
@@ -75,6 +85,14 @@ class Model:
         Take any row that sums below zero to kill, however slightly. By default, a row that misses
         zero by at most 1e-5 of its diagonal entry is taken as rounded. The attribute is true only
         if some row needs it, so copies keep their killing.
+    volatility : float or array_like, shape (state,) or (regime, state), default 0
+        σ, 0 or more: the level moves by v dt + σ dW, where W is a Brownian motion.
+    jumps : sequence of Jumps, optional
+        The kinds of jumps that the level makes. They add up.
+    smoothing : float, default 0
+        A length of time w: the generator at t is the schedule's mean over [t − w/2, t + w/2].
+        Before time 0 the first regime holds, or the cycle wraps round. The rates, the volatility
+        and the jumps still switch at once.
 
     Raises
     ------
@@ -101,6 +119,9 @@ class Model:
     states: tuple[str, ...]
     period: float | None = None
     exact_rows: bool = False
+    volatility: Any = field(default=0.0, metadata=BY_STATE)
+    jumps: tuple[Jumps, ...] = field(default=(), metadata=PARTS)
+    smoothing: float = 0.0
 
     def __init__(
         self,
@@ -110,6 +131,10 @@ class Model:
         states: Sequence[str] | None = None,
         period: float | None = None,
         exact_rows: bool = False,
+        *,
+        volatility: ArrayLike = 0.0,
+        jumps: Sequence[Jumps] = (),
+        smoothing: float = 0.0,
     ) -> None:
         listed = check_regimes(generators)
         given = None if states is None else state_names(states, len(square(listed[0], "Regime 1")))
@@ -119,6 +144,7 @@ class Model:
         named = {f"Regime {k + 1}": matrix for k, matrix in enumerate(matrices)}
         checked = np.array([check_generator(g, k, names, exact_rows) for k, g in named.items()])
         times = check_switch_times(switch_times, len(matrices))
+        checker = ByState(names, len(matrices), order or given)
         vars(self).update(
             generators=checked,
             switch_times=times,
@@ -126,6 +152,9 @@ class Model:
             states=names,
             period=check_period(period, times),
             exact_rows=bool(exact_rows and slight_killing(checked).any()),
+            volatility=checker.volatility(volatility),
+            jumps=checker.jumps(jumps),
+            smoothing=checks.number(smoothing, "The smoothing"),
         )
         if not exact_rows:  # the mended rows no longer show this doubt, so it is noted now
             vars(self)["doubts"] = (*self.doubts, *mended_rows(np.array(matrices), names))
@@ -142,10 +171,22 @@ class Model:
 
     @property
     def dynamics(self) -> Dynamics:
-        """The law of motion, as the methods read it. A single regime is given no period."""
+        """The law of motion, as the methods read it, without what has no effect.
+
+        That is a single regime's period, jumps that never come, and the smoothing of generators
+        that are all alike.
+        """
         parts = {name: v for name, v in self._in_full().items() if name not in NOT_DYNAMICS}
+        parts["jumps"] = tuple(kind for kind in parts["jumps"] if kind.rate.any())
+        if self.smoothing and (self.generators == self.generators[0]).all():
+            parts["smoothing"] = 0.0
         dynamics = Dynamics(**parts)
         return dynamics if len(self.switch_times) else replace(dynamics, period=None)
+
+    @property
+    def mean_rates(self) -> Array:
+        """The rates plus the jumps' mean effect per unit of time, shaped (regime, state)."""
+        return self.dynamics.mean_rates
 
     @property
     def rates_change(self) -> bool:
@@ -186,6 +227,11 @@ class Model:
             What becomes time 0. Under a period, the regime that it falls within is split between
             the start and the end of the cycle. With none, the regimes before it are dropped.
 
+        Raises
+        ------
+        ModelError
+            If there is no period, and the ramp of an earlier switch is not yet over.
+
         Examples
         --------
         >>> model = whf.Model([[[0]], [[0]]], [6], rates=[[2], [-1]], period=12)
@@ -203,6 +249,12 @@ class Model:
             regimes, begins = np.tile(regimes, 3), np.add.outer(period * np.arange(3), begins)
         begins = begins.ravel() - time
         first = np.searchsorted(begins, slack, side="right") - 1
+        if not period and first and -begins[first] < self.smoothing / 2 - slack:
+            raise ModelError(
+                f"The model cannot start at {time:g}, where the switch at "
+                f"{self.switch_times[first - 1]:g} is still being smoothed. Start before that "
+                f"switch, or {self.smoothing / 2:g} or more after it."
+            )
         last = np.searchsorted(begins, (period or np.inf) - slack)
         return self.rescheduled(regimes[first:last], begins[first + 1 : last], period)
 
@@ -234,7 +286,7 @@ class Model:
         Returns
         -------
         ndarray, shape (regime, state)
-            It sums to 1, so `(model.occupancy() * model.regime_rates).sum()` is the mean drift.
+            It sums to 1, so `(model.occupancy() * model.mean_rates).sum()` is the mean drift.
 
         Raises
         ------
@@ -242,7 +294,7 @@ class Model:
             If the long run depends on where the chain starts.
         """
         if self.period:
-            return settled_shares(self.generators, self._lengths, self.usual_start())
+            return self._cycle.settled_shares(self.usual_start())
         shares = np.zeros(self.regime_rates.shape)
         shares[-1] = self.lasting.usual_start()
         return shares
@@ -264,6 +316,14 @@ class Model:
             "until": ends.repeat(size),
             "rate": self.regime_rates.ravel(),
         }
+        dynamics = self.dynamics
+        if dynamics.volatility.any():
+            columns["volatility"] = dynamics.volatility.ravel()
+        for k, kind in enumerate(dynamics.jumps, 1):
+            columns |= {
+                f"jumps {k}: rate": kind.rate.ravel(),
+                f"jumps {k}: mean": kind.mean.ravel(),
+            }
         entries = self.generators.reshape(-1, size).T
         columns |= {f"→ {name}": column for name, column in zip(self.states, entries, strict=True)}
         return pd.DataFrame(columns, index)
@@ -301,11 +361,12 @@ class Model:
     def _usual(self) -> Array:
         if not self.period:
             return settled_law(self.generators[:1], np.ones(1), self.states)
-        return settled_law(self.generators, self._lengths, self.states)
+        return self._cycle.settled_law(self.states)
 
-    @property
-    def _lengths(self) -> Array:
-        return regime_lengths(self.switch_times, self.period)
+    @cached_property
+    def _cycle(self) -> Dynamics:
+        """The dynamics with their period, even if there is only one regime."""
+        return replace(self.dynamics, period=self.period)
 
     @cached_property
     def _key(self) -> tuple[Any, ...]:
@@ -318,6 +379,7 @@ class Model:
     def _repr_html_(self) -> str:
         regimes, size = self.regime_rates.shape
         end = f"repeating with period {self.period:g}" if self.period else "not repeating"
+        end += f", smoothed over {self.smoothing:g}" if self.smoothing else ""
         return as_html(self.to_frame(), f"States: {size}. Regimes: {regimes}, {end}.")
 
     def __eq__(self, other: object) -> bool:
@@ -335,6 +397,24 @@ def check_model(model: object) -> Model:
     if not isinstance(model, Model):
         raise ModelError(f"model must be a whf.Model, not {type(model).__name__}.")
     return model
+
+
+def carried_over(model: Model, states: Sequence[str], switch_times: ArrayLike) -> dict[str, Any]:
+    """The model's noise and jumps for other states and regimes, as arguments of `replace`.
+
+    A state keeps its values by name, and a new one takes those of the state in its position, or of
+    the last. If the number of regimes changes, each takes the values that held at its start time.
+    """
+    old, starts = model.states, np.append(0.0, switch_times)
+    columns = [old.index(s) if s in old else min(i, len(old) - 1) for i, s in enumerate(states)]
+    rows = np.arange(len(starts))
+    if len(starts) != len(model.generators):
+        rows = np.searchsorted(model.switch_times, starts % (model.period or np.inf), "right")
+
+    def moved(value: Array) -> Array:
+        return value[np.ix_(*(rows, columns)[2 - value.ndim :])] if value.ndim else value
+
+    return {name: value for name, value in by_state(model, moved).items() if name != "rates"}
 
 
 def replace_checked(model: Model, **changes: Any) -> Model:

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from whf import checks, limits
 from whf.checks import Array
 from whf.errors import ModelError
-from whf.model import Model
+from whf.model import Model, carried_over
 from whf.model.builder import RegimeMap, net_rates
 from whf.model.generator import with_diagonal
 
@@ -112,8 +112,10 @@ class Plumbing:
 
         Its other fields stay, unless `schedule` gives it new `switch_times` or a new `period`.
         """
-        determined = self._determined(schedule.get("switch_times", model.switch_times))
-        return replace(model, **determined, **schedule)
+        times = schedule.get("switch_times", model.switch_times)
+        determined = self._determined(times)
+        kept = carried_over(model, determined["states"], checks.array(times, "switch_times"))
+        return replace(model, **determined, **kept, **schedule)
 
     def gives(self, model: Model) -> bool:
         """Whether the model has exactly their generators and rates, whatever its states' names."""

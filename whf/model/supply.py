@@ -95,6 +95,7 @@ class Supply:
         period: float | None = None,
         states: Sequence[str] | None = None,
         exact_rows: bool = False,
+        **further: Any,
     ) -> Model:
         """The model with these flows.
 
@@ -102,6 +103,8 @@ class Supply:
         ----------
         generators, switch_times, period, states, exact_rows
             As in `Model`.
+        **further
+            Its `volatility`, `jumps` and `smoothing`.
 
         Returns
         -------
@@ -114,7 +117,7 @@ class Supply:
                 f"The {self.random} is given for {rates.shape[-1]} states, "
                 f"but the generators have {shape[1]}."
             )
-        return Model(generators, switch_times, rates, states, period, exact_rows)
+        return Model(generators, switch_times, rates, states, period, exact_rows, **further)
 
     def applied_to(self, model: Model) -> Model:
         """The model with the rates that these flows give. Its chain and its schedule stay."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from whf.checks import Array
 from whf.errors import ModelError
-from whf.model import USUAL, Model, replace_checked
+from whf.model import USUAL, Model, carried_over, replace_checked
 from whf.model.builder import RegimeMap
 from whf.model.generator import with_diagonal
 from whf.model.supply import Supply
@@ -46,7 +46,8 @@ def set_states(
         supply = replace(supply, **flows)
         values = supply.rates(len(model.generators))
     generators = model.generators if generators is None else generators
-    model = replace_checked(model, generators=generators, rates=values, states=tuple(names))
+    kept = {} if len(names) == len(model.states) else carried_over(model, names, model.switch_times)
+    model = replace_checked(model, generators=generators, rates=values, states=tuple(names), **kept)
     return scenario.with_model(model, supply=supply)
 
 

@@ -13,7 +13,7 @@ from whf.io.tables.matrix import Matrix
 from whf.io.tables.reading import Reading, Unclear
 from whf.io.tables.schedule import ImportedSchedule
 from whf.io.tables.sheet import folded, is_number, listing, match_names
-from whf.model import Model, replace_checked
+from whf.model import Model, carried_over, replace_checked
 from whf.scenario import Scenario
 
 
@@ -34,6 +34,7 @@ def with_generator(scenario: Scenario, matrix: Matrix, regime: int, reading: Rea
             rates=rates,
             states=matrix.states,
             period=None,
+            **carried_over(model, matrix.states, []),
         )
         return _with_model(scenario, new, (), reading)
     if order is None:
@@ -59,7 +60,13 @@ def with_schedule(scenario: Scenario, schedule: ImportedSchedule, reading: Readi
         period = None
     rates = _rates(model, states, np.append(0.0, times), reading)
     new = replace_checked(
-        model, generators=generators, switch_times=times, rates=rates, states=states, period=period
+        model,
+        generators=generators,
+        switch_times=times,
+        rates=rates,
+        states=states,
+        period=period,
+        **carried_over(model, states, times),
     )
     return _with_model(scenario, new, schedule.regime_names, reading)
 
