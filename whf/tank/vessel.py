@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from whf import checks
 from whf.errors import ModelError
 from whf.model import Event, Model, check_model
+from whf.model.events import WALLS
 
 EVENTS: tuple[Event, ...] = ("empty", "full", "full_before_empty")
 BRIM = 1e-12  # a level above the capacity by no more than this share is a full tank
@@ -34,17 +35,17 @@ class Vessel:
 
     @property
     def events(self) -> tuple[Event, ...]:
-        """Those that can be asked about: a tank with no lid cannot overflow."""
+        """Those that pages and reports list: a tank with no lid cannot overflow."""
         return EVENTS if self.capacity else EVENTS[:1]
 
     def approach(self, event: Event) -> tuple[float, float]:
         """The direction (±1) in which the event's wall lies, and how far away it is."""
-        if self.check_event(event) == "empty" or self.capacity is None:
+        if WALLS[self.check_event(event)].direction < 0 or self.capacity is None:
             return -1.0, self.level
         return 1.0, self.capacity - self.level
 
     def check_event(self, event: str) -> Event:
         """The event, or a `ModelError` if this tank cannot have it."""
-        if checks.choice(event, "event", EVENTS) not in self.events:
+        if checks.choice(event, "event", WALLS) != "empty" and self.capacity is None:
             raise ModelError("A tank with no lid cannot overflow; give it a capacity.")
-        return next(known for known in EVENTS if known == event)
+        return next(known for known in WALLS if known == event)
