@@ -85,10 +85,11 @@ def serve(log, script=APP):
         yield url
 
 
-def server_process(log, script=APP):
+def server_process(log, script=APP, port=None):
     """As `streamlit run` starts it. Yields its address and its process."""
     command = [sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true"]
-    return _running([*command, "--server.address=127.0.0.1", "--server.port"], APP.parent, log)
+    command += ["--server.address=127.0.0.1", "--server.port"]
+    return _running(command, APP.parent, log, port)
 
 
 @contextmanager
@@ -102,9 +103,9 @@ def command_process(folder, *arguments):
 
 
 @contextmanager
-def _running(command, folder, log):
+def _running(command, folder, log, port=None):
     """The command's last word is the option that takes the port."""
-    port = _free_port()
+    port = port or _free_port()
     with Path(log).open("w") as output:
         process = subprocess.Popen([*command, str(port)], cwd=folder, stdout=output, stderr=output)
     try:

@@ -1,12 +1,16 @@
 """Nothing that is typed is lost, and no run of keys destroys anything."""
 
 import random
+from contextlib import ExitStack
 from dataclasses import replace
+from urllib.parse import urlparse
 
 from playwright.sync_api import expect
 
 import whf
+from tests.browser.driver import App, server_process
 from tests.cases import random_model
+from whf.dashboard.compute.new import SCHEDULES, new_scenario
 from whf.presets import PRESETS
 
 PAPER = PRESETS["paper"].with_view(paths=0)
@@ -20,6 +24,20 @@ def keys(app, text):
 
 def link(app, title):
     return app.page.get_by_test_id("stTopNavLink").filter(has_text=title)
+
+
+def tap(app, key):
+    """A click so quick that it goes to the server in one message with the entry that it ends."""
+    app.widget(key).locator("button:visible").first.evaluate("""button => {
+        button.dispatchEvent(new PointerEvent("pointerdown", { bubbles: true }))
+        button.click()
+    }""")
+
+
+def type_over(app, box, text):
+    box.click()
+    app.page.keyboard.press("ControlOrMeta+A")
+    keys(app, text)
 
 
 def test_grids_take_keys_as_a_spreadsheet_does(tab):
@@ -155,3 +173,118 @@ def test_a_random_walk_without_pauses_loses_no_edit(app):
     assert (found.c, found.tank.level) == (c, level)
     assert found.model.generators[0, [0, 1], [1, 0]].tolist() == [jumps[0, 1], jumps[1, 0]]
     assert not tracebacks
+
+
+def test_a_walk_of_instant_clicks_and_a_restart_keeps_the_cells_equal_to_the_scenario(
+    browser, tmp_path
+):
+    rng, servers = random.Random(5), ExitStack()
+    with servers:
+        url, first = servers.enter_context(server_process(tmp_path / "first.txt"))
+        app = App(browser, url).open(scenario=PAPER)
+        boxes = [app.cell("generator-0", 0, 1), app.cell("generator-0", 1, 0)]
+        boxes.append(app.widget("c").locator("input"))
+        values = iter(rng.sample(range(31, 99), 30))
+        opened = now = (2, 1, 0.5)
+        past, future = [], []
+
+        def become(new):
+            nonlocal now
+            past.append(now)
+            future.clear()
+            now = new
+
+        def enter(k, end=""):
+            value = next(values) / 10
+            type_over(app, boxes[k], f"{value:g}{end}")
+            become((*now[:k], value, *now[k + 1 :]))
+
+        def check():
+            for box, value in zip(boxes, now, strict=True):
+                expect(box).to_have_value(f"{value:g}")
+            saved = app.idle().scenario()
+            assert (*saved.model.generators[0, [0, 1], [1, 0]], saved.c) == now
+
+        enter(0, "\n")
+        check()
+        for click in ("undo", "redo", "undo", "undo", "reset", "undo", "import", "undo", "redo"):
+            if click != "redo":  # which a new entry would leave with nothing to redo
+                enter(rng.randrange(3))
+            tap(app, click)
+            if click == "undo":
+                future.append(now)
+                now = past.pop()
+            elif click == "redo":
+                past.append(now)
+                now = future.pop()
+            elif click == "reset":
+                become(opened)
+            else:
+                expect(app.page.get_by_role("dialog")).to_be_visible()
+                app.idle().page.keyboard.press("Escape")
+            check()
+
+        app.widget("regimes").get_by_role("button").last.click()  # not to be done a second time
+        app.idle()
+        boxes[1].click()
+        first.kill()
+        first.wait()
+        expect(app.page.locator("[data-test-connection-state=CONNECTED]")).to_have_count(0)
+        keys(app, "6\n")
+        now = (now[0], 6, now[2])
+        servers.enter_context(server_process(tmp_path / "next.txt", port=urlparse(url).port))
+        expect(app.cell("generator-0", 1, 1)).to_have_value("-6", timeout=90_000)
+        check()
+        enter(2, "\n")
+        check()
+        assert len(app.scenario().model.generators) == 2
+        app.page.context.close()
+
+
+def test_an_entry_made_while_the_connection_is_down_is_sent_again(app):
+    app.page.add_init_script("""{
+        const send = WebSocket.prototype.send
+        WebSocket.prototype.send = function (message) {
+            window.socket = this
+            if (!window.down) send.call(this, message)
+        }
+    }""")
+    app.open(scenario=PAPER).page.evaluate("window.down = true")
+    type_over(app, app.cell("generator-0", 0, 1), "6\n")
+    app.page.wait_for_timeout(100)
+    app.page.evaluate("() => { window.down = false; socket.close() }")
+    expect(app.cell("generator-0", 0, 0)).to_have_value("-6")
+    assert app.idle().scenario().model.generators[0, 0, 1] == 6
+
+
+def test_refused_text_holds_up_nothing_else_and_never_slips_in(tab):
+    def first():
+        return tab.scenario().model.generators[0].tolist()
+
+    tab.show(PAPER).paste("generator-0", 0, 0, "-2\t0\n2\t0")
+    assert "looks transposed" in tab.alerts()[0]
+    tab.fill_cell("generator-0", 1, 0, "0")
+    assert "still not used" in tab.alerts()[0] and first() == [[-2, 2], [1, -1]]
+    tab.paste("generator-0", 0, 0, "-3, 4\n3, -4")
+    tab.paste("generator-0", 0, 0, "-3\t4\n3\t-4")
+    tab.click("Transpose it")
+    assert first() == [[-3, 3], [4, -4]] and not tab.alerts()
+
+    tab.fill_cell("generator-0", 0, 1, "-1")
+    tab.fill_cell("generator-0", 1, 0, "5")
+    assert first() == [[-3, 3], [5, -5]] and "cannot be negative" in tab.alerts()[0]
+    tab.pick("view.regime", "Regime 3")
+    assert "An entry for Regime 1 was refused" in tab.alerts()[0]
+    tab.widget("regimes").get_by_role("button").nth(1).click()
+    assert tab.idle().scenario().view.regime == 1  # the same regime, in its new place
+    expect(tab.page.get_by_test_id("stToast").filter(has_text="were dropped")).to_be_visible()
+    assert first() == [[-3, 3], [5, -5]]
+
+
+def test_rates_by_regime_have_a_picker_when_the_generators_need_none(tab):
+    new = new_scenario("matrices", ["a", "b"], SCHEDULES["seasons"])
+    model = replace(new.model, rates=new.model.regime_rates)
+    tab.show(new.with_model(model).with_view(paths=0).with_view("explore", points=2))
+    tab.select("regime of the states", new.regime_labels[2])
+    tab.fill_cell("states-2", 0, 1, "7")
+    assert tab.scenario().model.rates[2, 0] == 7

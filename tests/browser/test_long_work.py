@@ -8,6 +8,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.test_editing import tap
 from whf.presets import PRESETS
 
 # Once there is a dialog: the title of the one that has the focus.
@@ -58,6 +59,14 @@ def test_long_work_from_the_question_to_a_dead_worker(app, tab, server_and_proce
 
     page.get_by_role("button", name="Continue").click()
     expect(status).to_contain_text("Simulating…")
+    page.get_by_role("button", name="Save").click()
+    expect(app.widget("save-report")).to_be_visible()
+    assert "Simulating was stopped" in app.idle().text()
+    expect(app.widget("save-report")).to_be_visible()
+    page.keyboard.press("Escape")
+
+    page.get_by_role("button", name="Continue").click()
+    expect(status).to_contain_text("Simulating…")
     for pid in workers_of(server):
         os.kill(pid, signal.SIGKILL)
     expect(page.get_by_text("ended unexpectedly")).to_be_visible()
@@ -82,3 +91,27 @@ def test_long_work_from_the_question_to_a_dead_worker(app, tab, server_and_proce
     finally:
         for pid in workers:
             os.kill(pid, signal.SIGCONT)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="It finds the workers with ps.")
+def test_an_outdated_answer_cannot_be_used(tab, server_and_process):
+    tab.show(PRESETS["paper"].with_view("what_if", question="target", unknown="r+"), "/what_if")
+    use, box = tab.widget("result-use 0"), tab.widget("input c").locator("input")
+    box.fill("0.55")
+    tap(tab, "result-use 0")
+    expect(tab.page.get_by_test_id("stToast").filter(has_text="earlier answer")).to_be_visible()
+    assert (tab.idle().scenario().c, tab.scenario().model.rates[0]) == (0.55, 2)
+
+    workers = workers_of(server_and_process[1], "")
+    for pid in workers:
+        os.kill(pid, signal.SIGSTOP)
+    try:
+        box.fill("0.5612")
+        box.press("Enter")
+        expect(use).to_have_css("opacity", "0.3")
+        expect(use).to_have_css("pointer-events", "none")
+    finally:
+        for pid in workers:
+            os.kill(pid, signal.SIGCONT)
+    tab.idle().click("Use ")
+    assert tab.scenario().model.rates[0] != 2

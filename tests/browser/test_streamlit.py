@@ -106,3 +106,13 @@ def test_the_command_serves_from_any_directory_with_the_workers_asked_for(browse
         expect(app.page.locator("html")).to_have_css("font-size", "15px")  # from config.toml
         assert len(workers_of(server, "")) == 1  # by default, a spare one would have started
         app.page.context.close()
+
+
+def test_a_choice_of_theme_outlives_a_reload_on_another_page(browser, server):
+    app = App(browser, server).open(scenario=PAPER)
+    app.page.get_by_test_id("stMainMenu").get_by_role("button").click()
+    app.page.get_by_role("menuitemradio", name="Dark").click()
+    app.page.keyboard.press("Escape")
+    app.go_to("Learn").page.reload()
+    expect(app.idle().page.get_by_test_id("stApp")).to_have_css("color", "rgb(230, 235, 241)")
+    app.page.context.close()

@@ -16,6 +16,7 @@ from whf.dashboard.editors.spells import spell_cells
 from whf.dashboard.editors.states import write_states
 from whf.dashboard.editors.supply import set_steady
 from whf.io import link
+from whf.io.tables import Reading, parse_generator
 from whf.presets import PRESETS, credited
 from whf.scenario import editing
 from whf.scenario.calendar import Calendar
@@ -29,7 +30,14 @@ def paste(block, at=(0, 0)):
 
 @pytest.mark.parametrize(
     "block",
-    ["-0.25\t0.25\n2\t-2", "−0,25\t0,25\r\n2\t-2\r\n", "\t1/4\n2e0\t\n", "0\t.25\r2\t0"],
+    [
+        "-0.25\t0.25\n2\t-2",
+        "−0,25\t0,25\r\n2\t-2\r\n",
+        "\t1/4\n2e0\t\n",
+        "\t.25\r2\t",
+        "-0.25,0.25\n2,-2",
+        "-0,25; 0,25\n2; -2",
+    ],
 )
 def test_pasted_blocks_give_the_same_generator(block):
     model = paste(block)
@@ -41,6 +49,8 @@ def test_pasted_blocks_give_the_same_generator(block):
     ("block", "complaint"),
     [
         ("-2\t1\n2\t-1", "Regime 2.*transposed"),
+        ("-2\t0\n2\t0", "transposed"),
+        ("0\t.25\r2\t0", "Recompute the diagonal"),
         ("0.9\t0.1\n0.4\t0.6", "probabilities"),
         ("0\t1\n1\t0", "probabilities"),
         ("\t-1\n1\t", "row 1, column 2.*negative"),
@@ -55,6 +65,34 @@ def test_pasted_blocks_give_the_same_generator(block):
 def test_a_doubtful_block_is_refused(block, complaint):
     with pytest.raises(whf.ModelError, match=complaint):
         paste(block)
+
+
+def test_a_matrix_gets_one_verdict_whether_pasted_or_imported():
+    def verdict(read, *args):
+        try:
+            return read(*args).tolist()
+        except whf.ModelError as error:
+            return error.plain.replace("The matrix", "Regime 2")
+
+    rng, seen = np.random.default_rng(0), set()
+    for _ in range(300):
+        matrix = rng.choice([0, 0, 0.5, 1, 2, 0.333], (2, 2))
+        sums = matrix.sum(axis=rng.integers(2)) - matrix.diagonal()
+        if rng.random() < 0.8:
+            np.fill_diagonal(matrix, -sums - rng.choice([0, 0, 0.001, 1], 2))
+        text = "\n".join("\t".join(f"{x + 0:g}" for x in row) for row in matrix)
+        labelled = "\te+\te-\ne+\t" + text.replace("\n", "\ne-\t")
+        imported = verdict(lambda t: parse_generator(t, Reading()).values, labelled)
+        assert verdict(lambda t: paste(t).generators[1], text) == imported, text
+        seen.add(type(imported))
+    assert seen == {list, str}
+
+
+def test_commas_part_cells_only_where_they_cannot_be_part_of_one():
+    assert pasted("0,25\n0,5", (0, 0), (2, 2)) == {(0, 0): "0,25", (1, 0): "0,5"}
+    assert pasted("1, 2", (1, 0), (2, 2)) == {(1, 0): "1", (1, 1): "2"}
+    assert pasted("low, 2", (0, 0), (2, 2), [0]) == {(0, 0): "low", (0, 1): "2"}
+    assert pasted("low, dry\n", (0, 0), (2, 2), [0]) == {(0, 0): "low, dry"}
 
 
 def test_a_low_diagonal_is_killing_and_survives_other_edits():

@@ -20,8 +20,11 @@ SELECTOR = re.compile(
     """,
     re.VERBOSE,
 )
-# Attributes that we or Plotly set, classes made from keys, and a test id that is passed on.
-NOT_STREAMLITS = re.compile(r"\[(aria-|class|data-(cell|line|live)|scope|style|data-testid=\$)")
+# Attributes that we or Plotly set, classes made from keys, a test id that is passed on, and a key
+# of the browser's storage.
+NOT_STREAMLITS = re.compile(
+    r"\[(aria-|class|data-(cell|line|live)|scope|style|data-testid=\$)|stActiveTheme"
+)
 
 
 def selectors_in(text):

@@ -8,6 +8,7 @@ from streamlit.testing.v1 import AppTest
 import whf
 from tests.dashboard.driver import asks, opened
 from tests.dashboard.workers import calls
+from tests.dashboard.workers.test_jobs import until
 from whf.dashboard import messages, work
 from whf.dashboard.compute.call import Call
 from whf.dashboard.state import Session
@@ -76,3 +77,16 @@ def test_the_tank_page_draws_its_theory_and_asks_before_a_long_simulation():
 
 def test_a_function_that_needs_streamlit_is_turned_away():
     assert "import Streamlit" in ran(messages.warn, "text").exception[0].message
+
+
+def test_stopped_work_resumes_from_the_parts_that_were_done(tmp_path, monkeypatch):
+    monkeypatch.setattr(work, "GRACE", 0)
+    runs, hold = tmp_path / "runs", tmp_path / "hold"
+    runs.touch()
+    hold.touch()
+    with work._watching(Call(calls.noted_parts, tmp_path), 0) as job:
+        until(lambda: runs.read_text() == "012")
+    until(job.future.done)
+    hold.unlink()
+    assert ran(calls.noted_parts, tmp_path).text[0].value == "[0, 10, 20]"
+    assert runs.read_text() == "0122"

@@ -26,6 +26,8 @@ def earlier_session() -> Session | None:
     same_link = end == st.query_params.get(link.PARAMETER, "")[-LINK_END:]
     earlier = _sessions.pop(ticket, None) if same_link else None
     st.session_state.resumed = earlier is not None
+    if earlier:
+        earlier.readers.clear()  # they belong to the old tab's widgets
     return earlier
 
 

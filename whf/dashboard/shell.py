@@ -73,11 +73,19 @@ def _page_script(page: str) -> None:
     """Mount browser/page.js, which holds back a change of page until all edits have arrived.
 
     Before leaving it sends a numbered message. Messages arrive in order, so echoing that number
-    tells it that every earlier edit has been applied.
+    tells it that every earlier edit has been applied. It also asks for a run after a lost
+    connection, and stops work that keeps the file menu waiting.
     """
     arrived = st.session_state.get("page-script", {}).get("leaving", 0)
-    data = {"page": page, "arrived": arrived, **reloading.ticket(state.session())}
-    browser.mount("page", "page-script", data, on_leaving_change=lambda: None)
+    data = {"page": page, "pages": list(PAGES), "arrived": arrived}
+    browser.mount(
+        "page",
+        "page-script",
+        data | reloading.ticket(state.session()),
+        on_leaving_change=lambda: None,
+        on_reconnected_change=lambda: None,
+        on_stop_change=work.stop,
+    )
 
 
 def _toolbar() -> None:
@@ -103,6 +111,7 @@ def _toolbar() -> None:
         now.notice = ""
     st.button(
         "Reset",
+        "reset",
         icon=":material/restart_alt:",
         on_click=state.reset,
         disabled=now.scenario is now.opened and not now.refusals,

@@ -2,6 +2,9 @@
 
 The scenario lives outside any widget, so it survives a change of page. It is always valid: an
 edit that fails leaves it alone, and is remembered so that its field can show what was typed.
+
+One message from the browser can hold both an entry and the click that ended it, and Streamlit
+runs their callbacks in no useful order. So every change here first applies whatever was typed.
 """
 
 import secrets
@@ -41,7 +44,9 @@ class Session:
     name: str = field(default_factory=lambda: secrets.token_hex(8))  # keys the browser's storage
     seen: dict[str, int] = field(default_factory=dict)  # by grid, the id of the last edit applied
     bench: Bench = field(default_factory=Bench)  # the Data page's record, which no link holds
-    notice: str = ""  # what Undo or Redo has just done
+    notice: str = ""  # what has just been done that the page may not show, such as an Undo
+    readers: dict[str, Callable[[], None]] = field(default_factory=dict)  # see `on_typing`
+    reading: bool = False  # whether one of them is running
 
 
 def begin(first: Callable[[], Session]) -> None:
@@ -69,13 +74,40 @@ def entered(key: str) -> Any:
     return st.session_state.to_dict().get(key)
 
 
+def on_typing(key: str, read: Callable[[], None]) -> Callable[[], None]:
+    """The callback for a text box or a grid, whose `read` will also run before any other change.
+
+    `read` applies what has been typed in the field `key`. It must do nothing if that is not new.
+    """
+
+    def callback() -> None:
+        now = entered("session")
+        now.reading = True
+        try:
+            read()
+        finally:
+            now.reading = False
+
+    session().readers[key] = callback
+    return callback
+
+
+def current() -> Session:
+    """The session, for a callback, with everything that has been typed so far applied."""
+    now = entered("session")
+    if not now.reading:
+        for read in list(now.readers.values()):
+            read()
+    return now
+
+
 def edit(key: str, change: Change, typed: Any = None) -> bool:
     """Apply a change to the scenario, and return whether it was accepted.
 
     A change that raises `ModelError` is kept as a `Refusal` under `key`, the key of the field, with
     what was `typed` there. Either is a step for Undo, unless only the view has changed.
     """
-    now = entered("session")
+    now = current()
     try:
         changed = credited(check_size(change(now.scenario)))
     except ModelError as error:
@@ -94,15 +126,20 @@ def edit(key: str, change: Change, typed: Any = None) -> bool:
 
 
 def restructure(key: str, change: Callable[..., Scenario], *args: Any) -> None:
-    """An edit that adds or removes rows or cells, after which refused text has no place."""
-    if edit(key, lambda old: change(old, *args)):
-        entered("session").refusals.clear()
+    """An edit that adds or removes rows or cells, which leaves a grid's refused text no place."""
+    if not edit(key, lambda old: change(old, *args)):
+        return
+    now = current()
+    in_boxes = {k: one for k, one in now.refusals.items() if isinstance(one.typed, str)}
+    if any(one.typed for k, one in now.refusals.items() if k not in in_boxes):
+        now.notice = "The refused entries in the tables were dropped. Undo brings them back."
+    now.refusals = in_boxes
 
 
 def load(new: Scenario, what: str = "") -> None:
     """Open another scenario, as one undo step. Raises `ModelError` if it is too large."""
     check_size(new)
-    now = entered("session")
+    now = current()
     name = f"“{new.name.strip()[:80]}”" if new.name.strip() else "a scenario"
     now.history.add(_step(now, what or f"the opening of {name}"))
     now.scenario = now.opened = new
@@ -116,13 +153,13 @@ def reset() -> None:
 
 def undo() -> None:
     """Take back the last change, or the last text that was refused."""
-    now = entered("session")
+    now = current()
     _travel(now, now.history.past, now.history.future, "Undid")
 
 
 def redo() -> None:
     """Bring back what Undo took."""
-    now = entered("session")
+    now = current()
     _travel(now, now.history.future, now.history.past, "Redid")
 
 

@@ -20,6 +20,8 @@ from whf.io.sums import worked_out
 from whf.scenario import Scenario
 from whf.text import escape
 
+OF_RESULT = "result-"  # begins the key of any control that is outdated when its result is
+
 
 @dataclass(frozen=True)
 class Field:
@@ -142,6 +144,24 @@ def button(label: str, key: str, change: state.Change, **options: Any) -> None:
     st.button(label, key=key, on_click=apply, **options)
 
 
+def result_button(label: str, key: str, change: state.Change, **options: Any) -> None:
+    """A `button` that acts on a result, and so holds only for the scenario that gave that result.
+
+    From the moment that it is outdated, style.css fades it and browser/page.js ignores it. A click
+    that was already on its way is turned down here.
+    """
+    solved = state.scenario()
+
+    def apply() -> None:
+        now = state.current()
+        if now.scenario == solved:
+            state.edit(key, change)
+        else:
+            now.notice = "That button belonged to an earlier answer, so it did nothing."
+
+    st.button(label, key=OF_RESULT + key, on_click=apply, **options)
+
+
 def simulation_settings(**options: Any) -> None:
     """The number of paths and the seed, which all pages share."""
     hint = "Simulated paths from each start state. 0 turns simulation off."
@@ -214,7 +234,8 @@ def _bound(
         options["index"] = options["options"].index(shown)
     else:
         options["value" if names is None else "default"] = shown
-    widget(label, key=now.key, on_change=apply, **options)
+    on_change = state.on_typing(field.key, apply) if widget is st.text_input else apply
+    widget(label, key=now.key, on_change=on_change, **options)
     if explain:
         messages.show_refusal(field.key)
 

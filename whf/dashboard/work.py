@@ -22,7 +22,8 @@ from streamlit.delta_generator import DeltaGenerator
 from whf.dashboard import address, cache, server, state
 from whf.dashboard.compute.call import Call
 from whf.dashboard.messages import Waiting
-from whf.dashboard.workers import Job, Pool, WorkerDied, later
+from whf.dashboard.widgets import OF_RESULT
+from whf.dashboard.workers import Job, Parts, Pool, WorkerDied, later
 from whf.errors import MethodError, ModelError
 from whf.text import escape, words
 
@@ -70,7 +71,7 @@ def run(
 
     Work of over `ASK` seconds waits for a button. While it runs, the page shows its progress and
     can stop it, and a newer edit abandons it. The answer is shared between visitors, so callers
-    must not change it.
+    must not change it. A function that takes an `executor` resumes from the parts that were done.
 
     Parameters
     ----------
@@ -125,6 +126,13 @@ def begin(page: str) -> None:
     visit.status, visit.showing, visit.offered = status, showing, set()
 
 
+def stop() -> None:
+    """A callback that stops this visitor's work, and leaves a Continue button in its place."""
+    visit = state.entered("work")
+    visit.stopped = True
+    visit.allowed.clear()
+
+
 def _compute(
     label: str, call: Call[Any], seconds: float | Callable[[], float], advice: str
 ) -> _Outcome:
@@ -174,11 +182,6 @@ def _wait(job: Job[Any], label: str, estimate: float, may_be_long: bool) -> bool
 
 def _status_bar(visit: _Visit, job: Job[Any]) -> DeltaGenerator:
     """Draw the Stop button, and return the place for the progress bar beside it."""
-
-    def stop() -> None:
-        visit.stopped = True
-        visit.allowed.clear()
-
     row = visit.status.container(horizontal=True, vertical_alignment="center", wrap=False)
     bar = row.empty()
     row.button("Stop", key=f"stop {job.started}", icon=":material/stop:", on_click=stop)
@@ -186,7 +189,7 @@ def _status_bar(visit: _Visit, job: Job[Any]) -> DeltaGenerator:
 
 
 def _show_progress(bar: DeltaGenerator, job: Job[Any], label: str, estimate: float) -> None:
-    spent = time.monotonic() - job.started
+    spent = job.elapsed
     share = job.share or (spent / estimate if spent < estimate else 0.0)
     if spent < TRIAL:
         clock = ""
@@ -208,7 +211,7 @@ def _offer(name: int, button: str, text: str) -> NoReturn:
     visit.offered.add(name)
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         icon = ":material/play_arrow:"
-        st.button(button, f"ask {name}", type="primary", icon=icon, on_click=allow)
+        st.button(button, f"{OF_RESULT}ask {name}", type="primary", icon=icon, on_click=allow)
         st.markdown(escape.markdown(text), width="stretch")
     raise Waiting
 
@@ -219,7 +222,7 @@ def _watching(call: Call[Any], estimate: float) -> Iterator[Job[Any]]:
     key = call.key
     with _lock:
         if (job := _jobs.get(key)) is None:
-            job = _jobs[key] = Job(POOL, call, estimate)
+            job = _jobs[key] = Job(POOL, call, estimate, cache.find((Parts, key)))
             job.future.add_done_callback(lambda _: _finish(key, job))
         _watchers[job] += 1
     try:
@@ -243,7 +246,7 @@ def _leave(key: Hashable, job: Job[Any]) -> None:
 
 
 def _finish(key: Hashable, job: Job[Any]) -> None:
-    """Take the job off the list. Cache its answer or its refusal, but not a crash."""
+    """Take the job off the list. Cache its answer or its refusal, or else the parts it has done."""
     with _lock:
         if _jobs.get(key) is not job:
             return
@@ -253,6 +256,9 @@ def _finish(key: Hashable, job: Job[Any]) -> None:
             refused = isinstance(error, ModelError | MethodError) and type(error) is not WorkerDied
             if error is None or refused:
                 cache.keep(key, _outcome(job))
+                return
+        if (parts := job.parts).answers:
+            cache.keep((Parts, key), parts)
 
 
 def _outcome(job: Job[Any]) -> _Outcome:

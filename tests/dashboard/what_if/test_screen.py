@@ -34,7 +34,7 @@ def test_the_demand_that_is_met_99_percent_of_the_time_is_one_target():
     app = opened(on_off(), quantity="reliability_time", question="target", unknown="demand")
     found = re.search(r"Demand: ([\d.]+) ML/day or less keeps the answer over 99%", text(app))
     assert 0.0099 < time_short(float(found[1]), 4) < 0.01
-    app.button(key="use 0").click().run()
+    app.button(key="result-use 0").click().run()
     assert settled(app).session_state.charts and text(app).startswith("99.0")
 
 

@@ -59,3 +59,16 @@ def burn(seconds, progress):
 
 def standard_input_is_the_null_device():
     return os.path.samestat(os.fstat(0), Path(os.devnull).stat())
+
+
+def noted_parts(folder, executor):
+    """Three parts in turn, each of which counts its runs. The last waits while "hold" exists."""
+    return [executor.submit(_noted, folder, k).result() for k in range(3)]
+
+
+def _noted(folder, k):
+    with (folder / "runs").open("a") as runs:
+        runs.write(str(k))
+    while k == 2 and (folder / "hold").exists():
+        time.sleep(0.02)
+    return 10 * k

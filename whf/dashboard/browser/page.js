@@ -2,6 +2,7 @@
 
 import { showLateErrors } from "./errors.js"
 import { controlsOf, fieldOf, keepFocus, typeInto } from "./focus.js"
+import { shareTheme } from "./theme.js"
 
 const LONGEST_WAIT = 10_000 // milliseconds, after which a link is followed in any case
 const MENU_WAIT = 2_000 // milliseconds for which work may keep the file menu waiting
@@ -13,9 +14,11 @@ let onFocus // what the box that has the focus showed when it got it
 
 export default function (component) {
   if (!page) begin(component.data)
+  const restarted = page && page.data.ticket !== component.data.ticket
   const moved = page?.data.page !== component.data.page
   page = component
   if (moved) typed = [] // they have arrived, and typing them again later could undo a newer edit
+  if (restarted) catchUp()
   if (leaving && moved) release()
   else if (leaving?.id === page.data.arrived) follow()
 }
@@ -31,12 +34,15 @@ function begin(data) {
     return location.reload()
   }
   listen()
+  shareTheme(data)
   if (data.resumed) left?.typed.forEach(typeAgain)
 }
 
 function listen() {
   showLateErrors()
   keepFocus()
+  addEventListener("pointerdown", endEntry, true)
+  addEventListener("click", ignoreOutdated, true)
   addEventListener("click", holdLink, true)
   window.navigation?.addEventListener("navigate", holdHistory)
   addEventListener("click", makeWay, true)
@@ -46,6 +52,9 @@ function listen() {
   addEventListener("change", noteTyped, true)
   addEventListener("pointerdown", ({ target }) => { if (target.closest("button, .stSlider")) typed = [] })
   addEventListener("beforeunload", commit)
+  const app = document.querySelector("[data-test-connection-state]")
+  new MutationObserver(() => { if (app.dataset.testConnectionState === "CONNECTED") catchUp() })
+    .observe(app, { attributeFilter: ["data-test-connection-state"] })
   addEventListener("pagehide", () => {
     leave({ ticket: page.data.ticket, typed: typed.filter(({ at }) => Date.now() - at < RECENT) }, page.data)
   })
@@ -54,6 +63,22 @@ function listen() {
 // A box reports its text when it loses the focus.
 const commit = () => document.activeElement?.blur()
 const main = () => document.querySelector("[data-testid=stMain]")
+
+// Some touch screens leave the focus in a box when a button is tapped.
+function endEntry({ target }) {
+  const box = document.activeElement
+  const open = box?.closest(".stTextInput") || box?.shadowRoot?.activeElement?.typing
+  if (open && target.closest("button, label, a, .stSlider") && fieldOf(target) !== fieldOf(box)) commit()
+}
+
+// style.css keeps the pointer off such a button. This is for the keyboard.
+function ignoreOutdated(event) {
+  if (event.target.closest?.("[class*=st-key-result-][data-stale=true]")) event.stopPropagation()
+}
+
+// Streamlit drops what is entered while there is no connection, but any later message repeats it.
+// The old session then applies it. A new one, after a restart, puts its own values back.
+const catchUp = () => page.setStateValue("reconnected", Date.now())
 
 // A change of page makes Streamlit drop the old page's edits that are still on their way.
 // So it waits until the server has answered a message that was sent after them.
@@ -112,8 +137,7 @@ function makeWay({ target }) {
   const timer = setInterval(() => {
     const running = document.querySelector("[data-test-script-state=running]")
     const stop = performance.now() - asked > MENU_WAIT && document.querySelector(".st-key-status button")
-    // Streamlit takes a bare `click()` for a screen reader's, and puts off focusing the dialog.
-    if (running && stop) stop.dispatchEvent(new MouseEvent("click", { bubbles: true, detail: 1 }))
+    if (running && stop) page.setStateValue("stop", Date.now()) // a click on Stop would close the menu
     if (!running || stop) clearInterval(timer)
   }, 100)
 }

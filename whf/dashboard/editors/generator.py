@@ -1,5 +1,6 @@
 """One regime's generator: a grid of rates or of spells, beside the state diagram."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -10,12 +11,15 @@ from whf import checks
 from whf.checks import Array
 from whf.dashboard import state, widgets
 from whf.dashboard.editors import diagram
-from whf.dashboard.editors.grid import Typed, grid
+from whf.dashboard.editors.grid import Typed, grid, refused_cells
 from whf.dashboard.editors.labels import action, heading, state_labels, with_unit
-from whf.dashboard.editors.regimes import open_regime, regime_picker
+from whf.dashboard.editors.regimes import open_regime, regime_picker, same_in_every_regime
 from whf.dashboard.editors.spells import spell_cells, typed_generator
+from whf.errors import ModelError
 from whf.io.numbers import format_number, parse_number
+from whf.io.tables import Reading, Unclear
 from whf.io.tables.applying import pasted_generator
+from whf.io.tables.matrix import KEEP_KILLING, RECOMPUTE, complete
 from whf.model.generator import (
     check_generator,
     killing_rates,
@@ -44,7 +48,7 @@ def generator_editor() -> None:
     usually = bool(scenario.supply) and not model.killing.any()  # spells do not show killing
     spells = usually if scenario.view.spells is None else scenario.view.spells
     with heading("Spells" if spells else "Generator", SPELLS_HINT if spells else HINT):
-        if not _together(scenario):
+        if not same_in_every_regime(scenario):
             regime_picker()
     labels = state_labels(model)
     few = len(labels) <= diagram.MOST_STATES
@@ -52,7 +56,7 @@ def generator_editor() -> None:
     if not few and max(map(len, model.states)) > SHORT_NAME:  # narrow columns would cut them off
         targets = [(str(i + 1), colour) for i, (_, colour) in enumerate(labels)]
         labels = [(f"{i + 1}. {name}", colour) for i, (name, colour) in enumerate(labels)]
-    name = "every regime" if _together(scenario) else scenario.regime_labels[regime]
+    name = "every regime" if same_in_every_regime(scenario) else scenario.regime_labels[regime]
     if spells:
         grid(
             f"spells-{regime}",
@@ -66,18 +70,22 @@ def generator_editor() -> None:
         )
     else:
         show_killing = scenario.view.explore.killing or bool(model.killing.any())
+        key = f"generator-{regime}"
+        write = partial(write_generator, regime, mending=bool(refused_cells(key)))
         grid(
-            f"generator-{regime}",
+            key,
             f"Generator of {name}",
             labels,
             [*targets, "killed"] if show_killing else targets,
             _cells(scenario, regime, show_killing),
-            partial(write_generator, regime),
+            write,
             whole=partial(write_printout, regime),
             corner="from ╲ to",
             locked=[(i, i) for i in range(len(labels))],
             beside=beside,
         )
+        _offer_fixes(key, write)
+    _refused_elsewhere(scenario, regime, "spells" if spells else "generator")
     _options(scenario, spells)
     if model.killing.any():
         _killing_notice(scenario)
@@ -95,9 +103,21 @@ def write_spells(regime: int, scenario: Scenario, typed: Typed) -> Scenario:
     return _set(scenario, regime, typed_generator(scenario.model, regime, typed))
 
 
-def write_generator(regime: int, scenario: Scenario, typed: Typed) -> Scenario:
-    """Apply typed rates. A blank is 0, and the column after the last state holds killing rates."""
-    model, name = scenario.model, f"Regime {regime + 1}"
+def write_generator(
+    regime: int,
+    scenario: Scenario,
+    typed: Typed,
+    reading: Reading | None = None,
+    *,
+    mending: bool = False,
+) -> Scenario:
+    """Apply typed rates. A blank is 0, and the column after the last state holds killing rates.
+
+    A diagonal that was pasted is checked as Import would check it, with the answers in `reading`.
+    If `mending` a block that was refused, a row that then sums below 0 raises a question too: one
+    changed cell can make a transposed matrix pass for one with killing.
+    """
+    model, name, reading = scenario.model, f"Regime {regime + 1}", reading or Reading()
     size, targets = len(model.states), (*model.states, "killed")
     table = np.column_stack([off_diagonal(model.generators[regime]), model.killing[regime]])
     for (i, j), text in typed.items():
@@ -105,27 +125,67 @@ def write_generator(regime: int, scenario: Scenario, typed: Typed) -> Scenario:
         table[i, j] = parse_number(text, place) if text.strip() else 0.0
         if j == size:
             checks.number(table[i, j], place)
-    automatic = with_diagonal(table[:, :size], table[:, size])
-    # A pasted diagonal is checked, not overwritten: it gives away a transposed matrix.
-    # Zeros there count as blanks, unless the rows look like probabilities.
-    matrix, chances = automatic.copy(), np.allclose(table[:, :size].sum(axis=1), 1, atol=0.02)
-    for i in range(size):
-        if typed.get((i, i), "").strip() and (table[i, i] or chances):
-            matrix[i, i] = table[i, i]
-    matrix = check_generator(matrix, name, model.states)
+    rates = table[:, :size].T if reading.transpose else table[:, :size]
+    automatic = with_diagonal(rates, table[:, size])
+    given = np.array([bool(typed.get((i, i), "").strip()) for i in range(size)])
+    if not given.any():
+        return _set(scenario, regime, check_generator(automatic, name, model.states, exact=True))
+    matrix = complete(np.where(np.diag(given), rates, automatic), name, model.states, reading)
+    killed = killing_rates(matrix) > table[:, size] * (1 + 1e-9)  # by more than its own column says
+    if mending and reading.diagonal is None and killed.any():
+        i = int(killed.argmax())
+        raise Unclear(
+            f"{name}, row {i + 1} ({targets[i]}) sums to {matrix[i].sum():g}, which would kill "
+            "paths, so the pasted block is still not used.",
+            RECOMPUTE | KEEP_KILLING,
+        )
     # The check removes a tiny killing rate as rounding error. One typed in its own column is meant.
     lost = slight_killing(automatic) & (killing_rates(matrix) == 0)
     return _set(scenario, regime, np.where(lost[:, None], automatic, matrix))
 
 
-def _together(scenario: Scenario) -> bool:
-    """Whether an edit goes to every regime: the switch is on, and their generators still agree."""
-    generators = scenario.model.generators
-    return scenario.view.together and bool((generators == generators[0]).all())
+def _offer_fixes(key: str, write: Callable[..., Scenario]) -> None:
+    """Under a refused block, a button for each way of settling it that Import would offer."""
+    refusal, typed = state.refusal(key), refused_cells(key)
+    if not (refusal and typed):
+        return
+
+    def apply(reading: Reading, drafts: object) -> None:
+        state.edit(key, partial(write, typed=typed, reading=reading, mending=False), drafts)
+
+    try:
+        write(state.scenario(), typed)
+    except Unclear as unclear:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            for label, fix in unclear.fixes.items():
+                if "step" in fix:
+                    st.caption("To give the step, paste it under Import.")
+                    continue
+                st.button(label, on_click=apply, args=(Reading(**fix), refusal.typed))
+    except ModelError:
+        pass  # the grid has said why
+
+
+def _refused_elsewhere(scenario: Scenario, regime: int, shown: str) -> None:
+    """Warn of refused text in a table that is not the one on screen."""
+    hidden = [
+        name
+        for k, name in enumerate(scenario.regime_labels)
+        if any(
+            refused_cells(f"{table}-{k}")
+            for table in ("generator", "spells", "states")
+            if k != regime or table not in (shown, "states")
+        )
+    ]
+    if hidden:
+        names = escape.markdown(", ".join(hidden))
+        st.warning(f"An entry for {names} was refused, and is not in use.", icon=":material/error:")
 
 
 def _set(scenario: Scenario, regime: int, matrix: Array) -> Scenario:
-    return editing.set_generator(scenario, slice(None) if _together(scenario) else regime, matrix)
+    return editing.set_generator(
+        scenario, slice(None) if same_in_every_regime(scenario) else regime, matrix
+    )
 
 
 def _options(scenario: Scenario, spells: bool) -> None:
@@ -140,7 +200,7 @@ def _options(scenario: Scenario, spells: bool) -> None:
         if len(scenario.model.generators) > 1:
             widgets.toggle(
                 "Same in every regime",
-                widgets.Field("view.together", _together(scenario), set_together),
+                widgets.Field("view.together", same_in_every_regime(scenario), set_together),
                 help="Turning this on gives every regime the generator now shown.",
             )
 

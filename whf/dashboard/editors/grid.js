@@ -14,11 +14,18 @@ export default function ({ parentElement, data, setStateValue }) {
     grids.set(parentElement, { pending, removed: [], clock: pending.at(-1)?.id ?? 0 })
   }
   const grid = grids.get(parentElement)
+  const restarted = !fresh && grid.data.store !== data.store
   grid.data = data
+  if (restarted) {
+    // The new session comes from the link, which may or may not have had a row removed already.
+    const sure = !grid.pending.some(edit => "remove" in edit)
+    grid.pending = sure ? grid.pending.map(edit => ({ ...edit, store: data.store })) : []
+    grid.removed = []
+  }
   // An edit is sent again with each later one until the server has seen it, so none is lost.
   grid.pending = grid.pending.filter(edit => edit.id > data.seen)
   if (!grid.pending.length) sessionStorage.removeItem(data.store)
-  else if (fresh) setStateValue("edits", grid.pending)
+  else if (fresh || restarted) setStateValue("edits", grid.pending)
   grid.send = edit => {
     // Rows that are about to be removed are still on screen, but the server no longer counts them.
     const place = "remove" in edit ? "remove" : "row"
@@ -27,7 +34,7 @@ export default function ({ parentElement, data, setStateValue }) {
       if (edit[place] > remove) edit[place] -= 1
     }
     grid.clock = Math.max(grid.clock + 1, data.seen + 1)
-    grid.pending = [...grid.pending, { id: grid.clock, ...edit }]
+    grid.pending = [...grid.pending, { id: grid.clock, store: data.store, ...edit }]
     setStateValue("edits", grid.pending)
     try { sessionStorage[data.store] = JSON.stringify(grid.pending) } catch { /* a huge paste */ }
   }
@@ -133,7 +140,8 @@ function box(grid, cell, row, column) {
   input.onpaste = event => {
     const block = event.clipboardData.getData("text/plain")
     const matrix = input.locked && /[[{(].*[,;]/.test(block) // on one line, over the diagonal
-    if (!matrix && !/[\t\r\n]/.test(block)) return
+    const listed = input.numeric && /, |;|,.*,/.test(block) // or a number that has commas in it
+    if (!matrix && !listed && !/[\t\r\n]/.test(block)) return
     event.preventDefault()
     input.typing = false
     grid.send({ row, column, block })

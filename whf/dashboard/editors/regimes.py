@@ -27,6 +27,19 @@ def open_regime(scenario: Scenario) -> int:
     return min(scenario.view.regime, len(scenario.model.generators) - 1)
 
 
+def same_in_every_regime(scenario: Scenario) -> bool:
+    """Whether an edit goes to every regime: the switch is on, and their generators still agree."""
+    generators = scenario.model.generators
+    return scenario.view.together and bool((generators == generators[0]).all())
+
+
+def remove_regime(scenario: Scenario, regime: int) -> Scenario:
+    """The editors stay with the regime that they show, or go to the one that takes its time."""
+    shown = open_regime(scenario)
+    place = shown if shown < regime else max(shown - 1, 0)
+    return editing.remove_regime(scenario, regime).with_view(regime=place)
+
+
 def regime_picker(key: str = "view.regime") -> None:
     scenario = state.scenario()
     names = scenario.regime_labels
@@ -68,7 +81,7 @@ def regime_editor() -> None:
         write_regimes,
         corner="k",
         words=[0],
-        remove=("regime", editing.remove_regime),
+        remove=("regime", remove_regime),
     )
     messages.show_refusal("Add regime")
     messages.show_refusal("Copy regime")

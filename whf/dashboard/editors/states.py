@@ -9,7 +9,7 @@ from whf.analysis.input.base import flow_unit
 from whf.dashboard import messages, state, widgets
 from whf.dashboard.editors.grid import Typed, grid
 from whf.dashboard.editors.labels import action, heading, with_unit
-from whf.dashboard.editors.regimes import open_regime, regime_picker
+from whf.dashboard.editors.regimes import open_regime, regime_picker, same_in_every_regime
 from whf.figures import palette
 from whf.io.numbers import format_number, parse_number
 from whf.scenario import Scenario, editing
@@ -31,7 +31,8 @@ def state_editor() -> None:
         with st.popover("Options", type="tertiary", key="state options", on_change="rerun") as box:
             if box.open:
                 _options(scenario)
-    if by_regime and scenario.supply:  # for matrices, the generator's picker is just above
+    # For matrices the generator's picker is just above, unless every regime has the same one.
+    if by_regime and (scenario.supply or same_in_every_regime(scenario)):
         regime_picker("regime of the states")
     title = with_unit(what.capitalize() if scenario.supply else "Rate v", flow_unit(scenario))
     shown = values[regime] if by_regime else values

@@ -1,15 +1,24 @@
 """Open a scenario file."""
 
+import secrets
+
 import streamlit as st
 
 from whf.dashboard import messages, state
 from whf.io.scenario_file import loads
 
 
-@st.dialog("Open a scenario")
 def open_dialog() -> None:
+    """Each opening has an uploader of its own, or it would show the last file and its error."""
+    _dialog(secrets.token_hex(4))
+
+
+@st.dialog("Open a scenario")
+def _dialog(opening: str) -> None:
     st.caption("A JSON file made by Save, or by hand. Undo brings back what you have now.")
-    file = st.file_uploader("Scenario file", key="scenario-file", label_visibility="collapsed")
+    file = st.file_uploader(
+        "Scenario file", key=f"scenario-file {opening}", label_visibility="collapsed"
+    )
     if file is None:
         return
     with messages.guard():

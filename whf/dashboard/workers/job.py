@@ -6,7 +6,9 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
 from functools import cache, partial
+from itertools import count
 from typing import Any, Generic, TypeVar
 
 from whf.dashboard.workers.pool import Pool, is_brief
@@ -24,6 +26,18 @@ def later(seconds: float, action: Callable[[], None]) -> None:
     timer.start()
 
 
+@dataclass(frozen=True)
+class Parts:
+    """What a job had done when it was stopped, from which another job of the same call resumes.
+
+    A call is pure, so it submits the same parts in the same order each time. A part is therefore
+    known by its place in that order.
+    """
+
+    answers: dict[int, tuple[Any, float]] = field(default_factory=dict)  # with processor seconds
+    elapsed: float = 0.0  # seconds on the clock
+
+
 class Job(Generic[T]):
     """Start `call` in a worker of `pool`.
 
@@ -39,6 +53,8 @@ class Job(Generic[T]):
         A top-level function with its arguments, all of which can be pickled.
     estimate
         Roughly the seconds that it takes. Shorter jobs start first.
+    earlier
+        The `parts` of a stopped job of the same call, which are not computed again.
 
     Attributes
     ----------
@@ -50,7 +66,11 @@ class Job(Generic[T]):
         The processor time that the workers have reported so far.
     """
 
-    def __init__(self, pool: Pool, call: partial[T], estimate: float = 0.0) -> None:
+    def __init__(
+        self, pool: Pool, call: partial[T], estimate: float = 0.0, earlier: Parts | None = None
+    ) -> None:
+        self._earlier = earlier or Parts()
+        self._answers = dict(self._earlier.answers)
         self.future: Future[T] = Future()
         self.share = self.seconds = 0.0
         self.started = time.monotonic()
@@ -67,6 +87,17 @@ class Job(Generic[T]):
         """The seconds that all of it takes on free cores at the pace so far; 0 if unknown."""
         return self._pace / (self._pool.cores if self._has_parts else 1)
 
+    @property
+    def elapsed(self) -> float:
+        """The seconds on the clock so far, with those of any job that this one resumes."""
+        return self._earlier.elapsed + time.monotonic() - self.started
+
+    @property
+    def parts(self) -> Parts:
+        """What has been done so far."""
+        with self._lock:  # after a loss the function may have gone another way
+            return Parts() if self._loss else Parts(dict(self._answers), self.elapsed)
+
     def stop(self) -> None:
         """End the computation. A worker that does not let go of it is killed."""
         with self._lock:
@@ -82,15 +113,18 @@ class Job(Generic[T]):
                 worker.kill()
 
     def _run(self, call: partial[T]) -> None:
-        compute = self._in_parts if self._has_parts else self._in_worker
+        reports = "progress" in _parameters(call.func)
         try:
-            self.future.set_result(compute(call, "progress" in _parameters(call.func)))
+            if self._has_parts:
+                self.future.set_result(self._in_parts(call, reports))
+            else:
+                self.future.set_result(self._in_worker(call, reports)[0])
         except Exception as error:
             self.future.set_exception(CancelledError() if self._stopped.is_set() else error)
 
     def _in_parts(self, call: partial[T], reports: bool) -> T:
         """Run the call in this thread, with an executor that sends its parts to the workers."""
-        executor = _Executor(self._pool.cores, self._in_worker)
+        executor = _Executor(self._pool.cores, self._part)
         try:
             answer = call(executor=executor, **({"progress": self._advance} if reports else {}))
         finally:
@@ -99,8 +133,22 @@ class Job(Generic[T]):
             raise self._loss
         return answer
 
-    def _in_worker(self, call: Callable[..., Any], reports: bool = False) -> Any:
-        """Borrow a worker and wait for its answer. `reports` says that it takes `progress`."""
+    def _part(self, place: int, call: Callable[[], Any]) -> Any:
+        """The answer to the part that was submitted at this place in the order."""
+        with self._lock:
+            if done := self._answers.get(place):
+                self.seconds += done[1]
+                return done[0]
+        done = self._in_worker(call)
+        with self._lock:
+            self._answers[place] = done
+        return done[0]
+
+    def _in_worker(self, call: Callable[..., Any], reports: bool = False) -> tuple[Any, float]:
+        """Borrow a worker, and wait for its answer and its processor seconds.
+
+        `reports` says that the call takes `progress`.
+        """
         message, counted = pickle.dumps((call, reports)), 0.0
 
         def report(share: float | None, seconds: float) -> None:
@@ -116,7 +164,8 @@ class Job(Generic[T]):
                     raise CancelledError
                 self._workers.add(worker)
             try:
-                return worker.call(message, report)
+                answer = worker.call(message, report)
+                return answer, counted
             except WorkerDied as loss:
                 self._loss = loss
                 raise
@@ -139,12 +188,12 @@ class Job(Generic[T]):
 class _Executor(ThreadPoolExecutor):
     """Each of its threads waits for a worker, so one job never takes more than the cores."""
 
-    def __init__(self, threads: int, in_worker: Callable[[Callable[[], Any]], Any]) -> None:
+    def __init__(self, threads: int, part: Callable[[int, Callable[[], Any]], Any]) -> None:
         super().__init__(threads)
-        self._in_worker = in_worker
+        self._part, self._places = part, count()
 
     def submit(self, function: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
-        return super().submit(self._in_worker, partial(function, *args, **kwargs))
+        return super().submit(self._part, next(self._places), partial(function, *args, **kwargs))
 
 
 @cache

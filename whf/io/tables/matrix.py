@@ -24,7 +24,8 @@ from whf.model.generator import (
 )
 
 _DECIMALS = re.compile(r"-?\d*+\.(\d{3,}+)")  # fewer digits were more likely typed than rounded
-_RECOMPUTE: Fixes = {"Recompute the diagonal": {"diagonal": "recompute"}}
+RECOMPUTE: Fixes = {"Recompute the diagonal": {"diagonal": "recompute"}}
+KEEP_KILLING: Fixes = {"Keep it as killing": {"diagonal": "keep"}}
 _TRANSPOSE: Fixes = {"Transpose it": {"transpose": True}}
 
 
@@ -82,7 +83,7 @@ def complete(values: Array, name: str, states: tuple[str, ...], reading: Reading
         if reading.diagonal is None and killing[i] <= _rounding(values[i]):
             raise Unclear(
                 f"{row}. That looks like rounding, but as it stands it would kill paths.",
-                _RECOMPUTE | {"Keep it as killing": {"diagonal": "keep"}},
+                RECOMPUTE | KEEP_KILLING,
             )
         reading.note(f"{row}, so paths in that state are killed at that rate.", "killing")
     return values
@@ -150,7 +151,7 @@ def _with_fixes(error: ModelError, values: Array, name: str) -> ModelError:
     misses = [np.abs(values.sum(axis=axis)) for axis in (0, 1)]
     columns_fit = (misses[0] <= [_rounding(column) for column in values.T]).all()
     transposed = columns_fit and misses[0].sum() < misses[1].sum()
-    return Unclear(str(error), _TRANSPOSE if transposed else _RECOMPUTE)
+    return Unclear(str(error), _TRANSPOSE if transposed else RECOMPUTE)
 
 
 def _rounding(row: Array) -> float:

@@ -59,6 +59,11 @@ class Unclear(ModelError):
         self.cause, self.fixes = cause, fixes
 
     @property
+    def plain(self) -> str:
+        """The cause alone, for a page that offers the fixes as buttons."""
+        return self.cause
+
+    @property
     def mends(self) -> Fixes:
         """The name that `fixes` has in release 0.1."""
         return self.fixes

@@ -1,6 +1,7 @@
 """A tank's risk and level from now to a horizon, at the points that a picture needs."""
 
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
@@ -9,6 +10,7 @@ from typing import Any, cast
 import numpy as np
 
 from whf.analysis.small_risk import risk_to_draw
+from whf.analysis.tasks import run_tasks
 from whf.checks import Array
 from whf.dashboard.compute.defaults import default_tank
 from whf.methods.progress import Progress, part, silent
@@ -162,12 +164,11 @@ def risk_by_start(
     start: Start,
     times: Sequence[float],
     progress: Progress = silent,
+    executor: Executor | None = None,
 ) -> Result:
     """The risk within the horizon for the same tank, started at each of these times."""
-    found = []
-    for time in times:
-        found.append(risk(_started(tank, time), event, np.array([horizon]), start))
-        progress(len(found) / len(times))
+    tasks = [partial(risk, _started(tank, t), event, np.array([horizon]), start) for t in times]
+    found = run_tasks(tasks, executor, progress)
     values, errors = np.array([(float(one), one.error) for one in found]).T
     return Result(values, errors.max(), found[0].method, TOL, {"time": times}, errors)
 

@@ -114,7 +114,7 @@ def pinning(write: Write) -> Write:
 
 def use_button(label: str, key: str, item: Input, value: float) -> None:
     """A button that sets an input to this value."""
-    widgets.button(escape.markdown(label), key, lambda old: pinning(item.set)(old, value))
+    widgets.result_button(escape.markdown(label), key, lambda old: pinning(item.set)(old, value))
     messages.show_refusal(key)
 
 

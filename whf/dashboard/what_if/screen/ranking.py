@@ -42,7 +42,7 @@ def show(calls: Calls) -> None:
     show_chart(figure, "ranking", f"What moves {display.label}", data=ranking_table(found))
     _notes(display, found)
     if waiting and len(found) == len(asked):
-        widgets.button(f"Rank more ({waiting:,} inputs to go)", "more", _one_more_batch)
+        widgets.result_button(f"Rank more ({waiting:,} inputs to go)", "more", _one_more_batch)
     _slope(calls, [one.input for one in found])
 
 

@@ -30,7 +30,9 @@ def buttons() -> None:
     pinned = scenario.variants
     kept = any(not changes(variant, scenario, 1) for variant in pinned)
     label = "Keep as variant" if pinned else "Pin as baseline"
-    widgets.button(label, "pin", variants.pin, icon=":material/keep:", disabled=kept)
+    widgets.button(
+        label, f"{widgets.OF_RESULT}pin", variants.pin, icon=":material/keep:", disabled=kept
+    )
     if pinned:
         back, same = partial(variants.restore, index=0), not changes(pinned[0], scenario, 1)
         widgets.button("Back to baseline", "back", back, icon=":material/history:", disabled=same)
@@ -39,7 +41,7 @@ def buttons() -> None:
 def summary() -> None:
     """What has changed since the baseline."""
     scenario = state.scenario()
-    messages.show_refusal("pin")
+    messages.show_refusal(f"{widgets.OF_RESULT}pin")
     if not scenario.variants:
         st.markdown("**Change any input** to see what it does. The first change pins a baseline.")
     elif listed := _changes(scenario.variants[0], scenario):
