@@ -60,7 +60,7 @@ METHODS = {
     "inversion": Capability("Inversion", frozenset({KILLING}), Remedy("Use method='euler'.")),
     "simulation": Capability(
         "Simulation",
-        frozenset({PERIOD, CHANGING_RATES, KILLING, LID, MEAN_TIME}),
+        frozenset({PERIOD, CHANGING_RATES, KILLING, LID, MEAN_TIME, NOISE, JUMPS, SMOOTHING}),
         Remedy("Use simulation.", "Use simulation."),
     ),
     "factorization": Capability(

@@ -10,22 +10,23 @@ from whf.checks import Array
 from whf.errors import ModelError
 from whf.methods.progress import Progress
 from whf.methods.simulation.batch import PathBatch, Seed
+from whf.methods.simulation.chain import dynamics_of
+from whf.methods.simulation.density import DensityEstimate, passage_density
 from whf.methods.simulation.discount import discounted
-from whf.methods.simulation.engine import ROUNDING, LevelRange, dynamics_of
 from whf.methods.simulation.estimate import Estimate, Z, average
+from whf.methods.simulation.legs import ROUNDING, LevelRange
 from whf.methods.simulation.levels import SimulatedLevels, level_law
 from whf.methods.simulation.long_run import SimulatedLongRun, settled
-from whf.methods.simulation.mean_time import mean_passage
-from whf.methods.simulation.passage import Goal, default_horizon, passages
+from whf.methods.simulation.mean_time import Waits, mean_passage, std_passage
+from whf.methods.simulation.passage import Goal, default_horizon, passage_times, passages
 from whf.methods.simulation.paths import SamplePath, trace
 from whf.methods.simulation.totals import SimulatedTotals, mean_totals
 from whf.model import Event, Start
+from whf.model.events import WALLS
 from whf.result import Axes, warn_of_accuracy
 from whf.tank.long_run import check_settles
 from whf.tank.vessel import Vessel
 from whf.text import words
-
-MOST_KEPT = 10_000_000  # passage times held at once, which only quantiles need
 
 
 class Simulations(Vessel):
@@ -46,7 +47,7 @@ class Simulations(Vessel):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty"}
+        event : {"empty", "full", "full_before_empty", "empty_before_full", "either"}
         c : float or array_like
             The discount rate. A list of them shares one set of paths.
         horizon : float, optional
@@ -77,7 +78,7 @@ class Simulations(Vessel):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty"}
+        event : {"empty", "full", "full_before_empty", "empty_before_full", "either"}
         times : array_like
         paths : int
             How many paths to run from each start.
@@ -94,7 +95,7 @@ class Simulations(Vessel):
         Raises
         ------
         MethodError
-            If the paths would have too many jumps.
+            If the paths would have too many transitions and jumps.
 
         Examples
         --------
@@ -112,6 +113,39 @@ class Simulations(Vessel):
                 hits[:, i] += np.searchsorted(ordered, asked * (1 + ROUNDING), side="right")
         return average(hits, hits, batch.paths, {"time": asked, "start": batch.names}, asked.max())
 
+    def simulate_density(
+        self,
+        event: Event,
+        times: ArrayLike,
+        *,
+        paths: int = 10_000,
+        seed: Seed = None,
+        start: Start = None,
+        bandwidth: float | None = None,
+        progress: Progress | None = None,
+    ) -> DensityEstimate:
+        """Estimate the density of τ without its atoms, as `density` computes it.
+
+        The value at t is the share of paths that pass within the bandwidth of t, per unit of time.
+        The interval covers the means on both sides of t, so it allows for a slope or a step.
+
+        Parameters
+        ----------
+        bandwidth : float, optional
+            By default it is chosen from the passages, and is at most a tenth of the latest time.
+        event, times, paths, seed, start, progress
+            As in `simulate_probability`.
+
+        Returns
+        -------
+        Estimate, shape (time, start)
+            Its `.bandwidth` gives the one used for each value.
+        """
+        goal, batch = _goal(self, event), PathBatch.of(self.model, start, paths, seed, progress)
+        if bandwidth is not None:
+            bandwidth = checks.number(bandwidth, "The bandwidth", positive=True)
+        return passage_density(goal, batch, checks.numbers(times, "times"), bandwidth)
+
     def simulate_quantile(
         self,
         event: Event,
@@ -127,7 +161,7 @@ class Simulations(Vessel):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty"}
+        event : {"empty", "full", "full_before_empty", "empty_before_full", "either"}
         probabilities : array_like
             Each strictly between 0 and 1.
         horizon : float, optional
@@ -142,24 +176,18 @@ class Simulations(Vessel):
         """
         goal, batch = _goal(self, event), PathBatch.of(self.model, start, paths, seed, progress)
         shares = checks.shares(probabilities, "probabilities")
-        checks.count(batch.paths, "The number of paths", 1, MOST_KEPT // batch.starts)
         as_far_as_it_takes = horizon is None
         horizon = (
             default_horizon(goal) if horizon is None else checks.number(horizon, "The horizon")
         )
 
-        times, filled = np.empty(batch.paths * batch.starts), 0
-        undecided = np.zeros(batch.starts)
-        for found in passages(goal, batch, horizon):
-            times[filled : filled + len(found.time)] = found.time
-            filled += len(found.time)
-            undecided += np.bincount(found.start[found.undecided], minlength=batch.starts)
-        value, low, high = _order_statistics(times.reshape(batch.paths, -1), shares)
+        times, undecided = passage_times(goal, batch, horizon)
+        value, low, high = _order_statistics(times, shares)
         width = np.subtract(high, low, out=np.full_like(low, np.inf), where=high < np.inf)
         stderr = width / (2 * Z)
         axes: Axes = {"probability": shares, "start": batch.names}
         cut_off = float(undecided.max() / batch.paths)
-        found_so_far = np.isfinite(times).reshape(batch.paths, -1).sum(axis=0)
+        found_so_far = np.isfinite(times).sum(axis=0)
         may_come = np.isinf(value) & (found_so_far + undecided >= shares[:, None] * batch.paths)
         too_soon = as_far_as_it_takes and may_come.any() and not _drifts_away(self)
         if too_soon:
@@ -187,7 +215,7 @@ class Simulations(Vessel):
         ----------
         times : array_like
         levels : array_like, optional
-            Where to estimate P(level ≤ x). By default, 101 that span all that the level can reach.
+            Where to estimate P(level ≤ x). By default, 101 that span the level's likely reach.
         paths, seed, start, progress
             As in `simulate_probability`.
 
@@ -316,9 +344,9 @@ class Simulations(Vessel):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty"}
+        event : {"empty", "full", "full_before_empty", "empty_before_full", "either"}
         horizon : float, optional
-            When to give up on a path. By default, after about half a million jumps.
+            When to give up on a path. By default, after about half a million transitions and jumps.
         paths, seed, start, progress
             As in `simulate_probability`.
 
@@ -339,8 +367,32 @@ class Simulations(Vessel):
             If paths were cut off at the horizon, which makes the values too low.
         """
         goal, batch = _goal(self, event), PathBatch.of(self.model, start, paths, seed, progress)
-        until = None if horizon is None else checks.number(horizon, "The horizon")
-        return mean_passage(goal, batch, until, _drifts_away(self))
+        return mean_passage(_waits(self, goal, batch, horizon))
+
+    def simulate_std_time(
+        self,
+        event: Event,
+        *,
+        paths: int = 10_000,
+        seed: Seed = None,
+        start: Start = None,
+        horizon: float | None = None,
+        progress: Progress | None = None,
+    ) -> Estimate:
+        """Estimate the standard deviation of τ, as `std_time` computes it.
+
+        Parameters
+        ----------
+        event, paths, seed, start, horizon, progress
+            As in `simulate_mean_time`, which also raises and warns alike.
+
+        Returns
+        -------
+        Estimate, shape (start,)
+            It is inf wherever the mean time is.
+        """
+        goal, batch = _goal(self, event), PathBatch.of(self.model, start, paths, seed, progress)
+        return std_passage(_waits(self, goal, batch, horizon))
 
     def sample_paths(
         self,
@@ -355,7 +407,7 @@ class Simulations(Vessel):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty"}
+        event : {"empty", "full", "full_before_empty", "empty_before_full", "either"}
             Each path notes when it has this event, and goes on.
         horizon : float
             When the paths end.
@@ -374,10 +426,17 @@ def _drifts_away(tank: Vessel) -> bool:
     if tank.capacity is not None:
         return False
     try:
-        flows = tank.model.occupancy() * tank.model.regime_rates
+        shares = tank.model.occupancy()
     except ModelError:  # the drift depends on the start, so only the paths can tell
         return False
-    return bool(flows.sum() >= -ROUNDING * np.abs(flows).sum())
+    rates = tank.model.mean_rates
+    sizes = np.maximum(np.abs(rates), np.abs(tank.model.regime_rates))
+    return bool((shares * rates).sum() >= -ROUNDING * (shares * sizes).sum())
+
+
+def _waits(tank: Vessel, goal: Goal, batch: PathBatch, horizon: float | None) -> Waits:
+    until = None if horizon is None else checks.number(horizon, "The horizon")
+    return Waits(goal, batch, until, _drifts_away(tank))
 
 
 def _walls(tank: Vessel) -> LevelRange:
@@ -385,8 +444,7 @@ def _walls(tank: Vessel) -> LevelRange:
 
 
 def _goal(tank: Vessel, event: Event) -> Goal:
-    direction, first = tank.approach(event)[0], event == "full_before_empty"
-    return Goal(dynamics_of(tank.model), _walls(tank), direction, first)
+    return Goal(dynamics_of(tank.model), _walls(tank), *WALLS[tank.check_event(event)])
 
 
 def _order_statistics(times: Array, shares: Array) -> tuple[Array, Array, Array]:

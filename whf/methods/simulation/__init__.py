@@ -1,15 +1,17 @@
-"""Exact Monte Carlo for the fluid model: a discrete-event simulation with no time step.
+"""Monte Carlo for the fluid model: a discrete-event simulation, with no discretization error.
 
 In state i of regime k, the chain waits an exponential time of rate −G_k[i, i], and then goes to j
-with a chance proportional to G_k[i, j]. Meanwhile the level moves in a straight line, so a passage
-time is found exactly. The only errors are the sampling error, and a horizon that is too short.
+with a chance proportional to G_k[i, j]. Meanwhile the level moves in a straight line or as a
+Brownian motion, and may jump. A passage time is drawn from its exact law. The errors are the
+sampling error, and a horizon that is too short; `noise` bounds the one that two walls add.
 
 The simulation is the independent check on the solvers, so it shares no numerical code with them.
 
-`batch` says which paths to run and `engine` moves them. `passage`, `levels`, `totals` and `paths`
-read their answers from the moving paths. `discount`, `mean_time` and `long_run` build on those, and
-`estimate` adds confidence intervals. The public calls are in `free_level` and `paths`, and a tank's
-are in `whf.tank.simulation`.
+`batch` says which paths to run. `engine` moves them, drawing events from `chain`, and yields their
+`legs`, with or without `noise`. `passage`, `levels`, `totals` and `paths` read their answers from
+the legs. `discount`, `density`, `mean_time` and `long_run` build on those, and `estimate` adds
+confidence intervals. The public calls are in `free_level` and `paths`, and a tank's are in
+`whf.tank.simulation`.
 """
 
 from whf.methods.simulation.estimate import Estimate

@@ -9,7 +9,7 @@ from whf import checks, limits
 from whf.checks import Array
 from whf.errors import USE_THEORY, MethodError
 from whf.methods.progress import Progress, silent
-from whf.methods.simulation.engine import Legs
+from whf.methods.simulation.legs import Legs
 from whf.model import Model, Start
 
 Seed = int | np.random.Generator | None
@@ -103,10 +103,10 @@ class PathBatch:
         rng = np.random.default_rng(0)
         states, work = self.trial_states(rng), float(extra * total)
         for legs in trial(states, rng):
-            work += len(legs.path) * total / len(states)
+            work += legs.work * len(legs.path) * total / len(states)
             if work > MOST_WORK:
                 raise MethodError(
-                    f"Simulating {total:,} paths in all would take over {MOST_WORK:.0e} jumps. "
-                    "Reduce the paths or the horizon.",
+                    f"Simulating {total:,} paths in all would take over {MOST_WORK:.0e} "
+                    "transitions and other events. Reduce the paths or the horizon.",
                     remedy=USE_THEORY,
                 )

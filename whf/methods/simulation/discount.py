@@ -12,7 +12,7 @@ import numpy as np
 from whf import checks
 from whf.checks import Array
 from whf.methods.simulation.batch import PathBatch
-from whf.methods.simulation.engine import Chain
+from whf.methods.simulation.chain import Chain
 from whf.methods.simulation.estimate import Estimate, average
 from whf.methods.simulation.levels import readings
 from whf.methods.simulation.passage import Goal, default_horizon, passages
@@ -53,10 +53,9 @@ def discounted(
     axes: Axes = {"c": discounts, "start": batch.names}
     axes = axes if end_states is None else {**axes, "end": end_states}
     shape = [len(labels) for labels in axes.values()]
-    towards = (goal.direction * goal.dynamics.rates).max(axis=0) > 0
+    towards = goal.can_end.any(axis=0)
     # Entries that need no simulating: no passage can end there, or it happens at once.
-    away = goal.direction * goal.dynamics.rates[0] <= 0
-    later = (batch.weights @ away > 0) | (goal.walls.level != goal.wall(goal.direction))
+    later = batch.weights @ ~goal.at_once > 0
     uncertain = np.outer(later, towards) if by_end else later & towards.any()
     estimate = average(
         sums.reshape(shape), squares.reshape(shape), batch.paths, axes, horizon, uncertain=uncertain
@@ -81,6 +80,8 @@ def _return_chance(goal: Goal, batch: PathBatch, horizon: float) -> float:
     Say that trial paths move away by m ± s in the horizon's second half. A Brownian motion that
     does so comes back from 2m away with the chance exp(−4m²/s²).
     """
+    if goal.rear_counts:  # there is no way to drift off
+        return 1.0
     walls = replace(
         goal.walls, **{"ceiling" if goal.direction > 0 else "floor": goal.direction * np.inf}
     )

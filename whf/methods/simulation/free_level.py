@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from whf import checks
 from whf.methods.progress import Progress, part
 from whf.methods.simulation.batch import PathBatch, Seed
+from whf.methods.simulation.chain import dynamics_of
 from whf.methods.simulation.discount import discounted
-from whf.methods.simulation.engine import dynamics_of
 from whf.methods.simulation.estimate import Estimate
 from whf.methods.simulation.passage import Goal, barrier
 from whf.model import Model, Sign, Start, check_model, direction
@@ -55,7 +55,7 @@ def simulate(
     Raises
     ------
     MethodError
-        If the paths would have too many jumps.
+        If the paths would have too many transitions and jumps.
 
     Warns
     -----

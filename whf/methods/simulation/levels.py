@@ -8,8 +8,11 @@ import numpy as np
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.methods.simulation.batch import CHUNK, PathBatch
-from whf.methods.simulation.engine import ROUNDING, Chain, Legs, LevelRange, walk
+from whf.methods.simulation.chain import Chain
+from whf.methods.simulation.engine import walk
 from whf.methods.simulation.estimate import Estimate, average
+from whf.methods.simulation.legs import ROUNDING, Legs, LevelRange
+from whf.methods.simulation.scatter import likely_rise
 from whf.model.dynamics import Dynamics
 from whf.result import Axes, Fields
 
@@ -24,7 +27,8 @@ class SimulatedLevels(Fields):
     Attributes
     ----------
     mean, empty, full, short : Estimate, shape (time, start)
-        The mean level, and the chances of being empty, full, and empty with a negative rate.
+        The mean level, and the chances of being empty, full, and short: empty, with a negative rate
+        and no noise.
     cdf : Estimate, shape (time, level, start)
         P(level ≤ x) for each x in `levels`.
     """
@@ -40,16 +44,17 @@ class SimulatedLevels(Fields):
 def level_law(
     dynamics: Dynamics, walls: LevelRange, batch: PathBatch, times: Array, levels: Array | None
 ) -> SimulatedLevels:
-    """The law of a level whose floor is 0. Without `levels`, they span all that it can reach."""
+    """The law of a level whose floor is 0. Without `levels`, they span its likely reach."""
     chain, horizon = Chain(dynamics), float(times.max())
-    top = np.minimum(walls.level + chain.rate.max() * times, walls.ceiling)[:, None]
+    highest = walls.level + chain.rate.max() * times + likely_rise(dynamics, times)
+    top = np.minimum(highest, walls.ceiling)[:, None]
     levels = np.linspace(0, top.max(), 101) if levels is None else levels
     shape = (len(times), batch.starts)
     if len(levels) * np.prod(shape) > MOST_VALUES:
         raise ModelError(f"That is over {MOST_VALUES:,} values; reduce the times or the levels.")
     batch.check_work(
-        chain.most_events(horizon),
-        lambda states, rng: walk(chain, walls, states, horizon, rng),
+        chain.most_events(horizon, walls),
+        lambda states, rng: walk(chain, walls, states, horizon, rng, stops=times),
         extra=len(times),
     )
 
@@ -83,7 +88,10 @@ def level_law(
 def readings(
     chain: Chain, walls: LevelRange, states: Array, times: Array, rng: np.random.Generator
 ) -> tuple[Array, Array]:
-    """The level of each path at each time, and its rate then, each shaped (path, time)."""
+    """The level of each path at each time, and its rate then, each shaped (path, time).
+
+    The rate is given as 0 in a noisy state, which is never held at a wall.
+    """
     levels, rates = np.empty((2, len(states), len(times)))
     for legs, due, position, since in at_times(chain, walls, states, times, rng):
         place = legs.path[due], position
@@ -97,10 +105,11 @@ def at_times(
     """`walk`, with the times that fall within each step's legs.
 
     For each such time it gives the leg, the position in `times`, and how far into the leg it is.
+    On a noisy leg that is always 0.
     """
     order = np.argsort(times)
     ordered, done = np.append(times[order], np.inf), np.zeros(len(states), int)
-    for legs in walk(chain, walls, states, times.max(), rng):
+    for legs in walk(chain, walls, states, times.max(), rng, stops=times):
         first = done[legs.path]
         (due,) = (ordered[first] < legs.ended).nonzero()
         done[legs.path[due]] = last = np.searchsorted(ordered, legs.ended[due])

@@ -1,8 +1,8 @@
 """The long run, by a monotone coupling of a tank that starts empty and one that starts full.
 
-The chain starts in its settled law, and the same transitions drive both tanks. The stationary level
-lies between theirs at all times, and each answer is monotone in the level. So an interval that
-spans both tanks' answers allows for whatever bias the warm-up has left.
+The chain starts in its settled law, and the same transitions, jumps and noise drive both tanks. The
+stationary level lies between theirs at all times, and each answer is monotone in the level. So an
+interval that spans both tanks' answers allows for whatever bias the warm-up has left.
 """
 
 import math
@@ -17,10 +17,12 @@ from whf import checks
 from whf.checks import Array
 from whf.methods.progress import part, silent
 from whf.methods.simulation.batch import CHUNK, PathBatch
-from whf.methods.simulation.engine import Chain, LevelRange, walk
+from whf.methods.simulation.chain import Chain
+from whf.methods.simulation.engine import walk
 from whf.methods.simulation.estimate import Estimate, Tally, Z
+from whf.methods.simulation.legs import LevelRange
 from whf.methods.simulation.levels import MOST_READINGS, SimulatedLevels, level_law, readings
-from whf.methods.simulation.totals import accrued, greatest_rates
+from whf.methods.simulation.totals import accrued, greatest_rates, likely_pushes
 from whf.model.dynamics import Dynamics
 from whf.result import Fields, warn_of_accuracy
 from whf.text import words
@@ -50,7 +52,7 @@ class SimulatedLongRun(Fields):
     mean_level
         Averaged over time.
     periods_short
-        The share of periods in which the tank is ever short; None with no period.
+        The share of periods in which there is any shortfall; None with no period.
     """
 
     time_short: Estimate
@@ -104,12 +106,13 @@ def settled(
     times = bracket.warm_up + np.linspace(0, window, laps + 1)
     batch = replace(batch, repeats=2)
     batch.check_work(
-        chain.most_events(times[-1]),
-        lambda states, rng: walk(chain, bracket.empty, states, times[-1], rng),
+        chain.most_events(times[-1], bracket.empty),
+        lambda states, rng: walk(chain, bracket.empty, states, times[-1], rng, stops=times),
         extra=laps,
     )
 
-    tops = np.append(greatest_rates(dynamics, bracket.full), [bracket.full.level, 1.0])
+    pushes = likely_pushes(dynamics, bracket.full, np.array([window]))[:, 0] / window
+    tops = np.append(greatest_rates(dynamics, bracket.full) + pushes, [bracket.full.level, 1.0])
     twin, sides = deepcopy(batch.rng), []
     for k, (walls, rng) in enumerate([(bracket.empty, twin), (bracket.full, batch.rng)]):
         side = replace(batch, rng=rng, progress=part(batch.progress, k, 2))
@@ -130,9 +133,9 @@ def _time_averages(chain: Chain, walls: LevelRange, batch: PathBatch, times: Arr
     """Each path's six averages from the first time to the last. The times are a period apart."""
     tally = Tally((6,))
     for start in batch.chunks(max(min(CHUNK, MOST_READINGS // len(times)), 1)):
-        seen = accrued(chain, walls, batch.states(start), times, batch.rng)
+        seen = accrued(chain, walls, batch.states(start), times, batch.rng, integral=True)
         rates = (seen[..., -1] - seen[..., 0]) / (times[-1] - times[0])
-        tally.add(np.vstack([rates, (np.diff(seen[0]) > 0).mean(axis=1)]))
+        tally.add(np.vstack([rates, (np.diff(seen[1]) > 0).mean(axis=1)]))
     return tally
 
 
@@ -156,7 +159,7 @@ def _bracket(chain: Chain, capacity: float, batch: PathBatch, warm_up: float | N
         low = trial(empty, time)
         upper = full(low)
         gap = (trial(upper, time) - low)[:, -1].mean()
-        if gap <= COALESCED * upper.level or chain.most_events(2 * time) > MOST_WARM_UP:
+        if gap <= COALESCED * upper.level or chain.most_events(2 * time, empty) > MOST_WARM_UP:
             break
         time *= 2
     if warm_up is not None:
@@ -168,10 +171,13 @@ def _shortest_window(chain: Chain, capacity: float) -> float:
     """A period, or else a few of the chain's longest spells, within the budget of events."""
     if chain.dynamics.period:
         return chain.dynamics.period
-    leaving = chain.leaving[chain.leaving > 0]
-    if len(leaving):
-        return float(min(4 / leaving.min(), MOST_WARM_UP / 8 / leaving.max()))
-    return float(min(capacity / np.abs(chain.rate).max(), 1e100)) if capacity < np.inf else 1.0
+    if chain.ringing.any():
+        pace = chain.pace(LevelRange(0.0, 0.0, capacity))
+        return float(min(4 / chain.ringing[chain.ringing > 0].min(), MOST_WARM_UP / 8 / pace))
+    if capacity == np.inf:
+        return 1.0
+    speed = np.abs(chain.rate).max() + chain.volatility.max() ** 2 / capacity
+    return float(min(capacity / speed, 1e100))
 
 
 def _spanning(one: Estimate, other: Estimate) -> Estimate:

@@ -8,19 +8,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from whf import checks
 from whf.checks import Array
 from whf.methods.simulation.batch import PathBatch
-from whf.methods.simulation.engine import (
-    MOST_EVENTS,
-    ROUNDING,
-    Chain,
-    Legs,
-    LevelRange,
-    dynamics_of,
-    walk,
-)
+from whf.methods.simulation.chain import Chain, dynamics_of
+from whf.methods.simulation.engine import MOST_EVENTS, walk
+from whf.methods.simulation.legs import ROUNDING, Legs, LevelRange
+from whf.methods.simulation.scatter import variances
 from whf.model import Model
 from whf.model.dynamics import Dynamics
+
+MOST_KEPT = 10_000_000  # passage times held at once, by the answers that need them all
 
 
 @dataclass(frozen=True)
@@ -33,17 +31,45 @@ class Goal:
     walls : LevelRange
     direction : float
         +1 to pass the ceiling, or −1 to pass the floor.
-    first : bool
-        Whether it counts only if it comes before any passage of the other wall.
+    rear_absorbs : bool
+        Whether a path ends when it passes the other wall.
+    rear_counts : bool
+        Whether that is the event too.
     """
 
     dynamics: Dynamics
     walls: LevelRange
     direction: float
-    first: bool = False
+    rear_absorbs: bool = False
+    rear_counts: bool = False
 
     def wall(self, direction: float) -> float:
         return self.walls.ceiling if direction > 0 else self.walls.floor
+
+    @property
+    def exits(self) -> tuple[float, ...]:
+        """The directions in which a passage ends a path."""
+        return (self.direction, -self.direction)[: 1 + self.rear_absorbs]
+
+    @property
+    def wanted(self) -> tuple[float, ...]:
+        """The directions in which a passage is the event."""
+        return (self.direction, -self.direction)[: 1 + self.rear_counts]
+
+    @property
+    def can_end(self) -> Array:
+        """Where the event can happen, shaped (regime, state)."""
+        return np.any([self.dynamics.towards(way).can_rise for way in self.wanted], axis=0)
+
+    @property
+    def at_once(self) -> Array:
+        """The first states in which the event surely happens at time 0."""
+        rates, noisy = self.dynamics.rates[0], self.dynamics.noisy[0]
+        at_walls = [
+            (self.walls.level == self.wall(way)) & ((way * rates > 0) | noisy)
+            for way in self.wanted
+        ]
+        return np.any(at_walls, axis=0)
 
 
 @dataclass(frozen=True)
@@ -62,8 +88,7 @@ def passages(
     """Run the batch up to the horizon, and yield the passages of each chunk of paths."""
     chain = Chain(goal.dynamics)
     can_pass = _can_pass(goal, chain)
-    at_wall = goal.walls.level == goal.wall(goal.direction)
-    at_once = at_wall & (goal.direction * chain.rate > 0)  # these need no simulating
+    at_once = goal.at_once  # these need no simulating
 
     def unstarted(start: Array, states: Array) -> Passages:
         undecided = ~at_once.take(states)
@@ -77,7 +102,8 @@ def passages(
             _record_decided(legs, goal, can_pass, horizon, found)
             yield legs
 
-    batch.check_work(chain.most_events(horizon), lambda s, rng: follow(unstarted(s, s), rng))
+    most = chain.most_events(horizon, goal.walls)
+    batch.check_work(most, lambda s, rng: follow(unstarted(s, s), rng))
     for start in batch.chunks():
         found = unstarted(start, batch.states(start))
         for _ in follow(found, batch.rng):
@@ -85,18 +111,35 @@ def passages(
         yield replace(found, state=chain.state.take(found.state))
 
 
+def passage_times(goal: Goal, batch: PathBatch, horizon: float) -> tuple[Array, Array]:
+    """Every path's passage time, shaped (path, start), and how many are undecided, by start."""
+    check_kept(batch)
+    times, filled = np.empty(batch.paths * batch.starts), 0
+    undecided = np.zeros(batch.starts)
+    for found in passages(goal, batch, horizon):
+        times[filled : filled + len(found.time)] = found.time
+        filled += len(found.time)
+        undecided += np.bincount(found.start[found.undecided], minlength=batch.starts)
+    return times.reshape(batch.paths, -1), undecided
+
+
+def check_kept(batch: PathBatch) -> None:
+    """Refuse more paths than there is room to keep the passage times of."""
+    checks.count(batch.paths, "The number of paths", 1, MOST_KEPT // batch.starts)
+
+
 def _record_decided(
     legs: Legs, goal: Goal, can_pass: Array | None, horizon: float, found: Passages
 ) -> None:
     """Note and drop the paths whose fate this leg decides."""
-    for direction in (goal.direction, -goal.direction)[: 1 + goal.first]:
+    for direction in goal.exits:
         hit, time = legs.crossing(goal.wall(direction), direction)
         if len(hit):
             if not (in_time := time <= horizon * (1 + ROUNDING)).all():
                 hit, time = hit[in_time], time[in_time]
             path = legs.path.take(hit)
             legs.going[hit] = found.undecided[path] = False
-            if direction == goal.direction:
+            if direction in goal.wanted:
                 found.time[path], found.state[path] = time, legs.cell.take(hit)
     if can_pass is not None:
         lost = ~can_pass.take(legs.cell)
@@ -108,7 +151,7 @@ def _can_pass(goal: Goal, chain: Chain) -> Array | None:
     dynamics = goal.dynamics
     lasting = slice(None) if dynamics.period else slice(-1, None)
     links = dynamics.generators[lasting].max(axis=0) > 0
-    reached = (goal.direction * dynamics.rates[lasting] > 0).any(axis=0)
+    reached = goal.can_end[lasting].any(axis=0)
     while (more := links[:, reached].any(axis=1) & ~reached).any():
         reached |= more
     if reached.all() and not dynamics.killing.any():
@@ -123,6 +166,7 @@ def default_horizon(goal: Goal) -> float:
     dynamics, walls = goal.dynamics, goal.walls
     lasting = slice(None) if dynamics.period else slice(-1, None)
     leaving = -dynamics.generators[lasting].diagonal(axis1=1, axis2=2)
+    leaving = sum((kind.rate[lasting] for kind in dynamics.jumps), leaving)
     speeds = np.abs(dynamics.rates[lasting])
     span = np.ptp([x for x in (walls.level, walls.floor, walls.ceiling) if np.isfinite(x)])
     scales = [20 * (dynamics.period or 0.0)]
@@ -130,7 +174,23 @@ def default_horizon(goal: Goal) -> float:
         scales += [1000 / leaving.max(), 20 / leaving[leaving > 0].min()]
     if speeds.any():
         scales += [20 * span / speeds.max(), 2 * span / speeds[speeds > 0].min()]
-    return min(4 * dynamics.switch_times.max(initial=0.0) + max(scales), 1e100) or 1.0
+    if not dynamics.lasting.straight:
+        scales.append(_diffusion_horizon(goal, span))
+    last_change = dynamics.switch_times.max(initial=0.0) + dynamics.smoothing / 2
+    return min(4 * last_change + max(scales), 1e100) or 1.0
+
+
+def _diffusion_horizon(goal: Goal, span: float) -> float:
+    """A time by which the drift has crossed the `span`, and outrun the noise and the jumps.
+
+    With little drift that is never. Then it is as long as a path can comfortably be followed.
+    """
+    lasting = replace(goal.dynamics.lasting, smoothing=0.0)  # which hardly changes the drift
+    drift, variance = np.abs(lasting.drifts).min(), variances(lasting).max()
+    pace = Chain(lasting).pace(goal.walls)
+    with np.errstate(over="ignore"):
+        affordable = MOST_EVENTS / 5 / pace if pace else 1e6 * span**2 / variance
+        return float(min(20 * (span + variance / drift) / drift if drift else np.inf, affordable))
 
 
 def barrier(model: Model, direction: float, level: float) -> Goal:

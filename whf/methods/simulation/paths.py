@@ -1,6 +1,7 @@
 """Whole paths, to draw."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,17 +9,23 @@ from whf import checks, limits
 from whf.checks import Array
 from whf.errors import MethodError
 from whf.methods.simulation.batch import PathBatch, Seed
-from whf.methods.simulation.engine import ROUNDING, Chain, Legs, LevelRange, walk
+from whf.methods.simulation.chain import Chain
+from whf.methods.simulation.engine import walk
+from whf.methods.simulation.legs import ROUNDING, JumpLegs, Legs, LevelRange
 from whf.methods.simulation.passage import Goal, barrier
 from whf.model import Model, Sign, Start, check_model, direction
 
 MOST_LEGS = 2_000_000  # on all the paths together
+NOISY_POINTS = 500  # even steps at which a noisy path is shown, unless there are very many paths
 KILLED = -1
 
 
 @dataclass(frozen=True, eq=False)
 class SamplePath:
     """The level runs straight between the points (`times`, `levels`), up to the horizon.
+
+    A jump is two points at one time. A noisy level is exact at its points, which are close enough
+    together to draw it, and include its passage.
 
     `states[k]` and `regimes[k]` hold from `times[k]` on; the state is −1 once the path is killed.
     `passage` is the time of first passage (inf if none by the horizon), in `passage_state`.
@@ -74,38 +81,123 @@ def trace(
     horizon = checks.number(horizon, "The horizon", positive=True)
     paths = checks.count(paths, "The number of sample paths", 1, limits.POINTS)
     batch = PathBatch.of(model, model.check_start(start), paths, seed)
-    chain, steps, total = Chain(goal.dynamics), [], 0
-    for legs in walk(chain, walls, batch.states(np.zeros(paths, int)), horizon, batch.rng):
-        steps.append(vars(legs))
+    chain, states = Chain(goal.dynamics), batch.states(np.zeros(paths, int))
+    legs, jumps = _all_legs(chain, walls, states, horizon, batch.rng)
+
+    # Each wall's crossings are found once, since on noisy legs their times are drawn.
+    sides = {(goal.wall(way), way) for way in goal.exits} | {(walls.floor, -1), (walls.ceiling, 1)}
+    met = {side: _crossings(legs, *side) for side in sorted(sides) if np.isfinite(side[0])}
+    passages = _passages(goal, met, jumps, horizon)
+    before_jumps = _joined([_Points(j.path, j.began, j.level, j.cell) for j in jumps])
+
+    # A path has a corner where a wall stops it. A noisy one needs one at a free barrier as well.
+    stopping = [met[side] for side in met if side[0] in (walls.floor, walls.ceiling)]
+    by_noise = (chain.volatility[passages.cell] > 0) & ~np.isin(passages.time, before_jumps.time)
+    corners = _joined([*stopping, _chosen(passages, by_noise)])
+
+    found = []
+    outcomes = {
+        int(path): (float(time), int(chain.state[cell]))
+        for path, time, _, cell in zip(*passages, strict=True)
+    }
+    by_path = (_rows_by_path(part.path, paths) for part in (legs, corners, before_jumps))
+    for path, rows in enumerate(zip(*by_path, strict=True)):
+        line = _line(legs, rows[0], _chosen(corners, rows[1]), horizon, chain)
+        times, levels, cells = _with_jumps(line, _chosen(before_jumps, rows[2]))
+        stretches, states = np.divmod(cells, chain.width)
+        states[states == chain.width - 1] = KILLED
+        levels = levels.clip(walls.floor, walls.ceiling)
+        passage = outcomes.get(path, (np.inf, None))
+        found.append(SamplePath(times, levels, states, chain.regime[stretches], *passage))
+    return found
+
+
+class _Points(NamedTuple):
+    """Some points on some of the paths."""
+
+    path: Array
+    time: Array
+    level: Array
+    cell: Array
+
+
+def _all_legs(
+    chain: Chain, walls: LevelRange, states: Array, horizon: float, rng: np.random.Generator
+) -> tuple[Legs, list[Legs]]:
+    """The legs that take time, as one `Legs`, and the jumps likewise, in a list of one or none."""
+    steps: list[Legs] = []
+    jumps: list[Legs] = []
+    stops = np.linspace(0, horizon, min(NOISY_POINTS, MOST_LEGS // 4 // len(states)) + 1)
+    total = 0
+    for legs in walk(chain, walls, states, horizon, rng, stops=stops):
+        (jumps if isinstance(legs, JumpLegs) else steps).append(legs)
         total += len(legs.path)
         if total > MOST_LEGS:
             raise MethodError(
                 f"These paths have over {MOST_LEGS:,} corners; reduce the paths or the horizon."
             )
-    columns = {name: np.concatenate([step[name] for step in steps]) for name in steps[0]}
-    order = np.argsort(columns["path"], kind="stable")
-    return [
-        _path(Legs(**{name: v[rows] for name, v in columns.items()}), goal, walls, horizon, chain)
-        for rows in np.split(order, np.bincount(columns["path"]).cumsum()[:-1])
-    ]
+    return _stacked(steps), [_stacked(jumps)] if jumps else []
 
 
-def _path(legs: Legs, goal: Goal, walls: LevelRange, horizon: float, chain: Chain) -> SamplePath:
-    """Join the successive legs of one path, with a further corner wherever one meets a wall."""
-    wall_times = [legs.crossing(walls.floor, -1)[1], legs.crossing(walls.ceiling, 1)[1]]
-    times = np.unique(np.minimum(np.concatenate([legs.began, *wall_times, [horizon]]), horizon))
-    leg = np.searchsorted(legs.began, times, side="right") - 1
+def _stacked(steps: list[Legs]) -> Legs:
+    arrays = [name for name, value in vars(steps[0]).items() if isinstance(value, np.ndarray)]
+    columns = {name: np.concatenate([getattr(step, name) for step in steps]) for name in arrays}
+    return replace(steps[0], **columns)
+
+
+def _crossings(legs: Legs, wall: float, direction: float) -> _Points:
+    hit, time = legs.crossing(wall, direction)
+    time = np.maximum(time, legs.began[hit])  # a free path may be beyond its barrier already
+    return _Points(legs.path[hit], time, np.full(len(hit), wall), legs.cell[hit])
+
+
+def _passages(
+    goal: Goal,
+    met: dict[tuple[float, float], _Points],
+    jumps: list[Legs],
+    horizon: float,
+) -> _Points:
+    """Each path's first exit, if it is the event and comes by the horizon."""
+    sides = [(goal.wall(way), way) for way in goal.exits]
+    by_jumps = [_crossings(each, *side) for each in jumps for side in sides]
+    exits = _joined([*(met[side] for side in sides), *by_jumps])
+    exits = _chosen(exits, np.argsort(exits.time, kind="stable"))
+    first = _chosen(exits, np.unique(exits.path, return_index=True)[1])
+    wanted = np.isin(first.level, [goal.wall(way) for way in goal.wanted])
+    return _chosen(first, wanted & (first.time <= horizon * (1 + ROUNDING)))
+
+
+def _line(
+    legs: Legs, rows: Array, corners: _Points, horizon: float, chain: Chain
+) -> tuple[Array, Array, Array]:
+    """The times, levels and cells of one path: where its legs begin, its corners and its end."""
+    began = legs.began[rows]
+    times = np.unique(np.minimum(np.concatenate([began, corners.time, [horizon]]), horizon))
+    leg = rows[np.searchsorted(began, times, side="right") - 1]
     levels = legs.level[leg] + legs.rate[leg] * (times - legs.began[leg])
-    regimes, states = np.divmod(legs.cell, chain.width)
-    states[states == chain.width - 1] = KILLED
+    if chain.noisy:
+        noisy = (chain.volatility[corners.cell] > 0) & (corners.time < horizon)
+        levels[np.searchsorted(times, corners.time[noisy])] = corners.level[noisy]
+    return times, levels, legs.cell[leg]
 
-    hit, when = legs.crossing(goal.wall(goal.direction), goal.direction)
-    deadline = horizon * (1 + ROUNDING)
-    if goal.first:
-        deadline = legs.crossing(goal.wall(-goal.direction), -goal.direction)[1].min(
-            initial=deadline
-        )
-    passed = len(hit) and when[0] <= deadline
-    passage = (float(when[0]), int(states[hit[0]])) if passed else (np.inf, None)
-    levels = levels.clip(walls.floor, walls.ceiling)
-    return SamplePath(times, levels, states[leg], regimes[leg], *passage)
+
+def _with_jumps(line: tuple[Array, Array, Array], before: _Points) -> tuple[Array, ...]:
+    """The line, with a further point for the level just before each jump."""
+    if not len(before.time):
+        return line
+    places = np.searchsorted(line[0], before.time)
+    return tuple(np.insert(old, places, new) for old, new in zip(line, before[1:], strict=True))
+
+
+def _rows_by_path(path: Array, paths: int) -> list[Array]:
+    order = np.argsort(path, kind="stable")
+    return np.split(order, np.bincount(path, minlength=paths).cumsum()[:-1])
+
+
+def _joined(parts: list[_Points]) -> _Points:
+    none = _Points(np.zeros(0, int), np.zeros(0), np.zeros(0), np.zeros(0, int))
+    return _Points(*map(np.concatenate, zip(none, *parts, strict=True)))
+
+
+def _chosen(points: _Points, rows: Array) -> _Points:
+    return _Points(*(values[rows] for values in points))

@@ -1,8 +1,9 @@
 """The time short and spilling of each path, and the volumes involved.
 
 On a leg of rate v that would end a distance d beyond a wall, the level is held at that wall for the
-time d / |v|, and the volume d is short or spilled. These volumes add up to the regulators of the
-two-sided Skorokhod reflection.
+time d / |v|, and the volume d is short or spilled. A wall pushes back noise and jumps in no time,
+and that push is short or spilled too. These volumes add up to the regulators of the two-sided
+Skorokhod reflection.
 """
 
 from dataclasses import dataclass
@@ -11,9 +12,13 @@ import numpy as np
 
 from whf.checks import Array
 from whf.methods.simulation.batch import CHUNK, PathBatch
-from whf.methods.simulation.engine import ROUNDING, Chain, LevelRange, walk
+from whf.methods.simulation.chain import Chain
+from whf.methods.simulation.engine import walk
 from whf.methods.simulation.estimate import Estimate, Tally
+from whf.methods.simulation.legs import ROUNDING, LevelRange
 from whf.methods.simulation.levels import MOST_READINGS, at_times
+from whf.methods.simulation.noise import NoisyLegs
+from whf.methods.simulation.scatter import likely_rise
 from whf.model.dynamics import Dynamics
 from whf.result import Axes, Fields
 
@@ -26,6 +31,7 @@ class SimulatedTotals(Fields):
     ----------
     time_short, shortfall
         The time spent empty with a negative rate, and the volume that this rate would have moved.
+        Noise and jumps take no time there, but what the floor holds back of them is shortfall too.
     time_spilling, spill
         The same, for a full tank with a positive rate.
     """
@@ -42,31 +48,52 @@ def mean_totals(
     """The mean of each of the four totals, up to each of the times."""
     chain, horizon = Chain(dynamics), float(times.max())
     batch.check_work(
-        chain.most_events(horizon),
-        lambda states, rng: walk(chain, walls, states, horizon, rng),
+        chain.most_events(horizon, walls),
+        lambda states, rng: walk(chain, walls, states, horizon, rng, stops=times),
         extra=len(times),
     )
     tally = Tally((4, len(times), batch.starts))
     for start in batch.chunks(min(CHUNK, MOST_READINGS // len(times))):
-        found = accrued(chain, walls, batch.states(start), times, batch.rng)[:4].swapaxes(1, 2)
+        found = accrued(chain, walls, batch.states(start), times, batch.rng).swapaxes(1, 2)
         for i in range(batch.starts):
             tally.add(found[..., start == i], (..., i))
     axes: Axes = {"time": times, "start": batch.names}
     tops = np.multiply.outer(greatest_rates(dynamics, walls), times[:, None])
+    tops += likely_pushes(dynamics, walls, times)[..., None]
     return SimulatedTotals(*tally.estimates(batch.paths, axes, horizon, tops))
 
 
 def greatest_rates(dynamics: Dynamics, walls: LevelRange) -> Array:
-    """The most that each of the four totals can grow in a unit of time."""
+    """The most that each of the four totals can grow in a unit of time, by the rates alone."""
     falling = max(-dynamics.rates.min(), 0.0)
     rising = max(dynamics.rates.max(), 0.0) if walls.ceiling < np.inf else 0.0
-    return np.array([falling > 0, falling, rising > 0, rising], float)
+    steady = dynamics.rates[~dynamics.noisy]  # only these hold the level at a wall
+    return np.array([(steady < 0).any(), falling, rising > 0 and (steady > 0).any(), rising], float)
+
+
+def likely_pushes(dynamics: Dynamics, walls: LevelRange, times: Array) -> Array:
+    """What noise and jumps add to each total on few paths, shaped (4, time)."""
+    # Between two walls, each one pushes back noise at about the rate σ² / (2 × capacity).
+    bouncing = dynamics.volatility.max() ** 2 / walls.ceiling * times
+    pushes = np.zeros((4, len(times)))
+    pushes[1] = likely_rise(dynamics.mirrored(), times) + bouncing
+    if walls.ceiling < np.inf:
+        pushes[3] = likely_rise(dynamics, times) + bouncing
+    return pushes
 
 
 def accrued(
-    chain: Chain, walls: LevelRange, states: Array, times: Array, rng: np.random.Generator
+    chain: Chain,
+    walls: LevelRange,
+    states: Array,
+    times: Array,
+    rng: np.random.Generator,
+    integral: bool = False,
 ) -> Array:
-    """The four totals and the integral of the level, up to each time: shaped (5, path, time)."""
+    """The four totals up to each time, shaped (total, path, time).
+
+    With `integral`, the level's integral is a fifth. With noise, only its mean is exact.
+    """
     seen, so_far = np.empty((5, len(states), len(times))), np.zeros((5, len(states)))
     horizon = times.max()
     for legs, due, position, since in at_times(chain, walls, states, times, rng):
@@ -77,7 +104,12 @@ def accrued(
         lengths = np.minimum(legs.ended, horizon) - legs.began
         going = slice(None) if len(legs.path) == len(states) else legs.path  # a slice is quicker
         so_far[:, going] += _gains(walls, legs.level, legs.rate, legs.began, lengths)
-    return seen
+        if pushes := legs.pushes(walls):
+            so_far[1, going] += pushes[0]
+            so_far[3, going] += pushes[1]
+        if integral and isinstance(legs, NoisyLegs):
+            so_far[4, going] += legs.typical_rise(walls) * lengths
+    return seen[: 4 + integral]
 
 
 def _gains(walls: LevelRange, level: Array, rate: Array, began: Array, length: Array) -> Array:
