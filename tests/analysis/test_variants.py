@@ -25,10 +25,10 @@ def test_variants_are_pinned_renamed_reordered_restored_and_saved():
     scenario = variants.pin(replace(variants.pin(SCENARIO), c=2))
     assert names(scenario) == ["Baseline", "Variant 1"]
     scenario = variants.make_baseline(variants.rename(scenario, 1, " Dear  money "), 1)
-    assert names(scenario) == ["Dear money", "Baseline"]
+    assert names(scenario) == ["Dear money", "Former baseline"]
     assert variants.restore(scenario, 1) == replace(SCENARIO, variants=scenario.variants)
     assert link.decode(link.encode(scenario)) == scenario
-    assert names(variants.remove(scenario, 0)) == ["Baseline"]
+    assert names(variants.remove(scenario, 0)) == ["Former baseline"]
 
 
 def test_clashing_names_missing_variants_and_too_many_are_refused():
@@ -60,3 +60,11 @@ def test_states_are_followed_by_name_unless_they_were_only_renamed():
         variants.same_quantity(falls, SCENARIO, whf.Scenario(random_model(0)))
     with pytest.raises(whf.ModelError, match="no input"):
         variants.same_input(find_input(SCENARIO, "v1"), SCENARIO, named("e-", "e+"))
+
+
+def test_the_name_baseline_follows_the_baseline():
+    scenario = variants.pin(replace(variants.pin(whf.Scenario(PAPER)), c=2))
+    swapped = variants.make_baseline(scenario, 1)
+    assert [(v.name, v.c) for v in swapped.variants] == [("Baseline", 2), ("Former baseline", 0.5)]
+    named = variants.make_baseline(variants.rename(scenario, 1, "Dear money"), 1)
+    assert [v.name for v in named.variants] == ["Dear money", "Former baseline"]

@@ -103,6 +103,7 @@ def test_exports_match_the_screen(tab, browser, tmp_path, capsys):
     for _ in range(2):  # the button must work more than once
         image = Image.open(io.BytesIO(saved(tab, "save-png-sweep")))
         assert image.width > 1000 and np.asarray(image.convert("L")).std() > 5
+        assert image.info["dpi"] == pytest.approx((300, 300), abs=0.1)
 
     exec(saved(tab, "save-script"), {})
     printed = capsys.readouterr().out

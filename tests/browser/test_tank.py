@@ -40,6 +40,7 @@ def test_saving_water_in_summer_lowers_the_risk(tab):
     expect(tab.cell("generator-0", 0, 1)).to_have_value("0.18")
     tab.select("view.tank.event", "Overflowing")
     assert_shows_risk(tab, saving, "full")
+    tab.page.get_by_text("Describe the model another way").click()
     tab.click("Start again from pipes and taps")
     expect(tab.cell("plumbing", 0, 0)).to_have_value("2")
 

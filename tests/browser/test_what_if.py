@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from playwright.sync_api import expect
 
 import whf
 from tests.cases import PAPER
@@ -65,3 +66,14 @@ def test_the_capacity_that_meets_a_target_is_found_and_used(tab):
     tab.click("Use ")
     tab.pick("view.what_if.question", "Compare changes")
     assert f"Capacity: 3 → {capacity:g}" in tab.text()
+
+
+def test_a_target_takes_a_percentage_and_labels_are_plain(tab):
+    scenario = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 3), horizon=1, level_unit="m_3")
+    tab.show(scenario.with_view("what_if", question="target", unknown="horizon"), "/what_if")
+    expect(tab.widget("view.what_if.target").locator("input")).to_have_accessible_name("Target (%)")
+    expect(tab.widget("input capacity").locator("input")).to_have_accessible_name("Capacity (m_3)")
+    tab.fill("view.what_if.target", "1%")
+    assert tab.scenario().view.what_if.target == 0.01
+    tab.fill("view.what_if.target", "a lot")
+    assert "Target (%) is “a lot”" in tab.alerts()[0]

@@ -17,3 +17,9 @@ def test_the_oldest_answers_go_when_they_are_too_large(monkeypatch):
     for size in (70_000, 80_000):
         cache.keep(size, {"values": np.zeros(size)})
     assert cache.find(70_000) is None and cache.find(80_000)
+
+
+def test_a_value_that_holds_itself_is_weighed_once():
+    looped = [np.zeros(1000)]
+    looped.append(looped)
+    assert 8000 < cache.weight(looped) < 8200

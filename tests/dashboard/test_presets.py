@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.dashboard.driver import asks, opened, ran
@@ -19,3 +21,12 @@ def test_a_preset_opens_on_every_page_without_an_error(preset):
         assert not app.error, page
         assert app.session_state.session.scenario.model == PRESETS[preset].model
         assert app.session_state.charts or asks(app) or page == "data", page
+
+
+@pytest.mark.parametrize("preset", [name for name in PRESETS if name != "paper"])
+def test_a_preset_opens_on_one_risk_on_every_page(preset):
+    risks = []
+    for page in ("explore", "tank", "what_if"):
+        (first, *_) = opened(page, PRESETS[preset].with_view(paths=0)).session_state.headlines
+        risks.append(float(re.search(r"([\d.]+)%", first)[1]))
+    assert risks[0] == risks[2] == pytest.approx(risks[1], abs=0.6)

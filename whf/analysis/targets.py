@@ -60,7 +60,9 @@ class Crossing:
 
     def rounded(self, over: bool) -> float:
         """A round value close by, at which the quantity is surely over the target, or under it."""
-        decimals = -math.ceil(math.log10(max(self.error, 1e-5 * abs(self.value))))
+        if not (step := max(self.error, 1e-5 * abs(self.value))):
+            return self.value
+        decimals = -math.ceil(math.log10(step))
         side = 1 if self.rising == over else -1
         return round(
             side * math.ceil((side * self.value + self.error) * 10.0**decimals) / 10.0**decimals,

@@ -1,5 +1,6 @@
 """Named copies of a scenario, kept inside it for comparison. The first is the baseline."""
 
+import re
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -9,6 +10,8 @@ from whf.analysis.quantity import Approximation, Quantity
 from whf.errors import MethodError, ModelError
 from whf.scenario import Scenario
 from whf.scenario.view import View
+
+BASELINE = "Baseline"  # the first variant's name, unless it is given another
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,16 @@ def remove(scenario: Scenario, index: int) -> Scenario:
 
 
 def make_baseline(scenario: Scenario, index: int) -> Scenario:
-    """Move the variant at `index` to the front."""
+    """Move the variant at `index` to the front. The name "Baseline" does not stay behind."""
     others = remove(scenario, index).variants
-    return replace(scenario, variants=(scenario.variants[index], *others))
+    moved = replace(scenario, variants=(scenario.variants[index], *others))
+    if not index or others[0].name != BASELINE:
+        return moved
+    taken = {variant.name for variant in moved.variants}
+    names = (f"Former baseline {n}" if n > 1 else "Former baseline" for n in count(1))
+    moved = rename(moved, 1, next(name for name in names if name not in taken))
+    unnamed = re.fullmatch(r"Variant \d+|Former baseline( \d+)?", moved.variants[0].name)
+    return rename(moved, 0, BASELINE) if unnamed else moved
 
 
 def restore(scenario: Scenario, index: int) -> Scenario:
@@ -118,7 +128,7 @@ def _variant(scenario: Scenario, index: int) -> Scenario:
 
 def _default_name(scenario: Scenario) -> str:
     if not scenario.variants:
-        return "Baseline"
+        return BASELINE
     taken = {variant.name for variant in scenario.variants}
     return next(name for n in count(1) if (name := f"Variant {n}") not in taken)
 

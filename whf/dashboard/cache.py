@@ -17,16 +17,20 @@ _store: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
 
 
 def weight(value: object) -> int:
-    """Roughly the bytes that a value keeps alive."""
-    if isinstance(value, np.ndarray):
-        return value.nbytes
-    if is_dataclass(value) and hasattr(value, "__dict__"):
-        value = vars(value)
-    if isinstance(value, dict):
-        value = list(value.values())
-    if isinstance(value, tuple | list):
-        return sys.getsizeof(value) + sum(map(weight, value))
-    return sys.getsizeof(value)
+    """Roughly the bytes that a value keeps alive. What it holds twice, or holds it, counts once."""
+    total, seen, waiting = 0, set(), [value]
+    while waiting:
+        if id(item := waiting.pop()) in seen:
+            continue
+        seen.add(id(item))
+        total += item.nbytes if isinstance(item, np.ndarray) else sys.getsizeof(item)
+        if is_dataclass(item) and hasattr(item, "__dict__"):
+            waiting.append(vars(item))
+        elif isinstance(item, dict):
+            waiting += item.values()
+        elif isinstance(item, tuple | list):
+            waiting += item
+    return total
 
 
 def find(key: Hashable) -> Any:

@@ -103,6 +103,11 @@ def warnings_on_page() -> list[str]:
     return st.session_state.setdefault("warnings", [])
 
 
+def headlines_on_page() -> list[str]:
+    """The main answers given so far in this run, in plain text. Exports repeat them."""
+    return st.session_state.setdefault("headlines", [])
+
+
 def declined_on_page() -> list[str]:
     """The reasons given so far in this run for having no answer."""
     return st.session_state.setdefault("declined", [])
@@ -121,3 +126,4 @@ def exported_as() -> Page | None:
 def forget() -> None:
     """Start a run with nothing on the page."""
     st.session_state.update(charts={}, warnings=[], declined=[], charts_drawn=[], exported_as=None)
+    headlines_on_page().clear()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import streamlit as st
 
@@ -37,6 +38,13 @@ def decline(reason: str | MethodError | ModelError) -> None:
     if text not in said:
         said.append(text)
         st.warning(escape.markdown(text), icon=":material/block:")
+
+
+def verdict(markdown: str, **options: Any) -> None:
+    """Show the sentence that answers a panel's question. It goes into exports too."""
+    if markdown:
+        charts.headlines_on_page().append(escape.plain(markdown))
+    st.markdown(markdown, **options)
 
 
 def show_refusal(key: str) -> None:

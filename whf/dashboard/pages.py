@@ -32,10 +32,10 @@ class Page:
     subject: Callable[[Scenario], Scenario] = lambda scenario: scenario
     """The scenario that its numbers are about, if it fills in one of its own."""
 
-    def script(self, scenario: Scenario) -> str:
-        """A program that recomputes what the page shows of this scenario."""
+    def script(self, scenario: Scenario, headlines: Iterable[str] = ()) -> str:
+        """A program that recomputes what the page shows. It quotes the page's `headlines`."""
         subject = self.subject(scenario)
-        return python_script(subject, self.steps(subject))
+        return python_script(subject, self.steps(subject), headlines)
 
 
 PAGES = {

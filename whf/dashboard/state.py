@@ -18,6 +18,7 @@ from whf.dashboard.data.compute.bench import Bench
 from whf.dashboard.history import History, Step, describe
 from whf.errors import ModelError
 from whf.io import sizes
+from whf.io.numbers import ungrouped
 from whf.presets import credited
 from whf.scenario import Scenario
 
@@ -45,6 +46,7 @@ class Session:
     seen: dict[str, int] = field(default_factory=dict)  # by grid, the id of the last edit applied
     bench: Bench = field(default_factory=Bench)  # the Data page's record, which no link holds
     notice: str = ""  # what has just been done that the page may not show, such as an Undo
+    every_input: bool = False  # whether What if's lists of inputs have been unfolded
     readers: dict[str, Callable[[], None]] = field(default_factory=dict)  # see `on_typing`
     reading: bool = False  # whether one of them is running
 
@@ -161,6 +163,13 @@ def redo() -> None:
     """Bring back what Undo took."""
     now = current()
     _travel(now, now.history.future, now.history.past, "Redid")
+
+
+def as_read(typed: str) -> str:
+    """For a callback: "5,000" as "5000", with a notice, since some would have meant 5."""
+    if (plain := ungrouped(typed)) != typed:
+        entered("session").notice = f"Read “{typed.strip()}” as {plain.strip()}."
+    return plain
 
 
 def refusal(key: str) -> Refusal | None:

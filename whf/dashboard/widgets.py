@@ -5,6 +5,7 @@ anything else. Further keywords go to the Streamlit widget. Labels are Markdown.
 A refusal appears below its widget; with `explain=False` the caller shows it where there is room.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
@@ -18,7 +19,7 @@ from whf.errors import ModelError
 from whf.io.numbers import format_number, parse_number
 from whf.io.sums import worked_out
 from whf.scenario import Scenario
-from whf.text import escape
+from whf.text import escape, words
 
 OF_RESULT = "result-"  # begins the key of any control that is outdated when its result is
 
@@ -63,19 +64,28 @@ def number(
     *,
     optional: bool = False,
     whole: tuple[int, int] | None = None,
+    percent: bool = False,
     **options: Any,
 ) -> Any:
     """A text box for a number, which may be typed as 1/3, 1e-3, 0,25 or 2*12. Returns its value.
 
-    If it is `optional`, a blank means None. `whole` asks for an integer within those bounds.
+    It also takes a number as the pages print it, such as "5,000 ML" if the label ends in "(ML)".
+    If it is `optional`, a blank means None. `whole` asks for an integer within those bounds. With
+    `percent`, the value is a share, and "1%" means 0.01.
     """
-    field = _field(field)
+    field, name = _field(field), escape.plain(label)
+    bracket = re.search(r"\((.+)\)$", name)
+    unit = words.singular(bracket[1]) if bracket else ""
 
     def read(typed: str) -> float | None:
         if optional and not typed.strip():
             return None
-        value = parse_number(worked_out(typed), label)
-        return checks.count(value, label, *whole) if whole else value
+        hundredths = percent and typed.rstrip().endswith("%")
+        ending = "%" if hundredths else f"{re.escape(unit)}s?" if unit else ""
+        figures = re.sub(rf"(?<=[0-9])\s*{ending}\s*$", "", typed)
+        value = parse_number(worked_out(state.as_read(figures)), name)
+        value = float(f"{value / 100:.15g}") if hundredths else value
+        return checks.count(value, name, *whole) if whole else value
 
     shown = "" if field.value is None else format_number(field.value)
     return _typed(label, field, read, shown, options)
@@ -188,7 +198,12 @@ def _typed(
     typed = _held(field)
     if refusal := state.refusal(field.key):
         shown = refusal.typed if isinstance(refusal.typed, str) else shown
-    elif typed is not None and _means(typed, read, field.value):
+    # Text with a comma is written out again, to show how it was read.
+    elif (
+        typed is not None
+        and not re.search(r",[0-9]{3}", typed)
+        and _means(typed, read, field.value)
+    ):
         shown = typed
     _bound(st.text_input, label, field, shown, read=read, autocomplete="off", **options)
     return field.value

@@ -16,6 +16,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\ufeff")
 )
 _MACHINE_WRITTEN = re.compile(r"-?[0-9]+\.[0-9]{4,}([eE][+-]?[0-9]+)?")
+_GROUPED = re.compile(r"[+−-]?[1-9][0-9]{0,2}(,[0-9]{3})+")
 _PARTS = re.compile(r"([+-]?) *([0-9.,']+)([eE][+-]?[0-9]+)?")
 _DIGITS = {
     mark: re.compile(
@@ -63,6 +64,15 @@ def readings(text: str) -> dict[str, float]:
     plain = re.sub(r"^\(([0-9.,']+)\)$", r"-\1", plain.translate(_PLAIN))  # as accountants write it
     values = {mark: _quotient(plain, mark) for mark in _DIGITS}
     return {mark: value for mark, value in values.items() if value is not None}
+
+
+def ungrouped(text: str) -> str:
+    """A whole number as the pages print it, such as "5,000", without its commas.
+
+    Any other text comes back as it is. A caller should say how it read such a number, since
+    elsewhere the comma could be a decimal mark.
+    """
+    return text.replace(",", "") if _GROUPED.fullmatch(text.strip()) else text
 
 
 def format_number(value: float) -> str:

@@ -16,6 +16,12 @@ def markdown(text: str) -> str:
     return re.sub(r"(\\[:@<>]|\\-(?=\\[->])|(?<=www))(?=\S)", rf"\1{_JOINER}", escaped)
 
 
+def plain(text: str) -> str:
+    """The plain text of Markdown that has only bold type and what `markdown` escaped."""
+    unescaped = re.sub(r"\\([!-/:-@\[-`{-~])|\*\*", lambda found: found[1] or "", text)
+    return " ".join(unescaped.replace(_JOINER, "").split())
+
+
 def plotly(text: str) -> str:
     """For a figure's names, titles, ticks and hover text."""
     return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "&#37;{")

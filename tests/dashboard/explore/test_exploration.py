@@ -9,6 +9,7 @@ from whf.analysis.one_input import curves
 from whf.analysis.quantity import Quantity
 from whf.analysis.simulated import simulated_curves
 from whf.dashboard.explore.compute.exploration import exploration, point_tolerance
+from whf.scenario import editing
 
 SCENARIO = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 3))
 
@@ -56,7 +57,8 @@ def test_a_range_takes_in_the_current_value():
 @pytest.mark.parametrize(
     ("show", "over"),
     [("entries", "s1"), ("totals", "c"), ("entries", "level"), ("entries", "r-")]
-    + [("tank", over) for over in ("capacity", "start_level", "r+")],
+    + [("tank", over) for over in ("capacity", "start_level", "r+")]
+    + [("risk", "horizon"), ("risk", "size")],
 )
 def test_simulated_curves_agree_with_theory(show, over):
     model = random_model(3, states=4, regimes=2)
@@ -92,3 +94,9 @@ def test_an_impossible_point_is_left_blank_and_the_seed_decides_the_rest():
 def test_a_bad_request_is_refused_rather_than_left_blank(quantity, paths, cause):
     with pytest.raises(whf.ModelError, match=cause):
         simulated_curves(SCENARIO, [quantity], explored().over, [1], paths=paths, seed=1)
+
+
+def test_a_range_follows_a_neighbouring_switch_time():
+    moved = editing.change_model(SCENARIO, switch_times=[6, 8])
+    over = explored(moved, over="s2", low=2.12, high=15.0).over
+    assert 6 < over.low < 6.1 and over.high == 15

@@ -81,7 +81,7 @@ def test_a_missed_tolerance_is_shown(missed_tolerances):
 
 def test_the_tank_is_swept_against_its_capacity():
     scenario = PRESETS["production_line"]
-    app = opened(scenario.with_view("explore", points=9))
+    app = opened(scenario.with_view("explore", show="", over="s1", points=9))
     app.selectbox(key="over").select("capacity")
     line, points = ran(app).session_state.charts["sweep"].figure.data[:2]
     tank = replace(scenario.tank, capacity=line.x[3])
@@ -174,8 +174,10 @@ def test_a_preset_opens_on_the_lines_that_it_names_and_on_enough_points(name):
 
 
 @pytest.mark.parametrize("name", ["reservoir", "solar_battery"])
-def test_the_seasonal_presets_open_on_pi_against_a_switch_time(name):
-    plot = exploration(PRESETS[name])
+def test_the_seasonal_presets_open_on_the_risk_and_have_pi_against_a_switch_time(name):
+    first = exploration(PRESETS[name])
+    assert ([q.key for q in first.lines], first.over.key) == (["risk:empty"], "capacity")
+    plot = exploration(PRESETS[name].with_view("explore", show="totals"))
     assert plot.over.key == "s1" and {q.label(PRESETS[name])[:2] for q in plot.lines} == {
         "Π⁻",
         "Π⁺",

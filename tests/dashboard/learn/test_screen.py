@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 import whf
+from tests.cases import PAPER
+from tests.dashboard import driver
 from tests.dashboard.awkward import AWKWARD, opened
 from tests.dashboard.driver import press, texts
 from whf.dashboard.learn.compute.lesson import STEPS
@@ -57,3 +59,12 @@ def test_a_seasonal_model_is_drawn_as_far_as_the_papers_method_goes():
     assert "shows the paper's example" in note and "repeats" in note
     assert "0.6495" in app.latex[0].value
     assert app.session_state.session.scenario.model == river.model
+
+
+def test_steps_that_put_the_barrier_at_the_start_say_so():
+    def said(step):
+        scenario = whf.Scenario(PAPER, level=1).with_view("learn", step=step)
+        return " ".join(driver.texts(driver.opened("learn", scenario).caption))
+
+    assert "step 1's average score with ℓ = 0, if" in said(2)
+    assert "the barrier is at the starting level, which gives Π" in said(4)

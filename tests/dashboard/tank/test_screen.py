@@ -6,10 +6,10 @@ import pytest
 import whf
 from tests.cases import PAPER
 from tests.dashboard import driver
+from whf.dashboard.compute.edits import with_capacity
 from whf.dashboard.editors.plumbing import write_plumbing
 from whf.dashboard.pages import PAGES
 from whf.dashboard.tank.compute.question import Question
-from whf.dashboard.tank.screen.controls import set_capacity
 from whf.dashboard.tank.screen.tables import time_cell
 from whf.presets import PRESETS
 from whf.scenario import editing
@@ -36,9 +36,9 @@ def test_the_headline_shows_only_the_digits_it_has(chance, error, shown):
 
 
 def test_a_tank_that_starts_full_follows_its_capacity():
-    assert set_capacity(RESERVOIR, 90).tank.level == 45
-    full = set_capacity(RESERVOIR, 45)
-    assert [set_capacity(full, size).tank.level for size in (10, 90, None)] == [10, 90, 45]
+    assert with_capacity(RESERVOIR, 90).tank.level == 45
+    full = with_capacity(RESERVOIR, 45)
+    assert [with_capacity(full, size).tank.level for size in (10, 90, None)] == [10, 90, 45]
 
 
 @pytest.mark.parametrize(
@@ -148,3 +148,15 @@ def test_a_tank_that_never_settles_still_has_its_supply_within_the_horizon():
     app = opened(replace(rising, tank=whf.Tank(PAPER, 0)), "supply")
     assert "The demand is met" in app.header[0].value and not app.error
     assert any("never settles" in caption.value for caption in app.caption)
+
+
+@pytest.mark.parametrize(
+    ("rates", "why"),
+    [([2, 0], "never falls"), ([2, -0.5], "at its fastest, the level takes 2 days")],
+)
+def test_an_impossible_event_is_said_to_be_so(rates, why):
+    model = replace(PAPER, rates=rates)
+    scenario = whf.Scenario(model, tank=whf.Tank(model, 1), horizon=1, time_unit="days")
+    said = " ".join(driver.texts(driver.opened("tank", scenario).caption))
+    assert "It cannot happen" in said and why in said
+    assert "too rare" not in said and "error is at most" not in said

@@ -11,7 +11,9 @@ from tests.cases import PAPER
 from tests.dashboard import driver
 from tests.dashboard.driver import computed, ran, series, texts
 from whf.analysis import variants
+from whf.dashboard.what_if.screen import pickers
 from whf.presets import PRESETS
+from whf.text import escape
 
 ROOT = Path(__file__).parents[3]
 
@@ -69,7 +71,7 @@ def test_extra_demand_is_counted_from_the_baseline():
 
 def test_every_slope_is_listed_with_the_steepest_first():
     app = opened(whf.Scenario(PAPER), question="ranking", slope="*")
-    table = app.dataframe[0].value.set_index("Input")
+    table = app.table[0].value.map(escape.plain).rename(columns=escape.plain).set_index("Input")
     effects = (
         table["Effect of 1% more"].str.replace("−", "-").str.extract(r"(.*\d)")[0].astype(float)
     )
@@ -87,3 +89,21 @@ def test_stale_choices_and_an_unlike_variant_do_no_harm():
     for question in ("ranking", "heat", "target", "shortcuts"):
         app.get_by_key("view.what_if.question").set_value(question)
         assert series(computed(ran(app)), question)
+
+
+def test_a_heat_map_that_sets_the_level_does_not_say_that_it_follows():
+    scenario = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 3), horizon=1)
+    app = opened(scenario, question="heat", across="size", up="start_level", cells=5)
+    assert "in proportion" not in text(app)
+    assert app.session_state.charts["heat"].figure.layout.xaxis.title.text == "Capacity"
+
+
+def test_a_long_list_of_inputs_starts_with_the_main_few_and_unfolds():
+    def against():
+        return next(box for box in app.selectbox if box.label == "Plot against")
+
+    app = opened(PRESETS["river"])
+    *main, more = against().options
+    assert "Demand (ML/day)" in main and len(main) < 8 and "more inputs" in more
+    against().select(pickers.MORE).run()
+    assert against().value == "horizon" and any("Transition" in one for one in against().options)

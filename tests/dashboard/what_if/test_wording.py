@@ -9,6 +9,7 @@ from whf.analysis.one_input import Curve
 from whf.analysis.quantity import Approximation, Quantity
 from whf.analysis.targets import Crossing, Solution
 from whf.dashboard.what_if.compute import wording
+from whf.presets import PRESETS
 from whf.text import words
 
 RISK, ENTRY = Quantity("risk", "empty"), Quantity("passage", "-", 0, 1)
@@ -67,3 +68,9 @@ def test_the_verdict_tells_the_outcomes_of_a_search_apart(target, crossings, phr
         "\\", ""
     )
     assert [phrase for phrase in phrases if phrase not in text] == []
+
+
+def test_a_difference_between_percentages_is_in_points_on_a_log_axis_too():
+    display = wording.Display(PRESETS["reservoir"], Quantity("risk", "empty"), log=True)
+    assert display.difference(Approximation(0.194, 1e-4)) == "+19.4 points"
+    assert display.difference(Approximation(-2e-9, 1e-11)) == "−2e-9"

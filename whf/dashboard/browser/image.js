@@ -33,7 +33,23 @@ export default async function ({ data: order }) {
   const height = Math.max(order.height, Math.ceil(keyHeight + LEAST_PLOT * order.height))
   layout.margin = { ...layout.margin, t: Math.max(layout.margin.t, keyHeight + 12) }
   const size = { width: Math.max(width, Math.ceil(keyWidth) + 2), height }
-  const href = await Plotly.toImage({ data, layout }, { format, scale, ...size })
+  const image = await Plotly.toImage({ data, layout }, { format, scale, ...size })
+  const href = format === "png" ? withResolution(image, order.dotsPerInch) : image
   // A link that is not in the page can be clicked without closing the menu.
   Object.assign(document.createElement("a"), { href, download: `${filename}.${format}` }).click()
+}
+
+// Without a pHYs chunk, a word processor takes a PNG for 96 dots an inch, and shows it too large.
+function withResolution(address, dotsPerInch) {
+  const [kind, encoded] = address.split(",")
+  const file = atob(encoded)
+  const word = n => String.fromCharCode(n >>> 24, n >>> 16 & 255, n >>> 8 & 255, n & 255)
+  const chunk = `pHYs${word(Math.round(dotsPerInch / 0.0254)).repeat(2)}\x01` // in dots a metre
+  let crc = -1
+  for (const byte of chunk) {
+    crc ^= byte.charCodeAt(0)
+    for (let bit = 0; bit < 8; bit++) crc = crc >>> 1 ^ (crc & 1 ? 0xedb88320 : 0)
+  }
+  const header = 33 // bytes of the signature and the IHDR chunk, which must come first
+  return `${kind},${btoa(file.slice(0, header) + word(9) + chunk + word(~crc) + file.slice(header))}`
 }

@@ -2,6 +2,7 @@
 
 import { showLateErrors } from "./errors.js"
 import { controlsOf, fieldOf, keepFocus, typeInto } from "./focus.js"
+import { keepLabelsPlain } from "./labels.js"
 import { shareTheme } from "./theme.js"
 
 const LONGEST_WAIT = 10_000 // milliseconds, after which a link is followed in any case
@@ -41,6 +42,7 @@ function begin(data) {
 function listen() {
   showLateErrors()
   keepFocus()
+  keepLabelsPlain()
   addEventListener("pointerdown", endEntry, true)
   addEventListener("click", ignoreOutdated, true)
   addEventListener("click", holdLink, true)

@@ -27,9 +27,10 @@ function move(chart, slider) {
 
 function readOff({ x: xs, y: ys, customdata }, x) {
   const k = Math.min(Math.max(xs.findLastIndex(left => left <= x), 0), xs.length - 2)
-  const bound = [k, k + 1].map(n => customdata[n]).find(text => text.startsWith("<"))
+  const bound = [k, k + 1].map(n => customdata[n]).find(text => /^(<|under|over)/.test(text))
   if (bound) return bound
   const share = (x - xs[k]) / (xs[k + 1] - xs[k])
   const y = ys[k] ** (1 - share) * ys[k + 1] ** share // these curves are nearer exponential than straight
+  if (isFinite(y) && customdata[k].endsWith("%")) return `≈ ${Number((100 * y).toPrecision(2))}%`
   return isFinite(y) ? `≈ ${y < 1e-3 ? y.toExponential(0) : y.toPrecision(y < 0.1 ? 2 : 3)}` : "…"
 }

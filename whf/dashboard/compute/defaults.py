@@ -1,9 +1,11 @@
 """What stands in where a scenario lacks something: a tank, pipes and taps, or a calendar."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
+from whf.model import Event
 from whf.model.plumbing import Plumbing, Valves
 from whf.scenario import Scenario
 from whf.scenario.calendar import Calendar
@@ -13,6 +15,12 @@ from whf.tank import Tank
 def with_tank(scenario: Scenario) -> Scenario:
     """The scenario itself if it has a tank, or else with `default_tank`."""
     return scenario if scenario.tank else replace(scenario, tank=default_tank(scenario))
+
+
+def asked(scenario: Scenario) -> tuple[Tank, Event]:
+    """The scenario's own tank and event, or ones that suit it."""
+    tank, event = scenario.tank or default_tank(scenario), scenario.view.tank.event
+    return tank, cast(Event, event) if event in tank.events else "empty"
 
 
 def default_tank(scenario: Scenario) -> Tank:

@@ -171,7 +171,9 @@ def _write(
         return
     earlier = _drafts(now.refusals.get(key), shape)
     # Only typed text can be a sum: in a pasted block, 2-12 is more likely a date.
-    text = edit.get("text", "") if at[1] in words else worked_out(edit.get("text", ""))
+    text = (
+        edit.get("text", "") if at[1] in words else worked_out(state.as_read(edit.get("text", "")))
+    )
     others = {cell: draft for cell, draft in earlier.cells.items() if cell != at}
 
     if "text" in edit and others and not (earlier.block and at in earlier.cells):

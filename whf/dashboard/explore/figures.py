@@ -23,6 +23,7 @@ MARGIN = {"l": 64, "r": 8, "t": 36, "b": 50}
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "triangle-down", "x")
 HOVER = "%{customdata} at %{x}"
+PERCENT = {"tickformat": "~%", "autorangeoptions": {"include": 0}}
 FLAT = 0.25  # of the axis: if each sign's lines span less, each sign gets a panel of its own
 LEAST_SPAN = 20  # an axis spans at least so many times the error, so noise never looks like a shape
 
@@ -63,6 +64,10 @@ def sweep_figure(
     chance = "Discounted chance" if scenario.c or over.key == "c" else "Chance"
     y_title = f"{chance}, E[exp(−cτ)]" if plot.show == "tank" else f"{chance} of passage"
     layout = figures.base_layout(escape.plotly(over.title), y_title)
+    if plot.show == "risk":
+        layout["yaxis"]["title"]["text"] = "Chance within the horizon"
+        small = plot.log or _known(plot.lines, theory, "values").max() < digits.SMALL
+        layout["yaxis"] |= {"exponentformat": "e"} if small else PERCENT
     layout["margin"], layout["xaxis"]["range"] = MARGIN, (over.low, over.high)
     axes = [layout["yaxis"] | _scale(plot, lines, theory) for lines in panels]
     layout["yaxis"] = axes[-1]
@@ -74,7 +79,9 @@ def sweep_figure(
 
 
 def line_colour(line: Quantity) -> str:
-    """That of its start state, or grey for a start that is no single state."""
+    """That of its start state. For any other start, a risk has its event's, or else grey."""
+    if line.kind == "risk" and line.start is None:
+        return palette.EVENT_COLOURS[line.side]
     return palette.GREY if line.start is None else palette.colour(line.start)
 
 
@@ -91,7 +98,8 @@ def _line(plot: Exploration, curve: Curve, name: str, colour: str, dash: str) ->
     values = np.where(curve.values > 3 * curve.errors, curve.values, np.nan)
     line = figures.line(curve.points, values if plot.log else curve.values, name, colour, dash=dash)
     line["line"]["shape"] = "spline" if plot.sparse or len(curve.points) < plot.count else "linear"
-    texts = list(map(digits.show, curve.values.tolist(), curve.errors.tolist()))
+    written = digits.chance if plot.show == "risk" else digits.show
+    texts = list(map(written, curve.values.tolist(), curve.errors.tolist()))
     hover = {"customdata": texts, "hovertemplate": HOVER}
     return line | hover | {"showlegend": True}
 

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+import pandas as pd
+
+from whf.analysis import Quantity
 from whf.dashboard.compute.call import Call
 from whf.dashboard.explore.compute.calls import Calls
-from whf.dashboard.script import Code, Writer
+from whf.dashboard.script import CallText, Code, Writer, source
 from whf.scenario import Scenario
 
 _PRINT_EACH_LINE = """
@@ -14,9 +17,17 @@ for line in lines:
 
 
 def steps(scenario: Scenario) -> Iterator[str]:
-    """The script's statements: the matrices at the current value, and then the chart."""
+    """The script's statements: the matrices and headlines at the current value, then the chart."""
     calls, writer = Calls.of(scenario), Writer(scenario)
     yield from map(writer.show, calls.at_current_value())
+    for line in calls.headlines:
+        if line.kind == "risk":
+            yield writer.show(calls.risk(line))
+        elif line.start is None:  # a weighted sum of rows. Any other is in a matrix above.
+            whole = calls.matrix(line).name
+            parts = (Code(f"{whole}.{part}") for part in ("values", "bounds", "converged"))
+            read = writer.expression(Call(Quantity.read, line, Code("scenario"), *parts))
+            yield source(CallText("print", line.label(scenario), read))
 
     plot = calls.plot
     writer.variables["scenario"] = calls.chart_scenario  # which gives the same curves
@@ -32,6 +43,9 @@ def steps(scenario: Scenario) -> Iterator[str]:
 
 
 def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
-    """The matrices at the current value, each with its title."""
-    for call in Calls.of(scenario).at_current_value():
+    """The risks or the matrices at the current value, each with its title."""
+    calls = Calls.of(scenario)
+    for risk in (calls.risk(line) for line in calls.headlines if line.kind == "risk"):
+        yield risk.title, pd.DataFrame([risk()])
+    for call in calls.at_current_value():
         yield call.title, call()

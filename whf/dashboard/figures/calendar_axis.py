@@ -13,6 +13,8 @@ def calendar_axis(
     """Title an x axis of times from 0 to `until`, and tick it by the calendar if there is one."""
     calendar, unit = Calendar.of(scenario), escape.plotly(scenario.time_unit)
     axis = figure.layout.xaxis
+    # The ticks may count months or years, but an exported table has the times in their own unit.
+    figure.layout.meta = {"time": f"{title} ({scenario.time_unit})" if unit else title}
     if calendar and until >= 2 * calendar.edges[1]:
         places, texts, counted = calendar.ticks(until)
         axis.update(tickvals=places, ticktext=texts, ticksuffix=f" {unit}", tickangle=0)

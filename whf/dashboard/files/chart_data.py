@@ -37,7 +37,8 @@ def wide_table(chart: Chart) -> pd.DataFrame:
             long.columns[:3] if chart.data is not None else ("column", "row", "value")
         )
         cells = long.pivot_table(value, up, across, aggfunc="first", dropna=False, sort=False)
-        return cells.rename_axis(index=f"{up} \\ {across}", columns=None).reset_index()
+        corner = f"{up} \\ {across}" + (f": {value}" if chart.data is not None else "")
+        return cells.rename_axis(index=corner, columns=None).reset_index()
     if chart.data is not None or long.empty:
         return long
     columns: dict[str, pd.Series] = {}
@@ -46,11 +47,13 @@ def wide_table(chart: Chart) -> pd.DataFrame:
         if points.empty:
             continue
         x, name = points.iloc[:, 1], points["series"].iloc[0] or points.columns[2]
-        while name in columns:
+        unit = "".join(re.findall(r" \([^()]*\)(?= ?$)", points.columns[2]))
+        name = name.removesuffix(unit)
+        while name + unit in columns:
             name += "′"
         points.index = pd.MultiIndex.from_arrays([x, x.groupby(x).cumcount()])  # x may repeat
-        columns[name] = points.iloc[:, 2]
-        columns |= {f"{name}, {end}": points[end] for end in _INTERVAL if end in points}
+        columns[name + unit] = points.iloc[:, 2]
+        columns |= {f"{name}, {end}{unit}": points[end] for end in _INTERVAL if end in points}
     table = pd.concat(columns, axis=1, sort=pd.api.types.is_numeric_dtype(long.iloc[:, 1]))
     return table.droplevel(1).rename_axis(long.columns[1]).reset_index(allow_duplicates=True)
 
@@ -75,6 +78,9 @@ def _points(figure: go.Figure, trace: Any) -> pd.DataFrame:
 
 def _axis_title(figure: go.Figure, axis: str) -> str:
     """The axis's title or, since stacked panels title only one x axis, that of another."""
+    meta = figure.layout.meta
+    if axis[0] == "x" and isinstance(meta, dict) and "time" in meta:  # see `calendar_axis`
+        return meta["time"]
     titles = (
         _plain(each.title.text)
         for each in (
@@ -82,7 +88,10 @@ def _axis_title(figure: go.Figure, axis: str) -> str:
             *(figure.select_xaxes() if axis[0] == "x" else ()),
         )
     )
-    return next(filter(None, titles), axis)
+    title = next(filter(None, titles), axis)
+    # Such an axis shows shares as percentages, but the table has them as they are.
+    percent = "%" in (figure.layout[f"{axis[0]}axis{axis[1:]}"].tickformat or "")
+    return f"{title} (0 to 1)" if percent else title
 
 
 def _list(values: Any) -> list[Any]:

@@ -26,14 +26,17 @@ def export_menu(page: str) -> None:
     scenario, exported = state.scenario(), charts.exported_as() or PAGES[page]
     subject, stem = exported.subject(scenario), _stem(scenario)
     drawn, warnings = dict(charts.on_page()), list(dict.fromkeys(charts.warnings_on_page()))
+    headlines = list(charts.headlines_on_page())
     with st.container(width=WIDTH, gap="xsmall"):
         with _row("**Scenario**: everything on screen, to open again"):
             scenario_download("JSON", scenario, f"{stem}.json", key="save-scenario", icon=ICON)
         with _row("**Report**: this page as one file that works offline"):
-            made = partial(report, subject, list(drawn.values()), exported.tables, warnings)
+            made = partial(
+                report, subject, list(drawn.values()), exported.tables, warnings, headlines
+            )
             _download("HTML", made, f"{stem}-{page}.html", "save-report")
         with _row("**Script** that reproduces this page's numbers"):
-            made = partial(exported.script, scenario)
+            made = partial(exported.script, scenario, headlines)
             _download("Python", made, f"reproduce_{page}.py", "save-script")
         size = choose_size() if drawn else None
         for key, chart in drawn.items():

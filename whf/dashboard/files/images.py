@@ -45,6 +45,7 @@ def save_image(key: str, filename: str, kind: Format, size: Size) -> None:
         "figure": for_print(charts.on_page()[key].figure).to_json(),
         "filename": filename,
         "format": kind,
+        "dotsPerInch": DOTS_PER_INCH,
         "width": round(size.width * PIXELS_PER_CM / size.magnification),
         "height": round(size.height * PIXELS_PER_CM / size.magnification),
         "scale": size.magnification * (DOTS_PER_INCH / 96 if kind == "png" else 1),

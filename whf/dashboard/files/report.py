@@ -39,6 +39,7 @@ def report(
     charts: Sequence[Chart],
     tables: Callable[[Scenario], Tables],
     warnings: Sequence[str],
+    headlines: Sequence[str] = (),
 ) -> str:
     """The report's HTML, from the charts on screen and the page's own `tables`."""
     folder = Path(__file__).parent
@@ -48,6 +49,7 @@ def report(
         regime_names=(folder.parent / "browser/regimes.js").read_text("utf-8"),
         title=escape(scenario.name.strip() or "Untitled scenario"),
         description=escape(scenario.description),
+        headlines="".join(f'<p class="headline">{escape(text)}</p>' for text in headlines),
         warnings="".join(f'<p class="warning">{escape(w)}</p>' for w in [*warnings, *refusals]),
         charts="".join(_chart(chart, first=not k) for k, chart in enumerate(charts)),
         numbers=numbers,

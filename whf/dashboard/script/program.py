@@ -7,6 +7,7 @@ do use are imported or defined above them.
 
 import ast
 from collections.abc import Iterable
+from textwrap import wrap
 from typing import Any
 
 from whf import analysis
@@ -44,7 +45,7 @@ def built(case: Scenario, beside: Scenario) -> CallText:
     return constructor(case, **_NOT_THE_PROBLEM, **same)
 
 
-def python_script(scenario: Scenario, steps: Iterable[str]) -> str:
+def python_script(scenario: Scenario, steps: Iterable[str], headlines: Iterable[str] = ()) -> str:
     """The steps as a whole program. A step that is an import goes to the top."""
     blocks = list(steps)
     own_imports = [step for step in blocks if step.startswith("from ")]
@@ -67,7 +68,15 @@ def python_script(scenario: Scenario, steps: Iterable[str]) -> str:
         [line for name, line in _LIBRARIES.items() if name in used],
         ["import whf", *(line for line in imports if line.startswith("from whf"))],
     )
-    return "\n\n".join(filter(None, [_HEADER, *map("\n".join, groups), *blocks])) + "\n"
+    parts = [_HEADER, *map("\n".join, groups), _quoted(headlines), *blocks]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _quoted(headlines: Iterable[str]) -> str:
+    """As comments. They hold users' names, so nothing that could end a line is let through."""
+    texts = ("".join(c if c.isprintable() else " " for c in text) for text in headlines)
+    lines = [line for text in texts for line in wrap(text, 92, subsequent_indent="  ")]
+    return "\n#   ".join(["# The page showed:", *lines]) if lines else ""
 
 
 def _free_names(code: str) -> set[str]:

@@ -13,7 +13,7 @@ from whf.analysis import Input, Quantity, variants
 from whf.dashboard.compute.call import Call
 from whf.dashboard.compute.entry import Entry
 from whf.dashboard.script.formatting import CallText, source
-from whf.dashboard.script.program import MODEL, Code, assign, shown
+from whf.dashboard.script.program import MODEL, Code, assign, built, shown
 from whf.scenario import Scenario
 
 
@@ -26,6 +26,7 @@ class Writer:
     """
 
     def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
         self.variables: dict[str, Any] = {"scenario": variants.problem(scenario)}
         self.variables["model"] = scenario.model
         if scenario.tank:
@@ -70,6 +71,8 @@ class Writer:
         for name, known in reversed(self.variables.items()):  # of two equal ones, the newer
             if type(value) is type(known) and value == known:
                 return Code(name)
+        if isinstance(value, Scenario):
+            return built(value, self.scenario)
         if isinstance(value, Input):
             return value.key
         if isinstance(value, Quantity):

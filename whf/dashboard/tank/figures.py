@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 
 from whf.checks import Array
@@ -11,20 +12,20 @@ from whf.dashboard.figures.calendar_axis import calendar_axis
 from whf.dashboard.tank.compute.outlook import LevelFan, RiskCurve
 from whf.dashboard.tank.compute.question import Question
 from whf.figures.base import base_figure, line, shade_regimes, simulated_points
-from whf.figures.palette import BLUE, COLOURS, GREY, ORANGE, VIOLET, colour, faded
+from whf.figures.palette import BLUE, COLOURS, EVENT_COLOURS, GREY, ORANGE, VIOLET, colour, faded
 from whf.methods.simulation import Estimate
 from whf.methods.simulation.levels import SimulatedLevels
 from whf.methods.simulation.totals import SimulatedTotals
 from whf.result import Result
+from whf.scenario.calendar import Calendar
 from whf.tank.stationary import StationaryLaw
 from whf.tank.totals import Totals
 from whf.text import escape
 from whf.text.digits import SMALL
 
 SIMULATED = "Simulated, with 95% intervals"
-EVENT_COLOURS = {"empty": ORANGE, "full": VIOLET, "full_before_empty": VIOLET}
 PERCENT = {"tickformat": "~%", "hoverformat": ".3~p", "rangemode": "tozero"}
-SMALL_CHANCES = {"tickformat": ".2~e", "hoverformat": ".2~e"}
+SMALL_CHANCES = {"tickformat": "", "exponentformat": "e", "minexponent": 0, "hoverformat": ".2~e"}
 MOST_DECADES = 6  # on a log axis
 
 
@@ -37,7 +38,10 @@ def risk_figure(
         traces += _risk_lines(curve, values, f"Chance of {question.event_name}", hue)
         highest = sum(curve.at_horizon)
     if simulated:
-        traces.append(_points(simulated, "Risk", hue, showlegend=True) | {"name": SIMULATED})
+        traces.append(
+            _points(simulated, "Risk", hue, showlegend=True)
+            | {"name": SIMULATED, "meta": "Simulated"}
+        )
         highest = max(highest, simulated.high.max())
     figure = _in_time(question, "Chance so far", traces, question.scenario.horizon)
     figure.layout.yaxis.update(_chances(highest))
@@ -63,10 +67,29 @@ def starting_figure(
     if simulated:
         found, *ends = np.array([(e.values, e.low, e.high) for e in simulated]).reshape(-1, 3).T
         points = simulated_points(times, found, ends, "Risk", hue, cliponaxis=False)
-        traces.append(points | {"name": SIMULATED, "showlegend": True})
+        traces.append(points | {"name": SIMULATED, "meta": "Simulated", "showlegend": True})
         highest = max(highest, ends[1].max())
     figure = _in_time(question, "Chance", traces, period or times[-1], "Starting time")
     return figure.update_layout(yaxis=_chances(highest))
+
+
+def starting_table(
+    question: Question, risks: Result, simulated: Sequence[Estimate] | None
+) -> pd.DataFrame:
+    """The numbers of `starting_figure`, with each start's month, day or hour by name."""
+    scenario, times = question.scenario, np.asarray(risks.axes["time"])
+    table: dict[str, Any] = {}
+    if (calendar := Calendar.of(scenario)) and calendar.first is not None:
+        table[f"Starting {calendar.part}"] = [calendar.name(k) for k in range(len(times))]
+    elif calendar:
+        table[f"{calendar.part.capitalize()}s into the {calendar.cycle}"] = range(len(times))
+    table["Starting time" + (scenario.time_unit and f" ({scenario.time_unit})")] = times
+    table[f"{question.risk_title} (0 to 1)"] = _known(risks, log=False)
+    table["Error at most (0 to 1)"] = risks.bounds
+    for name, part in (("", "values"), (", 95% low", "low"), (", 95% high", "high")):
+        if simulated:
+            table[f"Simulated{name} (0 to 1)"] = [getattr(e, part).item() for e in simulated]
+    return pd.DataFrame(table)
 
 
 def totals_figure(

@@ -149,6 +149,7 @@ def _supply(calls: Calls, writer: Writer) -> Iterator[str]:
     yield writer.define("times", calls.times)
     yield from _with_simulation(calls, writer, calls.totals(), calls.simulated_totals())
     if not _settles(calls):
+        yield 'print("Reliability by time", 1 - totals.time_short.values[-1, 0] / times[-1])'
         return
     yield from _with_simulation(calls, writer, calls.long_run(), calls.simulated_long_run())
     yield 'print("Reliability by time", 1 - float(settled.time_short))'
@@ -171,6 +172,7 @@ def _long_run(calls: Calls, writer: Writer) -> Iterator[str]:
         yield from _headline(calls, writer)
         return
     yield writer.show(calls.long_run())
+    yield 'print("Mean level", float(settled.mean_level), "time short", float(settled.time_short))'
     if calls.question.seasonal:
         yield _CYCLE_TOL
         yield writer.define("times", calls.cycle_times)

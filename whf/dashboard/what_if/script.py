@@ -24,10 +24,12 @@ _SLOPES = """
 for key, derivative in derivatives.items():
     print(key, derivative.estimate or derivative)"""
 _CROSSINGS = """
-print(*solution.crossings, solution.curve, sep="\\n")"""
+print(*solution.crossings, solution.curve, sep="\\n")
+print("Rounded to the safe side:", [one.rounded(over={}) for one in solution.crossings])"""
 _YIELDS = """
 for reliability, line in yields.items():
-    print(f"Demand met with a reliability of {reliability}", line, sep="\\n")"""
+    print(f"Demand met with a reliability of {reliability}", line, sep="\\n")
+    print("Less its error, which the page rounds down:", line.values - line.errors)"""
 _SHORTCUTS = """
 for case in (shortcuts.averaged, *shortcuts.held):
     print(case.name, case.estimate or case.refusal)"""
@@ -61,7 +63,9 @@ def _chart(calls: Calls, writer: Writer) -> Iterator[str]:
     elif view.question == "heat":
         yield writer.show(calls.heat_map())
     elif view.question == "target":
-        yield writer.assign(calls.search()) + _CROSSINGS
+        yield writer.assign(calls.search()) + _CROSSINGS.format(
+            calls.quantity.definition.more_is_better
+        )
     elif view.question == "yield":
         yield writer.assign(calls.storage_yield()) + _YIELDS
     elif view.question == "shortcuts":

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class ExploreView:
-    show: str = ""  # "entries", "totals" or "tank"; blank: entries if they are few, or else totals
+    # "entries", "totals", "tank" (its transforms) or "risk"; blank: entries if few, or else totals
+    show: str = ""
     entries: tuple[str, ...] = ()  # keys of the quantities to plot; none: the first few
     over: str = "s1"
     low: float | None = None  # of the range; None: one that suits the input

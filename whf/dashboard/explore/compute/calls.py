@@ -5,9 +5,18 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from whf.analysis import Curve, Quantity, SimulatedCurve, curves, simulated_curves, variants
+from whf.analysis import (
+    Approximation,
+    Curve,
+    Quantity,
+    SimulatedCurve,
+    curves,
+    simulated_curves,
+    variants,
+)
 from whf.analysis.input import TIMES
 from whf.analysis.quantity import passage_block
+from whf.analysis.small_risk import RTOL
 from whf.checks import Array
 from whf.dashboard.compute.call import Call
 from whf.dashboard.explore.compute.exploration import (
@@ -37,7 +46,9 @@ class Calls:
 
     def curves(self) -> Call[dict[Quantity, Curve]]:
         """The chart's lines."""
-        return Call(curves, *self._chart(self.plot.points), tol=self.plot.tol).named("theory")
+        plot = self.plot
+        relative = {"rtol": RTOL} if plot.log and plot.show == "risk" else {}
+        return Call(curves, *self._chart(plot.points), tol=plot.tol, **relative).named("theory")
 
     def sketch(self) -> Call[dict[Quantity, Curve]]:
         """Rough lines, which the screen shows while it waits for `curves`."""
@@ -47,6 +58,11 @@ class Calls:
         """The chart's dots."""
         chart = self._chart(self.plot.simulated_points)
         return Call(simulated_curves, *chart, **self._sampling).named("simulated")
+
+    def risk(self, line: Quantity) -> Call[Approximation]:
+        """A risk at the current value, solved as the What if page solves it."""
+        call = Call(Quantity.evaluate, line, variants.problem(self.scenario))
+        return call.named(line.side, line.label(self.scenario))
 
     def matrix(self, entry: Quantity) -> Call[Result]:
         """The matrix that holds `entry`, or the column if it is a row's total or a tank's."""
@@ -69,7 +85,7 @@ class Calls:
                 calls.append(self.simulated_matrix(entry))
                 if self.has_totals(entry):
                     calls.append(self.simulated_matrix(replace(entry, end=None)))
-        calls += map(self.matrix, self.headlines)
+        calls += (self.matrix(line) for line in self.headlines if line.kind != "risk")
         return list({call.name: call for call in calls}.values())
 
     @property
@@ -86,6 +102,8 @@ class Calls:
     @property
     def tabled(self) -> list[Quantity]:
         """An entry of each matrix that is shown whole: one for each event, or each sign."""
+        if self.plot.show == "risk":
+            return []
         if self.plot.show == "tank":
             events = dict.fromkeys(line.side for line in self.plot.offered)
             return [Quantity("transform", event) for event in events]

@@ -7,18 +7,22 @@ import numpy as np
 
 from whf import limits
 from whf.analysis.input import TANK, TIMES, Input, inputs
+from whf.analysis.kinds import KINDS
 from whf.analysis.one_input import is_batched
 from whf.analysis.quantity import Quantity, passage_block
 from whf.checks import Array
+from whf.dashboard.compute.defaults import asked
 from whf.errors import MethodError, ModelError
 from whf.methods import solve
 from whf.methods.problem import Problem
 from whf.passage import checked_problem
 from whf.scenario import Scenario
 from whf.tank.transform import problem_of
+from whf.tank.work import seconds as tank_seconds
 
 TOL = 1e-4  # finer than a chart can show
 LOG_TOL = 1e-6  # for a log axis, where the solves are quick enough
+RISK_TOL = 1e-3  # for a risk, whose axis spans far more than an entry's often does
 SKETCH_TOL = 3e-3  # about a pixel
 USUAL_LINES = 6  # drawn by default, at most
 MOST_LINES = 30
@@ -27,6 +31,8 @@ COUNTS = (33, 17, 9)  # of points on a curve: the most that take under USUAL_SEC
 USUAL_SECONDS = 1.5
 QUICK = 0.3  # seconds for which the page waits for its chart
 SKETCH_POINTS = 5  # enough for the first sight of a slow curve
+RISK_EFFORT = 2  # a risk takes about so many times the least time that `tank_seconds` gives
+TANK_KINDS = {"tank": "transform", "risk": "risk"}  # the kind of quantity behind such a plot
 SLOW_SOLVE = 0.1  # seconds for one solve, beyond which no tolerance finer than TOL is asked for
 
 
@@ -34,7 +40,7 @@ SLOW_SOLVE = 0.1  # seconds for one solve, beyond which no tolerance finer than 
 class Exploration:
     """What the chart shows: some quantities as lines, across the range of one input."""
 
-    show: str  # "entries" of Π± or Ψ±, their row "totals", or the "tank"
+    show: str  # "entries" of Π± or Ψ±, their row "totals", or the "tank" transforms or "risk"
     offered: tuple[Quantity, ...]  # the lines that can be chosen
     lines: tuple[Quantity, ...]  # those that are drawn
     over: Input  # on the horizontal axis, with its range
@@ -42,6 +48,11 @@ class Exploration:
     count: int  # of points on each line
     cost: tuple[float, float]  # roughly, the seconds for the first point and for each further one
     log: bool = False  # whether the vertical axis is logarithmic
+
+    @property
+    def of_tank(self) -> bool:
+        """Whether the lines are the tank's, and not the free level's."""
+        return self.show in ("tank", "risk")
 
     def seconds_for(self, count: int) -> float:
         """The estimated time to compute all the lines through `count` points."""
@@ -55,6 +66,8 @@ class Exploration:
     @property
     def tol(self) -> float:
         """The tolerance of the finished lines."""
+        if self.show == "risk":
+            return RISK_TOL
         return LOG_TOL if self.log and self.cost[0] < SLOW_SOLVE else TOL
 
     @property
@@ -88,14 +101,16 @@ class Exploration:
 def exploration(scenario: Scenario) -> Exploration:
     """What the scenario's view asks to plot, with defaults for whatever is blank or stale."""
     view, listed = scenario.view.explore, _main_inputs(scenario)
-    tank = view.show == "tank" and scenario.tank is not None
-    usable = {k: i for k, i in listed.items() if (k != "level" if tank else i.group != TANK)}
+    kind = TANK_KINDS.get(view.show, "passage") if scenario.tank else "passage"
+    usable = {key: item for key, item in listed.items() if key not in KINDS[kind].ignores}
     over = usable.get(view.over) or next(iter(usable.values()))
     if over.key == view.over:
-        over = _ranged(over, view.low, view.high)
+        over = _ranged(scenario, over, view.low, view.high)
     waits_only = not scenario.level and over.key != "level"
-    if tank:
+    if kind == "transform":
         show, offered = "tank", tank_transforms(scenario)
+    elif kind == "risk":
+        show, offered = "risk", _risks(scenario)
     else:
         show, offered = "entries", _passage_entries(scenario, waits_only)
         if view.show == "totals" or (view.show != "entries" and len(offered) > USUAL_LINES):
@@ -134,20 +149,34 @@ def tank_transforms(scenario: Scenario) -> tuple[Quantity, ...]:
     return tuple(Quantity("transform", event, i) for event in possible for i in starts)
 
 
+def _risks(scenario: Scenario) -> tuple[Quantity, ...]:
+    """Each event's risk within the horizon: from the scenario's own start, and from each state."""
+    possible = scenario.tank.events if scenario.tank else ()
+    starts = (None, *range(len(scenario.model.states)))
+    return tuple(Quantity("risk", event, i) for event in possible for i in starts)
+
+
 def solve_seconds(scenario: Scenario, quantity: Quantity) -> float:
     """The time of one solve, by a formula, so that a link gives the same points on any machine."""
-    return _seconds(_problem(scenario, quantity))
+    if quantity.kind != "risk":
+        return _seconds(_problem(scenario, quantity))
+    try:
+        return RISK_EFFORT * tank_seconds(quantity.tank_of(scenario), scenario.horizon)
+    except MethodError:  # the solve will refuse at once, and say why
+        return 0.0
 
 
 def _cost(scenario: Scenario, plot: Exploration) -> tuple[float, float]:
     """The seconds for the first point of all the curves, and for each further one."""
     first = further = 0.0
     for q in {q.family: q for q in plot.lines}.values():
-        problem, few = _problem(scenario, q), plot.over.points(COUNTS[-1] + 2)[1:-1]
-        first += (one := _seconds(problem))
+        first += (one := solve_seconds(scenario, q))
         if not is_batched(q, plot.over):
             further += one
             continue
+        if q.kind == "risk":  # one solve passes every horizon
+            continue
+        problem, few = _problem(scenario, q), plot.over.points(COUNTS[-1] + 2)[1:-1]
         with suppress(ModelError):  # a range that is partly impossible
             batch = _seconds(problem.along(plot.over.key, few)[0])
             further += max(batch - one, 0) / (len(few) - 1)
@@ -168,7 +197,7 @@ def _seconds(problem: Problem) -> float:
 
 
 def _main_inputs(scenario: Scenario) -> dict[str, Input]:
-    others = ("c", "level", "r+", "r-", "demand", "inflow_scale")
+    others = ("c", "level", "horizon", "r+", "r-", "demand", "inflow_scale")
     return {
         key: item
         for key, item in inputs(scenario).items()
@@ -176,19 +205,38 @@ def _main_inputs(scenario: Scenario) -> dict[str, Input]:
     }
 
 
-def _ranged(item: Input, low: float | None, high: float | None) -> Input:
-    """The input with the range asked for, widened to hold its current value."""
+def _ranged(scenario: Scenario, item: Input, low: float | None, high: float | None) -> Input:
+    """The input with the range asked for, widened to hold its current value.
+
+    An end that the input cannot reach, as when a neighbouring switch time has since moved past it,
+    gives way to the input's own.
+    """
     ends = [item.low if low is None else low, item.high if high is None else high, item.value]
     low, high = np.clip([min(ends), max(ends)], 0, limits.MAGNITUDE).tolist()
+    if low < item.low and not _can_be(scenario, item, low):
+        low = min(item.low, item.value)
+    if high > item.high and not _can_be(scenario, item, high):
+        high = max(item.high, item.value)
     return replace(item, low=low, high=high) if low < high else item
+
+
+def _can_be(scenario: Scenario, item: Input, value: float) -> bool:
+    try:
+        item.set(scenario, value)
+    except ModelError:
+        return False
+    return True
 
 
 def _usual(scenario: Scenario, offered: tuple[Quantity, ...]) -> tuple[Quantity, ...]:
     """The lines to draw when none are chosen.
 
-    That is all of them if they are few. Otherwise it is a tank's lines from the scenario's own
-    start, or a few lines of each sign, spread evenly over the start states.
+    For a risk, that is the one which the Tank page shows. Otherwise it is all of them if they are
+    few, or else a tank's lines from the scenario's own start, or a few lines of each sign, spread
+    evenly over the start states.
     """
+    if offered and offered[0].kind == "risk":
+        return (Quantity("risk", asked(scenario)[1]),)
     if len(offered) <= USUAL_LINES:
         return offered
     if offered[0].kind == "transform":

@@ -16,6 +16,7 @@ from whf.dashboard.explore.screen.running import FEWER_PATHS
 
 AT_ONCE = 0.05  # estimated seconds below which a sketch would save nothing
 ADVICE = "Fewer points or lines (under “Lines and range”) or a larger c would make it quicker."
+SUBJECTS = {"tank": "The tank's transforms", "risk": "The risk within the horizon"}
 
 Curves = Mapping[Quantity, Curve]
 
@@ -84,13 +85,13 @@ class Chart:
             return
         self.drawn = theory, simulated
         figure = sweep_figure(self.scenario, self.plot, theory, simulated or {})
-        subject = "The tank's transforms" if self.plot.show == "tank" else "First passage"
+        subject = SUBJECTS.get(self.plot.show, "First passage")
         show_chart(figure, "sweep", f"{subject} against {self.plot.over.label}", slot=self.slot)
 
     def _warn(self) -> None:
         found = self.theory.values()
         if missed := [np.nanmax(curve.errors) for curve in found if not curve.converged]:
-            messages.warn_of_error(max(missed), TOL)
+            messages.warn_of_error(max(missed), max(self.plot.tol, TOL))
         if refusal := max((curve.refusal for curve in found), default=""):
             if all(np.isnan(curve.values).all() for curve in found):
                 messages.decline(refusal)

@@ -8,12 +8,14 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from whf import limits
-from whf.analysis.input import TANK, Input, find_input
+from whf.analysis.input import Input, find_input
+from whf.analysis.kinds import KINDS
 from whf.analysis.one_input import Curve
 from whf.analysis.quantity import Quantity
 from whf.dashboard import browser, messages, widgets
 from whf.dashboard.compute.defaults import with_tank
-from whf.dashboard.explore.compute.exploration import MOST_LINES, Exploration
+from whf.dashboard.compute.edits import with_capacity, with_input
+from whf.dashboard.explore.compute.exploration import MOST_LINES, TANK_KINDS, Exploration
 from whf.dashboard.explore.figures import line_name
 from whf.dashboard.explore.screen import wording
 from whf.scenario import Scenario
@@ -33,19 +35,24 @@ def controls(scenario: Scenario, plot: Exploration) -> None:
     """What to plot, against what, and the numbers that are no part of the model."""
     symbol = "Ψ±" if scenario.level or plot.over.key == "level" else "Π±"
     shows = {"entries": f"Entries of {symbol}", "totals": "Row totals", "tank": "Tank transforms"}
+    shows["risk"] = "Tank's risk"
     overs = {key: item.label for key, item in plot.inputs.items()}
     number = partial(widgets.number, width=NARROW, explain=False)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="controls"):
         widgets.choice("Plot", widgets.Field("show", plot.show, _set_show), shows, width=140)
         widgets.choice("Against", widgets.Field("over", plot.over.key, _set_over), overs, width=160)
-        number("Discount c", "c", help=HINTS["c"], width=92)
-        if plot.show == "tank":
+        if plot.show == "risk":
+            number("Horizon", "horizon")
+        else:
+            number("Discount c", "c", help=HINTS["c"], width=92)
+        if plot.of_tank:
             number("Starting level", "tank.level", width=88)
-            number("Capacity", "tank.capacity", optional=True, placeholder="no lid")
+            capacity = replace(widgets.at("tank.capacity"), write=with_capacity)
+            number("Capacity", capacity, optional=True, placeholder="no lid")
         else:
             number("Level ℓ", "level", help=HINTS["level"])
         widgets.simulation_settings(width=NARROW, explain=False)
-    for key in ("c", "level", "tank.level", "tank.capacity", "view.paths", "view.seed"):
+    for key in ("c", "horizon", "level", "tank.level", "tank.capacity", "view.paths", "view.seed"):
         messages.show_refusal(key)
 
 
@@ -101,17 +108,15 @@ def _lines(scenario: Scenario, plot: Exploration) -> None:
 
 
 def _set_show(scenario: Scenario, show: str) -> Scenario:
-    scenario = with_tank(scenario) if show == "tank" else scenario
+    scenario = with_tank(scenario) if show in TANK_KINDS else scenario
     return scenario.with_view("explore", show=show, entries=())
 
 
 def _set_over(scenario: Scenario, key: str) -> Scenario:
     """Choosing an input that the lines do not depend on brings up lines that do."""
     show = scenario.view.explore.show
-    if find_input(scenario, key).group == TANK:
-        show = "tank"
-    elif key == "level" and show == "tank":
-        show = ""
+    if key in KINDS[TANK_KINDS.get(show, "passage")].ignores:
+        show = {"level": "", "horizon": "risk"}.get(key, "tank")
     return scenario.with_view("explore", show=show, over=key, low=None, high=None)
 
 
@@ -121,7 +126,7 @@ def _set_range(over: str, end: str, scenario: Scenario, value: float | None) -> 
 
 def _slide(over: Input, scenario: Scenario, value: float) -> Scenario:
     """Set the input. If its default range would move with it, fix the range as it is on screen."""
-    moved = over.set(scenario, float(f"{value:.12g}"))
+    moved = with_input(over, scenario, float(f"{value:.12g}"))
     after = find_input(moved, over.key)
     if (after.low, after.high) == (over.low, over.high):
         return moved

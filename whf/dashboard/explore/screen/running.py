@@ -1,6 +1,8 @@
 """Run the calls at the current value. The chart runs its own, since it draws between them."""
 
-from whf.analysis import Quantity
+from functools import partial
+
+from whf.analysis import Approximation, Quantity
 from whf.dashboard import work
 from whf.dashboard.explore.compute.calls import Calls
 from whf.dashboard.explore.compute.exploration import solve_seconds
@@ -8,6 +10,15 @@ from whf.methods.simulation import Estimate
 from whf.result import Result
 
 FEWER_PATHS = "Fewer paths would make it quicker."
+
+
+def value(calls: Calls, line: Quantity) -> Approximation:
+    """One line's height at the current value."""
+    if line.kind == "risk":
+        seconds = partial(solve_seconds, calls.scenario, line)
+        return work.run("Solving at the current value", calls.risk(line), seconds=seconds)
+    result = solved(calls, line)
+    return line.read(calls.scenario, result.values, result.bounds, result.converged)
 
 
 def solved(calls: Calls, entry: Quantity) -> Result:

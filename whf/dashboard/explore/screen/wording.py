@@ -35,13 +35,15 @@ def chart_key(scenario: Scenario, plot: Exploration) -> str:
     )
     key += " Dots: simulation, with 95% intervals." if scenario.view.paths else ""
     key += " Values that their error swamps are left out." if plot.log else ""
-    if len(plot.lines) < len(plot.offered):
+    if len(plot.lines) < len(plot.offered) and plot.show != "risk":
         key += f" Showing {len(plot.lines)} of {len(plot.offered):,} lines."
     return f"{key} {plot.over.note}".strip()
 
 
 def meaning(scenario: Scenario, quantity: Quantity) -> str:
     """A sentence for one number."""
+    if quantity.kind == "risk":
+        return quantity.meaning(scenario)
     states = scenario.model.states
     origin = scenario.start_label if quantity.start is None else f"in “{states[quantity.start]}”"
     start = f"Starting {origin}, the {_chance(scenario)}"

@@ -7,9 +7,10 @@ import streamlit as st
 
 from whf.dashboard import messages, state, widgets
 from whf.dashboard.learn.compute.choices import Choices
-from whf.dashboard.learn.compute.lesson import Lesson, lesson
+from whf.dashboard.learn.compute.lesson import SHORTCUT, Lesson, lesson
 from whf.dashboard.learn.screen import blocks, nodes, paths, shortcut, spectrum, stages
 from whf.dashboard.learn.screen.slide import Slide, button, field
+from whf.text import words
 
 STEPS = (paths.STEP, spectrum.STEP, shortcut.STEP, blocks.STEP, nodes.STEP, stages.STEP)
 
@@ -33,6 +34,11 @@ def show() -> None:
         text, controls = left.container(key="lesson-text"), left.container(border=True)
         picture = right.container(gap="xsmall")
         formula = right.container(border=True, key="lesson-formula")
+        if now.step >= SHORTCUT and now.chosen.level:
+            left.caption(
+                f"Step 1 has its barrier at ℓ = {words.number(now.chosen.level)}, which gives Ψ. "
+                "From step 3 on, the barrier is at the starting level, which gives Π."
+            )
         left.caption("The address bar links to this step as you see it.")
         with picture, messages.guard():
             step.show(Slide(now.chosen, step.name, text, controls, picture, formula))

@@ -29,6 +29,7 @@ def show(slide: Slide) -> None:
     shares = discounted_shares(moved(entry, first).model, entry.c)
     now = first, truth.value, float(shares @ found.alone)
     figure = shortcut_figure(found, now, own, labels, entry.label)
+    slide.add_time_unit(figure)
     show_chart(figure, "shortcut", "The true answer beside each regime's own, and their blend")
     with slide.formula:
         _formula(entry, shares, found.alone, truth)

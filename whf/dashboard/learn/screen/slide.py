@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import plotly.graph_objects as go
 from streamlit.delta_generator import DeltaGenerator
 
 from whf.dashboard import widgets
@@ -29,6 +30,11 @@ class Slide:
     @property
     def calls(self) -> Calls:
         return Calls(self.chosen)
+
+    def add_time_unit(self, figure: go.Figure) -> None:
+        """To the title of a horizontal axis of times."""
+        if unit := self.chosen.scenario.time_unit:
+            figure.layout.xaxis.title.text += f" ({escape.plotly(unit)})"
 
     def say(self, **blanks: object) -> None:
         """Show the step's text with its blanks filled in, as plain text."""

@@ -6,7 +6,7 @@ import streamlit as st
 from whf.dashboard import widgets, work
 from whf.dashboard.charts import show_chart
 from whf.dashboard.compute.call import Call
-from whf.dashboard.compute.entry import Entry
+from whf.dashboard.learn.compute.choices import Choices
 from whf.dashboard.learn.compute.spectrum import Identity, identity, trails
 from whf.dashboard.learn.figures.spectrum import SIDES, spectrum_figure
 from whf.dashboard.learn.screen import latex
@@ -31,7 +31,7 @@ def show(slide: Slide) -> None:
         show_chart(figure, "spectrum", "The eigenvalues of V⁻¹(G − cI) in the complex plane")
     with slide.formula:
         _formula(found)
-        st.caption(_meaning(found, chosen.entry, labels[regime]))
+        st.caption(_meaning(found, chosen, labels[regime]))
 
 
 def _formula(found: Identity) -> None:
@@ -48,14 +48,17 @@ def _formula(found: Identity) -> None:
         st.latex(rf"{size}{latex.matrix(found.matrix)}{basis} = {basis}{blocks}")
 
 
-def _meaning(found: Identity, entry: Entry, regime: str) -> str:
+def _meaning(found: Identity, chosen: Choices, regime: str) -> str:
     """What the chosen entry of Λ says, and how well the identity holds."""
-    text = ""
+    text, entry = "", chosen.entry
+    # What step 1 would have to be set to, where that differs from how it is set.
+    settings = ["ℓ = 0"] * bool(chosen.level) + [f"c = {chosen.c:g}"] * (chosen.c != entry.c)
+    condition = f" with {' and '.join(settings)}," if settings else ""
     if (value := found.first_return(entry)) is not None:
         start = escape.markdown(entry.model.states[entry.start])
         text = (
             f"From “{start}”, $\\Lambda^{entry.sign}$ gives ${latex.number(value, 3)}$: step 1's "
-            f"average score if “{escape.markdown(regime)}” never ended. "
+            f"average score{condition} if “{escape.markdown(regime)}” never ended. "
         )
     resting = len(found.states) < len(entry.model.states)
     left_out = "States of rate zero are left out. " if resting else ""

@@ -26,7 +26,9 @@ def show(slide: Slide) -> None:
         title = "The stages' mean lengths add up to the first regime's length"
         show_chart(sum_figure(count, switch_times[0]), "stages", title)
     with right:
-        show_chart(ending_figure(count, switch_times[0]), "ending", "When the first regime ends")
+        figure = ending_figure(count, switch_times[0])
+        slide.add_time_unit(figure)
+        show_chart(figure, "ending", "When the first regime ends")
     with slide.formula, messages.guard():
         runs, best = every_order(slide.calls)
         if count > len(runs[CLOCK]):

@@ -5,14 +5,14 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from whf.analysis.small_risk import risk_to_draw
 from whf.analysis.tasks import run_tasks
 from whf.checks import Array
-from whf.dashboard.compute.defaults import default_tank
+from whf.dashboard.compute.defaults import asked as asked  # scripts of release 0.1 find it here
 from whf.methods.progress import Progress, part, silent
 from whf.methods.simulation import Estimate, SamplePath
 from whf.methods.simulation.engine import MOST_EVENTS, TRIAL_EVENTS
@@ -93,12 +93,6 @@ class LevelFan:
     def low(self) -> Result:
         """The chance that the chart shows for the bottom of the tank."""
         return self.short or self.empty
-
-
-def asked(scenario: Scenario) -> tuple[Tank, Event]:
-    """The scenario's own tank and event, or ones that suit it."""
-    tank, event = scenario.tank or default_tank(scenario), scenario.view.tank.event
-    return tank, cast(Event, event) if event in tank.events else "empty"
 
 
 def simulated_times(horizon: float) -> tuple[float, ...]:

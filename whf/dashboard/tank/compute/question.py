@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from whf.dashboard.compute.defaults import cycle_name, with_tank
-from whf.dashboard.tank.compute.outlook import asked
+from whf.dashboard.compute.defaults import asked, cycle_name, with_tank
 from whf.model import USUAL, Event
 from whf.scenario import Scenario
 from whf.scenario.calendar import Calendar
@@ -66,6 +65,19 @@ class Question:
         elif scenario.start == USUAL:
             state = "in a state drawn " + scenario.start_label
         return f"starting with {held} {state}"
+
+    @property
+    def why_impossible(self) -> str:
+        """For a risk that is exactly 0: why no path has the event within the horizon."""
+        tank, down = self.tank, self.event == "empty"
+        rates = tank.model.regime_rates
+        distance = tank.level if down else (tank.capacity or 0) - tank.level
+        if (fastest := float((-rates if down else rates).max())) <= 0:
+            return f"the level never {'falls' if down else 'rises'}"
+        if distance / fastest >= self.scenario.horizon:
+            least = self.time(distance / fastest, 3)
+            return f"even at its fastest, the level takes {least} to get there"
+        return "no run of states that the chain can take gets the level there in time"
 
     def time(self, value: float, digits: int = 6) -> str:
         text = words.amount(value, self.scenario.time_unit, digits)

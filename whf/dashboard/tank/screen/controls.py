@@ -5,11 +5,11 @@ from functools import partial
 from operator import attrgetter
 from typing import Any
 
-import numpy as np
 import streamlit as st
 
 from whf.dashboard import messages, state, widgets
 from whf.dashboard.compute.defaults import with_tank
+from whf.dashboard.compute.edits import with_capacity
 from whf.dashboard.editors.labels import with_unit
 from whf.dashboard.editors.model import model_editor
 from whf.dashboard.editors.plumbing import fresh_plumbing_button
@@ -33,23 +33,13 @@ START_HINT = (
 def show_model(question: Question) -> None:
     model_editor()
     scenario = question.scenario
-    if not (scenario.supply or scenario.plumbing):
-        as_supply_button()
     if not scenario.plumbing:
-        fresh_plumbing_button()
+        with st.expander("Describe the model another way"):
+            if not scenario.supply:
+                as_supply_button()
+            fresh_plumbing_button()
     with st.container(horizontal=True):
         widgets.simulation_settings()
-
-
-def set_capacity(scenario: Scenario, capacity: float | None) -> Scenario:
-    """A tank that starts full still does."""
-    tank = Question.of(scenario).tank
-    level = (
-        capacity
-        if capacity and 0 < capacity < np.inf and tank.level == tank.capacity
-        else tank.level
-    )
-    return replace(scenario, tank=replace(tank, level=level, capacity=capacity))
 
 
 def show_parameters(question: Question) -> None:
@@ -70,7 +60,7 @@ def show_parameters(question: Question) -> None:
             name = label("Capacity", scenario.level_unit)
             number(
                 name,
-                replace(field("tank.capacity"), write=set_capacity),
+                replace(field("tank.capacity"), write=with_capacity),
                 optional=True,
                 placeholder="no lid",
             )

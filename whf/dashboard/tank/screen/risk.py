@@ -5,20 +5,23 @@ from dataclasses import replace
 import streamlit as st
 
 from whf.dashboard import messages, widgets
-from whf.dashboard.charts import show_chart
+from whf.dashboard.charts import chart_slot, show_chart
 from whf.dashboard.tank import figures
 from whf.dashboard.tank.compute import outlook
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.question import Question
 from whf.dashboard.tank.screen.running import Later, show_headline, simulated, solved
 from whf.errors import MethodError
+from whf.methods.simulation import Estimate
 from whf.text import digits, escape, words
 
 
 def risk_headline(question: Question) -> None:
     risk, error = _curve(question).at_horizon
     meaning = f"The share of futures in which it happens at least once, {question.starting}."
-    if error <= risk < digits.SMALL:
+    if not (risk or error):
+        meaning = f"It cannot happen, {question.starting}: {question.why_impossible}."
+    elif error <= risk < digits.SMALL:
         meaning = f"That is {digits.chance(risk, error)}: t{meaning[1:]}"
     if question.event == "empty" and question.tank.capacity and not question.tank.level:
         meaning += " It starts empty, so “Overflowing” may be the risk to ask for."
@@ -39,6 +42,9 @@ def risk_panel(question: Question) -> Later:
 
     rare = outlook.too_rare(risk + error, scenario.view.paths)
     notes = ["The chance that it has happened by each time."]
+    if not (risk or error):
+        st.caption(f"{notes[0]} It is exactly 0, so there is nothing to simulate.")
+        return None
     if curve:
         bound = curve.result.error
         points = f"{words.bound(100 * bound)} percentage points"
@@ -70,7 +76,14 @@ def starting_panel(question: Question) -> Later:
     calls, times = Calls(question), outlook.starting_times(scenario)
     risks = solved(question, "each start", calls.risk_by_start(), solves=len(times))
     title = f"{question.risk_title}, against the starting time"
-    slot = show_chart(figures.starting_figure(question, risks, None), "starting", title)
+    slot = chart_slot("starting")
+
+    def draw(found: list[Estimate] | None) -> None:
+        table = figures.starting_table(question, risks, found)
+        figure = figures.starting_figure(question, risks, found)
+        show_chart(figure, "starting", title, data=table, slot=slot)
+
+    draw(None)
 
     def told(k: int) -> str:
         chance = digits.chance(risks.values[k], risks.bounds[k], odds=True, brief=True)
@@ -85,8 +98,7 @@ def starting_panel(question: Question) -> Later:
 
     def add_simulation() -> None:
         until = len(times) * scenario.horizon
-        found = simulated(question, "each start", calls.simulated_risk_by_start(), until=until)
-        show_chart(figures.starting_figure(question, risks, found), "starting", title, slot=slot)
+        draw(simulated(question, "each start", calls.simulated_risk_by_start(), until=until))
 
     rare = outlook.too_rare(risks.values.max() + risks.error, scenario.view.paths)
     return None if rare else add_simulation

@@ -1,13 +1,11 @@
-"""Run the Tank page's calls with an estimate of their time, and show headlines and tables."""
+"""Run the Tank page's calls with an estimate of their time, and show headlines."""
 
 from collections.abc import Callable
 from typing import TypeVar
 
-import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
-from whf.dashboard import work
+from whf.dashboard import charts, work
 from whf.dashboard.compute.call import Call
 from whf.dashboard.tank.compute import outlook
 from whf.dashboard.tank.compute.question import Question
@@ -63,17 +61,10 @@ def simulated(question: Question, what: str, call: Call[T], until: float | None 
 
 
 def show_headline(question: Question, headline: str, meaning: str) -> None:
+    charts.headlines_on_page().append(f"{headline}. {meaning}")
     st.header(escape.markdown(headline), anchor=False)
     description = escape.markdown(question.scenario.description)
     st.caption(f"{escape.markdown(meaning)}  \n{description}")
-
-
-def show_table(slot: DeltaGenerator, columns: dict[str, list[str]] | pd.DataFrame) -> None:
-    """A table of plain text."""
-    table = pd.DataFrame(columns).map(escape.markdown)
-    # Streamlit wants distinct titles, and Markdown ignores the spaces that make them so.
-    titles = [escape.markdown(title) + " " * k for k, title in enumerate(table.columns)]
-    slot.table(table.set_axis(titles, axis=1), hide_index=True)
 
 
 def _seconds(question: Question, of: Answer) -> float:

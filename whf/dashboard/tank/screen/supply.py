@@ -6,12 +6,13 @@ from whf.analysis.reliability import reliability
 from whf.dashboard import messages
 from whf.dashboard.charts import chart_slot, show_chart
 from whf.dashboard.compute.call import Call
+from whf.dashboard.tables import show_table
 from whf.dashboard.tank import figures
 from whf.dashboard.tank.compute import outlook, supply
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.question import Question
 from whf.dashboard.tank.screen.level import long_run
-from whf.dashboard.tank.screen.running import Later, show_headline, show_table, simulated, solved
+from whf.dashboard.tank.screen.running import Later, show_headline, simulated, solved
 from whf.result import Result
 from whf.tank.long_run import LongRun
 from whf.tank.totals import Totals

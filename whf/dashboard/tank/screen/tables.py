@@ -8,10 +8,11 @@ import streamlit as st
 from whf.analysis.measures import TIME
 from whf.dashboard import messages, widgets
 from whf.dashboard.editors.labels import with_unit
+from whf.dashboard.tables import show_table
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.outlook import CHANCES, longest_simulated_wait
 from whf.dashboard.tank.compute.question import Question
-from whf.dashboard.tank.screen.running import Later, show_table, simulated, solved
+from whf.dashboard.tank.screen.running import Later, simulated, solved
 from whf.methods.simulation import Estimate
 from whf.scenario.calendar import Calendar
 from whf.text import digits, escape, words

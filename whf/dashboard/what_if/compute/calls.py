@@ -25,6 +25,7 @@ from whf.analysis import (
     variants,
 )
 from whf.analysis.small_risk import RTOL
+from whf.analysis.yields import yield_inputs
 from whf.dashboard.compute.call import Call
 from whf.dashboard.what_if.compute import choices
 from whf.dashboard.what_if.compute.wording import Display
@@ -120,6 +121,18 @@ class Calls:
         relative = self.is_small(self.now) or (self.log and self.quantity.definition.takes_rtol)
         return tol | {"rtol": RTOL} if relative else tol
 
+    def varying(self, *items: Input, case: int = 0) -> Scenario:
+        """The problem of one of the `cases`, for a call that sets these of its inputs.
+
+        The call counts extra demand from the rates that it is given, so those have none.
+        """
+        _, subject = cases(self.scenario)[case]
+        for item in items:
+            own = choices.counted(item, self.scenario, subject)
+            if own.key == choices.EXTRA and own.value:
+                subject = own.set(subject, 0.0)
+        return variants.problem(subject)
+
     def axis(self, name: str) -> choices.Axis:
         return choices.chosen_axis(self.scenario, self.quantity, name)
 
@@ -128,9 +141,9 @@ class Calls:
         scenario, axis = self.scenario, self.axis("against")
         title, subject = cases(scenario)[case]
         own = variants.same_quantity(self.quantity, scenario, subject)
-        key = variants.same_input(axis.input, scenario, subject).key
+        item = variants.same_input(axis.input, scenario, subject)
         points = tuple(axis.points(choices.curve_points(scenario, self.quantity, axis.input)))
-        call = Call(curve, variants.problem(subject), own, key, points, **self.accuracy())
+        call = Call(curve, self.varying(item, case=case), own, item.key, points, **self.accuracy())
         name = f"line_{case}" if case else "line"
         return call.named(name, f"{title}, against {axis.input.label}")
 
@@ -156,14 +169,16 @@ class Calls:
         across, up = self.axis("across"), self.axis("up")
         xs, ys = tuple(across.points(cells)), tuple(up.points(cells))
         grid = across.input.key, xs, up.input.key, ys
-        call = Call(heat_map, self.problem, self.quantity, *grid, **self.accuracy())
+        call = Call(
+            heat_map, self.varying(across.input, up.input), self.quantity, *grid, **self.accuracy()
+        )
         return call.named("grid", f"{up.input.label} down, {across.input.label} across")
 
     def search(self) -> Call[Solution]:
         """The values of one input at which the quantity meets the target."""
         axis = self.axis("unknown")
         points = choices.scan_points(self.scenario, self.quantity, axis.input)
-        question = self.problem, self.quantity, axis.input.key, self.target
+        question = self.varying(axis.input), self.quantity, axis.input.key, self.target
         call = Call(solve_for, *question, between=axis.between, points=points, **self.accuracy(10))
         return call.named("solution")
 
@@ -171,7 +186,8 @@ class Calls:
         """The demand that each capacity can meet, at a few reliabilities."""
         capacities = tuple(choices.capacities(self.scenario))
         by = choices.chosen_reliability(self.scenario)
-        return Call(storage_yield, self.problem, capacities, by=by).named("yields")
+        problem = self.varying(*yield_inputs(self.scenario))
+        return Call(storage_yield, problem, capacities, by=by).named("yields")
 
     def shortcuts(self) -> Call[Shortcuts]:
         """The quantity in the time-averaged model, and with each regime held for ever."""

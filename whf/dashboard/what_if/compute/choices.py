@@ -1,11 +1,13 @@
 """What the What if page asks of a scenario: its view, with defaults for what is blank or stale."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from whf.analysis.input import Input, inputs
+from whf.analysis.differences import changes
+from whf.analysis.input import GROUPS, TANK, Input, inputs
+from whf.analysis.input.base import QUESTION
 from whf.analysis.kinds import KINDS
 from whf.analysis.one_input import is_batched
 from whf.analysis.quantity import Approximation, Quantity, quantities
@@ -18,6 +20,9 @@ from whf.scenario import Scenario
 from whf.text import words
 
 EVERY_INPUT = "*"  # as the choice of a slope
+EXTRA = "extra_demand"  # the one input that is counted from the baseline
+WHOLE_FLOWS = ("demand", "inflow_scale", "r+", "r-", EXTRA)
+MOST_UNFOLDED = 20  # inputs in a list
 CELLS = (5, 7, 11, 21, 41)  # along each side of a heat map
 SHARES = (0.01, 0.05, 0.1, 0.25)  # by which the ranking may move each input
 
@@ -61,9 +66,40 @@ def chosen_quantity(scenario: Scenario) -> Quantity:
     return next(offered[key] for key in keys if key in offered)
 
 
+def offered_inputs(scenario: Scenario, quantity: Quantity) -> dict[str, Input]:
+    """The inputs that can move the quantity, the broadest first, as this page counts them."""
+    items = sorted(quantity.inputs(scenario).values(), key=lambda item: GROUPS.index(item.group))
+    return {item.key: counted(item, scenario, scenario) for item in items}
+
+
+def main_inputs(offered: dict[str, Input]) -> list[str]:
+    """The keys of the few inputs that a person can usually change, or all if they are not many.
+
+    The rest describe the chain and its schedule: switch times, transition rates, and flows that
+    belong to one state or one regime.
+    """
+    if len(offered) <= MOST_UNFOLDED:
+        return list(offered)
+    return [k for k, item in offered.items() if item.group in (TANK, QUESTION) or k in WHOLE_FLOWS]
+
+
+def counted(item: Input, scenario: Scenario, case: Scenario) -> Input:
+    """An input of `case`, which is the scenario or one of its variants, counted from one zero.
+
+    Net rates do not say what the demand is, so each case would call its own extra demand 0. Where
+    its rates are the baseline's less a constant, that constant is its extra demand.
+    """
+    for baseline in scenario.variants[:1] if item.key == EXTRA else ():
+        own = inputs(baseline).get(EXTRA)
+        if own and item.label in (change.label for change in changes(baseline, case)):
+            value = float(f"{own.get(case):.9g}")
+            return replace(own, value=value, low=min(own.low, value), high=max(own.high, value))
+    return item
+
+
 def chosen_axis(scenario: Scenario, quantity: Quantity, name: str) -> Axis:
     """A curve's axis "against", a heat map's "across" or "up", or a target's "unknown"."""
-    view, offered = scenario.view.what_if, quantity.inputs(scenario)
+    view, offered = scenario.view.what_if, offered_inputs(scenario, quantity)
     preferred = [getattr(view, name), *_PREFERRED[name]]
     if name == "up":
         across = chosen_axis(scenario, quantity, "across").input.key
@@ -73,8 +109,10 @@ def chosen_axis(scenario: Scenario, quantity: Quantity, name: str) -> Axis:
     low, high = item.low, item.high
     if name == "against":
         # A curve's range also covers the variants, so that each has its place on it.
-        for other in filter(None, (inputs(v).get(item.key) for v in scenario.variants)):
-            low, high = min(low, other.low), max(high, other.high)
+        for variant in scenario.variants:
+            if own := inputs(variant).get(item.key):
+                other = counted(own, scenario, variant)
+                low, high = min(low, other.low), max(high, other.high)
     if item.key == getattr(view, name):
         own_low, own_high = getattr(view, f"{name}_low"), getattr(view, f"{name}_high")
         low, high = low if own_low is None else own_low, high if own_high is None else own_high

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -58,6 +58,14 @@ class Display:
     def axis_title(self) -> str:
         return self.label + (self.unit and f" ({self.unit})")
 
+    @property
+    def columns(self) -> dict[str, str]:
+        """Titles for the columns `value` and `error` of a table, which hold no percentages."""
+        share = self.quantity.definition.measure.highest == 1
+        unit = "0 to 1" if share else self.quantity.unit(self.scenario)
+        bracket = unit and f" ({unit})"
+        return {"value": self.label + bracket, "error": f"Error at most{bracket}"}
+
     def change_title(self, lead: str) -> str:
         return lead + (self.gap_unit and f" ({self.gap_unit})")
 
@@ -84,8 +92,10 @@ class Display:
         """With its sign, unless it cannot be told from nothing."""
         if not abs(gap.value) > gap.error:
             return "no measurable change"
-        unit = "points" if self.percent else self.unit
-        size = words.to_error(self.factor * abs(gap.value), self.factor * gap.error, unit, 3)
+        # Even on a log axis, values this far apart are written as percentages.
+        plain = replace(self, log=False) if abs(gap.value) >= digits.SMALL else self
+        unit = "points" if plain.percent else plain.unit
+        size = words.to_error(plain.factor * abs(gap.value), plain.factor * gap.error, unit, 3)
         return ("+" if gap.value > 0 else "−") + size
 
     def error(self, size: float) -> str:
@@ -231,19 +241,26 @@ def target_verdict(display: Display, item: Input, found: Solution) -> str:
 
 
 def yield_verdict(lines: Mapping[float, Curve], capacity: Input, demand: Input, by: str) -> str:
-    """The yields at the tank's own capacity, or at the nearest that was solved."""
+    """The yields, rounded down, at the tank's own capacity or at the nearest that was solved."""
     points = next(iter(lines.values())).points
     k = int(np.abs(points - capacity.value).argmin())
     yields = [
-        _bold(words.to_error(line.values[k], line.errors[k], demand.unit))
+        _bold(words.amount(_surely_met(line.at(k), demand), demand.unit, 12))
         + f" for {words.number(100 * reliability)}%"
         for reliability, line in lines.items()
         if np.isfinite(line.values[k])
     ]
-    size, label = map(escape.markdown, (words.amount(points[k], capacity.unit), demand.label))
+    size, label = map(escape.markdown, (words.amount(points[k], capacity.unit, 10), demand.label))
     if not yields:
         return ""
     return f"{label} that a capacity of {size} can meet: {', '.join(yields)} reliability by {by}."
+
+
+def _surely_met(found: Approximation, demand: Input) -> float:
+    """A round demand that is below the yield by at least its error."""
+    place = math.floor(math.log10(max(found.error, 1e-5 * abs(found.value)) or 1))
+    safe = round(math.floor((found.value - found.error) / 10.0**place) * 10.0**place, -place)
+    return max(safe, 0.0) if demand.low >= 0 else safe
 
 
 def _bold(text: str) -> str:

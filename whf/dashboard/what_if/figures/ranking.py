@@ -57,11 +57,12 @@ def _same_way(one: Sensitivity) -> bool:
     return bool(one.down and one.up and one.down.effect.value * one.up.effect.value > 0)
 
 
-def ranking_table(found: Sequence[Sensitivity]) -> pd.DataFrame:
+def ranking_table(found: Sequence[Sensitivity], display: Display) -> pd.DataFrame:
     """A row for each move."""
     rows = [
-        (one.input.label, one.input.value, move.to, move.effect.value, move.effect.error)
+        (one.input.title, one.input.value, move.to, move.effect.value, move.effect.error)
         for one in found
         for move in one.moves
     ]
-    return pd.DataFrame(rows, columns=["input", "from", "to", "change", "error"])
+    change, error = display.columns.values()
+    return pd.DataFrame(rows, columns=["input", "from", "to", f"Change: {change}", error])

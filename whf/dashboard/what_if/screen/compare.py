@@ -7,7 +7,7 @@ from whf.analysis import Curve, changes, inputs
 from whf.checks import Array
 from whf.dashboard import messages
 from whf.dashboard.charts import show_chart
-from whf.dashboard.what_if.compute import effort
+from whf.dashboard.what_if.compute import choices, effort
 from whf.dashboard.what_if.compute.calls import Calls, cases
 from whf.dashboard.what_if.figures.curves import Case, compare_figure, gaps_figure
 from whf.dashboard.what_if.screen import pickers, running, saved
@@ -61,4 +61,5 @@ def _line(calls: Calls, case: int, points: Array) -> Case:
     solves = effort.curve_solves(calls.quantity, item, len(points))
     line = running.run(f"The curve of “{name}”", calls, call, solves)
     found = running.solved(calls.scenario, calls.quantity, case).estimate
-    return Case(name, line, inputs(subject)[item.key].value, found)
+    own = choices.counted(inputs(subject)[item.key], calls.scenario, subject)
+    return Case(name, line, own.value, found)

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from whf.analysis import changes, inputs, variants
+from whf.analysis import variants
 from whf.analysis.input import Input
 from whf.analysis.quantity import Quantity, quantities
-from whf.dashboard import messages, state, widgets
+from whf.dashboard import charts, messages, state, widgets
+from whf.dashboard.compute.edits import with_input
 from whf.dashboard.what_if.compute import choices, wording
 from whf.dashboard.what_if.compute.calls import Calls
 from whf.dashboard.what_if.screen import pickers, running
@@ -55,6 +57,7 @@ def headline(quantity: Quantity) -> Calls | None:
         delta_description="from the baseline" if delta else None,
         label_visibility="collapsed",
     )
+    charts.headlines_on_page().append(f"{display.label}: {display.value(now)}")
     st.caption(escape.markdown(f"{quantity.meaning(scenario)} {display.accuracy_of(now)}"))
     running.show_doubts(display, now.converged, [now.value], [now.error])
     return calls
@@ -63,15 +66,24 @@ def headline(quantity: Quantity) -> Calls | None:
 def editor(quantity: Quantity) -> None:
     """Boxes for the inputs that can move the quantity, and the choice of start state."""
     scenario = state.scenario()
-    offered, tank = quantity.inputs(scenario), scenario.tank
-    if tank and tank.level == tank.capacity and "capacity" in offered:
+    offered, tank = choices.offered_inputs(scenario, quantity), scenario.tank
+    # The input that the page is solving for has a box of its own, into which to type the answer.
+    solving = scenario.view.what_if.question == "target"
+    unknown = choices.chosen_axis(scenario, quantity, "unknown").input.key if solving else ""
+    starts_full = tank and tank.level == tank.capacity
+    if starts_full and "capacity" in offered and unknown not in ("capacity", "size"):
         # A tank that starts full goes on starting full, or its capacity could not be lowered.
         label, note = offered["capacity"].label, "The tank starts full at any capacity."
         offered["capacity"] = replace(offered.pop("size"), key="capacity", label=label, note=note)
     first: tuple[str, ...] = ("capacity" if "capacity" in offered else "size", *AT_HAND)
     first += ("extra_demand",) if "size" in offered or "capacity" in offered else ("s1", "s2")
-    if "extra_demand" in offered:
-        offered["extra_demand"] = _since_baseline(scenario, offered["extra_demand"])
+    if unknown == "size" and unknown in offered:
+        first = (unknown, *first[1:])
+    elif (
+        unknown in offered
+        and unknown not in [key for key in first if key in offered][:MOST_AT_HAND]
+    ):
+        first = (unknown, *first)
     at_hand = [offered.pop(key) for key in first if key in offered]
     offered = {item.key: item for item in at_hand[MOST_AT_HAND:]} | offered
     del at_hand[MOST_AT_HAND:]
@@ -81,8 +93,8 @@ def editor(quantity: Quantity) -> None:
                 row.number(escape.markdown(item.title), _field(item), help=_help(item))
     if offered:
         with pickers.row() as row:
-            titles = {key: item.title for key, item in offered.items()}
-            item = offered[widgets.choice("Any other input", "view.what_if.edited", titles)]
+            edited = widgets.at("view.what_if.edited")
+            item = pickers.input_choice("Any other input", edited, offered)
             row.number("Value", _field(item), help=_help(item), width=84)
     if "start_level" not in quantity.definition.ignores:  # a tank's start matters
         write = pinning(lambda old, start: replace(old, start=start))
@@ -90,15 +102,6 @@ def editor(quantity: Quantity) -> None:
         for start in (USUAL, scenario.start):
             names[start] = replace(scenario, start=start).start_label
         widgets.choice("Start state", Field("what_if start", scenario.start, write), names)
-
-
-def _since_baseline(scenario: Scenario, item: Input) -> Input:
-    """Extra demand is counted from the baseline, or its box would go back to 0 after each edit."""
-    for baseline in scenario.variants[:1]:
-        own = inputs(baseline).get(item.key)
-        if own and item.label in (change.label for change in changes(baseline, scenario)):
-            return replace(own, value=float(f"{own.get(scenario):.9g}"))
-    return item
 
 
 def pinning(write: Write) -> Write:
@@ -114,7 +117,9 @@ def pinning(write: Write) -> Write:
 
 def use_button(label: str, key: str, item: Input, value: float) -> None:
     """A button that sets an input to this value."""
-    widgets.result_button(escape.markdown(label), key, lambda old: pinning(item.set)(old, value))
+    widgets.result_button(
+        escape.markdown(label), key, lambda old: pinning(partial(with_input, item))(old, value)
+    )
     messages.show_refusal(key)
 
 
@@ -124,4 +129,6 @@ def _help(item: Input) -> str | None:
 
 def _field(item: Input) -> Field:
     # Keys become CSS classes, in which r+ and r- would be the same.
-    return Field(f"input {item.key}".replace("+", "_plus"), item.value, pinning(item.set))
+    return Field(
+        f"input {item.key}".replace("+", "_plus"), item.value, pinning(partial(with_input, item))
+    )

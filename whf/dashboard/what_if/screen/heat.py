@@ -1,5 +1,7 @@
 """How do two inputs act together?"""
 
+from dataclasses import replace
+
 import numpy as np
 import streamlit as st
 
@@ -20,6 +22,10 @@ def show(calls: Calls) -> None:
         field = pickers.view_field("cells", choices.chosen_cells(calls.scenario, calls.quantity))
         cells = widgets.choice("Cells", field, {n: f"{n} × {n}" for n in choices.CELLS}, width=100)
         pickers.log_toggle(calls)
+    if "start_level" in (across.key, up.key):  # then the level does not follow the capacity
+        across, up = (
+            replace(i, label="Capacity", note="") if i.key == "size" else i for i in (across, up)
+        )
     solves = effort.heat_map_solves(calls.quantity, across, up, cells)
     advice = "Use fewer cells." if cells > choices.CELLS[0] else ""
     found = running.run("The heat map", calls, calls.heat_map(), solves, advice)
@@ -27,6 +33,7 @@ def show(calls: Calls) -> None:
         st.info("No combination in these ranges has a value. Change an input or its range.")
     else:
         figure, table = heat_figure(found, across, up, display), heat_table(found, across, up)
+        table = table.rename(columns=display.columns)
         show_chart(
             figure, "heat", f"{display.label} over {across.label} and {up.label}", data=table
         )

@@ -6,12 +6,15 @@ from typing import Any
 
 import streamlit as st
 
-from whf.dashboard import messages, widgets
+from whf.analysis import Input
+from whf.dashboard import messages, state, widgets
 from whf.dashboard.what_if.compute import choices
 from whf.dashboard.what_if.compute.calls import Calls
 from whf.dashboard.widgets import Field
 from whf.scenario import Scenario
 from whf.text import words
+
+MORE = "…"  # in a list of inputs, the entry that unfolds it
 
 
 class Row:
@@ -29,14 +32,14 @@ class Row:
     ) -> choices.Axis:
         """An input and its range. A blank end keeps its default."""
         axis, view = calls.axis(name), calls.scenario.view.what_if
-        offered = calls.quantity.inputs(calls.scenario)
-        titles = {key: item.title for key, item in offered.items() if key != without}
+        offered = choices.offered_inputs(calls.scenario, calls.quantity)
+        offered.pop(without, None)
         blank = dict.fromkeys((f"{name}_low", f"{name}_high"))
         # A range set for another input means nothing for this one.
         mine = getattr(view, name) == axis.input.key
         ends = {key: getattr(view, key) for key in blank} if mine else blank
         with st.container(horizontal=True, gap="xsmall", width=width):
-            widgets.choice(label, view_field(name, axis.input.key, blank), titles)
+            input_choice(label, view_field(name, axis.input.key, blank), offered)
             for key, text, default in zip(ends, ("From", "To"), (axis.low, axis.high), strict=True):
                 field = view_field(key, ends[key], {name: axis.input.key, **ends})
                 self.number(
@@ -53,6 +56,25 @@ def row() -> Iterator[Row]:
             yield controls
         for key in controls.keys:
             messages.show_refusal(key)
+
+
+def input_choice(label: str, field: Field, offered: dict[str, Input]) -> Input:
+    """A list of inputs. A long one has the main few, and a last entry that unfolds the rest."""
+    main = list(offered) if state.session().every_input else choices.main_inputs(offered)
+    keys = [key for key in offered if key in main or key == field.value] or list(offered)[:1]
+    titles = {key: offered[key].title for key in keys}
+    if len(keys) < len(offered):
+        titles[MORE] = f"List {len(offered) - len(keys):,} more inputs…"
+
+    def write(old: Scenario, key: str) -> Scenario:
+        if key != MORE:
+            return field.write(old, key)
+        now = state.entered("session")
+        now.every_input, now.notice = True, "The lists now have every input."
+        return old
+
+    shown = field.value if field.value in keys else keys[0]
+    return offered[widgets.choice(label, Field(field.key, shown, write), titles)]
 
 
 def log_toggle(calls: Calls) -> None:

@@ -8,6 +8,7 @@ from whf.analysis import Input, Sensitivity, sensitivity
 from whf.analysis.input import GROUPS
 from whf.dashboard import messages, widgets
 from whf.dashboard.charts import show_chart
+from whf.dashboard.tables import show_table
 from whf.dashboard.what_if.compute import choices, effort, wording
 from whf.dashboard.what_if.compute.calls import Calls
 from whf.dashboard.what_if.figures.ranking import ranking_figure, ranking_table
@@ -37,9 +38,9 @@ def show(calls: Calls) -> None:
     if not (found := _ranked(calls, asked)):
         return
     waiting = len(choices.rankable(scenario, quantity)) - len(found)
-    st.markdown(wording.ranking_verdict(display, found[0], complete=not waiting))
+    messages.verdict(wording.ranking_verdict(display, found[0], complete=not waiting))
     figure = ranking_figure(found[:MOST_BARS], display)
-    show_chart(figure, "ranking", f"What moves {display.label}", data=ranking_table(found))
+    show_chart(figure, "ranking", f"What moves {display.label}", data=ranking_table(found, display))
     _notes(display, found)
     if waiting and len(found) == len(asked):
         widgets.result_button(f"Rank more ({waiting:,} inputs to go)", "more", _one_more_batch)
@@ -97,4 +98,5 @@ def _every_slope(calls: Calls) -> None:
     found = running.run(
         "Finding the slopes", calls, calls.slopes(), solves, "Rank one kind of input."
     )
-    st.dataframe(wording.slopes_table(calls.display, items, found), hide_index=True)
+    table = wording.slopes_table(calls.display, items, found)
+    show_table(st.container(height="content" if len(table) <= MOST_BARS else 440), table)

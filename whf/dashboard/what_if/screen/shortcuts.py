@@ -4,7 +4,7 @@ import streamlit as st
 
 from whf import checks
 from whf.analysis.shortcuts import default_window
-from whf.dashboard import widgets
+from whf.dashboard import messages, widgets
 from whf.dashboard.charts import show_chart
 from whf.dashboard.what_if.compute import wording
 from whf.dashboard.what_if.compute.calls import Calls
@@ -30,9 +30,10 @@ def show(calls: Calls) -> None:
         pickers.log_toggle(calls)
     # A model with one regime takes a fraction of the time.
     found = running.run("The comparison", calls, calls.shortcuts(), 1 + regimes / 4)
-    st.markdown(wording.shortcuts_verdict(display, found))
+    messages.verdict(wording.shortcuts_verdict(display, found))
     figure, table = shortcuts_figure(found, display), shortcuts_table(found)
-    show_chart(figure, "shortcuts", f"{display.label} with time ignored", data=table)
+    named = table.rename(columns=display.columns)
+    show_chart(figure, "shortcuts", f"{display.label} with time ignored", data=named)
     note = "The time-averaged model has one regime, with the mean generator and the mean flows."
     st.caption(escape.markdown(f"{note} {display.accuracy(table.value, table.error)}"))
     refusals = (f"{o.name}: {o.refusal}" for o in (found.averaged, *found.held) if o.refusal)

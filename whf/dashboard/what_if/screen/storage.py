@@ -27,6 +27,7 @@ def show(calls: Calls) -> None:
     except ModelError as why_not:  # information and not an error, since a tank need not have a lid
         st.info(escape.markdown(why_not.plain), icon=":material/info:")
         return
+    demand = choices.counted(demand, scenario, scenario)
     by, axis = choices.chosen_reliability(scenario), choices.chosen_storage(scenario)
     names = {"period": cycle_name(scenario)}
     with pickers.row() as row:
@@ -43,7 +44,7 @@ def show(calls: Calls) -> None:
         raise MethodError(refusal)
     call = calls.storage_yield()
     lines = running.run("Storage and yield", timed, call, SOLVES * len(call.args[1]))
-    st.markdown(wording.yield_verdict(lines, capacity, demand, names.get(by, by)))
+    messages.verdict(wording.yield_verdict(lines, capacity, demand, names.get(by, by)))
     show_chart(yield_figure(lines, capacity, demand), "yield", f"{demand.label} against capacity")
     error = np.nanmax([line.errors for line in lines.values()], initial=0)
     note = f"Any demand under a line is met at least that reliably, in the long run. {demand.note}"

@@ -4,7 +4,7 @@ import math
 
 import streamlit as st
 
-from whf.dashboard import widgets
+from whf.dashboard import messages, widgets
 from whf.dashboard.charts import show_chart
 from whf.dashboard.what_if.compute import effort, wording
 from whf.dashboard.what_if.compute.calls import Calls
@@ -28,7 +28,7 @@ def show(calls: Calls) -> None:
     solves = effort.curve_solves(calls.quantity, item, call.keywords["points"]) + NARROWING_SOLVES
     found = running.run("The search", calls, call, solves)
     with st.container(key="verdict", horizontal=True, vertical_alignment="center"):
-        st.markdown(wording.target_verdict(display, item, found), width="stretch")
+        messages.verdict(wording.target_verdict(display, item, found), width="stretch")
         for k, crossing in enumerate(found.crossings[:MOST_BUTTONS]):
             value = crossing.rounded(over)
             controls.use_button(
@@ -57,4 +57,5 @@ def _target_box(row: pickers.Row, calls: Calls) -> None:
 
     field = widgets.Field("view.what_if.target", float(f"{factor * calls.target:.12g}"), write)
     unit = box.unit or ("chance" if measure.percent else "")
-    row.number(escape.markdown(f"Target ({unit})" if unit else "Target"), field, width=130)
+    label = escape.markdown(f"Target ({unit})" if unit else "Target")
+    row.number(label, field, percent=factor == measure.highest == 1, width=130)
