@@ -64,7 +64,7 @@ METHODS = {
         Remedy("Use simulation.", "Use simulation."),
     ),
     "factorization": Capability(
-        "The stationary law", frozenset({KILLING}), Remedy("Use tank.stationary_cdf.")
+        "The stationary law", frozenset({KILLING, NOISE, JUMPS}), Remedy("Use tank.stationary_cdf.")
     ),
 }
 

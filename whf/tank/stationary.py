@@ -4,24 +4,29 @@ Let π be the chain's stationary law and G its generator with time reversed. The
 P(level ≤ x, state j) = π_j g_j(x), where g_j(x) is the chance that the free level of the reversed
 chain, from state j, falls by B − x before it rises by x (B is the capacity). So
 
-    V g′ = G g,    g(0) = 0 where the level rises,    g(B) = 1 where it falls.
+    D g″ − V g′ + G g = 0,    g(0) = 0 where the level can rise,    g(B) = 1 where it can fall,
 
-With U(x) = C⁺ exp(G⁺x) the passage upwards and D(x) its mirror image, g = 1 − U(x)·1 if there is
-no lid. With one, g′ = U(x) a + D(B − x) b. At zero drift U and D share a mode and cannot make up
+with D = diag(σ²/2). Each phase of a jump counts as a further state, which π then leaves out.
+
+With U(x) = C⁺ exp(G⁺x) the passage upwards and L(x) its mirror image, g = 1 − U(x)·1 if there is
+no lid. With one, g′ = U(x) a + L(B − x) b. At zero drift U and L share a mode and cannot make up
 g itself, but its derivative they can, so one formula serves every drift.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import expm
 
 from whf import checks
 from whf.checks import Array
 from whf.errors import MethodError, ModelError
-from whf.factorization.factors import passage_factors
+from whf.factorization.exponential import exponentials
+from whf.factorization.factors import ascent
+from whf.factorization.regime import EPS, Regime, count_phases, with_phases
 from whf.methods import features
+from whf.model.fields import by_state
 from whf.model.generator import closed_classes, log_stationary_law, with_diagonal
 from whf.result import Result, reported
 from whf.tank.long_run import check_settles
@@ -30,7 +35,7 @@ from whf.tank.vessel import Vessel
 TOL = 1e-9
 METHOD = "Wiener-Hopf"
 MOST_WORK = 1e10  # levels × states³, which is under a minute
-EPS = np.finfo(float).eps
+MOST_STATES = 1_000  # with the phases of the jumps
 FAR = 1e18  # in excursions: any mode that rounding can tell from a constant has died out
 
 
@@ -54,19 +59,26 @@ def stationary_cdf(tank: Vessel, levels: ArrayLike) -> Result:
         )
     features.require("factorization", model.dynamics.lasting)
     check_settles(tank)
-    kept = np.flatnonzero(closed_classes(model.generators[-1])[0])
-    generator, rates = model.generators[-1][np.ix_(kept, kept)], model.regime_rates[-1][kept]
-    if len(marks) * len(kept) ** 3 > MOST_WORK:
-        most = int(MOST_WORK / len(kept) ** 3)
-        raise MethodError(f"With {len(kept)} states, ask for at most {most:,} levels at a time.")
+    lasting, kept = model.dynamics.lasting, np.flatnonzero(closed_classes(model.generators[-1])[0])
+    last = by_state(lasting, lambda values: values[-1, kept])
+    size = len(kept) + count_phases(last["jumps"])
+    counted = f"{size} states" + (" and phases of jumps" if size > len(kept) else "")
+    if size > MOST_STATES:
+        raise MethodError(f"With {counted}, the long-run law is too much work. Simulate it.")
+    if len(marks) * size**3 > MOST_WORK:
+        most = int(MOST_WORK / size**3)
+        raise MethodError(f"With {counted}, ask for at most {most:,} levels at a time.")
+    generator = model.generators[-1][np.ix_(kept, kept)]
+    regime = Regime(generator, last["rates"], last["volatility"], np.zeros(len(kept)))
+    regime, rng = with_phases(regime, last["jumps"]), np.random.default_rng(0)
 
-    # Shaking the input in its last digits shows how far rounding carries into the answer.
-    shakes = 1 + 16 * EPS * np.random.default_rng(0).uniform(-1, 1, (2, len(kept), len(kept)))
     with np.errstate(over="ignore", invalid="ignore"):
-        found = _cdf(generator, rates, tank.capacity, marks)
-        shaken = [_cdf(generator * s, rates * s.diagonal(), tank.capacity, marks) for s in shakes]
-        depth = _depth(generator, rates, tank.capacity or marks.max())
-    error = float(30 * np.abs(np.array(shaken) - found).max() + EPS * len(kept) * (200 + 4 * depth))
+        found, *shaken = (
+            _cdf(each, len(kept), tank.capacity, marks)
+            for each in (regime, regime.shaken(rng), regime.shaken(rng))
+        )
+        depth = _depth(regime, tank.capacity or marks.max())
+    error = float(30 * np.abs(np.array(shaken) - found).max() + EPS * size * (200 + 4 * depth))
     if not error < 0.1:
         raise _too_extreme()
     values = np.zeros((len(marks), len(model.states)))
@@ -89,65 +101,74 @@ def long_run(tank: Vessel, points: int = 101) -> StationaryLaw:
     return StationaryLaw(levels, cdf, below[0], 0.0 if tank.capacity is None else 1 - below[-1])
 
 
-def _cdf(generator: Array, rates: Array, capacity: float | None, levels: Array) -> Array:
-    logs = log_stationary_law(generator)
-    law = np.exp(logs)
-    reverse = with_diagonal(
-        generator.T * np.exp(np.where(generator.T > 0, logs - logs[:, None], 0))
-    )
+def _cdf(regime: Regime, states: int, capacity: float | None, levels: Array) -> Array:
+    """The law while the chain is in one of its first `states`, which are not phases of jumps."""
+    logs, backwards = log_stationary_law(regime.generator), regime.generator.T
+    reverse = with_diagonal(backwards * np.exp(np.where(backwards > 0, logs - logs[:, None], 0)))
     if capacity is not None:
-        shares = _between_walls(reverse * capacity, rates, law, np.minimum(levels / capacity, 1))
-        return law * np.where(levels[:, None] < capacity, shares, 1.0)
-    first, rising = passage_factors(reverse, rates, 0.0)
-    far = FAR / (np.abs(rising).max(initial=0) or 1.0)
-    above = [first @ expm(rising * x).sum(axis=1) for x in np.minimum(levels, far)]
-    return law * (1 - np.array(above))
+        volatility = regime.volatility / np.sqrt(capacity)
+        scaled = replace(regime, generator=reverse * capacity, volatility=volatility)
+        gaps = np.array([levels, capacity - levels]).clip(0, capacity) / capacity
+        shares = np.where(levels[:, None] < capacity, _between_walls(scaled, np.exp(logs), gaps), 1)
+    else:
+        first, rising, _ = ascent(replace(regime, generator=reverse))
+        heights = np.minimum(levels, _far(rising))
+        above = [chances.sum(axis=1) for chances, _ in exponentials(rising, heights)]
+        shares = 1 - np.array(above) @ first.T
+    law = np.exp(logs[:states] - logs[:states].max())
+    return law / law.sum() * shares[:, :states]
 
 
-def _between_walls(generator: Array, rates: Array, law: Array, levels: Array) -> Array:
-    """g for a capacity of 1. The unknowns are g(0), a and b."""
-    up, g_up = passage_factors(generator, rates, 0.0)
-    down, g_down = passage_factors(generator, -rates, 0.0)
-    eye, whole_down = np.eye(len(rates)), _integral(g_down, 1.0)
+def _between_walls(regime: Regime, law: Array, gaps: Array) -> Array:
+    """g for a capacity of 1, at levels with these `gaps` to the floor and to the lid.
 
-    def g(x: float) -> Array:
-        rest = whole_down - _integral(g_down, 1 - x)
-        return np.hstack([eye, up @ _integral(g_up, x), down @ rest])
+    The unknowns are g(0), a and b.
+    """
+    generator, rates, noisy = regime.generator, regime.rates, regime.noisy
+    up, down = ascent(regime), ascent(regime.mirrored())
+    eye, ((across, whole_down),) = np.eye(len(rates)), exponentials(down.generator, [1.0])
 
-    # V g′ − G g is constant, so it is enough to make it vanish at 0.
-    balance = np.hstack([-generator, rates[:, None] * np.hstack([up, down @ expm(g_down)])])
-    # These rows imply π V g′ = 0, but in a deep tank only by cancellation, so say it outright.
-    # The modes that run against the drift all decay, so each of them has π V g′ = 0 exactly.
-    flow, rises = law * rates / (law @ np.abs(rates)), law @ rates > 0
-    flux = np.concatenate([np.zeros(len(law)), rises * flow @ up, (not rises) * flow @ down])
-    balance /= (np.abs(generator.diagonal()) + np.abs(rates))[:, None]
-    system = np.vstack([g(1.0)[rates < 0], g(0.0)[rates > 0], flux, balance])
+    def g(below: ArrayLike, above: ArrayLike) -> Iterator[Array]:
+        """At each level, the matrix that takes the unknowns to g."""
+        both = exponentials(up.generator, below), exponentials(down.generator, above)
+        for (_, risen), (_, fallen) in zip(*both, strict=True):
+            yield np.hstack([eye, up.first @ risen, down.first @ (whole_down - fallen)])
+
+    # V g′ − D g″ − G g is constant, so it is enough to make it vanish at 0.
+    balance = np.hstack([-generator, up.flux, -down.flux @ across])
+    # These rows imply π (V g′ − D g″) = 0, but in a deep tank only by cancellation, so say it
+    # outright. The modes that run against the drift all decay, so each satisfies it exactly.
+    speeds = np.abs(rates) + regime.volatility * np.sqrt(regime.leaving + regime.volatility**2)
+    weights, rises = law / (law @ speeds), law @ rates > 0
+    flux = [np.zeros(len(law)), rises * weights @ up.flux, (not rises) * weights @ down.flux]
+    balance /= (regime.leaving + speeds)[:, None]
+    at_lid, at_floor = g([1.0, 0.0], [0.0, 1.0])
+    walls = at_lid[(rates < 0) | noisy], at_floor[(rates > 0) | noisy]
+    system = np.vstack([*walls, np.concatenate(flux), balance])
     if not np.isfinite(system).all():
         raise _too_extreme()
     scale = np.abs(system).max(axis=0)
-    wanted = (np.arange(len(system)) < len(g_down)).astype(float)
+    wanted = (np.arange(len(system)) < len(down.generator)).astype(float)
     unknowns = np.linalg.lstsq(system / scale, wanted, rcond=EPS)[0] / scale
-    return np.array([g(x) @ unknowns for x in levels])
+    return np.array([matrix @ unknowns for matrix in g(*gaps)])
 
 
-def _depth(generator: Array, rates: Array, height: float) -> float:
-    """How many of the level's shortest excursions span the height over which the law varies.
+def _depth(regime: Regime, height: float) -> float:
+    """How many times the level turns while it crosses the height over which the law varies.
 
     Rounding in the factors is multiplied by about this much. It is large only near zero drift.
     """
-    turns = np.abs(generator.diagonal()[rates != 0] / rates[rates != 0]).max()
-    height = min(height, FAR / (turns or 1.0))
-    sides = [passage_factors(generator, sign * rates, 0.0)[1] * height for sign in (1, -1)]
-    spans = [_integral(side, 1.0).sum(axis=1).max(initial=0) for side in sides]
-    return np.fmin(*spans) * height * turns
+    counts = []
+    for side in (regime, regime.mirrored()):
+        rising, turns = ascent(side).generator, side.turns()
+        ((_, stays),) = exponentials(rising, [min(height, _far(rising))])
+        counts.append((stays @ turns).max(initial=0))
+    return np.fmin(*counts)
 
 
-def _integral(matrix: Array, length: float) -> Array:
-    """The integral of exp(matrix · s) from 0 to `length`."""
-    size = len(matrix)
-    block = np.zeros((2 * size, 2 * size))
-    block[:size] = np.hstack([matrix, np.eye(size)])
-    return expm(block * length)[:size, size:]
+def _far(rising: Array) -> float:
+    """A height beyond which nothing changes."""
+    return FAR / (np.abs(rising.diagonal()).min(initial=np.inf) or 1.0)
 
 
 def _too_extreme() -> MethodError:
