@@ -141,3 +141,15 @@ def test_every_page_draws_and_hostile_names_stay_text(tab):
         """cell => cell.insertAdjacentHTML("beforeend", '<b>x</b><a href="y">x</a>')"""
     )
     assert len(tab.page.evaluate(MARKUP)) == 2
+
+
+def test_open_forgets_its_last_error(tab):
+    tab.show(PLAIN).click("Open")
+    tab.upload("broken.json", b"{")
+    dialog = tab.page.get_by_role("dialog")
+    expect(dialog.get_by_test_id("stAlert")).to_be_visible()
+    tab.idle().page.keyboard.press("Escape")
+    expect(dialog).to_be_hidden()
+    tab.click("Open")
+    expect(dialog).to_be_visible()
+    assert not tab.alerts() and "broken.json" not in dialog.inner_text()

@@ -115,4 +115,8 @@ def test_a_choice_of_theme_outlives_a_reload_on_another_page(browser, server):
     app.page.keyboard.press("Escape")
     app.go_to("Learn").page.reload()
     expect(app.idle().page.get_by_test_id("stApp")).to_have_css("color", "rgb(230, 235, 241)")
+    # Under white text, this has a contrast of 5.6.
+    expect(app.widget("Next").locator("button")).to_have_css(
+        "background-color", "rgb(11, 107, 176)"
+    )
     app.page.context.close()

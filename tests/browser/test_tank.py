@@ -116,3 +116,11 @@ def test_a_large_model_opens_as_pictures_and_a_changed_example_says_so(tab):
     tab.click("Redo")
     tab.fill_cell("states", 0, 1, "2.5")
     assert "The paper's example, changed" in tab.text() and "Bielecki" not in tab.text()
+
+
+def test_the_axis_of_a_tiny_risk_starts_at_a_plain_zero(tab):
+    tiny = replace(PRESETS["network_buffer"], horizon=20).with_view(paths=0)
+    tiny = replace(tiny, tank=replace(tiny.tank, capacity=22)).with_view("tank", log=False)
+    tab.show(tiny, "/tank").traces("risk")
+    first, *others = tab.widget("risk").locator(".ytick text").all_text_contents()
+    assert first == "0" and all("e" in tick for tick in others), others
