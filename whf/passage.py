@@ -90,7 +90,7 @@ def pi(
     """The paper's Π: the first return to the starting level, discounted.
 
     It is the block of `first_passage` at level 0 for the states that start by moving away from the
-    barrier.
+    barrier. A noisy state passes at once, so it has no row. One that only jumps has one.
 
     Parameters
     ----------
@@ -105,7 +105,7 @@ def pi(
     Returns
     -------
     Result, shape (start, end)
-        The ends are the states that move towards the barrier in some regime.
+        The ends are the states in which the level can pass the barrier, in some regime.
 
     Raises
     ------
@@ -136,6 +136,7 @@ def psi(
     """The paper's Ψ: the first passage over `level`, discounted.
 
     It is the block of `first_passage` for the states that start by moving towards the barrier.
+    With noise or jumps, every state has a row.
 
     Parameters
     ----------
@@ -152,7 +153,7 @@ def psi(
     Returns
     -------
     Result, shape (start, end)
-        The ends are the states that move towards the barrier in some regime.
+        The ends are the states in which the level can pass the barrier, in some regime.
 
     Raises
     ------
@@ -171,9 +172,13 @@ def psi(
 
 def block_states(model: Model, sign: str, at_zero: bool) -> tuple[Array, Array]:
     """The rows and columns of Π (`at_zero`) or Ψ. The columns can pass in some regime."""
-    rates = direction(sign) * model.regime_rates
-    rows = rates[0] < 0 if at_zero else rates[0] > 0
-    return np.flatnonzero(rows), np.flatnonzero((rates > 0).any(axis=0))
+    dynamics = model.dynamics.towards(direction(sign))
+    rates, jumping = dynamics.rates[0], dynamics.jump_rates[0] > 0
+    if at_zero:
+        rows = ((rates < 0) | (rates == 0) & jumping) & ~dynamics.noisy[0]
+    else:
+        rows = (rates > 0) | (not dynamics.straight)
+    return np.flatnonzero(rows), np.flatnonzero(dynamics.can_rise.any(axis=0))
 
 
 def checked_problem(

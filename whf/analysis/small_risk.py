@@ -10,12 +10,11 @@ import numpy as np
 
 from whf.checks import Array
 from whf.errors import MethodError
-from whf.methods import grid
 from whf.methods.refinement import Tolerance
 from whf.model import Event, Start
 from whf.result import SMALLEST, Result, reported
 from whf.tank import Tank
-from whf.tank.risk import passage_of
+from whf.tank.risk import solved_risk
 
 RTOL = 1e-2  # two significant digits
 LEGIBLE = 0.05  # a curve is not solved again if its error is within this share of its height
@@ -71,7 +70,7 @@ def _retry(
 ) -> tuple[Array, Array]:
     """The risk and its error, with no warning if `aim` is missed. A refusal has infinite error."""
     try:
-        found = grid.risk(passage_of(tank, event), tank.model.start_weights(start)[1], times, aim)
+        found = solved_risk(tank, event, tank.model.start_weights(start)[1], times, aim)
     except MethodError:
         return np.array(0.0), np.array(np.inf)
     return found.values, found.errors

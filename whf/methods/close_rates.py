@@ -24,6 +24,7 @@ from whf.model.generator import closure
 IN_RATIO = 0.02
 IN_DISTANCE = 0.005
 ENDLESS = 1e200  # stands for an infinite duration, yet can be multiplied by 0
+ATOM_LIFE = 5  # spells, after which little of an atom is left
 NUDGE = 1e-6  # of the gap between close rates: enough to tell passing from touching
 
 
@@ -47,7 +48,15 @@ def close_rates(
     close = np.abs(rates[:, :, None] - rates[:, None]) <= np.maximum(in_ratio, in_distance)
     # If all of a regime's rates are near one another, no path leaves the atom. The front then has
     # all of its mass, so the wider limit applies.
-    return close | (np.ptp(rates, axis=1) * durations <= IN_RATIO * longest)[:, None, None]
+    close |= (np.ptp(rates, axis=1) * durations <= IN_RATIO * longest)[:, None, None]
+    if not dynamics.noisy.any():
+        return close
+    # States differ in their noise as they do in their rates, by how far it sets two paths apart.
+    spans = np.minimum(durations, longest / speeds.max(axis=1).clip(1 / ENDLESS))
+    sigma = dynamics.volatility
+    apart = np.abs(sigma[:, :, None] - sigma[:, None]) * np.sqrt(spans)[:, None, None]
+    alike = (sigma[:, :, None] > 0) == (sigma[:, None] > 0)
+    return close & (alike | (apart < IN_DISTANCE * longest))
 
 
 def thin_moves(
@@ -62,6 +71,17 @@ def thin_moves(
         & (dynamics.generators > 0)
         & close_rates(dynamics, rear_wall, distance, horizon)
         & differ
+    )
+
+
+def has_faint_noise(dynamics: Dynamics, length: float, horizon: float) -> bool:
+    """Whether noise leaves an atom thin, over as much of this `length` as the atom can travel."""
+    speeds = np.abs(dynamics.rates)
+    leaving = dynamics.jump_rates - dynamics.generators.diagonal(axis1=1, axis2=2)
+    life = np.minimum(horizon, ATOM_LIFE / leaving.clip(1 / ENDLESS))
+    travelled = np.minimum(speeds * life, length)
+    return bool(
+        (dynamics.noisy & (dynamics.volatility**2 < IN_RATIO**2 * speeds * travelled)).any()
     )
 
 

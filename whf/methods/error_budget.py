@@ -23,6 +23,7 @@ from whf.checks import Array
 TRACKING_SHARE = 0.03  # a front smaller than this is left to the mesh
 ITERATION_SHARE = 0.02  # GMRES stops at this
 NEGLIGIBLE = 1e-3  # for what costs next to nothing to make smaller, such as one more Arnoldi vector
+SLICING_SHARE = 0.4  # not small, since more slices of a ramp make every run dearer
 
 
 class ErrorBudget(NamedTuple):
@@ -34,6 +35,8 @@ class ErrorBudget(NamedTuple):
         From cells and steps of finite size, or from the clock's finite number of stages.
     untracked
         From jumps and corners of the solution that the grid leaves to its mesh.
+    slicing
+        From replacing a smoothed generator by constant slices.
     iteration
         From stopping GMRES, or the extrapolation over many periods, short of its limit.
     truncation
@@ -47,6 +50,7 @@ class ErrorBudget(NamedTuple):
 
     discretization: Array | float = 0.0
     untracked: Array | float = 0.0
+    slicing: Array | float = 0.0
     iteration: Array | float = 0.0
     truncation: Array | float = 0.0
     rounding: Array | float = 0.0

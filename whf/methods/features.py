@@ -40,6 +40,7 @@ BASIC_PROBLEM = {
     "rear_absorbs",
     "summed",
     "mean",
+    "squared",
 }
 
 
@@ -54,7 +55,9 @@ class Capability(NamedTuple):
 # A refusal recommends the first of these that takes the whole question.
 METHODS = {
     "grid": Capability(
-        "The grid", frozenset({PERIOD, CHANGING_RATES, KILLING, LID, MEAN_TIME}), USE_GRID
+        "The grid",
+        frozenset({PERIOD, CHANGING_RATES, KILLING, LID, MEAN_TIME, NOISE, JUMPS, SMOOTHING}),
+        USE_GRID,
     ),
     "clock": Capability("The clock", frozenset({KILLING}), Remedy("Use method='clock'.")),
     "inversion": Capability("Inversion", frozenset({KILLING}), Remedy("Use method='euler'.")),

@@ -38,7 +38,10 @@ class Problem:
     summed : bool
         Whether to add up the states at passage, in place of telling them apart.
     mean : bool
-        Whether the question is E[τ], in place of the transform.
+        Whether the question is E[τ], in place of the transform. A rear wall that absorbs then ends
+        τ as the barrier does.
+    squared : bool
+        Whether that mean is of τ².
     """
 
     dynamics: Dynamics
@@ -49,6 +52,7 @@ class Problem:
     rear_absorbs: bool = False
     summed: bool = False
     mean: bool = False
+    squared: bool = False
 
     @classmethod
     def of(cls, model: Model, direction: float, c: float, level: float) -> Self:
@@ -114,10 +118,12 @@ class Problem:
 
     def until_discounted(self, negligible: float) -> tuple[Self, float]:
         """Without the switches that the discount hides, and a bound on the change that makes."""
-        weights = np.exp(-self.c.min() * self.switch_times.min(axis=0))
+        begins = self.switch_times.min(axis=0) - self.dynamics.smoothing / 2
+        weights = np.exp(-self.c.min() * begins.clip(0))
         kept = int((weights > negligible).sum())
         if kept == len(weights):
             return self, 0.0
         early = self.dynamics.rescheduled(slice(kept + 1), self.dynamics.switch_times[:kept])
+        early = early if kept else early.lasting  # one regime has nothing to smooth
         shorter = replace(self, dynamics=early, switch_times=self.switch_times[:, :kept])
         return shorter, float(weights[kept])

@@ -7,7 +7,7 @@ d(i) is the least distance to the barrier of a path in state i, a regime of leng
 
     d′(j) = the least of d(i) − v(m)·t, over all i → m → j that the regime's generator allows.
 
-This rests on the level having continuous paths, with one speed in each state.
+Where noise or a jump can take the level towards the barrier, the quickest path has no speed limit.
 
 The rates point at the barrier. No path gets further from it than the rear wall, if there is one.
 """
@@ -18,6 +18,7 @@ from whf.checks import Array
 from whf.model.dynamics import Dynamics
 
 TOUCH = 1e-11  # a path that overshoots by less than this share of its last move only touches
+AT_ONCE = 1e150  # stands for an infinite speed, yet can be multiplied by 0
 MOST_CYCLES = 100  # for which the quickest path is followed, beyond one for each state
 
 
@@ -44,6 +45,8 @@ def earliest(
     horizon : float
         How far to look. Beyond it, the result is only a lower bound.
     """
+    dynamics = dynamics.outline
+    fastest = np.where(dynamics.can_leap, AT_ONCE, dynamics.rates)
     nearest = np.where(starts > 0, distance, np.inf)
     times, so_far = np.full(len(starts), np.inf), np.full(nearest.shape, np.inf)
     most = (MOST_CYCLES + dynamics.states) * len(dynamics.lengths)
@@ -55,7 +58,7 @@ def earliest(
             so_far = np.minimum(so_far, nearest)
         if start > horizon or done > most:
             return np.minimum(times, np.where(gaining, start, np.inf))
-        linked, rates = dynamics.linked(k), dynamics.rates[k]
+        linked, rates = dynamics.linked(k), fastest[k]
         nearest = _least(nearest, linked)
         needed = np.divide(nearest, rates, out=np.full(nearest.shape, np.inf), where=rates > 0)
         needed = needed.min(axis=1)
@@ -72,14 +75,19 @@ def crosses(dynamics: Dynamics, members: Array, rear_wall: float) -> Array:
     return np.isfinite(earliest(dynamics.lasting, members, rear_wall, rear_wall))
 
 
-def infinite_mean_states(dynamics: Dynamics, rear_wall: float | None) -> Array:
+def infinite_mean_states(
+    dynamics: Dynamics, rear_wall: float | None, either: bool = False
+) -> Array:
     """A mask of the states in the closed classes where the mean time to passage can be infinite.
 
     With a rear wall, those are the classes in which no path leads from the rear wall to the
-    barrier. With none, they are the classes that have no drift towards the barrier.
+    barrier. With none, they are the classes that have no drift towards the barrier. If `either`
+    wall ends the time, no path must lead the other way too.
     """
     closed = dynamics.lasting.closed
     passes = crosses(dynamics, closed, rear_wall) if rear_wall else dynamics.lasting.drifts > 0
+    if either and rear_wall:
+        passes |= crosses(dynamics.mirrored(), closed, rear_wall)
     return ~passes @ closed
 
 

@@ -11,7 +11,7 @@ the machine's load.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,6 +91,19 @@ class Solution:
     @cached_property
     def errors(self) -> Array:
         return np.minimum(self.budget.total, self.largest_error)
+
+    @classmethod
+    def joined(cls, parts: list["Solution"]) -> "Solution":
+        """The points of all the parts, in turn."""
+        budgets = [np.broadcast_arrays(*part.budget) for part in parts]
+        budget = ErrorBudget(*map(np.concatenate, zip(*budgets, strict=True)))
+        return replace(parts[0], values=np.concatenate([p.values for p in parts]), budget=budget)
+
+    @classmethod
+    def added(cls, parts: list["Solution"]) -> "Solution":
+        """The sum of the parts, point by point."""
+        budget = reduce(ErrorBudget.plus, [part.budget for part in parts])
+        return replace(parts[0], values=np.sum([part.values for part in parts], 0), budget=budget)
 
     def excess(self, tol: Tolerance) -> float:
         """The worst error as a multiple of what is allowed."""

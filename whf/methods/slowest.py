@@ -13,6 +13,9 @@ cycle of states, it can repeat that cycle until the rear wall holds it.
 A path that only touches the barrier has not passed. So it matters whether a distance is attained,
 or only approached, and a path is charged a tiny distance for each visit to a state of another rate.
 
+Where noise or a jump can take the level away from the barrier, the slowest path goes to the rear
+wall at once. The caller must leave out starts that are on the barrier and pass at time 0.
+
 The rates point at the barrier. No path gets further from it than the rear wall, if there is one.
 """
 
@@ -48,6 +51,7 @@ def mean_is_infinite(
     `starts` is shaped (start, state), and positive in the states in which each start may be. The
     `distance`, `rear_wall` and `rear_absorbs` are as in a `Problem`.
     """
+    dynamics = dynamics.outline
     infinite_mean = reach.infinite_mean_states(dynamics, rear_wall)
     if not (infinite_mean.any() or dynamics.killing.any() or rear_absorbs):
         return np.zeros(len(starts), bool)
@@ -73,6 +77,7 @@ def latest(
     `start` is positive in the states in which a path may start. The search looks `most_periods`
     ahead or, with no period, as far as the last switch.
     """
+    dynamics = dynamics.outline
     once, cycle = _regimes(dynamics, distance, rear_wall, False)
     paths = _Paths.at(np.where(start > 0, distance, NO_PATH)).through(once)
     if not dynamics.period:
@@ -169,9 +174,9 @@ def _regimes(
     lengths, speeds = dynamics.lengths.copy(), np.abs(dynamics.rates[-1])
     if not dynamics.period:
         lengths[-1] = (rear_wall or distance or 1.0) / speeds[speeds > 0].min(initial=FAR)
-    parts = zip(
-        dynamics.generators, dynamics.killing, dynamics.rates * lengths[:, None], strict=True
-    )
+    fleeing = -2 * (rear_wall or FAR)
+    moves = np.where(dynamics.mirrored().can_leap, fleeing, dynamics.rates * lengths[:, None])
+    parts = zip(dynamics.generators, dynamics.killing, moves, strict=True)
     regimes = [_Regime(*part, rear_wall or FAR, rear_absorbs) for part in parts]
     return ([], regimes) if dynamics.period else (regimes[:-1], regimes[-1:])
 

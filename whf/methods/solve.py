@@ -43,6 +43,9 @@ def solve(problem: Problem, method: str, tol: float, order: int | None = None) -
     checks.choice(method, "method", METHODS)
     if method in ("auto", "grid"):  # "auto" must be able to fall back on the grid
         features.require("grid", problem)
+    if problem.dynamics.smoothing and len(problem.switch_times) > 1:  # no two share their ramps
+        variants = (problem.only(np.array([k])) for k in range(problem.variants))
+        return Solution.joined([solve(each, method, tol, order) for each in variants])
     if method in INVERSIONS:
         solution = _invert(problem, method, order)
     elif order is not None:
@@ -56,6 +59,8 @@ def solve(problem: Problem, method: str, tol: float, order: int | None = None) -
 
 def seconds(problem: Problem, tol: float) -> float:
     """Roughly the least time that `solve` takes. It is a formula, the same on any machine."""
+    if problem.dynamics.smoothing and len(problem.switch_times) > 1:
+        return problem.variants * seconds(problem.only(np.array([0])), tol)
     shorter = problem.until_discounted(NEGLIGIBLE * tol)[0]
     return next(
         method.least_seconds

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
 from whf.checks import Array
-from whf.model.fields import BY_STATE, MATRIX_BY_REGIME, PARTS, by_state, of_regimes, of_states
+from whf.model.fields import BY_REGIME, BY_STATE, PARTS, by_state, of_regimes, of_states
 from whf.model.generator import (
     closed_classes,
     closure,
@@ -26,11 +26,11 @@ from whf.model.generator import (
     with_diagonal,
 )
 from whf.model.jumps import Jumps
-from whf.model.smoothing import Ramps, with_cuts
+from whf.model.smoothing import Ramps
 
 NO_DRIFT = 1e-12  # a mean rate under this share of the mean speed is rounding
-FINE_SLICE = 0.01  # the change across a slice of a ramp that leaves the chain's law within 1e-9
-MOST_FINE_SLICES = 20_000
+FINE_SLICE = 0.1  # the size of a piece of a ramp that leaves the chain's law within about 1e-8
+MOST_FINE_SLICES = 5_000
 
 
 def regime_lengths(switch_times: Array, period: float | None) -> Array:
@@ -61,7 +61,7 @@ class Dynamics:
         The width of the `ramps`. If it is not 0, `generators` are those before the smoothing.
     """
 
-    generators: Array = field(metadata=MATRIX_BY_REGIME)
+    generators: Array = field(metadata=BY_REGIME)
     rates: Array = field(metadata=BY_STATE)
     switch_times: Array
     period: float | None
@@ -113,15 +113,41 @@ class Dynamics:
         return sum((kind.rate * kind.mean for kind in self.jumps), self.rates)
 
     @cached_property
+    def jump_rates(self) -> Array:
+        """The rate of jumps of all kinds, shaped (regime, state)."""
+        return sum((kind.rate for kind in self.jumps), np.zeros(self.rates.shape))
+
+    @cached_property
+    def gross_speeds(self) -> Array:
+        """The mean distance that the rates and the jumps cover in a unit of time, up or down."""
+        return sum((kind.rate * np.abs(kind.mean) for kind in self.jumps), np.abs(self.rates))
+
+    @cached_property
+    def variances(self) -> Array:
+        """Of the move that noise and jumps make in a unit of time, shaped (regime, state)."""
+        by_jumps = (kind.rate * kind.mean**2 * (1 + 1 / kind.shape) for kind in self.jumps)
+        return sum(by_jumps, self.volatility**2)
+
+    @cached_property
+    def can_leap(self) -> Array:
+        """Where noise or a jump can raise the level by any amount, however short the time."""
+        upwards = [(kind.rate > 0) & (kind.mean > 0) for kind in self.jumps]
+        return np.any([self.noisy, *upwards], axis=0)
+
+    @cached_property
     def can_rise(self) -> Array:
         """Where the level can pass a barrier above it, shaped (regime, state)."""
-        upwards = [(kind.rate > 0) & (kind.mean > 0) for kind in self.jumps]
-        return np.any([self.rates > 0, self.noisy, *upwards], axis=0)
+        return (self.rates > 0) | self.can_leap
 
     @cached_property
     def ramps(self) -> Ramps:
         """The smoothed generator. Ask for it only if `smoothing` is not 0."""
         return Ramps(self.generators, self.switch_times, self.period, self.smoothing)
+
+    @cached_property
+    def abrupt(self) -> Array:
+        """Whether each regime begins with a switch, as all do but for some `Slices`."""
+        return np.ones(len(self.rates), bool)
 
     def __iter__(self) -> Iterator[tuple[int, float, float]]:
         """(regime, start, length) in the order of time, without end if there is a period."""
@@ -157,64 +183,41 @@ class Dynamics:
         """What goes on for ever: the cycle, or the last regime alone."""
         return self if self.period else replace(self.rescheduled([-1]), smoothing=0.0)
 
-    def sliced(self, pieces: Array, cuts: ArrayLike = ()) -> Self:
-        """Without smoothing: each ramp is replaced by short regimes, as `Ramps.halves` makes them.
+    def sliced(self, pieces: Array | int, cuts: ArrayLike = ()) -> "Slices":
+        """Without smoothing: each ramp is replaced by short regimes, as `Ramps.slices` makes them.
 
         The stretch between each two of the ramps' knots is divided into that many `pieces`, and at
         any further `cuts`. Where the generator is constant, it stays one regime.
         """
-        knots = self.ramps.knots
-        even = np.concatenate(
-            [
-                np.linspace(a, b, n + 1)[1:-1]
-                for a, b, n in zip(knots, knots[1:], pieces, strict=False)
-            ]
-        )
-        cuts = np.asarray(cuts, float) % (self.period or np.inf)
-        edges = with_cuts(knots, np.append(even, cuts[cuts < knots[-1]]))
-        begins, generators = self.ramps.halves(edges)
-        if not self.period:
-            begins = np.append(begins, knots[-1])
-            generators = np.concatenate([generators, self.generators[-1:]])
+        begins, generators = self.ramps.slices(pieces, np.asarray(cuts, float))
         regimes = np.searchsorted(self.switch_times, begins, "right")
-        differs = (np.diff(regimes) != 0) | (np.diff(generators, axis=0) != 0).any(axis=(1, 2))
-        kept = np.append(True, differs) & (np.diff(begins, append=np.inf) > 0)
-        abrupt = self.rescheduled(regimes[kept], begins[kept][1:], self.period)
-        return replace(abrupt, generators=generators[kept], smoothing=0.0)
+        parts: dict[str, Any] = of_regimes(self, regimes) | {"generators": generators}
+        return Slices(**parts, switch_times=begins[1:], period=self.period)
 
     @cached_property
-    def ramp_sizes(self) -> Array:
-        """For each stretch between the ramps' knots, how many pieces make a rough slicing of it.
-
-        With one piece the error goes like the change of the generator across it, times the cube of
-        the number of transitions in it. More pieces divide that by their fourth power.
-        """
-        knots = self.ramps.knots
-        generators, lengths = self.ramps.at(knots), np.diff(knots)
-        change = lengths * np.abs(np.diff(generators, axis=0)).max(axis=(1, 2))
-        pace = np.abs(generators).max(axis=(1, 2))
-        transitions = lengths * np.maximum(pace[:-1], pace[1:])
-        return (change * np.maximum(transitions, 1) ** 3) ** (1 / 4)
+    def outline(self) -> "Dynamics":
+        """Without smoothing, in the fewest slices. The same paths are possible in it."""
+        return self.sliced(1) if self.smoothing else self
 
     def settled_law(self, names: Sequence[str]) -> Array:
         """The chain's law at time 0 that a period brings back to itself, leaving killing aside."""
-        return settled_law(self._abrupt.generators, self._abrupt.lengths, names)
+        return settled_law(self._fine.generators, self._fine.lengths, names)
 
     def settled_shares(self, law: Array) -> Array:
         """The share of time in each regime and state, over a period that starts in that `law`."""
-        abrupt, shares = self._abrupt, np.zeros(self.rates.shape)
-        regimes = np.searchsorted(self.switch_times, abrupt.regime_starts, "right")
-        np.add.at(shares, regimes, settled_shares(abrupt.generators, abrupt.lengths, law))
+        fine, shares = self._fine, np.zeros(self.rates.shape)
+        regimes = np.searchsorted(self.switch_times, fine.regime_starts, "right")
+        np.add.at(shares, regimes, settled_shares(fine.generators, fine.lengths, law))
         return shares
 
     @cached_property
-    def _abrupt(self) -> Self:
-        """Without smoothing, and with the same law of the chain to about nine digits."""
+    def _fine(self) -> "Dynamics":
+        """Without smoothing, and with the same law of the chain to about eight digits."""
         if not self.smoothing:
             return self
-        pieces = self.ramp_sizes / FINE_SLICE
+        pieces = self.ramps.sizes / FINE_SLICE
         pieces *= min(1, MOST_FINE_SLICES / max(pieces.sum(), 1))
-        return self.sliced(np.ceil(pieces).astype(int))
+        return self.sliced(np.ceil(pieces).astype(int).clip(1))
 
     def with_cemetery(self) -> Self:
         """With one more state, in which killed paths rest, if any are killed."""
@@ -250,17 +253,20 @@ class Dynamics:
         """The mean rate in the long run in each closed class. Ask it of `lasting` dynamics."""
         return np.array([self._within(members)._drift() for members in self.closed])
 
-    def furthest_rise(self, time: float) -> float:
-        """How far the level could rise by then, if it always took the fastest rate upwards."""
+    def time_in_regimes(self, time: float) -> Array:
+        """How long each regime has held by then."""
         laps, phase = divmod(time, self.period or np.inf)
-        spent = (phase - self.regime_starts).clip(0, self.lengths) + (laps and laps * self.lengths)
-        return float(spent @ self.rates.max(axis=1).clip(0))
+        return (phase - self.regime_starts).clip(0, self.lengths) + (laps and laps * self.lengths)
 
     def mean_rise(self, time: float | None = None) -> float:
-        """`furthest_rise` per unit of time: up to `time` or, by default, in the long run."""
+        """How fast the level could rise on average, up to `time` or, by default, in the long run.
+
+        That is in the state where the rate and the jumps upwards add most. Noise is left out.
+        """
         if time is None:
             return self.lasting.mean_rise(self.period or 1.0)
-        return self.furthest_rise(time) / time if time else max(self.rates[0].max(), 0.0)
+        rising = sum((k.rate * k.mean.clip(0) for k in self.jumps), self.rates.clip(0)).max(axis=1)
+        return float(self.time_in_regimes(time) @ rising / time if time else rising[0])
 
     def top_speed(self) -> float:
         """The fastest that the level can keep moving in the long run, up or down."""
@@ -276,9 +282,18 @@ class Dynamics:
         """The mean rate of an irreducible chain, or exactly 0 if rounding could explain it."""
         names = [str(state) for state in range(self.states)]
         shares = self.settled_shares(self.settled_law(names))
-        moved = sum((kind.rate * np.abs(kind.mean) for kind in self.jumps), np.abs(self.rates))
-        drift, speeds = (shares * self.mean_rates).sum(), (shares * moved).sum(axis=1)
+        drift, speeds = (shares * self.mean_rates).sum(), (shares * self.gross_speeds).sum(axis=1)
         # A length is the difference of two times, so a brief and late regime has few sure digits.
         lateness = self.regime_starts / self.lengths if self.period else 0
         rounding = (speeds * (NO_DRIFT + 2 * np.finfo(float).eps * lateness)).sum()
         return float(drift) if abs(drift) > rounding else 0.0
+
+
+class Slices(Dynamics):
+    """Stands for smoothed dynamics, so a change of generator alone is no switch."""
+
+    @cached_property
+    def abrupt(self) -> Array:
+        by_kind = [value for kind in self.jumps for value in (kind.rate, kind.mean)]
+        motion = np.hstack([self.rates, self.volatility, *by_kind])
+        return np.append(True, np.diff(motion, axis=0).any(axis=1))

@@ -24,6 +24,12 @@ WALLS: dict[Event, Walls] = {
     "either": Walls(-1.0, True, True),
 }
 
+
+def exits(event: Event) -> tuple[Event, ...]:
+    """The events of one wall that make this one up. No path has two of them."""
+    return ("empty_before_full", "full_before_empty") if event == "either" else (event,)
+
+
 Sign = Literal["+", "-"]
 """Whether a free level passes a barrier above it, or one below."""
 SIGNS = {"+": 1.0, "-": -1.0}

@@ -11,8 +11,8 @@ import numpy as np
 
 from whf.checks import Array
 
-MATRIX_BY_REGIME = {"kind": "matrix by regime"}
-"""Marks a field shaped (regime, state, state)."""
+BY_REGIME = {"kind": "by regime"}
+"""Marks a field whose first axis is always the regime."""
 BY_STATE = {"kind": "by state"}
 """Marks a field shaped (regime, state). With fewer axes, it is the same in every regime."""
 PARTS = {"kind": "parts"}
@@ -33,9 +33,9 @@ def by_state(owner: Any, change: Callable[[Any], Any]) -> dict[str, Any]:
 
 def of_regimes(owner: Any, regimes: Array | slice) -> dict[str, Any]:
     """Each field that can differ between regimes, with only the entries at `regimes`."""
-    matrices = [field.name for field in fields(owner) if field.metadata == MATRIX_BY_REGIME]
+    listed = [field.name for field in fields(owner) if field.metadata == BY_REGIME]
     rows = by_state(owner, lambda value: value[regimes] if np.ndim(value) == 2 else value)
-    return {name: getattr(owner, name)[regimes] for name in matrices} | rows
+    return {name: getattr(owner, name)[regimes] for name in listed} | rows
 
 
 def of_states(owner: Any, states: Array) -> dict[str, Any]:

@@ -33,8 +33,8 @@ from whf.model.arguments import (
 from whf.model.doubts import likely_slips, mended_rows
 from whf.model.dynamics import Dynamics
 from whf.model.fields import (
+    BY_REGIME,
     BY_STATE,
-    MATRIX_BY_REGIME,
     PARTS,
     by_state,
     hashable,
@@ -113,7 +113,7 @@ class Model:
     """
 
     # Equality, hashing, copying, `rescheduled`, `dynamics` and saving all follow from these.
-    generators: Array = field(metadata=MATRIX_BY_REGIME)
+    generators: Array = field(metadata=BY_REGIME)
     switch_times: Array
     rates: Array = field(metadata=BY_STATE)
     states: tuple[str, ...]

@@ -10,6 +10,7 @@ of the way. That is a fourth-order Magnus step, and each half is itself a valid 
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from whf.checks import Array
 from whf.model.generator import killing_rates, off_diagonal
 
 SAME_KNOT = 1e-12  # knots closer than this share of the time differ only by rounding
+ROUNDING = 1e-13  # likewise for two generators
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,21 +37,47 @@ class Ramps:
         ends = np.concatenate([switches - self.width / 2, switches + self.width / 2])
         ends = ends % self.period if self.period else ends[ends > 0]
         fixed = np.array([0.0, *self.switch_times, *([self.period] if self.period else [])])
-        return with_cuts(fixed, ends)
+        return _with_cuts(fixed, ends)
 
     def at(self, times: Array) -> Array:
         """The generators at these times, shaped (time, state, state)."""
         return np.array([self._mean_around(time) for time in times.tolist()])
 
-    def halves(self, cuts: Array) -> tuple[Array, Array]:
-        """Two constant generators for each piece between `cuts`, which include the knots.
+    @cached_property
+    def sizes(self) -> Array:
+        """For each stretch between two knots, about how many pieces make a rough slicing of it.
 
-        Returns when each half begins, and its generator. Across a whole piece, they move the
-        chain's law as the ramp does, up to the fifth power of the piece's length.
+        With one piece the error goes like the change of the generator across it, times the cube of
+        the number of transitions in it. More pieces divide that by their fourth power.
         """
-        begins, lengths = cuts[:-1, None], np.diff(cuts)[:, None]
-        sampled = (begins + lengths * [1 / 6, 5 / 6]).ravel()
-        return (begins + lengths * [0, 1 / 2]).ravel(), self.at(sampled)
+        generators, lengths = self.at(self.knots), np.diff(self.knots)
+        change = np.abs(np.diff(generators, axis=0)).max(axis=(1, 2))
+        pace = np.abs(generators).max(axis=(1, 2))
+        pace = np.maximum(pace[:-1], pace[1:])
+        change[change <= ROUNDING * pace] = 0
+        return (lengths * change * np.maximum(lengths * pace, 1) ** 3) ** (1 / 4)
+
+    def slices(self, pieces: Array | int, cuts: Array) -> tuple[Array, Array]:
+        """When each slice begins, and its constant generator.
+
+        A ramp's stretch between two knots is divided into that many `pieces`, and at any of the
+        `cuts` that fall in it. Each piece is then two slices. Any other stretch is one.
+        """
+        begins, sampled, counts = [], [], np.broadcast_to(pieces, len(self.sizes))
+        for k, (low, high) in enumerate(pairwise(self.knots.tolist())):
+            if self.sizes[k]:
+                even = np.linspace(low, high, counts[k] + 1)
+                edges = _with_cuts(even, cuts[(low < cuts) & (cuts < high)])
+                starts, lengths = edges[:-1, None], np.diff(edges)[:, None]
+                begins.append((starts + lengths * [0, 1 / 2]).ravel())
+                sampled.append((starts + lengths * [1 / 6, 5 / 6]).ravel())
+            else:
+                begins.append(np.array([low]))
+                sampled.append(np.array([(low + high) / 2]))
+        if not self.period:
+            begins.append(self.knots[-1:])
+            sampled.append(2 * self.knots[-1:] + self.width)
+        return np.concatenate(begins), self.at(np.concatenate(sampled))
 
     def _mean_around(self, time: float) -> Array:
         shares = self._shares(time)
@@ -82,7 +110,7 @@ class Ramps:
         return killing_rates(self.generators)
 
 
-def with_cuts(times: Array, further: Array) -> Array:
+def _with_cuts(times: Array, further: Array) -> Array:
     """The sorted `times`, and those `further` ones that rounding alone does not set apart."""
     further = np.unique(further)
     further = further[np.diff(further, prepend=-np.inf) > SAME_KNOT * further]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from whf import checks, limits
 from whf.checks import Array
 from whf.errors import ModelError
-from whf.methods import grid
+from whf.methods import excursions, grid
 from whf.methods.refinement import Tolerance
 from whf.model import Start
 from whf.result import Axes, Fields, Result, reported
@@ -102,5 +102,5 @@ def distribution(
 
 def _scale(tank: Vessel, times: Array) -> float:
     """The capacity or, with no lid, a stand-in for it."""
-    highest = tank.level + tank.model.dynamics.furthest_rise(times.max())
+    highest = tank.level + excursions.furthest_rise(tank.model.dynamics, times.max())
     return tank.capacity or max(tank.level, highest / 100) or 1.0

@@ -31,8 +31,8 @@ class LongRun(Totals):
         The volumes that those rates would have moved, per unit of time.
     mean_level : Result
     periods_short : Result or None
-        The share of periods in which the tank is ever short; None if there is no period. It takes
-        a solve of its own, when it is first read.
+        The share of periods in which the tank is ever short, or noise or a jump takes it to
+        the floor; None if there is no period. It takes a solve of its own, when it is first read.
     """
 
     mean_level: Result
@@ -47,7 +47,7 @@ class LongRun(Totals):
         # Here the period counts even if there is only one regime.
         tank = replace(settled(self.tank), dynamics=replace(model.dynamics, period=model.period))
         found = grid.periods_short(tank, Tolerance(self.tol))
-        share = found.values[0].clip(0, 1) * (model.rates.min() < 0)
+        share = found.values[0].clip(0, 1) * model.dynamics.mirrored().can_rise.any()
         return reported(share, found.errors[0], found.method, self.tol, {})
 
     def level_distribution(
@@ -112,7 +112,8 @@ def check_settles(tank: Vessel) -> None:
             "long run depends on where it starts. Link these states with positive rates."
         )
     rates = lasting.rates[:, lasting.closed[0]]
-    if not rates.any():
+    straight = not lasting.variances[:, lasting.closed[0]].any()
+    if straight and not rates.any():
         raise ModelError(
             f"{where} the level stops moving, so the long run depends on where it starts."
         )
@@ -122,7 +123,8 @@ def check_settles(tank: Vessel) -> None:
             f"The tank is unstable: {where.lower()} the level {trend} on average, and with no "
             "lid it never settles. Give it a capacity, or drain it faster."
         )
-    if tank.capacity and lasting.period and not np.ptp(rates, axis=1).any():  # nothing is random
+    nothing_random = straight and not np.ptp(rates, axis=1).any()
+    if tank.capacity and lasting.period and nothing_random:
         path = np.cumsum(rates[:, 0] * lasting.lengths)
         if not lasting.drifts[0] and np.ptp(path) < tank.capacity * (1 - 1e-9):
             raise ModelError(

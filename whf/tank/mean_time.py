@@ -1,32 +1,118 @@
-"""A tank's mean time to an event, E[τ]."""
+"""The mean and the standard deviation of the time τ of a tank's event."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from whf import checks
-from whf.methods import grid, slowest
+from whf.checks import Array
+from whf.errors import USE_SIMULATION, MethodError
+from whf.methods import grid, reach, slowest
+from whf.methods.problem import Problem
 from whf.model import Event, Start
-from whf.result import Result, reported
-from whf.tank.transform import problem_of
+from whf.model.events import WALLS, exits
+from whf.model.generator import closure
+from whf.result import Axes, Result, reported
+from whf.tank.transform import at_once, problem_of, solved_transform
 from whf.tank.vessel import Vessel
 
 MEAN_RTOL = 1e-3
+NARROWEST = 0.03  # of the mean: a smaller deviation is only found to `rtol` of this
+LOST = 1e-5  # the tolerance to which the chance of never leaving the tank is found
 
 
 def mean_time(tank: Vessel, event: Event, start: Start, rtol: float | None) -> Result:
-    problem, (labels, starts) = problem_of(tank, event, 0.0), tank.model.start_weights(start)
-    rtol = MEAN_RTOL if rtol is None else checks.number(rtol, "rtol", positive=True)
-    dynamics, distance = problem.dynamics, problem.levels[0]
-    walls = distance, problem.rear_wall, problem.rear_absorbs
-    endless = slowest.mean_is_infinite(dynamics, starts, *walls)
-    at_once = (problem.dynamics.rates[0] > 0) & (distance == 0)
-    values, errors = np.zeros((2, problem.states))
-    if (wanted := starts[~endless].any(axis=0) & ~at_once).any():
-        found = grid.mean_time(replace(problem, mean=True), wanted, rtol)
-        values[wanted], errors[wanted] = found.values.clip(0), found.errors
-    means, errors = np.where(endless, np.inf, starts @ values), starts @ errors * ~endless
-    # What converges is the rate of passage, so a large error leaves its inverse unbounded.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        errors = np.where(errors > 0, errors / (1 - errors / means).clip(0), 0)
+    (labels, starts), rtol = tank.model.start_weights(start), _checked(rtol)
+    means, errors = _Moments(tank, event, starts).solved(rtol)
     return reported(means, errors, grid.METHOD, rtol, {"start": labels}, rtol)
+
+
+def std_time(tank: Vessel, event: Event, start: Start, rtol: float | None) -> Result:
+    """From E[τ²] − E[τ]². The less τ varies, the more digits that difference loses."""
+    (labels, starts), rtol = tank.model.start_weights(start), _checked(rtol)
+    moments, aim = _Moments(tank, event, starts), rtol / 3
+    while True:
+        (mean, mean_error), (square, square_error) = moments.solved(aim), moments.solved(aim, True)
+        finite = np.isfinite(mean)
+        mean, square = np.where(finite, [mean, square], 0)
+        variance = (square - mean**2).clip(0)
+        doubt = square_error + mean_error * (2 * mean + mean_error)
+        std = np.sqrt(variance)
+        errors = np.maximum(
+            np.sqrt(variance + doubt) - std, std - np.sqrt((variance - doubt).clip(0))
+        )
+        allowed = rtol * np.maximum(std, NARROWEST * mean)
+        # The doubt that would do, as a share of the two moments that make it up.
+        enough = (allowed * np.maximum(std, allowed) / (square + 2 * mean**2).clip(1e-300))[
+            errors > allowed
+        ]
+        if not enough.size or enough.min() > aim / 2:
+            break
+        aim = enough.min()
+    axes: Axes = {"start": labels}
+    values = np.where(finite, std, np.inf)
+    if (std < NARROWEST * mean).any() and (errors <= allowed).all():
+        return reported(values, errors, grid.METHOD, allowed.max(), axes)
+    return reported(values, errors, grid.METHOD, rtol, axes, rtol)
+
+
+def _checked(rtol: float | None) -> float:
+    return MEAN_RTOL if rtol is None else checks.number(rtol, "rtol", positive=True)
+
+
+class _Moments:
+    """E[τ] and E[τ²] from the weights `starts` (start, state). Both are finite, or neither is."""
+
+    def __init__(self, tank: Vessel, event: Event, starts: Array) -> None:
+        problem = problem_of(tank, event, 0.0)
+        passing = [at_once(problem_of(tank, each, 0.0)) for each in exits(event)]
+        self.starts = starts * ~np.any(passing, axis=0)
+        if either := WALLS[event].rear_counts:
+            self.endless = _may_stay_inside(tank, self.starts)
+        else:
+            self.endless = _may_never_pass(problem, self.starts)
+        # Where the mean of one exit is finite, no path gets to the other wall.
+        self.problem = replace(problem, mean=True, rear_absorbs=either)
+
+    def solved(self, rtol: float, squared: bool = False) -> tuple[Array, Array]:
+        """The moment from each start, and its error."""
+        starts, endless = self.starts, self.endless
+        values, errors = np.zeros((2, self.problem.states))
+        if (wanted := starts[~endless].any(axis=0)).any():
+            found = grid.mean_time(replace(self.problem, squared=squared), wanted, rtol)
+            values[wanted], errors[wanted] = found.values.clip(0), found.errors
+        means, errors = np.where(endless, np.inf, starts @ values), starts @ errors * ~endless
+        # What converges is the rate of passage, so a large error leaves its inverse unbounded.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return means, np.where(errors > 0, errors / (1 - errors / means).clip(0), 0)
+
+
+def _may_never_pass(problem: Problem, starts: Array) -> Array:
+    walls = problem.levels[0], problem.rear_wall, problem.rear_absorbs
+    return slowest.mean_is_infinite(problem.dynamics, starts, *walls)
+
+
+def _may_stay_inside(tank: Vessel, starts: Array) -> Array:
+    """For each start, whether a path may never reach either wall.
+
+    It must then be able to avoid each of them, and to get to where it is killed or confined.
+    """
+    dynamics = tank.model.dynamics.outline
+    trapped = dynamics.killing.any(axis=0) | reach.infinite_mean_states(
+        dynamics, tank.capacity, True
+    )
+    doubtful = starts @ closure(dynamics.moves) @ trapped > 0
+    for wall in ("empty", "full"):
+        doubtful &= _may_never_pass(problem_of(tank, wall, 0.0), starts)
+    killed_at_first = (starts @ dynamics.linked(0) @ dynamics.killing[0] > 0) & (
+        0 < tank.level < (tank.capacity or 0)
+    )
+    if (unsure := doubtful & ~killed_at_first).any():
+        found = solved_transform(tank, "either", 0.0, starts[unsure], "auto", LOST)
+        if (found.values + found.errors >= starts[unsure].sum(axis=1)).any():
+            raise MethodError(
+                "Nearly every path leaves the tank, but a few may be killed or stay inside for "
+                "ever, so the mean time may be infinite. Ask for the risk or a quantile.",
+                remedy=USE_SIMULATION,
+            )
+    return doubtful

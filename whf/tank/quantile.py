@@ -15,11 +15,10 @@ from whf.checks import Array
 from whf.errors import MethodError, Remedy
 from whf.methods import grid, slowest
 from whf.methods.refinement import Tolerance
-from whf.methods.solve import solve
 from whf.model import Event, Start
 from whf.result import Axes, Result, reported
-from whf.tank.risk import TOL, passage_of
-from whf.tank.transform import problem_of
+from whf.tank.risk import TOL, passages, solved_risk
+from whf.tank.transform import problem_of, solved_transform
 from whf.tank.vessel import Vessel
 
 POINTS = 200  # in one pass, over all the brackets
@@ -58,7 +57,7 @@ def quantile(
         rows = np.array([other == aim for other in aims])
         guesses = _guesses(tank, event, shares[rows], starts, sought[rows], horizon)
         brackets = _Brackets(
-            partial(_risk, passage_of(tank, event)), shares[rows], starts, sought[rows], horizon
+            partial(_risk, tank, event), shares[rows], starts, sought[rows], horizon
         )
         found[rows], errors[rows] = brackets.search(_first_look(tank), tol, aim, guesses)
     axes: Axes = {"probability": shares, "start": labels}
@@ -67,9 +66,9 @@ def quantile(
 
 
 def _risk(
-    passage: grid.Passage, times: Array, starts: Array, tol: Tolerance
+    tank: Vessel, event: Event, times: Array, starts: Array, tol: Tolerance
 ) -> tuple[Array, Array]:
-    found = grid.risk(passage, starts, times, tol)
+    found = solved_risk(tank, event, starts, times, tol)
     return found.values, found.errors
 
 
@@ -88,14 +87,15 @@ def _ever(tank: Vessel, event: Event, starts: Array) -> Array:
     walls = problem.levels[0], problem.rear_wall, problem.rear_absorbs
     if not slowest.mean_is_infinite(problem.dynamics, starts, *walls).any():
         return np.ones(len(starts))
-    found = solve(problem, "auto", 1e-5)
-    return starts @ found.values[0, :, 0] + found.errors[0]
+    found = solved_transform(tank, event, 0.0, starts, "auto", 1e-5)
+    return found.values + found.errors
 
 
 def _first_look(tank: Vessel) -> float:
     """A time in which much may happen: many crossings of the tank, and several periods."""
     model, size = tank.model, tank.capacity or tank.level
     speed = model.dynamics.top_speed() or np.abs(model.rates).max()
+    speed += model.dynamics.volatility.max() ** 2 / (size or np.inf)
     pace = speed / (size or np.inf) or np.abs(model.generators).max() or 1
     return max(FURTHER / pace, 4 * (model.period or 0))
 
@@ -106,7 +106,7 @@ def _guesses(
     """Where rough risks put each quantile, or inf if they cannot tell."""
 
     def rough(times: Array, starts: Array, tol: Tolerance) -> tuple[Array, Array]:
-        values = grid.rough_risk(passage_of(tank, event), starts, times, tol)
+        values = np.sum([grid.rough_risk(p, starts, times, tol) for p in passages(tank, event)], 0)
         return values, ROUGH * np.minimum(values, 1 - values)
 
     try:

@@ -6,7 +6,17 @@ from whf.checks import Array
 from whf.methods.solve import Method
 from whf.model import Event, Start
 from whf.result import Result
-from whf.tank import level, long_run, mean_time, quantile, risk, stationary, totals, transform
+from whf.tank import (
+    density,
+    level,
+    long_run,
+    mean_time,
+    quantile,
+    risk,
+    stationary,
+    totals,
+    transform,
+)
 from whf.tank.level import LevelDistribution
 from whf.tank.long_run import LongRun
 from whf.tank.simulation import Simulations
@@ -17,8 +27,10 @@ class Tank(Simulations):
     """A level that a model drives, held between an empty floor and an optional lid.
 
     The time τ is that of an event: "empty" (the level would first go below 0; a full tank spills
-    and goes on), "full" (it would first exceed the capacity; an empty tank waits) or
-    "full_before_empty". A killed path has no event, and its level stays where it was.
+    and goes on), "full" (it would first exceed the capacity; an empty tank waits),
+    "full_before_empty", "empty_before_full", or "either" for the first of the two. A killed path
+    has no event, and its level stays where it was. Noise is reflected at a wall that is not the
+    event's, and a jump is cut short there.
 
     Every answer has an error estimate, and all but `stationary_cdf` and `jump_times` have a
     `simulate_…` twin. `start=` takes a state's name or position, a vector of chances, or "as
@@ -61,7 +73,8 @@ class Tank(Simulations):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty"}
+        event : str
+            One of the tank's events.
         times : array_like, shape (time,)
         start : str, int or array_like, optional
         tol : float, default 1e-4
@@ -81,12 +94,40 @@ class Tank(Simulations):
         """
         return risk.probability(self, event, times, start, tol, rtol)
 
+    def density(
+        self, event: Event, times: ArrayLike, *, start: Start = None, tol: float | None = None
+    ) -> Result:
+        """The density of τ: the slope of P(τ ≤ t). Its atoms are left out; see `jump_times`.
+
+        Parameters
+        ----------
+        event : str
+            One of the tank's events.
+        times : array_like, shape (time,)
+            Where the density jumps, it is the value just after the time.
+        start : str, int or array_like, optional
+        tol : float, default 1e-3
+            The error to aim at, as a share of the largest value.
+
+        Returns
+        -------
+        Result, shape (time, start)
+
+        Examples
+        --------
+        >>> price = whf.Tank(whf.Model([[[0]]], [], rates=[0], volatility=1), level=1)
+        >>> price.density("empty", [1]).values.round(2)  # exp(−1/2) / √(2π)
+        array([[0.24]])
+        """
+        return density.density(self, event, times, start, tol)
+
     def jump_times(self, event: Event, horizon: float, *, start: Start = None) -> Array:
         """The times at which P(τ ≤ t) jumps by more than 1e-4.
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty"}
+        event : str
+            One of the tank's events.
         horizon : float
             How far to look.
         start : str, int or array_like, optional
@@ -110,7 +151,8 @@ class Tank(Simulations):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty"}
+        event : str
+            One of the tank's events.
         probabilities : array_like, shape (probability,)
             Each strictly between 0 and 1.
         horizon : float, optional
@@ -139,7 +181,8 @@ class Tank(Simulations):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty"}
+        event : str
+            One of the tank's events.
         c : float
             The discount rate, 0 or more.
         start : str, int or array_like, optional
@@ -159,7 +202,8 @@ class Tank(Simulations):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty"}
+        event : str
+            One of the tank's events.
         start : str, int or array_like, optional
         rtol : float, default 1e-3
             The error to aim at, as a share of each value.
@@ -176,6 +220,30 @@ class Tank(Simulations):
         array([3., 5.])
         """
         return mean_time.mean_time(self, event, start, rtol)
+
+    def std_time(self, event: Event, *, start: Start = None, rtol: float | None = None) -> Result:
+        """The standard deviation of the time to the event.
+
+        Parameters
+        ----------
+        event : str
+            One of the tank's events.
+        start : str, int or array_like, optional
+        rtol : float, default 1e-3
+            The error to aim at, as a share of each value, or of 3% of the mean if that is more.
+
+        Returns
+        -------
+        Result, shape (start,)
+            inf wherever `mean_time` is.
+
+        Examples
+        --------
+        >>> price = whf.Tank(whf.Model([[[0]]], [], rates=[-1], volatility=0.5), level=4)
+        >>> price.std_time("empty").values.round(2)  # σ √(level / |rate|³)
+        array([1.])
+        """
+        return mean_time.std_time(self, event, start, rtol)
 
     def totals(self, times: ArrayLike, *, start: Start = None, tol: float | None = None) -> Totals:
         """The mean time short, shortfall, time spilling and spill, from 0 to each time.

@@ -1,6 +1,6 @@
 """How much of the time a tank is short or spilling, and the volumes lost that way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,13 +23,14 @@ class Totals(Fields):
     Attributes
     ----------
     time_short : Result
-        The time spent empty while the rate is negative.
+        The time spent empty while the rate is negative. A noisy level spends none there.
     shortfall : Result
-        The volume that those rates would have drawn.
+        The volume that those rates would have drawn, with the parts of jumps below the floor and
+        the push that the floor gives to noise.
     time_spilling : Result
         The time spent full while the rate is positive.
     spill : Result
-        The volume that those rates would have added.
+        The volume that those rates would have added, and likewise for jumps and noise.
     """
 
     time_short: Result
@@ -60,7 +61,12 @@ def units(tank: Vessel, time: float | None = None) -> Array:
 
     What cannot happen has the unit 0.
     """
-    dynamics = tank.model.dynamics
-    fall = dynamics.mirrored().mean_rise(time)
-    rise = dynamics.mean_rise(time) if tank.capacity else 0.0
-    return np.array([fall > 0, fall, rise > 0, rise])
+    dynamics = tank.model.dynamics if time is not None else tank.model.dynamics.lasting
+    # A wall pushes back noise by about σ√t and, with a lid, goes on at σ² / 2 over the capacity.
+    sigma = dynamics.volatility.max()
+    push = sigma / np.sqrt(time or np.inf) + sigma**2 / 2 / (tank.capacity or np.inf)
+    found = []
+    for towards, has_wall in ((dynamics.mirrored(), True), (dynamics, bool(tank.capacity))):
+        waits = replace(towards, rates=towards.rates * ~towards.noisy, jumps=()).mean_rise(time) > 0
+        found += [has_wall * waits, has_wall * (towards.mean_rise(time) + push)]
+    return np.array(found)

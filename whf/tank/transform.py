@@ -7,26 +7,51 @@ import numpy as np
 from whf import checks
 from whf.checks import Array
 from whf.methods import features, grid, reach, slowest
+from whf.methods.error_budget import ErrorBudget
 from whf.methods.problem import Problem
+from whf.methods.refinement import Solution
 from whf.methods.solve import Method, solve, tolerance
 from whf.model import Event, Start
-from whf.result import Axes, Result, reported
+from whf.model.events import WALLS, exits
+from whf.result import Result, reported
 from whf.tank.vessel import Vessel
 
 
 def transform(
     tank: Vessel, event: Event, c: float, start: Start, method: Method, tol: float | None
 ) -> Result:
-    problem = problem_of(tank, event, checks.number(c, "c"))
-    (labels, starts), tol = tank.model.start_weights(start), tolerance(problem, tol)
-    axes: Axes = {"start": labels}
+    c = checks.number(c, "c")
+    (labels, starts), tol = (
+        tank.model.start_weights(start),
+        tolerance(problem_of(tank, event, c), tol),
+    )
+    found = solved_transform(tank, event, c, starts, method, tol)
+    return reported(found.values, found.errors, found.method, tol, {"start": labels})
+
+
+def solved_transform(
+    tank: Vessel, event: Event, c: float, starts: Array, method: Method, tol: float
+) -> Solution:
+    """For the weights `starts` (start, state), as the sum over the event's exits."""
+    problems = [problem_of(tank, each, c) for each in exits(tank.check_event(event))]
+    found = Solution.added([_solved(p, starts, method, tol / len(problems)) for p in problems])
+    return replace(found, values=found.values.clip(0, 1))
+
+
+def _solved(problem: Problem, starts: Array, method: Method, tol: float) -> Solution:
     if method == "auto" and (known := _certain(problem, starts)) is not None:
-        return reported(known, np.zeros(len(labels)), grid.METHOD, tol, axes)
+        return Solution(known, ErrorBudget(rounding=0 * known), grid.METHOD)
     if method == "auto" and (forward := grid.transform_as_risk(problem, starts, tol)):
-        return reported(forward.values, forward.errors, forward.method, tol, axes)
+        return forward
     found = solve(problem, method, tol)
-    errors = np.repeat(found.errors, len(labels))
-    return reported(starts @ found.values[0, :, 0], errors, found.method, tol, axes)
+    budget = found.budget.map(lambda item: item.repeat(len(starts)))
+    return replace(found, values=starts @ found.values[0, :, 0], budget=budget)
+
+
+def at_once(problem: Problem) -> Array:
+    """A mask of the states that start on the barrier, and pass it at time 0."""
+    dynamics = problem.dynamics
+    return ((dynamics.rates[0] > 0) | dynamics.noisy[0]) & (problem.levels[0] == 0)
 
 
 def _certain(problem: Problem, starts: Array) -> Array | None:
@@ -36,7 +61,7 @@ def _certain(problem: Problem, starts: Array) -> Array | None:
     if possible.any() and problem.c[0]:
         return None
     unsure = slowest.mean_is_infinite(dynamics, starts[possible], *walls, problem.rear_absorbs)
-    return None if unsure.any() else possible.astype(float)
+    return None if unsure.any() else possible * starts.sum(axis=1)
 
 
 def problem_of(tank: Vessel, event: Event, c: float) -> Problem:
@@ -44,8 +69,8 @@ def problem_of(tank: Vessel, event: Event, c: float) -> Problem:
     problem = replace(
         Problem.of(tank.model, direction, c, distance),
         rear_wall=tank.capacity,
-        rear_absorbs=event == "full_before_empty",
+        rear_absorbs=WALLS[event].rear_absorbs,
         summed=True,
     )
-    features.require("grid", problem)  # before any shortcut that assumes straight paths
+    features.require("grid", problem)
     return problem

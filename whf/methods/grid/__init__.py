@@ -2,7 +2,9 @@
 
 Every question is one equation between two walls, with a component of w for each state:
 
-    ∂w/∂t + V ∂w/∂x = B w + f.
+    ∂w/∂t + V ∂w/∂x = D ∂²w/∂x² + B w + f.
+
+D is from the noise, and the level's jumps add further components.
 
 It is solved by discontinuous Galerkin in the level x and by Radau IIA in time, with the solution's
 jumps and corners tracked exactly where they matter. docs/mathematics.md writes it out.
@@ -18,7 +20,9 @@ From the top down:
     forward/      risks and the level's law: an initial law, two conditions, an observable
     backward/     transforms, mean times and their slopes
     solver        what their solvers share
+    slicing       a smoothed generator as constant slices, and the error from that
     tracking/     which fronts to track, and the error from the rest
+    components    from a regime of the dynamics to its equation
     march, cost   the loop over legs, and the work that it counts
     resolution/   the choice of cells and steps
     scheme/       the numerics, on a given mesh with given steps
@@ -28,6 +32,7 @@ all of this at work, start from `risk` in `questions/passage.py`.
 """
 
 from whf.methods.grid.backward.adjoint import Adjoint, Reading
+from whf.methods.grid.questions.density import density
 from whf.methods.grid.questions.level import (
     FromStart,
     Settled,
@@ -56,6 +61,7 @@ __all__ = [
     "Passage",
     "Reading",
     "Settled",
+    "density",
     "jump_times",
     "level_law",
     "long_run",

@@ -1,6 +1,7 @@
 """The march: cut each stretch of time into legs, take them, and count the work."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
@@ -14,6 +15,7 @@ from whf.methods.grid.scheme.leg import Leg
 from whf.methods.grid.scheme.mesh import Mesh
 from whf.methods.grid.scheme.operator import Condition, Operator
 from whf.methods.grid.scheme.periodic import Preconditioner
+from whf.methods.grid.scheme.resolvent import Resolvent
 from whf.methods.grid.scheme.step import Step
 from whf.methods.refinement import Work
 
@@ -21,6 +23,7 @@ from whf.methods.refinement import Work
 LONGEST_LEG = 12  # steps
 LEG_ENTRIES = 1_000_000  # of the field, over the steps of a leg
 MOST_BYTES = 200_000_000  # of factorized steps
+INSTANT = 1e-9  # of a stretch's scale: too short for a state to change
 
 
 class Marcher:
@@ -62,13 +65,23 @@ class Marcher:
             rule = TRACKING if tracking else stretch.rule
             dt = min(max(now, stretch.scale) / rule.per_scale(order), duration / rule.least(order))
 
-            tracked, to_arrival = None, np.inf
+            given, tracked, to_arrival = field, None, np.inf
             if tracking:
                 fronts = field.fronts
-                if at_event:
+                sets_out = at_event and (
+                    now > 0 or stretch.abrupt or fronts.jump_at(self.mesh.ends)
+                )
+                if sets_out:
+                    field = self._with_phases_settled(field, stretch) if now == 0 else field
                     field, fronts = start_at_walls(field, operator)
                 tracked = TrackedFronts(
-                    fronts, self.mesh, operator, dt, stretch.threshold, duration
+                    fronts,
+                    self.mesh,
+                    operator,
+                    dt,
+                    stretch.threshold,
+                    duration,
+                    splits=sets_out or now > 0,
                 )
                 self.dropped = max(self.dropped, tracked.dropped)
                 to_arrival = tracked.next_arrival()
@@ -82,9 +95,26 @@ class Marcher:
             count = ceil(span / dt * (1 - COINCIDE))
             self.count_steps(field, count, tracked)
             step = self.step(operator, span / count)
-            leg = Leg(field, step, now, count, tracked, time_rounding(now + span))
+            leg = Leg(field, step, now, count, tracked, time_rounding(now + span), given)
             yield leg
             field, now, at_event = leg.end, now + span, to_arrival <= span * (1 + COINCIDE)
+
+    def _with_phases_settled(self, field: Field, stretch: Stretch) -> Field:
+        """With the phases' wall values made to fit the stretch's jumps.
+
+        A step does not need them, but the corners that set out from a wall depend on them.
+        """
+        operator = stretch.operator
+        starting = operator.prescribed & operator.inflow & operator.carries_fronts
+        if operator.states == operator.size or not starting.any():
+            return field
+        self._count_factorizations(operator, 1)
+        z, mass = 1 / (INSTANT * min(stretch.scale, stretch.duration)), operator.mass[:, None]
+        at_walls = z * mass * field.walls * operator.dynamic[..., None]
+        at_walls += field.boundary_data * operator.prescribed[..., None]
+        resolvent = Resolvent(self.mesh, operator, np.array([z], complex))
+        _, (walls,) = resolvent.solve(z * mass * field.projected()[None], at_walls[None])
+        return replace(field, walls=np.where(mass, field.walls, walls.real))
 
     def step(self, operator: Operator, dt: float) -> Step:
         """A factorized step. Lengths that differ by rounding share one."""
@@ -119,4 +149,4 @@ class Marcher:
 
     def _count_factorizations(self, operator: Operator, count: int) -> None:
         widths = len(self.mesh.distinct_widths)
-        self.work.count(count * cost.factorize(operator.states, widths, len(self.mesh)))
+        self.work.count(count * cost.factorize(operator.size, widths, len(self.mesh)))

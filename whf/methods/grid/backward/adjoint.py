@@ -24,6 +24,7 @@ from whf.methods import features
 from whf.methods.error_budget import TRACKING_SHARE, ErrorBudget
 from whf.methods.grid import cost
 from whf.methods.grid.backward.question import barrier_data, regime_operators
+from whf.methods.grid.components import Components
 from whf.methods.grid.cost import Workload
 from whf.methods.grid.march import Marcher
 from whf.methods.grid.resolution import far_wall
@@ -104,7 +105,12 @@ class Adjoint(GridSolver):
         self._gradients: dict[int, _Gradient] = {}  # by order
 
     def is_smooth(self, tol: float) -> bool:
-        """Whether the march is short enough, and no atom puts a jump or a corner in the answer."""
+        """Whether the march is short enough, and no atom puts a jump or a corner in the answer.
+
+        Noise, jumps and smoothing have no adjoint here, so with them it is false too.
+        """
+        if not self.dynamics.straight or self.dynamics.smoothing:
+            return False
         problem, weights, cycle = self.reading.problem, self.reading.weights, self.dynamics.lengths
         if np.isinf(self.horizon) or self.horizon / cycle.sum() * len(cycle) > MOST_REGIMES:
             return False
@@ -134,7 +140,7 @@ class Adjoint(GridSolver):
         factorizations = min(regimes, len(self.dynamics.lengths)) + 3
         yield Workload(1, factorizations, STEPS_EACH_WAY * order * (regimes / 2 + 2))
 
-    def run(self, order: int, work: Work) -> Run:
+    def march(self, order: int, work: Work) -> Run:
         if order not in self._gradients:
             self._gradients[order] = self._gradient(Marcher(self.domain.mesh(order), work, True))
         value, direct, of_last_length, (shorter, longer) = self._gradients[order]
@@ -190,7 +196,9 @@ class Adjoint(GridSolver):
     def _stretches(self) -> Sequence[tuple[int, Stretch]]:
         """Each with its regime, in order up to the horizon; and then a sliver of what follows."""
         problem, horizon, found = self.reading.problem, self.horizon, []
-        operators = regime_operators(problem, problem.c[0], 0 * self.dynamics.rates)
+        operators = regime_operators(
+            problem, Components(self.dynamics), problem.c[0], 0 * self.dynamics.rates
+        )
         for k, start, length in self.dynamics:
             if start >= horizon * (1 - 1e-12):
                 break
@@ -229,7 +237,7 @@ def _transposed(leg: Leg, row: Field) -> tuple[Field, Array, Array]:
         products = mu.reshape(len(end), -1, states).mT @ y.reshape(len(end), -1, states)
         at_walls = (mu_at_walls * dynamic)[..., 0].mT @ y_at_walls[..., 0]
         by_coupling += (products + at_walls).sum(axis=0).real
-        smooth = (step.weights[..., None] * mu).sum(axis=0).real
+        smooth = (step.weights[:, None] * mu).sum(axis=0).real
         walls = (step.wall_weights * mu_at_walls).sum(axis=0).real
         # The transport term of each state's equation is what its other terms leave over.
         by_log_velocity += (products * resolvent.shifted).sum(axis=(0, 2)).real

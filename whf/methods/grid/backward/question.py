@@ -1,5 +1,6 @@
 """A backward question: a `Problem` as operators and boundary data, with the cells that suit it."""
 
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 from whf.checks import Array
 from whf.methods import features, reach
 from whf.methods.error_budget import ErrorBudget
+from whf.methods.grid.components import Components
 from whf.methods.grid.resolution import far_wall
 from whf.methods.grid.resolution.domain import Anchor, Domain
 from whf.methods.grid.resolution.scales import Scales
@@ -22,7 +24,11 @@ ENDS_PATHS, WAITS = Condition.DIRICHLET, Condition.DYNAMIC
 
 
 def regime_operators(
-    problem: Problem, c: float, sources: Array, waits_if_unbounded: bool = False
+    problem: Problem,
+    components: Components,
+    c: float,
+    sources: Array,
+    waits_if_unbounded: bool = False,
 ) -> list[Operator]:
     """Each regime's equation, given its `sources` (regime, state).
 
@@ -30,9 +36,13 @@ def regime_operators(
     """
     waits = not problem.rear_absorbs if problem.rear_wall else waits_if_unbounded
     conditions = (ENDS_PATHS, WAITS if waits else ENDS_PATHS)
-    couplings = problem.dynamics.generators - c * np.eye(problem.states)
-    parts = zip(couplings, problem.dynamics.rates, sources[..., None], strict=True)
-    return [Operator(coupling, rates, conditions, source) for coupling, rates, source in parts]
+    couplings: Array = problem.dynamics.generators - c * np.eye(problem.states)
+    if problem.squared:  # a second copy of the states has the first's solution as its source
+        couplings = np.kron(np.eye(2), couplings)
+        couplings += sources.max() * np.eye(2 * problem.states, k=-problem.states)
+        sources = np.hstack([sources, 0 * sources])
+    parts = enumerate(zip(couplings, sources, strict=True))
+    return [components.operator(k, coupling, conditions, source) for k, (coupling, source) in parts]
 
 
 def barrier_data(payoff: Array, variants: int = 1) -> Array:
@@ -51,10 +61,10 @@ class BackwardQuestion:
 
     Attributes
     ----------
-    lengths, c : (variant, regime) and (variant,)
-    payoff : (state, column)
+    c : (variant,)
+    payoff : (component, column)
         Only for the problem's `columns` that can be other than 0, which are those of the states
-        that rise at some time.
+        that can rise at some time.
     has_factors
         Whether the last regime's Wiener-Hopf factors give the solution after the last switch.
     levels
@@ -69,14 +79,16 @@ class BackwardQuestion:
             problem = replace(problem, rear_absorbs=True)  # no path at the rear wall can ever pass
         self.problem, self.tol = problem, tol
         self.wanted = np.ones(problem.states, bool) if wanted is None else wanted
-        self.lengths = problem.lengths[np.arange(problem.variants) % len(problem.lengths)]
+        self.components = Components(self.dynamics, copies=2 if problem.squared else 1)
         self.c = np.broadcast_to(problem.c, problem.variants)
 
-        self.columns: Array = (self.dynamics.rates > 0).sum(axis=0) @ problem.target > 0
+        self.columns: Array = self.dynamics.can_rise.sum(axis=0) @ problem.target > 0
         self.columns[self.columns.argmax()] = True  # at least one, even if nothing rises
-        self.payoff = problem.target[:, self.columns]
+        self.payoff = self.components.widened(problem.target[:, self.columns])
 
-        factorizes = features.takes("factorization", self.dynamics.lasting)
+        factorizes = self.dynamics.straight and features.takes(
+            "factorization", self.dynamics.lasting
+        )
         self.has_factors = factorizes and not (rear_wall or problem.mean)
         self.far_wall = far_wall.for_passage(problem, tol, self.has_factors)
         self.scales = Scales(self.dynamics, self.lengths, self.far_wall.distance, problem.c.max())
@@ -84,12 +96,33 @@ class BackwardQuestion:
         self._operators: dict[float, list[Operator]] = {}
 
     @cached_property
+    def lengths(self) -> Array:
+        """Shaped (variant, regime)."""
+        problem = self.problem
+        return problem.lengths[np.arange(problem.variants) % len(problem.lengths)]
+
+    def sliced(self, pieces: int) -> "BackwardQuestion":
+        """The question of a smoothed chain with its ramps in so many pieces, on the same domain.
+
+        Its variants must share their switch times.
+        """
+        found, dynamics = copy(self), self.dynamics.sliced(pieces)
+        vars(found).pop("lengths")
+        found.problem = replace(
+            self.problem, dynamics=dynamics, switch_times=dynamics.switch_times[None]
+        )
+        found.dynamics, found._operators = dynamics, {}
+        found.components = Components(dynamics, self.components.copies)
+        return found
+
+    @cached_property
     def domain(self) -> Domain:
         levels, scales = self.problem.levels, self.scales
         nearest, furthest = max(levels.min(), scales.usual_flight), levels.max()
         inside = 0 < furthest < 0.9 * scales.length  # nearer the far wall, its own cells will do
         anchor = Anchor(furthest, furthest / 8) if inside else None
-        return Domain(scales, self.far_wall, nearest, front_anchor=anchor)
+        flat = False, not self.problem.rear_absorbs
+        return Domain(scales, self.far_wall, nearest, front_anchor=anchor, flat=flat)
 
     @cached_property
     def atoms(self) -> list[TransformAtoms]:
@@ -110,22 +143,28 @@ class BackwardQuestion:
                 sources = np.full_like(sources, 1 / self.scales.shortest_time)
             # With factors, the far wall is beyond every path that matters, so any condition will
             # do. One that makes paths wait starts no jump there.
-            self._operators[c] = regime_operators(self.problem, c, sources, self.has_factors)
+            self._operators[c] = regime_operators(
+                self.problem, self.components, c, sources, self.has_factors
+            )
         return self._operators[c]
 
     def stretches(self, c: float, lengths: Array) -> list[Stretch]:
         """The first regimes, with these lengths, in the order of time."""
         starts = np.cumsum(lengths) - lengths
-        return list(map(backward_stretch, self.operators(c), lengths.tolist(), starts.tolist()))
+        found = map(backward_stretch, self.operators(c), lengths.tolist(), starts.tolist())
+        ends_abruptly = np.roll(self.dynamics.abrupt, -1).tolist()
+        return [each._replace(abrupt=end) for each, end in zip(found, ends_abruptly, strict=False)]
 
     def report(self, values: Array, errors: ErrorBudget, escapes: Array) -> Run:
-        """Values (variant, level × probe, state, column) and each variant's errors, by point."""
-        problem = self.problem
+        """Values (variant, level × probe, component, column) and the variants' errors, by point."""
+        problem, last = self.problem, self.components.states
+        values = values[:, :, last - problem.states : last]
         whole = np.zeros((*values.shape[:-1], len(self.columns)))
         whole[..., self.columns] = values
         probed = whole.reshape(-1, len(PROBES), *problem.target.shape)
         if problem.mean:  # its errors are in proportion to it
-            means = probed[0, :, :, 0].T[self.wanted] * self.scales.shortest_time
+            unit = self.scales.shortest_time
+            means = probed[0, :, :, 0].T[self.wanted] * (2 * unit**2 if problem.squared else unit)
             errors = errors.map(lambda item: item * np.abs(means[:, 0]))
             return Run(means[:, 0], errors, watched=means[:, 1:])
         # If every run took noise for the chance of escape, they could all agree on a wrong answer.

@@ -5,13 +5,14 @@ then finishes by itself, through the regimes in which its fronts are tracked or 
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from math import ceil
 
 import numpy as np
 
 from whf.checks import Array
-from whf.methods.error_budget import NEGLIGIBLE, SAFETY, TRACKING_SHARE, ErrorBudget
+from whf.methods.error_budget import NEGLIGIBLE, SAFETY, TRACKING_SHARE, Convergence, ErrorBudget
 from whf.methods.grid.backward import terminal
 from whf.methods.grid.backward.batches import Batch, batches
 from whf.methods.grid.backward.question import BackwardQuestion
@@ -19,9 +20,10 @@ from whf.methods.grid.cost import USUAL_PERIODS, Workload
 from whf.methods.grid.march import Marcher
 from whf.methods.grid.scheme.extrapolation import RESIDUAL_ROOM, Extrapolation, Period
 from whf.methods.grid.scheme.field import Field
-from whf.methods.grid.solver import GridSolver
+from whf.methods.grid.slicing import Slicing
+from whf.methods.grid.solver import CONVERGENCE, GridSolver
 from whf.methods.grid.tracking.plans import Plan
-from whf.methods.refinement import Run, Work
+from whf.methods.refinement import Run, Tolerance, Work
 
 FORGOTTEN = 20  # e-folds, after which a terminal field of zeros is as good as the true one
 
@@ -67,7 +69,16 @@ class BackwardSolver(GridSolver):
         self.variants = np.arange(count) if variants is None else variants
         self.for_ever = self.plans[0].for_ever
         tracks_fronts = any(plan.until for plan in self.plans)
-        super().__init__(question.domain, question.problem.states, tracks_fronts)
+        super().__init__(
+            question.domain,
+            len(question.components),
+            tracks_fronts,
+            any(plan.fine for plan in self.plans),
+        )
+
+    @property
+    def convergence(self) -> Convergence:
+        return replace(CONVERGENCE, stalls=any(plan.stalls for plan in self.plans))
 
     @property
     def known_error(self) -> float:
@@ -75,16 +86,27 @@ class BackwardSolver(GridSolver):
 
     @property
     def separable(self) -> bool:
-        return len(self.plans) > 1
+        return len(self.plans) > 1 and not self.slicing
 
     def only(self, points: Array) -> "BackwardSolver":
         if not self.separable or len(points) == len(self.variants):
             return self
         return BackwardSolver(self.question, self.plans, self.fixed_points, points)
 
-    def run(self, order: int, work: Work) -> Run:
+    @cached_property
+    def slicing(self) -> Slicing | None:
+        def sliced(pieces: int) -> BackwardSolver:
+            return BackwardSolver(self.question.sliced(pieces), self.plans)
+
+        if not self.question.dynamics.smoothing:
+            return None
+        tol, atoms = self.question.tol, self.question.atoms[0]
+        aim = Tolerance(1e-300, tol) if self.question.problem.mean else Tolerance(tol)
+        return Slicing(sliced, aim, ripples=atoms.largest_arrival > atoms.threshold)
+
+    def march(self, order: int, work: Work) -> Run:
         question = self.question
-        recur = bool(question.period) or self.separable
+        recur = bool(question.period) or len(self.plans) > 1
         marcher = Marcher(self.domain.mesh(order, self.tracks_fronts), work, recur)
         guesses = self.fixed_points.copy()
         self.fixed_points.clear()

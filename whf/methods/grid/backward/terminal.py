@@ -58,11 +58,11 @@ def from_factors(question: BackwardQuestion, mesh: Mesh, c: Array) -> Terminal:
 
 def from_nothing(question: BackwardQuestion, mesh: Mesh) -> Terminal:
     """A field of zeros. Its escape is a low estimate, from the discount and the atoms that pass."""
-    problem = question.problem
+    problem, payoff = question.problem, question.payoff
     if problem.mean:
-        field = Field.zero(mesh, barrier_data(0 * problem.target), np.ones((problem.states, 1)))
+        field = Field.zero(mesh, barrier_data(0 * payoff), np.ones(payoff.shape))
     else:
-        field = Field.zero(mesh, barrier_data(problem.target))
+        field = Field.zero(mesh, barrier_data(payoff))
     folds = problem.c[0] * problem.lengths.sum() + SELDOM * question.atoms[0].largest_crossing
     return Terminal(field, ErrorBudget(), np.array([-np.expm1(-folds)]))
 
@@ -91,12 +91,15 @@ def from_cycle(
     if problem.rear_wall and conditions[1] is WAITS and folds < WEAK:
         # Deflation pins the values at the rear wall, much as a Dirichlet condition would.
         pinned = preconditioner((ENDS_PATHS, ENDS_PATHS), discounts)
-        deflation = Deflation(march, guess, pinned, lasting, problem.rear_wall, source_size)
+        deflation = Deflation(
+            march, guess, pinned, question.components, problem.rear_wall, source_size
+        )
         field, escapes = deflation.mean_time() if problem.mean else deflation.transform()
         return Terminal(field, ErrorBudget(iteration=deflation.error), escapes)
 
     if problem.mean:  # solved in units of the cycle, and only in the states where it is finite
-        finite = ~reach.infinite_mean_states(lasting, problem.rear_wall)[:, None]
+        infinite = reach.infinite_mean_states(lasting, problem.rear_wall, problem.rear_absorbs)
+        finite = question.components.widened(~infinite[:, None])
         guess = Field.zero(marcher.mesh, 0 * guess.boundary_data, finite / source_size)
     # With no discount, paths escape through the walls alone, which the preconditioner allows for.
     escape, tol = -np.expm1(-folds) if folds else 1.0, ITERATION_SHARE * question.tol

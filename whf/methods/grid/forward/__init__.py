@@ -2,7 +2,7 @@
 
 S_j(t, x) = P(level > x, state j at time t) obeys
 
-    ∂S/∂t + V ∂S/∂x = Gᵀ S.
+    ∂S/∂t + V ∂S/∂x = D ∂²S/∂x² + Gᵀ S + (the jumps' terms, as in `components`).
 
 From a known level, S starts as a jump. Each state needs a condition at the wall where it flows in:
 
@@ -10,6 +10,9 @@ From a known level, S starts as a jump. Each state needs a condition at the wall
 - At a lid where paths wait, a falling state has S = 0, likewise.
 - At a wall that absorbs, a state whose rate points back inside has S′ = Gᵀ S, since an absorbed
   path stays beyond the wall whatever its state.
+
+A noisy state has the first two at both walls, since no path stays at a wall in it. Where a wall
+absorbs, it has no density there: ∂S/∂x = 0.
 
 A question is an initial law, a condition at each wall, and an observable to read at some times.
 

@@ -49,19 +49,19 @@ def settled_field(
     marcher: Marcher,
     cycle: list[Stretch],
     weights: Array,
-    guess: Field | None,
+    guesses: list[Field],
     discount: float,
     tol: float,
 ) -> tuple[Field, float]:
     """The fixed point of the cycle, with its fronts smeared, and the iteration's error.
 
-    `guess` is the one from a coarser mesh, if any, and `discount` is for the preconditioner.
+    `guesses` holds the one from a coarser mesh, if any, and `discount` is for the preconditioner.
     """
     field = Field.zero(marcher.mesh, np.array([weights, 0 * weights]))
     lengths = np.array([stretch.duration for stretch in cycle])
     return fixed_point(
         partial(marcher.cross, stretches=cycle),
-        field.with_values_of([guess] if guess else []),
+        field.with_values_of(guesses),
         marcher.preconditioner(cycle, lengths, WAITING_WALLS, np.array([discount])),
         ITERATION_SHARE * tol,
     )

@@ -16,6 +16,8 @@ from whf.methods.grid.scheme.operator import INWARD
 
 Reader = Callable[[Leg, Array], Array]
 
+SLOPE_SPAN = 1e-6  # of a step: short enough for a slope, and long enough to keep its digits
+
 
 @dataclass(frozen=True)
 class Observable:
@@ -46,17 +48,33 @@ class Observable:
     cost: float = 2.0
 
 
+def _at_walls(leg: Leg, times: Array) -> tuple[Array, Array]:
+    """S at each wall and beyond it, summed over the states, as (time, wall, start)."""
+    walls, beyond = (each[:, :, : leg.operator.states].sum(axis=2) for each in leg.walls_at(times))
+    return walls, beyond
+
+
 # Where the upper wall absorbs.
 
 
 def _passed(leg: Leg, times: Array) -> Array:
-    walls, _ = leg.walls_at(times)
-    return walls[:, 1:].sum(axis=2)
+    return _at_walls(leg, times)[0][:, 1:]
 
 
 def _not_yet_passed(leg: Leg, times: Array) -> Array:
-    walls, chain_law = leg.walls_at(times)
-    return (chain_law[:, :1] - walls[:, 1:]).sum(axis=2)
+    walls, chain_law = _at_walls(leg, times)
+    return chain_law[:, :1] - walls[:, 1:]
+
+
+def passage_rate(leg: Leg, times: Array) -> Array:
+    """The density of τ, as the slope of P(τ ≤ t). Atoms come between legs, so it has none of them.
+
+    It is the slope just after each time, except at the leg's end.
+    """
+    moment = SLOPE_SPAN * leg.dt
+    first = times.clip(leg.start, leg.start + leg.length - 2 * moment)
+    passed = _passed(leg, np.concatenate([first + moment, first + 2 * moment]))
+    return (passed[len(times) :] - passed[: len(times)]) / moment
 
 
 PASSED = Observable(_passed, per_absorbed=1.0, cost=0.0)
@@ -71,8 +89,7 @@ MEAN_SURVIVAL = Observable(_not_yet_passed, averaged=True, cost=0.0)
 
 
 def _above_floor(leg: Leg, times: Array) -> Array:
-    walls, _ = leg.walls_at(times)
-    return walls[:, :1].sum(axis=2)
+    return _at_walls(leg, times)[0][:, :1]
 
 
 NEVER_SHORT = Observable(_above_floor, before_jumps=True)
@@ -83,43 +100,64 @@ NEVER_SHORT = Observable(_above_floor, before_jumps=True)
 
 
 def _mass_at_walls(leg: Leg, times: Array) -> Array:
-    """P(level is at the wall, state j) as (time, wall, state, start): the jump of S across it."""
+    """P(level is at the wall, state j) as (time, wall, component, start): the jump of S across it.
+
+    In a phase, it is the chance that a jump from that state would be beyond the wall by then.
+    """
     walls, beyond = leg.walls_at(times)
     return INWARD[..., None] * (beyond - walls)
 
 
 def empty_and_full(leg: Leg, times: Array) -> Array:
     """The chances of being exactly empty, and exactly full."""
-    return _mass_at_walls(leg, times).sum(axis=2)
+    return _mass_at_walls(leg, times)[:, :, : leg.operator.states].sum(axis=2)
+
+
+def short(leg: Leg, times: Array) -> Array:
+    """The chance of being empty while the rate is negative."""
+    falling = leg.operator.outflow[0] * leg.operator.mass
+    return (falling @ _mass_at_walls(leg, times)[:, 0])[:, None]
 
 
 def shortage_and_spill(leg: Leg, times: Array) -> Array:
-    """The chance of being short, the mean rate of shortfall, and the same two for spilling."""
-    pushing = _mass_at_walls(leg, times) * leg.operator.outflow[..., None]
-    speeds = np.abs(leg.operator.velocity)
-    return (np.array([np.ones_like(speeds), speeds]) @ pushing).reshape(len(times), 4, -1)
+    """The chance of being short, the mean rate of shortfall, and the same two for spilling.
+
+    The volumes include the parts of jumps beyond a wall, and the push that reflects the noise.
+    """
+    operator = leg.operator
+    pushing = _mass_at_walls(leg, times) * operator.outflow[..., None]
+    found = np.array([operator.mass, operator.frequency * np.abs(operator.velocity)]) @ pushing
+    if operator.has_noise:
+        found[:, :, 1] += INWARD * leg.noise_fluxes(times)
+    return found.reshape(len(times), 4, -1)
 
 
-def mean_level(field: Field) -> Array:
+def mean_level(field: Field, states: int) -> Array:
     """The integral of S, shaped (…, 1, start). A cell's mean is its first Legendre coefficient."""
-    return (field.mesh.widths @ field.projected()[..., 0, :, :].sum(axis=-2))[..., None, :]
+    means = field.projected()[..., 0, :states, :].sum(axis=-2)
+    return (field.mesh.widths @ means)[..., None, :]
 
 
 def mean_level_by_balance(leg: Leg, times: Array) -> Array:
     """The same, far more cheaply at many times, by going back from the leg's end.
 
-    Integrating the equation over x shows that the mean level changes at v · (S(floor) − S(lid)).
+    Integrating the equation over x shows that the mean level changes at v · (S(floor) − S(lid)),
+    plus the fluxes of the noise.
     """
+    operator = leg.operator
 
     def rate(leg: Leg, times: Array) -> Array:
         walls, _ = leg.walls_at(times)
-        return (leg.operator.velocity @ (walls[:, 0] - walls[:, 1]))[:, None]
+        found = (operator.frequency * operator.velocity) @ (walls[:, 0] - walls[:, 1])
+        return (found + leg.noise_fluxes(times).sum(axis=1) if operator.has_noise else found)[
+            :, None
+        ]
 
     risen = leg.integral(rate, np.append(times, leg.start + leg.length))
-    return risen[:-1] - risen[-1] + mean_level(leg.end)
+    return risen[:-1] - risen[-1] + mean_level(leg.end, operator.states)
 
 
 def chance_above(field: Field, levels: Array, or_equal: bool = False) -> Array:
-    """P(level > x), or P(level ≥ x), shaped (time, level, start)."""
+    """P(level > x), or P(level ≥ x), shaped (…, level, start), for a field that is `summed`."""
     inside = levels <= field.mesh.length if or_equal else levels < field.mesh.length
-    return field.at(levels * inside, -1 if or_equal else 1).sum(axis=2) * inside[:, None]
+    return field.at(levels * inside, -1 if or_equal else 1)[..., 0, :] * inside[:, None]

@@ -1,6 +1,7 @@
 """A forward question: an initial law, a condition at each wall, and an observable at some times."""
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property, partial
 from math import ceil
 from typing import NamedTuple
@@ -9,6 +10,7 @@ import numpy as np
 
 from whf.checks import Array
 from whf.methods import features
+from whf.methods.grid.components import Components
 from whf.methods.grid.forward.initial import ABSORBS, PointMass, SettledLaw
 from whf.methods.grid.forward.observables import Observable
 from whf.methods.grid.forward.timeline import Timeline
@@ -19,13 +21,15 @@ from whf.methods.grid.resolution.scales import Scales
 from whf.methods.grid.resolution.time_steps import Stretch, forward_stretches
 from whf.methods.grid.scheme.field import Field
 from whf.methods.grid.scheme.leg import Leg
-from whf.methods.grid.scheme.operator import Condition, Operator
+from whf.methods.grid.scheme.operator import Condition
 from whf.model.dynamics import Dynamics
 
 TIME_PROBES = np.array([1.0, 0.99, 0.97])
 """Like `refinement.PROBES`, for times. None is later, since that would lengthen the march."""
 LATE = 8.0  # a time is late from this many periods or crossings on; also the ratio between probes
 COARSENESS = 2  # an average needs each layer's mass and not its shape, so half the blocks will do
+OUT_OF_SIGHT = 4  # standard deviations of noise
+MOST_CUTS = 12  # times that get an edge between slices; more would cost more than finer slices
 
 
 class TimedLeg(NamedTuple):
@@ -50,8 +54,6 @@ class ForwardQuestion:
     chain : Dynamics
         With one more state for the killed paths, if there are any, so that no mass is lost.
     weights : (state, start)
-    durations : (regime,)
-        Of the regimes that begin before the `horizon`, in one cycle.
     """
 
     def __init__(
@@ -71,10 +73,36 @@ class ForwardQuestion:
 
         # The march goes a little beyond the last time, to take in a jump at that very time.
         self.horizon = 1.001 * times.max() or 1e-9 / (1 + np.abs(dynamics.generators).max())
-        begun = dynamics.regime_starts < self.horizon
-        self.durations = np.minimum(dynamics.lengths, self.horizon - dynamics.regime_starts)[begun]
-        self.scales = Scales(self.chain, self.durations, far_wall.distance)
+        soonest = times[times > 0].min(initial=np.inf)
+        self.scales = Scales(self.chain, self.durations, far_wall.distance, soonest=soonest)
         self.timeline = Timeline(dynamics, self._probed_times())
+
+    @cached_property
+    def durations(self) -> Array:
+        """Of the regimes that begin before the `horizon`, in one cycle."""
+        starts = self.chain.regime_starts
+        return np.minimum(self.chain.lengths, self.horizon - starts)[starts < self.horizon]
+
+    @cached_property
+    def components(self) -> Components:
+        return Components(self.chain)
+
+    def sliced(self, pieces: int, arrivals: tuple[float, ...] = ()) -> "ForwardQuestion":
+        """The question of a smoothed chain with its ramps in so many pieces, on the same domain.
+
+        The chain's law is most accurate between two pieces. So one ends at each time that is read,
+        and at each of the `arrivals` of an atom at a wall.
+        """
+        phases = [
+            np.unique(times % self.timeline.period)
+            for times in (self.timeline.times, np.array(arrivals))
+        ]
+        found = copy(self)
+        for cached in ("durations", "components", "stretches"):
+            vars(found).pop(cached, None)
+        cuts = [time for each in phases if len(each) <= MOST_CUTS for time in each]
+        found.chain = self.chain.sliced(pieces, cuts)
+        return found
 
     def _probed_times(self) -> Array:
         """Each time asked, and then the others at which its answer must converge too."""
@@ -95,13 +123,19 @@ class ForwardQuestion:
     def domain(self) -> Domain:
         scales, far_wall = self.scales, self.far_wall
         if isinstance(self.initial, SettledLaw):
-            coarse = self.observable.averaged and far_wall.kind is Kind.REAL
+            coarse = self.observable.averaged and far_wall.kind is Kind.REAL and scales.straight
             return Domain(
                 scales, far_wall, 0.0, reads_walls=True, coarseness=COARSENESS if coarse else 1
             )
         position = self.initial.position
         if self.is_passage:
-            return Domain(scales, far_wall, -position, mirrored=True)
+            return Domain(
+                scales,
+                far_wall,
+                -position,
+                mirrored=True,
+                flat=(True, self.conditions[0] is ABSORBS),
+            )
         return Domain(scales, far_wall, position, True, self._start_anchor(position))
 
     def _start_anchor(self, level: float) -> Anchor | None:
@@ -116,15 +150,34 @@ class ForwardQuestion:
     def stretches(self) -> list[Stretch]:
         """One cycle, or as much of it as comes before the horizon."""
         count = len(self.durations)
-        regimes = zip(self.chain.generators[:count], self.chain.rates, strict=False)
-        operators = [Operator(generator.T, rates, self.conditions) for generator, rates in regimes]
+        regimes = enumerate(self.chain.generators[:count])
+        operators = [self.components.operator(k, g.T, self.conditions) for k, g in regimes]
         starts, phases = self.chain.regime_starts[:count], np.sort(self.timeline.in_cycle(True)[1])
         # A reading at a switch itself needs short steps only to place the atoms released there.
-        following = phases.searchsorted(
-            starts, "left" if self.observable.locates_atoms else "right"
+        at_switch = self.observable.locates_atoms & ~self.chain.noisy[:count].any(axis=1)
+        following = np.where(
+            at_switch, *(phases.searchsorted(starts, s) for s in ("left", "right"))
         )
         first_readings = np.append(phases, np.inf)[following] - starts
-        return forward_stretches(operators, self.durations, first_readings, self.scales)
+        stretches = forward_stretches(
+            operators, self.durations, first_readings, self._noise_times(), self.scales
+        )
+        pairs = zip(stretches, self.chain.abrupt.tolist(), strict=False)
+        return [stretch._replace(abrupt=abrupt) for stretch, abrupt in pairs]
+
+    def _noise_times(self) -> Array:
+        """For each regime, how soon after its start the noise can show in a reading.
+
+        At once, if the reading sees the law's fine detail. Otherwise noise first shows when it
+        takes paths from the start to a wall, and later switches only bend the reading.
+        """
+        noisy = self.chain.noisy[: len(self.durations)].any(axis=1)
+        times = np.where(noisy & self.observable.locates_atoms, 0.0, np.inf)
+        if noisy[0] and isinstance(self.initial, PointMass):
+            distance = abs(self.initial.position)
+            distance = min(distance, self.far_wall.distance - distance)
+            times[0] = min(times[0], (distance / OUT_OF_SIGHT) ** 2 / self.scales.max_variance)
+        return times
 
     def tracked_stretches(self, threshold: float, until: float) -> list[Stretch]:
         """The `stretches`, with fronts tracked until this phase."""

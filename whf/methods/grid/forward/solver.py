@@ -14,6 +14,7 @@ import numpy as np
 
 from whf.checks import Array
 from whf.methods.error_budget import NEGLIGIBLE, TRACKING_SHARE, Convergence, ErrorBudget
+from whf.methods.grid.components import Components
 from whf.methods.grid.cost import USUAL_PERIODS, Workload
 from whf.methods.grid.forward import initial
 from whf.methods.grid.forward.initial import WAITING_WALLS, PointMass
@@ -23,6 +24,7 @@ from whf.methods.grid.resolution.time_steps import PLAIN, Stretch
 from whf.methods.grid.scheme.extrapolation import RESIDUAL_ROOM, Extrapolation, Period
 from whf.methods.grid.scheme.field import Field
 from whf.methods.grid.scheme.leg import Leg
+from whf.methods.grid.slicing import Slicing
 from whf.methods.grid.solver import CONVERGENCE, GridSolver
 from whf.methods.grid.tracking.plans import Plan
 from whf.methods.refinement import Run, Tolerance, Work
@@ -49,12 +51,12 @@ class ForwardSolver(GridSolver):
     def __init__(
         self, question: ForwardQuestion, tol: Tolerance, plan: Plan, possible: Array | bool = True
     ) -> None:
-        super().__init__(question.domain, question.chain.states, plan.end > 0)
+        super().__init__(question.domain, len(question.components), plan.end > 0, plan.fine)
         self.question, self.tol, self.plan, self.possible = question, tol, plan, np.ravel(possible)
         # With no fronts nothing jumps, and reading a time at the end of a leg may spare the next.
         self.after_jumps = self.tracks_fronts and not question.observable.before_jumps
         self.periods, self.phases = question.timeline.in_cycle(self.after_jumps)
-        self._last_settled: Field | None = None  # from which the next run's search starts
+        self._settled: list[Field] = []  # the last run's, from which the next run's search starts
 
     @property
     def convergence(self) -> Convergence:
@@ -64,7 +66,15 @@ class ForwardSolver(GridSolver):
     def known_error(self) -> float:
         return float(np.max(self.plan.error))
 
-    def run(self, order: int, work: Work) -> Run:
+    @cached_property
+    def slicing(self) -> Slicing | None:
+        def sliced(pieces: int) -> ForwardSolver:
+            question = self.question.sliced(pieces, self.plan.arrival_times)
+            return ForwardSolver(question, self.tol, self.plan, self.possible)
+
+        return Slicing(sliced, self.tol) if self.question.chain.smoothing else None
+
+    def march(self, order: int, work: Work) -> Run:
         question = self.question
         mesh = self.domain.mesh(order, self.tracks_fronts)
         marcher = Marcher(mesh, work, recur=bool(question.chain.period))
@@ -87,9 +97,9 @@ class ForwardSolver(GridSolver):
     def _initial_field(self, marcher: Marcher) -> tuple[Field, float]:
         """With the error of the iteration that finds it."""
         question = self.question
+        weights = question.components.widened(question.weights)
         if isinstance(question.initial, PointMass):
-            position = question.initial.position
-            return initial.point_mass_field(marcher.mesh, position, question.weights), 0.0
+            return initial.point_mass_field(marcher.mesh, question.initial.position, weights), 0.0
 
         cycle, floor_absorbs = question.stretches, question.conditions != WAITING_WALLS
         if floor_absorbs:  # the tank settles while its floor still makes paths wait
@@ -105,12 +115,12 @@ class ForwardSolver(GridSolver):
         field, error = initial.settled_field(
             marcher,
             cycle,
-            question.weights,
-            self._last_settled,
+            weights,
+            self._settled,
             discount,
             self.tol.absolute / magnified,
         )
-        self._last_settled, error = field, magnified * error
+        self._settled, error = [field], magnified * error
         if self.tracks_fronts and len(cycle) > 1:  # with no switch, no front ever starts
             field, unsettled = initial.with_fronts_restored(marcher, field, cycle, self.plan)
             error += unsettled
@@ -161,7 +171,7 @@ class ForwardSolver(GridSolver):
                 integral = integral + self._read(leg, np.array([leg.start + leg.length]))[0]
         gain = integral
         if question.is_passage:
-            field, absorbed = _without_absorbed(field)
+            field, absorbed = _without_absorbed(field, question.components)
             gain = integral + observable.per_absorbed * absorbed
         return _Cycle(field, np.concatenate(readings) if readings else np.zeros(0), gain)
 
@@ -255,13 +265,13 @@ class ForwardSolver(GridSolver):
         return np.minimum(spans, 1), 1 + np.log2(np.maximum(spans, 1))
 
 
-def _without_absorbed(field: Field) -> tuple[Field, Array]:
+def _without_absorbed(field: Field, components: Components) -> tuple[Field, Array]:
     """The field of the paths that have not yet passed, and the mass (start,) of the others.
 
     Later periods then read only their own passages, which may be far smaller than the total.
     """
-    absorbed, smooth = field.walls[1], field.smooth.copy()
+    absorbed, smooth = components.widened(field.walls[1]), field.smooth.copy()
     smooth[:, 0] -= absorbed
     data = field.boundary_data - np.array([absorbed, 0 * absorbed])
     left = replace(field, smooth=smooth, walls=field.walls - absorbed, boundary_data=data)
-    return left, absorbed.sum(axis=0)
+    return left, absorbed[: components.states].sum(axis=0)

@@ -11,7 +11,7 @@ import numpy as np
 
 from whf.checks import Array
 from whf.errors import MethodError
-from whf.methods.close_rates import thin_moves
+from whf.methods.close_rates import has_faint_noise, thin_moves
 from whf.methods.error_budget import TRACKING_SHARE, ErrorBudget
 from whf.methods.grid.forward import observables
 from whf.methods.grid.forward.initial import (
@@ -27,6 +27,7 @@ from whf.methods.grid.forward.question import ForwardQuestion
 from whf.methods.grid.forward.solver import ForwardSolver
 from whf.methods.grid.resolution import far_wall
 from whf.methods.grid.resolution.scales import Scales
+from whf.methods.grid.scheme.field import Field
 from whf.methods.grid.scheme.leg import Leg
 from whf.methods.grid.scheme.operator import Condition
 from whf.methods.grid.solver import cheapest_first
@@ -124,9 +125,11 @@ def _unless_swamped(question: ForwardQuestion) -> ForwardQuestion:
 
 def mean_level(tank: FromStart, times: Array, unit: float, tol: Tolerance) -> Solution:
     """In this `unit`, shaped (time, start)."""
-    observable = Observable(
-        lambda leg, when: observables.mean_level(leg.at(when)) / unit, level_unit=unit
-    )
+
+    def read(leg: Leg, when: Array) -> Array:
+        return observables.mean_level(leg.at(when), leg.operator.states) / unit
+
+    observable = Observable(read, level_unit=unit)
     return _refined_mean(tank, tank.question(times, observable), tol).reshape(len(times), -1)
 
 
@@ -170,7 +173,7 @@ def _refined_mean(tank: AnyTank, question: ForwardQuestion, tol: Tolerance) -> S
     level, horizon = (
         (tank.level, question.horizon) if isinstance(tank, FromStart) else (0.0, np.inf)
     )
-    from_start, from_walls = plans.hidden_in_averages(
+    from_start, from_walls, fine = plans.hidden_in_averages(
         question.chain,
         level,
         tank.capacity,
@@ -182,7 +185,10 @@ def _refined_mean(tank: AnyTank, question: ForwardQuestion, tol: Tolerance) -> S
     error = from_start + from_walls.sum()
     if error > tol.absolute / 3 > from_start:  # a wall that is never reached releases no atoms
         error = from_start + from_walls @ _chances_at_walls(tank, question)
-    choices = [Plan(threshold, error=error, stalls=True), plans.every_front(threshold)]
+    choices = [
+        Plan(threshold, error=error, stalls=fine or not question.chain.noisy.all(), fine=fine),
+        plans.every_front(threshold, fine=fine),
+    ]
     return _refined(question, choices, tol)
 
 
@@ -221,8 +227,8 @@ def periods_short(tank: Settled, tol: Tolerance) -> Solution:
 class LevelLaw(NamedTuple):
     """Each is shaped (time, start), but for `above`, which is (time, level, start)."""
 
-    mean: Solution
     short: Solution
+    mean: Solution
     full: Solution
     not_empty: Solution
     above: Solution  # P(level > x)
@@ -231,11 +237,10 @@ class LevelLaw(NamedTuple):
 def level_law(tank: AnyTank, times: Array, levels: Array, unit: float, tol: Tolerance) -> LevelLaw:
     """With the mean in this `unit`."""
 
-    def read(leg: Leg, when: Array) -> Array:
-        field, top = leg.at(when).summed(), leg.mesh.length
+    def of_field(field: Field) -> Array:
+        top = field.mesh.length
         parts = [
-            observables.mean_level(field) / unit,
-            shortage_and_spill(leg, when)[:, :1],
+            observables.mean_level(field, 1) / unit,
             chance_above(field, np.array([top]), or_equal=True) * bool(tank.capacity),
             chance_above(field, np.append(0, levels)),
         ]
@@ -244,21 +249,32 @@ def level_law(tank: AnyTank, times: Array, levels: Array, unit: float, tol: Tole
             parts.append(
                 SLOPE_SPAN / 2e-6 * (chance_above(field, below) - chance_above(field, above))
             )
-        return np.hstack(parts)
+        return np.concatenate(parts, axis=-2)
+
+    def read(leg: Leg, when: Array) -> Array:
+        found = of_field(leg.at(when).summed(leg.operator.states))
+        if leg.operator.has_noise and when[0] <= leg.start:
+            # The leg has left the noisy states' atoms to the mesh, but the noise has not yet acted.
+            found[when <= leg.start] = of_field(leg.given.summed(leg.operator.states))
+        return np.hstack([observables.short(leg, when), found])
 
     question = tank.question(times, Observable(read, locates_atoms=True, level_unit=unit))
     # At a level inside a front too thin for any mesh, every run takes the same middle value. But
     # the slope there grows from run to run, so it is made to converge too. Many levels reveal it
     # anyway.
-    thin = thin_moves(question.chain, tank.capacity, question.scales.length, question.horizon)
-    watch_slopes = len(levels) < USUAL_LEVELS and thin.any()
-    plan = plans.for_level_law(TRACKING_SHARE * tol.absolute)
+    thin = thin_moves(
+        question.chain.outline, tank.capacity, question.scales.length, question.horizon
+    )
+    faint = has_faint_noise(question.chain, question.scales.length, question.horizon)
+    watch_slopes = len(levels) < USUAL_LEVELS and (faint or thin.any())
+    plan = plans.for_level_law(TRACKING_SHARE * tol.absolute, faint)
     found = ForwardSolver(question, tol, plan).refine(tol)
     found = found.reshape(len(times), -1, question.weights.shape[1])
 
     above, slopes = found[:, 4 : 4 + len(levels)], found[:, 4 + len(levels) :]
     # A thin front can hide no more than its own mass, which is the chance of a thin transition.
-    mass = -np.expm1(-(question.chain.generators * thin).sum(axis=2).max() * question.horizon)
+    thinning = (question.chain.outline.generators * thin).sum(axis=2).max()
+    mass = 1.0 if faint else -np.expm1(-thinning * question.horizon)
     hidden = np.minimum(slopes.errors.max(axis=1, keepdims=True, initial=0), mass)
     budget = above.budget.plus(ErrorBudget(untracked=(hidden - above.errors).clip(0)))
     above = replace(above, budget=budget)
@@ -268,8 +284,11 @@ def level_law(tank: AnyTank, times: Array, levels: Array, unit: float, tol: Tole
 def usual_levels(tank: AnyTank, times: Array) -> Array:
     """Even steps up to the lid or, with none, up to a level that a rough run rarely exceeds."""
     if (top := tank.capacity) is None:
-        observable = Observable(lambda leg, when: chance_above(leg.at(when), candidates))
-        question = tank.question(times, observable)
+
+        def read(leg: Leg, when: Array) -> Array:
+            return chance_above(leg.at(when).summed(leg.operator.states), candidates)
+
+        question = tank.question(times, Observable(read))
         candidates = np.geomspace(1e-7, 1, 140) * question.scales.length  # 20 to a decade
         above = ForwardSolver(question, Tolerance(ROUGH), Plan()).rough(5)
         exceeded = above.reshape(len(times), len(candidates), -1).max(axis=(0, 2)) > 1 - SHOWN

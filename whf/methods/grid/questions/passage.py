@@ -126,6 +126,8 @@ def _between_close_rates(
     close rates all at their lowest and all at their highest, and neither of those has such a front.
     """
     dynamics = passage.dynamics
+    if dynamics.smoothing:  # the bounds change the rates regime by regime, which ramps straddle
+        return None
     thin = close_rates.thin_moves(dynamics, passage.rear_wall, passage.distance, times.max())
     if not thin.any():
         return None
@@ -185,13 +187,16 @@ def jump_times(passage: Passage, starts: Array, horizon: float, least: float) ->
         passage.question(starts, np.array([horizon]), PASSED),
         passage.dynamics.period,
     )
+    question = question.sliced(1) if passage.dynamics.smoothing else question
     atoms = passage.atoms(question, least)
     last = np.inf if period and atoms.from_rear.last(least) else atoms.last(least)
     # These steps are the longest with which every jump is tracked until it has faded.
     scale = 2 * MOST_DECAY * question.scales.shortest_time
     cycle = [each._replace(scale=scale).tracked(least / 10) for each in question.stretches]
     marcher = Marcher(question.domain.mesh(1), Work(MOST_SECONDS), recur=bool(period))
-    field = point_mass_field(marcher.mesh, -passage.distance, question.weights)
+    field = point_mass_field(
+        marcher.mesh, -passage.distance, question.components.widened(question.weights)
+    )
     found, cycle_start = [], 0.0
     try:
         while cycle_start < min(last, question.horizon):
@@ -199,7 +204,7 @@ def jump_times(passage: Passage, starts: Array, horizon: float, least: float) ->
                 if (time := cycle_start + regime_start + leg.start) > last:
                     break
                 _, walls = leg.step_starts[0]
-                if (walls[1] - field.walls[1]).sum(axis=0).max() > least:
+                if (walls[1] - field.walls[1])[: leg.operator.states].sum(axis=0).max() > least:
                     found.append(time)
                 field = leg.end
             cycle_start += period or np.inf

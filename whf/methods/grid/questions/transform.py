@@ -65,8 +65,10 @@ def mean_time(problem: Problem, wanted: Array, rtol: float) -> Solution:
     question, dynamics = BackwardQuestion(problem, rtol, wanted), problem.dynamics
     # The backward solution has no meaning in a class of states where it is infinite at some levels.
     visited = wanted @ closure(dynamics.moves)
-    meaningless = (visited & reach.infinite_mean_states(dynamics, problem.rear_wall)).any()
-    if meaningless or dynamics.period:
+    meaningless = (
+        visited & reach.infinite_mean_states(dynamics, problem.rear_wall, problem.rear_absorbs)
+    ).any()
+    if (meaningless or dynamics.period) and not (problem.squared or problem.rear_absorbs):
         horizon = _forward_horizon(question, however_late=meaningless)
         if np.isfinite(horizon):
             return _mean_by_survival(problem, np.eye(len(wanted))[wanted], horizon, rtol)

@@ -3,7 +3,8 @@
 `Mesh` grades its blocks towards *anchors*, and this module gives the width wanted at each. A
 passage is read at some distance from the barrier, where thin layers at the walls hardly show. So
 its first runs leave them unresolved, and later runs close in on them. A tank's chance of being
-empty is the solution at the wall itself, so there every layer is resolved by the third run.
+empty is the solution at the wall itself, so there every layer is resolved by the third run. So
+are those of noise and jumps, whatever is asked, since every path that passes goes through them.
 """
 
 from dataclasses import dataclass
@@ -41,6 +42,8 @@ class Domain:
         Whether the domain lies below 0.
     coarseness
         As `Mesh` takes it.
+    flat
+        For the wall at 0 and for the far wall, whether noisy components have no slope there.
     """
 
     scales: Scales
@@ -50,6 +53,7 @@ class Domain:
     front_anchor: Anchor | None = None
     mirrored: bool = False
     coarseness: int = 1
+    flat: tuple[bool, bool] = (False, False)
 
     def mesh(self, order: int, tracking: bool = False) -> Mesh:
         return Mesh(self._anchors(order, tracking), order, self.coarseness)
@@ -74,11 +78,14 @@ class Domain:
     def _at_wall(self, position: float, order: int) -> float:
         """The width wanted for the block beside a real wall."""
         scales = self.scales
-        if not self.reads_walls:
-            return block_width(scales, position, np.inf if position else self.start, order)
         # This is 1,024, 128 and 16 layers at the first three orders, and one from then on. With the
         # block's own cells and polynomials, 16 is resolved.
-        thin = scales.thinnest_layer * 2 ** max(0, 13 - 3 * order)
+        # Every path feels a layer of noise or jumps, so for those it is 256, 32 and 4.
+        layer = scales.thinnest_if_flat if self.flat[position > 0] else scales.thinnest_layer
+        thin = layer * 2 ** max(0, (13 if scales.straight else 11) - 3 * order)
+        if not self.reads_walls:
+            width = block_width(scales, position, np.inf if position else self.start, order)
+            return width if scales.straight else min(width, block_width(scales, position, thin))
         # Even the first run must resolve a usual flight, and tell the wall from the start.
         wanted = min(thin, 4 * scales.usual_flight, abs(self.start - position) or np.inf)
         return block_width(scales, position, wanted)

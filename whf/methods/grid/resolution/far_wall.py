@@ -7,11 +7,13 @@ estimate, so such a wall moves further out with each run, and its effect shows i
 error.
 """
 
+from dataclasses import replace
 from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
 
+from whf.methods import excursions
 from whf.methods.error_budget import NEGLIGIBLE
 from whf.methods.problem import Problem
 from whf.methods.refinement import PROBES
@@ -38,7 +40,8 @@ def within_horizon(away: Dynamics, real: float | None, start: float, horizon: fl
     """For paths from `start` until the `horizon`. The rates of `away` point at the far wall."""
     if real:
         return FarWall(real, Kind.REAL)
-    return FarWall(CLEARANCE * (start + away.furthest_rise(horizon)) or 1.0, Kind.OUT_OF_REACH)
+    reach = excursions.furthest_rise(away, horizon)
+    return FarWall(CLEARANCE * (start + reach) or 1.0, Kind.OUT_OF_REACH)
 
 
 def in_the_long_run(dynamics: Dynamics, lid: float | None) -> FarWall:
@@ -55,18 +58,24 @@ def for_passage(problem: Problem, tol: float, solved_after_switches: bool) -> Fa
     """
     if problem.rear_wall:
         return FarWall(problem.rear_wall, Kind.REAL)
-    rates, start = problem.dynamics.rates, PROBES.max() * problem.levels.max()
-    away = np.maximum(-rates, 0).max(axis=1)
-    excursion = float((problem.lengths @ away[: problem.lengths.shape[1]]).max())  # in one cycle
-    if solved_after_switches or not away.any() or rates.max() <= 0:
+    towards, start = problem.dynamics, PROBES.max() * problem.levels.max()
+    away, switches = towards.mirrored(), problem.switch_times
+    # In one cycle, or up to the last switch.
+    excursion = max(
+        excursions.furthest_rise(
+            replace(away, switch_times=times), away.period or times.max(initial=0)
+        )
+        for times in switches
+    )
+    if solved_after_switches or not (away.can_rise.any() and towards.can_rise.any()):
         return FarWall(CLEARANCE * (start + excursion) or 1.0, Kind.OUT_OF_REACH)
 
-    # Going out by x and coming back takes at least x / speed, over which the discount acts.
-    speed = 1 / (1 / away.max() + 1 / rates.max())
-    c = problem.c.min() + problem.dynamics.killing.min()
-    hidden = -np.log(NEGLIGIBLE * min(tol, 1)) * speed / c if c else np.inf
-    extremes = {0, len(problem.lengths) - 1}
-    tail = excursion + max(_tail_length(problem.variant(k)) for k in extremes)
+    # Going out by x and coming back takes time, over which the discount acts.
+    hidden = np.inf
+    if c := problem.c.min() + towards.killing.min():
+        per_distance = sum(excursions.discount_per_rise(each, c) for each in (away, towards))
+        hidden = -np.log(NEGLIGIBLE * min(tol, 1)) / (per_distance or 1e-300)
+    tail = excursion + max(_tail_length(problem.variant(k)) for k in {0, len(switches) - 1})
     if tail < hidden:
         return FarWall(start + tail, Kind.ESTIMATED)
     return FarWall(start + hidden, Kind.OUT_OF_REACH)
@@ -77,16 +86,19 @@ def _tail_length(dynamics: Dynamics) -> float:
 
     A random walk's law falls by an e-fold over about variance / drift, against its drift. The
     variance per unit of time is at most about speed² × the time for which the chain remembers its
-    state. A cycle's own swing comes on top.
+    state, plus that of the noise and the jumps. A cycle's own swing comes on top.
     """
     lasting = dynamics.lasting
     shares = lasting.lengths / lasting.period if lasting.period else np.ones(1)
     decay = -np.linalg.eigvals(with_diagonal(np.tensordot(shares, lasting.generators, 1))).real
     memory = 1 / decay[decay > 1e-12 * decay.max()].min(initial=np.inf)
-    speeds = np.abs(lasting.rates).max(axis=1)
+    speeds = np.abs(lasting.mean_rates).max(axis=1)
     swing = speeds @ lasting.lengths if lasting.period else 0.0
-    flight = speeds.max() * memory
-    if not flight:
+    variance = speeds.max() ** 2 * memory + lasting.variances.max()
+    if not variance:
         return swing
-    drift = max(np.abs(lasting.drifts).min(), speeds.max() / FURTHEST)
-    return float(swing + TAIL * flight * speeds.max() / drift)
+    drift = max(np.abs(lasting.drifts).min(), lasting.gross_speeds.max() / FURTHEST)
+    jump = max(map(excursions.largest_jump, (lasting, lasting.mirrored())))
+    if not drift:  # noise alone moves the level, and only the regimes give it a scale
+        drift = np.sqrt(variance / (dynamics.regime_starts[-1] or 1.0)) / FURTHEST
+    return float(swing + TAIL * (variance / drift + jump))

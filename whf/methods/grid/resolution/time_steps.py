@@ -50,7 +50,8 @@ class Stretch(NamedTuple):
     """One operator for some time. A step is max(time so far, `scale`) / `rule.per_scale` long.
 
     Fronts over the `threshold` are tracked for the first `tracked_for` units of time, under the
-    rule `TRACKING`, and are left to the mesh after that.
+    rule `TRACKING`, and are left to the mesh after that. If it is not `abrupt`, it begins with a
+    slight change of the generator that stands for a smooth one, and no front sets out.
     """
 
     operator: Operator
@@ -59,6 +60,7 @@ class Stretch(NamedTuple):
     rule: StepRule = PLAIN
     tracked_for: float = 0.0
     threshold: float = np.inf
+    abrupt: bool = True
 
     def tracked(self, threshold: float, duration: float = np.inf) -> "Stretch":
         return self._replace(tracked_for=duration, threshold=threshold)
@@ -72,15 +74,22 @@ def backward_stretch(operator: Operator, length: float, gap: float) -> Stretch:
 
 
 def forward_stretches(
-    operators: list[Operator], durations: Array, first_readings: Array, scales: Scales
+    operators: list[Operator],
+    durations: Array,
+    first_readings: Array,
+    noise_times: Array,
+    scales: Scales,
 ) -> list[Stretch]:
-    """The regimes of a forward march, given the time from each one's start to the next reading."""
+    """The regimes of a forward march, given the time from each one's start to the next reading.
+
+    `noise_times` says how soon after that start noise can show in the reading.
+    """
     pace = max(
         scales.max_exit_rate / UNREAD_SPELLS, scales.max_speed / scales.length / UNREAD_CROSSINGS
     )
     wanted = np.where(
         first_readings < durations,
-        first_readings.clip(SHORTEST_SCALE * scales.shortest_time),
+        first_readings.clip(np.minimum(SHORTEST_SCALE * scales.shortest_time, noise_times)),
         np.maximum(durations, 1 / pace if pace else np.inf),
     )
     # Steps grow by doubling, so halving the duration lets legs of few lengths fill the regime.

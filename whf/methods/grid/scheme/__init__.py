@@ -1,4 +1,4 @@
-"""The numerical scheme for ∂w/∂t + V ∂w/∂x = B w + f, on a given mesh and with given steps.
+"""The numerical scheme for the equation of `operator`, on a given mesh and with given steps.
 
 Nothing here chooses a resolution or counts a cost. Read it in this order:
 
@@ -6,7 +6,8 @@ Nothing here chooses a resolution or counts a cost. Read it in this order:
     mesh        cells, and the polynomials on them
     field       the solution at one time
     radau       the rule for a step in time
-    resolvent   the linear system that such a step needs, by discontinuous Galerkin
+    cell        the equations within one cell, by discontinuous Galerkin
+    resolvent   the linear system that a step needs, over all the cells
     step        the two together: one step, factorized once and taken many times
     fronts      jumps and corners, which are tracked exactly beside the mesh
     leg         several equal steps, and the solution at any time during them

@@ -27,10 +27,10 @@ from whf.checks import Array
 from whf.factorization.absorption import absorb
 from whf.methods import reach
 from whf.methods.error_budget import SAFETY
+from whf.methods.grid.components import Components
 from whf.methods.grid.scheme.field import Field
 from whf.methods.grid.scheme.krylov import RESCALING, gmres
 from whf.methods.grid.scheme.periodic import CycleMap, Preconditioner, defect
-from whf.model.dynamics import Dynamics
 
 RESIDUAL = 1e-12  # that GMRES aims at, against the rows' scale: about as low as rounding allows
 SURE = 1e-8  # a chance of passage known to this share of itself needs no further rescaling
@@ -45,8 +45,8 @@ class Deflation:
     ----------
     like
         A field of one column, with the boundary data of passage.
-    lasting
-        The regimes of the cycle.
+    components
+        With two copies of the states, the second holds the mean time's square: see `mean_time`.
     source_size
         The most that the operators' source adds over a cycle. The source is solved for in this
         unit, so that a tiny discount keeps its digits too.
@@ -62,16 +62,18 @@ class Deflation:
         cycle: CycleMap,
         like: Field,
         preconditioner: Preconditioner,
-        lasting: Dynamics,
+        components: Components,
         rear_wall: float,
         source_size: float,
     ) -> None:
         self.cycle, self.preconditioner, self.source_size = cycle, preconditioner, source_size
-        classes = lasting.classes
+        lasting = components.dynamics.lasting
+        self.closed = lasting.classes @ lasting.closed.any(axis=0)
+        self.can_pass = reach.crosses(lasting, lasting.classes, rear_wall)
+        classes = np.kron(np.eye(components.copies), lasting.classes)[:, components.owner]
         count, states = classes.shape
-        self.class_means = classes / classes.sum(axis=1, keepdims=True)
-        self.closed = classes @ lasting.closed.any(axis=0)
-        self.can_pass = reach.crosses(lasting, classes, rear_wall)
+        members = classes * (np.arange(states) < components.states)
+        self.class_means = members / members.sum(axis=1, keepdims=True)
         ones = Field.zero(like.mesh, np.zeros((2, states, count)), np.zeros((states, count)))
         ones.smooth[:, 0], ones.walls[:] = classes.T, classes.T
         self.indicators = ones.as_vector()  # E
@@ -86,9 +88,11 @@ class Deflation:
         self.solved, residuals = gmres(self._deflated, self.sides, RESIDUAL)
         self.error = SAFETY * float(residuals.max())
 
-        pins = self._pins(self.solved).clip(0)
-        self.from_source = pins[:, 1]
-        self.transitions = pins[:, 2:] * ~np.eye(count, dtype=bool) * ~self.closed[:, None]
+        own = len(self.closed)
+        pins, self.second_copy = np.split(self._pins(self.solved), [own])
+        self.from_source = pins[:, 1].clip(0)
+        moves = pins[:, 2 : 2 + own].clip(0)
+        self.transitions = moves * ~np.eye(own, dtype=bool) * ~self.closed[:, None]
 
     def transform(self) -> tuple[Field, Array]:
         """The chance of passage before the path is stopped, with the source as the rate of that.
@@ -106,14 +110,23 @@ class Deflation:
     def mean_time(self) -> tuple[Field, Array]:
         """The mean of the source's integral up to passage, wherever it is finite.
 
-        Also each class's chance of being left, as for `transform`.
+        Also each class's chance of being left, as for `transform`. A second copy of the states has
+        the same chances, and the first copy's solution as its source.
         """
         other_exits = self.transitions.sum(axis=1)
         passed = np.where(self.closed & ~self.can_pass, 1, self._passage_chances(other_exits))
-        exits = np.column_stack([passed, TINY_RATE * self.from_source])
-        pins = absorb(self.transitions, exits)[:, 1] / TINY_RATE
-        pins[passed + other_exits == 0] = np.nan  # on this mesh, noise outweighs the chance
-        return self._combined(np.append([0, 1], pins) * self.source_size), passed + other_exits
+
+        def summed_until_passage(per_cycle: Array) -> Array:
+            exits = np.column_stack([passed, TINY_RATE * per_cycle])
+            found = absorb(self.transitions, exits)[:, 1] / TINY_RATE
+            # Where nothing leaves, rounding outweighs the chance on this mesh.
+            return np.where(passed + other_exits == 0, np.nan, found)
+
+        weights = np.append([0, 1], summed_until_passage(self.from_source))
+        if len(self.second_copy):
+            per_cycle = self.second_copy[:, : len(weights)] @ weights
+            weights = np.append(weights, summed_until_passage(per_cycle))
+        return self._combined(weights * self.source_size), passed + other_exits
 
     def _passage_chances(self, other_exits: Array) -> Array:
         """Each class's chance of passage, to many digits of its sum with the `other_exits`.
@@ -123,7 +136,7 @@ class Deflation:
         """
         scale, passage = np.ones(1), self.solved[:, :1]
         for _ in range(MOST_RESCALINGS):
-            passed = self._pins(passage)[:, 0].clip(0) * self.can_pass
+            passed = self._pins(passage)[: len(self.closed), 0].clip(0) * self.can_pass
             doubt = (RESIDUAL * scale.min() / (passed + other_exits))[self.can_pass].max(initial=0)
             if doubt <= SURE:
                 break

@@ -46,6 +46,10 @@ class Fronts:
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         return type(self)(*map(np.concatenate, pairs))
 
+    def jump_at(self, x: Array) -> bool:
+        """Whether any front with a jump is exactly at one of these points."""
+        return bool(self.size[np.isin(self.position, x), 0].any())
+
     def at(self, x: Array, side: Array, slack: Array | float = 0.0) -> Array:
         """Values (…, x, state, column).
 
@@ -133,10 +137,10 @@ class Field:
             smooth[..., x == end, :, :] = smooth_at_walls[..., [wall], :, :]
         return smooth + self.fronts.at(x, sides, self.slack)
 
-    def summed(self) -> Self:
-        """With all the states as one."""
+    def summed(self, states: int) -> Self:
+        """With so many of the first components as one, and without the others."""
         smooth, size, walls, data = (
-            part.sum(axis=-2, keepdims=True)
+            part[..., :states, :].sum(axis=-2, keepdims=True)
             for part in (self.smooth, self.fronts.size, self.walls, self.boundary_data)
         )
         fronts = replace(self.fronts, size=size)

@@ -10,6 +10,9 @@ So a jump decays as its paths change velocity, and forces a corner in every othe
 say that the corner in the jump's own states follows b′ = B b. The part of a front that lies in the
 states of its own velocity is called its *own* part; it determines the rest.
 
+A jump forces a corner in the phases of the level's jumps too, with 0 in place of v, since no time
+passes in them. It forces none in a noisy state, where only the curvature jumps.
+
 With these tracked exactly, what is left for the mesh has a continuous slope.
 
 Source: that each jump travels at an eigenvalue of V, in the matching eigenvectors, is the solution
@@ -44,7 +47,7 @@ def start_at_walls(field: Field, operator: Operator) -> tuple[Field, Fronts]:
 
     # A jump that has reached a wall passes through it, in the states that flow out there.
     at_wall = fronts.position == ends[:, None]  # (wall, front)
-    exits = (at_wall[:, :, None] & operator.outflow[:, None])[..., None]
+    exits = (at_wall[:, :, None] & (operator.outflow | operator.flat)[:, None])[..., None]
     gone = INWARD[..., None] * (exits * fronts.size[:, 0]).sum(axis=1)
     walls = np.where(operator.prescribed[..., None], field.boundary_data, field.walls - gone)
     kept = fronts.size.copy()
@@ -54,7 +57,7 @@ def start_at_walls(field: Field, operator: Operator) -> tuple[Field, Fronts]:
     # Behind a new front the equation gives the slope at the wall: V ∂w/∂x = B w + f − ∂w/∂t.
     evolving = operator.evolving[:, None, None] * field.boundary_data
     source = 0.0 if field.source_weights is None else operator.source * field.source_weights
-    velocity = np.where(operator.prescribed, operator.velocity, np.inf)[..., None]
+    velocity = np.where(operator.prescribed & operator.inflow, operator.velocity, np.inf)[..., None]
     slope_behind = (operator.coupling @ (walls - evolving) + source) / velocity
     covering = np.array([fronts.position > ends[0], fronts.position >= ends[1]])  # (wall, front)
     corners = np.einsum("wf,fij->wij", covering, fronts.size[:, 1])
@@ -77,6 +80,8 @@ class TrackedFronts:
         A front is left to the mesh if smearing it would cause less error than this.
     spacing
         About the time between one front's start and the next.
+    splits
+        Whether a jump may shed corners. Those from the slices of a ramp stand for a smooth bend.
 
     Attributes
     ----------
@@ -96,8 +101,9 @@ class TrackedFronts:
         dt: float,
         threshold: float,
         spacing: float,
+        splits: bool = True,
     ) -> None:
-        self.ends, fastest = mesh.ends, np.abs(operator.velocity).max()
+        self.ends, fastest = mesh.ends, operator.top_speed
         self.forced_corners = _forced_corners(operator, fastest * dt)
         within = operator.coupling * operator.same_velocity
         fed_back = operator.coupling @ self.forced_corners * operator.same_velocity
@@ -109,10 +115,12 @@ class TrackedFronts:
         own[:, 1] *= np.abs(own[:, 1]) * (fastest * dt) < MOST_RISE
 
         # Each front splits into a candidate for each velocity. Take those that matter most.
-        velocities = np.unique(operator.velocity)
-        members = velocities[:, None] == operator.velocity  # (velocity, state)
+        velocities = np.unique(operator.velocity[operator.carries_fronts])
+        members = (velocities[:, None] == operator.velocity) & operator.carries_fronts
         jump, corner = _candidate_sizes(own, members, operator, dt)
         jump *= _stays_inside(fronts.position, velocities, mesh, time=0.0)
+        if not splits:
+            corner *= (jump > 0) | ~jump.any(axis=1, keepdims=True)
         # A leg ends when a jump reaches a wall, but not when a corner does. A corner that exits
         # before the step's first Radau stage is seen at no stage, so tracking it would make the
         # same error in every coarse run. It is left to the mesh.
@@ -127,7 +135,7 @@ class TrackedFronts:
         ripple = jump / 2 + corner * np.minimum(width, spacing * fastest) / 8
         self.dropped = float(ripple.ravel()[ranked[room:]].max(initial=0))
 
-        front, velocity = np.divmod(ranked[:room], len(velocities))
+        front, velocity = np.divmod(ranked[:room], len(velocities) or 1)
         self.position, self.side = fronts.position[front], fronts.side[front]
         self.velocity = velocities[velocity]
         self.own = own[front] * members[velocity, None, :, None]
@@ -161,8 +169,9 @@ def _forced_corners(operator: Operator, step_distance: float) -> Array:
     Between close velocities that corner is too steep to be one on the scale of a step, and tracking
     it would leave the mesh a larger remainder. It is left out.
     """
-    gap = operator.velocity - operator.velocity[:, None]
+    gap = operator.mass[:, None] * operator.velocity - operator.velocity[:, None]
     gentle = np.abs(operator.coupling) * step_distance < MOST_RISE * np.abs(gap)
+    gentle &= operator.carries_fronts & ~operator.noisy[:, None]
     return np.divide(operator.coupling, gap, out=np.zeros_like(gap), where=gentle)
 
 

@@ -2,10 +2,10 @@
 
 With s the tracked fronts, the mesh holds u = w − s. Subtracting s from the equation leaves
 
-    ∂u/∂t + V ∂u/∂x = B u + f + (B s − V ∂s/∂x − ∂s/∂t),
+    m ∂u/∂t + V ∂u/∂x = D ∂²u/∂x² + B u + f + (B s − V ∂s/∂x − m ∂s/∂t),
 
 so the fronts' residual, in brackets, is one more source for the mesh. The fronts' values at the
-walls are likewise taken off the boundary data.
+walls are likewise taken off the boundary data. Noisy components have no fronts, so D s = 0.
 """
 
 from collections.abc import Callable
@@ -30,10 +30,13 @@ class Leg:
         The fronts to track. Any others that the field has are left to the mesh.
     time_rounding
         How far rounding may have moved the times at which the leg is read.
+    given
+        The field before the operator's conditions were applied to it, if that is another.
 
     Attributes
     ----------
-    end : Field
+    given, end : Field
+        The field that it was given, with all its fronts, and the one that it leaves.
     step_starts : list of (coefficients, wall values)
         At the start of each step.
     boundary_data, wall_forcing : (node or pole, step, wall, state, column)
@@ -47,7 +50,9 @@ class Leg:
         count: int,
         tracked: TrackedFronts | None = None,
         time_rounding: float = 0.0,
+        given: Field | None = None,
     ) -> None:
+        self.given = given or field
         self.mesh, self.step, self.operator = field.mesh, step, step.operator
         self.start, self.dt, self.count, self.length = start, step.dt, count, step.dt * count
         self.tracked, self.time_rounding = tracked, time_rounding
@@ -59,13 +64,13 @@ class Leg:
             self._own = self._evolve(tracked)
             fronts = tracked.after((radau.NODES[:, None] + np.arange(count)) * self.dt, self._own)
         self._fronts_at_walls = fronts.at_walls(self.mesh) if fronts else None
-        self.wall_forcing, forcing = self._forcings(field, fronts)
+        self.wall_forcing, self._forcing = self._forcings(field, fronts)
 
         self.step_starts: list[tuple[Array, Array]] = []
         self._smooth_at_poles: dict[int, Array] = {}  # by step, where it has been needed
         self._walls_at_poles: list[Array] = []  # the mesh's share
         smooth = field.smooth if tracked else field.projected()
-        smooth, walls = self._take_steps(smooth, field.walls, forcing)
+        smooth, walls = self._take_steps(smooth, field.walls, self._forcing)
         if tracked:
             last = tracked.after(np.array(self.length), self._own[-1, -1])
         else:
@@ -97,7 +102,7 @@ class Leg:
         return at_walls, in_cells
 
     def _residual(self, fronts: Fronts) -> Fronts:
-        """B s − V ∂s/∂x − ∂s/∂t at the stages. It is itself a sum of jumps and corners.
+        """B s − V ∂s/∂x − m ∂s/∂t at the stages. It is itself a sum of jumps and corners.
 
         The time derivatives are the scheme's own, so that away from the fronts s cancels exactly.
         Below a front s is the line (a + b·p) − b·x, so its intercept is what is differentiated.
@@ -108,6 +113,8 @@ class Leg:
         corner_rate = radau.derivative(corner, self.dt)
         jump_rate = radau.derivative(jump + corner * moved, self.dt) - corner_rate * moved[1:]
         size = self.operator.coupling @ fronts.size[1:]
+        for rate in (jump_rate, corner_rate):
+            rate[..., self.operator.states :, :] = 0  # no time passes in a phase
         size[..., 0, :, :] += self.operator.velocity[:, None] * corner[1:] - jump_rate
         size[..., 1, :, :] -= corner_rate
         return Fronts(fronts.position[1:], size, fronts.side)
@@ -142,7 +149,7 @@ class Leg:
         field = Field(self.mesh, smooth, self.end.fronts, *self.walls_at(times))
         if not self.tracked:
             return field
-        slack = np.abs(self.operator.velocity).max() * times.clip(0, self.time_rounding)
+        slack = self.operator.top_speed * times.clip(0, self.time_rounding)
         return replace(field, fronts=self._fronts_at(self.tracked, times), slack=slack)
 
     def walls_at(self, times: Array) -> tuple[Array, Array]:
@@ -152,6 +159,14 @@ class Leg:
         if self.tracked:
             walls += self._fronts_at(self.tracked, times).at_walls(self.mesh)
         return walls, _interpolated(self.boundary_data, steps, weights)
+
+    def noise_fluxes(self, times: Array) -> Array:
+        """D ∂w/∂x outwards through each wall, summed over the components, as (time, wall, column).
+
+        It is the scheme's own flux, so it keeps the balance even where a layer is too thin for the
+        mesh. It is known at the stages, so read it through `integral`.
+        """
+        return _interpolated(self._fluxes_at_nodes, *self._locate(times))
 
     def integral(self, integrand: Callable[["Leg", Array], Array], times: Array) -> Array:
         """From the leg's start to each of the times, by the quadrature of the steps' own stages.
@@ -163,6 +178,17 @@ class Leg:
         fractions = ((times[:, None] - self.start) / self.dt - np.arange(self.count)).clip(0, 1)
         weights = radau.integration(fractions.ravel()).reshape(*fractions.shape, -1)
         return self.dt * np.tensordot(weights, values.reshape(*stages.shape, *values.shape[1:]), 2)
+
+    @cached_property
+    def _fluxes_at_nodes(self) -> Array:
+        at_poles = []
+        for k, start in enumerate(self.step_starts):
+            forcing = None if self._forcing is None else self._forcing[:, k]
+            sides = self.step.right_hand_sides(*start, self.wall_forcing[:, k], forcing)
+            at_poles.append(self.step.resolvent.noise_fluxes(*sides))
+        stages = radau.from_poles(np.stack(at_poles, axis=1))
+        starts = np.concatenate([stages[0, :1], stages[-1, :-1]])
+        return np.concatenate([starts[None], stages])
 
     def _smooth_at_nodes(self, k: int) -> Array:
         if k not in self._smooth_at_poles:
@@ -176,13 +202,17 @@ class Leg:
     def _walls_at_nodes(self) -> Array:
         """The mesh's share of the wall values, shaped (node, step, wall, state, column)."""
         starts = np.array([walls for _, walls in self.step_starts])
+        operator = self.operator
+        from_inside = operator.flat & (self.start == 0)  # noise absorbs at once what is at a wall
         if self._fronts_at_walls is not None:
             starts -= self._fronts_at_walls[0]
         else:  # where fronts would have set out, the wall values change at once
-            prescribed, outflow = self.operator.prescribed, self.operator.outflow
+            given = operator.prescribed[..., None]
+            starts[0] = np.where(given, self.boundary_data[0, 0], starts[0])
+            from_inside = from_inside | operator.outflow
+        if from_inside.any():
             inside = self.mesh.wall_values(self.step_starts[0][0])
-            starts[0] = np.where(prescribed[..., None], self.boundary_data[0, 0], starts[0])
-            starts[0] = np.where(outflow[..., None], inside, starts[0])
+            starts[0] = np.where(from_inside[..., None], inside, starts[0])
         stages = radau.from_poles(np.array(self._walls_at_poles).swapaxes(0, 1))
         return np.concatenate([starts[None], stages])
 

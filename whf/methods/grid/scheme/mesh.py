@@ -25,7 +25,7 @@ GRADING = 4  # the ratio between the distances of neighbouring blocks from their
 _NORMS = np.arange(TERMS) + 0.5  # 1 / ∫ Pₖ² dξ
 _NODES, _WEIGHTS = legendre.leggauss(TERMS + 2)
 _PROJECTION = _NORMS[:, None] * legendre.legvander(_NODES, TERMS - 1).T * _WEIGHTS
-_ENDS = np.array([(-1.0) ** np.arange(TERMS), np.ones(TERMS)])  # Pₖ at ξ = −1 and 1
+ENDS = np.array([(-1.0) ** np.arange(TERMS), np.ones(TERMS)])  # Pₖ at ξ = −1 and 1
 
 
 def _as_powers(series: Array) -> Array:
@@ -125,12 +125,12 @@ class Mesh:
 
     def wall_values(self, coefficients: Array) -> Array:
         """The value just inside each wall, shaped (wall, state, column)."""
-        return np.einsum("wk,wkij->wij", _ENDS, coefficients[[0, -1]])
+        return np.einsum("wk,wkij->wij", ENDS, coefficients[[0, -1]])
 
     def wall_slopes(self, coefficients: Array) -> Array:
         """The derivative just inside each wall, from Pₖ′(±1) = ±Pₖ(±1)·k(k + 1)/2."""
         k = np.arange(TERMS)
-        weights = k * (k + 1) * _ENDS * [[-1], [1]] / self.widths[[0, -1], None]
+        weights = k * (k + 1) * ENDS * [[-1], [1]] / self.widths[[0, -1], None]
         return np.einsum("wk,wkij->wij", weights, coefficients[[0, -1]])
 
     def project_fronts(self, positions: Array, sizes: Array) -> Array:

@@ -47,17 +47,14 @@ class Preconditioner:
         conditions: tuple[Condition, Condition],
         discounts: Array,
     ) -> None:
-        self.average = Operator(
-            np.tensordot(lengths, [operator.coupling for operator in operators], 1),
-            np.tensordot(lengths, [operator.velocity for operator in operators], 1),
-            conditions,
-        )
+        self.average = _summed_over_time(operators, np.asarray(lengths), conditions)
         self.groups = len(discounts)
         self.resolvent = Resolvent(mesh, self.average, np.add.outer(_POLES, discounts).ravel())
 
     def __call__(self, residual: Field) -> Array:
         """The approximate inverse times a field whose data are 0, as a vector."""
-        parts = (residual.smooth, residual.walls * self.average.dynamic[..., None])
+        mass = self.average.mass[:, None]
+        parts = (residual.smooth * mass, residual.walls * (self.average.dynamic[..., None] * mass))
         smooth, walls = map(self._summed, self.resolvent.solve(*map(self._for_each_pole, parts)))
         found = replace(residual, smooth=residual.smooth + smooth, walls=residual.walls + walls)
         return found.as_vector()
@@ -71,6 +68,21 @@ class Preconditioner:
         """The reverse, with the poles weighted and added up."""
         grouped = (_WEIGHTS @ solved.reshape(len(_POLES), -1)).real.reshape(-1, *solved.shape[1:])
         return np.moveaxis(grouped, 0, -2).reshape(*solved.shape[1:-1], -1)
+
+
+def _summed_over_time(
+    operators: Sequence[Operator], lengths: Array, conditions: tuple[Condition, Condition]
+) -> Operator:
+    """A phase's equation is weighted by how often its jump comes, which keeps the mean drift."""
+    weights = lengths[:, None] * [operator.frequency + 1e-200 for operator in operators]
+    weights *= lengths.sum() / weights.sum(axis=0)
+    return Operator(
+        np.einsum("ki,kij->ij", weights, [operator.coupling for operator in operators]),
+        (weights * [operator.velocity for operator in operators]).sum(axis=0),
+        conditions,
+        diffusion=lengths @ [operator.diffusion for operator in operators],
+        jump_rates=lengths @ np.array([operator.jump_rates for operator in operators]),
+    )
 
 
 def fixed_point(

@@ -79,9 +79,9 @@ def on_poles(weights: Array) -> Array:
     return weights[..., 1:] @ _FROM_POLES
 
 
-def propagators(matrix: Array, dt: float) -> Array:
-    """The maps from the start of a step of w′ = matrix·w to each of its nodes."""
-    eye, z = np.eye(len(matrix)), POLES[:, None, None] / dt
+def propagators(matrix: Array, dt: float, mass: Array | float = 1.0) -> Array:
+    """The maps from the start of a step of mass·w′ = matrix·w to each of its nodes."""
+    eye, z = np.eye(len(matrix)), POLES[:, None, None] / dt * mass
     at_poles = np.linalg.inv(z * eye - matrix) * (z * ONES[:, None, None])
     return np.concatenate([eye[None], from_poles(at_poles)])
 

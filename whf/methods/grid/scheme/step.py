@@ -1,6 +1,6 @@
 """One Radau step of one operator, factorized once and taken many times.
 
-At each pole z = pole/dt the step solves (z − A) y = z·ones·w₀ + (the forcing at that pole), as
+At each pole z = pole/dt the step solves (z m − A) y = z m·ones·w₀ + (the forcing at that pole), as
 `radau` derives, with `resolvent` for the solve. The values y then give w anywhere in the step.
 """
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from whf.checks import Array
 from whf.methods.grid.scheme import radau
-from whf.methods.grid.scheme.mesh import Mesh
+from whf.methods.grid.scheme.mesh import TERMS, Mesh
 from whf.methods.grid.scheme.operator import Operator
 from whf.methods.grid.scheme.resolvent import Resolvent
 
@@ -24,7 +24,8 @@ class Step:
         self.operator, self.dt = operator, dt
         self.resolvent = Resolvent(mesh, operator, radau.POLES / dt)
         # How the value at the step's start enters each pole's right-hand side.
-        self.weights = ONES * self.resolvent.z[:, None, None, None]
+        self._pole_weights = ONES * self.resolvent.z[:, None, None, None]
+        self.weights = self._pole_weights * operator.mass[:, None]
         self.wall_weights = self.weights * operator.dynamic[..., None]
 
     def at_poles(
@@ -34,10 +35,16 @@ class Step:
 
         `wall_forcing` and `forcing` add to the right-hand side, at the walls and in the cells.
         """
-        inside = self.weights[..., None] * smooth
+        return self.resolvent.solve(*self.right_hand_sides(smooth, walls, wall_forcing, forcing))
+
+    def right_hand_sides(
+        self, smooth: Array, walls: Array, wall_forcing: Array, forcing: Array | None = None
+    ) -> tuple[Array, Array]:
+        """What `at_poles` gives the resolvent, in the cells and at the walls."""
+        inside = self.weights[:, None] * smooth
         if forcing is not None:
             inside += forcing
-        return self.resolvent.solve(inside, wall_forcing + self.wall_weights * walls)
+        return inside, wall_forcing + self.wall_weights * walls
 
     def advance(self, smooth: Array, walls: Array, wall_forcing: Array) -> tuple[Array, Array]:
         """As `at_poles` with no `forcing`, but with the coefficients at the step's end alone.
@@ -58,10 +65,11 @@ class Step:
     def _cell_maps(self) -> tuple[Array, ...]:
         """For a cell of each block: from start to end, start to outflow, and inflow to end."""
         resolvent, inverse = self.resolvent, self.resolvent.inverse_by_width
-        summed = (radau.END * self.weights.ravel()) @ inverse.reshape(len(inverse), -1)
+        summed = (radau.END * self._pole_weights.ravel()) @ inverse.reshape(len(inverse), -1)
+        mass = np.tile(self.operator.mass, TERMS)
         maps = (
-            summed.real.reshape(inverse.shape[1:]).copy(),
-            self.weights * (resolvent.outflow @ inverse),
+            summed.real.reshape(inverse.shape[1:]) * mass,
+            self._pole_weights * mass * (resolvent.outflow_by_width @ inverse),
             np.concatenate(radau.END[:, None, None, None] * resolvent.response_by_width, axis=-1),
         )
         return tuple(map(resolvent.mesh.for_each_block, maps))
@@ -76,4 +84,4 @@ class Step:
 
     @cached_property
     def _propagators(self) -> Array:
-        return radau.propagators(self.operator.coupling, self.dt)
+        return radau.propagators(self.operator.coupling, self.dt, self.operator.mass)

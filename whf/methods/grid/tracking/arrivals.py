@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from whf.checks import Array
 
+FINE_BLUR = 0.003  # the least `blur` that the first three runs of a fine plan tell from a jump
+
 
 @dataclass(frozen=True)
 class Arrivals:
@@ -22,6 +24,8 @@ class Arrivals:
     untrackable
         The share of that mass which has moved between close rates. It is spread too thinly for any
         mesh, yet is no longer a jump that could be tracked.
+    blur
+        The standard deviation that noise has given it, as a share of the furthest that it has been.
     grazing
         Whether it is at the wall just at a switch, which may turn it back.
     near_miss
@@ -34,6 +38,7 @@ class Arrivals:
     window: Array
     mass: Array
     untrackable: Array
+    blur: Array
     grazing: Array
     near_miss: Array
     at_rear: Array
@@ -45,12 +50,13 @@ class Arrivals:
         window: ArrayLike,
         mass: Array,
         untrackable: ArrayLike = 0.0,
+        blur: ArrayLike = 0.0,
         grazing: bool = False,
         near_miss: ArrayLike = False,
         at_rear: ArrayLike = False,
     ) -> Self:
         """One arrival for each `mass`. The rest may be the same for all."""
-        columns = time, window, mass, untrackable, grazing, near_miss, at_rear
+        columns = time, window, mass, untrackable, blur, grazing, near_miss, at_rear
         return cls(*(np.full(mass.shape, column) for column in columns))
 
     @classmethod
@@ -63,6 +69,14 @@ class Arrivals:
 
     def where(self, chosen: Array) -> Self:
         return type(self)(*(column[chosen] for column in vars(self).values()))
+
+    def needs_fine_mesh(self, threshold: float) -> bool:
+        """Whether noise has blurred an atom over the threshold, too little for a coarse mesh."""
+        return bool(((self.blur > 0) & (self.mass * self.untrackable > threshold)).any())
+
+    def unresolved(self, fine: bool) -> Self:
+        """Without the blurred atoms that a `fine` mesh resolves."""
+        return self.where(self.blur < FINE_BLUR) if fine else self
 
     def last(self, threshold: float) -> float:
         """A time by which all the atoms over the threshold have arrived; 0 if there are none."""

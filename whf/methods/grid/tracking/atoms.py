@@ -6,7 +6,8 @@ G_vv that block of the generator. At a switch the states get new velocities, so 
 Atoms that have become too small are forgotten, and those that are very close are merged.
 
 Moves between close rates (see `close_rates`) do not take a path out of its atom. They spread the
-atom into a thin front, which is followed as an atom for as long as it stays thin.
+atom into a thin front, which is followed as an atom for as long as it stays thin. Noise
+blurs an atom into such a front too. A jump of the level takes a path out of its atom.
 """
 
 from dataclasses import dataclass
@@ -30,6 +31,7 @@ GRAZE = 0.02  # an atom that turns this near a wall is split alike by the first 
 TIE = 1e-6  # an atom this near is there by design, as with round numbers, and not by chance
 MERGE = 0.001  # atoms this close together count as one; it must be well under `NEAR`
 WIDE = 0.03  # a front that has spread so far is one that meshes resolve
+BLURRED = 4  # standard deviations of noise, which hold all but 1e-4 of a front
 
 CORNER = 0.03  # a smeared corner costs at most this share of a smeared jump, once runs are resolved
 MOST_REGIMES = 3000  # that are followed beyond the first cycle
@@ -42,14 +44,25 @@ class _Atoms:
     furthest: Array  # that distance at its largest so far
     spread: Array  # half the width of the thin front around it
     untrackable: Array  # the share of its mass in that front
+    variance: Array  # that noise has given that front
     mass: Array  # (atom, state)
 
     @classmethod
     def at(cls, distances: Array, mass: Array) -> Self:
-        return cls(distances, distances, 0 * distances, 0 * distances, mass)
+        zero = 0 * distances
+        return cls(distances, distances, zero, zero, zero, mass)
 
     def __len__(self) -> int:
         return len(self.distance)
+
+    @property
+    def width(self) -> Array:
+        """Half the width of the thin front, noise included."""
+        return self.spread + BLURRED * np.sqrt(self.variance)
+
+    @property
+    def blur(self) -> Array:
+        return np.sqrt(self.variance) / self.furthest.clip(1e-300)
 
     def plus(self, other: Self) -> Self:
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
@@ -66,12 +79,12 @@ class _Atoms:
         bins = np.round(self.distance[order] / (MERGE * self.furthest.max() or 1))
         first = np.flatnonzero(np.diff(bins, prepend=-np.inf))
         weights = self.mass.sum(axis=1)[order]
-        distance, furthest, spread, untrackable = (
+        *numbers, mass = vars(self).values()
+        means = [
             np.add.reduceat(values[order] * weights, first) / np.add.reduceat(weights, first)
-            for values in (self.distance, self.furthest, self.spread, self.untrackable)
-        )
-        mass = np.add.reduceat(self.mass[order], first)
-        return type(self)(distance, furthest, spread, untrackable, mass)
+            for values in numbers
+        ]
+        return type(self)(*[*means, np.add.reduceat(mass[order], first)])
 
 
 class Tracer:
@@ -102,6 +115,7 @@ class Tracer:
         c: float = 0.0,
         rear_absorbs: bool = False,
     ) -> None:
+        dynamics = dynamics.outline
         self.dynamics, self.rear_wall = dynamics, rear_wall
         self.rear_absorbs = bool(rear_wall) and rear_absorbs
         self.horizon, self.least, self.c = horizon, least, c
@@ -134,7 +148,11 @@ class Tracer:
             if k:
                 law = law @ expm(dynamics.generators[k - 1] * dynamics.lengths[k - 1])
             was_waiting = (inward[k - 1] <= 0) & bool(k or dynamics.period)
-            mass = (inward[k] > 0) * np.where(was_waiting, 1, corner) * law.max(axis=0)
+            mass = (
+                (inward[k] > 0)
+                * np.where(was_waiting, 1, corner * dynamics.abrupt[k])
+                * law.max(axis=0)
+            )
             releases.append(_Atoms.at(np.array([distance]), mass[None] * np.exp(-self.c * start)))
         found = self._follow(releases)
         return found.where(~found.at_rear)
@@ -143,6 +161,7 @@ class Tracer:
         """A quick bound on the share of an atom that can travel so far towards the barrier."""
         rates = self.dynamics.rates
         leaving = (self.dynamics.generators * ~self.close).sum(axis=2) + self.c
+        leaving += self.dynamics.jump_rates
         per_distance = (leaving[rates > 0] / rates[rates > 0]).min(initial=np.inf)
         return float(np.exp(-distance * per_distance))
 
@@ -172,7 +191,7 @@ class Tracer:
 
     def _able_to_arrive(self, atoms: _Atoms) -> _Atoms:
         """Of those at the start of a period. The others may never fade, and never matter."""
-        nearest = (atoms.distance - GRAZE * atoms.furthest - atoms.spread).clip(0)[:, None]
+        nearest = (atoms.distance - GRAZE * atoms.furthest - atoms.width).clip(0)[:, None]
         return atoms.where(
             np.isfinite(reach.earliest(self.dynamics, atoms.mass, nearest, self.rear_wall))
         )
@@ -189,8 +208,10 @@ class Tracer:
         time = np.where(arrives, ahead.clip(0), 0) / speed
         there = moving.after(time)
         mass = there.mass.sum(axis=1) * np.exp(-moving.decay.clip(0) * time)
-        window = (NEAR * there.furthest + there.spread) / speed
-        found = Arrivals.at(start + time, window, mass, there.untrackable, at_rear=velocity < 0)
+        window = (NEAR * there.furthest + there.width) / speed
+        found = Arrivals.at(
+            start + time, window, mass, there.untrackable, there.blur, at_rear=velocity < 0
+        )
         return [found.where(arrives)]
 
     def _at_switch(
@@ -205,7 +226,7 @@ class Tracer:
         if self.rear_absorbs:
             walls.append((-1, rear_wall - atoms.distance, np.full(len(atoms), rear_wall)))
         for towards, gap, furthest in walls:
-            margin = GRAZE * furthest + atoms.spread
+            margin = GRAZE * furthest + atoms.width
             kept &= gap >= -margin  # one that is just past the wall may graze it again
             grazes = (towards * moving.velocity > 0) & (np.abs(gap) <= margin)
             if not grazes.any():
@@ -213,28 +234,34 @@ class Tracer:
             near_miss, turns = np.abs(gap) > TIE * furthest, towards * next_rates <= 0
             # Paths that do not turn meet a corner, which only an exact tie hides from every mesh.
             mass = atoms.mass @ turns + CORNER * ~near_miss * (atoms.mass @ ~turns)
-            window = (NEAR * furthest + atoms.spread) / moving.speed
+            window = (NEAR * furthest + atoms.width) / moving.speed
             grazing = Arrivals.at(
-                time, window, mass, atoms.untrackable, True, near_miss, towards < 0
+                time, window, mass, atoms.untrackable, atoms.blur, True, near_miss, towards < 0
             )
             found.append(grazing.where(grazes))
         return atoms.where(kept).merged(), found
 
 
 class _Regime:
-    """What a regime does to the atoms. Its arrays run over the *groups* of states of one velocity.
+    """What a regime does to the atoms. Its arrays run over the *groups* of states that move alike.
 
     `close` says which pairs of states have equal or close rates.
     """
 
     def __init__(self, dynamics: Dynamics, k: int, close: Array, c: float) -> None:
         rates, self.length = snapped(dynamics.rates[k]), dynamics.lengths[k]
-        self.velocity = np.unique(rates)
-        self.members = self.velocity[:, None] == rates  # (group, state)
-        within = dynamics.generators[k] * close - c * np.eye(len(rates))  # moves within an atom
+        sigma = dynamics.volatility[k]
+        kinds = np.unique(rates + 1j * sigma)  # as complex numbers, to tell pairs apart at once
+        self.velocity, self.noisy = kinds.real, kinds.imag > 0
+        self.members = kinds[:, None] == rates + 1j * sigma  # (group, state)
+        within = dynamics.generators[k] * close - np.diag(c + dynamics.jump_rates[k])
         gap = np.abs(rates[:, None] - rates) * (within > 0)
         # At most how fast paths move to a close rate, and how fast that spreads them.
-        self.mixing = (self.members * (within * (gap > 0)).sum(axis=1)).max(axis=1)
+        blurs = (sigma[:, None] < sigma) & (within > 0)
+        self.mixing = (self.members * (within * ((gap > 0) | blurs)).sum(axis=1)).max(axis=1)
+        # The noise of a group's own states, or else the faintest that its paths move to.
+        faintest = np.where(self.members @ blurs, sigma, np.inf).min(axis=1)
+        self.variance = np.where(self.noisy, kinds.imag, np.nan_to_num(faintest, posinf=0)) ** 2
         self.widening = (self.members * gap.max(axis=1)).max(axis=1)
         # At least how fast they leave the atom, and exactly what is left of it at the regime's end.
         self.decay = np.where(self.members @ close, -within.sum(axis=1), np.inf).min(axis=1)
@@ -283,9 +310,13 @@ class _Moving(NamedTuple):
         furthest = np.maximum(atoms.furthest, distance)
         spread = atoms.spread + regime.widening[self.group] * time
         unmixed = (1 - atoms.untrackable) * np.exp(-regime.mixing[self.group] * time)
-        thin = spread <= WIDE * furthest
+        unmixed = unmixed * ~regime.noisy[self.group]
+        variance = atoms.variance + regime.variance[self.group] * time
+        thin = spread + np.sqrt(variance) <= WIDE * furthest
         mass = np.where(thin, 1, unmixed)[:, None] * atoms.mass
-        return _Atoms(distance, furthest, spread * thin, (1 - unmixed) * thin, mass)
+        return _Atoms(
+            distance, furthest, spread * thin, (1 - unmixed) * thin, variance * thin, mass
+        )
 
     def at_end(self) -> _Atoms:
         atoms = self.after(self.regime.length)

@@ -16,6 +16,9 @@ That share depends on the answer:
 Errors that change sign from one mesh to the next do not add up, so of near misses and of corners
 only the largest counts. A risk also allows for the ripples that a smeared atom spreads around it.
 
+An atom that faint noise has blurred cannot be tracked. A plan that meets one is *fine*: its first
+run is already of a high order, at which such an atom is resolved, or else has only nearby ripples.
+
 Each function gives its plans from the cheapest to the surest. `solver.cheapest_first` picks.
 """
 
@@ -32,6 +35,8 @@ from whf.methods.problem import Problem
 from whf.model.dynamics import Dynamics
 
 RIPPLE = 0.01  # the share of a smeared atom that a coarse mesh may put far from its place
+FINE_RIPPLE = 0.15  # the share of its time of arrival within which a fine mesh keeps those
+SPIKE = 0.01  # of its window: the width taken for a front that no mesh resolves
 SMEAR = 3  # windows, over which a coarse mesh spreads an atom's arrival
 SWITCH_NEAR = 0.3  # a switch within this share of an atom's time of arrival puts a corner near it
 MOST_FADING = 100  # regimes of a repeating schedule through which corners are tracked
@@ -58,6 +63,10 @@ class Plan:
         Whether the discretization error may stall, because large fronts are left to the mesh.
     arrivals
         About how many tracked jumps reach a wall. Each costs a leg.
+    arrival_times
+        When the largest atoms from the start do so.
+    fine
+        Whether to leave out the coarsest runs.
     """
 
     threshold: float = np.inf
@@ -67,6 +76,8 @@ class Plan:
     error_per_period: float = 0.0
     stalls: bool = False
     arrivals: int = 0
+    arrival_times: tuple[float, ...] = ()
+    fine: bool = False
 
     @property
     def end(self) -> float:
@@ -77,16 +88,16 @@ class Plan:
         return self.error + periods * self.error_per_period
 
 
-def every_front(threshold: float, error: float = 0.0) -> Plan:
-    return Plan(threshold, for_ever=True, error=error, arrivals=1)
+def every_front(threshold: float, error: float = 0.0, fine: bool = False) -> Plan:
+    return Plan(threshold, for_ever=True, error=error, stalls=fine, arrivals=1, fine=fine)
 
 
-def for_level_law(threshold: float) -> Plan:
+def for_level_law(threshold: float, fine: bool = False) -> Plan:
     """The chance of being below a level jumps as any atom goes by, so all are tracked.
 
     A few that are under the threshold may be at that level together.
     """
-    return every_front(threshold, error=3 * threshold)
+    return every_front(threshold, 3 * threshold, fine)
 
 
 # The risk by a time.
@@ -99,6 +110,7 @@ class PassageAtoms:
     from_start: Arrivals
     from_rear: Arrivals
     period: float | None
+    trackable: bool  # whether any state is ever free of noise
 
     @classmethod
     def traced(
@@ -122,7 +134,8 @@ class PassageAtoms:
             each.where(each.time - each.window <= horizon)
             for each in (tracer.from_start(np.array([distance]), weights), tracer.from_rear())
         )
-        return cls(start.where(rear_absorbs | ~start.at_rear), from_rear, dynamics.period)
+        start = start.where(rear_absorbs | ~start.at_rear)
+        return cls(start, from_rear, dynamics.period, not dynamics.noisy.all())
 
     def last(self, threshold: float) -> float:
         return max(self.from_start.last(threshold), self.from_rear.last(threshold))
@@ -130,6 +143,8 @@ class PassageAtoms:
 
 def for_risk(atoms: PassageAtoms, times: Array, threshold: float) -> list[Plan]:
     """With no fronts, with those of the start's atoms, and with all."""
+    if not atoms.trackable:
+        return [_risk_plan(atoms, times, 0.0, threshold)]
     ends = sorted({0.0, atoms.from_start.last(threshold), np.inf})
     plans = [_risk_plan(atoms, times, end, threshold) for end in ends]
     # A small atom that grazes in every period adds up, and then smaller ones must be tracked.
@@ -142,13 +157,19 @@ def for_risk(atoms: PassageAtoms, times: Array, threshold: float) -> list[Plan]:
 
 
 def _risk_plan(atoms: PassageAtoms, times: Array, end: float, threshold: float) -> Plan:
-    start, rear_wall, for_ever = atoms.from_start, atoms.from_rear, bool(np.isinf(end))
+    fine, for_ever = (
+        _need_fine_mesh(threshold, atoms.from_start, atoms.from_rear),
+        bool(np.isinf(end)),
+    )
+    start, rear_wall = atoms.from_start.unresolved(fine), atoms.from_rear.unresolved(fine)
     from_start = start.untracked(end, threshold)
     # Under a period the rear wall's atoms recur, so tracking them for a while removes none.
     from_rear = rear_wall.untracked(0 if atoms.period and not for_ever else end, threshold)
 
     def error(times: Array) -> Array:
         under_way = times[:, None] > start.time / 2  # its ripples run about that far ahead of it
+        if fine:
+            under_way = np.abs(times[:, None] - start.time) < FINE_RIPPLE * start.time
         return (
             start.total(_how_often_hidden(start, times, None) * from_start)
             + RIPPLE * (under_way * from_start).max(axis=1, initial=0)
@@ -163,11 +184,32 @@ def _risk_plan(atoms: PassageAtoms, times: Array, end: float, threshold: float) 
         error=np.concatenate([error(chunk) for chunk in chunks]),
         # An atom large enough to be tracked forces sharp corners, which outlast it. If tracking
         # ends before the last time asked, the mesh gets them, and converges slowly on them.
-        stalls=0 < end < times.max(),
+        stalls=fine or 0 < end < times.max(),
         arrivals=sum(
             int(((a.mass > threshold) & (a.time < end)).sum()) for a in (start, rear_wall)
         ),
+        arrival_times=tuple(
+            start.time[start.mass > max(threshold, start.mass.max(initial=0) / 100)]
+        ),
+        fine=fine,
     )
+
+
+def _need_fine_mesh(threshold: float, *arrivals: Arrivals) -> bool:
+    return any(each.needs_fine_mesh(threshold) for each in arrivals)
+
+
+def for_density(atoms: PassageAtoms, times: Array, unit: float, tol: float) -> Plan:
+    """For the density times a `unit` of time. A front too thin for any mesh may hide a spike."""
+    threshold = NEGLIGIBLE * tol
+    fine = _need_fine_mesh(threshold, atoms.from_start, atoms.from_rear)
+    error = np.full(len(times), TRACKING_SHARE * tol)
+    for arrivals, period in ((atoms.from_start, None), (atoms.from_rear, atoms.period)):
+        thin = arrivals.unresolved(fine)
+        thin = thin.where((thin.untrackable > 0) & (thin.window > 0) & ~thin.grazing)
+        height = unit * thin.mass * thin.untrackable / (SPIKE * thin.window)
+        error += thin.total(_how_often_hidden(thin, times, period) * height)
+    return Plan(threshold, for_ever=True, error=error, stalls=True, arrivals=1, fine=fine)
 
 
 def _how_often_hidden(arrivals: Arrivals, times: Array, period: float | None) -> Array:
@@ -184,11 +226,16 @@ def for_periods_short(dynamics: Dynamics, capacity: float | None, threshold: flo
     """For the chance that a settled tank is ever short in a period."""
     period = dynamics.lengths.sum()
     tracer = Tracer(dynamics.mirrored(), capacity, 0.0, np.inf, threshold)
-    error = 0.0
-    for each in (tracer.from_rear(), tracer.from_barrier()):
+    error, arrivals = 0.0, (tracer.from_rear(), tracer.from_barrier())
+    fine = _need_fine_mesh(threshold, *arrivals)
+    blurred = 0.0  # which tracking does not reduce
+    for each in (every.unresolved(fine) for every in arrivals):
         at_end = (each.time + each.window.clip(0, period)) % period <= 2 * each.window
-        error += float(each.total(each.mass * (each.grazing | at_end)))
-    return [Plan(threshold, error=error, stalls=True), for_level_law(threshold)]
+        hidden = each.mass * (each.grazing | at_end)
+        error += float(each.total(hidden))
+        blurred += float(each.total(hidden * each.untrackable * (each.blur > 0)))
+    surest = every_front(threshold, 3 * threshold + blurred, fine)
+    return [Plan(threshold, error=error, stalls=True, fine=fine), surest]
 
 
 def hidden_in_averages(
@@ -199,11 +246,12 @@ def hidden_in_averages(
     horizon: float,
     crossing_time: float,
     threshold: float,
-) -> tuple[float, Array]:
+) -> tuple[float, Array, bool]:
     """What a tank's untracked atoms may hide in a mean level, or in an average over time.
 
     One estimate is for the start's atoms. The other has an entry for the atoms that the floor
-    releases and for those of the lid, each as if the tank were surely at that wall.
+    releases and for those of the lid, each as if the tank were surely at that wall. The third
+    part says whether the plans must be fine.
 
     A smeared atom that grazes a wall seems to wait there for a few times its window. That counts
     against the time so far, or against the time after which the same may happen again. One from the
@@ -217,15 +265,17 @@ def hidden_in_averages(
         return float(grazing.total(grazing.mass * share))
 
     walls = [(dynamics.mirrored(), level)] + ([(dynamics, capacity - level)] if capacity else [])
-    from_start, from_walls = 0.0, np.zeros(2)
+    from_start, from_walls, fine = 0.0, np.zeros(2), False
     for wall, (towards, distance) in enumerate(walls):
         tracer = Tracer(towards, capacity, distance, horizon, threshold)
         own = tracer.from_start(np.array([distance]), starts.max(axis=0))
         arriving = own.where(~own.grazing & ~own.at_rear & (own.time < horizon))
         from_start += error(own) + SMEAR * float(arriving.mass @ arriving.window) / horizon
-        from_walls[wall] += error(tracer.from_barrier())
-        from_walls[1 - wall] += error(tracer.from_rear())
-    return from_start, from_walls
+        returning, crossing = tracer.from_barrier(), tracer.from_rear()
+        from_walls[wall] += error(returning)
+        from_walls[1 - wall] += error(crossing)
+        fine |= _need_fine_mesh(threshold, own, returning, crossing)
+    return from_start, from_walls, fine
 
 
 # A transform or a mean time.
@@ -242,20 +292,29 @@ class TransformAtoms:
     ----------
     largest_crossing : float
         The largest atom that gets from the rear wall to the barrier.
+    largest_arrival : float
+        The largest that gets to either wall, from anywhere.
     """
 
     def __init__(self, problem: Problem, variant: int, weights: Array, tol: float) -> None:
-        self.dynamics = dynamics = problem.variant(variant)
+        self.dynamics = dynamics = problem.variant(variant).outline
         self.c, self.threshold = problem.c.min(), TRACKING_SHARE * tol
         horizon = np.inf if dynamics.period else dynamics.regime_starts[-1] * (1 + 2 * SWITCH_NEAR)
         distance, least = problem.levels.max(), NEGLIGIBLE * tol
         tracer = Tracer(
             dynamics, problem.rear_wall, distance, horizon, least, self.c, problem.rear_absorbs
         )
-        from_rear = tracer.from_rear()
-        self.largest_crossing = from_rear.mass.max(initial=0)
-        self.from_start = self._meeting_fronts(tracer.from_start(problem.levels, weights))
-        self.from_rear = self._meeting_fronts(from_rear)
+        from_start, from_rear = tracer.from_start(problem.levels, weights), tracer.from_rear()
+        arrivals = Arrivals.joined([from_start, from_rear])
+        self.largest_arrival = arrivals.mass[arrivals.window > 0].max(initial=0)
+        self.largest_crossing = (from_rear.mass * (from_rear.blur == 0)).max(initial=0)
+        meeting = list(map(self._meeting_fronts, (from_start, from_rear)))
+        self.fine = _need_fine_mesh(self.threshold, *meeting)
+        # A fine mesh leaves little of a blurred corner, and its runs reveal the rest.
+        self.from_start, self.from_rear = (
+            each.where(each.grazing | (each.blur == 0)).unresolved(True) if self.fine else each
+            for each in meeting
+        )
 
     @property
     def start_lasts(self) -> float:
@@ -276,33 +335,42 @@ class TransformAtoms:
             initial=0
         )
         error += start.total(from_start * start.grazing)
+        plan = Plan(self.threshold, until, error=error, stalls=self.fine, fine=self.fine)
         if not self.dynamics.period:
-            return Plan(
-                self.threshold, until, error=error + rear_wall.total(from_rear * rear_wall.grazing)
-            )
+            return replace(plan, error=error + rear_wall.total(from_rear * rear_wall.grazing))
         recurring = float(
             rear_wall.total(rear_wall.untracked(np.inf if for_ever else 0) * rear_wall.grazing)
         )
-        return Plan(self.threshold, until, for_ever, error, error_per_period=recurring)
+        return replace(plan, for_ever=for_ever, error_per_period=recurring)
 
     def _meeting_fronts(self, arrivals: Arrivals) -> Arrivals:
         """The arrivals that meet a jump, and those that meet a corner at a corner's weight."""
         if not arrivals:
             return arrivals
         time, period, grazing = arrivals.time, self.dynamics.period, arrivals.grazing
-        switches = np.append(self.dynamics.regime_starts[1:], period or np.inf)
+        switches = self.dynamics.regime_starts[self.dynamics.abrupt]
+        switches = np.append(switches[1:], period or np.inf)
         periods, phase = np.divmod((1 - SWITCH_NEAR) * time, period or np.inf)
         next_switch = periods * (period or 0) + switches[switches[:-1].searchsorted(phase)]
         # An atom with no window has waited at the wall itself, where no mesh smears it.
         near = (next_switch <= (1 + SWITCH_NEAR) * time) & (arrivals.window > 0)
+        near &= self._has_switches
         weight = np.where(grazing, 1, CORNER * near)
         window = np.where(grazing, arrivals.window, SWITCH_NEAR * time)
         return replace(arrivals, mass=arrivals.mass * weight, window=window).where(weight > 0)
 
+    @property
+    def _has_switches(self) -> bool:
+        """A smoothed generator has none, unless the level's own motion changes."""
+        return bool(self.dynamics.abrupt[1:].any() or self.dynamics.abrupt.all())
+
     def _corners_fade(self) -> float:
         """A time such that a corner which starts later is under the threshold by time 0."""
+        if not self._has_switches:
+            return 0.0
         rates = self.dynamics.rates
         leaving = (self.dynamics.generators * (rates[:, :, None] != rates[:, None])).sum(axis=2)
+        leaving = np.where(self.dynamics.noisy, np.inf, leaving + self.dynamics.jump_rates)
         folds, time = np.log(CORNER / self.threshold), 0.0
         for k, start, length in islice(self.dynamics, max(len(rates), MOST_FADING)):
             if folds < 0 or np.isinf(length):
