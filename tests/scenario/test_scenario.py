@@ -34,6 +34,8 @@ def test_equal_by_value_and_hashable():
         ({"name": 3}, "must be text"),
         ({"time_unit": "x" * 9999}, "time unit is too long"),
         ({"regime_names": ["one"]}, "each of the 3 regimes"),
+        ({"setting": "pond"}, "setting"),
+        ({"setting": ["tank"]}, "setting"),
         ({"tank": 1}, "must be a Tank"),
         ({"plumbing": PLUMBING}, "do not give this model"),
         ({"variants": [BASE] * (limits.VARIANTS + 1)}, "at most"),

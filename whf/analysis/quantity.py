@@ -18,9 +18,9 @@ from whf.methods.simulation.batch import Seed
 from whf.passage import block_states
 from whf.result import Result
 from whf.scenario import Scenario
-from whf.text import words
+from whf.text.settings import DEFAULT, SETTINGS
 
-EVENT_NAMES = {event: said.name for event, said in words.EVENTS.items()}
+EVENT_NAMES = {event: said.name for event, said in SETTINGS[DEFAULT].events.items()}
 MOST_ENTRIES = 150
 """A matrix with more entries than this is listed by its row totals alone."""
 

@@ -6,7 +6,13 @@ The hues follow Okabe and Ito's palette, moved towards middle lightness.
 BLUE, ORANGE, GREEN, PINK = "#1F7FC4", "#E06C12", "#009E73", "#CC79A7"
 GOLD, SKY, VIOLET, GREY = "#C9A000", "#56B4E9", "#8B6FD8", "#848C97"
 COLOURS = (BLUE, ORANGE, GREEN, PINK, GOLD, SKY, VIOLET, GREY)
-EVENT_COLOURS = {"empty": ORANGE, "full": VIOLET, "full_before_empty": VIOLET}
+EVENT_COLOURS = {
+    "empty": ORANGE,
+    "full": VIOLET,
+    "full_before_empty": VIOLET,
+    "empty_before_full": ORANGE,
+    "either": GREEN,
+}
 
 
 def colour(index: int) -> str:

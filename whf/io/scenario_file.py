@@ -17,16 +17,17 @@ from whf.model.supply import Supply
 from whf.scenario.scenario import TEXTS, Scenario
 from whf.scenario.view import View, field_types
 from whf.tank import Tank
+from whf.text.settings import DEFAULT as DEFAULT_SETTING
 
 VERSION = 3  # the newest; a scenario is saved as the oldest version that can hold it
 
 Json = dict[str, Any]
 _NUMBERS = ("c", "level", "horizon")
-_KEYS = (*TEXTS, *_NUMBERS, "model", "tank", "start", "regime_names", "view")
+_KEYS = (*TEXTS, *_NUMBERS, "setting", "model", "tank", "start", "regime_names", "view")
 _SUPPLY_KEYS = tuple(field.name for field in fields(Supply))
 # The fields of a model that are saved alike, whichever way its generators and rates are described.
-_SETTINGS = {f.name: f.default for f in fields(Model) if f.name not in ("generators", "rates")}
-_MODEL_KEYS = ("generators", "rates", "pipes", "taps", *_SETTINGS, *_SUPPLY_KEYS)
+_SHARED_FIELDS = {f.name: f.default for f in fields(Model) if f.name not in ("generators", "rates")}
+_MODEL_KEYS = ("generators", "rates", "pipes", "taps", *_SHARED_FIELDS, *_SUPPLY_KEYS)
 _TANK_KEYS = tuple(field.name for field in fields(Tank) if field.name != "model")
 # The version that brought each field of a model or a tank. One that is not here needs the newest.
 _SINCE = {"states": 1, "switch_times": 1, "period": 1, "level": 1, "capacity": 1, "exact_rows": 3}
@@ -103,7 +104,9 @@ def from_json(data: Any, *, dashboard: bool = False) -> Scenario:
 
 
 def _oldest_version(scenario: Scenario) -> int:
-    saved = {**_write_settings(scenario.model), **_write_tank(scenario.tank)}
+    if scenario.setting != DEFAULT_SETTING:
+        return 3
+    saved = {**_write_shared_fields(scenario.model), **_write_tank(scenario.tank)}
     return max(1 if _fits_version_1(scenario) else 2, *(_SINCE.get(key, VERSION) for key in saved))
 
 
@@ -119,6 +122,7 @@ def _write_scenario(scenario: Scenario) -> Json:
     tank, start = scenario.tank, scenario.start
     data = {
         **{key: getattr(scenario, key) for key in TEXTS},
+        "setting": None if scenario.setting == DEFAULT_SETTING else scenario.setting,
         "model": _write_model(scenario),
         "regime_names": list(scenario.regime_names),
         "tank": _write_tank(tank),
@@ -137,7 +141,7 @@ def _write_start(start: OneStart, model: Model) -> Any:
 
 def _write_model(scenario: Scenario) -> Json:
     model, plumbing, supply = scenario.model, scenario.plumbing, scenario.supply
-    data = _write_settings(model)
+    data = _write_shared_fields(model)
     if supply:
         data |= {"random": supply.random, "inflow": _plain(supply.inflow)}
         data |= {"scale": _plain(supply.scale)} if supply.scale != 1 else {}
@@ -151,16 +155,16 @@ def _write_model(scenario: Scenario) -> Json:
     return data
 
 
-def _write_settings(model: Model) -> Json:
-    """The states' names, and then each other setting that is not at its default."""
+def _write_shared_fields(model: Model) -> Json:
+    """The states' names, and then each other shared field that is not at its default."""
     data: Json = {"states": list(model.states)}
     for name, value in not_default(model).items():
-        if name in _SETTINGS and name not in data:
-            data[name] = _write_setting(value)
+        if name in _SHARED_FIELDS and name not in data:
+            data[name] = _write_field(value)
     return data
 
 
-def _write_setting(value: Any) -> Any:
+def _write_field(value: Any) -> Any:
     if isinstance(value, tuple):
         return [{key: _plain(v) for key, v in not_default(part).items()} for part in value]
     return value if isinstance(value, bool) else _plain(value)
@@ -199,7 +203,7 @@ def _read_variant(data: Any, index: int) -> Scenario:
 
 def _read_scenario(data: Json) -> Scenario:
     model, given = _read_model(data["model"])
-    given |= {key: data[key] for key in (*TEXTS, "regime_names", "start") if key in data}
+    given |= {key: data[key] for key in (*TEXTS, "setting", "regime_names", "start") if key in data}
     if isinstance(given.get("start"), list):
         given["start"] = _numbers(given["start"], "start")
     given |= {key: _numbers(data[key], key) for key in _NUMBERS if key in data}
@@ -222,25 +226,25 @@ def _read_model(data: Any) -> tuple[Model, Json]:
     flows = ["inflow", "demand"] if supplied else ["rates"]
     needed = ["pipes", "taps"] if plumbed else ["generators", *flows]
     _check_keys(data, "“model”", _MODEL_KEYS, required=needed)
-    settings = {name: _read_setting(name, data[name]) for name in _SETTINGS if name in data}
-    settings.setdefault("switch_times", [])
+    shared = {name: _read_field(name, data[name]) for name in _SHARED_FIELDS if name in data}
+    shared.setdefault("switch_times", [])
     if plumbed:
         plumbing = Plumbing(*(_read_valves(data[key], f"model.{key}") for key in needed))
-        model = plumbing.model(settings.pop("switch_times"), settings.pop("period", None))
-        others: Json = {name: value for name, value in settings.items() if value is not None}
+        model = plumbing.model(shared.pop("switch_times"), shared.pop("period", None))
+        others: Json = {name: value for name, value in shared.items() if value is not None}
         return replace(model, **others) if others else model, {"plumbing": plumbing}
     generators, *given = (_numbers(data[key], f"model.{key}") for key in needed)
     if not supplied:
-        return Model(generators, rates=given[0], **settings), {}
+        return Model(generators, rates=given[0], **shared), {}
     scale = _numbers(data.get("scale", 1), "model.scale")
     supply = Supply(given[0], given[1], data.get("random", "inflow"), scale)
-    return supply.model(generators, **settings), {"supply": supply}
+    return supply.model(generators, **shared), {"supply": supply}
 
 
-def _read_setting(name: str, value: Any) -> Any:
+def _read_field(name: str, value: Any) -> Any:
     if name == "jumps":
         return _read_jumps(value)
-    if not isinstance(_SETTINGS[name], bool):
+    if not isinstance(_SHARED_FIELDS[name], bool):
         return value if name == "states" else _numbers(value, f"model.{name}")
     if not isinstance(value, bool):
         raise ModelError(f"model.{name} must be true or false, not {repr(value)[:40]}.")

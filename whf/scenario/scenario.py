@@ -17,6 +17,7 @@ from whf.model.plumbing import Plumbing
 from whf.model.supply import Supply
 from whf.scenario.view import View
 from whf.tank import Tank
+from whf.text import settings
 
 TEXTS = ("name", "description", "time_unit", "level_unit")
 _BUILDERS: dict[str, tuple[type, str]] = {
@@ -56,6 +57,9 @@ class Scenario:
         Pinned for comparison; the first is the baseline.
     supply : Supply, optional
         The inflow and demand that give the model's rates, if it is described so.
+    setting : str, default "tank"
+        How pages and reports word it: "tank", "battery", "buffer", "reserve" or "price". It
+        changes no number.
 
     Raises
     ------
@@ -78,6 +82,7 @@ class Scenario:
     view: View = field(default_factory=View)
     variants: tuple["Scenario", ...] = ()
     supply: Supply | None = None
+    setting: str = settings.DEFAULT
 
     def __post_init__(self) -> None:
         model = check_model(self.model)
@@ -93,6 +98,7 @@ class Scenario:
             horizon=checks.number(self.horizon, "The horizon", positive=True),
             regime_names=_regime_names(self.regime_names, len(model.generators)),
             variants=_variants(self.variants),
+            setting=checks.choice(self.setting, "setting", settings.SETTINGS),
         )
 
     def _check_builder(self) -> None:
@@ -108,6 +114,11 @@ class Scenario:
     def builder(self) -> Builder | None:
         """Whichever of `plumbing` and `supply` describes the model, or None for plain matrices."""
         return self.plumbing or self.supply
+
+    @property
+    def wording(self) -> settings.Setting:
+        """The words of its `setting`, as in `scenario.wording.events["empty"].name`."""
+        return settings.SETTINGS[self.setting]
 
     @property
     def regime_labels(self) -> tuple[str, ...]:

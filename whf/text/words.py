@@ -2,28 +2,10 @@
 
 import math
 from decimal import Decimal
-from typing import NamedTuple
 
+from whf.text.settings import DEFAULT, SETTINGS
 
-class EventWords(NamedTuple):
-    """How one of a tank's events is spoken of."""
-
-    name: str  # "the chance of …"
-    label: str  # on a button
-    happens: str  # "the tank …"
-    fails: str  # the negation of `happens`
-
-
-EVENTS = {
-    "empty": EventWords("running dry", "Running dry", "runs dry", "does not run dry"),
-    "full": EventWords("overflowing", "Overflowing", "overflows", "does not overflow"),
-    "full_before_empty": EventWords(
-        "overflowing before running dry",
-        "Overflowing first",
-        "overflows first",
-        "does not overflow first",
-    ),
-}
+EVENTS = SETTINGS[DEFAULT].events  # a page uses its scenario's own: `scenario.wording.events`
 TIME_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
 _COUNTED = (*TIME_UNITS, "point", "percentage point")  # the units that take a plural
 

@@ -104,9 +104,10 @@ class Kind(ABC):
         """The text for each field of the templates `label` and `meaning`."""
         own = scenario if q.start is None else replace(scenario, start=q.start)
         horizon = words.amount(scenario.horizon, scenario.time_unit, 6)
+        events = scenario.wording.events
         named = f"in “{own.start_label}”" if isinstance(own.start, int) else own.start_label
         return {
-            "event": words.EVENTS[q.side].name if q.side in words.EVENTS else "",
+            "event": events[q.side].name if q.side in events else "",
             "origin": "" if q.start is None else f" from {own.start_label}",
             "start": f"starting {named}",
             "within": f"within {horizon}" if scenario.time_unit else f"by time {horizon}",

@@ -25,7 +25,7 @@ class Question:
 
     @property
     def event_name(self) -> str:
-        return words.EVENTS[self.event].name
+        return self.scenario.wording.events[self.event].name
 
     @property
     def sampling(self) -> dict[str, Any]:
