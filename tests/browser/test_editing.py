@@ -288,3 +288,29 @@ def test_rates_by_regime_have_a_picker_when_the_generators_need_none(tab):
     tab.select("regime of the states", new.regime_labels[2])
     tab.fill_cell("states-2", 0, 1, "7")
     assert tab.scenario().model.rates[2, 0] == 7
+
+
+def choose(app, action):
+    app.widget("ingredients").get_by_role("button").click()
+    app.page.get_by_role("menuitem", name=action).click()
+    app.idle()
+
+
+def test_one_menu_adds_and_removes_noise_jumps_and_smoothing(tab):
+    tab.show(PAPER.with_view("explore", points=3))
+    assert "Volatility" not in tab.text()
+    choose(tab, "Add jumps")
+    tab.select("jumps1.rate layout", "By state and regime")
+    tab.fill_cell("jumps1.rate-regimes", 1, 0, "1/4")
+    tab.fill("jumps1.mean", "0")
+    assert "Jumps 1: the mean is 0" in tab.alerts()[0]
+    tab.fill("jumps1.mean", "0.5")
+    (kind,) = tab.scenario().model.jumps
+    assert kind.rate[1].tolist() == [0.25, 0.25] and kind.mean == 0.5 and not tab.alerts()
+
+    tab.fill("jumps1.shape", "many")
+    choose(tab, "Remove jumps")
+    assert tab.scenario().model == PAPER.model and not tab.alerts()
+    tab.click("Undo")
+    assert tab.scenario().model.jumps == (kind,)
+    expect(tab.widget("jumps1.shape").locator("input")).to_have_value("many")

@@ -15,6 +15,7 @@ from whf.errors import ModelError
 from whf.methods.progress import Progress
 from whf.methods.simulation import Estimate
 from whf.methods.simulation.batch import Seed
+from whf.model import direction
 from whf.passage import block_states
 from whf.result import Result
 from whf.scenario import Scenario
@@ -236,8 +237,11 @@ def quantities(scenario: Scenario) -> dict[str, Quantity]:
 def passage_block(scenario: Scenario, sign: str, waits_only: bool) -> tuple[list[int], list[int]]:
     """The start states worth showing, and the states in which the barrier can be passed.
 
-    At level 0 a state that moves towards the barrier passes it at once; `waits_only` omits those.
+    At level 0 a state that moves towards the barrier, or has noise, passes it at once.
+    `waits_only` omits those.
     """
-    towards, ends = block_states(scenario.model, sign, at_zero=False)
-    starts = [i for i in range(len(scenario.model.states)) if not (waits_only and i in towards)]
-    return starts, ends.tolist()
+    model = scenario.model
+    dynamics = model.dynamics.towards(direction(sign))
+    at_once = (dynamics.rates[0] > 0) | dynamics.noisy[0]
+    starts = [i for i in range(len(model.states)) if not (waits_only and at_once[i])]
+    return starts, block_states(model, sign, at_zero=False)[1].tolist()

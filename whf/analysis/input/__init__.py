@@ -4,7 +4,8 @@ An input may stand for several entries, such as a flow that differs between regi
 then the entry of largest size, and setting it keeps the others in proportion.
 """
 
-from whf.analysis.input.base import GROUPS, TANK, TIMES, TRANSITIONS, Input
+from whf.analysis.input.base import GROUPS, INGREDIENTS, TANK, TIMES, TRANSITIONS, Input
+from whf.analysis.input.ingredients import absent_inputs, ingredient_inputs
 from whf.analysis.input.matrices import net_rate_inputs, transition_inputs
 from whf.analysis.input.scalars import scalar_inputs, size_input
 from whf.analysis.input.supply import supply_inputs
@@ -12,7 +13,7 @@ from whf.analysis.input.valves import valve_inputs
 from whf.errors import ModelError
 from whf.scenario import Scenario
 
-__all__ = ["GROUPS", "TANK", "TIMES", "TRANSITIONS", "Input", "find_input", "inputs"]
+__all__ = ["GROUPS", "INGREDIENTS", "TANK", "TIMES", "TRANSITIONS", "Input", "find_input", "inputs"]
 
 
 def inputs(scenario: Scenario) -> dict[str, Input]:
@@ -40,14 +41,18 @@ def inputs(scenario: Scenario) -> dict[str, Input]:
         rates = [*supply_inputs(scenario, scenario.supply), *transition_inputs(scenario)]
     else:
         rates = [*net_rate_inputs(scenario), *transition_inputs(scenario)]
-    return {item.key: item for item in (*scalar_inputs(scenario), *size_input(scenario), *rates)}
+    found = *scalar_inputs(scenario), *size_input(scenario), *ingredient_inputs(scenario), *rates
+    return {item.key: item for item in found}
 
 
 def find_input(scenario: Scenario, key: Input | str) -> Input:
-    """The input with this key. An `Input` is returned as it is."""
+    """The input with this key. An `Input` is returned as it is.
+
+    A model without noise or smoothing does not list them, but they are found here, at 0.
+    """
     if isinstance(key, Input):
         return key
-    known = inputs(scenario)
+    known = inputs(scenario) | absent_inputs(scenario)
     if not isinstance(key, str) or key not in known:
         some = ", ".join(list(known)[:20])
         raise ModelError(f"This scenario has no input {repr(key)[:60]}. It has {some}.")

@@ -11,7 +11,8 @@ from whf.text.words import singular
 
 TIMES, QUESTION, TANK = "Switch times", "c, level and horizon", "Tank"
 FLOWS, TRANSITIONS = "Flows", "Transition rates"
-GROUPS = (TANK, QUESTION, FLOWS, TIMES, TRANSITIONS)
+INGREDIENTS = "Noise, jumps and smoothing"
+GROUPS = (TANK, QUESTION, FLOWS, INGREDIENTS, TIMES, TRANSITIONS)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,8 @@ from whf.figures import palette
 from whf.model import Model
 from whf.scenario import Scenario
 
+VARIES = "varies"  # in a cell that stands for several values, which differ
+
 
 def heading(title: str, hint: str) -> DeltaGenerator:
     """A row with a title on the left. Controls put into it go on the right."""

@@ -7,6 +7,7 @@ import streamlit as st
 from whf.dashboard import state, widgets
 from whf.dashboard.editors.about import about_editor
 from whf.dashboard.editors.generator import generator_editor
+from whf.dashboard.editors.ingredients import ingredient_editors
 from whf.dashboard.editors.pictures import generator_pictures, pictures_first, rate_picture
 from whf.dashboard.editors.plumbing import plumbing_editor
 from whf.dashboard.editors.regimes import regime_editor
@@ -17,7 +18,7 @@ from whf.scenario import Scenario
 
 def model_editor() -> None:
     """The model in the way that it is described: matrices, pipes and taps, or supply and demand."""
-    for part in (*_parts(state.scenario()), about_editor):
+    for part in (*_parts(state.scenario()), ingredient_editors, about_editor):
         # In a container of its own, a message does not move the fields below it out of focus.
         with st.container(key=part.__name__, gap="xsmall"):
             part()

@@ -11,7 +11,7 @@ from whf import checks
 from whf.dashboard import messages, state
 from whf.dashboard.compute.defaults import with_fresh_plumbing
 from whf.dashboard.editors.grid import Typed, grid
-from whf.dashboard.editors.labels import action, heading
+from whf.dashboard.editors.labels import VARIES, action, heading
 from whf.dashboard.editors.regimes import open_regime, regime_picker
 from whf.errors import ModelError
 from whf.figures import palette
@@ -36,7 +36,6 @@ ROWS = (
 )
 COLOURS = {"pipes": palette.SKY, "taps": palette.GREY}
 ALWAYS_OPEN = {"opening": "always", "closing": "never"}
-VARIES = "varies"
 MOST_COLUMNS = 4  # of regimes; with more, the grid shows the chosen one
 
 Regime = int | None  # None: all of them
