@@ -32,6 +32,19 @@ def with_staying(values: Array, name: str) -> Array:
 
 def to_generator(values: Array, name: str, reading: Reading) -> Array:
     """The generator for `reading.step`. Raises `Unclear` without a step, or if none is exact."""
+    for i, j in np.argwhere(
+        (values < -_EXACT) & (np.abs(values.sum(axis=1)) > _SUM_SLACK)[:, None]
+    ):
+        raise ModelError(
+            f"{name} has {values[i, j]:g} in row {i + 1}, column {j + 1}, and a probability "
+            "cannot be negative."
+        )
+    for i, j in np.argwhere((values < 0) & (values >= -_EXACT)):
+        reading.note(
+            f"The negative entry in row {i + 1}, column {j + 1}, {values[i, j]:g}, was read as 0.",
+            "negative",
+        )
+    values = np.where(np.abs(values) <= _EXACT, values.clip(min=0), values)
     whole = total(values)
     if whole is None:
         raise ModelError(
