@@ -5,7 +5,17 @@ import importlib
 import os
 import platform
 
-PARTS = ("speed", "growth", "seasonal", "honesty", "records", "redraw", "classroom")
+PARTS = (
+    "speed",
+    "growth",
+    "seasonal",
+    "honesty",
+    "records",
+    "intervals",
+    "outlook",
+    "redraw",
+    "classroom",
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(PARTS)}")

@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -10,27 +11,53 @@ from tests.io.records.files import rdb
 from whf.io.scenario_file import loads
 from whf.presets import PRESETS
 
+FILES = Path(__file__).parents[1] / "data" / "records"
+SMALL = made(400, "D").rename("flow (m3/s)").to_csv()  # its fit has one regime, and is quick
 
-def upload(app, name, text):
-    file = {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
+
+def upload(app, name, data):
+    buffer = data.encode() if isinstance(data, str) else data
+    file = {"name": name, "mimeType": "text/plain", "buffer": buffer}
     app.widget("data-step-1").locator("input[type=file]").set_input_files(file)
-    expect(app.widget("data-step-1")).to_contain_text(name)
+    expect(app.page.get_by_test_id("stMain")).to_contain_text(re.compile(f"{name}\u2060?[:,]"))
     app.idle()
+
+
+def value(app, key):
+    return app.widget(key).locator("input").input_value()
+
+
+def marked(app, role):
+    """The cells of the first lines that are marked as the time or the value."""
+    return app.widget("data-read").locator(f"td.whf-{role}").all_inner_texts()
+
+
+def download(app, key):
+    """The file's name and its text."""
+    app.widget("save").get_by_role("button").first.click()
+    with app.page.expect_download() as made_file:
+        app.widget(key).get_by_role("button").click()
+    app.page.keyboard.press("Escape")
+    app.idle()
+    return made_file.value.suggested_filename, Path(made_file.value.path()).read_text("utf-8")
 
 
 def test_from_an_rdb_file_to_the_capacity_for_99_percent_without_typing(app, new_app):
     app.open("/data")
     assert "A worked example" in app.text() and "agree to within" in app.text()
+    assert "more hopeful by year" in app.text() and app.text().count("Another 65 years could") == 3
+    assert marked(app, "value")[:2] == ["flow (ft3/s)", "1460"]
     link = app.page.url
-    upload(app, "gauge.rdb", rdb(river()["2005":], {"2010-01-05": "Ice"}))
+    upload(app, "gauge.rdb", rdb(river()["2009":"2011"], {"2010-01-05": "Ice"}))
     for said in ("“Ice”", "The record is short", "a value every day", "not the fit"):
         assert said in app.text()
     assert app.page.url == link
 
     app.click("Find the capacity for 99% reliability")
     answer = re.search(r"capacity for 99% reliability\s+([\d,]+) ML", app.text())
+    assert re.search("Another 3 years could (need|bring less)", app.text())
     app.click("Use this capacity")
-    assert re.search(r"Reliability by time\s+99\.0% model", app.text())
+    assert 99 <= float(re.search(r"Reliability by time\s+([\d.]+)% model", app.text())[1]) <= 99.1
     app.click("Use this model on every page")
     scenario = app.scenario()
     assert scenario.model.generators.shape == (12, 12, 12)
@@ -40,6 +67,7 @@ def test_from_an_rdb_file_to_the_capacity_for_99_percent_without_typing(app, new
     visitor = new_app().open("/data", scenario)
     assert "A worked example" in visitor.text() and "gauge.rdb" not in visitor.text()
     visitor.open_example(PRESETS["reserves"].name)
+    visitor.go_to("Explore")
     files = [loads(saved(each, "save-scenario")) for each in (app, visitor)]
     assert files == [scenario, PRESETS["reserves"]]
 
@@ -81,3 +109,41 @@ def test_questions_pastes_states_and_a_change_of_page(app):
     app.fill("data.rate1", "1")
     app.click("Use this model on every page")
     assert app.scenario().model.rates.tolist() == [-1, 1]
+
+
+def test_a_table_is_read_by_pointing_at_its_header_time_and_rows(app):
+    app.open("/data")
+    rows = [
+        f"{site};{t:%y};{t:%j};{str(round(x * size, 2)).replace('.', ',')}"
+        for site, size in (("north", 1), ("south", 3))
+        for t, x in made(300, "D").items()
+    ]
+    upload(app, "odd.txt", "\n".join(["ort;a;b;Q (l/s)", "(Text);(Zahl);;", "x;y;z;w", *rows]))
+    assert "no column of dates" in app.alerts()[0] and "stays in use" in app.text()
+    app.select("data.new-header", "Line 1")
+    app.fill("data.new-time_format", "%y %j")
+    assert "“north”, “south”" in app.alerts()[0]
+    app.click("Keep “south”")
+    assert marked(app, "time")[-2:] == ["01", "004"] and value(app, "data.unit") == "L/s"
+    assert app.traces("record")[0]["y"] == pytest.approx(3 * made(300, "D").to_numpy(), abs=0.01)
+    assert 'time_format="%y %j"' in download(app, "save-script")[1]
+
+
+def test_counts_are_asked_about_and_the_capacity_has_its_unit(app):
+    app.open("/data")
+    upload(app, "hits.csv", made(600, "5min").mul(6).round().rename("value").to_csv())
+    assert "What does a value mean?" in app.alerts()[0] and "Capacity (count)" in app.text()
+    box = app.widget("data.unit").locator("input")
+    box.fill("requests")
+    box.press("Enter")
+    app.idle()
+    assert "Demand (requests/hour)" in app.text() and "Capacity (requests)" in app.text()
+    app.select("data.meaning", "a rate")
+    assert "Capacity (requests × hours)" in app.text()
+
+
+def test_a_record_over_the_limit_of_other_files_uploads(app):
+    app.open("/data")
+    padding = "# " + "x" * 4000 + "\n"
+    upload(app, "large.csv", SMALL + padding * 6000)
+    assert len(app.traces("record")[0]["y"]) == 400

@@ -1,3 +1,6 @@
+import re
+
+import pandas as pd
 import pytest
 
 import whf
@@ -42,6 +45,20 @@ def test_with_no_tank_given_it_says_what_it_chose(record, capsys):
 def test_refusals(record, capsys, options, cause):
     assert main(["fit", "river.csv", *options.split()]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_a_refusal_names_the_flag_that_reads_the_file(record, capsys):
+    sites = pd.concat({"A 1": record, "B": 2 * record}, names=["site"]).reset_index()
+    sites.to_csv("sites.csv", index=False, date_format="%j of %Y")
+    assert main(["fit", "sites.csv"]) == 2
+    assert "the time's format with --time-format." in capsys.readouterr().err
+    command = ["fit", "sites.csv", "--time-format", "%j of %Y"]
+    assert main(command) == 2
+    assert 'Add --where "site=A 1" or --where site=B.' in capsys.readouterr().err
+    assert main([*command, "--where", "site=B", "--lines", "start", "end"]) == 0
+    said = capsys.readouterr()
+    assert loads(said.out).supply.demand == pytest.approx(1.4 * record.mean(), rel=0.05)
+    assert re.search(r"capacity was set to [\d,.]+ m³/s × days", said.err)
 
 
 def test_states_need_their_rates(record, capsys):

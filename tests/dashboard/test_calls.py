@@ -14,6 +14,7 @@ from whf.analysis import Quantity
 from whf.dashboard import work
 from whf.dashboard.compute.call import Call
 from whf.dashboard.data import script as data_script
+from whf.dashboard.data.compute import sureness
 from whf.dashboard.pages import PAGES
 from whf.dashboard.script import Writer
 from whf.dashboard.tank.compute.outlook import RiskCurve
@@ -106,6 +107,7 @@ def test_the_data_script_computes_what_the_screen_does(screen):
     answers = {
         kind: answer
         for call, found in screen("data", PLAIN)
+        if call.func is not sureness.reliabilities
         for kind, answer in zip(call.args[1], found, strict=True)
     }
     ((_, table),) = data_script.tables(data_script.subject(PLAIN))

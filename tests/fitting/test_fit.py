@@ -5,6 +5,7 @@ import pytest
 import whf
 from tests.fitting.records import YEAR, fitted_river, made, river, sunshine
 from whf import ModelError
+from whf.figures import fit as figures
 from whf.fitting import comparison, generators, units
 from whf.io import link
 
@@ -180,11 +181,6 @@ def test_units_convert(unit, level_unit, hours, factor):
     assert units.factor(unit, level_unit, *times) == pytest.approx(factor)
 
 
-def test_only_a_plain_unit_is_guessed():
-    headers = ["Q (m3/s)", "flow_cfs", "load_kW", "use [kWh]", "Q (1000 m3/s)", "rain mm/day", "SW"]
-    assert list(map(units.guess, headers)) == ["m³/s", "ft³/s", "kW", "kWh", "", "", ""]
-
-
 def test_a_fit_in_another_unit_is_the_same_fit():
     fitted = whf.fit(river(), level_unit="ML")
     assert (fitted.unit, fitted.scenario(1).level_unit) == ("ML/day", "ML")
@@ -197,6 +193,15 @@ def test_the_comparisons_agree_on_a_record_that_the_model_could_have_made():
     fitted = whf.fit(record, classes=2)
     spells = comparison.dry_spells(fitted, 0.5).iloc[:40]
     np.testing.assert_allclose(spells["model"], spells["record"], rtol=0.2)
+
+
+def test_the_seasonal_charts_table_names_its_columns_and_its_months():
+    table = figures.bands_table(fitted_river()).set_index("Regime")
+    march = river()[river().index.month == 3]
+    assert table.loc["March", "Record, median (ft³/s)"] == pytest.approx(march.median(), rel=0.02)
+    assert [name.replace("Model", "Record") for name in table.columns[3:]] == list(
+        table.columns[:3]
+    )
 
 
 def test_a_fit_shows_as_a_table_and_as_a_figure():

@@ -1,22 +1,30 @@
 """The `whf fit` command: from a record's file to a scenario file."""
 
 import argparse
+import re
 import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from whf.dashboard.data.compute.bench import usual_capacity, usual_steady
+import numpy as np
+import pandas as pd
+
+from whf.dashboard.data.compute.bench import capacity_unit, usual_capacity, usual_steady
 from whf.errors import ModelError
 from whf.fitting import Fit, StateFit, fit
+from whf.fitting.meanings import MEANINGS
 from whf.io.numbers import parse_number
 from whf.io.records import read_record
 from whf.io.scenario_file import dumps
 from whf.io.tables import Unclear
 from whf.text import words
 
-READING = ("column", "time_column", "date_order", "missing", "decimal", "sheet", "encoding")
-FITTING = ("cycle", "regimes", "classes", "time_scale", "span", "months", "unit", "level_unit")
+READING = (
+    *("column", "header", "time_column", "time_format", "date_order", "where", "lines"),
+    *("meaning", "unit", "missing", "decimal", "delimiter", "sheet", "encoding"),
+)
+FITTING = ("cycle", "regimes", "classes", "time_scale", "span", "months", "level_unit")
 
 
 def run(arguments: list[str]) -> int:
@@ -25,11 +33,7 @@ def run(arguments: list[str]) -> int:
     path, output = options["file"], options["output"]
     if output and Path(output).resolve() == Path(path).resolve():
         raise ModelError("--output is the record itself; choose another name.")
-    try:
-        record = read_record(path, **{name: options[name] for name in READING})
-    except Unclear as unclear:
-        ways = [_flag(*option) for fix in unclear.fixes.values() for option in fix.items()]
-        raise ModelError(f"{unclear.cause} Add {' or '.join(ways)}.") from None
+    record = _read(path, options)
     fitted = fit(record, **{name: options[name] for name in FITTING})
     notes = [*record.attrs["notes"], fitted.summary, *fitted.notes, *fitted.cautions]
     flows = _flows(fitted, options, notes)
@@ -39,7 +43,8 @@ def run(arguments: list[str]) -> int:
             fitted, "demand" if "inflow" in flows else "inflow", flows.get("rates")
         )
         notes.append(
-            f"The capacity was set to {words.number(capacity)}; choose it with --capacity."
+            f"The capacity was set to {words.amount(capacity, capacity_unit(fitted))}; "
+            "choose it with --capacity."
         )
     scenario = fitted.scenario(**flows, capacity=capacity)
     scenario = replace(scenario, name=options["name"] or scenario.name)
@@ -56,6 +61,39 @@ def run(arguments: list[str]) -> int:
     except OSError as error:
         raise ModelError(f"Cannot write {output}: {error.strerror}.") from None
     return 0
+
+
+def _read(path: str, options: dict[str, Any]) -> pd.Series:
+    """The record. A refusal names the flags that would help, in place of Python's keywords."""
+    reading = {name: options[name] for name in READING}
+    reading["where"] = _where(options["where"] or []) or None
+    reading["delimiter"] = {"tab": "\t", "space": " "}.get(
+        options["delimiter"], options["delimiter"]
+    )
+    try:
+        return read_record(path, **reading)
+    except Unclear as unclear:
+        ways = [_flag(*option) for fix in unclear.fixes.values() for option in fix.items()]
+        raise ModelError(f"{unclear.cause} Add {' or '.join(ways)}.") from None
+    except ModelError as error:
+        if not error.remedy:
+            raise
+        advice = re.sub(r"(\w+)=", lambda m: _flag(m[1], []), error.remedy.in_python)
+        raise ModelError(f"{error.args[0]} {advice}") from None
+
+
+def _where(conditions: list[str]) -> dict[str, list[str]]:
+    kept: dict[str, list[str]] = {}
+    for condition in conditions:
+        name, equals, value = condition.partition("=")
+        if not equals:
+            raise ModelError(f"--where is “{condition[:60]}”; write it as COLUMN=VALUE.")
+        kept.setdefault(name, []).append(value)
+    return kept
+
+
+def _line(text: str) -> int | None:
+    return None if text in ("start", "end") else int(text)
 
 
 def _flows(fitted: Fit | StateFit, options: dict[str, Any], notes: list[str]) -> dict[str, Any]:
@@ -77,8 +115,13 @@ def _flows(fitted: Fit | StateFit, options: dict[str, Any], notes: list[str]) ->
     return given
 
 
-def _flag(name: str, value: object) -> str:
-    return f"--{name.replace('_', '-')} {_quoted(str(value))}"
+def _flag(name: str, value: Any) -> str:
+    if name == "where" and value:
+        value = [f"{key}={each}" for key, kept in value.items() for each in np.ravel(kept)]
+    elif name == "lines" and value:
+        value = [value[0] or "start", value[1] or "end"]
+    texts = map(str, value if isinstance(value, list) else [value])
+    return " ".join([f"--{name.replace('_', '-')}", *map(_quoted, texts)])
 
 
 def _quoted(text: str) -> str:
@@ -105,8 +148,14 @@ def _parser() -> argparse.ArgumentParser:
         "--level-unit", metavar="UNIT", help="such as ML or kWh; flows are then per day or hour"
     )
     add = parser.add_argument_group("reading").add_argument
-    add("--column", metavar="NAME")
-    add("--time-column", metavar="NAME")
+    add("--column", metavar="NAME", help="the values; a position counts from 0")
+    add("--meaning", choices=list(MEANINGS), help="; ".join(map(": ".join, MEANINGS.items())))
+    add("--header", type=int, metavar="LINE", help="counted from 1, or 0 for none")
+    add("--time-column", action="append", metavar="NAME", help="once for each part of the time")
+    add("--time-format", metavar="FORMAT", help='such as "%%d.%%m.%%Y %%H" or "days since 1990"')
+    add("--where", nargs="+", action="extend", metavar="COLUMN=VALUE", help="the rows to keep")
+    add("--lines", type=_line, nargs=2, metavar=("FIRST", "LAST"), help="numbers, start or end")
+    add("--delimiter", metavar="MARK", help="a character, tab or space")
     add("--date-order", choices=["dmy", "mdy", "ymd"])
     add("--missing", type=float, nargs="+", metavar="X", help="the numbers that mark a gap")
     add("--decimal", choices=[".", ","], metavar="MARK")

@@ -41,6 +41,21 @@ def bands_figure(fit: Fit) -> go.Figure:
     return figure.update_layout(yaxis=PLAIN_NUMBERS)
 
 
+def bands_table(fit: Fit) -> pd.DataFrame:
+    """The numbers of `bands_figure`, with a row for each regime."""
+    columns = {
+        _with_unit(f"{name}, {quantile}", fit): values[:, k]
+        for name, values in zip((RECORD, MODEL), comparison.bands(fit), strict=True)
+        for k, quantile in enumerate(("10th percentile", "median", "90th percentile"))
+    }
+    return pd.DataFrame({"Regime": fit.cycle.regime_names} | columns)
+
+
+def duration_table(fit: Fit) -> pd.DataFrame:
+    curves = comparison.duration_curves(fit).rename_axis("Share of the time exceeded")
+    return curves.set_axis([_with_unit(name, fit) for name in (RECORD, MODEL)], axis=1)
+
+
 def duration_figure(fit: Fit) -> go.Figure:
     """The distribution of the values, as a duration curve."""
     curves = comparison.duration_curves(fit)
@@ -98,6 +113,10 @@ def _short(regime: str) -> str:
     if regime[0].isdigit():
         return regime if ":" in regime else f"{regime[:2]}:00"
     return regime.removeprefix("From ") if regime.startswith("From ") else regime[:3]
+
+
+def _with_unit(name: str, fit: Fit) -> str:
+    return f"{name} ({fit.unit})" if fit.unit else name
 
 
 def _value_title(fit: Fit) -> str:

@@ -5,12 +5,16 @@ The cycle (a year, a week or a day) is cut into regimes, and each regime gets a 
 | module | what it does |
 |---|---|
 | `entry` | checks the options and runs the steps below |
-| `sampling`, `selection` | put the record on an even grid, and choose the part of it to use |
+| `meanings`, `units`, `unit_text` | say what a value is, and convert it |
+| `sampling`, `resampling` | put the record in order, and on an even grid |
+| `selection` | chooses the part of it to use |
 | `cycles` | finds the cycle, and tells which regime a date is in |
 | `amounts` | fits a record of numbers, by matching moments (`classes`, `generators`) |
 | `states` | fits a record of state names, by maximum likelihood (`likelihood`) |
 | `fitted` | holds the result |
 | `replay`, `comparison`, `cautions` | check the result against the record |
+| `outlook` | gives the state that a record is in today |
+| `jackknife` | says how far an answer could differ with another record |
 
 Throughout, H is the time scale: the length of dry spell that the storage must bridge.
 """

@@ -9,6 +9,8 @@
 4. A state's flow is the mean of its values, scaled so that each regime has the record's mean.
 """
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -34,12 +36,33 @@ EVEN = 1.05  # the regimes count as evenly covered if their numbers of values ar
 def fit_amounts(
     record: pd.Series, cycle: Cycle, classes: object, time_scale: object, notes: list[str]
 ) -> Fit:
-    """`record` has been through `sampling.tidy`, and is in the unit of the model's rates."""
+    """`record` is tidy, and in the unit of the model's rates."""
     scale = _time_scale(record, cycle, time_scale)
     coarse = _averaged(record, cycle, scale, notes.append)
+    regime = cycle.regime(coarse.index + sampling.step_of(coarse) / 2)
+    chosen = _classes(classes, _fewest(coarse, regime, cycle), notes.append)
+    return _fit(record, coarse, cycle, chosen, scale, notes)
+
+
+def _refit(record: pd.Series, cycle: Cycle, classes: Classes, scale: pd.Timedelta) -> Fit:
+    """A fit of part of the record, with the choices that were made for the whole."""
+    notes: list[str] = []
+    coarse = _averaged(record, cycle, scale, notes.append)
+    _fewest(coarse, cycle.regime(coarse.index + sampling.step_of(coarse) / 2), cycle, needed=1)
+    return _fit(record, coarse, cycle, classes, scale, notes)
+
+
+def _fit(
+    record: pd.Series,
+    coarse: pd.Series,
+    cycle: Cycle,
+    chosen: Classes,
+    scale: pd.Timedelta,
+    notes: list[str],
+) -> Fit:
+    """`coarse` is the record at the steps that are classified."""
     step = sampling.step_of(coarse)
     regime, window = cycle.regime(coarse.index + step / 2), max(round(scale / step), 1)
-    chosen = _classes(classes, _fewest(coarse, regime, cycle), notes.append)
     floor = min(coarse.min(), 0.0)  # the method takes square roots
     values = coarse.to_numpy() - floor
     states = chosen.of(values, regime, window)
@@ -73,6 +96,7 @@ def fit_amounts(
         generators=matrices,
         notes=tuple(notes),
         cautions=tuple(cautions.of_amounts(record, cycle, scale, speed)),
+        _refit=partial(_refit, cycle=cycle, classes=chosen, scale=scale),
         values=generators.rounded(means + floor, digits),
         classes=(chosen.slow, chosen.fast),
         time_scale=scale / cycle.unit,
@@ -113,10 +137,10 @@ def _averaged(record: pd.Series, cycle: Cycle, scale: pd.Timedelta, note: Note) 
     return record.resample(fitting[-1]).mean()
 
 
-def _fewest(record: pd.Series, regime: Array, cycle: Cycle) -> int:
+def _fewest(record: pd.Series, regime: Array, cycle: Cycle, needed: int = 2) -> int:
     """The number of values in the regime that has fewest."""
     counts = np.bincount(regime[record.notna()], minlength=cycle.regimes)
-    if (fewest := int(counts.min())) < 2:
+    if (fewest := int(counts.min())) < needed:
         raise ModelError(
             f"There is too little data for the regime “{cycle.regime_names[counts.argmin()]}”: "
             f"{counted(fewest, 'value')}. Choose fewer regimes or another cycle."

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from whf.checks import Array
-from whf.fitting import sampling
+from whf.fitting import meanings, sampling
 from whf.fitting.cycles import DAY, LENGTHS, Cycle
 from whf.fitting.generators import SPEEDS
 from whf.fitting.wording import counted, interval
@@ -49,6 +49,20 @@ def of_amounts(record: pd.Series, cycle: Cycle, scale: pd.Timedelta, speed: floa
             )
     if speed == SPEEDS[0]:
         yield "The record's spells last longer than the model's can, so it understates shortages."
+
+
+def of_meaning(rows: pd.Series, meaning: str, merged_as: str | None, given: bool) -> Iterator[str]:
+    """Signs that the values mean something else. The reader merged rows as `merged_as`, if any."""
+    if merged_as and merged_as != meanings.ON_STEPS[meaning]:
+        yield (
+            f"The reader joined rows as if each value were {meanings.MEANINGS[merged_as]}, but the "
+            f"fit takes it as {meanings.MEANINGS[meaning]}. Read the file again with its unit."
+        )
+    if not given and meanings.only_rises(rows):
+        yield (
+            "The values only rise, as a meter's running total does, but they were fitted as they "
+            "stand. If they are such a total, give that as their meaning."
+        )
 
 
 def of_states(states: Sequence[str], counts: Array) -> Iterator[str]:

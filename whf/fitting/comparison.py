@@ -20,7 +20,7 @@ MOST_STEPS = 2000  # in the longest spell that is counted
 
 def bands(fit: Fit) -> tuple[Array, Array]:
     """The `BAND` quantiles of the record and of the model, each shaped (regime, quantile)."""
-    record = _as_fitted(fit)
+    record = sampling.averaged(fit.record, fit.step)
     groups = record.groupby(fit.cycle.regime(record.index + fit.step / 2))
     model = [_quantiles(*each, BAND) for each in zip(fit.values, fit.shares, strict=True)]
     return groups.quantile(list(BAND)).unstack().to_numpy(), np.array(model)
@@ -29,7 +29,7 @@ def bands(fit: Fit) -> tuple[Array, Array]:
 def duration_curves(fit: Fit) -> pd.DataFrame:
     """The value that the record and the model exceed for each share of the time."""
     exceeded = np.linspace(0.0025, 0.9975, 200)
-    record = _as_fitted(fit).quantile(1 - exceeded).to_numpy()
+    record = sampling.averaged(fit.record, fit.step).quantile(1 - exceeded).to_numpy()
     model = _quantiles(fit.values.ravel(), fit.shares.ravel(), 1 - exceeded)
     return pd.DataFrame({"record": record, "model": model}, pd.Index(exceeded, name="exceeded"))
 
@@ -39,7 +39,7 @@ def dry_threshold(fit: Fit, high: bool = False) -> float:
 
     If that is the minimum itself, as for sunshine at night, it is moved halfway to the mean.
     """
-    record = _as_fitted(fit)
+    record = sampling.averaged(fit.record, fit.step)
     edge, extreme = (
         (record.quantile(1 - DRY), record.max()) if high else (record.quantile(DRY), record.min())
     )
@@ -52,7 +52,7 @@ def dry_spells(fit: Fit, threshold: float, high: bool = False) -> pd.DataFrame:
     With `high`, the spells are at or above it, as suits a record of demand. The model's count is
     the expected one, for the chain seen at the record's steps.
     """
-    record, sign = _as_fitted(fit), -1 if high else 1
+    record, sign = sampling.averaged(fit.record, fit.step), -1 if high else 1
     lengths = sampling.runs((sign * record <= sign * threshold).to_numpy())[1]
     steps = np.arange(1, min(max(1.5 * lengths.max(initial=0), 10), MOST_STEPS) + 1, dtype=int)
     step = fit.step / fit.cycle.unit
@@ -68,12 +68,6 @@ def state_shares(fit: StateFit) -> pd.DataFrame:
     spent = pd.Series(np.diff(clock)).groupby(fit.record.to_numpy()[:-1]).sum()
     record = spent.reindex(fit.states, fill_value=0) / spent.sum()
     return pd.DataFrame({"record": record, "model": fit.shares.mean(axis=0)})
-
-
-def _as_fitted(fit: Fit) -> pd.Series:
-    """The record at the steps that the model was fitted to."""
-    same = fit.step == sampling.step_of(fit.record)
-    return fit.record if same else fit.record.resample(fit.step).mean()
 
 
 def _quantiles(values: Array, weights: Array, shares: Array | tuple[float, ...]) -> Array:

@@ -83,6 +83,15 @@ class Cycle:
         """The times in the model's unit, from the start of a cycle."""
         return (times.as_unit("us") - _ORIGIN).asi8 / (self.unit / pd.Timedelta(1, "us"))
 
+    def phase(self, time: pd.Timestamp) -> float:
+        """The time since the cycle began. A year begins on 1 January, whatever its length."""
+        if not self.period:
+            return 0.0
+        if self.name == "year":
+            days = time.day_of_year - 1 + (time - time.normalize()) / DAY
+            return days / (365 + time.is_leap_year) * self.period
+        return float(self.clock(pd.DatetimeIndex([time]))[0] % self.period)
+
     def regimes_passed(self, times: pd.DatetimeIndex) -> Array:
         """How many regimes have ended between a fixed origin and each time."""
         return np.floor(self.clock(times) / self.regime_length + 1e-9).astype(int)

@@ -8,10 +8,12 @@ import pandas as pd
 
 from whf import checks
 from whf.errors import ModelError
-from whf.fitting import cycles, sampling, selection, states, units
+from whf.fitting import cautions, cycles, meanings, resampling, sampling, selection, states, units
 from whf.fitting.amounts import fit_amounts
 from whf.fitting.cycles import LENGTHS, Cycle, CycleName
 from whf.fitting.fitted import Fit, StateFit
+from whf.fitting.meanings import Meaning
+from whf.fitting.outlook import Given
 from whf.fitting.wording import interval
 
 
@@ -26,6 +28,7 @@ def fit(
     months: Sequence[int] | None = None,
     unit: str | None = None,
     level_unit: str | None = None,
+    meaning: Meaning | None = None,
 ) -> Fit | StateFit:
     """Fit a model whose tank behaves as the record's would.
 
@@ -54,6 +57,9 @@ def fit(
         With `level_unit`, such as "ML" or "kWh", the record is converted from its `unit`, such as
         "m³/s" or "kW", and demands are in `level_unit` per day or hour. `unit` defaults to what
         the file said. Without `level_unit`, demands are in the record's unit.
+    meaning : {"rate", "amount", "total", "held"}, optional
+        What a value is, as in `read_record`. By default, what the unit or the reader says, and
+        otherwise a rate.
 
     Returns
     -------
@@ -75,7 +81,12 @@ def fit(
     0.1
     """
     notes: list[str] = []
-    tidy = selection.checked(record, notes.append)
+    rows = selection.checked(record, notes.append)
+    unit = checks.text(record.attrs.get("unit", "") if unit is None else unit, "unit")
+    meant = _meaning(record, meaning, unit, level_unit)
+    if meaning and sampling.holds_names(rows):
+        raise ModelError("A record of state names takes no meaning.")
+    tidy = resampling.on_steps(rows, "rate" if sampling.holds_names(rows) else meant, notes.append)
     used = selection.within(tidy, span, months, notes.append)
     chosen = _cycle(used, cycle or "none", regimes)
     if sampling.holds_names(used):
@@ -84,12 +95,35 @@ def fit(
         return states.fit_states(used, chosen, notes)
     used = selection.without_long_gaps(used, chosen, notes.append)
     selection.check_varies(used)
-    unit = checks.text(record.attrs.get("unit", "") if unit is None else unit, "unit")
-    if level_unit:
-        used = used * units.factor(unit, level_unit, sampling.step_of(used), chosen.unit)
-        unit = units.per(level_unit, chosen.time_unit)
+    if (
+        meanings.ON_STEPS[meant] == "amount"
+        and not record.attrs.get("fitted")
+        and sampling.months_apart(used.index)
+    ):
+        used = used / sampling.step_lengths(used)
+        notes.append("Each amount was spread over its own month or year, whose lengths differ.")
+    step, given_in = sampling.step_of(used), unit
+    factor = units.factor(unit, level_unit, step, chosen.unit) if level_unit else 1.0
+    unit = units.per(level_unit, chosen.time_unit) if level_unit else unit
+    used = used * factor
+    used.attrs = {"unit": unit, "meaning": "rate", "fitted": True}
     fitted = fit_amounts(used, chosen, classes, time_scale, notes)
-    return replace(fitted, unit=unit, level_unit=level_unit or "")
+    doubts = cautions.of_meaning(rows, meant, record.attrs.get("merged_as"), given=bool(meaning))
+    return replace(
+        fitted,
+        unit=unit,
+        level_unit=level_unit or "",
+        _given=Given(given_in, meant, factor),
+        cautions=(*doubts, *fitted.cautions),
+    )
+
+
+def _meaning(record: pd.Series, given: str | None, unit: str, level_unit: str | None) -> str:
+    if given is not None:
+        return meanings.check(given, unit)
+    if unit and unit == level_unit:  # a tank holds amounts
+        return "amount"
+    return meanings.of_unit(unit) or meanings.check(record.attrs.get("meaning", "rate"))
 
 
 def _cycle(record: pd.Series, name: Any, regimes: int | None) -> Cycle:

@@ -1,8 +1,8 @@
 """What `fit` returns: generators, the record that they came from, and the ways to use them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,8 +11,10 @@ from numpy.typing import ArrayLike
 from whf import checks
 from whf.checks import Array
 from whf.errors import ModelError
-from whf.fitting import sampling
+from whf.fitting import jackknife, outlook, sampling, selection
+from whf.fitting.classes import Classes
 from whf.fitting.cycles import Cycle
+from whf.fitting.outlook import Given
 from whf.fitting.replay import Replay, replay
 from whf.fitting.wording import counted, interval, moment
 from whf.model import USUAL, Model
@@ -41,6 +43,7 @@ class _Fitted:
     generators: Array
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
+    _refit: Callable[[pd.Series], Any]  # the same fit, with the same choices, to part of the record
 
     @property
     def time_unit(self) -> str:
@@ -66,6 +69,72 @@ class _Fitted:
             f"{len(self.states)} states and {schedule}, fitted to {self.record.count():,} {rows}, "
             f"from {moment(times[0].normalize())} to {moment(times[-1].normalize())}."
         )
+
+    def time_of(self, date: object) -> float:
+        """That date or hour in the model's time, for `Model.starting_at`. With no cycle, 0."""
+        try:
+            time = pd.Timestamp(str(date) if isinstance(date, int) else date)
+        except (TypeError, ValueError, OverflowError):
+            time = pd.NaT
+        if time is pd.NaT or isinstance(date, float):
+            raise ModelError(f"“{str(date)[:40]}” is not a date. Write one as 2024-08-01.")
+        standard = time.tz_localize(None) - (time.dst() or pd.Timedelta(0))
+        return self.cycle.phase(time.tz_localize(None) if self.cycle.name == "year" else standard)
+
+    def interval(
+        self, question: Callable[[Self], float], *, scale: jackknife.Scale | None = None
+    ) -> tuple[float, float]:
+        """How far an answer could differ with another record as long: a 95% interval.
+
+        Each of ten blocks of years, weeks or days is left out in turn, the model is fitted again,
+        and the question is put to it. The interval covers the luck of the record. It does not
+        cover a change of climate, or a way in which the model differs from the world.
+
+        Parameters
+        ----------
+        question : callable
+            From a fit to one number. It is called eleven times.
+        scale : {"share", "positive", "any"}, optional
+            The range that the interval keeps within. By default it is the first of these that all
+            the answers fit, so say "positive" for an amount that happens to be under 1.
+
+        Returns
+        -------
+        (low, high)
+
+        Examples
+        --------
+        >>> from whf.presets import EXAMPLE_RECORD
+        >>> fitted = whf.fit(whf.read_record(EXAMPLE_RECORD))
+        >>> [round(end, -1) for end in fitted.interval(lambda fit: fit.mean)]
+        [750.0, 910.0]
+        """
+
+        def answer(fit: Self) -> float:
+            found = question(fit)
+            try:
+                return float(found)
+            except (TypeError, ValueError):
+                raise ModelError(
+                    f"The question must give one number, not {type(found).__name__}."
+                ) from None
+
+        if not callable(question):
+            raise ModelError("question must be a function, from a fit to a number.")
+        return jackknife.interval(answer(self), [answer(fit) for fit in self.refits()], scale)
+
+    def refits(self) -> Iterator[Self]:
+        """The fits behind `interval`, each with one block of the record left out."""
+        for record in jackknife.blanked(self.record, self.cycle):
+            try:
+                yield self._labelled_alike(self._refit(record))
+            except ModelError as error:
+                raise ModelError(
+                    f"The record is too short for an interval. With one part left out: {error}"
+                ) from None
+
+    def _labelled_alike(self, other: Self) -> Self:
+        return other
 
     def to_frame(self) -> pd.DataFrame:
         raise NotImplementedError
@@ -165,6 +234,7 @@ class Fit(_Fitted):
     step: pd.Timedelta
     unit: str = ""
     level_unit: str = ""
+    _given: Given = Given()
 
     @property
     def mean(self) -> float:
@@ -216,9 +286,44 @@ class Fit(_Fitted):
         step, values = sampling.step_of(self.record), self.record.to_numpy()
         regime = self.cycle.regime(self.record.index + step / 2)
         steady = np.broadcast_to(steady, self.cycle.regimes)[regime]
-        lengths = np.full(len(values), step / self.cycle.unit)
+        lengths = sampling.step_lengths(self.record) * (step / self.cycle.unit)
         demanded = steady if random == "inflow" else values.clip(min=0)
         return self._replay(_SIGNS[random] * (values - steady), demanded, lengths, capacity)
+
+    def start_given(self, recent: pd.Series | None = None) -> Array:
+        """The law of the state at the end of `recent`, to pass as a tank's `start`.
+
+        It is that of the times in the record, in the same regime, whose last H/2 were most like
+        those of `recent`. Nothing after its end is needed.
+
+        Parameters
+        ----------
+        recent : pandas.Series, optional
+            The values up to today, in the unit of the record that was given to `fit`, or a part
+            of this fit's own `record`. By default, all of that.
+
+        Returns
+        -------
+        ndarray, shaped (state,)
+
+        Examples
+        --------
+        >>> from whf.presets import EXAMPLE_RECORD
+        >>> record = whf.read_record(EXAMPLE_RECORD)
+        >>> fitted = whf.fit(record, level_unit="ML")
+        >>> law = fitted.start_given(record[:"2012-07-15"])  # in a drought
+        >>> fitted.states[law.argmax()].startswith("Low spell")
+        True
+        """
+        values = self.record if recent is None else self._given.like(self.record, recent, self.step)
+        record, values = (sampling.averaged(each, self.step) for each in (self.record, values))
+        scale, classes = self.time_scale * self.cycle.unit, Classes(*self.classes)
+        return outlook.state_law(
+            record, values[: values.last_valid_index()], self.cycle, classes, scale
+        )
+
+    def _labelled_alike(self, other: Self) -> Self:
+        return replace(other, unit=self.unit, level_unit=self.level_unit, _given=self._given)
 
     def _steady(self, demand: Any, inflow: Any) -> tuple[Side, Array]:
         """Which side the record is, and the other side's flow."""
@@ -288,6 +393,13 @@ class StateFit(_Fitted):
         codes = pd.Index(self.states).get_indexer(record)
         net = np.where(codes < 0, np.nan, table[self.cycle.regime(middles), codes])
         return self._replay(net, (-net).clip(min=0), lengths, capacity)
+
+    def start_given(self, recent: pd.Series | None = None) -> Array:
+        """The law of the state at the end of `recent`, or of the record: its last state, surely."""
+        rows = self.record if recent is None else selection.checked(recent, lambda _: None, False)
+        if (last := rows.dropna().iloc[-1]) not in self.states:
+            raise ModelError(f"The last state, “{str(last)[:40]}”, is not one of the fit's.")
+        return np.eye(len(self.states))[self.states.index(last)]
 
     def _rates(self, rates: Rates) -> Array:
         given = pd.Series(dict(rates)) if isinstance(rates, Mapping) else rates

@@ -18,13 +18,13 @@ FEWEST_VALUES = 30
 LONG_GAP = 0.25  # as a share of the period. A period with a longer gap is left out whole
 
 
-def checked(record: object, note: Note) -> pd.Series:
-    """Any Series of numbers or names on dates, as a tidy record."""
+def checked(record: object, note: Note, to_fit: bool = True) -> pd.Series:
+    """Any Series of numbers or names on dates, oldest first. `to_fit`, it needs more values."""
     if isinstance(record, pd.DataFrame) and record.shape[1] == 1:
         record = record.iloc[:, 0]
     if not isinstance(record, pd.Series):
         raise ModelError(
-            f"record must be a pandas Series, not {type(record).__name__}. "
+            f"The record must be a pandas Series, not {type(record).__name__}. "
             "Read a file with whf.read_record, or take one column of a table."
         )
     times = (
@@ -38,11 +38,12 @@ def checked(record: object, note: Note) -> pd.Series:
         raise ModelError(f"Row {times.isna().argmax() + 1:,} of the record has no date.")
     if len(record) > limits.RECORD_ROWS:
         raise ModelError(f"The record has over {limits.RECORD_ROWS:,} rows; average it first.")
-    _check_count(record)
+    if to_fit or not record.count():
+        check_count(record)
     if times.tz is not None:
         utc = times.tz_convert(None)
         times = sampling.standard_time(utc, (times.tz_localize(None) - utc).to_numpy(), note)
-    return sampling.tidy(pd.Series(_values(record), times, name=record.name), note)
+    return sampling.ordered(pd.Series(_values(record), times, name=record.name), note)
 
 
 def within(record: pd.Series, span: object, months: object, note: Note) -> pd.Series:
@@ -54,7 +55,7 @@ def within(record: pd.Series, span: object, months: object, note: Note) -> pd.Se
         chosen = [checks.count(m, "A month", 1, 12) for m in checks.numbers(months, "months")]
         record = record.where(record.index.month.isin(chosen))
         note(f"Only these months were used: {', '.join(MONTHS[m - 1] for m in chosen)}.")
-    _check_count(record)
+    check_count(record)
     check_varies(record)
     known = np.flatnonzero(record.notna())
     return record.iloc[known[0] : known[-1] + 2 if sampling.is_log(record) else known[-1] + 1]
@@ -89,7 +90,7 @@ def check_varies(record: pd.Series) -> None:
         )
 
 
-def _check_count(record: pd.Series) -> None:
+def check_count(record: pd.Series) -> None:
     if (count := record.count()) < FEWEST_VALUES:
         raise ModelError(
             f"There is too little data: {counted(count, 'value')}, and a fit needs at least "
@@ -111,11 +112,25 @@ def _values(record: pd.Series) -> Any:
 
 
 def _slice(span: object) -> slice:
-    complaint = f"span is {repr(span)[:60]}; give a first and a last date, as ('1990', '2019-06')."
     if isinstance(span, str) or not isinstance(span, Sequence) or len(span) != 2:
-        raise ModelError(complaint)
+        raise ModelError(
+            f"span is {repr(span)[:60]}; give a first and a last date, as ('1990', '2019-06')."
+        )
+    first, last = (None if end is None else period(end) for end in span)
+    if first and last and first.start_time > last.end_time:
+        raise ModelError(f"The span starts in {first}, which is after its end in {last}.")
+    return slice(first and first.start_time, last and last.end_time)
+
+
+def period(date: object) -> pd.Period:
+    """The year, month, day or moment that one end of a span names."""
     try:
-        first, last = (None if end is None else pd.Period(str(end)) for end in span)
-        return slice(first and first.start_time, last and last.end_time)
+        found = pd.Period(str(date))
+        if pd.notna(found.start_time):
+            return found
     except (ValueError, AttributeError, OverflowError):
-        raise ModelError(complaint) from None
+        pass
+    raise ModelError(
+        f"“{str(date)[:40]}” is not a date. A span has a first and a last date, written as 1990, "
+        "2019-06 or 2019-06-30."
+    )

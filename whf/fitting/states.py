@@ -3,6 +3,7 @@
 The record is either sampled at even times, or a log with a row for each change of state.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -33,7 +34,11 @@ def fit_states(record: pd.Series, cycle: Cycle, notes: list[str]) -> StateFit:
             f"The record has {len(states):,} different names, and a fit takes up to "
             f"{limits.DASHBOARD_STATES} states. If they are numbers, convert them from text."
         )
-    states = tuple(sorted(states, key=str.casefold))
+    return _fit(record, cycle, tuple(sorted(states, key=str.casefold)), notes)
+
+
+def _fit(record: pd.Series, cycle: Cycle, states: tuple[str, ...], notes: list[str]) -> StateFit:
+    notes = list(notes)
     counts, times = _tally(record, cycle, states)
     if sampling.is_log(record):
         matrices = likelihood.from_log(counts, times)[0]
@@ -49,6 +54,7 @@ def fit_states(record: pd.Series, cycle: Cycle, notes: list[str]) -> StateFit:
         generators=generators.shortened(matrices, 5),
         notes=tuple(notes),
         cautions=tuple(cautions.of_states(states, counts)),
+        _refit=partial(_fit, cycle=cycle, states=states, notes=[]),
     )
 
 

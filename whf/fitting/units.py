@@ -1,93 +1,87 @@
-"""Common units of a record and of the tank that it fills.
+"""The units of a record and of the tank that it fills, and the factor between them.
 
-A record is converted to a rate in its kind's base unit per second, and from there to the tank's
-unit per day or hour.
+`unit_text` reads a unit's spelling. A unit that it does not know may still be named by a person, as
+"requests" or "requests/s". It is then a kind of its own.
 """
 
+import math
 import re
-from typing import NamedTuple
 
 import pandas as pd
 
-from whf import checks
 from whf.errors import ModelError
+from whf.fitting.unit_text import SECONDS, Unit, parse
 
-_FOOT3, _GALLON = 0.3048**3, 0.003785411784  # in m³; the gallon is the US one
-_HOUR, _DAY = 3600.0, 86400.0
-
-AMOUNTS = {
-    "water": {"ML": 1e3, "m³": 1.0, "Mm³": 1e6, "GL": 1e6, "L": 1e-3}
-    | {"acre-ft": 43560 * _FOOT3, "Mgal": 1e6 * _GALLON, "ft³": _FOOT3},
-    "energy": {"kWh": 1e3, "Wh": 1.0, "MWh": 1e6, "GWh": 1e9},
-    "energy on an area": {"Wh/m²": 1.0, "kWh/m²": 1e3, "MJ/m²": 1e6 / _HOUR},
-    "data": {"MB": 1e6, "kB": 1e3, "GB": 1e9, "TB": 1e12},
-    "depth": {"mm": 1.0, "cm": 10.0, "in": 25.4},
-}
-"""What a tank can be measured in, by kind, with each unit's size in the kind's base unit."""
-
-
-class Rate(NamedTuple):
-    kind: str
-    per_second: float  # in the kind's base unit
-    spelt: str  # a pattern for how a header may write it
-
-
-RATES = {
-    "m³/s": Rate(
-        "water", 1.0, r"m\^?[3³] ?(/s(ec)?|[_.]?s(-1)?)|cumecs?|cms|cubic met(er|re)s per second"
-    ),
-    "ft³/s": Rate("water", _FOOT3, r"ft\^?[3³] ?/s(ec)?|cfs|cusecs?|cubic feet per second"),
-    "L/s": Rate("water", 1e-3, r"[lL]/s(ec)?"),
-    "m³/h": Rate("water", 1 / _HOUR, r"m\^?[3³]/h(r|our)?"),
-    "m³/day": Rate("water", 1 / _DAY, r"m\^?[3³]/d(ay)?"),
-    "ML/day": Rate("water", 1e3 / _DAY, r"M[lL]/d(ay)?"),
-    "Mgal/day": Rate("water", 1e6 * _GALLON / _DAY, r"Mgal/d(ay)?|mgd|MGD"),
-    "W/m²": Rate("energy on an area", 1 / _HOUR, r"W/m\^?[2²]|W m-2"),
-    "W": Rate("energy", 1 / _HOUR, "W"),
-    "kW": Rate("energy", 1e3 / _HOUR, "k[wW]|KW"),
-    "MW": Rate("energy", 1e6 / _HOUR, "MW"),
-    "kbit/s": Rate("data", 125.0, "[kK]bit/s|[kK]bps"),
-    "Mbit/s": Rate("data", 125e3, "Mbit/s|Mbps"),
-    "Gbit/s": Rate("data", 125e6, "Gbit/s|Gbps"),
-    "MB/s": Rate("data", 1e6, "MB/s"),
-}
 COUNT = "count"
-_KINDS = {unit: kind for kind, units in AMOUNTS.items() for unit in units}
-UNITS = (*RATES, *_KINDS, COUNT)
-"""A record holds a rate, or else the amount in each step: millimetres, kWh or a count."""
+AMOUNTS = (
+    *("ML", "m³", "Mm³", "GL", "L", "acre-ft", "Mgal", "ft³"),
+    *("kWh", "Wh", "MWh", "GWh", "Wh/m²", "kWh/m²", "MJ/m²"),
+    *("MB", "kB", "GB", "TB", "mm", "cm", "in", COUNT),
+)
+"""What a tank can be measured in. The first of each kind is the usual one."""
+RATES = (
+    *("m³/s", "ft³/s", "L/s", "m³/h", "m³/day", "ML/day", "Mgal/day"),
+    *("W/m²", "W", "kW", "MW", "kbit/s", "Mbit/s", "Gbit/s", "MB/s"),
+)
+_PER_TIME = re.compile(rf"(.+?) ?(?:/| per ) ?({'|'.join(SECONDS)})", re.IGNORECASE)
 
 
-def guess(header: str) -> str:
-    """The unit that a column's name or description gives, or "" if it gives none that is known."""
-    amounts = {
-        unit: re.escape(unit).replace("³", "[3³]").replace("²", r"\^?[2²]") for unit in _KINDS
-    }
-    del amounts["in"]  # far more often a word
-    for unit, spelt in ({unit: rate.spelt for unit, rate in RATES.items()} | amounts).items():
-        # Nothing may scale it, as in "1000 m3/s", nor divide it further.
-        if re.search(
-            rf"(?<![^\W_])(?<![\d/] )(?<!/)(?:{spelt})(?![\w/^²³]| ?/| per | \w+-\d)", header
-        ):
-            return unit
+def standard(text: str) -> str:
+    """The usual spelling of a unit that `text` spells in full, or "" if it spells none."""
+    text, unit = " ".join(text.split()), parse(text)
+    if unit is None or text in (*AMOUNTS, *RATES):
+        return text if unit else ""
+    return next((name for name in (*AMOUNTS, *RATES) if ratio(text, name) == 1), text)
+
+
+def meant(text: str) -> Unit:
+    """The unit that a person means by `text`. One that is not known is a kind of its own."""
+    if known := parse(text):
+        return known
+    if rate := _PER_TIME.fullmatch(text):
+        return Unit(rate[1], 1 / _seconds(rate[2]), True)
+    return Unit(text, 1.0, False)
+
+
+def ratio(unit: str, other: str) -> float | None:
+    """How many of `other` make one `unit`, or None if they measure different things."""
+    a, b = meant(unit), meant(other)
+    if (a.kind, a.is_rate) != (b.kind, b.is_rate):
+        return None
+    return 1.0 if math.isclose(a.size, b.size) else float(f"{a.size / b.size:.14g}")
+
+
+def in_each_step(unit: str, step: pd.Timedelta) -> str:
+    """The amount that a rate is, if it is given per step: ML for ML/month, at monthly steps."""
+    rate = None if unit in RATES else _PER_TIME.fullmatch(unit)
+    if rate and abs(_seconds(rate[2]) / step.total_seconds() - 1) < 0.02:
+        return standard(rate[1])
     return ""
 
 
 def level_units(unit: str) -> tuple[str, ...]:
     """What a tank that is filled in `unit` can be measured in. The first is the usual one."""
-    if unit in RATES:
-        return tuple(AMOUNTS[RATES[unit].kind])
-    return tuple(dict.fromkeys([unit, *AMOUNTS.get(_KINDS.get(unit, ""), ())])) if unit else ()
+    if not unit:
+        return ()
+    kind = meant(unit).kind
+    same = [name for name in AMOUNTS if meant(name).kind == kind] or [kind]
+    return tuple(sorted(same, key=lambda name: name != unit))
 
 
 def factor(unit: str, level_unit: str, step: pd.Timedelta, time_unit: pd.Timedelta) -> float:
     """What turns a record in `unit` into `level_unit` per `time_unit`."""
     if not unit:
         raise ModelError(f"To measure the tank in {level_unit[:40]}, give the record's unit too.")
-    unit = checks.choice(unit if unit in UNITS else guess(unit) or unit, "unit", UNITS)
-    checks.choice(level_unit, f"With a record in {unit}, level_unit", level_units(unit))
-    sizes = AMOUNTS.get(_KINDS.get(level_unit, ""), {COUNT: 1.0})
-    per_second = RATES[unit].per_second if unit in RATES else sizes[unit] / step.total_seconds()
-    return per_second * time_unit.total_seconds() / sizes[level_unit]
+    flow, level = meant(unit), meant(level_unit)
+    if level.kind != flow.kind or level.is_rate:
+        listed = ", ".join(repr(name[:40]) for name in level_units(unit))
+        unknown = "" if parse(unit) else ", which is not a known unit"
+        raise ModelError(
+            f"With a record in {unit[:40]}{unknown}, level_unit is {level_unit[:40]!r}; "
+            f"it must be one of {listed}."
+        )
+    per_second = flow.size if flow.is_rate else flow.size / step.total_seconds()
+    return float(f"{per_second * time_unit.total_seconds() / level.size:.14g}")
 
 
 def per(level_unit: str, time_unit: str) -> str:
@@ -96,3 +90,7 @@ def per(level_unit: str, time_unit: str) -> str:
     return (
         power if time_unit == "hours" and power != level_unit else f"{level_unit}/{time_unit[:-1]}"
     )
+
+
+def _seconds(word: str) -> float:
+    return next(x for spelt, x in SECONDS.items() if re.fullmatch(spelt, word.lower()))

@@ -1,5 +1,6 @@
 from tests.dashboard.driver import asks, opened
-from whf.dashboard.data.compute.bench import Bench, Choices
+from whf.dashboard.data.compute.bench import Bench
+from whf.dashboard.data.compute.choices import Choices
 from whf.dashboard.state import Session
 from whf.presets import PRESETS
 

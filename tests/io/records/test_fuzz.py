@@ -17,6 +17,8 @@ FILES = [
     table(HOURS, "%Y-%m-%dT%H:%M:%S+01:00", header="time;kW", between=";").replace(".", ","),
     table(HOURS, "%Y %m %d %H", header="year month day hour kW", between=" "),
     table(HOURS, lambda t: str(int(t.timestamp())), header="time,kW"),
+    "# Units: kWh\n" + table(HOURS, "A1,%Y-%m-%d %H:%M", header="site,time,value"),
+    table(HOURS, "%Y,%m,%d,%H", header=""),
     rdb(pd.Series(flows(80), DAYS)),
 ]
 PIECES = [*',;\t "\n#-:./+eE09\0é²٣', "", "99999", "NaN", "1e999", "24:00", "\n\n", "=A1", "Z"]

@@ -1,173 +1,187 @@
-"""From a file's bytes to a tidy record."""
+"""From a file's bytes to a tidy record, step by step."""
 
-import re
-from dataclasses import dataclass
+from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
+from whf.checks import Array
 from whf.errors import ModelError
-from whf.fitting import sampling, selection
+from whf.fitting import meanings, resampling, sampling, selection, units
+from whf.fitting.meanings import MEANINGS, Suggestion
 from whf.fitting.wording import counted, interval, moment
-from whf.io.records import columns, layout, spellings, table, times, values
+from whf.io.records import (
+    body,
+    cell_units,
+    columns,
+    layout,
+    remarks,
+    series,
+    table,
+    times,
+    timing,
+    values,
+)
+from whf.io.records.body import Body
 from whf.io.records.layout import Layout
 from whf.io.records.reading import RecordReading
 from whf.io.tables import Unclear
-from whf.io.tables.sheet import is_number, listing
+from whf.io.tables.sheet import listing
 
 FEWEST_VALUES = 3
-MOST_UNDATED = 0.02  # the share of rows with a value that may lack a date, beyond a few totals
-
-
-@dataclass(frozen=True)
-class _Body:
-    lines: list[int]
-    cells: dict[int, list[str]]  # by column
 
 
 def parse_record(data: bytes | str, reading: RecordReading) -> pd.Series:
     """`whf.read_record` for a file's bytes, or for pasted text."""
     found = _layout(data, reading)
-    column = columns.choose(found, reading)
-    flags = columns.flags_of(found, column)
-    body = _body(found, {*found.time.values(), column, flags or column}, reading)
-    texts = found.time_texts(body.cells, reading)
-    fields = spellings.numbers(texts)
-    daily = (fields["day"] >= 0) | (fields["first"] >= 0)
-    if daily.mean() > 0.5:
-        fields["read"] &= daily  # among days, a month alone is a damaged date
-    dated = np.flatnonzero(fields["read"])
-    if len(dated) < len(texts):
-        _account_for_undated(found, body, column, np.flatnonzero(~fields["read"]), reading)
-        body = _Body(
-            [body.lines[k] for k in dated],
-            {j: [c[k] for k in dated] for j, c in body.cells.items()},
-        )
-    if len(dated) < FEWEST_VALUES:
-        raise _too_little(len(dated))
+    column = reading.seen.value = columns.choose(found, reading)
+    found = found if reading.time_columns else columns.with_own_dates(found, column)
+    _note_layout(found, reading)
+    flags, unit_column = columns.flags_of(found, column), columns.units_of(found, column)
+    keys = {*columns.keys(found, column), *series.chosen_keys(found, reading)}
+    others = {j for j in (flags, unit_column) if j is not None}
+    rows = series.kept(found, body.read(found, column, keys | others, reading), keys, reading)
+    if len(rows.lines) < FEWEST_VALUES:
+        raise _too_little(len(rows.lines))
 
     def place(row: int) -> str:
-        return found.table.place(body.lines[row])
+        return found.table.place(int(rows.lines[row]))
 
     def quote(row: int) -> str:
-        return f"{place(row)}, “{texts[dated[row]][:40]}”,"
+        return f"{place(row)}, “{rows.texts[row][:40]}”,"
 
-    cells = body.cells[column]
-    if values.are_amounts(cells[:: len(cells) // 2000 + 1] + found.cells(column)):
-        read = values.amounts(cells, found.table.sheet, place, reading)
-    else:
-        read = values.names(cells, reading)
+    read, reading.seen.unit = _values(found, rows, column, unit_column, place, reading)
     valued = ~pd.isna(read)
     if valued.sum() < FEWEST_VALUES:
         raise _too_little(valued.sum())
     if flags is not None:
-        kept = [flag for flag, has in zip(body.cells[flags], valued, strict=True) if has]
-        columns.note_flags(kept, found.names[flags], reading)
-    index = times.from_numbers(fields.iloc[dated], valued, quote, reading)
-    record = sampling.tidy(pd.Series(read, index, read.dtype)[index.notna()], reading.tell)
-    selection.check_varies(record)
-    _note_gaps(record, reading)
-    record = record.rename(found.names[column]).rename_axis("time")
-    record.attrs = {"notes": reading.notes, "unit": columns.unit_of(found, column)}
-    return record
+        columns.note_flags(rows.cells[flags][valued].tolist(), found.names[flags], reading)
+    index = times.from_numbers(rows.fields, valued, quote, reading)
+    dated = pd.Series(read, index, read.dtype, found.names[column])
+    series.check_one(found, rows, keys, dated, reading)
+    return _tidy(sampling.ordered(dated[index.notna()], reading.tell), reading)
 
 
 def _layout(data: bytes | str, reading: RecordReading) -> Layout:
     tables = table.tables(data, reading)
-    if not tables:
+    if not any(each.sample for each in tables):
         raise ModelError("The file is empty.")
-    layouts = filter(None, (layout.find(each, reading) for each in tables))
-    found = next(layouts, None)
-    if found is None:
-        rows = [row for row in tables[0].sample if not layout.is_comment(row.cells)]
-        if len(rows) < FEWEST_VALUES:
+    guess = layout.without_time(tables[0], reading)
+    _show(guess, reading)
+    if reading.header and not any(row.line == reading.header for row in tables[0].sample):
+        raise ModelError(f"{tables[0].place(reading.header)} is blank, so it is not the header.")
+    layouts: list[Layout] = []
+    refusals = []
+    for each in tables:
+        try:
+            layouts += filter(None, [layout.find(each, reading)])
+        except ModelError as refusal:  # another separator or sheet may suit the user's choices
+            refusals.append(refusal)
+        if layouts and each.lines:
+            break
+    if not layouts:
+        rows = [row for row in tables[0].sample if not table.is_comment(row.cells)]
+        if len(rows) < FEWEST_VALUES and not refusals:
             raise _too_little(max(len(rows) - 1, 0))
-        middle = rows[len(rows) // 2]
-        raise ModelError(
-            "There is no column of dates with values beside it. A record needs both, as in "
-            f"“2020-01-31, 4.2”. {tables[0].place(middle.line)} has "
-            f"{listing([str(cell) for cell in middle.filled])}."
-        )
-    if found.table.sheet.name and (others := list(layouts)):
-        sheets = [each.table.sheet.name for each in (found, *others)]
+        raise refusals[0] if refusals else layout.no_time(guess)
+    found = layouts[0]
+    _show(found, reading)
+    if len(layouts) > 1:
+        sheets = [each.table.sheet.name for each in layouts]
         raise Unclear(
             f"Which sheet holds the record? There are dates in {listing(sheets)}.",
             {f"Use “{name[:40]}”": {"sheet": name} for name in sheets},
         )
-    _note_layout(found, reading)
     return found
 
 
+def _show(found: Layout, reading: RecordReading) -> None:
+    seen, first = reading.seen, found.body[0].line
+    seen.rows = [row for row in found.table.sample if found.table.is_sampled(row.line, row.line)]
+    seen.delimiter, seen.names = found.table.sheet.delimiter, tuple(found.names)
+    seen.header, seen.first = found.header.line if found.header else 0, first
+    seen.time = found.timing.columns
+
+
 def _note_layout(found: Layout, reading: RecordReading) -> None:
+    reading.seen.time = found.timing.columns
     if skipped := [row for row in found.above if row != found.header]:
         reading.tell(f"Passed over as comments, titles or units: {counted(len(skipped), 'line')}.")
-    if len(found.time) > 1:
-        parts = listing([found.names[j] for j in found.time.values()])
-        reading.tell(f"The time was put together from {parts}.")
-    dates = [j for j in range(len(found.names)) if layout.holds_dates(found.body, j)]
-    reading.dated = tuple(found.names[j] for j in dates)
-    if len(dates) > 1 and "date" in found.time:
-        reading.tell(
-            f"Of several columns of dates, “{found.names[found.time['date']][:40]}” was used."
-        )
+    if len(time := found.timing.columns) > 1:
+        reading.tell(f"The time was put together from {listing([found.names[j] for j in time])}.")
+    dates = [j for j in range(len(found.names)) if timing.mostly(timing.is_dated, found.body, j)]
+    if len(dates) > 1 and "date" in found.timing.roles and not reading.time_columns:
+        used = found.names[found.timing.roles["date"]]
+        reading.tell(f"Of several columns of dates, “{used[:40]}” was used.")
 
 
-def _body(found: Layout, wanted: set[int], reading: RecordReading) -> _Body:
-    """The wanted columns of every row, in one pass."""
-    width, spaced = len(found.names), found.table.sheet.delimiter == " "
-    body, comments = _Body([], {j: [] for j in wanted}), 0
-    keep = [(j, cells.append) for j, cells in body.cells.items()]
-    for line, fields in found.table.rows(found.body[0].line):
-        if len(fields) != width or fields[0][:1] in "#":
-            if not any(map(table.strip, fields)):
-                continue
-            if layout.is_comment(fields):
-                comments += 1
-                continue
-            _check_width(
-                found, line, fields, short_is_unsafe=spaced and width > len(found.time) + 1
-            )
-            fields += [""] * (width - len(fields))
-        body.lines.append(line)
-        for j, append in keep:
-            append(table.strip(fields[j]))
-    if comments:
-        reading.tell(f"Comments among the data were passed over: {counted(comments, 'line')}.")
-    return body
-
-
-def _check_width(found: Layout, line: int, fields: list[str], short_is_unsafe: bool) -> None:
-    """A number cut at its comma, or a blank between spaces, would move the cells after it."""
-    width, first = len(found.names), min(found.time.values())
-    if len(fields) <= first or not (
-        layout.is_dated(table.strip(fields[first])) or is_number(fields[first])
-    ):
-        return
-    longer = found.table.sheet.delimiter in (",", " ") and any(map(table.strip, fields[width:]))
-    after_a_value = fields[min(max(found.time.values()) + 2, width) :]
-    cut = longer and any(re.fullmatch(r"\d+(\.\d+)?", cell.strip()) for cell in after_a_value)
-    if cut or (short_is_unsafe and len(fields) < width):
-        raise ModelError(
-            f"{found.table.place(line)} has {len(fields)} cells for {width} columns, so it is not "
-            "clear which is which. Put numbers that hold a comma in quotes, and mark blanks as NA."
-        )
-
-
-def _account_for_undated(
-    found: Layout, body: _Body, column: int, rows: np.ndarray, reading: RecordReading
-) -> None:
-    """Totals and footnotes are skipped. Many values without dates are a fault."""
-    valued = [k for k in rows if is_number(body.cells[column][k])]
-    first = (valued or rows)[0]
-    shown = " ".join(body.cells[j][first] for j in found.time.values()).strip()[:40]
-    where = f"{found.table.place(body.lines[first])} has " + (f"“{shown}”" if shown else "a blank")
-    if len(valued) > 5 + MOST_UNDATED * len(body.lines):
-        raise ModelError(
-            f"{counted(len(valued), 'row has', 'rows have')} no date that can be read. {where}."
-        )
-    reading.tell(
-        f"Skipped for want of a date that can be read: {counted(len(rows), 'row')}. {where}."
+def _values(
+    found: Layout,
+    rows: Body,
+    column: int,
+    unit_column: int | None,
+    place: Callable[[int], str],
+    reading: RecordReading,
+) -> tuple[Array, str]:
+    """The column as numbers or as names, and the unit that the file gives it."""
+    cells, given = cell_units.split(rows.cells[column])
+    if not values.are_amounts([*cells[:400], *cells[:: len(cells) // 2000 + 1]]):
+        return values.names(rows.cells[column].tolist(), reading), ""
+    read = values.amounts(cells, found.table.sheet, remarks.gap_markers(found), place, reading)
+    unit = remarks.unit_of(found, column)
+    if given is None and unit_column is not None:
+        given = rows.cells[unit_column]
+    return (
+        (read, unit) if given is None else cell_units.converted(read, given, unit, place, reading)
     )
+
+
+def _tidy(rows: pd.Series, reading: RecordReading) -> pd.Series:
+    """The ordered rows on even steps, with what is known of them in `attrs`."""
+    unit, meaning = ("", "rate") if sampling.holds_names(rows) else _meaning(rows, reading)
+    record = resampling.on_steps(rows, meaning, reading.tell)
+    if record.count() < FEWEST_VALUES:
+        raise _too_little(record.count())
+    selection.check_varies(record)
+    _note_gaps(record, reading)
+    meaning = meanings.ON_STEPS[meaning]
+    attrs = {"merged_as": meaning} if record.count() < 0.99 * rows.count() - 1 else {}
+    if reading.unit is None and (amount := units.in_each_step(unit, sampling.step_of(record))):
+        unit, meaning, attrs = amount, "amount", {}
+        reading.seen.unit, reading.seen.meaning = (
+            unit,
+            Suggestion(meaning, f"it is in {unit}", True),
+        )
+    record = record.rename_axis("time")
+    record.attrs = {"notes": reading.notes, "unit": unit, "meaning": meaning} | attrs
+    return record
+
+
+def _meaning(rows: pd.Series, reading: RecordReading) -> tuple[str, str]:
+    """The unit and the meaning: as chosen, or else as the file and the values suggest."""
+    seen = reading.seen
+    unit = seen.unit if reading.unit is None else units.standard(reading.unit) or reading.unit
+    suggested = seen.meaning = meanings.suggest(rows, unit)
+    if reading.meaning and not meanings.suits(reading.meaning, unit):
+        reading.tell(f"The file's unit, {unit}, does not suit {MEANINGS[reading.meaning]}.")
+        unit = ""
+    if reading.meaning:
+        return unit, reading.meaning
+    if suggested.why and not suggested.sure:
+        reading.tell(
+            f"Each value was taken to be {MEANINGS[suggested.meaning]}, since {suggested.why}."
+        )
+    if suggested.meaning != "total" and meanings.only_rises(rows):
+        reading.tell(
+            "The values only rise, as a meter's running total does, but were kept as they stand. "
+            "If they are such a total, give that as their meaning."
+        )
+    undecided = not suggested.sure or suggested.meaning == "rate"
+    if undecided and suggested.meaning in ("rate", "amount") and meanings.may_be_held(rows):
+        reading.tell(
+            "The long waits between rows were left as gaps. If a row is logged only on a change, "
+            "give the meaning as held until the next row."
+        )
+    return unit, suggested.meaning
 
 
 def _note_gaps(record: pd.Series, reading: RecordReading) -> None:

@@ -36,7 +36,7 @@ ZONES |= {"mesz": 2, "eet": 2, "eest": 3, "jst": 9, "aest": 10, "aedt": 11, "nzs
 ZONES |= {"ast": -4, "adt": -3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}
 ZONES |= {"pst": -8, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10}
 
-_LONGEST = 70  # characters
+_LONGEST = 80  # characters
 _SHAPE = str.maketrans(
     dict.fromkeys("012345678", "9")
     | dict.fromkeys("\u00a0\u2009\u202f\u200e\u200f\t\n", " ")
@@ -44,20 +44,22 @@ _SHAPE = str.maketrans(
 )
 _WEEKDAY = r"\b(?:mon|tue|wed|thu|fri|sat|sun)(?:s|r|rs|sday|nesday|rsday|urday|day)?\b\.?"
 _ZONE = (
-    r" ?(?P<name>[a-z]{1,4}\b)??(?: ?(?P<sign>[-+])(?P<hours>99?)(?::?(?P<minutes>99))?)?"
+    r" ?(?P<name>[a-z]{1,5}\b)??(?: ?(?P<sign>[-+])(?P<hours>99?)(?::?(?P<minutes>99))?)?"
     r"(?: ?[\[(][a-z/_ ]+[\])])?(?= 9999$|$)"
 )
 _CLOCK = re.compile(
-    r"(?:t|(?<=9999):|(?<![^ ,_-]))(?P<hour>99?)"
+    r"(?:t|(?<=9999):|(?<![^ ,_@-])|(?<=[-/.]99/)|(?<=[-/.]9999/))(?P<hour>99?)"
     r"(?:[:h](?P<minute>99)(?::(?P<seconds>99)(?:[.,](?P<fraction>9{1,9}))?)?|(?= ?[ap]\.?m))"
     r"(?: ?(?P<half>[ap])\.?m\.?)?" + _ZONE,
     re.IGNORECASE,
 )
 _PLAIN_CLOCK = re.compile(  # 20200131T1200, 2020-01-31 12.00, 2020013112
-    r"(?:(?<=^9{8})[t :_-]?|(?<=^[-9/.]{10})[t ])(?P<hour>99)"
+    r"(?:(?<=^9{8})[t :_/-]?|(?<=^[-9/.]{10})[t ])(?P<hour>99)"
     r"(?:\.?(?P<minute>99)(?:\.?(?P<seconds>99))?)?" + _ZONE,
     re.IGNORECASE,
 )
+_OTHER_ZONE = re.compile("[A-Z]{1,4}T|MSK|WIB|WITA")
+_UNTIL = re.compile(r"(?: (?:-|to|bis) |(?<=:99)[-/~](?=9999-|99[./]99[./]))(?=.*9[:./-]99).*")
 _DATE_ZONE = re.compile(r"(?<=^9999-99-99)(?:z|[-+]99:99)$", re.IGNORECASE)
 _FILLER = re.compile(r"(?<=9)(?:st|nd|rd|th|er)\b|\b(?:of|de|at)\b|[年月日]|^'", re.IGNORECASE)
 
@@ -72,6 +74,7 @@ class Spelling:
     month: int = 0  # if it is named
     half: str = ""  # "a" or "p", on a twelve-hour clock
     zone: float | None = None  # hours from UTC, before those written in digits
+    zone_name: str = ""  # if no offset is written beside it
     sign: int = 1
 
     @property
@@ -90,7 +93,11 @@ def has_clock(text: str) -> bool:
 
 def is_clock(text: str) -> bool:
     """Whether this is a time of day alone, as 13:30 or 1 pm."""
-    return len(text) <= _LONGEST and bool(_CLOCK.fullmatch(text.translate(_SHAPE)))
+    return len(text) <= _LONGEST and bool(_CLOCK.fullmatch(_start(text.translate(_SHAPE))))
+
+
+def is_zone(text: str) -> bool:
+    return text.lower() in ZONES or bool(_OTHER_ZONE.fullmatch(text))
 
 
 def month_number(word: str) -> int:
@@ -104,9 +111,10 @@ def numbers(cells: Sequence[str]) -> pd.DataFrame:
     """A row of `FIELDS` for each cell, with −1 where it has none, and its `offset` in minutes.
 
     `read` says whether the cell is a date at all, and `short_year` that its year has two digits.
+    `zone` is the name of its time zone, which may have no known offset.
     """
     table = {name: np.full(len(cells), -1) for name in FIELDS}
-    table |= {"offset": np.full(len(cells), np.nan)}
+    table |= {"offset": np.full(len(cells), np.nan), "zone": np.full(len(cells), "", object)}
     table |= {name: np.zeros(len(cells), bool) for name in ("read", "short_year")}
     texts = np.array(cells, dtype=object)
     for shape, rows in _by_shape(cells):
@@ -115,6 +123,7 @@ def numbers(cells: Sequence[str]) -> pd.DataFrame:
             digits = np.frombuffer(joined, np.uint8).reshape(len(rows), len(shape))
             for name, values in _read(spelling, digits).items():
                 table[name][rows] = values
+            table["zone"][rows] = spelling.zone_name
     return pd.DataFrame(table, copy=False)
 
 
@@ -144,20 +153,32 @@ def _read(spelling: Spelling, digits: Array) -> dict[str, Array | int | bool]:
 
 @lru_cache(maxsize=4096)
 def _spelling(shape: str) -> Spelling | None:
-    spelling = Spelling()
+    spelling, shape = Spelling(), _start(shape)
     for pattern in (re.compile(_WEEKDAY, re.IGNORECASE), _FILLER, _DATE_ZONE):
         shape = pattern.sub(lambda found: " " * len(found[0]), shape)
     shape = shape.rstrip()
     if clock := _CLOCK.search(shape) or _PLAIN_CLOCK.search(shape):
         parts = {name: text.lower() for name, text in clock.groupdict().items() if text}
-        if parts.get("name", "z") not in ZONES:
+        if clock["name"] and not is_zone(clock["name"]):
             return None
         spelling.spans = {name: clock.span(name) for name, text in parts.items() if "9" in text}
         spelling.half, spelling.sign = parts.get("half", ""), -1 if parts.get("sign") == "-" else 1
-        if "name" in parts or "sign" in parts:
-            spelling.zone = ZONES[parts.get("name", "z")]
+        if "sign" in parts:
+            spelling.zone = ZONES.get(parts.get("name", "z"), 0)
+        elif "name" in parts:
+            spelling.zone = ZONES.get(parts["name"])
+            spelling.zone_name = "UTC" if parts["name"] == "z" else parts["name"].upper()
         shape = shape[: clock.start()] + " " * len(clock[0]) + shape[clock.end() :]
     return spelling if _find_date(shape, spelling) else None
+
+
+def _start(shape: str) -> str:
+    """The start alone, of an interval such as "13.01.2020 00:00 - 13.01.2020 01:00"."""
+    until = _UNTIL.search(shape)
+    # A dash may also stand between a date and its time.
+    if not until or (":" in until[0] and ":" not in shape[: until.start()]):
+        return shape
+    return shape[: until.start()]
 
 
 def _find_date(shape: str, spelling: Spelling) -> bool:

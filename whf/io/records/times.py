@@ -10,10 +10,12 @@ from whf.checks import Array
 from whf.errors import ModelError
 from whf.fitting import sampling
 from whf.fitting.wording import counted
-from whf.io.records.reading import DATE_ORDERS, RecordReading
+from whf.io.records.reading import DATE_ORDERS, RecordReading, choose
+from whf.io.records.spellings import ZONES
 from whf.io.tables import Unclear
 
 LAST_SHORT_YEAR = 2049  # a record with two-digit years ends in the hundred years up to this one
+MOST_OFFSETS = 6  # more different ones are not offsets, but the ends of intervals
 _DAY = np.timedelta64(1, "D")
 
 Quote = Callable[[int], str]
@@ -49,7 +51,9 @@ def from_numbers(
     clock = ((hour * 60 + minute) * 60 * 10**6 + micro).astype("m8[us]")
     exist = dates.exist & (minute < 60) & (micro < 61e6) & (clock <= _DAY)
     for row in np.flatnonzero(~exist & valued)[:1].tolist():
-        raise ModelError(f"{quote(row)} is not a date and time that exists.")
+        raise ModelError(
+            f"{quote(row)} is not a date and time that exists.", remedy=choose("time_format")
+        )
     if not exist.all():
         reading.tell(
             f"Skipped for an impossible date and no value: {counted((~exist).sum(), 'row')}. "
@@ -57,7 +61,7 @@ def from_numbers(
         )
     if fields["short_year"].any():
         if (fields[["day", "first"]] < 0).all(axis=None) and _reversals(dates.days):
-            raise ModelError(f"{quote(0)} seems to have no year. Write the dates in full.")
+            raise ModelError(f"{quote(0)} seems to have no year.", remedy=choose("time_format"))
         years = dates.year[exist]
         reading.tell(f"Two-digit years were read as {years.min()} to {years.max()}.")
     times = pd.DatetimeIndex(
@@ -67,7 +71,7 @@ def from_numbers(
         step = pd.Series(np.abs(np.diff(times.dropna()))).mode().min()
         reading.tell("The times run to 24:00, so each was taken as the end of its step.")
         times -= step
-    return _without_zone(times, fields["offset"].to_numpy(), quote, reading)
+    return _without_zone(times, fields, quote, reading)
 
 
 def _dates(fields: pd.DataFrame, order: str) -> _Dates:
@@ -116,7 +120,8 @@ def _order(fields: pd.DataFrame, valued: Array, quote: Quote, reading: RecordRea
     # Read the wrong way round, dd/mm/yy goes back and forth by decades.
     if "ymd" in possible and _reversals(days["ymd"]) > _reversals(days[best]):
         possible = [order for order in possible if order != "ymd"] or possible
-    even = [order for order in possible if _even(days[order])]
+    within_days = fields["hour"].nunique() > 2
+    even = [order for order in possible if _even(days[order], within_days)]
     choices = even if len(even) == 1 else possible
     differ = np.any([dates[order].days != dates[choices[0]].days for order in choices], axis=0)
     if differ.any():
@@ -138,9 +143,14 @@ def _reversals(days: Array) -> int:
     return int(min((steps < 0).sum(), (steps > 0).sum()))
 
 
-def _even(days: Array) -> bool:
+def _even(days: Array, within_days: bool) -> bool:
+    """Whether the dates are evenly spaced. Rows `within_days` are so only on consecutive days."""
     steps = np.diff(np.unique(days)).astype(int)
-    return len(steps) > 3 and steps.max() <= 5 * steps.min()
+    if within_days and len(steps) and (steps == 1).all():
+        return True
+    return (
+        len(steps) > 3 and steps.max() <= 5 * steps.min() and not (within_days and steps.min() > 27)
+    )
 
 
 def _unswapped(dates: _Dates, rewritten: Array, quote: Quote, reading: RecordReading) -> _Dates:
@@ -177,9 +187,19 @@ def _one_year(dates: _Dates, reading: RecordReading) -> _Dates:
 
 
 def _without_zone(
-    times: pd.DatetimeIndex, minutes: Array, quote: Quote, reading: RecordReading
+    times: pd.DatetimeIndex, fields: pd.DataFrame, quote: Quote, reading: RecordReading
 ) -> pd.DatetimeIndex:
+    minutes, names = fields["offset"].to_numpy(), sorted(set(fields["zone"].unique()) - {""})
     absent = np.isnan(minutes)
+    offset_count = len(np.unique(minutes[~absent]))
+    # A name alone does not fix the offset: CST is in America, and in China. Only a change of name
+    # needs one, and a pair such as CST and CDT gives it.
+    if names and (offset_count <= 1 or not {name.lower() for name in names} <= ZONES.keys()):
+        reading.tell(f"Times were kept as the clock showed them ({', '.join(names[:4])}).")
+        return times
+    if offset_count > MOST_OFFSETS:
+        reading.tell("Each time is an interval, such as 13:00-14:00, and was dated by its start.")
+        return times
     if absent.all():
         return times
     if absent.any():

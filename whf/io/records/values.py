@@ -12,7 +12,7 @@ from whf import limits
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.fitting.wording import counted
-from whf.io.records.reading import RecordReading
+from whf.io.records.reading import RecordReading, choose
 from whf.io.tables.sheet import NO_VALUE, Numbers, Sheet, folded, is_number, label, listing
 from whf.text import words
 
@@ -41,14 +41,16 @@ def is_blank(cell: str) -> bool:
 def are_amounts(cells: Sequence[str]) -> bool:
     """Whether these are numbers, with a few kinds of flag such as "Ice" among them."""
     kinds = {cell for cell in cells if not is_blank(cell)}
-    numbers = {cell for cell in kinds if is_number(cell) or _MARKED.fullmatch(cell)}
+    numbers = {c for c in kinds if is_number(c) or _MARKED.fullmatch(c)}
     counted_numbers = sum(cell in numbers for cell in cells)
     return 2 * len(numbers) > len(kinds) or 2 * counted_numbers > sum(c in kinds for c in cells)
 
 
-def amounts(cells: list[str], sheet: Sheet, place: Place, reading: RecordReading) -> Array:
-    """Each different cell is read once."""
-    codes, kinds = pd.factorize(np.array(cells, dtype=object))
+def amounts(
+    cells: Array, sheet: Sheet, declared: set[float], place: Place, reading: RecordReading
+) -> Array:
+    """Each different cell is read once. `declared` are numbers that the file says may mark gaps."""
+    codes, kinds = pd.factorize(cells)
     first, counts = np.unique(codes, return_index=True, return_counts=True)[1:]
     numbers = _numbers(kinds, sheet, reading)
     mark = numbers.decimal or ("" if numbers.doubt_points else ".")
@@ -73,7 +75,7 @@ def amounts(cells: list[str], sheet: Sheet, place: Place, reading: RecordReading
                 _NOTES[what].format(rows=counted(count, "row"), shown=shown)
                 + f" {where} is the first."
             )
-    return _without_sentinels(found, counts, reading)[codes]
+    return _without_sentinels(found, counts, declared, reading)[codes]
 
 
 _NOTES = {
@@ -96,7 +98,8 @@ def names(cells: list[str], reading: RecordReading) -> Array:
     if len(spelt) > limits.DASHBOARD_STATES or len(counts) > MOST_SPELLINGS:
         raise ModelError(
             f"The column holds neither numbers nor the names of up to {limits.DASHBOARD_STATES} "
-            f"states: {listing(list(counts)[:4])}."
+            f"states: {listing(list(counts)[:4])}.",
+            remedy=choose("column", "delimiter"),
         )
     if merged := [cell for cell, name in found.items() if name and name != label(cell)]:
         reading.tell(f"Names were tidied, or joined to another spelling: {listing(merged)}.")
@@ -129,10 +132,12 @@ def _amount(cell: str, numbers: Numbers, place: str) -> tuple[float, str]:
     return numbers.read(text, f"{place}: the value"), "marked" if marked else ""
 
 
-def _without_sentinels(values: Array, counts: Array, reading: RecordReading) -> Array:
+def _without_sentinels(
+    values: Array, counts: Array, declared: set[float], reading: RecordReading
+) -> Array:
     """`values` are those of the different cells, and `counts` how many rows have each."""
     if reading.missing is None:
-        gaps = _sentinels(values, counts, reading)
+        gaps = _sentinels(values, counts, declared, reading)
     else:
         gaps = np.isin(values, reading.missing) | (np.abs(values) > limits.MAGNITUDE)
     if gaps.any():
@@ -142,15 +147,18 @@ def _without_sentinels(values: Array, counts: Array, reading: RecordReading) -> 
     return np.where(gaps, np.nan, values)
 
 
-def _sentinels(values: Array, counts: Array, reading: RecordReading) -> Array:
+def _sentinels(values: Array, counts: Array, declared: set[float], reading: RecordReading) -> Array:
     """Numbers such as −9999 are gaps if they lie far outside the rest. Near cases get a note."""
     huge = np.abs(values) >= 1e20
-    suspect = huge | np.isin(values, _SENTINELS)
+    named = np.isin(values, list(declared - {0}))
+    lone = (values < 0) & ((values < 0).sum() == 1) & (counts > 1) & (values <= -99)  # as −777
+    suspect = huge | named | lone | np.isin(values, _SENTINELS)
     rest = values[~suspect & ~np.isnan(values)]
     low, high = rest.min(initial=0), rest.max(initial=0)
     gaps = huge | suspect & ((values < 2 * low) | (values > 3 * high))
+    gaps |= named & ((values < low) | (values > 1.5 * high))
     frequent = counts > 10 + 5 * np.quantile(counts, 0.99)
-    doubtful = suspect & ((values < low) | (values > high) | frequent)
+    doubtful = suspect & ~named & ((values < low) | (values > high) | frequent)
     if (negative := (values < 0) & ~gaps).sum() == 1 and len(rest) > 10:
         doubtful |= negative  # as when −1 marks a gap
     for k in np.flatnonzero(doubtful & ~gaps)[:3]:

@@ -1,5 +1,10 @@
 """What the Data page computes.
 
-`bench` holds the visitor's record and its fit, `calls` lists what is asked of the fitted model,
-and `reliability` compares those answers with the record's own.
+| module | holds |
+|---|---|
+| `choices` | what the visitor gave: a source, and settings |
+| `reader`, `bench` | the record that follows from them, then its fit and its tank |
+| `calls` | what is asked of the fitted model |
+| `reliability` | those answers beside the record's own |
+| `sureness` | how far they could differ with another record |
 """

@@ -3,21 +3,20 @@
 None of this is part of the scenario, so it is in no link, and none of it enters the shared cache.
 """
 
-from collections.abc import Callable, Hashable
-from copy import copy
-from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from collections.abc import Hashable
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from whf.dashboard.data.compute import reliability
+from whf.dashboard.data.compute.choices import Choices, Saved, Source, Units, time_ratio
+from whf.dashboard.data.compute.reader import Reader
 from whf.errors import ModelError
-from whf.fitting import Fit, StateFit, fit, sampling, units
-from whf.io.records import RecordReading, parse_record
+from whf.fitting import Fit, StateFit, fit, sampling, selection, units
 from whf.model.supply import Side
-from whf.presets import EXAMPLE_RECORD
-
-T = TypeVar("T")
+from whf.scenario import Scenario
 
 USUAL_DRAFT = 0.7  # the first demand that is shown, as a share of the mean inflow
 USUAL_SERVICE = 1.1  # the first inflow, as a multiple of the mean demand
@@ -26,89 +25,78 @@ USUAL_SPELLS = 10  # the first capacity for a record of states, in mean spells a
 _OTHER_SIDE = {"inflow": "demand", "demand": "inflow"}
 
 
-@dataclass(frozen=True)
-class Source:
-    """A file or a paste. With no data it is the worked example."""
-
-    name: str = EXAMPLE_RECORD.name
-    data: bytes | str | None = None
-
-    @property
-    def content(self) -> bytes | str:
-        return EXAMPLE_RECORD.read_bytes() if self.data is None else self.data
-
-
 @dataclass
-class Choices:
-    """What was chosen on the page. None stands for whatever suits the record."""
-
-    reading: dict[str, Any] = field(default_factory=dict)  # options of `read_record`
-    unit: str | None = None
-    level_unit: str | None = None
-    cycle: str = "auto"
-    regimes: int | None = None
-    slow: int | None = None
-    fast: int | None = None
-    time_scale: float | None = None
-    first: str = ""
-    last: str = ""
-    months: tuple[int, ...] = ()
-    role: Side = "inflow"  # of the record
-    steady: float | None = None  # the other side's flow
-    rates: dict[str, float] = field(default_factory=dict)  # of named states
-    capacity: float | None = None
-    reliability: float = 99.0  # per cent
-
-
-@dataclass
-class Bench:
+class Bench(Reader):
     """The Data page's state: a record's source, the choices, and the results that follow.
 
     Its properties read the record, fit it and size the tank when they are asked for. Each step is
     worked out again only when something that it depends on has changed.
+
+    A new file takes the place of the record only once it gives enough values. Until then it is
+    `waiting`, on a bench of its own.
     """
 
-    source: Source = field(default_factory=Source)
-    choices: Choices = field(default_factory=Choices)
-    reading: RecordReading = field(default_factory=RecordReading)  # the latest, even if it failed
-    sized: object = None  # the scenario and target for which "Find the capacity" was last pressed
-    opened: int = 0  # how many sources there have been
-    _kept: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    waiting: "Bench | None" = None
+    is_waiting: bool = False
+    pasted: str = ""  # the latest paste, whether or not it is in use
+    sized: object = None  # the `size_question` for which "Find the capacity" was last pressed
+    offers: int = 0  # how many sources there have been
 
-    def open(self, source: Source) -> None:
-        self.source, self.choices, self._kept = source, Choices(), {}
-        self.opened += 1
+    # Sources, and Undo
 
-    def kept(self, name: str, inputs: Hashable, work: Callable[[], T]) -> T:
-        """`work()`, or its last outcome under this name if the inputs are the same."""
-        if name not in self._kept or self._kept[name][0] != inputs:
-            try:
-                self._kept[name] = inputs, work()
-            except ModelError as error:
-                self._kept[name] = inputs, copy(error)
-        if isinstance(outcome := self._kept[name][1], ModelError):
-            raise copy(outcome)
-        return outcome
+    def offer(self, source: Source) -> None:
+        self.waiting, self.offers = Bench(source, is_waiting=True), self.offers + 1
+        if isinstance(source.data, str):
+            self.pasted = source.data
+        self.take_if_ready()
 
-    @property
-    def record(self) -> pd.Series:
-        def read() -> pd.Series:
-            self.reading = RecordReading(**self.choices.reading)
-            return parse_record(self.source.content, self.reading)
+    def take_if_ready(self) -> None:
+        if (new := self.waiting) and not new.why_unusable:
+            self.source, self.choices, self.waiting = new.source, new.choices, None
+            self.reading, self.sheets, self._kept = new.reading, new.sheets, new._kept
 
-        return self.kept("record", self.reading_key, read)
+    def discard(self) -> None:
+        self.waiting = None
+
+    def reset(self) -> None:
+        """Go back to the usual fit and tank. The record is still read as it was."""
+        self.choices = Choices(self.choices.reading, self.choices.unit)
 
     @property
-    def reading_key(self) -> Hashable:
-        return repr(sorted(item for item in self.choices.reading.items() if item[1] is not None))
+    def can_reset(self) -> bool:
+        return self.choices != Choices(self.choices.reading, self.choices.unit)
 
     @property
-    def units(self) -> tuple[str, str]:
-        """The record's and the tank's, or "" where unknown."""
-        unit, level_unit = self.choices.unit, self.choices.level_unit
-        unit = self.record.attrs["unit"] if unit is None else unit
-        possible = units.level_units(unit) or ("",)
-        return unit, level_unit if level_unit in possible else possible[0]
+    def fault(self) -> ModelError | None:
+        """Why the record cannot be read or fitted, if it cannot."""
+        try:
+            _ = self.fitted
+        except ModelError as error:
+            return error
+        return None
+
+    @property
+    def why_unusable(self) -> ModelError | None:
+        """The `fault`, unless a choice about the fit could mend it."""
+        try:
+            selection.check_count(self.record)
+        except ModelError as error:
+            return error
+        return None
+
+    def saved(self) -> Saved:
+        waiting = self.waiting.saved() if self.waiting else None
+        return Saved(self.source, deepcopy(self.choices), waiting)
+
+    def restore(self, saved: Saved) -> None:
+        if saved.source is not self.source:
+            self.source, self.sheets, self._kept = saved.source, (), {}
+        self.choices = deepcopy(saved.choices)
+        self.waiting = (self.waiting or Bench(is_waiting=True)) if saved.waiting else None
+        if self.waiting and saved.waiting:
+            self.waiting.restore(saved.waiting)
+
+    # The fit
 
     @property
     def fit_options(self) -> dict[str, Any]:
@@ -121,32 +109,80 @@ class Bench:
             "months": chosen.months,
         }
         if not sampling.holds_names(self.record):
-            classes = (chosen.slow or chosen.fast) and (chosen.slow or 3, chosen.fast or 4)
-            options |= {"classes": classes, "time_scale": chosen.time_scale}
+            options["classes"] = (chosen.slow or chosen.fast) and (
+                chosen.slow or 3,
+                chosen.fast or 4,
+            )
             options |= dict(zip(("unit", "level_unit"), self.units, strict=True))
         given = {name: value for name, value in options.items() if value}
-        # A unit that the file gives must be overruled if the visitor says that it is unknown.
-        return given | {"unit": ""} if self.choices.unit == "" else given
+        if chosen.time_scale and not sampling.holds_names(self.record):
+            # H is in the model's unit of time, which depends on the cycle that the fit finds.
+            unit = self._fit("fit with the usual H", given).time_unit
+            factor = time_ratio(chosen.time_scale_in or unit, unit)
+            given["time_scale"] = _converted(chosen.time_scale, factor)
+        return given
 
     @property
     def fitted(self) -> Fit | StateFit:
-        options = self.fit_options
-        return self.kept(
-            "fit", (self.reading_key, repr(options)), lambda: fit(self.record, **options)
+        return self._fit("fit", self.fit_options)
+
+    def _fit(self, name: str, options: dict[str, Any]) -> Fit | StateFit:
+        inputs = self.reading_key, repr(options)
+        return self.kept(name, inputs, lambda: fit(self.record, **options))
+
+    # The tank
+
+    @property
+    def level_unit(self) -> str:
+        return capacity_unit(self.fitted)
+
+    @property
+    def tank_units(self) -> Units:
+        fitted = self.fitted
+        if isinstance(fitted, StateFit):
+            return Units("", fitted.time_unit, time_ratio(fitted.time_unit, "hours"))
+        unit, level_unit = self.units
+        step = sampling.step_of(fitted.record)
+        factor = units.factor(unit, level_unit, step, fitted.cycle.unit) if level_unit else 1.0
+        return Units(level_unit, fitted.time_unit, factor)
+
+    @property
+    def typed(self) -> Choices:
+        """The choices, with the flows and the capacity converted to the units now in use."""
+        chosen, now = self.choices, self.tank_units
+        flow, level = (
+            (chosen.typed_in or now).flow_to(now),
+            (chosen.typed_in or now).level_to(now),
         )
+        return replace(
+            chosen,
+            steady=chosen.steady and _converted(chosen.steady, flow),
+            rates={state: _converted(rate, flow) for state, rate in chosen.rates.items()},
+            capacity=chosen.capacity and _converted(chosen.capacity, level),
+            typed_in=now,
+        )
+
+    def type_in(self, **values: Any) -> None:
+        """Set the steady flow, the rates or the capacity, in the units now in use."""
+        self.choices = replace(self.typed, **values)
 
     @property
     def flows(self) -> dict[str, Any]:
         """The keyword that the fit's methods take: `demand`, `inflow` or `rates`."""
-        fitted, chosen = self.fitted, self.choices
+        fitted, chosen = self.fitted, self.typed
         if isinstance(fitted, StateFit):
             return {"rates": {state: chosen.rates.get(state, 0.0) for state in fitted.states}}
         steady = usual_steady(fitted, chosen.role) if chosen.steady is None else chosen.steady
         return {_OTHER_SIDE[chosen.role]: steady}
 
     @property
+    def has_tank(self) -> bool:
+        """Whether there is a fit, and something drains the tank."""
+        return not self.fault and min(self.flows.get("rates", {"": -1}).values()) < 0
+
+    @property
     def capacity(self) -> float:
-        return self.choices.capacity or self.usual_capacity
+        return self.typed.capacity or self.usual_capacity
 
     @property
     def usual_capacity(self) -> float:
@@ -155,6 +191,77 @@ class Bench:
         return self.kept(
             "capacity", (*question[:2], repr(question[2])), lambda: usual_capacity(*question)
         )
+
+    @property
+    def scenario(self) -> Scenario:
+        """The fitted model with its tank, under the record's name."""
+
+        def build() -> Scenario:
+            plain = self.fitted.scenario(**self.flows, capacity=self.capacity)
+            return replace(plain, name=self.source.title, level_unit=self.level_unit)
+
+        return self.kept("scenario", (self.fitted, repr(self.flows), self.capacity), build)
+
+    def refitted(self, capacity: float) -> tuple[Scenario, ...]:
+        """The scenario of each fit behind `Fit.interval`, with this capacity."""
+        fitted = self.fitted
+        # They share the whole record, since a blanked copy for each could be large.
+        refits = self.kept(
+            "refits", fitted, lambda: [replace(f, record=fitted.record) for f in fitted.refits()]
+        )
+        return self.kept(
+            f"refitted {capacity == self.capacity}",
+            (fitted, repr(self.flows), capacity),
+            lambda: tuple(each.scenario(**self.flows, capacity=capacity) for each in refits),
+        )
+
+    # The capacity for a target
+
+    @property
+    def target(self) -> float:
+        return self.choices.reliability / 100
+
+    @property
+    def replayed_capacity(self) -> float:
+        """The least capacity at which the record's replay meets the target."""
+
+        def time_short(capacity: float) -> float:
+            return self.fitted.replay(**self.flows, capacity=capacity).time_short
+
+        return self.kept(
+            "replayed capacity",
+            self.size_question,
+            lambda: reliability.replayed_capacity(time_short, self.usual_capacity, self.target),
+        )
+
+    @property
+    def size_question(self) -> Hashable:
+        return self.fitted, repr(self.flows), self.target
+
+    @property
+    def is_sized(self) -> bool:
+        """Whether the model's capacity for the target has been asked for."""
+        return self.sized == self.size_question
+
+    def ask_for_size(self) -> None:
+        self.sized = None if self.fault else self.size_question
+
+    def take_capacity(self, capacity: float, question: Hashable) -> None:
+        if not self.fault and question == self.size_question:
+            self.type_in(capacity=capacity)
+
+
+def _converted(value: float, factor: float) -> float:
+    """To six digits, so that a box shows no rounding noise. The typed value itself is kept."""
+    return value if factor == 1 else float(f"{value * factor:.6g}")
+
+
+def capacity_unit(fitted: Fit | StateFit) -> str:
+    """The unit of a level. With none chosen, it is the record's times the model's time."""
+    if isinstance(fitted, Fit) and fitted.level_unit:
+        return fitted.level_unit
+    flow = "rate" if isinstance(fitted, StateFit) else fitted.unit or "value"
+    return f"{flow} × {fitted.time_unit}"
 
 
 def usual_steady(fitted: Fit, role: Side) -> float:

@@ -2,10 +2,11 @@
 
 from whf.analysis import Approximation, Quantity
 from whf.dashboard.compute.call import Call
-from whf.dashboard.data.compute.bench import Bench
-from whf.dashboard.data.compute.reliability import tolerance
+from whf.dashboard.data.compute.bench import Bench, round_figure
+from whf.dashboard.data.compute.reliability import modelled_capacity, tolerance
 from whf.fitting import Replay
 from whf.scenario import Scenario
+from whf.text import words
 
 
 def replay(bench: Bench) -> Call[Replay]:
@@ -20,6 +21,13 @@ def reliability(scenario: Scenario, kind: str) -> Call[Approximation]:
     quantity = Quantity(kind)
     call = Call(Quantity.evaluate, quantity, scenario, tol=tolerance(kind))
     return call.named(kind, quantity.label(scenario))
+
+
+def capacity(bench: Bench) -> Call[float]:
+    """The model's capacity for the wanted reliability. The search starts from the replay's."""
+    guess = bench.fitted.scenario(**bench.flows, capacity=round_figure(bench.replayed_capacity))
+    title = f"The capacity for {words.number(bench.choices.reliability, 8)}% reliability"
+    return Call(modelled_capacity, guess, bench.target).named("needed", title)
 
 
 def reliabilities(scenario: Scenario, kinds: tuple[str, ...]) -> Call[list[Approximation]]:

@@ -1,7 +1,7 @@
 """The fitted model's reliability beside the record's own, and what to say of the two."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
@@ -22,12 +22,14 @@ from whf.text import digits, words
 
 TOL = 5e-4  # of a reliability: well below what a fit can claim, and quick
 PERIOD_TOL = 5e-3  # by period: a far harder solve, and a record's own share is rougher still
-APART = 0.03  # a difference in time short that a record's own sampling error seldom explains
+APART = 0.03  # a difference by time or volume that a record's own sampling error seldom explains
 RARE = 0.02  # below this share of time short, fits were off by large factors
 MOST_STEPS = 30  # in looking for a capacity on either side of the one that is needed
 # How long the long run, the reliability by period and the search for a capacity take, as multiples
 # of the least time for a long run. Measured on fits of 12 to 30 states and 12 to 52 regimes.
 EFFORT, PERIOD_EFFORT, SEARCH_EFFORT = 4, 10, 15
+ADVICE = "Fewer classes or regimes, under “Change the fit”, would be quicker."
+CLOSE = 0.01  # a difference in a reliability that is too small to take a side on
 FAR_BEYOND = 6  # times H: storage that bridges longer spells than the fit was made for
 
 
@@ -35,9 +37,13 @@ class Measure(NamedTuple):
     """One kind of reliability. `kind` is its name among the quantities of `whf.analysis`."""
 
     kind: str
-    title: str
+    by: str  # "time", "volume", or the period's name
     meaning: str
     replayed: float
+
+    @property
+    def title(self) -> str:
+        return f"Reliability by {self.by}"
 
 
 def measures(scenario: Scenario, past: Replay, period: str) -> list[Measure]:
@@ -48,7 +54,7 @@ def measures(scenario: Scenario, past: Replay, period: str) -> list[Measure]:
         (BY_PERIOD, period, f"The share of {period}s with no shortage."),
     ]
     return [
-        Measure(f"reliability_{each.by}", f"Reliability by {name}", meaning, each.replayed(past))
+        Measure(f"reliability_{each.by}", name, meaning, each.replayed(past))
         for each, name, meaning in worded
         if not each.why_missing(scenario)
     ]
@@ -70,37 +76,61 @@ def tolerance(kind: str) -> float:
     return PERIOD_TOL if kind == "reliability_period" else TOL
 
 
-def verdict(model: Approximation, past: Replay) -> tuple[bool, str]:
-    """Whether the model's time short agrees with the replay's, and a sentence that says so."""
-    short, replayed = 1 - model.value, past.time_short
-    both = (
-        f"The model is short {percent(short, model.error)} of the time, and the record "
-        f"{percent(replayed) if replayed else 'never'}"
+def verdict(
+    listed: Sequence[Measure], found: Sequence[Approximation], periods: int
+) -> tuple[bool, str]:
+    """Whether the model agrees with the replay on every reliability, and sentences that say so.
+
+    `periods` is the number of years, weeks or days in the record.
+    """
+    close: dict[str, float] = {}
+    sides: dict[str, list[str]] = {}
+    agrees = True
+    for measure, model in zip(listed, found, strict=False):
+        failed, replayed = 1 - model.value, 1 - measure.replayed
+        low, high = sorted((failed, replayed))
+        if measure.kind == "reliability_period":  # a binomial share, to two standard errors
+            apart = high - low > max(
+                2 * math.sqrt(max(failed * (1 - failed), 0) / periods), 2 * APART
+            )
+        else:
+            apart = high - low > APART or (high > RARE / 4 and high > 2 * low)
+        if not apart and high - low <= CLOSE + 1e-9:
+            close[measure.by] = max(math.ceil(1000 * (high - low) - 1e-9), 1) / 10
+            continue
+        agrees &= not apart
+        both = f"{percent(model.value, model.error)} against {percent(measure.replayed)}"
+        sides.setdefault("hopeful" if failed < replayed else "cautious", []).append(
+            f"by {measure.by} ({both})"
+        )
+    sentences = [] if agrees else ["The model and the record disagree."]
+    chance = ", though chance could explain that" if agrees else ""
+    sentences += [f"The model is the more {side} {_and(by)}{chance}." for side, by in sides.items()]
+    if close:
+        gaps = _and([f"{gap:.1f} points by {by}" for by, gap in close.items()])
+        subject = "The model and the record" if agrees else "The two"
+        sentences.insert(0 if agrees else len(sentences), f"{subject} agree to within {gaps}.")
+    if max(1 - found[0].value, 1 - listed[0].replayed) < RARE:
+        sentences.append(
+            "Shortages this rare rest on a few dry spells, and the model's share of time short may "
+            "be off by a factor of several, most often too low."
+        )
+    return agrees, " ".join(sentences)
+
+
+def _and(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def periods_in(fitted: Fit | StateFit) -> int:
+    return (
+        len(np.unique(fitted.cycle.lap(fitted.record.dropna().index))) if fitted.cycle.period else 1
     )
-    low, high = sorted((short, replayed))
-    if high - low > APART or (high > RARE / 4 and high > 2 * low):
-        side = (
-            "more hopeful than the record" if short < replayed else "more cautious than the record"
-        )
-        return False, f"The model and the record disagree. {both}, so the model is {side}."
-    if high < RARE:
-        return True, (
-            f"{both}. Shortages this rare rest on a few dry spells, and the model's share may be "
-            "off by a factor of several, most often too low."
-        )
-    gap = max(math.ceil(1000 * (high - low) - 1e-9), 1) / 10
-    return True, f"The model and the record agree to within {gap:.1f} points of time short."
 
 
-def period_verdict(model: Approximation, past: Replay, fitted: Fit | StateFit) -> Iterator[str]:
-    """A sentence if the shares of periods with a shortage differ by more than chance would."""
-    short, replayed, name = 1 - model.value, past.periods_short or 0.0, fitted.cycle.name
-    periods = len(set(fitted.cycle.lap(fitted.record.dropna().index)))
-    if abs(short - replayed) > max(2 * math.sqrt(max(short * (1 - short), 0) / periods), 2 * APART):
-        yield (
-            f"The model and the record disagree on bad {name}s: {percent(short, model.error)} of "
-            f"the model's have a shortage, and {percent(replayed)} of the record's."
-        )
+def is_sustained(scenario: Scenario) -> bool:
+    """Whether on average more flows in than is drawn."""
+    return bool((scenario.model.occupancy() * scenario.model.regime_rates).sum() > 0)
 
 
 def percent(share: float, error: float = 0.0) -> str:

@@ -1,6 +1,7 @@
 """Fields through which the shared widgets edit the tab's `Bench`, and the layout of a step.
 
-These fields leave the scenario as it is, so nothing about the record reaches the link.
+These fields leave the scenario as it is, so nothing about the record reaches the link. They
+change the bench within `state.edit`, which makes each change a step for Undo.
 """
 
 from collections.abc import Callable
@@ -9,7 +10,9 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from whf.dashboard import state
 from whf.dashboard.data.compute.bench import Bench
+from whf.dashboard.data.compute.choices import PASTED, Source
 from whf.dashboard.widgets import Field
 from whf.scenario import Scenario
 from whf.text import escape
@@ -20,11 +23,49 @@ PREFIX = "data."
 def field(name: str, value: Any, keep: Callable[[Any], object]) -> Field:
     """A field that shows `value`, and passes a new one to `keep`."""
 
-    def write(scenario: Scenario, new: Any) -> Scenario:
-        keep(new)
-        return scenario
+    return Field(PREFIX + name, value, lambda scenario, new: _changed(scenario, keep, new))
 
-    return Field(PREFIX + name, value, write)
+
+def _changed(scenario: Scenario, change: Callable[..., object], *args: Any) -> Scenario:
+    bench = state.entered("session").bench
+    source = bench.source
+    change(*args)
+    bench.take_if_ready()
+    if bench.source is not source:  # text that was refused for the last record is not this one's
+        state.entered("session").refusals = {
+            key: refusal
+            for key, refusal in state.entered("session").refusals.items()
+            if not key.startswith(PREFIX)
+        }
+    return scenario
+
+
+def apply(key: str, change: Callable[..., object], *args: Any) -> None:
+    """A callback that changes the bench."""
+    state.edit(key, lambda scenario: _changed(scenario, change, *args))
+
+
+def button(
+    label: str, key: str, bench: Bench, change: Callable[..., object], *args: Any, **options: Any
+) -> None:
+    """A button that calls `change(bench, *args)`."""
+    st.button(label, key, on_click=apply, args=(key, change, bench, *args), **options)
+
+
+def offer(bench: Bench, source: Source) -> None:
+    apply(f"{PREFIX}source", bench.offer, source)
+
+
+def offer_pasted(bench: Bench) -> None:
+    """Go back to the pasted text, if another record has been opened since."""
+    in_use = [each.source.data for each in (bench, bench.waiting) if each]
+    if bench.pasted and bench.pasted not in in_use:
+        offer(bench, Source(PASTED, bench.pasted))
+
+
+def key(bench: Bench, name: str) -> str:
+    """The controls of a waiting file are on the page beside those of the record in use."""
+    return f"{PREFIX}new-{name}" if bench.is_waiting else PREFIX + name
 
 
 def chosen(
@@ -38,11 +79,25 @@ def chosen(
     return field(name, getattr(bench.choices, name) if shown is None else shown, keep)
 
 
-def option(bench: Bench, name: str, shown: Any = None) -> Field:
-    """One of the options of `whf.read_record`. Blank means automatic."""
-    value = bench.choices.reading.get(name) if shown is None else shown
+def typed(bench: Bench, name: str, shown: Any, check: Callable[[Any], Any]) -> Field:
+    """The steady flow or the capacity, which is converted if its unit changes."""
     return field(
-        name, value, lambda new: bench.choices.reading.update({name: None if new == "" else new})
+        name, shown, lambda new: bench.type_in(**{name: None if new is None else check(new)})
+    )
+
+
+def option(
+    bench: Bench,
+    name: str,
+    shown: Any,
+    convert: Callable[[Any], Any] = lambda new: new,
+    part: str = "",
+) -> Field:
+    """An option of `whf.read_record`, or a `part` of one. Blank means automatic."""
+    return field(
+        key(bench, part or name).removeprefix(PREFIX),
+        shown,
+        lambda new: bench.read_with({name: convert(new)}),
     )
 
 

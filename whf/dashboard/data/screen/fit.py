@@ -2,6 +2,7 @@
 
 from functools import partial
 
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -11,7 +12,7 @@ from whf.dashboard.data.compute.bench import Bench
 from whf.dashboard.data.screen import fields
 from whf.errors import ModelError
 from whf.figures import fit as figures
-from whf.fitting import Fit, StateFit, comparison, sampling
+from whf.fitting import Fit, StateFit, comparison, sampling, selection
 from whf.fitting.classes import MOST_FAST, MOST_SLOW
 from whf.fitting.cycles import MOST_REGIMES
 from whf.scenario.calendar import MONTHS
@@ -42,32 +43,49 @@ def show_fit(bench: Bench) -> bool:
     high = bench.choices.role == "demand"
     drawn = bench.kept("fit figures", (fitted, high), partial(_figures, fitted, high))
     with outputs:
-        for column, (key, (title, figure)) in zip(
+        for column, (key, (title, figure, table)) in zip(
             st.columns(len(drawn)), drawn.items(), strict=True
         ):
             with column.container(gap=None):
                 st.markdown(f"**{escape.markdown(title)}**")
-                charts.show_chart(figure, key, title)
+                charts.show_chart(figure, key, title, data=table)
         fields.show_notes(fitted.notes)
         for caution in fitted.cautions:
             messages.warn(caution)
     return True
 
 
-def _figures(fitted: Fit | StateFit, high: bool) -> dict[str, tuple[str, go.Figure]]:
-    """Titles and figures, by key. For a demand it is spells of `high` values that matter."""
+def _figures(
+    fitted: Fit | StateFit, high: bool
+) -> dict[str, tuple[str, go.Figure, pd.DataFrame | None]]:
+    """Titles, figures and tables, by key. For a demand, spells of `high` values matter."""
     if isinstance(fitted, StateFit):
-        return {"state-shares": ("Time in each state", figures.shares_figure(fitted))}
+        return {"state-shares": ("Time in each state", figures.shares_figure(fitted), None)}
     threshold = comparison.dry_threshold(fitted, high)
     edge = words.amount(threshold, fitted.unit, 3)
     return {
-        "seasons": ("Median and middle 80%", figures.bands_figure(fitted)),
-        "distribution": ("Distribution of the values", figures.duration_figure(fitted)),
+        "seasons": (
+            "Median and middle 80%",
+            figures.bands_figure(fitted),
+            figures.bands_table(fitted),
+        ),
+        "distribution": (
+            "Distribution of the values",
+            figures.duration_figure(fitted),
+            figures.duration_table(fitted),
+        ),
         "spells": (
             f"Busy spells, from {edge}" if high else f"Dry spells, up to {edge}",
             figures.spells_figure(fitted, threshold, high),
+            None,
         ),
     }
+
+
+def _date(text: str) -> str:
+    if text.strip():
+        selection.period(text.strip())
+    return text.strip()
 
 
 def _options(bench: Bench, fitted: Fit | StateFit | None) -> None:
@@ -81,13 +99,17 @@ def _options(bench: Bench, fitted: Fit | StateFit | None) -> None:
     with left:
         widgets.choice("Cycle", fields.chosen(bench, "cycle"), CYCLES)
         widgets.text(
-            "From", fields.chosen(bench, "first"), placeholder=f"{bench.record.index[0]:%Y-%m-%d}"
+            "From",
+            fields.chosen(bench, "first", check=_date),
+            placeholder=f"{bench.record.index[0]:%Y-%m-%d}",
         )
     with right:
         usual = fitted.cycle.regimes if fitted else ""
         count("Regimes", "regimes", MOST_REGIMES, usual, "Equal parts of the cycle.")
         widgets.text(
-            "To", fields.chosen(bench, "last"), placeholder=f"{bench.record.index[-1]:%Y-%m-%d}"
+            "To",
+            fields.chosen(bench, "last", check=_date),
+            placeholder=f"{bench.record.index[-1]:%Y-%m-%d}",
         )
     months = dict(enumerate(MONTHS, 1))
     widgets.several("Only these months", fields.chosen(bench, "months"), months, placeholder="All")
@@ -98,9 +120,16 @@ def _options(bench: Bench, fitted: Fit | StateFit | None) -> None:
         count("Slow classes", "slow", MOST_SLOW, slow, "How many kinds of spell there are.")
     with right:
         count("Fast classes", "fast", MOST_FAST, fast, "How many levels there are within a spell.")
+    unit = fitted.time_unit if fitted else bench.choices.time_scale_in
+
+    def keep_scale(new: float | None) -> None:
+        bench.choices.time_scale = None if new is None else checks.number(new, "H", positive=True)
+        bench.choices.time_scale_in = unit if new else ""
+
+    scale = bench.fit_options.get("time_scale") if fitted else bench.choices.time_scale
     widgets.number(
-        f"Time scale H ({fitted.time_unit})" if fitted else "Time scale H",
-        fields.chosen(bench, "time_scale", check=partial(checks.number, name="H", positive=True)),
+        f"Time scale H ({unit})" if unit else "Time scale H",
+        fields.field("time_scale", scale, keep_scale),
         optional=True,
         placeholder=words.number(fitted.time_scale) if isinstance(fitted, Fit) else "",
         help="The length of dry spell that storage must bridge. The fit matches the record there.",

@@ -2,101 +2,86 @@
 
 from dataclasses import replace
 from functools import partial
-from html import escape as html
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from whf import checks
-from whf.analysis.quantity import Approximation
 from whf.dashboard import charts, messages, state, widgets, work
 from whf.dashboard.compute.call import Call
-from whf.dashboard.data import script
-from whf.dashboard.data.compute import calls, reliability
-from whf.dashboard.data.compute.bench import Bench, round_figure
-from whf.dashboard.data.compute.reliability import (
-    EFFORT,
-    PERIOD_EFFORT,
-    SEARCH_EFFORT,
-    Measure,
-    percent,
-)
+from whf.dashboard.data import cards, script
+from whf.dashboard.data.compute import calls, reliability, sureness
+from whf.dashboard.data.compute.bench import Bench
+from whf.dashboard.data.compute.reliability import ADVICE, EFFORT, PERIOD_EFFORT
 from whf.dashboard.data.figures import level_figure
-from whf.dashboard.data.screen import fields
+from whf.dashboard.data.screen import fields, sizing
 from whf.dashboard.pages import PAGES
-from whf.errors import ModelError
-from whf.fitting import Fit, Replay
+from whf.errors import MethodError, ModelError
+from whf.fitting import Fit, Replay, jackknife
 from whf.scenario import Scenario
 from whf.text import escape, words
 
 ROLES = {"inflow": "Inflow", "demand": "Demand"}
-ADVICE = "Fewer classes or regimes, under “Change the fit”, would be quicker."
 
 
 def show_tank(bench: Bench) -> None:
-    """Everything that is quick is drawn before the first solve."""
+    """Everything that is quick is drawn before the first solve, and the intervals come last."""
     inputs, outputs = fields.step(3, "A tank")
     with inputs:
         _inputs(bench)
-    fitted, flows, capacity = bench.fitted, bench.flows, bench.capacity
-    if min(flows.get("rates", {"": -1}).values()) >= 0:
+    if not bench.has_tank:
         outputs.info("Give each state's net rate: positive fills the tank, and negative drains it.")
         return
-    question = fitted, repr(flows), capacity
-    scenario = bench.kept("scenario", question, partial(script.subject, state.scenario(), bench))
-    past = bench.kept("replay", question, calls.replay(bench))
-    steps, tables = partial(script.steps, bench=bench), partial(script.tables, bench=bench)
-    charts.export_as(replace(PAGES["data"], steps=steps, tables=tables, subject=lambda _: scenario))
+    scenario, unit = bench.scenario, bench.level_unit
+    past = bench.kept(
+        "replay", (bench.fitted, repr(bench.flows), bench.capacity), calls.replay(bench)
+    )
+    shown = script.Shown(target=bench.choices.reliability, notes=tuple(bench.record.attrs["notes"]))
+    steps = partial(script.steps, bench=bench, sure=True)
+    charts.export_as(
+        replace(PAGES["data"], steps=steps, tables=shown.tables, subject=lambda _: scenario)
+    )
     with inputs:
-        sizing = st.container(border=True, gap="xsmall", key="data-sizing")
+        sizer = st.container(border=True, gap="xsmall", key="data-sizing")
     with outputs:
         answers = st.container(key="data-answers", gap="xsmall")
-        figure = bench.kept(
-            "level", past, partial(level_figure, past.level, capacity, scenario.level_unit)
-        )
-        charts.show_chart(figure, "replay", "The replayed level", data=past.level.reset_index())
-    with sizing:
+        figure = bench.kept("level", past, partial(level_figure, past.level, bench.capacity, unit))
+        table = past.level.reset_index(name=f"level ({unit})")
+        charts.show_chart(figure, "replay", "The replayed level", data=table)
+    with sizer:
         widgets.number(
             "Wanted reliability by time (%)", fields.chosen(bench, "reliability", check=_percentage)
         )
     _show_adoption(scenario)
-    with sizing, messages.guard():
-        _show_capacity(bench, scenario)
+    headlines, sized = answers.empty(), None
+    with sizer, messages.guard():
+        sized = sizing.show_capacity(bench, scenario, shown)
     with answers, messages.guard():
-        _show_reliability(bench, scenario, past)
+        _show_reliability(bench, past, headlines, shown)
+    if len(shown.found) == len(shown.listed) > 0:
+        with answers, messages.guard():
+            _show_intervals(bench, headlines, shown)
+    if sized:
+        with sizer, messages.guard():
+            sizing.show_interval(bench, sized, shown)
 
 
 def _inputs(bench: Bench) -> None:
-    fitted, level_unit = bench.fitted, ""
-    if isinstance(fitted, Fit):
-        level_unit = fitted.level_unit
-        role = widgets.choice(
-            "The record is the", fields.chosen(bench, "role"), ROLES, kind="segments"
-        )
-        ((side, steady),) = bench.flows.items()
-        field = fields.chosen(bench, "steady", steady, partial(checks.number, name=f"The {side}"))
-    else:
-        for k, (name, rate) in enumerate(bench.flows["rates"].items()):
-            label = escape.markdown(
-                f"Net rate in “{name[:40]}”, per {words.singular(fitted.time_unit)}"
-            )
-            widgets.number(
-                label,
-                fields.field(f"rate{k}", rate, partial(bench.choices.rates.__setitem__, name)),
-            )
-    size = fields.chosen(
-        bench,
-        "capacity",
-        bench.capacity,
-        partial(checks.number, name="The capacity", positive=True),
-    )
+    fitted = bench.fitted
+    positive = partial(checks.number, name="The capacity", positive=True)
+    size = fields.typed(bench, "capacity", bench.capacity, positive)
     if not isinstance(fitted, Fit):
-        widgets.number("Capacity", size, optional=True)
+        _rates(bench)
+        widgets.number(_with_unit("Capacity", bench.level_unit), size, optional=True)
         return
-    left, right = st.columns(2, gap="xsmall")
+    role = widgets.choice("The record is the", fields.chosen(bench, "role"), ROLES, kind="segments")
+    ((side, steady),) = bench.flows.items()
+    field = fields.typed(bench, "steady", steady, partial(checks.number, name=f"The {side}"))
+    left, right = st.columns(2, gap="xsmall", vertical_alignment="bottom")
     with left:
-        widgets.number(_with_unit(side.capitalize(), fitted.unit), field, optional=True)
+        widgets.number(_with_unit(side.capitalize(), fitted.unit or "value"), field, optional=True)
     with right:
-        widgets.number(_with_unit("Capacity", level_unit), size, optional=True)
+        widgets.number(_with_unit("Capacity", bench.level_unit), size, optional=True)
     text = f"The mean {role} is {words.amount(fitted.mean, fitted.unit, 3)}."
     if fitted.mean > 0:
         lasts = words.amount(bench.capacity / fitted.mean, fitted.time_unit, 2)
@@ -106,95 +91,78 @@ def _inputs(bench: Bench) -> None:
     st.caption(escape.markdown(text))
 
 
-def _show_reliability(bench: Bench, scenario: Scenario, past: Replay) -> None:
+def _rates(bench: Bench) -> None:
+    def keep(name: str, rate: float) -> None:
+        bench.type_in(rates=bench.typed.rates | {name: rate})
+
+    per = words.singular(bench.fitted.time_unit)
+    for k, (name, rate) in enumerate(bench.flows["rates"].items()):
+        label = escape.markdown(f"Net rate in “{name[:40]}”, per {per}")
+        widgets.number(label, fields.field(f"rate{k}", rate, partial(keep, name)))
+
+
+def _show_reliability(
+    bench: Bench, past: Replay, headlines: DeltaGenerator, shown: script.Shown
+) -> None:
     """The replay's figures come at once, and the model's as each is solved."""
-    listed = reliability.measures(scenario, past, bench.fitted.cycle.name)
-    cards, remarks = st.empty(), st.container(gap="xsmall")
-    found: list[Approximation] = []
-    for caution in reliability.cautions(bench.fitted, bench.capacity):
+    scenario, fitted, found = bench.scenario, bench.fitted, shown.found
+    listed = shown.listed = reliability.measures(scenario, past, fitted.cycle.name)
+    remark = st.empty()
+    for caution in reliability.cautions(fitted, bench.capacity):
         messages.warn(caution)
-    for kinds in reliability.solves(listed):
-        call = calls.reliabilities(scenario, kinds)
-        if not work.ready(call):
-            cards.html(_cards(listed, found))
-        by_period = "reliability_period" in kinds
-        found += work.run(
-            f"Solving the model's {listed[-1].title.lower() if by_period else 'long run'}",
-            call,
-            seconds=partial(reliability.seconds, scenario, PERIOD_EFFORT if by_period else EFFORT),
-            advice=ADVICE,
-        )
-        if "reliability_time" in kinds:
-            agrees, sentence = reliability.verdict(found[0], past)
-            with remarks:
-                if agrees:
-                    st.markdown(escape.markdown(sentence))
-                else:
-                    messages.warn(sentence)
-    cards.html(_cards(listed, found))
-    if scenario.model.period:
-        with remarks:
-            for sentence in reliability.period_verdict(found[-1], past, bench.fitted):
-                messages.warn(sentence)
-    error = max(each.error for each in found)
+    try:
+        for kinds in reliability.solves(listed):
+            call = calls.reliabilities(scenario, kinds)
+            if not work.ready(call):
+                headlines.html(cards.reliabilities(listed, found))
+            by_period = "reliability_period" in kinds
+            found += work.run(
+                f"Solving the model's {listed[-1].title.lower() if by_period else 'long run'}",
+                call,
+                seconds=partial(
+                    reliability.seconds, scenario, PERIOD_EFFORT if by_period else EFFORT
+                ),
+                advice=ADVICE,
+            )
+    except (messages.Waiting, MethodError):
+        _show_verdict(bench, remark, shown)  # on as many as were solved
+        raise
+    headlines.html(cards.reliabilities(listed, found))
+    _show_verdict(bench, remark, shown)
     for measure, each in zip(listed, found, strict=True):
         if not each.converged:
             messages.warn_of_error(each.error, reliability.tolerance(measure.kind))
+    error = words.bound(max(100 * max(each.error for each in found), 0.001))
     st.caption(
-        f"{reliability.replay_method(bench.fitted)} The model's error, at most "
-        f"{words.bound(max(100 * error, 0.001))} points, covers the arithmetic, not the fit. "
-        "So does every error on the other pages."
+        f"{reliability.replay_method(fitted)} The model's error, at most {error} points, covers "
+        "the arithmetic, not the fit. Each band is a 95% interval for the luck of the record, "
+        "from fitting again without each part of it."
     )
 
 
-def _cards(listed: list[Measure], found: list[Approximation]) -> str:
-    modelled = [percent(each.value, each.error) for each in found] + ["…"] * len(listed)
-    cards = (
-        f"<div><span>{measure.title}</span><br><strong>{html(model)}</strong> model "
-        f"<strong>{html(percent(measure.replayed))}</strong> record<p>{measure.meaning}</p></div>"
-        for measure, model in zip(listed, modelled, strict=False)
-    )
-    return f'<div class="whf-headlines">{"".join(cards)}</div>'
-
-
-def _show_capacity(bench: Bench, scenario: Scenario) -> None:
-    """The capacity for the wanted reliability: the replay's at once, and the model's on request."""
-    fitted, flows, target = bench.fitted, bench.flows, bench.choices.reliability / 100
-    model, unit = scenario.model, scenario.level_unit
-    if (model.occupancy() * model.regime_rates).sum() <= 0:
-        st.markdown("On average more is drawn than flows in, and no capacity makes up for that.")
+def _show_verdict(bench: Bench, place: DeltaGenerator, shown: script.Shown) -> None:
+    if not shown.found:
         return
-    usual = bench.usual_capacity
+    periods = bench.kept("periods", bench.fitted, partial(reliability.periods_in, bench.fitted))
+    agrees, verdict = reliability.verdict(shown.listed, shown.found, periods)
+    with place:
+        if agrees:
+            charts.headlines_on_page().append(verdict)
+            st.markdown(escape.markdown(verdict))
+        else:
+            messages.warn(verdict)
 
-    def time_short(capacity: float) -> float:
-        return fitted.replay(**flows, capacity=capacity).time_short
 
-    search = partial(reliability.replayed_capacity, time_short, usual, target)
-    replayed = bench.kept("replayed capacity", (fitted, repr(flows), target), search)
-    if not replayed:
-        st.markdown("The record is that reliable with no tank at all.")
-        return
-    guess = fitted.scenario(**flows, capacity=round_figure(replayed))
-    title = f"the capacity for {words.number(100 * target, 8)}% reliability"
-    past = f"The record's replay needs {words.amount(replayed, unit, 3)}."
-    if bench.sized != (guess, target):
-        ask = partial(setattr, bench, "sized", (guess, target))
-        st.button(f"Find {title}", "data-size", icon=":material/search:", on_click=ask)
-        st.caption(escape.markdown(past))
-        return
-    needed = work.run(
-        "Finding the capacity",
-        Call(reliability.modelled_capacity, guess, target),
-        seconds=partial(reliability.seconds, guess, SEARCH_EFFORT),
-        advice=ADVICE,
-    )
-    st.html(
-        f'<div class="whf-headlines"><div><span>{title.capitalize()}</span><br>'
-        f"<strong>{html(words.amount(needed, unit))}</strong> by the model"
-        f"<p>{html(past)}</p></div></div>"
-    )
-    use = partial(setattr, bench.choices, "capacity", needed)
-    st.button("Use this capacity", on_click=use, disabled=needed == bench.capacity)
+def _show_intervals(bench: Bench, headlines: DeltaGenerator, shown: script.Shown) -> None:
+    """Add a band to each reliability: how far it could differ with another record as long."""
+    with st.spinner("Fitting again, without each part of the record…"):
+        scenarios = bench.refitted(bench.capacity)
+    call = Call(sureness.reliabilities, scenarios, tuple(measure.kind for measure in shown.listed))
+    others = work.run("Finding how sure the reliabilities are", call, advice=ADVICE)
+    pairs = zip(shown.found, others, strict=True)
+    shown.intervals = [jackknife.interval(whole.value, parts, "share") for whole, parts in pairs]
+    another = sureness.another(bench.fitted)
+    headlines.html(cards.reliabilities(shown.listed, shown.found, shown.intervals, another))
 
 
 def _show_adoption(scenario: Scenario) -> None:
@@ -220,13 +188,14 @@ def _show_adoption(scenario: Scenario) -> None:
                 "pages/what_if.py", label="What if: yield and targets", icon=":material/tune:"
             )
         st.caption(
-            "The record stays private to this tab. Links and scenario files hold the model alone.",
+            "The record stays private to this tab. Links and scenario files hold only the "
+            "model, under the file's name.",
             width="stretch",
         )
 
 
 def _with_unit(label: str, unit: str) -> str:
-    return escape.markdown(f"{label} ({unit})" if unit else label)
+    return escape.markdown(f"{label} ({unit})")
 
 
 def _percentage(value: float) -> float:
