@@ -9,6 +9,7 @@ PARTS = (
     "speed",
     "growth",
     "seasonal",
+    "sequels",
     "honesty",
     "records",
     "intervals",

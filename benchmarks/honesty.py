@@ -1,8 +1,9 @@
 """How often `.error` is below the true error, on seeded random problems.
 
 Half of the small problems have round numbers, so that levels and times fall exactly on fronts. The
-others are the size of a fit. whf is asked through its public API, and the truth comes from
-`tests/reference`, which shares no code with it.
+others are the size of a fit. Further small ones have noise, jumps or smoothing, or ask for the
+density or the deviation of a passage time. whf is asked through its public API, and the truth comes
+from `tests/reference`, which shares no code with it.
 
 A result is judged *closely* if the reference's doubt is under a fifth of `.error`: it misses if it
 is further than `.error` from the reference. Otherwise it is judged *loosely*, and misses only if it
@@ -15,6 +16,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, product
 from typing import NamedTuple
 from unittest.mock import patch
@@ -25,20 +27,24 @@ import whf
 from benchmarks.measure import row
 from tests import reference
 from tests.cases import fitted_size_model, with_diagonal
+from tests.reference import spectral
+from whf.model.events import WALLS
 
 FIRST_SEED = 600_000  # the estimate and the reference were designed on seeds below this
-SMALL, FITTED = 700, 20
+SMALL, FITTED, SEQUELS = 700, 20, 480
 KINDS = (
     *("passage", "transform", "mean time", "risk", "risk"),
     *("totals", "mean level", "level's law", "long run", "periods short"),
 )
+SEQUEL_KINDS = (*KINDS[1:], "density", "deviation", "passage")
 TOTALS = ("time_short", "shortfall", "time_spilling", "spill")
 
 # Work is counted by formula on every side, so nothing here goes by the clock.
 # The first two are for a small problem, and then for a fitted one.
 MOST_SECONDS = 1.0, 3.0  # for each of whf's attempts; a missed tolerance is judged all the same
 REFERENCE_WORK = 2e8, 1e9
-SIMULATED_JUMPS, MOST_PATHS = 1e6, 20_000
+SIMULATED_MOVES, MOST_PATHS = 1e6, 20_000
+NOISY_PACE = 5  # about the steps that a noisy path takes in a unit of time
 STANDARD_ERRORS = 5
 LOOSE_JUDGES = ("reference's interval", "simulation")
 
@@ -52,11 +58,21 @@ class Question(NamedTuple):
     time: float
     c: float
     level: float  # of the barrier, for a passage
+    sequel: bool = False
 
     @property
     def start(self) -> int | None:
         """A fitted model is asked about one start, and about a passage's row totals."""
         return 1 if self.fitted else None
+
+    @property
+    def totals(self) -> bool:
+        return self.fitted or self.sequel
+
+    @property
+    def waited_for(self) -> str:
+        """The event of a mean time or a deviation."""
+        return self.event if self.sequel else "empty"
 
     @property
     def scale(self) -> float:
@@ -70,7 +86,7 @@ class Question(NamedTuple):
     def tols(self) -> tuple[float, float]:
         if self.kind == "passage" and not self.fitted:
             return 1e-4, 1e-5 if self.tank.level else 1e-6
-        return (1e-2, 1e-3) if self.kind == "mean time" else (1e-3, 1e-4)
+        return (1e-2, 1e-3) if self.kind in ("mean time", "deviation", "density") else (1e-3, 1e-4)
 
 
 class Interval(NamedTuple):
@@ -106,7 +122,8 @@ def rows() -> Iterator[str]:
     groups, warned = defaultdict(list), 0
     with ProcessPoolExecutor() as pool:
         questions = map(question, seeds, [False] * SMALL + [True] * FITTED)
-        for name, answer, found in chain(*pool.map(_judged, questions)):
+        sequels = map(sequel_question, range(FIRST_SEED, FIRST_SEED + SEQUELS))
+        for name, answer, found in chain(*pool.map(_judged, [*questions, *sequels])):
             groups[name].append(found)
             warned += answer.warned
     for name, verdicts in sorted(groups.items()):
@@ -139,6 +156,13 @@ def _judged(asked: Question) -> list[tuple[str, Answer, Verdict]]:
 def group(asked: Question, answer: Answer) -> str:
     if asked.fitted:
         return "fitted sizes, every kind"
+    if asked.kind in ("density", "deviation"):
+        return asked.kind
+    if asked.sequel:
+        model = asked.tank.model
+        has = {"noise": model.volatility.any(), "jumps": model.jumps, "smoothing": model.smoothing}
+        names = [name for name in has if has[name]]
+        return f"with {names[0]} alone" if len(names) == 1 else "with several of these"
     return f"passage, {answer.method}" if asked.kind == "passage" else asked.kind
 
 
@@ -165,16 +189,47 @@ def verdict(answer: Answer, true: Truth) -> Verdict:
 def question(seed: int, fitted: bool = False) -> Question:
     rng, kind = np.random.default_rng(seed), KINDS[seed % len(KINDS)]
     tank, time, c = _fitted(rng) if fitted else _small(rng, seed // len(KINDS) % 2, kind)
-    event = tank.events[rng.integers(len(tank.events))]
+    event = tank.events[rng.integers(min(len(tank.events), 3))]  # the sequels ask for the others
     level = tank.level * (rng.random() < 0.6)
     return Question(seed, fitted, kind, tank, event, time, c, level)
+
+
+def sequel_question(seed: int) -> Question:
+    rng, kind = np.random.default_rng([seed, 1]), SEQUEL_KINDS[seed % len(SEQUEL_KINDS)]
+    tank, time, c = _small(rng, rng.random() < 0.25, kind)
+    shape, further = tank.model.generators.shape[:2], {}
+    noise, jumps, smoothing = np.unpackbits(np.uint8(rng.choice([4, 4, 2, 2, 1, 1, 6, 5, 3, 7])))[
+        -3:
+    ]
+    if kind in ("density", "deviation") and rng.random() < 0.3:
+        noise = jumps = smoothing = 0
+    if noise:
+        sigma = 10 ** rng.uniform(-1.5, 0.3) * rng.uniform(0.5, 1.5, shape)
+        further["volatility"] = sigma * (rng.random(shape) < rng.choice([0.6, 1]))
+    if jumps:
+        further["jumps"] = [
+            whf.Jumps(
+                rng.exponential(10 ** rng.uniform(-1, 0.7), shape),
+                rng.choice([-1, 1]) * 10 ** rng.uniform(-1.3, 0.2) * rng.uniform(0.5, 1.5, shape),
+                rng.choice([1, 1, 2, 3]),
+            )
+            for _ in range(rng.choice([1, 1, 2]))
+        ]
+    if smoothing:
+        further["smoothing"] = 10 ** rng.uniform(-1.3, 0.5)
+    tank = replace(tank, model=replace(tank.model, **further))
+    event = rng.choice(list(WALLS)) if tank.capacity else "empty"
+    if kind in ("mean time", "deviation"):
+        event = str(event).partition("_")[0]  # a single exit may never happen
+    level = tank.level * (rng.random() < 0.6)
+    return Question(seed, False, kind, tank, str(event), min(time, 20), c, level, sequel=True)
 
 
 def answers(asked: Question) -> list[Answer]:
     """whf's answer by each method at each tolerance, if the question has a finite one."""
     methods = ("auto", "clock", "grid") if asked.kind == "passage" else ("auto",)
     found = []
-    for method, tol in product(("auto",) if asked.fitted else methods, asked.tols):
+    for method, tol in product(("auto",) if asked.fitted or asked.sequel else methods, asked.tols):
         with (
             patch("whf.methods.refinement.MOST_SECONDS", MOST_SECONDS[asked.fitted]),
             warnings.catch_warnings(record=True) as caught,
@@ -210,11 +265,15 @@ def _solved(asked: Question, method: str, tol: float) -> list[whf.Result]:
     match asked.kind:
         case "passage":
             barrier = tank.model, "+", asked.c, asked.level
-            return [whf.first_passage(*barrier, totals=asked.fitted, method=method, tol=tol)]
+            return [whf.first_passage(*barrier, totals=asked.totals, method=method, tol=tol)]
         case "transform":
             return [tank.transform(asked.event, asked.c, **options)]
         case "mean time":
-            return [tank.mean_time("empty", start=asked.start, rtol=tol)]
+            return [tank.mean_time(asked.waited_for, start=asked.start, rtol=tol)]
+        case "deviation":
+            return [tank.std_time(asked.waited_for, start=asked.start, rtol=tol)]
+        case "density":
+            return [tank.density(asked.event, times, **options)]
         case "risk":
             return [tank.probability(asked.event, times, **options)]
         case "totals":
@@ -231,20 +290,27 @@ def _solved(asked: Question, method: str, tol: float) -> list[whf.Result]:
 def _simulated(asked: Question) -> Interval | None:
     tank, model, times = asked.tank, asked.tank.model, [asked.time]
     pace = -np.diagonal(model.generators, axis1=1, axis2=2).mean()
-    pace += len(model.generators) / (model.period or np.inf)  # a switch costs as much as a jump
+    pace += len(model.generators) / (
+        model.period or np.inf
+    )  # a switch costs as much as a transition
     timed = asked.kind in ("risk", "totals", "mean level", "level's law")
-    jumps = 1 + pace * (asked.time if timed else 20 * (model.period or model.switch_times[-1]))
+    pace += model.dynamics.jump_rates.mean() + NOISY_PACE * model.dynamics.noisy.any()
+    moves = 1 + pace * (asked.time if timed else 20 * (model.period or model.switch_times[-1]))
     starts = 1 if asked.fitted else len(model.states)
-    paths = int(np.clip(SIMULATED_JUMPS / (jumps * starts), 500, MOST_PATHS))
+    paths = int(np.clip(SIMULATED_MOVES / (moves * starts), 500, MOST_PATHS))
     options = {"paths": paths, "seed": asked.seed}
     from_start = {"start": asked.start, **options}
     match asked.kind:
         case "passage":
-            parts = [whf.simulate(model, "+", asked.c, asked.level, totals=asked.fitted, **options)]
+            parts = [whf.simulate(model, "+", asked.c, asked.level, totals=asked.totals, **options)]
         case "transform":
             parts = [tank.simulate_transform(asked.event, asked.c, **from_start)]
         case "mean time":
-            parts = [tank.simulate_mean_time("empty", **from_start)]
+            parts = [tank.simulate_mean_time(asked.waited_for, **from_start)]
+        case "deviation":
+            parts = [tank.simulate_std_time(asked.waited_for, **from_start)]
+        case "density":
+            return None  # a simulated one is an average over a window
         case "risk":
             parts = [tank.simulate_probability(asked.event, times, **from_start)]
         case "totals":
@@ -267,26 +333,42 @@ def _reference(asked: Question) -> Interval | None:
     """Laid out as whf's answer is."""
     tank, time = asked.tank, asked.time
     options = {"tol": min(asked.tols) / 300, "work": REFERENCE_WORK[asked.fitted]}
+    solver = reference if tank.model.dynamics.straight else spectral
     match asked.kind:
+        case "passage" if solver is spectral:
+            downwards = replace(
+                tank.model,
+                rates=-tank.model.rates,
+                jumps=[replace(kind, mean=-kind.mean) for kind in tank.model.jumps],
+            )
+            found = spectral.transform(
+                whf.Tank(downwards, asked.level), "empty", asked.c, **options
+            )
+        case "level's law" if solver is spectral:
+            return None  # a step is more than one polynomial can follow
         case "passage":
             barrier = tank.model, "+", asked.c, asked.level
-            found = reference.first_passage(*barrier, totals=asked.fitted, **options)
+            found = solver.first_passage(*barrier, totals=asked.totals, **options)
         case "transform":
-            found = reference.transform(tank, asked.event, asked.c, **options)
+            found = solver.transform(tank, asked.event, asked.c, **options)
         case "mean time":
-            found = reference.mean_time(tank, "empty", **options)
+            found = solver.mean_time(tank, asked.waited_for, **options)
+        case "deviation":
+            found = spectral.std_time(tank, asked.waited_for, **options)
+        case "density":
+            found = spectral.density(tank, asked.event, time, **options)
         case "risk":
-            found = reference.probability(tank, asked.event, time, **options)
+            found = solver.probability(tank, asked.event, time, **options)
         case "totals":
-            found = reference.totals(tank, time, **options)
+            found = solver.totals(tank, time, **options)
         case "mean level":
-            found = reference.mean_level(tank, time, **options)
+            found = solver.mean_level(tank, time, **options)
         case "level's law":
-            found = reference.level_cdf(tank, time, asked.levels, **options)
+            found = solver.level_cdf(tank, time, asked.levels, **options)
         case "long run":
-            found = reference.long_run(tank, **options)
+            found = solver.long_run(tank, **options)
         case "periods short":
-            found = reference.periods_short(tank, **options)
+            found = solver.periods_short(tank, **options)
 
     def laid_out(array: np.ndarray) -> np.ndarray:
         if asked.fitted and asked.kind not in ("passage", "long run", "periods short"):

@@ -60,7 +60,8 @@ def seldom_empty_battery():
 
 
 def tank_of(case):
-    return whf.Tank(whf.Model(**case["model"]), case["level"], case["capacity"])
+    jumps = [whf.Jumps(**kind) for kind in case["model"].get("jumps", [])]
+    return whf.Tank(whf.Model(**case["model"] | {"jumps": jumps}), case["level"], case["capacity"])
 
 
 def assert_within(found, exact, tol, accuracy=1e-12):

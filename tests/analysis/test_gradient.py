@@ -18,6 +18,9 @@ MODEL = whf.Model(
 CYCLE = whf.Scenario(MODEL, 0.4, 1.0, whf.Tank(MODEL, 3.1, 5), start="as usual", horizon=16)
 ONCE = CYCLE.with_model(replace(MODEL, period=None), start=1, tank=whf.Tank(MODEL, 3.1))
 
+ROUGH = CYCLE.with_model(replace(MODEL, volatility=[0.4, 0, 0], jumps=[whf.Jumps(0.5, -0.3, 2)]))
+SMOOTHED = CYCLE.with_model(replace(MODEL, smoothing=1))
+
 
 def difference(scenario, quantity, key, side):
     """A one-sided difference of second order, and its error."""
@@ -42,6 +45,8 @@ def adjoint_only(monkeypatch):
         (CYCLE, Quantity("transform", "empty"), "c period size"),
         (ONCE, Quantity("risk", "empty"), "s1 horizon r-"),
         (ONCE, Quantity("passage", "-", 2, 0), "level c v1@1"),
+        (ROUGH, Quantity("risk", "empty"), "s1 horizon start_level v2@2 q1>2@1"),
+        (SMOOTHED, Quantity("risk", "empty"), "capacity v2@2 q1>2@1"),
     ],
 )
 def test_slopes_match_differences(scenario, quantity, keys):
@@ -70,3 +75,9 @@ def test_corners_and_other_quantities_are_left_to_differences():
     assert abs(jump.right.value) <= jump.right.error
     mean = slopes(scenario, Quantity("mean_time", "empty"), ["start_level"])["start_level"]
     assert abs(mean.estimate.value - 1) <= mean.estimate.error < 0.01
+
+
+@pytest.mark.usefixtures("adjoint_only")
+@pytest.mark.parametrize(("scenario", "keys"), [(ROUGH, "capacity v1@1"), (SMOOTHED, "s1 horizon")])
+def test_slopes_that_do_not_follow_by_scaling_are_left_to_differences(scenario, keys):
+    assert set(slopes(scenario, Quantity("risk", "empty"), keys.split()).values()) == {None}

@@ -1,7 +1,8 @@
 """A plain, slow solver that shares no code with whf, to judge whf's answers by.
 
 `lattice` has the equation and one run, `extrapolation` the limit of many runs and its doubt, and
-`questions` the reward and the walls of each question.
+`questions` the reward and the walls of each question. They take smoothing. `spectral` is a
+second solver, for noise and jumps, and for the density and the deviation of a passage time.
 """
 
 from tests.reference.extrapolation import Answer

@@ -92,7 +92,7 @@ def _rise_of_atoms(spans, horizon, most):
     if horizon == np.inf:
         spans = islice(cycle(spans), MOST_SPANS)
     rise = folds = 0.0
-    for generator, rates, length in spans:
+    for generator, rates, length, *_ in spans:
         if length == np.inf or folds > FADED:
             break
         rise += rates.max(initial=0) * length

@@ -11,14 +11,14 @@ the reward for crossing it (Dirichlet). If paths wait at it, the term in ∂w_i/
 A step of length dt is split in three (Strang): the chain runs for dt/2, the level moves for dt with
 the state frozen, and the chain runs for dt/2 again. The chain's part is a matrix exponential. The
 level's part reads w where the path ends, by Lagrange interpolation between nodes (semi-Lagrangian).
-Anything else that moves the level belongs in `Move`.
+On a ramp, each half step of the chain takes the generator at its own middle. Noise and jumps are
+left to `spectral`.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import permutations
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -32,14 +32,6 @@ RESIDUAL = 1e-10  # relative, of a fixed point
 
 class NotSolved(Exception):
     """The lattice has used up the work that it was allowed, or has no fixed point."""
-
-
-class Span(NamedTuple):
-    """A stretch of time within one regime."""
-
-    generator: np.ndarray
-    rates: np.ndarray
-    length: float
 
 
 class Move:
@@ -103,20 +95,24 @@ class Steps:
         kept = sparse.diags_array(np.exp(-equation.c * move.dt) * ~absorbed.ravel())
         self.move = kept @ sparse.block_diag([interpolation(nodes, x) for x in move.end], "csr")
         self.reward = equation.reward(move).reshape(absorbed.size, -1).astype(float)
-        self.half_chain = expm(span.generator * move.dt / 2)
+        self.half_chain = expm(span.generator_at(0.5) * move.dt / 2)
         self.count = count
+        # Between two moves, two half steps of the chain make a whole one.
+        self.chains = [self.half_chain, *[self.half_chain @ self.half_chain] * (count - 1)]
+        self.chains.append(self.half_chain)
+        if span.last_generator is not None:
+            halves = expm(span.generator_at(np.arange(0.5, 2 * count) / (2 * count)) * move.dt / 2)
+            self.chains = [halves[0], *(halves[1:-1:2] @ halves[2:-1:2]), halves[-1]]
 
     def back(self, w, rewarded):
         def run(chain, w):
             return (chain @ w.reshape(len(chain), -1)).reshape(w.shape)
 
-        # Between two moves, two half steps of the chain make a whole one.
-        whole_chain = self.half_chain @ self.half_chain
-        for k in range(self.count):
-            w = self.move @ run(whole_chain if k else self.half_chain, w)
+        for chain in self.chains[:0:-1]:
+            w = self.move @ run(chain, w)
             if rewarded:
                 w += self.reward
-        return run(self.half_chain, w)
+        return run(self.chains[0], w)
 
     def matrix(self):
         """C M C, which is one step with no reward."""

@@ -5,21 +5,19 @@ gives an `Answer` whose first axis is the start state, except in the long run. E
 doubt at which to stop refining, and `work`, the most to spend: 1e9 takes a few seconds.
 """
 
-from itertools import cycle
-
 import numpy as np
 
+from tests.reference import schedule
 from tests.reference.extrapolation import Answer, Lattices, extrapolated
-from tests.reference.lattice import Equation, Span, interpolation
+from tests.reference.lattice import Equation, interpolation
 
 TOL, WORK = 1e-6, 1e9
-SAME_TIME = 1e-12  # relative: a time that misses a switch by rounding is at it
 
 
 def first_passage(model, sign, c, level=0.0, totals=False, **options):
     """E[exp(−cτ); the state at τ], shaped (start, end), or its row `totals`."""
     direction = {"+": -1, "-": 1}[sign]  # the barrier becomes the floor of a tank with no lid
-    regimes = [span._replace(rates=direction * span.rates) for span in _regimes(model)]
+    regimes = [span._replace(rates=direction * span.rates) for span in schedule.spans(model)]
 
     def reward(move):
         by_state = 1 if totals else np.eye(len(move.rate))[:, None, :]
@@ -33,27 +31,31 @@ def first_passage(model, sign, c, level=0.0, totals=False, **options):
 def transform(tank, event, c, **options):
     """E[exp(−cτ)]."""
     equation = _until_event(tank, event, c)
-    return _column(_for_ever(_regimes(tank.model), tank.level, tank.capacity, equation, **options))
+    return _column(
+        _for_ever(schedule.spans(tank.model), tank.level, tank.capacity, equation, **options)
+    )
 
 
 def mean_time(tank, event, **options):
-    """E[τ] for "empty" or "full", where it is finite."""
+    """E[τ] for "empty", "full" or "either", where it is finite."""
     walls = _until_event(tank, event)
 
     def reward(move):
         return move.dt - _crosses(move, event) * move.time_at_wall
 
     equation = Equation(reward, walls.floor_absorbs, walls.lid_absorbs)
-    return _column(_for_ever(_regimes(tank.model), tank.level, tank.capacity, equation, **options))
+    return _column(
+        _for_ever(schedule.spans(tank.model), tank.level, tank.capacity, equation, **options)
+    )
 
 
 def probability(tank, event, time, **options):
     """P(τ ≤ time)."""
 
     def about_to_cross(nodes, rates):
-        if event == "empty":
-            return np.outer(rates < 0, nodes == 0)
-        return np.outer(rates > 0, nodes == nodes[-1])
+        at_floor, at_lid = (event.startswith((wall, "either")) for wall in ("empty", "full"))
+        floor, lid = np.outer(rates < 0, nodes == 0), np.outer(rates > 0, nodes == nodes[-1])
+        return floor & at_floor | lid & at_lid
 
     return _column(_up_to(tank, time, _until_event(tank, event), about_to_cross, **options))
 
@@ -83,7 +85,7 @@ def level_cdf(tank, time, levels, **options):
 
 def long_run(tank, tol=TOL, work=WORK):
     """The four totals per unit of time, and then the mean level."""
-    regimes = _regimes(tank.model)
+    regimes = schedule.spans(tank.model)
     regimes = regimes if tank.model.period else regimes[-1:]
     lattices = Lattices(regimes, 0, tank.capacity)
 
@@ -99,7 +101,7 @@ def long_run(tank, tol=TOL, work=WORK):
 
 def periods_short(tank, tol=TOL, work=WORK):
     """The risk of running dry within a period, averaged over the settled law at its start."""
-    regimes = _regimes(tank.model)
+    regimes = schedule.spans(tank.model)
 
     def run(lattice):
         risk = lattice.march(lattice.steps(_until_event(tank, "empty"), regimes))
@@ -119,7 +121,8 @@ def _unrewarded(tank):
 
 
 def _crosses(move, event):
-    return move.crosses_floor if event == "empty" else move.crosses_lid
+    at_floor, at_lid = (event.startswith((wall, "either")) for wall in ("empty", "full"))
+    return move.crosses_floor & at_floor | move.crosses_lid & at_lid
 
 
 def _discounted(crosses, move, c):
@@ -140,14 +143,6 @@ def _losses(tank, move):
     short = move.time_at_wall * move.crosses_floor
     spilling = move.time_at_wall * move.crosses_lid * bool(tank.capacity)
     return np.dstack([short, -move.rate * short, spilling, move.rate * spilling])
-
-
-def _regimes(model):
-    """A span for each regime. With no period, the last is infinitely long."""
-    generators = np.array(model.generators, float)
-    rates = np.broadcast_to(model.rates, generators.shape[:2])
-    lengths = np.diff([0, *model.switch_times, model.period or np.inf])
-    return [Span(*regime) for regime in zip(generators, rates, lengths, strict=True)]
 
 
 def _cycle(lattice, equation, regimes):
@@ -173,14 +168,7 @@ def _for_ever(regimes, level, capacity, equation, tol=TOL, work=WORK):
 
 def _up_to(tank, time, equation, final, marks=(), tol=TOL, work=WORK):
     """`final` gives w at that time, from the nodes and the rates in force just after it."""
-    spans, left = [], time
-    for regime in cycle(_regimes(tank.model)):
-        if left < regime.length - SAME_TIME * time:
-            break
-        spans.append(regime)
-        left -= regime.length
-    if left > SAME_TIME * time:
-        spans.append(regime._replace(length=left))
+    spans, regime = schedule.spans_until(tank.model, time)
     lattices = Lattices(spans, tank.level, tank.capacity, time, marks)
 
     def run(lattice):

@@ -10,6 +10,7 @@ from scipy.special import i0e, i1e
 import whf
 from tests import cases, reference
 from tests.cases import ONE, PAPER, PAPER_VALUE, case_id, tank_of, two_states
+from tests.reference import spectral
 
 TOTALS = ("time_short", "shortfall", "time_spilling", "spill")
 
@@ -170,3 +171,24 @@ def test_it_remakes_the_seasonal_risks(name, which, doubt):
     found = reference.probability(tank, case["event"], case["times"][which], tol=doubt)
     mixed = reference.Answer(start @ found.values, start @ found.doubt)
     assert_reaches(mixed, case["values"][which], doubt, case["accuracy"])
+
+
+@pytest.mark.parametrize(
+    ("name", "key"),
+    [
+        ("noise in every state", "probability either"),
+        ("noise in every state", "mean_time empty"),
+        ("storms into a barrel", "transform full"),
+        ("noise, jumps both ways and killing", "probability empty"),
+        ("smoothed switches", "probability empty"),
+    ],
+)
+def test_it_remakes_values_with_noise_jumps_and_smoothing(name, key):
+    (case,) = (each for each in cases.reference("sequels") if each["name"] == name)
+    tank, (call, event) = tank_of(case), key.split()
+    solver = reference if tank.model.dynamics.straight else spectral
+    at = {"probability": case["times"][-1:], "transform": [case["c"]], "mean_time": []}[call]
+    found = getattr(solver, call)(tank, event, *at, tol=1e-5)
+    exact = np.reshape(case["values"][key], (-1, len(found.values)))[-1]
+    assert (np.abs(found.values - exact) <= found.doubt + case["accuracy"][key]).all()
+    assert found.doubt.max() <= 1e-4

@@ -20,7 +20,6 @@ from whf.analysis.tasks import run_tasks
 from whf.errors import MethodError, ModelError
 from whf.methods.grid import Adjoint
 from whf.methods.progress import Progress, silent
-from whf.methods.refinement import Tolerance
 from whf.scenario import Scenario
 
 NUDGE = 1e-7  # the change in an input, as a share of its scale, that reveals its direction
@@ -94,18 +93,18 @@ def _by_adjoint(
         with suppress(ModelError):
             moved = item.set(scenario, item.value + nudge * item.scale)
             nudged = quantity.definition.as_reading(quantity, moved) or reading
-            directions[item] = (nudged.numbers() - numbers) / nudge
-    adjoint = Adjoint(reading, np.reshape(list(directions.values()), (-1, len(numbers))))
+            if (new := nudged.numbers()).shape == numbers.shape:  # or a kind of jump has appeared
+                directions[item] = (new - numbers) / nudge
+    adjoint = Adjoint(reading, np.reshape(list(directions.values()), (-1, len(numbers))), tol)
     try:
         if not directions or not adjoint.is_smooth(tol / 100):
             return {}
-        aim = Tolerance(tol * max(abs(adjoint.value(2)), 1e-18), tol)
-        solution = adjoint.refine(aim)
+        solution = adjoint.refine(adjoint.aim)
     except MethodError:
         return {}
     # Among so many slopes, runs agree on some by chance. So none is surer than is usual.
     errors = np.maximum(solution.errors, np.median(solution.errors))
-    usable = (errors <= aim.of(solution.values)) & ~adjoint.kinks()
+    usable = (errors <= adjoint.aim.of(solution.values)) & ~adjoint.unknown()
     found = {}
     for item, sides, error, smooth in zip(directions, solution.values, errors, usable, strict=True):
         if smooth:

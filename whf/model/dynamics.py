@@ -112,6 +112,12 @@ class Dynamics:
         """The rates plus the jumps' mean effect per unit of time, shaped (regime, state)."""
         return sum((kind.rate * kind.mean for kind in self.jumps), self.rates)
 
+    @property
+    def noise_and_jumps(self) -> Array:
+        """All their numbers side by side, with a row for each regime."""
+        by_kind = [value for kind in self.jumps for value in (kind.rate, kind.mean)]
+        return np.hstack([self.volatility, *by_kind])
+
     @cached_property
     def jump_rates(self) -> Array:
         """The rate of jumps of all kinds, shaped (regime, state)."""
@@ -189,9 +195,9 @@ class Dynamics:
         The stretch between each two of the ramps' knots is divided into that many `pieces`, and at
         any further `cuts`. Where the generator is constant, it stays one regime.
         """
-        begins, generators = self.ramps.slices(pieces, np.asarray(cuts, float))
+        begins, sampled = self.ramps.slices(pieces, cuts)
         regimes = np.searchsorted(self.switch_times, begins, "right")
-        parts: dict[str, Any] = of_regimes(self, regimes) | {"generators": generators}
+        parts: dict[str, Any] = of_regimes(self, regimes) | {"generators": self.ramps.at(sampled)}
         return Slices(**parts, switch_times=begins[1:], period=self.period)
 
     @cached_property
@@ -294,6 +300,5 @@ class Slices(Dynamics):
 
     @cached_property
     def abrupt(self) -> Array:
-        by_kind = [value for kind in self.jumps for value in (kind.rate, kind.mean)]
-        motion = np.hstack([self.rates, self.volatility, *by_kind])
+        motion = np.hstack([self.rates, self.noise_and_jumps])
         return np.append(True, np.diff(motion, axis=0).any(axis=1))

@@ -13,6 +13,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from whf.checks import Array
 from whf.model.generator import killing_rates, off_diagonal
@@ -57,12 +58,13 @@ class Ramps:
         change[change <= ROUNDING * pace] = 0
         return (lengths * change * np.maximum(lengths * pace, 1) ** 3) ** (1 / 4)
 
-    def slices(self, pieces: Array | int, cuts: Array) -> tuple[Array, Array]:
-        """When each slice begins, and its constant generator.
+    def slices(self, pieces: Array | int, cuts: ArrayLike = ()) -> tuple[Array, Array]:
+        """When each slice begins, and the time whose generator it has throughout.
 
         A ramp's stretch between two knots is divided into that many `pieces`, and at any of the
         `cuts` that fall in it. Each piece is then two slices. Any other stretch is one.
         """
+        cuts = np.asarray(cuts, float)
         begins, sampled, counts = [], [], np.broadcast_to(pieces, len(self.sizes))
         for k, (low, high) in enumerate(pairwise(self.knots.tolist())):
             if self.sizes[k]:
@@ -77,10 +79,10 @@ class Ramps:
         if not self.period:
             begins.append(self.knots[-1:])
             sampled.append(2 * self.knots[-1:] + self.width)
-        return np.concatenate(begins), self.at(np.concatenate(sampled))
+        return np.concatenate(begins), np.concatenate(sampled)
 
     def _mean_around(self, time: float) -> Array:
-        shares = self._shares(time)
+        shares = self.shares(time)
         used = np.flatnonzero(shares)
         if len(used) == 1:
             return self.generators[used[0]]
@@ -88,7 +90,7 @@ class Ramps:
         mean = np.tensordot(shares[used], self._transitions[used], 1)
         return mean - np.diag(mean.sum(axis=1) + shares[used] @ self._killing[used])
 
-    def _shares(self, time: float) -> Array:
+    def shares(self, time: float) -> Array:
         """The share that each regime takes of the window around `time`."""
         half = self.width / 2
         if not self.period:

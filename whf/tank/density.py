@@ -5,15 +5,16 @@ from numpy.typing import ArrayLike
 
 from whf import checks
 from whf.methods import grid
-from whf.methods.refinement import Solution
+from whf.methods.refinement import Solution, Tolerance
 from whf.model import Event, Start
-from whf.result import Axes, Result, reported
+from whf.result import SMALLEST, Axes, Result, reported
 from whf.tank.risk import passages
 from whf.tank.vessel import Vessel
 
 TOL = 1e-3
-FIRST_LOOK = 0.03  # over the last time: the error of a first solve, which finds the largest value
-LEAST = 1e-9  # likewise: a density under this is taken for 0
+# As shares of the mean density up to the last time:
+FIRST_LOOK = 0.03  # the error of a first solve, which finds the largest value
+LEAST = 1e-6  # the least error to aim at, for a density that is 0 apart from its atoms
 
 
 def density(
@@ -21,7 +22,9 @@ def density(
 ) -> Result:
     times, (labels, starts) = checks.numbers(times, "times"), tank.model.start_weights(start)
     share, parts = checks.tolerance(tol, TOL), passages(tank, event)
-    per_time = 1 / (times.max() or 1.0)
+    last = times.max(keepdims=True)
+    risk = sum(grid.rough_risk(p, starts, last, Tolerance(FIRST_LOOK)).max() for p in parts)
+    per_time = max(risk, SMALLEST) / last[0] if last[0] else 1.0
     error = FIRST_LOOK * per_time
     while True:
         found = Solution.added([grid.density(p, starts, times, error / len(parts)) for p in parts])

@@ -17,6 +17,7 @@ from whf.tank.transform import at_once, problem_of, solved_transform
 from whf.tank.vessel import Vessel
 
 MEAN_RTOL = 1e-3
+FIRST_LOOK = 3e-3  # the share to which the moments are solved first, to see how much they cancel
 NARROWEST = 0.03  # of the mean: a smaller deviation is only found to `rtol` of this
 LOST = 1e-5  # the tolerance to which the chance of never leaving the tank is found
 
@@ -30,27 +31,20 @@ def mean_time(tank: Vessel, event: Event, start: Start, rtol: float | None) -> R
 def std_time(tank: Vessel, event: Event, start: Start, rtol: float | None) -> Result:
     """From E[τ²] − E[τ]². The less τ varies, the more digits that difference loses."""
     (labels, starts), rtol = tank.model.start_weights(start), _checked(rtol)
-    moments, aim = _Moments(tank, event, starts), rtol / 3
+    moments, aim = _Moments(tank, event, starts), max(rtol / 3, FIRST_LOOK)
     while True:
-        (mean, mean_error), (square, square_error) = moments.solved(aim), moments.solved(aim, True)
-        finite = np.isfinite(mean)
-        mean, square = np.where(finite, [mean, square], 0)
-        variance = (square - mean**2).clip(0)
-        doubt = square_error + mean_error * (2 * mean + mean_error)
-        std = np.sqrt(variance)
-        errors = np.maximum(
-            np.sqrt(variance + doubt) - std, std - np.sqrt((variance - doubt).clip(0))
-        )
+        mean, std, errors = moments.deviation(aim)
         allowed = rtol * np.maximum(std, NARROWEST * mean)
-        # The doubt that would do, as a share of the two moments that make it up.
-        enough = (allowed * np.maximum(std, allowed) / (square + 2 * mean**2).clip(1e-300))[
-            errors > allowed
-        ]
-        if not enough.size or enough.min() > aim / 2:
+        # An error e in the variance moves the deviation by about e / (2 std).
+        spread = np.maximum(std, errors / 2)
+        enough = rtol * np.maximum(spread, NARROWEST * mean) * np.maximum(spread, allowed)
+        missed = errors > allowed
+        needed = (enough[missed] / (spread**2 + 3 * mean**2)[missed]).min(initial=np.inf)
+        if needed >= aim:
             break
-        aim = enough.min()
+        aim = min(needed, aim / 2)
     axes: Axes = {"start": labels}
-    values = np.where(finite, std, np.inf)
+    values = np.where(moments.endless, np.inf, std)
     if (std < NARROWEST * mean).any() and (errors <= allowed).all():
         return reported(values, errors, grid.METHOD, allowed.max(), axes)
     return reported(values, errors, grid.METHOD, rtol, axes, rtol)
@@ -85,6 +79,14 @@ class _Moments:
         # What converges is the rate of passage, so a large error leaves its inverse unbounded.
         with np.errstate(divide="ignore", invalid="ignore"):
             return means, np.where(errors > 0, errors / (1 - errors / means).clip(0), 0)
+
+    def deviation(self, rtol: float) -> tuple[Array, Array, Array]:
+        """The mean, the standard deviation and its error. All are 0 where they are infinite."""
+        mean, mean_error = np.where(self.endless, 0, self.solved(rtol))
+        square, square_error = np.where(self.endless, 0, self.solved(rtol, squared=True))
+        variance, doubt = square - mean**2, square_error + mean_error * (2 * mean + mean_error)
+        low, std, high = np.sqrt(np.clip([variance - doubt, variance, variance + doubt], 0, None))
+        return mean, std, np.maximum(high - std, std - low)
 
 
 def _may_never_pass(problem: Problem, starts: Array) -> Array:

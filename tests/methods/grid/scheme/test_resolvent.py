@@ -1,5 +1,6 @@
 """The condensed solve, against the whole matrix assembled from the weak form."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -83,9 +84,11 @@ def test_it_agrees_with_a_dense_solve(velocity, conditions):
     assert flat(*Resolvent(MESH, operator, Z).solve(*sides)) == pytest.approx(expected, abs=1e-10)
 
 
+@pytest.mark.parametrize("noise", [0, 0.3])
 @pytest.mark.parametrize(("velocity", "conditions"), CASES)
-def test_the_transposed_solve_is_the_transpose(velocity, conditions):
-    operator = random_operator(velocity, conditions)
+def test_the_transposed_solve_is_the_transpose(velocity, conditions, noise):
+    diffusion = noise * (np.arange(len(velocity)) < 2)
+    operator = replace(random_operator(velocity, conditions), diffusion=diffusion)
     resolvent, r = Resolvent(MESH, operator, Z), random_sides(operator, 3)
     s = random_sides(Operator(operator.coupling, 0 * operator.velocity, conditions), 4)
     one = (flat(*s) * flat(*resolvent.solve(*r))).sum(axis=1)

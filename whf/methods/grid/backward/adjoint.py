@@ -9,6 +9,9 @@ gives a μ for each such solve, and a change δA in the operator then changes th
 That gives the derivative in each entry of B and V. The rest follow by scaling. Scaling a regime's B
 and V is the same as scaling its length, and scaling every rate and every level changes nothing.
 
+Noise, jumps and smoothing spoil some of those scalings, and their own numbers are left out.
+`Adjoint.unknown` says which slopes are then left to finite differences.
+
 Source: this is the discrete adjoint of a time-stepping method, as in PETSc's `TSAdjointSolve`.
 """
 
@@ -34,10 +37,11 @@ from whf.methods.grid.resolution.time_steps import Stretch, backward_stretch
 from whf.methods.grid.scheme import radau
 from whf.methods.grid.scheme.field import Field
 from whf.methods.grid.scheme.leg import Leg
+from whf.methods.grid.slicing import Slicing
 from whf.methods.grid.solver import GridSolver
 from whf.methods.grid.tracking import plans
 from whf.methods.problem import Problem
-from whf.methods.refinement import Run, Work
+from whf.methods.refinement import Run, Tolerance, Work
 
 HIDDEN = 20  # e-folds of discount, beyond which nothing is marched
 SLIVER = 1e-6  # of a regime: enough of it to say how fast the answer grows there
@@ -60,7 +64,8 @@ class Reading:
         horizon = 0 if np.isinf(self.horizon) else self.horizon
         scalars = problem.c[0], problem.levels[0], problem.rear_wall or 0, horizon
         arrays = dynamics.generators, dynamics.rates, problem.lengths[0], self.weights
-        return _Numbers(*arrays, *scalars).flat()
+        further = np.append(dynamics.noise_and_jumps, dynamics.smoothing)
+        return _Numbers(*arrays, *scalars, further).flat()
 
 
 class _Numbers(NamedTuple):
@@ -74,6 +79,7 @@ class _Numbers(NamedTuple):
     level: float
     rear_wall: float
     horizon: float
+    further: Array  # those of the noise, the jumps and the smoothing
 
     def flat(self) -> Array:
         return np.concatenate([np.ravel(part) for part in self])
@@ -90,28 +96,47 @@ class _Gradient(NamedTuple):
 
 class Adjoint(GridSolver):
     """A point is a direction in which the `numbers` change. Its values are the answer's slopes, for
-    a move against that direction and along it."""
+    a move against that direction and along it.
 
-    def __init__(self, reading: Reading, directions: Array) -> None:
-        self.reading, self.directions, problem = reading, directions, reading.problem
+    They aim at the share `tol` of themselves or of the answer. A smoothed generator is marched with
+    its ramps in so many `pieces`.
+    """
+
+    def __init__(self, reading: Reading, directions: Array, tol: float, pieces: int = 0) -> None:
+        self.reading, self.directions, self.tol, self.pieces = reading, directions, tol, pieces
+        problem = reading.problem
         features.require("grid", problem)
         self.dynamics, c, level = problem.variant(0), problem.c[0], problem.levels[0]
+        self.marched = self.dynamics.sliced(pieces) if pieces else self.dynamics
+        self.parts = Components(self.marched)
         self.horizon = min(reading.horizon, HIDDEN / c if c else np.inf)
         away, finite_horizon = self.dynamics.mirrored(), min(self.horizon, 1e200)
         wall = far_wall.within_horizon(away, problem.rear_wall, level, finite_horizon)
         scales = Scales(self.dynamics, problem.lengths, wall.distance, c)
-        domain = Domain(scales, wall, max(level, scales.usual_flight))
-        super().__init__(domain, problem.states, tracks_fronts=False)
+        flat = False, bool(problem.rear_wall) and not problem.rear_absorbs
+        domain = Domain(scales, wall, max(level, scales.usual_flight), flat=flat)
+        super().__init__(domain, len(self.parts), tracks_fronts=False)
         self._gradients: dict[int, _Gradient] = {}  # by order
 
-    def is_smooth(self, tol: float) -> bool:
-        """Whether the march is short enough, and no atom puts a jump or a corner in the answer.
+    @cached_property
+    def aim(self) -> Tolerance:
+        if self.dynamics.smoothing and not self.pieces:
+            return self._sliced(1).aim
+        self.rough(2)
+        return Tolerance(self.tol * max(abs(self._gradients[2].value), 1e-18), self.tol)
 
-        Noise, jumps and smoothing have no adjoint here, so with them it is false too.
-        """
-        if not self.dynamics.straight or self.dynamics.smoothing:
-            return False
-        problem, weights, cycle = self.reading.problem, self.reading.weights, self.dynamics.lengths
+    @cached_property
+    def slicing(self) -> Slicing | None:
+        needed = self.dynamics.smoothing and not self.pieces
+        return Slicing(self._sliced, self.aim) if needed else None
+
+    def _sliced(self, pieces: int) -> "Adjoint":
+        return Adjoint(self.reading, self.directions, self.tol, pieces)
+
+    def is_smooth(self, tol: float) -> bool:
+        """Whether the march is short enough, and no atom puts a jump or a corner in the answer."""
+        problem, weights = self.reading.problem, self.reading.weights
+        cycle = self.dynamics.outline.lengths
         if np.isinf(self.horizon) or self.horizon / cycle.sum() * len(cycle) > MOST_REGIMES:
             return False
         if np.isinf(self.reading.horizon):
@@ -122,22 +147,32 @@ class Adjoint(GridSolver):
                 self.dynamics, *walls, weights[None], self.horizon, tol
             )
             untracked, *_ = plans.for_risk(atoms, np.array([self.horizon]), TRACKING_SHARE * tol)
-        return bool(np.max(untracked.hidden_error()) <= TRACKING_SHARE * tol)
+        return not untracked.fine and bool(np.max(untracked.hidden_error()) <= TRACKING_SHARE * tol)
 
-    def kinks(self) -> Array:
-        """Which directions move a rate from 0, where the answer has a corner."""
-        rates = self.dynamics.rates.ravel()
-        of_rates = self.directions[:, self.dynamics.generators.size :][:, : rates.size]
-        return (of_rates != 0) @ (rates == 0)
+    def unknown(self) -> Array:
+        """Which directions have no slope here.
 
-    def value(self, order: int) -> float:
-        """The answer itself, at this order."""
-        self.rough(order)
-        return self._gradients[order].value
+        That includes those that move a rate from 0, where the answer has a corner.
+        """
+        dynamics, nothing = self.dynamics, self._zeros()
+        smoothed = bool(dynamics.smoothing)
+        unknown = nothing._replace(
+            rates=(dynamics.rates == 0) | dynamics.noisy,
+            lengths=nothing.lengths + smoothed,
+            rear_wall=not dynamics.straight,
+            horizon=smoothed,
+            further=nothing.further + 1,
+        )
+        return (self.directions != 0) @ (unknown.flat() > 0)
+
+    def _zeros(self) -> _Numbers:
+        dynamics, lengths = self.dynamics, self.reading.problem.lengths[0]
+        arrays = 0 * dynamics.generators, 0 * dynamics.rates, 0 * lengths, np.zeros(dynamics.states)
+        return _Numbers(*arrays, 0, 0, 0, 0, np.zeros(dynamics.noise_and_jumps.size + 1))
 
     def workloads(self, order: int) -> Iterator[Workload]:
         regimes = len(self._stretches)
-        factorizations = min(regimes, len(self.dynamics.lengths)) + 3
+        factorizations = min(regimes, len(self.marched.lengths)) + 3
         yield Workload(1, factorizations, STEPS_EACH_WAY * order * (regimes / 2 + 2))
 
     def march(self, order: int, work: Work) -> Run:
@@ -154,52 +189,69 @@ class Adjoint(GridSolver):
 
     def _gradient(self, marcher: Marcher) -> _Gradient:
         problem, weights, stretches = self.reading.problem, self.reading.weights, self._stretches
-        level, rates = problem.levels[0], self.dynamics.rates
+        level, rates, states = problem.levels[0], self.marched.rates, problem.states
 
-        field, legs = Field.zero(marcher.mesh, barrier_data(self.reading.payoff[:, None])), []
+        payoff = self.parts.widened(self.reading.payoff[:, None])
+        field, legs = Field.zero(marcher.mesh, barrier_data(payoff)), []
         for _, stretch in reversed(stretches):
             legs.append(list(marcher.legs(field, stretch)))
             field = legs[-1][-1].end
-        values = field.at(np.array([level]))[0, :, 0]
+        values = field.at(np.array([level]))[0, :states, 0]
 
-        row = _reading_row(field, level, weights)
-        by_generator, by_log_rate = np.zeros(self.dynamics.generators.shape), np.zeros(rates.shape)
+        row = _reading_row(field, level, np.pad(weights, (0, len(payoff) - states)))
+        by_generator, by_log_rate = np.zeros(self.marched.generators.shape), np.zeros(rates.shape)
         by_duration = np.zeros(len(stretches))
         for n, (k, stretch) in enumerate(stretches):
             for leg in reversed(legs[-1 - n]):
                 marcher.count_steps(field, (STEPS_EACH_WAY - 1) * leg.count)
                 row, by_coupling, by_log_velocity = _transposed(leg, row)
-                by_generator[k] += by_coupling
-                by_log_rate[k] += by_log_velocity
+                by_generator[k] += by_coupling[:states, :states]
+                by_log_rate[k] += by_log_velocity[:states]
                 by_scale = (by_coupling * leg.operator.coupling).sum() + by_log_velocity.sum()
                 by_duration[n] += by_scale / stretch.duration
 
-        *whole, last, sliver = (k for k, _ in stretches)
-        count = problem.lengths.shape[1]
-        by_level = marcher.mesh.slope(field.smooth, level)[:, 0] @ weights
-        direct = _Numbers(
+        by_level, nothing = (
+            marcher.mesh.slope(field.smooth, level)[:states, 0] @ weights,
+            self._zeros(),
+        )
+        direct = nothing._replace(
             generators=by_generator,
             rates=np.divide(by_log_rate, rates, out=0 * by_log_rate, where=rates != 0),
-            lengths=np.bincount(whole, by_duration[:-2], count),
             weights=values,
             c=-np.einsum("kii->", by_generator),
             level=float(by_level),
             rear_wall=-(by_log_rate.sum() + level * by_level) / (problem.rear_wall or np.inf),
-            horizon=0.0,
         )
-        nothing = _Numbers(0 * by_generator, 0 * rates, np.zeros(count), 0 * values, 0, 0, 0, 0)
+        if self.pieces:
+            return _Gradient(
+                float(values @ weights), self._by_regime(direct).flat(), nothing.flat(), (0, 0)
+            )
+
+        *whole, last, sliver = (k for k, _ in stretches)
+        count = problem.lengths.shape[1]
+        direct = direct._replace(lengths=np.bincount(whole, by_duration[:-2], count))
         last_length = nothing._replace(lengths=-np.bincount(whole, minlength=count), horizon=1)
         slopes = by_duration[-2], by_duration[-1 if sliver != last else -2]
         return _Gradient(float(values @ weights), direct.flat(), last_length.flat(), slopes)
+
+    def _by_regime(self, by_slice: _Numbers) -> _Numbers:
+        """A slice has the rates of the regime that it lies in, and a mean of the generators."""
+        ramps = self.dynamics.ramps
+        begins, sampled = ramps.slices(self.pieces)
+        shares = np.array([ramps.shares(time) for time in sampled])
+        within = np.arange(shares.shape[1])[:, None] == ramps.switch_times.searchsorted(
+            begins, "right"
+        )
+        generators = np.tensordot(shares.T, by_slice.generators, 1)
+        return by_slice._replace(generators=generators, rates=within @ by_slice.rates)
 
     @cached_property
     def _stretches(self) -> Sequence[tuple[int, Stretch]]:
         """Each with its regime, in order up to the horizon; and then a sliver of what follows."""
         problem, horizon, found = self.reading.problem, self.horizon, []
-        operators = regime_operators(
-            problem, Components(self.dynamics), problem.c[0], 0 * self.dynamics.rates
-        )
-        for k, start, length in self.dynamics:
+        marched = replace(problem, dynamics=self.marched)
+        operators = regime_operators(marched, self.parts, problem.c[0], 0 * self.marched.rates)
+        for k, start, length in self.marched:
             if start >= horizon * (1 - 1e-12):
                 break
             cut = start + length > horizon * (1 + 1e-12)
@@ -227,7 +279,7 @@ def _transposed(leg: Leg, row: Field) -> tuple[Field, Array, Array]:
 
     Also that reading's derivatives in each entry of B, and in the logarithm of each velocity.
     """
-    step, resolvent, states = leg.step, leg.step.resolvent, leg.operator.states
+    step, resolvent, states = leg.step, leg.step.resolvent, leg.operator.size
     dynamic, end = leg.operator.dynamic[..., None], radau.END[:, None, None, None]
     smooth, walls = row.smooth, row.walls
     by_coupling, by_log_velocity = np.zeros((states, states)), np.zeros(states)

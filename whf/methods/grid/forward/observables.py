@@ -16,7 +16,7 @@ from whf.methods.grid.scheme.operator import INWARD
 
 Reader = Callable[[Leg, Array], Array]
 
-SLOPE_SPAN = 1e-6  # of a step: short enough for a slope, and long enough to keep its digits
+SLOPE_SPAN = 1e-4  # of a step: short enough for a slope, and long enough to keep its digits
 
 
 @dataclass(frozen=True)

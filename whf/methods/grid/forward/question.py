@@ -171,7 +171,7 @@ class ForwardQuestion:
         At once, if the reading sees the law's fine detail. Otherwise noise first shows when it
         takes paths from the start to a wall, and later switches only bend the reading.
         """
-        noisy = self.chain.noisy[: len(self.durations)].any(axis=1)
+        noisy = self.chain.noisy[: len(self.durations)].max(axis=1)
         times = np.where(noisy & self.observable.locates_atoms, 0.0, np.inf)
         if noisy[0] and isinstance(self.initial, PointMass):
             distance = abs(self.initial.position)

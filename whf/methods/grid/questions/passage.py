@@ -190,6 +190,8 @@ def jump_times(passage: Passage, starts: Array, horizon: float, least: float) ->
     question = question.sliced(1) if passage.dynamics.smoothing else question
     atoms = passage.atoms(question, least)
     last = np.inf if period and atoms.from_rear.last(least) else atoms.last(least)
+    if not passage.distance and passage.dynamics.noisy.any():
+        last = np.inf  # what rests on the barrier passes whenever noise sets in
     # These steps are the longest with which every jump is tracked until it has faded.
     scale = 2 * MOST_DECAY * question.scales.shortest_time
     cycle = [each._replace(scale=scale).tracked(least / 10) for each in question.stretches]

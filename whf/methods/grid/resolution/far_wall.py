@@ -60,12 +60,11 @@ def for_passage(problem: Problem, tol: float, solved_after_switches: bool) -> Fa
         return FarWall(problem.rear_wall, Kind.REAL)
     towards, start = problem.dynamics, PROBES.max() * problem.levels.max()
     away, switches = towards.mirrored(), problem.switch_times
-    # In one cycle, or up to the last switch.
+    # In one cycle, or up to the last switch and the end of its ramp.
+    ends = [away.period or times.max(initial=0) + away.smoothing / 2 for times in switches]
     excursion = max(
-        excursions.furthest_rise(
-            replace(away, switch_times=times), away.period or times.max(initial=0)
-        )
-        for times in switches
+        excursions.furthest_rise(replace(away, switch_times=times), end)
+        for times, end in zip(switches, ends, strict=True)
     )
     if solved_after_switches or not (away.can_rise.any() and towards.can_rise.any()):
         return FarWall(CLEARANCE * (start + excursion) or 1.0, Kind.OUT_OF_REACH)

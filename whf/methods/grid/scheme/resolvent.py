@@ -169,8 +169,7 @@ class Resolvent:
         operator, leftward = self.operator, self.ports.leftward
         edges = np.where(leftward, sent[:, 1:], sent[:, :-1])
         if operator.has_noise:
-            edges[:, :, operator.noisy.nonzero()[0]] += edges[:, :, operator.size :]
-            edges = edges[:, :, : operator.size] * self._balance
+            edges = self._by_component(edges) * self._balance
         edges[:, self.mesh.interface_edges] += walls
         edges = self._solve_band(edges)
         by_port = edges[:, :, self.ports.component] if operator.has_noise else edges
@@ -178,23 +177,29 @@ class Resolvent:
         return inflow.reshape(sent_alone.shape), edges.take(self.mesh.interface_edges, axis=1)
 
     def solve_transposed(self, inside: Array, walls: Array) -> tuple[Array, Array]:
-        """The transpose of `solve` as a linear map: its three parts in the opposite order.
-
-        It takes no noise.
-        """
-        leftward, rightward = self.ports.leftward, self.operator.velocity[:, None] > 0
-        count, cells, _, states, columns = inside.shape
+        """The transpose of `solve` as a linear map: its three parts in the opposite order."""
+        count, cells, *_, columns = inside.shape
+        component, leftward = self.ports.component, self.ports.leftward
         alone = self.by_block(inside)
-        inflow = (self.response.mT @ alone).reshape(count, cells, states, columns)
-        edges = np.zeros((count, cells + 1, states, columns), complex)
-        edges[:, self.mesh.interface_edges] = walls
-        edges[:, 1:] += inflow * leftward
-        edges[:, :-1] += inflow * ~leftward
+        inflow = (self.response.mT @ alone).reshape(count, cells, -1, columns)
+        by_port = np.zeros((count, cells + 1, len(component), columns), complex)
+        by_port[:, 1:] += inflow * leftward
+        by_port[:, :-1] += inflow * ~leftward
+        edges = self._by_component(by_port)
+        edges[:, self.mesh.interface_edges] += walls
         edges = self._solve_band(edges, transposed=True)
-        sent = edges[:, 1:] * rightward + edges[:, :-1] * leftward
-        alone = alone + self.outflow.T @ sent.reshape(*alone.shape[:3], states, columns)
+        by_port = (edges * self._balance)[:, :, component] if self.operator.has_noise else edges
+        sent = np.where(leftward, by_port[:, :-1], by_port[:, 1:])
+        alone = alone + self.outflow.mT @ sent.reshape(*alone.shape[:3], -1, columns)
         inside = (self.inverse.mT @ alone).reshape(inside.shape)
         return inside, edges.take(self.mesh.interface_edges, axis=1)
+
+    def _by_component(self, by_port: Array) -> Array:
+        """Values (z, edge, port, column), with the two ports of each noisy component added up."""
+        operator = self.operator
+        if operator.has_noise:
+            by_port[:, :, operator.noisy.nonzero()[0]] += by_port[:, :, operator.size :]
+        return by_port[:, :, : operator.size]
 
     def _solve_band(self, edges: Array, transposed: bool = False) -> Array:
         flat = edges.reshape(-1, edges.shape[-1])
