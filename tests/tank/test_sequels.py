@@ -145,6 +145,8 @@ def test_a_noisy_state_passes_at_once_and_has_no_row_in_pi():
     tank = whf.Tank(replace(model, rates=[2, 3]), 0, 1)
     assert tank.probability("empty", [0, 1], start=1).values == pytest.approx(1, abs=1e-6)
     assert float(tank.mean_time("empty", start=1)) == float(tank.std_time("empty", start=1)) == 0
+    falling = whf.Tank(model, 0, 1).probability("empty", [0, 1], start=1)
+    assert_within(falling, 1, 1e-4)
     assert tank.jump_times("empty", 1, start=1).tolist() == [0]
 
 

@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from whf import checks
+from whf import checks, limits
 from whf.checks import Array
 from whf.errors import ModelError, ModelWarning
 from whf.model import starts
@@ -173,11 +173,12 @@ class Model:
     def dynamics(self) -> Dynamics:
         """The law of motion, as the methods read it, without what has no effect.
 
-        That is a single regime's period, jumps that never come, and the smoothing of generators
-        that are all alike.
+        That is a single regime's period, jumps that never come, noise too slight to be squared, and
+        the smoothing of generators that are all alike.
         """
         parts = {name: v for name, v in self._in_full().items() if name not in NOT_DYNAMICS}
         parts["jumps"] = tuple(kind for kind in parts["jumps"] if kind.rate.any())
+        parts["volatility"] *= parts["volatility"] > 1 / limits.MAGNITUDE
         if self.smoothing and (self.generators == self.generators[0]).all():
             parts["smoothing"] = 0.0
         dynamics = Dynamics(**parts)

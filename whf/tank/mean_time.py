@@ -100,15 +100,12 @@ def _may_stay_inside(tank: Vessel, starts: Array) -> Array:
     It must then be able to avoid each of them, and to get to where it is killed or confined.
     """
     dynamics = tank.model.dynamics.outline
-    trapped = dynamics.killing.any(axis=0) | reach.infinite_mean_states(
-        dynamics, tank.capacity, True
-    )
-    doubtful = starts @ closure(dynamics.moves) @ trapped > 0
+    confined = reach.infinite_mean_states(dynamics, tank.capacity, either=True)
+    doubtful = starts @ closure(dynamics.moves) @ (confined | dynamics.killing.any(axis=0)) > 0
     for wall in ("empty", "full"):
         doubtful &= _may_never_pass(problem_of(tank, wall, 0.0), starts)
-    killed_at_first = (starts @ dynamics.linked(0) @ dynamics.killing[0] > 0) & (
-        0 < tank.level < (tank.capacity or 0)
-    )
+    inside = tank.level not in (0, tank.capacity)
+    killed_at_first = inside & (starts @ dynamics.linked(0) @ dynamics.killing[0] > 0)
     if (unsure := doubtful & ~killed_at_first).any():
         found = solved_transform(tank, "either", 0.0, starts[unsure], "auto", LOST)
         if (found.values + found.errors >= starts[unsure].sum(axis=1)).any():

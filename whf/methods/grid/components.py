@@ -9,12 +9,24 @@ An Erlang jump is several of these in a row, each averaging the one before. The 
 forward and backward in time. A constant w has φ = w, so a phase has its state's boundary data.
 """
 
+from itertools import product
+from typing import NamedTuple
+
 import numpy as np
-from scipy.linalg import block_diag
 
 from whf.checks import Array
 from whf.methods.grid.scheme.operator import Condition, Operator
 from whf.model.dynamics import Dynamics
+
+
+class Phase(NamedTuple):
+    """One exponential part of one kind of jump, from one state."""
+
+    state: int
+    averages: int  # the component before it: its state, or the phase before
+    is_last: bool  # and so the one that its state feels
+    rate: Array  # λ in each regime
+    size: Array  # μ in each regime
 
 
 class Components:
@@ -30,25 +42,22 @@ class Components:
 
     def __init__(self, dynamics: Dynamics, copies: int = 1) -> None:
         self.dynamics, self.copies, self.states = dynamics, copies, copies * dynamics.states
-        owner, self._averaged, self._ends = list(range(self.states)), [], []
-        rates, sizes = [], []
-        for kind in dynamics.jumps:
-            rate, mean = np.tile(kind.rate, copies), np.tile(kind.mean, copies)
+        self.phases: list[Phase] = []
+        for kind, state in product(dynamics.jumps, range(self.states)):
+            rate, mean = (values[:, state % dynamics.states] for values in (kind.rate, kind.mean))
             # Rises and falls have phases of their own, so that no phase ever changes direction.
             for sign in (1, -1):
-                comes = (rate > 0) & (sign * mean > 0)
-                for state in np.flatnonzero(comes.any(axis=0)).tolist():
-                    first = len(owner)
-                    owner += [state] * kind.shape
-                    self._averaged += [state, *range(first, len(owner) - 1)]
-                    self._ends.append(len(owner) - 1)
-                    rates += [rate[:, state] * comes[:, state]] * kind.shape
-                    sizes += [sign * np.abs(mean[:, state]) / kind.shape] * kind.shape
-        self.owner = np.array(owner)
-        self._rates, self._sizes = np.reshape([rates, sizes], (2, len(rates), len(dynamics.rates)))
+                if (comes := rate * (sign * mean > 0)).any():
+                    self._add_jump(state, comes, sign * np.abs(mean), kind.shape)
+        self.owner = np.array([*range(self.states), *(phase.state for phase in self.phases)])
+
+    def _add_jump(self, state: int, rate: Array, mean: Array, shape: int) -> None:
+        for k in range(shape):
+            before = len(self) - 1 if k else state
+            self.phases.append(Phase(state, before, k == shape - 1, rate, mean / shape))
 
     def __len__(self) -> int:
-        return len(self.owner)
+        return self.states + len(self.phases)
 
     def widened(self, values: Array) -> Array:
         """Values (state, …) of the chain's states, for every component."""
@@ -59,22 +68,17 @@ class Components:
         regime: int,
         coupling: Array,
         conditions: tuple[Condition, Condition],
-        source: Array | None = None,
+        source: Array | float = 0.0,
     ) -> Operator:
         """The regime's equation, given the `coupling` and the `source` of the first components."""
-        dynamics, phases = self.dynamics, len(self) - self.states
-        velocity, diffusion, sources = np.zeros((3, len(self)))
-        velocity[:], velocity[self.states :] = (
-            self.widened(dynamics.rates[regime]),
-            self._sizes[:, regime],
-        )
-        diffusion[: self.states] = self.widened(dynamics.volatility[regime])[: self.states] ** 2 / 2
-        sources[: self.states] = 0.0 if source is None else source
-        jump_rates = self._rates[:, regime]
-        if phases:
-            coupling = block_diag(coupling, -np.eye(phases))
-            coupling[np.arange(self.states, len(self)), self._averaged] = 1
-            for end in self._ends:
-                state, rate = self.owner[end], jump_rates[end - self.states]
-                coupling[state, [state, end]] += -rate, rate
-        return Operator(coupling, velocity, conditions, sources[:, None], diffusion, jump_rates)
+        velocity = self.widened(self.dynamics.rates[regime])
+        diffusion = self.widened(self.dynamics.volatility[regime]) ** 2 / 2
+        whole, sources = np.zeros((len(self), len(self))), np.zeros(len(self))
+        whole[: self.states, : self.states], sources[: self.states] = coupling, source
+        for row, phase in enumerate(self.phases, self.states):
+            velocity[row], diffusion[row] = phase.size[regime], 0
+            whole[row, [row, phase.averages]] = -1, 1
+            if phase.is_last:
+                whole[phase.state, [phase.state, row]] += -phase.rate[regime], phase.rate[regime]
+        jump_rates = np.array([phase.rate[regime] for phase in self.phases])
+        return Operator(whole, velocity, conditions, sources[:, None], diffusion, jump_rates)

@@ -40,6 +40,7 @@ from whf.methods.grid.scheme.leg import Leg
 from whf.methods.grid.slicing import Slicing
 from whf.methods.grid.solver import GridSolver
 from whf.methods.grid.tracking import plans
+from whf.methods.grid.tracking.backward_plans import TransformAtoms
 from whf.methods.problem import Problem
 from whf.methods.refinement import Run, Tolerance, Work
 
@@ -140,7 +141,7 @@ class Adjoint(GridSolver):
         if np.isinf(self.horizon) or self.horizon / cycle.sum() * len(cycle) > MOST_REGIMES:
             return False
         if np.isinf(self.reading.horizon):
-            untracked = plans.TransformAtoms(problem, 0, weights, tol).plan(until=0.0)
+            untracked = TransformAtoms(problem, 0, weights, tol).plan(until=0.0)
         else:
             walls = problem.levels[0], problem.rear_wall, problem.rear_absorbs
             atoms = plans.PassageAtoms.traced(

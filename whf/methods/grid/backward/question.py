@@ -15,7 +15,7 @@ from whf.methods.grid.resolution.domain import Anchor, Domain
 from whf.methods.grid.resolution.scales import Scales
 from whf.methods.grid.resolution.time_steps import Stretch, backward_stretch
 from whf.methods.grid.scheme.operator import Condition, Operator
-from whf.methods.grid.tracking.plans import TransformAtoms
+from whf.methods.grid.tracking.backward_plans import TransformAtoms
 from whf.methods.problem import Problem
 from whf.methods.refinement import PROBES, Run
 

@@ -19,10 +19,10 @@ MOST_FRONTS = 20  # for each state, that are expected at once in pricing a run
 ROUNDING_OF_A_RUN = 2e-11  # what solving many ill-scaled cells loses, whatever the time span
 ROUNDING_OF_A_SPELL = 3e-16  # each exchange between states can lose a last digit
 NOISE_EXCHANGES = 1000  # the terms of a cell, squared, times the cells in a layer
-# The thinnest layers of noise that get cells of their own, as shares of a flight. A few polynomials
-# resolve one thirty times thinner still, and what is left moves an answer by about its width. At a
-# wall where the solution is flat, that is the square of its width. Thin cells there would only add
-# rounding, since paths that are pushed against such a wall stay in them.
+# The thinnest layers of noise that get cells of their own, as shares of the longest flight.
+# Polynomials resolve one thirty times thinner still, and what is left moves an answer by about its
+# width. At a wall where the solution is flat, that is the square of its width. Thin cells there
+# would only add rounding, since paths that are pushed against such a wall stay in them.
 THINNEST_NOISE, THINNEST_IF_FLAT = 1e-6, 1e-2
 
 
@@ -77,13 +77,17 @@ class Scales:
 
         motion = rates[noisy], variances[noisy]
         flights[noisy], _ = _rise_and_fall(*motion, ending[noisy])
+        self.usual_flight, self.usual_speed = _median(flights[moving]), _median(speeds[moving])
+        self._noisy_speed = speeds[noisy].max(initial=0)
         longer, shorter = _rise_and_fall(*motion, ending[noisy].clip(1 / soonest))
+        longer = np.maximum(
+            longer, min(flights[moving].max(initial=0), float(self.max_speed) * soonest)
+        )
         least = 1e-30 * length  # so that the number of blocks is bounded
         self.thinnest_layer, self.thinnest_if_flat = (
             max(np.maximum(shorter, share * longer).min(initial=quiet), least)
             for share in (THINNEST_NOISE, THINNEST_IF_FLAT)
         )
-        self.usual_flight, self.usual_speed = _median(flights[moving]), _median(speeds[moving])
 
     def usual_spread(self, time: float) -> float:
         """How far apart paths get in this time: first in straight lines, then as random walks."""
@@ -110,8 +114,7 @@ class Scales:
         exchanges paths between the thinnest cells far faster than the chain does between states.
         """
         pace = 1 / self.shortest_time if self.repeats else self.max_exit_rate
-        if self.max_variance:
-            pace += NOISE_EXCHANGES * self.max_speed / self.thinnest_if_flat
+        pace += NOISE_EXCHANGES * self._noisy_speed / self.thinnest_if_flat
         return ROUNDING_OF_A_RUN + ROUNDING_OF_A_SPELL * time * pace
 
 

@@ -146,10 +146,8 @@ class Resolvent:
         noisy, leftward = self.operator.noisy[self.ports.component], self.ports.leftward[:, 0]
         found = []
         for end, leaving in ((0, leftward), (-1, ~leftward)):
-            whole = (
-                sent[:, end, end]
-                + passed_on[:, self.mesh.width_of_block[end]] @ inflow[:, end, end]
-            )
+            width = self.mesh.width_of_block[end]
+            whole = sent[:, end, end] + passed_on[:, width] @ inflow[:, end, end]
             found.append(-whole[:, noisy & leaving].sum(axis=1))
         return np.stack(found, axis=1)
 

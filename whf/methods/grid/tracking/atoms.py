@@ -203,6 +203,8 @@ class Tracer:
         # An atom that is only just past the wall counts too, since a mesh still has half of it
         # inside.
         arrives = (velocity != 0) & (ahead >= -NEAR * atoms.furthest) & (ahead < speed * length)
+        # Noise takes an atom that is on a wall through it at once, which no mesh smears.
+        arrives &= ~(moving.regime.noisy[moving.group] & (ahead == 0))
         if not arrives.any():
             return []
         time = np.where(arrives, ahead.clip(0), 0) / speed
