@@ -36,6 +36,7 @@ def test_saving_water_in_summer_lowers_the_risk(tab):
     assert not tab.alerts()
     assert_shows_risk(tab, saving)
 
+    tab.click("Options")
     tab.click("Convert to matrices")
     expect(tab.cell("generator-0", 0, 1)).to_have_value("0.18")
     tab.select("view.tank.event", "Overflowing")

@@ -10,11 +10,11 @@ from whf.dashboard.compute.new import SCHEDULES, new_scenario
 from whf.dashboard.editors import diagram
 from whf.dashboard.editors.generator import write_generator, write_spells
 from whf.dashboard.editors.grid import pasted
-from whf.dashboard.editors.pictures import rate_svg
 from whf.dashboard.editors.regimes import write_regimes
 from whf.dashboard.editors.spells import spell_cells
 from whf.dashboard.editors.states import write_states
 from whf.dashboard.editors.supply import set_steady
+from whf.dashboard.editors.timeline import rate_svg
 from whf.io import link
 from whf.io.tables import Reading, parse_generator
 from whf.presets import PRESETS, credited

@@ -23,9 +23,11 @@ PLAIN = whf.Scenario(PAPER, horizon=1).with_view(paths=50)
 TANK = replace(PLAIN, tank=whf.Tank(PAPER, 1, 3))
 SEASONAL = editing.as_supply(editing.change_model(TANK, period=9))
 PINNED = replace(PLAIN, c=1, variants=(replace(PLAIN, name="Baseline"),))
+FULL = editing.change_model(PLAIN, volatility=[0, 1], jumps=[whf.Jumps(1, -0.2)], smoothing=1)
 VIEWS = {
     "data": PLAIN,
     "explore": PLAIN.with_view("explore", points=3),
+    "explore smoothing": FULL.with_view("explore", over="smoothing", points=2),
     "explore tank": TANK.with_view("explore", show="tank", points=2),
     **{
         f"tank {panel}": PLAIN.with_view("tank", panel=panel)

@@ -6,13 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from whf.analysis.input.ingredients import SMOOTHING
 from whf.analysis.input.matrices import EXTRA_DEMAND, NET_FLOWS
+from whf.analysis.input.rates import largest
 from whf.analysis.input.scalars import scalar_inputs
 from whf.analysis.input.valves import VALVE_INPUTS
 from whf.checks import Array
 from whf.model.generator import off_diagonal
 from whf.model.supply import SIDES, Supply
 from whf.scenario import Scenario
+from whf.scenario.ingredients import VOLATILITY, jump_parameters, jumps_name
 
 _ROUNDING = 1e-12
 
@@ -68,7 +71,7 @@ def _facts(scenario: Scenario) -> dict[str, float | str]:
     if scenario.tank:
         facts["Start state"] = scenario.start_label
     if model.smoothing:
-        facts["Smoothing"] = model.smoothing
+        facts[SMOOTHING] = model.smoothing
     if model.jumps:
         facts["Kinds of jumps"] = len(model.jumps)
     return facts | {item.label: item.value for item in scalar_inputs(scenario)}
@@ -98,23 +101,36 @@ def _noise_and_jumps_changed(before: Scenario, after: Scenario) -> Iterator[Chan
     old, new = before.model, after.model
     if old.generators.shape != new.generators.shape:
         return
-    yield from _by_state(after, "Volatility", old.volatility, new.volatility)
-    for k, (was, now) in enumerate(zip(old.jumps, new.jumps, strict=False), 1):
-        name = f"jumps {k}" if len(new.jumps) > 1 else "jumps"
-        yield from _by_state(after, f"Rate of {name}", was.rate, now.rate)
-        yield from _by_state(after, f"Mean of {name}", was.mean, now.mean)
-        if was.shape != now.shape:
-            yield Change(f"Shape of {name}", was.shape, now.shape)
+    kinds = range(min(len(old.jumps), len(new.jumps)))
+    for parameter in (VOLATILITY, *(each for k in kinds for each in jump_parameters(new, k))):
+        yield from _by_state(after, parameter.label, parameter.values(old), parameter.values(new))
+    for k in kinds:
+        if (was := old.jumps[k].shape) != (now := new.jumps[k].shape):
+            yield Change(f"Shape of {jumps_name(new, k)}", was, now)
 
 
 def _by_state(scenario: Scenario, label: str, old: Array, new: Array) -> Iterator[Change]:
-    """One change if there is one number or all moved in proportion, or else one for each."""
+    """One change if an input explains it: all the values, one state's or one regime's.
+
+    Otherwise there is one for each value.
+    """
     old, new = np.broadcast_arrays(np.atleast_2d(old), np.atleast_2d(new))
-    if (old.size == 1 and old != new) or (np.count_nonzero(old) > 1 and _in_proportion(old, new)):
-        largest = np.abs(old).argmax()
-        yield Change(label, float(old.flat[largest]), float(new.flat[largest]))
+    moved = ~np.isclose(old, new, rtol=_ROUNDING, atol=0)
+    if not moved.any():
+        return
+    states, regimes = scenario.model.states, scenario.regime_labels
+    k, i = np.argwhere(moved)[0]
+    for place, where in ((..., ""), ((..., i), f" in {states[i]}"), (k, f", {regimes[k]}")):
+        was, now = old[place], new[place]
+        together = _in_proportion(was, now) or not (np.ptp(was) or np.ptp(now))
+        alone = place is ... and old.size > 1 and np.count_nonzero(old) == 1
+        if together and not alone and moved[place].sum() == moved.sum():
+            yield Change(label + where, largest(was), largest(now))
+            return
+    if len(states) == 1:
+        yield from _entries(scenario, old[:, 0], new[:, 0], lambda: label)
     else:
-        yield from _entries(scenario, old, new, lambda i: f"{label} in {scenario.model.states[i]}")
+        yield from _entries(scenario, old, new, lambda i: f"{label} in {states[i]}")
 
 
 def _flows_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
@@ -183,6 +199,7 @@ def _in_proportion(old: Array, new: Array) -> bool:
     """Whether `new` is `old` times one positive factor other than 1."""
     if not old.any():
         return False
-    factor = new.sum() / old.sum()
+    biggest = np.abs(old).argmax()  # a sum could be 0, where the signs differ
+    factor = new.flat[biggest] / old.flat[biggest]
     changed = factor > 0 and abs(factor - 1) > _ROUNDING
     return bool(changed and np.allclose(new, factor * old, rtol=_ROUNDING, atol=0))

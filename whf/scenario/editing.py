@@ -61,6 +61,11 @@ def as_supply(scenario: Scenario) -> Scenario:
     return scenario.with_supply(Supply(inflow, np.squeeze(demand)))
 
 
+def as_matrices(scenario: Scenario) -> Scenario:
+    """The same model, no longer described by pipes and taps or by a supply."""
+    return replace(scenario, plumbing=None, supply=None)
+
+
 def remove_killing(scenario: Scenario) -> Scenario:
     return change_model(scenario, generators=with_diagonal(scenario.model.generators))
 

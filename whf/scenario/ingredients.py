@@ -59,6 +59,12 @@ def jump_parameters(model: Model, kind: int) -> list[Parameter]:
     ]
 
 
+def parameters(model: Model) -> list[Parameter]:
+    """All those that the model has."""
+    of_jumps = (each for kind in range(len(model.jumps)) for each in jump_parameters(model, kind))
+    return [*[VOLATILITY] * has_noise(model), *of_jumps]
+
+
 def has_noise(model: Model) -> bool:
     """Whether there is a volatility to edit. A table of zeros counts: it is being filled in."""
     return bool(np.ndim(model.volatility) or model.volatility)
@@ -75,9 +81,9 @@ def remove_noise(scenario: Scenario) -> Scenario:
 
 
 def add_jumps(scenario: Scenario) -> Scenario:
-    """A further kind: about one fall in a typical spell, of a quarter of the move in that time."""
+    """A further kind: about one fall in a typical spell, of a tenth of the move in that time."""
     speed, spell = typical_motion(scenario)
-    falls = Jumps(rate=_round(1 / spell), mean=-_round(speed * spell / 4))
+    falls = Jumps(rate=_round(1 / spell), mean=-_round(speed * spell / 10))
     return change_model(scenario, jumps=(*scenario.model.jumps, falls))
 
 
@@ -95,17 +101,17 @@ def remove_jumps(scenario: Scenario, kind: int) -> Scenario:
 
 def add_smoothing(scenario: Scenario) -> Scenario:
     """Ramps half as long as the shortest regime, so that each generator still holds for a while."""
-    return change_model(scenario, smoothing=_round(shortest_regime(scenario) / 2))
+    return change_model(scenario, smoothing=_round(finite_lengths(scenario).min() / 2))
 
 
 def remove_smoothing(scenario: Scenario) -> Scenario:
     return change_model(scenario, smoothing=0.0)
 
 
-def shortest_regime(scenario: Scenario) -> float:
-    """Its length, or the horizon if the only regime lasts for ever."""
-    length = regime_lengths(scenario.model.switch_times, scenario.model.period).min()
-    return float(length) if length < np.inf else scenario.horizon
+def finite_lengths(scenario: Scenario) -> Array:
+    """Those of the regimes that end. If none does, the horizon stands in."""
+    lengths = regime_lengths(scenario.model.switch_times, scenario.model.period)
+    return lengths[lengths < np.inf] if lengths[0] < np.inf else np.array([scenario.horizon])
 
 
 def typical_motion(scenario: Scenario) -> tuple[float, float]:

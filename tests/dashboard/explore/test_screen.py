@@ -47,7 +47,7 @@ def with_model(**changes):
 
 ODD = {
     "one state": PLAIN.with_model(whf.Model([[[0]]], [], [1])),
-    "no jumps": with_model(generators=np.zeros((3, 2, 2))),
+    "no transitions": with_model(generators=np.zeros((3, 2, 2))),
     "all rising": with_model(rates=[1, 2]),
     "all resting": with_model(rates=[0, 0]),
     "signs swap": with_model(rates=[[1, -1], [-1, 1], [0, 1]]),

@@ -18,14 +18,16 @@ SMOOTHING = "Smoothing"
 
 def ingredient_inputs(scenario: Scenario) -> Iterator[Input]:
     """Those of the ingredients that the model has."""
-    model = scenario.model
-    if ingredients.has_noise(model):
-        yield from _parameter_inputs(scenario, VOLATILITY)
-    for kind in range(len(model.jumps)):
-        for parameter in ingredients.jump_parameters(model, kind):
-            yield from _parameter_inputs(scenario, parameter)
-    if model.smoothing:
+    for parameter in ingredients.parameters(scenario.model):
+        yield from _parameter_inputs(scenario, parameter)
+    if scenario.model.smoothing:
         yield _smoothing(scenario)
+
+
+def whole_keys(scenario: Scenario) -> list[str]:
+    """The keys of those `ingredient_inputs` that belong to no one state or regime."""
+    keys = [parameter.key for parameter in ingredients.parameters(scenario.model)]
+    return keys + ["smoothing"] * bool(scenario.model.smoothing)
 
 
 def absent_inputs(scenario: Scenario) -> dict[str, Input]:
@@ -86,9 +88,9 @@ def _set(parameter: Parameter, place: Any, scenario: Scenario, value: float) -> 
 
 
 def _smoothing(scenario: Scenario) -> Input:
-    """Its range starts from the abrupt switch, and reaches at least to where two ramps meet."""
+    """Its range starts from the abrupt switch, and covers at least two regimes of mean length."""
     width, note = scenario.model.smoothing, "At a smoothing of 0, the generator switches at once."
-    span = 0.0, max(ingredients.shortest_regime(scenario), 1.5 * width)
+    span = 0.0, max(2 * float(ingredients.finite_lengths(scenario).mean()), 1.5 * width)
     access = _get_smoothing, _set_smoothing
     unit = scenario.time_unit
     return Input("smoothing", SMOOTHING, INGREDIENTS, unit, width, *span, *access, note=note)

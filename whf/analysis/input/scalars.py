@@ -71,7 +71,9 @@ def _plain_inputs(scenario: Scenario) -> Iterator[Input]:
     c, level, horizon, tank = scenario.c, scenario.level, scenario.horizon, scenario.tank
     pace = typical_transition(scenario)
     # The level moves about this far during three sojourns at the greatest speed.
-    reach = 3 * float(np.abs(scenario.model.rates).max()) / pace or 1.0
+    dynamics, time = scenario.model.dynamics, 3 / pace
+    spread = np.sqrt(time * dynamics.variances.max())  # by noise and jumps
+    reach = float(3 * dynamics.gross_speeds.max() / pace + spread) or 1.0
     yield of_scenario("c", "Discount rate c", per_time(scenario), c / 10, 4 * c or pace)
     yield of_scenario("level", "Barrier level ℓ", scenario.level_unit, 0.0, 3 * level or reach)
     if tank:

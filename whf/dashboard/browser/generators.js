@@ -54,7 +54,7 @@ function paint(button, { states, colour }, { name, rates }, shades) {
   canvas.onpointermove = ({ offsetX, offsetY }) => {
     const at = offset => Math.min(size - 1, Math.max(0, Math.floor((size * offset) / canvas.clientWidth)))
     const [from, to] = [at(offsetY), at(offsetX)]
-    const jump = `${states[from]} → ${states[to]}: ${short(rates[from * size + to], 3)}`
-    canvas.title = `${name}\n${from === to ? states[from] : jump}`
+    const transition = `${states[from]} → ${states[to]}: ${short(rates[from * size + to], 3)}`
+    canvas.title = `${name}\n${from === to ? states[from] : transition}`
   }
 }

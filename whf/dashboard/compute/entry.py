@@ -7,6 +7,7 @@ import numpy as np
 
 from whf.analysis.quantity import Approximation, Quantity, quantities
 from whf.checks import Array
+from whf.methods import features
 from whf.methods.inversion.laplace import LaplaceTransform
 from whf.methods.problem import Problem
 from whf.methods.solve import solve, tolerance
@@ -91,3 +92,10 @@ def chosen_entry(scenario: Scenario) -> Entry:
     """The one that the Methods page studies. A stale choice means the first."""
     offered = entries(scenario)
     return offered.get(scenario.view.methods.entry) or next(iter(offered.values()))
+
+
+def beyond_paper(model: Model, joint: str = "and") -> str:
+    """What the model has that the paper's theory lacks, as in "noise and jumps", or ""."""
+    names = {features.NOISE: "noise", features.JUMPS: "jumps", features.SMOOTHING: "smoothing"}
+    *most, last = [names[each] for each in features.of(model.dynamics) if each in names] or [""]
+    return f"{', '.join(most)} {joint} {last}" if most else last

@@ -1,4 +1,4 @@
-"""A regime's chain as a small SVG picture: states on a ring, with thicker arrows for faster jumps.
+"""A regime's chain as an SVG picture: states on a ring, with thicker arrows for faster transitions.
 
 Points are complex numbers, so that multiplying by 1j turns a direction by a right angle.
 """
@@ -17,14 +17,14 @@ RADIUS = 15
 
 
 def svg(model: Model, regime: int) -> str:
-    jumps, rates = off_diagonal(model.generators[regime]), model.regime_rates[regime]
-    size = len(jumps)
+    transitions, rates = off_diagonal(model.generators[regime]), model.regime_rates[regime]
+    size = len(transitions)
     ring = {1: 0, 2: 46, 3: 46}.get(size, 40 + 3 * size)
     centres = -ring * np.exp(2j * np.pi * np.arange(size) / size) * (1 if size == 2 else 1j)
     shapes = [
-        _arrow(centres[i], centres[j], jumps[i, j] / jumps.max(), palette.colour(i))
-        + (_rate(centres[i], centres[j], jumps[i, j]) if size == 2 else "")
-        for i, j in np.argwhere(jumps > 0)
+        _arrow(centres[i], centres[j], transitions[i, j] / transitions.max(), palette.colour(i))
+        + (_rate(centres[i], centres[j], transitions[i, j]) if size == 2 else "")
+        for i, j in np.argwhere(transitions > 0)
     ]
     marks = _marks(model.states)
     shapes += [_state(centres[i], i, model.states[i], marks[i], rates[i]) for i in range(size)]

@@ -31,15 +31,21 @@ from whf.scenario import Scenario, editing
 from whf.text import escape
 
 HINT = (
-    "Each cell is the rate of jumping from its row's state to its column's, per unit of time. "
-    "The diagonal fills itself in. Type 0.25, 1/4 or 1e-3, or paste a block from a spreadsheet "
-    "or a matrix as R, MATLAB or Python prints it."
+    "Each cell is the rate of transitions from its row's state to its column's, per unit of "
+    "time. The diagonal fills itself in. Type 0.25, 1/4 or 1e-3, or paste a block from a "
+    "spreadsheet or a matrix as R, MATLAB or Python prints it."
 )
 SHORT_NAME = 4  # characters of a state's name that fit above a narrow column
 SPELLS_HINT = (
     "A spell is an unbroken stay in one state. Give its mean length, and the chance in percent of "
     "each state that may come next. Turn off “Type as spells” to see the rates that they give."
 )
+
+
+def has_generator(scenario: Scenario) -> bool:
+    """Whether there is anything to type. A single state has no transitions, though it may kill."""
+    model = scenario.model
+    return len(model.states) > 1 or scenario.view.explore.killing or bool(model.killing.any())
 
 
 def generator_editor() -> None:
@@ -52,7 +58,7 @@ def generator_editor() -> None:
             regime_picker()
     labels = state_labels(model)
     few = len(labels) <= diagram.MOST_STATES
-    beside, targets = diagram.svg(model, regime) if few else "", labels
+    beside, targets = diagram.svg(model, regime) if few and len(labels) > 1 else "", labels
     if not few and max(map(len, model.states)) > SHORT_NAME:  # narrow columns would cut them off
         targets = [(str(i + 1), colour) for i, (_, colour) in enumerate(labels)]
         labels = [(f"{i + 1}. {name}", colour) for i, (name, colour) in enumerate(labels)]

@@ -11,6 +11,7 @@ from whf.analysis.input.ingredients import unit_of
 from whf.dashboard import messages, state, widgets
 from whf.dashboard.editors.by_state import by_state_editor
 from whf.dashboard.editors.labels import heading, with_unit
+from whf.dashboard.editors.pictures import ramp_picture
 from whf.scenario import Scenario, ingredients
 from whf.scenario.editing import change_model
 from whf.text import escape
@@ -76,7 +77,9 @@ def _smoothing_editor(scenario: Scenario, _: int) -> None:
     model = scenario.model
     width = widgets.Field("smoothing", model.smoothing, lambda s, w: change_model(s, smoothing=w))
     widgets.number(with_unit("Width of a ramp", escape.markdown(scenario.time_unit)), width)
-    if not model.dynamics.smoothing:
+    if model.dynamics.smoothing:
+        ramp_picture()
+    else:
         st.caption("The generator never changes, so the smoothing has no effect yet.")
 
 

@@ -10,6 +10,7 @@ from whf.dashboard import state
 from whf.figures import palette
 from whf.model import Model
 from whf.scenario import Scenario
+from whf.scenario.editing import as_matrices
 
 VARIES = "varies"  # in a cell that stands for several values, which differ
 
@@ -33,6 +34,15 @@ def action(
         args=(label, change, *args),
         **options,
     )
+
+
+def conversion_menu(hint: str) -> None:
+    """The options of a model that is described by its flows, which few people need."""
+    with st.popover(
+        "Options", type="tertiary", key="description options", on_change="rerun"
+    ) as box:
+        if box.open:
+            action("Convert to matrices", "grid_on", as_matrices, help=hint)
 
 
 def state_labels(model: Model) -> list[tuple[str, str]]:

@@ -6,9 +6,14 @@ import streamlit as st
 
 from whf.dashboard import state, widgets
 from whf.dashboard.editors.about import about_editor
-from whf.dashboard.editors.generator import generator_editor
+from whf.dashboard.editors.generator import generator_editor, has_generator
 from whf.dashboard.editors.ingredients import ingredient_editors
-from whf.dashboard.editors.pictures import generator_pictures, pictures_first, rate_picture
+from whf.dashboard.editors.pictures import (
+    generator_pictures,
+    noise_or_jumps_change,
+    pictures_first,
+    rate_picture,
+)
 from whf.dashboard.editors.plumbing import plumbing_editor
 from whf.dashboard.editors.regimes import regime_editor
 from whf.dashboard.editors.states import state_editor
@@ -25,15 +30,17 @@ def model_editor() -> None:
 
 
 def _parts(scenario: Scenario) -> list[Callable[[], None]]:
+    picture = [rate_picture] if noise_or_jumps_change(scenario) else []
+    chain = [generator_editor, generator_pictures] if has_generator(scenario) else []
     if scenario.plumbing:
-        return [plumbing_editor, regime_editor]
+        return [plumbing_editor, regime_editor, *picture]
     flows = [supply_editor] if scenario.supply else []
     if pictures_first(scenario):
         tables = [generator_editor, state_editor, regime_editor] if scenario.view.tables else []
         return [*flows, rate_picture, generator_pictures, table_switch, *tables]
     if scenario.supply:
-        return [*flows, state_editor, regime_editor, generator_editor, generator_pictures]
-    return [generator_editor, generator_pictures, state_editor, regime_editor]
+        return [*flows, state_editor, regime_editor, *chain, *picture]
+    return [*chain, state_editor, regime_editor, *picture]
 
 
 def table_switch() -> None:

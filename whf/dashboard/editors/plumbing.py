@@ -1,6 +1,5 @@
 """The pipes and taps, as a grid with one row for each number and a column for each regime."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +10,7 @@ from whf import checks
 from whf.dashboard import messages, state
 from whf.dashboard.compute.defaults import with_fresh_plumbing
 from whf.dashboard.editors.grid import Typed, grid
-from whf.dashboard.editors.labels import VARIES, action, heading
+from whf.dashboard.editors.labels import VARIES, action, conversion_menu, heading
 from whf.dashboard.editors.regimes import open_regime, regime_picker
 from whf.errors import ModelError
 from whf.figures import palette
@@ -47,7 +46,7 @@ def plumbing_editor() -> None:
     columns: list[Regime] = [None, *range(len(names))] if len(names) > 1 else [None]
     with heading("Pipes and taps", HINT):
         hint = "Edit the generators and rates that these pipes and taps give. Undo comes back."
-        action("Convert to matrices", "grid_on", lambda s: replace(s, plumbing=None), help=hint)
+        conversion_menu(hint)
     if len(names) > MOST_COLUMNS:
         regime_picker()
         columns = [None, open_regime(scenario)]

@@ -10,6 +10,7 @@ from whf.dashboard import messages, state, widgets
 from whf.dashboard.editors.grid import Typed, grid
 from whf.dashboard.editors.labels import action, heading, with_unit
 from whf.dashboard.editors.supply import changed, supply_of
+from whf.figures.schedule import all_alike
 from whf.io.numbers import format_number, parse_number
 from whf.scenario import Scenario, editing
 from whf.text import escape
@@ -29,8 +30,7 @@ def open_regime(scenario: Scenario) -> int:
 
 def same_in_every_regime(scenario: Scenario) -> bool:
     """Whether an edit goes to every regime: the switch is on, and their generators still agree."""
-    generators = scenario.model.generators
-    return scenario.view.together and bool((generators == generators[0]).all())
+    return scenario.view.together and all_alike(scenario.model)
 
 
 def remove_regime(scenario: Scenario, regime: int) -> Scenario:

@@ -29,7 +29,7 @@ def spell_cells(generator: Array) -> list[list[str]]:
 def typed_generator(model: Model, regime: int, typed: Typed) -> Array:
     """The regime's generator with these cells of `spell_cells` changed. Other rows stay exact."""
     generator = model.generators[regime]
-    jumps, (lengths, chances) = off_diagonal(generator), to_spells(generator)
+    transitions, (lengths, chances) = off_diagonal(generator), to_spells(generator)
     for i in {row for row, _ in typed}:
         # `texts` is keyed by the next state, so the first column, the length, is at -1.
         name, texts = model.states[i], {j - 1: text for (row, j), text in typed.items() if row == i}
@@ -40,8 +40,10 @@ def typed_generator(model: Model, regime: int, typed: Typed) -> Array:
         if lengths[i] == np.inf and any(text.strip() not in ("", "0") for text in texts.values()):
             raise ModelError(f"{name} lasts for ever. Give it a length as well.")
         ends = lengths[i] < np.inf
-        jumps[i] = _next_states(chances[i], i, texts, model.states) / lengths[i] if ends else 0.0
-    return with_diagonal(jumps, model.killing[regime])
+        transitions[i] = (
+            _next_states(chances[i], i, texts, model.states) / lengths[i] if ends else 0.0
+        )
+    return with_diagonal(transitions, model.killing[regime])
 
 
 def _length(text: str, name: str) -> float:

@@ -7,6 +7,7 @@ import streamlit as st
 
 from whf.analysis.input.base import flow_unit
 from whf.dashboard import messages, state, widgets
+from whf.dashboard.editors.generator import has_generator
 from whf.dashboard.editors.grid import Typed, grid
 from whf.dashboard.editors.labels import action, heading, with_unit
 from whf.dashboard.editors.regimes import open_regime, regime_picker, same_in_every_regime
@@ -31,8 +32,10 @@ def state_editor() -> None:
         with st.popover("Options", type="tertiary", key="state options", on_change="rerun") as box:
             if box.open:
                 _options(scenario)
-    # For matrices the generator's picker is just above, unless every regime has the same one.
-    if by_regime and (scenario.supply or same_in_every_regime(scenario)):
+    # For matrices the generator's picker is just above, unless there is no generator to pick.
+    if by_regime and (
+        scenario.supply or same_in_every_regime(scenario) or not has_generator(scenario)
+    ):
         regime_picker("regime of the states")
     title = with_unit(what.capitalize() if scenario.supply else "Rate v", flow_unit(scenario))
     shown = values[regime] if by_regime else values

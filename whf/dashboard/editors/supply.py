@@ -8,7 +8,7 @@ import streamlit as st
 
 from whf.analysis.input.base import flow_unit
 from whf.dashboard import messages, state, widgets
-from whf.dashboard.editors.labels import action, heading, with_unit
+from whf.dashboard.editors.labels import action, conversion_menu, heading, with_unit
 from whf.errors import ModelError
 from whf.model.supply import Supply
 from whf.scenario import Scenario, editing
@@ -26,7 +26,7 @@ def supply_editor() -> None:
     supply = supply_of(scenario)
     with heading("Supply and demand", HINT):
         hint = "Edit the net rates that these flows give. Undo comes back."
-        action("Convert to matrices", "grid_on", lambda s: replace(s, supply=None), help=hint)
+        conversion_menu(hint)
     values = np.unique(getattr(supply, supply.steady))
     everywhere = widgets.Field("steady", float(values[0]) if len(values) == 1 else None, set_steady)
     scale = widgets.Field("scale", supply.scale, lambda old, new: changed(old, scale=new))

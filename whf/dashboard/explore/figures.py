@@ -16,7 +16,7 @@ from whf.dashboard.explore.compute.exploration import Exploration
 from whf.dashboard.figures.marker import CURRENT, marker
 from whf.figures import palette
 from whf.scenario import Scenario
-from whf.text import digits, escape, words
+from whf.text import digits, escape
 
 # Roomy enough that Plotly lays the chart out only once. style.css lines the slider up with it.
 MARGIN = {"l": 64, "r": 8, "t": 36, "b": 50}
@@ -89,7 +89,7 @@ def line_name(scenario: Scenario, plot: Exploration, line: Quantity) -> str:
     """Its name in the legend. Against the level every line is called Ψ, even if ℓ is now 0."""
     if plot.show == "tank":
         start = scenario.start_label if line.start is None else scenario.model.states[line.start]
-        return f"{words.EVENTS[line.side].label}, from {start}"
+        return f"{scenario.wording.events[line.side].label}, from {start}"
     against_level = plot.over.key == "level"
     return line.label(replace(scenario, level=plot.over.high) if against_level else scenario)
 

@@ -28,6 +28,11 @@ def steps(scenario: Scenario) -> Iterator[str]:
             parts = (Code(f"{whole}.{part}") for part in ("values", "bounds", "converged"))
             read = writer.expression(Call(Quantity.read, line, Code("scenario"), *parts))
             yield source(CallText("print", line.label(scenario), read))
+    if calls.smoothed:
+        yield "from dataclasses import replace"
+        abrupt = Code("scenario.with_model(replace(model, smoothing=0))")
+        yield writer.define("abrupt", calls.abrupt(calls.smoothed[0]).args[1], abrupt)
+        yield from (writer.show(calls.abrupt(line)) for line in calls.smoothed)
 
     plot = calls.plot
     writer.variables["scenario"] = calls.chart_scenario  # which gives the same curves
@@ -49,3 +54,5 @@ def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
         yield risk.title, pd.DataFrame([risk()])
     for call in calls.at_current_value():
         yield call.title, call()
+    for abrupt in map(calls.abrupt, calls.smoothed):
+        yield abrupt.title, pd.DataFrame([abrupt()])

@@ -30,6 +30,7 @@ from whf.methods.simulation import Estimate, simulate
 from whf.passage import first_passage
 from whf.result import Result
 from whf.scenario import Scenario
+from whf.scenario.ingredients import remove_smoothing
 from whf.tank import Tank
 
 
@@ -63,6 +64,19 @@ class Calls:
         """A risk at the current value, solved as the What if page solves it."""
         call = Call(Quantity.evaluate, line, variants.problem(self.scenario))
         return call.named(line.side, line.label(self.scenario))
+
+    def abrupt(self, line: Quantity) -> Call[Approximation]:
+        """A line's value with no smoothing, to show what an abrupt switch would cost."""
+        scenario = remove_smoothing(variants.problem(self.scenario))
+        tol = {} if line.kind == "risk" else {"tol": point_tolerance(self.scenario, line)}
+        name = {"+": "up", "-": "down"}.get(line.side, line.side)
+        title = f"{line.label(self.scenario)}, with abrupt switches"
+        return Call(Quantity.evaluate, line, scenario, **tol).named(f"{name}_abrupt", title)
+
+    @property
+    def smoothed(self) -> list[Quantity]:
+        """The `headlines` that are set beside their `abrupt` values: all, if there are ramps."""
+        return self.headlines if self.scenario.model.dynamics.smoothing else []
 
     def matrix(self, entry: Quantity) -> Call[Result]:
         """The matrix that holds `entry`, or the column if it is a row's total or a tank's."""
@@ -126,7 +140,8 @@ class Calls:
         that is a single number of the scenario, and not for one that scales several.
         """
         problem, over = variants.problem(self.scenario), self.plot.over
-        if over.key in ("c", "level", "start_level", "capacity") or over.group == TIMES:
+        single = over.key in ("c", "level", "start_level", "capacity", "smoothing")
+        if single or over.group == TIMES:
             with suppress(ModelError):
                 return over.set(problem, over.high)
         return problem

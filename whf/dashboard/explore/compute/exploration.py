@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from whf import limits
-from whf.analysis.input import TANK, TIMES, Input, inputs
+from whf.analysis.input import INGREDIENTS, TANK, TIMES, Input, inputs
+from whf.analysis.input.ingredients import absent_inputs, whole_keys
 from whf.analysis.kinds import KINDS
 from whf.analysis.one_input import is_batched
 from whf.analysis.quantity import Quantity, passage_block
@@ -15,6 +16,7 @@ from whf.dashboard.compute.defaults import asked
 from whf.errors import MethodError, ModelError
 from whf.methods import solve
 from whf.methods.problem import Problem
+from whf.model.dynamics import Dynamics
 from whf.passage import checked_problem
 from whf.scenario import Scenario
 from whf.tank.transform import problem_of
@@ -32,6 +34,7 @@ USUAL_SECONDS = 1.5
 QUICK = 0.3  # seconds for which the page waits for its chart
 SKETCH_POINTS = 5  # enough for the first sight of a slow curve
 RISK_EFFORT = 2  # a risk takes about so many times the least time that `tank_seconds` gives
+RAMP_EFFORT = 3  # a further factor with smoothing, whose ramps are sliced finer than is priced
 TANK_KINDS = {"tank": "transform", "risk": "risk"}  # the kind of quantity behind such a plot
 SLOW_SOLVE = 0.1  # seconds for one solve, beyond which no tolerance finer than TOL is asked for
 
@@ -104,6 +107,8 @@ def exploration(scenario: Scenario) -> Exploration:
     kind = TANK_KINDS.get(view.show, "passage") if scenario.tank else "passage"
     usable = {key: item for key, item in listed.items() if key not in KINDS[kind].ignores}
     over = usable.get(view.over) or next(iter(usable.values()))
+    if kind == "passage" and noise_empties_pi(scenario):
+        over = usable["level"]
     if over.key == view.over:
         over = _ranged(scenario, over, view.low, view.high)
     waits_only = not scenario.level and over.key != "level"
@@ -122,6 +127,11 @@ def exploration(scenario: Scenario) -> Exploration:
     usual = next((n for n in COUNTS if plot.seconds_for(n) < USUAL_SECONDS), COUNTS[-1])
     usual = COUNTS[0] if over.key == "level" else usual
     return replace(plot, count=int(np.clip(view.points or usual, 2, limits.DASHBOARD_POINTS)))
+
+
+def noise_empties_pi(scenario: Scenario) -> bool:
+    """Whether ℓ is 0, and every state passes it at once both ways. Only Ψ is then worth a chart."""
+    return not scenario.level and bool(scenario.model.dynamics.noisy[0].all())
 
 
 def point_tolerance(scenario: Scenario, quantity: Quantity) -> float | None:
@@ -161,13 +171,17 @@ def solve_seconds(scenario: Scenario, quantity: Quantity) -> float:
     if quantity.kind != "risk":
         return _seconds(_problem(scenario, quantity))
     try:
-        return RISK_EFFORT * tank_seconds(quantity.tank_of(scenario), scenario.horizon)
+        least = tank_seconds(quantity.tank_of(scenario), scenario.horizon)
+        return RISK_EFFORT * _effort(scenario.model.dynamics) * least
     except MethodError:  # the solve will refuse at once, and say why
         return 0.0
 
 
 def _cost(scenario: Scenario, plot: Exploration) -> tuple[float, float]:
     """The seconds for the first point of all the curves, and for each further one."""
+    if plot.over.group == INGREDIENTS:  # at its current value, the ingredient may be absent
+        with suppress(ModelError):
+            scenario = plot.over.set(scenario, (plot.over.low + plot.over.high) / 2)
     first = further = 0.0
     for q in {q.family: q for q in plot.lines}.values():
         first += (one := solve_seconds(scenario, q))
@@ -191,18 +205,25 @@ def _problem(scenario: Scenario, q: Quantity) -> Problem:
 
 def _seconds(problem: Problem) -> float:
     try:
-        return solve.seconds(problem, TOL)
+        return _effort(problem.dynamics) * solve.seconds(problem, TOL)
     except MethodError:  # the solve will refuse at once, and say why
         return 0.0
 
 
+def _effort(dynamics: Dynamics) -> int:
+    return RAMP_EFFORT if dynamics.smoothing else 1
+
+
 def _main_inputs(scenario: Scenario) -> dict[str, Input]:
-    others = ("c", "level", "horizon", "r+", "r-", "demand", "inflow_scale")
-    return {
+    others = "c", "level", "horizon", "r+", "r-", "demand", "inflow_scale", *whole_keys(scenario)
+    listed = {
         key: item
         for key, item in inputs(scenario).items()
         if item.group in (TIMES, TANK) or key in others
     }
+    # The chart keeps its axis when the slider takes the noise or the smoothing down to 0.
+    chosen = absent_inputs(scenario).get(scenario.view.explore.over)
+    return listed | ({chosen.key: chosen} if chosen else {})
 
 
 def _ranged(scenario: Scenario, item: Input, low: float | None, high: float | None) -> Input:
@@ -212,7 +233,8 @@ def _ranged(scenario: Scenario, item: Input, low: float | None, high: float | No
     gives way to the input's own.
     """
     ends = [item.low if low is None else low, item.high if high is None else high, item.value]
-    low, high = np.clip([min(ends), max(ends)], 0, limits.MAGNITUDE).tolist()
+    least = -limits.MAGNITUDE if item.low < 0 else 0
+    low, high = np.clip([min(ends), max(ends)], least, limits.MAGNITUDE).tolist()
     if low < item.low and not _can_be(scenario, item, low):
         low = min(item.low, item.value)
     if high > item.high and not _can_be(scenario, item, high):

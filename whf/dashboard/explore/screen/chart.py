@@ -16,7 +16,7 @@ from whf.dashboard.explore.screen.running import FEWER_PATHS
 
 AT_ONCE = 0.05  # estimated seconds below which a sketch would save nothing
 ADVICE = "Fewer points or lines (under “Lines and range”) or a larger c would make it quicker."
-SUBJECTS = {"tank": "The tank's transforms", "risk": "The risk within the horizon"}
+SUBJECTS = {"tank": "The {}'s transforms", "risk": "The risk within the horizon"}
 
 Curves = Mapping[Quantity, Curve]
 
@@ -85,7 +85,9 @@ class Chart:
             return
         self.drawn = theory, simulated
         figure = sweep_figure(self.scenario, self.plot, theory, simulated or {})
-        subject = SUBJECTS.get(self.plot.show, "First passage")
+        subject = SUBJECTS.get(self.plot.show, "First passage").format(
+            self.scenario.wording.subject
+        )
         show_chart(figure, "sweep", f"{subject} against {self.plot.over.label}", slot=self.slot)
 
     def _warn(self) -> None:

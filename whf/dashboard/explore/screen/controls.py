@@ -15,7 +15,12 @@ from whf.analysis.quantity import Quantity
 from whf.dashboard import browser, messages, widgets
 from whf.dashboard.compute.defaults import with_tank
 from whf.dashboard.compute.edits import with_capacity, with_input
-from whf.dashboard.explore.compute.exploration import MOST_LINES, TANK_KINDS, Exploration
+from whf.dashboard.explore.compute.exploration import (
+    MOST_LINES,
+    TANK_KINDS,
+    Exploration,
+    noise_empties_pi,
+)
 from whf.dashboard.explore.figures import line_name
 from whf.dashboard.explore.screen import wording
 from whf.scenario import Scenario
@@ -24,6 +29,7 @@ from whf.text import escape, words
 SLIDER_STEPS = 200
 SMALL = 0.01  # a value below this brings up the switch for a log axis
 NARROW = 66  # pixels, for a short number
+LETTER = 6.3  # pixels
 
 HINTS = {
     "c": "A passage at time τ counts exp(−cτ). With c = 0 the values are plain probabilities.",
@@ -34,8 +40,9 @@ HINTS = {
 def controls(scenario: Scenario, plot: Exploration) -> None:
     """What to plot, against what, and the numbers that are no part of the model."""
     symbol = "Ψ±" if scenario.level or plot.over.key == "level" else "Π±"
-    shows = {"entries": f"Entries of {symbol}", "totals": "Row totals", "tank": "Tank transforms"}
-    shows["risk"] = "Tank's risk"
+    said, shows = scenario.wording, {"entries": f"Entries of {symbol}", "totals": "Row totals"}
+    shows["tank"] = f"{said.subject.capitalize()} transforms"
+    shows["risk"] = f"{said.subject.capitalize()}'s risk"
     overs = {key: item.label for key, item in plot.inputs.items()}
     number = partial(widgets.number, width=NARROW, explain=False)
     with st.container(horizontal=True, vertical_alignment="bottom", gap="xsmall", key="controls"):
@@ -46,9 +53,10 @@ def controls(scenario: Scenario, plot: Exploration) -> None:
         else:
             number("Discount c", "c", help=HINTS["c"], width=92)
         if plot.of_tank:
-            number("Starting level", "tank.level", width=88)
+            number(said.start_level, "tank.level", width=_room(said.start_level))
             capacity = replace(widgets.at("tank.capacity"), write=with_capacity)
-            number("Capacity", capacity, optional=True, placeholder="no lid")
+            width = max(_room(said.capacity), _room(said.no_lid))
+            number(said.capacity, capacity, optional=True, placeholder=said.no_lid, width=width)
         else:
             number("Level ℓ", "level", help=HINTS["level"])
         widgets.simulation_settings(width=NARROW, explain=False)
@@ -83,6 +91,11 @@ def log_switch(plot: Exploration, theory: Mapping[Quantity, Curve]) -> None:
         widgets.toggle("Log axis", "view.explore.log", width=110)
 
 
+def _room(text: str) -> int:
+    """The width of a box that this text labels, in pixels."""
+    return max(NARROW, round(LETTER * len(text)))
+
+
 def _lines(scenario: Scenario, plot: Exploration) -> None:
     names = {q.key: line_name(scenario, plot, q) for q in (*plot.offered, *plot.lines)}
     field = replace(widgets.at("view.explore.entries"), value=[q.key for q in plot.lines])
@@ -113,10 +126,15 @@ def _set_show(scenario: Scenario, show: str) -> Scenario:
 
 
 def _set_over(scenario: Scenario, key: str) -> Scenario:
-    """Choosing an input that the lines do not depend on brings up lines that do."""
+    """Choosing an input that the lines do not depend on brings up lines that do.
+
+    If noise leaves Π empty, those are of Ψ, at a level above 0.
+    """
     show = scenario.view.explore.show
     if key in KINDS[TANK_KINDS.get(show, "passage")].ignores:
         show = {"level": "", "horizon": "risk"}.get(key, "tank")
+    if key != "level" and show not in TANK_KINDS and noise_empties_pi(scenario):
+        scenario = replace(scenario, level=float(f"{find_input(scenario, 'level').high / 3:.1g}"))
     return scenario.with_view("explore", show=show, over=key, low=None, high=None)
 
 

@@ -7,6 +7,7 @@ import streamlit as st
 from whf.analysis import Quantity
 from whf.dashboard import charts, messages
 from whf.dashboard.explore.compute.calls import Calls
+from whf.dashboard.explore.compute.exploration import noise_empties_pi
 from whf.dashboard.explore.figures import line_colour, line_name
 from whf.dashboard.explore.screen import running, wording
 from whf.scenario import Scenario
@@ -19,6 +20,8 @@ def show_headlines(calls: Calls) -> None:
     if not plot.lines:
         st.info(wording.NOTHING, icon=":material/info:")
         return
+    if not plot.of_tank and noise_empties_pi(scenario):
+        st.info(wording.NOISY, icon=":material/info:")
     cards, missed = [], []
     for q in calls.headlines:
         found, name, meaning = (
@@ -27,6 +30,8 @@ def show_headlines(calls: Calls) -> None:
             wording.meaning(scenario, q),
         )
         number = q.format(scenario, found)
+        if q in calls.smoothed:
+            meaning += " " + wording.abrupt_cost(scenario, q, found, running.abrupt_value(calls, q))
         charts.headlines_on_page().append(f"{name}: {number}. {meaning}")
         # During a drag, browser/slider.js uses these attributes to read the number off its line.
         line = html(escape.plotly(line_name(scenario, plot, q)))
@@ -50,4 +55,6 @@ def _name(scenario: Scenario, line: Quantity) -> str:
     """A transform is not the risk that the Tank page gives, so it never goes by that name."""
     if line.kind != "transform":
         return line.label(scenario)
-    return words.EVENTS[line.side].label + (", discounted" if scenario.c else " at any time")
+    return scenario.wording.events[line.side].label + (
+        ", discounted" if scenario.c else " at any time"
+    )

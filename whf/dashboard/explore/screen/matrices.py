@@ -17,7 +17,7 @@ from whf.figures import palette
 from whf.methods.simulation import Estimate
 from whf.result import Result
 from whf.scenario import Scenario
-from whf.text import digits, escape, words
+from whf.text import digits, escape
 
 MOST_SIDE_BY_SIDE = 2  # columns; wider tables go one above the other
 
@@ -120,7 +120,7 @@ def _tank(calls: Calls) -> Matrix:
         return np.column_stack([_simulated_cells(estimate) for estimate in estimates]), estimates
 
     rows = _states(scenario, range(len(scenario.model.states)))
-    columns = [(words.EVENTS[event.side].name, "") for event in events]
+    columns = [(scenario.wording.events[event.side].name, "") for event in events]
     return Matrix("E[exp(−cτ)]", wording.tank_meaning(scenario), rows, columns, theory, simulation)
 
 

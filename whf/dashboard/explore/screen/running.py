@@ -8,6 +8,7 @@ from whf.dashboard.explore.compute.calls import Calls
 from whf.dashboard.explore.compute.exploration import solve_seconds
 from whf.methods.simulation import Estimate
 from whf.result import Result
+from whf.scenario.ingredients import remove_smoothing
 
 FEWER_PATHS = "Fewer paths would make it quicker."
 
@@ -19,6 +20,12 @@ def value(calls: Calls, line: Quantity) -> Approximation:
         return work.run("Solving at the current value", calls.risk(line), seconds=seconds)
     result = solved(calls, line)
     return line.read(calls.scenario, result.values, result.bounds, result.converged)
+
+
+def abrupt_value(calls: Calls, line: Quantity) -> Approximation:
+    """What `value` would be with no smoothing."""
+    seconds = partial(solve_seconds, remove_smoothing(calls.scenario), line)
+    return work.run("Solving with abrupt switches", calls.abrupt(line), seconds=seconds)
 
 
 def solved(calls: Calls, entry: Quantity) -> Result:

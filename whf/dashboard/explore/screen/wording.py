@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from whf.analysis.quantity import Quantity
+from whf.analysis.quantity import Approximation, Quantity
 from whf.dashboard.explore.compute.exploration import Exploration
 from whf.methods.simulation import Estimate
 from whf.presets import DEFAULT, PRESETS
 from whf.scenario import Scenario
-from whf.text import words
+from whf.text import digits, words
 
 PAPER_NOTE = (
     "The paper prints 0.6501 for Π⁻: that is Gaver's inversion formula stopped at order 3, "
@@ -17,6 +17,10 @@ PAPER_NOTE = (
 NOTHING = (
     "Π is empty: it needs a state in which the level moves towards the barrier and another in "
     "which it does not. Change a rate, or set the level ℓ above 0 to see Ψ."
+)
+NOISY = (
+    "With noise in every state, the level passes its start at once, both ways, so Π is empty. "
+    "The chart shows Ψ± against the level ℓ instead. Set ℓ above 0 to see its values."
 )
 
 
@@ -48,14 +52,29 @@ def meaning(scenario: Scenario, quantity: Quantity) -> str:
     origin = scenario.start_label if quantity.start is None else f"in “{states[quantity.start]}”"
     start = f"Starting {origin}, the {_chance(scenario)}"
     if quantity.kind == "transform":
-        return f"{start} of {words.EVENTS[quantity.side].name}."
+        return f"{start} of {scenario.wording.events[quantity.side].name}."
     end = "" if quantity.end is None else f", while in “{states[quantity.end]}”"
-    return f"{start} that the level first {_passes(scenario, quantity.side)}{end}."
+    return (
+        f"{start} that the {scenario.wording.level} first {_passes(scenario, quantity.side)}{end}."
+    )
+
+
+def abrupt_cost(
+    scenario: Scenario, line: Quantity, smooth: Approximation, abrupt: Approximation
+) -> str:
+    """A sentence on how far the number would move if the generator switched at once."""
+    gap, lead = abrupt.minus(smooth), f"Abrupt switches would give {line.format(scenario, abrupt)}"
+    if abs(gap.value) <= gap.error:
+        return f"{lead}, the same to within {words.bound(gap.error)}."
+    scale, unit = (100, "percentage point") if line.kind == "risk" else (1, "")
+    size = digits.show(scale * abs(gap.value), scale * gap.error, 2)
+    unit = f" {unit}{'s' * (size != '1')}" if unit else ""
+    return f"{lead}, which is {size}{unit} too {'high' if gap.value > 0 else 'low'}."
 
 
 def matrix_meaning(scenario: Scenario, sign: str) -> str:
     return (
-        f"Starting in the row's state, the {_chance(scenario)} that the level "
+        f"Starting in the row's state, the {_chance(scenario)} that the {scenario.wording.level} "
         f"{_passes(scenario, sign)}, and first does so in the column's state. {_discount(scenario)}"
     )
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from whf.dashboard.compute.entry import Entry
+from whf.dashboard.compute.entry import beyond_paper
 from whf.dashboard.learn.compute import paths
 from whf.dashboard.learn.compute.choices import Choices
 from whf.dashboard.learn.compute.nodes import CLOCK
@@ -13,7 +13,7 @@ from whf.scenario.view.learn import LearnView
 PATHS, SPECTRUM, SHORTCUT, BLOCKS, INVERSION, STAGES = STEPS = range(1, 7)
 
 MOST_STATES = 16  # that a legend of paths can tell apart
-MOST_JUMPS = 5_000  # on one path
+MOST_TURNS = 5_000  # on one path
 MOST_SWITCHES = 4  # to invert
 
 
@@ -31,7 +31,7 @@ def lesson(scenario: Scenario) -> Lesson:
     view = current(scenario.view.learn)
     step = view.step if view.step in STEPS else PATHS
     own = Choices(scenario, view)
-    obstacle = _obstacle(step, own.entry) if own.entries else "its level never turns back"
+    obstacle = _obstacle(step, own)
     if not (obstacle or view.example):
         return Lesson(step, own)
     return Lesson(step, Choices(replace(PRESETS[DEFAULT], view=scenario.view), view), obstacle)
@@ -45,10 +45,19 @@ def current(view: LearnView) -> LearnView:
     return replace(view, step=step, stages=view.order, method=LearnView.method)
 
 
-def _obstacle(step: int, entry: Entry) -> str:
-    """Why the step cannot show the entry's model, or "" if it can."""
-    model = entry.model
+def _obstacle(step: int, own: Choices) -> str:
+    """Why the step cannot show the scenario's own model, or "" if it can."""
+    model = own.scenario.model
     regimes, states, _ = model.generators.shape
+    if step != PATHS and (extras := beyond_paper(model)):
+        return f"it has {extras}, which the paper's method cannot take. The grid can (see Methods)"
+    if not own.entries:
+        noisy = model.dynamics.noisy[0].any()
+        return (
+            "noise takes its level past the start at once"
+            if noisy
+            else "its level never turns back"
+        )
     if step == SPECTRUM:
         return ""
     if step != PATHS:
@@ -63,6 +72,6 @@ def _obstacle(step: int, entry: Entry) -> str:
         return f"inverting more than {MOST_SWITCHES} switch times takes too long"
     if step == PATHS and states > MOST_STATES:
         return f"it has more than {MOST_STATES} states to draw"
-    if step in (PATHS, SHORTCUT) and paths.jumps(entry) > MOST_JUMPS:
+    if step in (PATHS, SHORTCUT) and paths.turns(own.entry) > MOST_TURNS:
         return "its paths turn too often to follow"
     return ""

@@ -8,6 +8,7 @@ import numpy as np
 
 from whf.checks import Array
 from whf.dashboard.compute.entry import Entry
+from whf.methods import features
 from whf.methods.simulation import Estimate, SamplePath, sample_paths
 from whf.methods.simulation.batch import PathBatch
 from whf.methods.simulation.estimate import average
@@ -35,14 +36,15 @@ def horizon(entry: Entry) -> float:
 
 def tolerance(entry: Entry) -> float | None:
     """The tolerance of the true value: the default, or a looser one where only the grid applies."""
-    return 1e-3 if entry.model.rates_change or entry.model.period else None
+    return None if features.takes("clock", entry.problem()) else 1e-3
 
 
-def jumps(entry: Entry) -> float:
+def turns(entry: Entry) -> float:
     """At most how often a path turns, on average, while it is followed."""
     model = entry.model
     switches = len(model.generators) / model.period if model.period else 0
-    return float((np.abs(model.generators).max() + switches) * horizon(entry))
+    pace = np.abs(model.generators).max() + model.dynamics.jump_rates.max() + switches
+    return float(pace * horizon(entry))
 
 
 def sample(entry: Entry, paths: int, seed: int, batch: int = 0) -> Sample:

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from whf.checks import Array
-from whf.dashboard.compute.entry import Entry
+from whf.dashboard.compute.entry import Entry, beyond_paper
+from whf.errors import MethodError
 from whf.factorization.factors import Factorization, factors, rising_first
 from whf.model import Model
 
@@ -41,6 +42,9 @@ class Identity:
 
 
 def identity(model: Model, regime: int, c: float) -> Identity:
+    """The paper's factorization. Raises `MethodError` for a model that is beyond it."""
+    if extras := beyond_paper(model, "or"):
+        raise MethodError(f"The paper's factorization cannot take {extras}.")
     generator, rates = model.generators[regime], model.regime_rates[regime]
     found, (moving, up) = factors(generator, rates, c), rising_first(rates)
     killed, resting = generator - c * np.eye(len(rates)), rates == 0

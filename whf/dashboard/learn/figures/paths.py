@@ -83,5 +83,7 @@ def estimate_figure(running: Estimate, truth: Approximation | None, label: str) 
 def _until_passage(path: SamplePath, until: float) -> Array:
     """The path's corners as rows of times and levels, up to its passage or the picture's edge."""
     end = min(path.passage, until)
-    times = np.r_[path.times[path.times < end], end]
-    return np.array([times, np.interp(times, path.times, path.levels)])
+    corners = np.array([path.times, path.levels])[:, path.times <= end]  # with both ends of a jump
+    if corners[0, -1] == end:
+        return corners
+    return np.c_[corners, [end, np.interp(end, path.times, path.levels)]]

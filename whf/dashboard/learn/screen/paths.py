@@ -6,7 +6,7 @@ import streamlit as st
 from whf.analysis.quantity import Approximation
 from whf.dashboard import messages, work
 from whf.dashboard.charts import show_chart
-from whf.dashboard.compute.entry import Entry
+from whf.dashboard.compute.entry import Entry, beyond_paper
 from whf.dashboard.figures.calendar_axis import calendar_axis
 from whf.dashboard.learn.compute import paths
 from whf.dashboard.learn.compute.choices import LARGEST_BATCH, MOST_BATCHES
@@ -91,6 +91,8 @@ def _remarks(entry: Entry, samples: list[paths.Sample], unit: str) -> str:
     fate = f"crossed at τ = {words.amount(time, unit, 3)}" + ("" if score else " in another state")
     note = f"The newest path {fate if np.isfinite(time) else 'did not cross'}."
     note += f" With c = {words.number(entry.c)}, it scores {score:.3f}."
+    if extras := beyond_paper(entry.model):
+        note += f" Both the paths and the theory include your model's {extras}."
     if not all(np.isfinite(each.times).all() for each in samples):
         note += f" A path is given up after {words.amount(paths.horizon(entry), unit, 3)}."
     if sum(len(each.scores) for each in samples) < paths.ENOUGH:

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from whf.dashboard import messages, state, widgets
-from whf.dashboard.compute.entry import entries
+from whf.dashboard.compute.entry import Entry, beyond_paper, entries
 from whf.dashboard.methods.screen import curves, table
 
 STUDIES = {
@@ -39,4 +39,17 @@ def show() -> None:
                 messages.show_refusal(key)
         st.markdown((folder / "text" / f"{study}.md").read_text("utf-8"))
     with main, messages.guard():
+        _say_what_is_beyond(entry)
         STUDIES[study][1](entry, seed)
+
+
+def _say_what_is_beyond(entry: Entry) -> None:
+    if not (extras := beyond_paper(entry.model, "or")):
+        return
+    text = (
+        f"**The paper's method cannot take {extras}**, and nor can the clock. "
+        "For this model, only the grid and Monte Carlo are compared."
+    )
+    if not entry.level and entry.model.dynamics.noisy[0, entry.start]:
+        text += " Noise passes ℓ = 0 at once, so this number is 1: set ℓ above 0."
+    st.info(text, icon=":material/info:")
