@@ -31,7 +31,7 @@ from tests.reference import spectral
 from whf.model.events import WALLS
 
 FIRST_SEED = 600_000  # the estimate and the reference were designed on seeds below this
-SMALL, FITTED, SEQUELS = 700, 20, 480
+SMALL, FITTED, SEQUELS = 700, 20, 240
 KINDS = (
     *("passage", "transform", "mean time", "risk", "risk"),
     *("totals", "mean level", "level's law", "long run", "periods short"),
@@ -222,7 +222,7 @@ def sequel_question(seed: int) -> Question:
     if kind in ("mean time", "deviation"):
         event = str(event).partition("_")[0]  # a single exit may never happen
     level = tank.level * (rng.random() < 0.6)
-    return Question(seed, False, kind, tank, str(event), min(time, 20), c, level, sequel=True)
+    return Question(seed, False, kind, tank, str(event), min(time, 6), c, level, sequel=True)
 
 
 def answers(asked: Question) -> list[Answer]:

@@ -232,11 +232,14 @@ def probability(tank, event, time, **options):
 
 
 def density(tank, event, time, **options):
-    """By a difference of risks just after the time, whose span shrinks as the nodes increase."""
+    """By a difference of risks just after the time, or just before it with noise.
+
+    Its span shrinks as the nodes increase.
+    """
     equation = Equation(_walls(tank, event))
 
     def run(nodes):
-        step = 0.02 * time / nodes.size
+        step = 0.02 * time / nodes.size * (-1 if tank.model.volatility.any() else 1)
         first, second, third = (_up_to(nodes, equation, time + k * step) for k in range(3))
         return (4 * second - 3 * first - third) / (2 * step)
 

@@ -122,3 +122,11 @@ def test_a_time_that_is_certain_has_no_deviation_and_no_density():
     tank = whf.Tank(whf.Model([ONE], [], [-1]), 1, 2)
     assert_within(tank.std_time("empty"), 0, 1e-4)
     assert_within(tank.density("empty", [0.5, 1, 2]), 0, 1e-6)
+
+
+def test_the_density_at_a_switch_of_the_noise_is_the_one_just_before_it():
+    """A driftless motion's risk depends only on the variance so far."""
+    tank = whf.Tank(whf.Model([ONE] * 2, [1], [0], volatility=[[1], [2]]), 1)
+    variance, pace = np.array([1, 1 + 4 * 0.25]), np.array([1, 4])
+    exact = pace * np.exp(-0.5 / variance) / np.sqrt(2 * np.pi * variance**3)
+    assert_within(tank.density("empty", [1, 1.25]), exact[:, None], 1e-3 * exact.max())

@@ -104,7 +104,7 @@ class Tank(Simulations):
         event : str
             One of the tank's events.
         times : array_like, shape (time,)
-            Where the density jumps, it is the value just after the time.
+            Where the density jumps, it is the value just after the time; with noise, just before.
         start : str, int or array_like, optional
         tol : float, default 1e-3
             The error to aim at, as a share of the largest value.

@@ -24,7 +24,11 @@ def density(passage: Passage, starts: Array, times: Array, tol: float) -> Soluti
     if not possible.any():
         return Solution(0.0 * possible, ErrorBudget(rounding=0.0 * possible), METHOD)
     observable = Observable(
-        lambda leg, when: unit * passage_rate(leg, when), locates_atoms=True, cost=0.0
+        lambda leg, when: unit * passage_rate(leg, when),
+        locates_atoms=True,
+        # With noise, a switch leaves a cusp just after it, on which runs would converge slowly.
+        before_jumps=bool(passage.dynamics.noisy.any()),
+        cost=0.0,
     )
     question = passage.question(starts, times, observable)
     unit = min(question.scales.shortest_time, question.horizon)  # makes it comparable to a chance
