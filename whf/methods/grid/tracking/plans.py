@@ -266,10 +266,11 @@ def hidden_in_averages(
     for wall, (towards, distance) in enumerate(walls):
         tracer = Tracer(towards, capacity, distance, horizon, threshold)
         own = tracer.from_start(np.array([distance]), starts.max(axis=0))
+        arrivals = own, tracer.from_barrier(), tracer.from_rear()
+        fine |= need_fine_mesh(threshold, *arrivals)
+        own, returning, crossing = (each.unresolved(fine) for each in arrivals)
         arriving = own.where(~own.grazing & ~own.at_rear & (own.time < horizon))
         from_start += error(own) + SMEAR * float(arriving.mass @ arriving.window) / horizon
-        returning, crossing = tracer.from_barrier(), tracer.from_rear()
         from_walls[wall] += error(returning)
         from_walls[1 - wall] += error(crossing)
-        fine |= need_fine_mesh(threshold, own, returning, crossing)
     return from_start, from_walls, fine
