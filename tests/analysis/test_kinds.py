@@ -15,7 +15,11 @@ MODEL = SUPPLY.model([[[-1, 1], [1, -1]], [[-2, 2], [1, -1]]], [1], period=2)
 SEASONAL = whf.Scenario(
     MODEL, tank=whf.Tank(MODEL, 1, 2), supply=SUPPLY, horizon=3, start=[0.3, 0.7]
 )
-ONE_OF_EACH = {q.kind: q for q in quantities(SEASONAL).values()}
+ONE_OF_EACH = {
+    q.kind: q
+    for setting in ("buffer", "tank")
+    for q in quantities(replace(SEASONAL, setting=setting)).values()
+}
 
 
 def on_off(demand=1.0, capacity=4.0):

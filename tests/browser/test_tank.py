@@ -74,7 +74,7 @@ def test_every_panel_of_a_scenario_without_a_tank(tab):
     tab.show(whf.Scenario(model, horizon=4, time_unit="<i>s</i>").with_view(paths=200), "/tank")
     tab.fill("tank.level", "1")
     tank = whf.Tank(model, 1, 4)
-    jump = next(trace for trace in tab.traces("risk") if trace["name"] == "Jump")
+    jump = next(trace for trace in tab.traces("risk") if trace["name"] == "Step")
     assert jump["x"][0] == 0.5 and jump["y"][:2] == pytest.approx([0, np.exp(-0.5)], abs=1e-3)
     assert "within 4 <i>s</i>" in tab.text()
 

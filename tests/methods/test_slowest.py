@@ -71,7 +71,7 @@ def test_simulated_paths_agree(seed):
     generators = with_diagonal(1.0 * (rng.random((2, *shape)) < 0.5), rng.random(shape) < 0.05)
     model = whf.Model(generators, [1], rng.integers(-2, 3, shape), period=rng.choice([2, None]))
     tank = whf.Tank(model, rng.integers(capacity + 1), capacity)
-    event = rng.choice(tank.events)
+    event = rng.choice(["empty", "full", "full_before_empty"])
     direction, distance = tank.approach(event)
     schedule = model.dynamics.towards(direction)
     earlier, share = tank.simulate_probability(event, [150, 300], paths=500, seed=1).values

@@ -64,7 +64,7 @@ def test_a_killed_path_keeps_its_level_and_never_has_the_event():
 
 def test_a_sample_path_has_corners_at_the_walls_and_goes_on():
     tank = whf.Tank(whf.Model([[[0]], [[0]]], [2], [[-1], [2]]), 1, 3)
-    for event, passage in zip(EVENTS, (1, 3.5, np.inf), strict=True):
+    for event, passage in zip(EVENTS, (1, 3.5, np.inf, 1, 1), strict=True):
         (path,) = whf.Tank.sample_paths(tank, event, horizon=5)
         assert path.times.tolist() == [0, 1, 2, 3.5, 5]
         assert path.levels.tolist() == [1, 0, 0, 3, 3]

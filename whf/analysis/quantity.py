@@ -19,6 +19,7 @@ from whf.model import direction
 from whf.passage import block_states
 from whf.result import Result
 from whf.scenario import Scenario
+from whf.text import words
 from whf.text.settings import DEFAULT, SETTINGS
 
 EVENT_NAMES = {event: said.name for event, said in SETTINGS[DEFAULT].events.items()}
@@ -56,11 +57,12 @@ class Quantity(Spec):
     ----------
     kind : str
         "passage" is an entry of Π or Ψ at the scenario's barrier level. The rest are a tank's.
-        For an event: "risk" within the horizon, "mean_time" and "transform". In the long run:
-        "reliability_time", "reliability_period", "reliability_volume", "shortfall", "spill" and
-        "mean_level". Within the horizon: "total_time_short", "total_shortfall", "total_spill".
+        For an event: "risk" within the horizon, "mean_time", "std_time" and "transform". In the
+        long run: "reliability_time", "reliability_period", "reliability_volume", "shortfall",
+        "spill", "spill_share" and "mean_level". Within the horizon: "total_time_short",
+        "total_shortfall" and "total_spill".
     side : str, optional
-        The sign of a passage, "+" or "-", or the event: "empty", "full" or "full_before_empty".
+        The sign of a passage, "+" or "-", or one of the tank's events, such as "empty".
     start : int, optional
         The position of the start state. By default, the scenario's own start.
     end : int, optional
@@ -92,11 +94,14 @@ class Quantity(Spec):
 
     def label(self, scenario: Scenario) -> str:
         """Its name, such as "Risk of running dry"."""
-        return self.definition.label.format_map(self.definition.phrases(self, scenario))
+        return self._filled(self.definition.label, scenario)
 
     def meaning(self, scenario: Scenario) -> str:
         """One sentence on what it is."""
-        return self.definition.meaning.format_map(self.definition.phrases(self, scenario))
+        return self._filled(self.definition.meaning, scenario)
+
+    def _filled(self, template: str, scenario: Scenario) -> str:
+        return words.capitalized(template.format_map(self.definition.phrases(self, scenario)))
 
     def unit(self, scenario: Scenario) -> str:
         """The unit of its values, made from the scenario's own. A probability has none."""

@@ -35,6 +35,15 @@ class Criterion:
             return "Reliability by volume needs a demand; describe the model by supply and demand."
         return ""
 
+    def suits(self, scenario: Scenario) -> bool:
+        """Whether pages should offer it: it exists, and it tells how well a demand is met.
+
+        Noise and downward jumps make a shortfall that takes no time, so the reliability by time
+        would overlook it.
+        """
+        misleads = self.by == "time" and scenario.model.dynamics.mirrored().can_leap.any()
+        return scenario.wording.supplies and not (misleads or self.why_missing(scenario))
+
     def whole(self, scenario: Scenario) -> float:
         """What the long run's field would be if everything failed."""
         return (scenario.mean_demand() or 0.0) if self.by == "volume" else 1.0
@@ -56,11 +65,19 @@ def reliability(failed: Answer, whole: float = 1.0) -> Answer:
 
     `whole` is `Criterion.whole` in the long run, and the horizon for the time short within one.
     """
-    whole = whole or 1.0  # with no demand nothing fails, and the reliability is 1
-    values = 1 - failed.values / whole
-    if isinstance(failed, Estimate):
-        low, high = 1 - failed.high / whole, 1 - failed.low / whole
-        return replace(failed, values=values, low=low, high=high, stderr=failed.stderr / whole)
-    errors = None if failed.errors is None else failed.errors / whole
-    error, tol = failed.error / whole, failed.tol / whole
-    return Result(np.clip(values, 0, 1), error, failed.method, tol, failed.axes, errors)
+    share = share_of(failed, whole)
+    if isinstance(share, Estimate):
+        return replace(share, values=1 - share.values, low=1 - share.high, high=1 - share.low)
+    return replace(share, values=1 - share.values)
+
+
+def share_of(part: Answer, whole: float) -> Answer:
+    """part / whole, with its error or its confidence interval."""
+    whole = whole or 1.0  # then the part is 0 too
+    values = part.values / whole
+    if isinstance(part, Estimate):
+        low, high = part.low / whole, part.high / whole
+        return replace(part, values=values, low=low, high=high, stderr=part.stderr / whole)
+    errors = None if part.errors is None else part.errors / whole
+    error, tol = part.error / whole, part.tol / whole
+    return Result(np.clip(values, 0, 1), error, part.method, tol, part.axes, errors)

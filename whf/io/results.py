@@ -140,9 +140,10 @@ def _questions(scenario: Scenario) -> Iterator[tuple[str, str, Callable[[], Resu
         return
     within = words.amount(scenario.horizon, scenario.time_unit, 12)
     for event in tank.events:
-        title = f"Probability that the tank {words.EVENTS[event].happens} within {within}"
+        happens = f"the {scenario.wording.subject} {scenario.wording.events[event].happens}"
+        title = f"Probability that {happens} within {within}"
         yield f"probability:{event}", title, partial(_risk, tank, event, scenario.horizon)
-        title = f"E[exp(−cτ)] at {at}, τ being when the tank {words.EVENTS[event].happens}"
+        title = f"E[exp(−cτ)] at {at}, τ being when {happens}"
         yield f"transform:{event}", title, partial(tank.transform, event, c)
 
 

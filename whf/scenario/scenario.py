@@ -144,10 +144,14 @@ class Scenario:
     def mean_demand(self) -> float | None:
         """The long-run demand per unit of time, or None for plain matrices.
 
-        The reliability by volume is 1 − `tank.long_run().shortfall` / this.
+        Downward jumps count as demand. The reliability by volume is
+        1 − `tank.long_run().shortfall` / this.
         """
-        flows = self.flows
-        return None if flows is None else float((self.model.occupancy() * flows[1]).sum())
+        return None if self.flows is None else _mean_flow(self.model, self.flows[1], -1.0)
+
+    def mean_inflow(self) -> float | None:
+        """The long-run inflow per unit of time, upward jumps included. None for plain matrices."""
+        return None if self.flows is None else _mean_flow(self.model, self.flows[0], 1.0)
 
     def with_model(self, model: Model, **changes: Any) -> "Scenario":
         """This scenario on another model, with any other `changes`.
@@ -202,6 +206,12 @@ class Scenario:
         from whf.io import scenario_file  # here, because that module imports this one
 
         scenario_file.save(self, path)
+
+
+def _mean_flow(model: Model, flow: Array, direction: float) -> float:
+    """The long-run mean of a flow (regime, state), with the jumps that go its way (±1)."""
+    by_jumps = (kind.rate * (direction * kind.mean).clip(0) for kind in model.dynamics.jumps)
+    return float((model.occupancy() * sum(by_jumps, flow)).sum())
 
 
 def _expect(value: Any, kind: type, name: str) -> Any:

@@ -7,7 +7,7 @@ from whf.errors import ModelError
 from whf.model import Event, Model, check_model
 from whf.model.events import WALLS
 
-EVENTS: tuple[Event, ...] = ("empty", "full", "full_before_empty")
+EVENTS: tuple[Event, ...] = tuple(WALLS)
 BRIM = 1e-12  # a level above the capacity by no more than this share is a full tank
 
 
@@ -35,7 +35,7 @@ class Vessel:
 
     @property
     def events(self) -> tuple[Event, ...]:
-        """Those that pages and reports list: a tank with no lid cannot overflow."""
+        """Those that it can have. With no lid, that is only "empty"."""
         return EVENTS if self.capacity else EVENTS[:1]
 
     def approach(self, event: Event) -> tuple[float, float]:

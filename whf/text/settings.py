@@ -46,6 +46,12 @@ class Setting:
     panels: tuple[str, ...]  # those that the Tank page offers, in order
     supplies: bool = False  # whether it is there to meet a demand, and so has a reliability
     service: str = "Supply"  # the title of the panel on the losses at the walls
+    chances: tuple[float, ...] = (0.01, 0.05, 0.1, 0.25, 0.5, 0.9)  # for the quantiles of τ
+
+    @property
+    def stores(self) -> bool:
+        """Whether the level goes on after it meets a wall, so that it has losses and a long run."""
+        return "supply" in self.panels
 
     @cached_property
     def events(self) -> dict[str, EventWords]:
@@ -162,7 +168,7 @@ SETTINGS = {
             at="exhausted",
             pressed="in deficit",
             loss="capital injected",
-            loss_means="the capital that must be put in to keep the reserve from going below 0",
+            loss_means="the capital that is put in to keep the reserve from ruin",
         ),
         lid=WallWords(
             _event("a dividend", "pays a dividend", "does not pay a dividend"),
@@ -175,12 +181,13 @@ SETTINGS = {
         feared="empty",
         panels=("risk", "quantiles", "starting", "level", "transforms", "supply", "long_run"),
         service="Injections",
+        chances=(0.001, 0.005, 0.01, 0.05, 0.1, 0.5),
     ),
     "price": Setting(
         title="A price and its barriers",
         subject="price",
         level="price",
-        start_level="Height above barrier",
+        start_level="Gap to barrier",
         capacity="Upper barrier",
         no_lid="no upper barrier",
         floor=WallWords(
@@ -211,6 +218,6 @@ SETTINGS = {
             "touching either barrier", "touches a barrier", "touches neither", "Either barrier"
         ),
         feared="empty",
-        panels=("risk", "quantiles", "transforms", "starting", "level"),
+        panels=("risk", "quantiles", "transforms", "starting"),
     ),
 }

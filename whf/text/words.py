@@ -3,9 +3,6 @@
 import math
 from decimal import Decimal
 
-from whf.text.settings import DEFAULT, SETTINGS
-
-EVENTS = SETTINGS[DEFAULT].events  # a page uses its scenario's own: `scenario.wording.events`
 TIME_UNITS = ("second", "minute", "hour", "day", "week", "month", "year")
 _COUNTED = (*TIME_UNITS, "point", "percentage point")  # the units that take a plural
 
@@ -22,6 +19,11 @@ def number(x: float, digits: int = 4) -> str:
 def singular(unit: str) -> str:
     """For example "day" for "days". A unit that takes no plural stays as it was typed."""
     return unit.removesuffix("s") if unit.removesuffix("s") in _COUNTED else unit
+
+
+def capitalized(text: str) -> str:
+    """With its first letter a capital. Unlike `str.capitalize`, it leaves the rest alone."""
+    return text[:1].upper() + text[1:]
 
 
 def amount(x: float, unit: str, digits: int = 4) -> str:

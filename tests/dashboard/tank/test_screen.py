@@ -10,7 +10,7 @@ from whf.dashboard.compute.edits import with_capacity
 from whf.dashboard.editors.plumbing import write_plumbing
 from whf.dashboard.pages import PAGES
 from whf.dashboard.tank.compute.question import Question
-from whf.dashboard.tank.screen.tables import time_cell
+from whf.dashboard.tank.screen.how_soon import time_cell
 from whf.presets import PRESETS
 from whf.scenario import editing
 

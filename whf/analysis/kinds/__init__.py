@@ -5,8 +5,8 @@ and what it measures.
 """
 
 from whf.analysis.kinds.base import Accuracy, Kind, Spec
-from whf.analysis.kinds.passage import MeanTime, Passage, Risk, Transform
-from whf.analysis.kinds.storage import LongRunMean, Reliability, Total
+from whf.analysis.kinds.passage import MeanTime, Passage, Risk, StdTime, Transform
+from whf.analysis.kinds.storage import LongRunMean, Reliability, SpillShare, Total
 from whf.analysis.measures import FLOW, SHARE, TIME, TRANSFORM, VOLUME
 from whf.analysis.reliability import BY_PERIOD, BY_TIME, BY_VOLUME
 
@@ -16,14 +16,14 @@ KINDS: dict[str, Kind] = {
     "risk": Risk("Risk of {event}{origin}", "The chance of {event} {within}, {start}.", SHARE),
     "reliability_time": Reliability(
         "Reliability by time",
-        "The share of time in which the tank is not short, in the long run.",
+        "The share of time in which the {subject} is not {short}, in the long run.",
         SHARE,
         more_is_better=True,
         criterion=BY_TIME,
     ),
     "reliability_period": Reliability(
         "Reliability by period",
-        "The share of periods in which the tank is never short, in the long run.",
+        "The share of periods in which the {subject} is never {short}, in the long run.",
         SHARE,
         more_is_better=True,
         criterion=BY_PERIOD,
@@ -36,42 +36,53 @@ KINDS: dict[str, Kind] = {
         criterion=BY_VOLUME,
     ),
     "shortfall": LongRunMean(
-        "Long-run shortfall",
-        "The demand that goes unmet, on average over time.",
+        "Long-run {shortfall}",
+        "{shortfall_means}, on average over time.",
         FLOW,
         field="shortfall",
     ),
     "spill": LongRunMean(
-        "Long-run spill", "What a full tank loses, on average over time.", FLOW, field="spill"
+        "Long-run {spill}", "{spill_means}, on average over time.", FLOW, field="spill"
+    ),
+    "spill_share": SpillShare(
+        "Share of the inflow lost",
+        "{spill_means}, as a share of all that comes in, in the long run.",
+        SHARE,
+        field="spill",
     ),
     "mean_level": LongRunMean(
-        "Long-run mean level",
-        "The level, on average over time.",
+        "Long-run mean {level}",
+        "The {level}, on average over time.",
         VOLUME,
         more_is_better=True,
         field="mean_level",
     ),
     "mean_time": MeanTime(
         "Mean time to {event}{origin}",
-        "The mean time until first {event}, {start}.",
+        "The mean time until {event}, {start}.",
         TIME,
         more_is_better=True,
     ),
+    "std_time": StdTime(
+        "Standard deviation of the time to {event}{origin}",
+        "The standard deviation of the time until {event}, {start}.",
+        TIME,
+    ),
     "total_time_short": Total(
-        "Time short by the horizon{origin}",
-        "The mean time spent short {within}, {start}.",
+        "Time {short} by the horizon{origin}",
+        "The mean time spent {short} {within}, {start}.",
         TIME,
         field="time_short",
     ),
     "total_shortfall": Total(
-        "Shortfall by the horizon{origin}",
-        "The mean demand that goes unmet {within}, {start}.",
+        "{shortfall} by the horizon{origin}",
+        "{shortfall_means}, on average {within}, {start}.",
         VOLUME,
         field="shortfall",
     ),
     "total_spill": Total(
-        "Spill by the horizon{origin}",
-        "The mean volume that spills {within}, {start}.",
+        "{spill} by the horizon{origin}",
+        "{spill_means}, on average {within}, {start}.",
         VOLUME,
         field="spill",
     ),

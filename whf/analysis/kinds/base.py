@@ -104,10 +104,17 @@ class Kind(ABC):
         """The text for each field of the templates `label` and `meaning`."""
         own = scenario if q.start is None else replace(scenario, start=q.start)
         horizon = words.amount(scenario.horizon, scenario.time_unit, 6)
-        events = scenario.wording.events
+        wording, events = scenario.wording, scenario.wording.events
         named = f"in “{own.start_label}”" if isinstance(own.start, int) else own.start_label
         return {
             "event": events[q.side].name if q.side in events else "",
+            "subject": wording.subject,
+            "level": wording.level,
+            "short": wording.floor.pressed,
+            "shortfall": wording.floor.loss,
+            "shortfall_means": wording.floor.loss_means,
+            "spill": wording.lid.loss,
+            "spill_means": wording.lid.loss_means,
             "origin": "" if q.start is None else f" from {own.start_label}",
             "start": f"starting {named}",
             "within": f"within {horizon}" if scenario.time_unit else f"by time {horizon}",

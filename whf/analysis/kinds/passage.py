@@ -14,6 +14,7 @@ from whf.methods.grid import Reading
 from whf.methods.problem import Problem
 from whf.methods.simulation import Estimate, simulate
 from whf.model import direction
+from whf.model.events import exits
 from whf.passage import checked_problem, first_passage
 from whf.result import Result
 from whf.scenario import Scenario
@@ -84,8 +85,8 @@ class Transform(Kind):
     def simulate(self, q: Spec, scenario: Scenario, **options: Any) -> Estimate:
         return q.tank_of(scenario).simulate_transform(q.side, scenario.c, **options)
 
-    def as_reading(self, q: Spec, scenario: Scenario) -> Reading:
-        return _reading(q, scenario, problem_of(q.tank_of(scenario), q.side, scenario.c))
+    def as_reading(self, q: Spec, scenario: Scenario) -> Reading | None:
+        return _tank_reading(q, scenario, scenario.c)
 
 
 class Risk(WithinHorizon):
@@ -99,8 +100,8 @@ class Risk(WithinHorizon):
     def simulate(self, q: Spec, scenario: Scenario, **options: Any) -> Estimate:
         return q.tank_of(scenario).simulate_probability(q.side, [scenario.horizon], **options)
 
-    def as_reading(self, q: Spec, scenario: Scenario) -> Reading:
-        return _reading(q, scenario, problem_of(q.tank_of(scenario), q.side, 0), scenario.horizon)
+    def as_reading(self, q: Spec, scenario: Scenario) -> Reading | None:
+        return _tank_reading(q, scenario, 0.0, scenario.horizon)
 
 
 class MeanTime(Kind):
@@ -116,8 +117,27 @@ class MeanTime(Kind):
         return q.tank_of(scenario).simulate_mean_time(q.side, **options)
 
     def sides(self, scenario: Scenario) -> tuple[str, ...]:
-        # "full_before_empty" may never happen, and then its mean time is infinite.
-        return tuple(side for side in super().sides(scenario) if side != "full_before_empty")
+        # One exit may be forestalled by the other, and then its mean time is infinite.
+        return tuple(side for side in super().sides(scenario) if side not in exits("either"))
+
+
+class StdTime(MeanTime):
+    """The standard deviation of τ for a tank's event."""
+
+    every_start = False  # from a mixture of starts, it is not the mixture of their deviations
+
+    def solve(self, q: Spec, scenario: Scenario, accuracy: Accuracy) -> Result:
+        start, rtol = q.start_in(scenario), accuracy["tol"]
+        return q.tank_of(scenario).std_time(q.side, start=start, rtol=rtol)
+
+    def simulate(self, q: Spec, scenario: Scenario, **options: Any) -> Estimate:
+        return q.tank_of(scenario).simulate_std_time(q.side, **options)
+
+
+def _tank_reading(q: Spec, scenario: Scenario, c: float, horizon: float = np.inf) -> Reading | None:
+    if len(exits(q.side)) > 1:  # "either" is the sum of two problems, and a reading holds one
+        return None
+    return _reading(q, scenario, problem_of(q.tank_of(scenario), q.side, c), horizon)
 
 
 def _reading(q: Spec, scenario: Scenario, problem: Problem, horizon: float = np.inf) -> Reading:

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from whf.analysis.kinds.base import Accuracy, Kind, Spec, WithinHorizon
-from whf.analysis.reliability import BY_PERIOD, BY_TIME, Criterion, reliability
+from whf.analysis.reliability import BY_PERIOD, BY_TIME, Criterion, reliability, share_of
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.methods.simulation import Estimate
@@ -13,6 +13,7 @@ from whf.result import Result
 from whf.scenario import Scenario
 from whf.tank import Tank
 from whf.tank.long_run import LongRun
+from whf.text.settings import DEFAULT
 
 
 @dataclass(frozen=True)
@@ -26,8 +27,15 @@ class StorageKind(Kind):
         spills = self.field == "spill" and not (scenario.tank and scenario.tank.capacity)
         return "A tank with no lid cannot spill; give it a capacity." if spills else ""
 
+    def suits(self, scenario: Scenario) -> bool:
+        """Whether it is worth listing for a scenario that has it."""
+        if self.field == "time_short":
+            return BY_TIME.suits(scenario)
+        return scenario.wording.stores
+
     def sides(self, scenario: Scenario) -> tuple[str, ...]:
-        return ("",) if scenario.tank and not self.why_missing(scenario) else ()
+        listed = scenario.tank and not self.why_missing(scenario) and self.suits(scenario)
+        return ("",) if listed else ()
 
     def check(self, q: Spec, scenario: Scenario) -> None:
         q.tank_of(scenario)
@@ -55,6 +63,7 @@ class LongRunMean(StorageKind):
     ignores = ("c", "level", "horizon", "start_level")
 
     def solve(self, q: Spec, scenario: Scenario, accuracy: Accuracy) -> Result:
+        check_drains(scenario)
         return getattr(_long_run(q.tank_of(scenario), accuracy["tol"]), self.field)
 
     def simulate(self, q: Spec, scenario: Scenario, **options: Any) -> Estimate:
@@ -62,9 +71,42 @@ class LongRunMean(StorageKind):
         return getattr(q.tank_of(scenario).simulate_long_run(**options), self.field)
 
 
+def check_drains(scenario: Scenario) -> None:
+    """Refuse the long run of a level that rises for ever, in the setting's words.
+
+    The tank itself would refuse too, but in a water tank's words and with advice to drain it.
+    """
+    tank, wording = scenario.tank, scenario.wording
+    if scenario.setting == DEFAULT or not tank or tank.capacity or tank.model.killing.any():
+        return
+    if (tank.model.dynamics.lasting.drifts >= 0).all():
+        raise ModelError(
+            f"The {wording.level} does not fall on average, so with {wording.no_lid} it never "
+            "settles, and there is no long run."
+        )
+
+
 @lru_cache(maxsize=1)  # its fields are often asked for one after another
 def _long_run(tank: Tank, tol: float | None) -> LongRun:
     return tank.long_run(tol=tol)
+
+
+class SpillShare(LongRunMean):
+    """The long-run spill as a share of the inflow: a buffer's loss rate."""
+
+    def why_missing(self, scenario: Scenario) -> str:
+        if scenario.flows is None:
+            return "The share lost needs an inflow; describe the model by supply and demand."
+        return super().why_missing(scenario)
+
+    def suits(self, scenario: Scenario) -> bool:
+        return scenario.wording.feared == "full"
+
+    def solve(self, q: Spec, scenario: Scenario, accuracy: Accuracy) -> Result:
+        return share_of(super().solve(q, scenario, accuracy), scenario.mean_inflow() or 0.0)
+
+    def simulate(self, q: Spec, scenario: Scenario, **options: Any) -> Estimate:
+        return share_of(super().simulate(q, scenario, **options), scenario.mean_inflow() or 0.0)
 
 
 @dataclass(frozen=True)
@@ -82,6 +124,9 @@ class Reliability(LongRunMean):
 
     def why_missing(self, scenario: Scenario) -> str:
         return self.criterion.why_missing(scenario)
+
+    def suits(self, scenario: Scenario) -> bool:
+        return self.criterion.suits(scenario)
 
     def solve(self, q: Spec, scenario: Scenario, accuracy: Accuracy) -> Result:
         return reliability(super().solve(q, scenario, accuracy), self.criterion.whole(scenario))

@@ -23,11 +23,22 @@ def asked(scenario: Scenario) -> tuple[Tank, Event]:
     return tank, cast(Event, event) if event in tank.events else "empty"
 
 
+def with_setting(scenario: Scenario, setting: str) -> Scenario:
+    """The scenario and its variants in another setting, asked about the event that it fears."""
+    variants = tuple(replace(variant, setting=setting) for variant in scenario.variants)
+    worded = replace(scenario, setting=setting, variants=variants)
+    feared = worded.wording.feared
+    return worded if feared == scenario.wording.feared else worded.with_view("tank", event=feared)
+
+
 def default_tank(scenario: Scenario) -> Tank:
     """A half-full tank, small enough for chance to empty it within the horizon."""
     speed, pace = _scales(scenario)
-    # The level moves in a straight line until the chain jumps, and like a random walk after that.
-    wander = speed * min(scenario.horizon, np.sqrt(scenario.horizon / pace))
+    dynamics = scenario.model.dynamics
+    # The rates move the level in a straight line until a transition, and like a random walk after.
+    by_rates = speed * min(scenario.horizon, np.sqrt(scenario.horizon / pace))
+    by_chance = np.sqrt(dynamics.variances.mean() * scenario.horizon)  # of noise and jumps
+    wander = np.hypot(by_rates, by_chance) if dynamics.rates.any() else by_chance or by_rates
     level = _rounded(wander / 2)
     return Tank(scenario.model, level, 2 * level)
 
@@ -46,7 +57,7 @@ def cycle_name(scenario: Scenario) -> str:
 
 
 def _scales(scenario: Scenario) -> tuple[float, float]:
-    """How fast the level moves, and how often the chain jumps."""
+    """How fast the level moves, and how often the chain makes a transition."""
     model = scenario.model
     pace = -model.generators.diagonal(axis1=1, axis2=2).mean()
     return np.abs(model.rates).mean() or 1.0, pace or 1 / scenario.horizon

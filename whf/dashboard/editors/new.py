@@ -5,7 +5,8 @@ import re
 import streamlit as st
 
 from whf.dashboard import messages, state
-from whf.dashboard.compute.new import SCHEDULES, ModelKind, new_scenario
+from whf.dashboard.compute.new import INSURER_SCHEDULES, SCHEDULES, ModelKind, new_scenario
+from whf.text.settings import SETTINGS
 
 KINDS: dict[ModelKind, tuple[str, str]] = {
     "inflow": (
@@ -14,6 +15,7 @@ KINDS: dict[ModelKind, tuple[str, str]] = {
     ),
     "demand": ("A set inflow and a random demand", "Steady production, and orders that vary."),
     "plumbing": ("Pipes and taps", "Identical sources and users that switch on and off."),
+    "insurer": ("An insurer", "Steady premiums, and claims that come at random."),
     "matrices": ("Matrices", "Generators, and a net rate for each state."),
 }
 
@@ -28,8 +30,11 @@ def new_dialog() -> None:
         captions=[caption for _, caption in KINDS.values()],
         key="new kind",
     )
+    insurer = kind == "insurer"
     with right:
-        name = st.text_input("Name", placeholder="My reservoir", key="new name")
+        name = st.text_input(
+            "Name", placeholder="My insurer" if insurer else "My reservoir", key="new name"
+        )
         typed = st.text_input(
             "States, with commas between them",
             "Low, Normal, High",
@@ -37,12 +42,24 @@ def new_dialog() -> None:
             key="new states",
         )
         schedule = st.selectbox(
-            "Schedule", SCHEDULES, format_func=lambda key: SCHEDULES[key].title, key="new schedule"
+            "Schedule",
+            INSURER_SCHEDULES if insurer else SCHEDULES,
+            format_func=lambda key: SCHEDULES[key].title,
+            key="new schedule",
         )
-        unit = st.text_input("Unit of level", placeholder="ML, kWh, GB…", key="new unit")
+        units = "€ million…" if insurer else "ML, kWh, GB…"
+        unit = st.text_input("Unit of level", placeholder=units, key="new unit")
+        setting = (
+            "reserve"
+            if insurer
+            else st.selectbox(
+                "Setting", SETTINGS, format_func=lambda key: SETTINGS[key].title, key="new setting"
+            )
+        )
     st.caption("It starts with round numbers to type over. Undo brings back what you have now.")
     if st.button("Create", type="primary"):
         states = [part.strip() for part in re.split("[,;]", typed) if part.strip()]
         with messages.guard():
-            state.load(new_scenario(kind, states, SCHEDULES[schedule], name.strip(), unit.strip()))
+            texts = name.strip(), unit.strip(), setting
+            state.load(new_scenario(kind, states, SCHEDULES[schedule], *texts))
             st.switch_page("pages/tank.py")

@@ -12,7 +12,7 @@ from whf.dashboard.figures.calendar_axis import calendar_axis
 from whf.dashboard.tank.compute.outlook import LevelFan, RiskCurve
 from whf.dashboard.tank.compute.question import Question
 from whf.figures.base import base_figure, line, shade_regimes, simulated_points
-from whf.figures.palette import BLUE, COLOURS, EVENT_COLOURS, GREY, ORANGE, VIOLET, colour, faded
+from whf.figures.palette import BLUE, COLOURS, EVENT_COLOURS, GREY, colour, faded
 from whf.methods.simulation import Estimate
 from whf.methods.simulation.levels import SimulatedLevels
 from whf.methods.simulation.totals import SimulatedTotals
@@ -20,12 +20,13 @@ from whf.result import Result
 from whf.scenario.calendar import Calendar
 from whf.tank.stationary import StationaryLaw
 from whf.tank.totals import Totals
-from whf.text import escape
+from whf.text import digits, escape, words
 from whf.text.digits import SMALL
 
 SIMULATED = "Simulated, with 95% intervals"
 PERCENT = {"tickformat": "~%", "hoverformat": ".3~p", "rangemode": "tozero"}
 SMALL_CHANCES = {"tickformat": "", "exponentformat": "e", "minexponent": 0, "hoverformat": ".2~e"}
+MOST_PINS = 6  # the largest atoms of τ, marked on its density
 MOST_DECADES = 6  # on a log axis
 
 
@@ -34,7 +35,9 @@ def risk_figure(
 ) -> go.Figure:
     hue, traces, highest = EVENT_COLOURS[question.event], [], 0.0
     if curve:
-        values = _known(curve.result, log)[:, 0]
+        # Hiding a rising curve's first values, which are within its error, would draw a false step.
+        clear = not log and curve.at_horizon[0] > curve.at_horizon[1]
+        values = curve.values if clear else _known(curve.result, log)[:, 0]
         traces += _risk_lines(curve, values, f"Chance of {question.event_name}", hue)
         highest = sum(curve.at_horizon)
     if simulated:
@@ -50,6 +53,36 @@ def risk_figure(
         span = [np.log10(min(lowest, highest / 10) / 1.5), np.log10(highest) + 0.4]
         figure.layout.yaxis.update(SMALL_CHANCES, type="log", range=span, dtick=1)
     return figure
+
+
+def density_figure(
+    question: Question,
+    density: Result,
+    atoms: Sequence[tuple[float, float]],
+    simulated: Estimate | None,
+) -> go.Figure:
+    """The density of τ. An atom is a time and a chance; it has no height, so it gets a full pin."""
+    hue, scenario = EVENT_COLOURS[question.event], question.scenario
+    name = f"Density of the time of {question.event_name}"
+    traces = [line(density.axes["time"], density.values[:, 0], name, hue)]
+    highest = (density.values + density.bounds).max()
+    if simulated:
+        named = {"name": SIMULATED, "meta": "Simulated"}
+        traces.append(_points(simulated, "Density", hue, showlegend=True) | named)
+        highest = max(highest, simulated.high.max())
+    top = highest or 1 / scenario.horizon
+    unit = escape.plotly(words.singular(scenario.time_unit)) or "unit of time"
+    figure = _in_time(question, f"Chance per {unit}", traces, scenario.horizon)
+    for time, chance in sorted(atoms, key=lambda atom: -atom[1])[:MOST_PINS]:
+        figure.add_annotation(
+            text=f"◆ {digits.chance(chance, brief=True)}",
+            hovertext=f"The chance of exactly {escape.plotly(question.time(time, 4))}",
+            **{"x": time, "y": 0, "ax": 0, "ay": 1.05 * top, "ayref": "y"},
+            arrowcolor=GREY,
+            arrowwidth=1,
+        )
+    style = {"hoverformat": ".2~g", "exponentformat": "e", "range": [-0.03 * top, 1.25 * top]}
+    return figure.update_layout(yaxis=style)
 
 
 def starting_figure(
@@ -96,29 +129,27 @@ def totals_figure(
     question: Question, totals: Totals, simulated: SimulatedTotals | None
 ) -> go.Figure:
     """The mean shortfall and spill so far, each on its own axis: spills are often far larger."""
-    traces, unit = [], question.scenario.level_unit
-    sides = [("shortfall", ORANGE, "y"), ("spill", VIOLET, "y2")][
-        : 1 + bool(question.tank.capacity)
-    ]
-    for name, hue, axis in sides:
-        found, label = getattr(totals, name), name.capitalize()
+    traces, unit, walls = [], question.scenario.level_unit, question.walls_by_concern
+    labels = [words.capitalized(wall.words.loss) for wall in walls]
+    for wall, label, axis in zip(walls, labels, ("y", "y2"), strict=False):
+        found, hue = getattr(totals, wall.loss), EVENT_COLOURS[wall.event]
         values = _known(found, log=False)[:, 0]
         traces.append(line(found.axes["time"], values, label, hue, yaxis=axis))
         if simulated:
-            traces.append(_points(getattr(simulated, name), label, hue, yaxis=axis))
-    figure = _in_time(question, _axis("Shortfall", unit), traces, question.scenario.horizon)
+            traces.append(_points(getattr(simulated, wall.loss), label, hue, yaxis=axis))
+    figure = _in_time(question, _axis(labels[0], unit), traces, question.scenario.horizon)
     volumes = {"rangemode": "tozero", "hoverformat": ".3~g"}
     figure.layout.yaxis.update(volumes)
     if question.tank.capacity:
-        spill = {"domain": [0, 0.46], "title": {"text": _axis("Spill", unit), "standoff": 8}}
+        lower = {"domain": [0, 0.46], "title": {"text": _axis(labels[1], unit), "standoff": 8}}
         figure.update_layout(
-            xaxis={"anchor": "y2"}, yaxis={"domain": [0.54, 1]}, yaxis2=volumes | spill
+            xaxis={"anchor": "y2"}, yaxis={"domain": [0.54, 1]}, yaxis2=volumes | lower
         )
     return figure
 
 
 def fan_figure(question: Question, fan: LevelFan, simulated: SimulatedLevels | None) -> go.Figure:
-    """The level above, and its chances of being empty and full below, on one time axis."""
+    """The level above, and below it the chances of being at each wall that can hold it."""
     low, lower, median, upper, high = fan.quantiles
     traces = [
         *_band(fan.times, low, high, "90% of paths", "5%", "95%", 0.2),
@@ -128,24 +159,32 @@ def fan_figure(question: Question, fan: LevelFan, simulated: SimulatedLevels | N
     ]
     if simulated:
         traces.append(_points(simulated.mean, "Mean", BLUE))
-    low_side = "empty" if fan.short is None else "short"
-    for side, hue in [(low_side, ORANGE), ("full", VIOLET)][: 1 + bool(question.tank.capacity)]:
-        name, values = side.capitalize(), _known(getattr(fan, side), log=False)[:, 0]
+    walls = [wall for wall in question.walls if wall.holds]
+    for wall in walls:
+        (state, chances), hue = fan.at_wall(wall), EVENT_COLOURS[wall.event]
+        name, values = words.capitalized(state), _known(chances, log=False)[:, 0]
         # In the long run one wall's chance often dwarfs the other's, so show the one asked about.
-        aside = fan.short is not None and hue != EVENT_COLOURS[question.event]
+        other = question.event != "either" and hue != EVENT_COLOURS[question.event]
+        aside = fan.short is not None and len(walls) > 1 and other
         style: dict[str, Any] = {"yaxis": "y2", "visible": "legendonly" if aside else True}
         traces.append(line(fan.times, values, name, hue, **style))
         if simulated:
-            traces.append(_points(getattr(simulated, side), name, hue, **style))
+            part = "short" if chances is fan.short else wall.event
+            traces.append(_points(getattr(simulated, part), name, hue, **style))
 
     top = question.tank.capacity or max(high.max(), fan.mean.values.max()) or 1.0
-    title = _axis("Level", question.scenario.level_unit)
-    return _in_time(question, title, traces, fan.times[-1]).update_layout(
-        xaxis={"anchor": "y2"},
-        yaxis={"domain": [0.32, 1], "range": [-0.02 * top, 1.13 * top], "hoverformat": ".3~r"},
-        yaxis2={"domain": [0, 0.25], "title": {"text": "Chance", "standoff": 8}, **PERCENT},
+    title = _axis(words.capitalized(question.wording.level), question.scenario.level_unit)
+    figure = _in_time(question, title, traces, fan.times[-1]).update_layout(
+        yaxis={"range": [-0.02 * top, 1.13 * top], "hoverformat": ".3~r"},
         legend={"traceorder": "normal"},
     )
+    if walls:
+        figure.update_layout(
+            xaxis={"anchor": "y2"},
+            yaxis={"domain": [0.32, 1]},
+            yaxis2={"domain": [0, 0.25], "title": {"text": "Chance", "standoff": 8}, **PERCENT},
+        )
+    return figure
 
 
 def law_figure(
@@ -154,7 +193,7 @@ def law_figure(
     """P(level ≤ x), built up from each state's share where there are colours enough."""
     states, shares = question.scenario.model.states, law.cdf.values
     figure = base_figure(
-        _axis("Level x", question.scenario.level_unit),
+        _axis(f"{words.capitalized(question.wording.level)} x", question.scenario.level_unit),
         "Share of time at or below x",
         yaxis=PERCENT | {"range": [0, 1.02]},
         legend={"traceorder": "normal"},
@@ -184,7 +223,7 @@ def _chances(highest: float) -> dict[str, Any]:
 
 
 def _risk_lines(curve: RiskCurve, values: Array, name: str, hue: str) -> list[dict[str, Any]]:
-    """The curve, broken at each jump. The filled end of a jump is the value at that time."""
+    """The curve, broken at each step. The filled end of a step is the value at that time."""
     times, jumps = curve.times, curve.jumps
     broken = line(
         np.insert(times, jumps, times[jumps]), np.insert(values, jumps, np.nan), name, hue
@@ -194,7 +233,7 @@ def _risk_lines(curve: RiskCurve, values: Array, name: str, hue: str) -> list[di
     heights = np.column_stack([values[jumps - 1], values[jumps], np.full(len(jumps), np.nan)])
     ends = {"symbol": ["diamond-open", "diamond", "diamond"] * len(jumps), "size": 8}
     style: dict[str, Any] = {"mode": "lines+markers", "marker": ends, "hoverinfo": "skip"}
-    return [broken, line(times[jumps].repeat(3), heights.ravel(), "Jump", hue, dash="dot", **style)]
+    return [broken, line(times[jumps].repeat(3), heights.ravel(), "Step", hue, dash="dot", **style)]
 
 
 def _in_time(

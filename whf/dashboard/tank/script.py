@@ -7,8 +7,11 @@ of `outlook`, which is not a public module. For those the script spells out the 
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from whf.analysis.kinds.storage import check_drains
+from whf.analysis.reliability import BY_PERIOD, BY_TIME, BY_VOLUME
 from whf.analysis.small_risk import LEGIBLE, RTOL
 from whf.dashboard.compute.call import Call
 from whf.dashboard.script import CallText, Code, Writer, assign, block, shown, source
@@ -34,8 +37,10 @@ def solve_risk(tank, event, times, start):
 
 # The times of `outlook.risk_curve`
 _AROUND_JUMPS = f"""
-jumps = jumps[(jumps > 0) & (jumps <= times[-1])][:{outlook.MOST_JUMPS}]
-times = np.union1d(times, [jumps, jumps * {outlook.BEFORE_JUMP}])  # both sides of each jump"""
+jumps = jumps[(jumps > 0) & (jumps <= times[-1])][:{outlook.MOST_ATOMS}]
+times = np.union1d(times, [jumps, jumps * {outlook.BEFORE_ATOM}])  # both sides of each step"""
+
+_MOST_RISK = "risk.values[-1, 0] + risk.bounds[-1, 0]"
 
 # `outlook.cycle_tol`
 _CYCLE_TOL = f"""\
@@ -51,14 +56,14 @@ print("Quantiles of the level", pd.DataFrame(fan, times).to_string(), sep="\\n")
 def steps(scenario: Scenario) -> Iterator[str]:
     """The script's statements: the headline, and then the chosen panel."""
     question = Question.of(scenario)
-    of_panel = _STEPS.get(scenario.view.tank.panel, _risk)
+    of_panel = _STEPS.get(question.panel, _risk)
     return of_panel(Calls(question), Writer(question.scenario))
 
 
 def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
     """The headline and the chosen panel's tables. The report has the panel's chart already."""
-    question, panel = Question.of(scenario), scenario.view.tank.panel
-    calls, simulates = Calls(question), bool(scenario.view.paths)
+    question = Question.of(scenario)
+    calls, panel, simulates = Calls(question), question.panel, bool(scenario.view.paths)
     if panel in ("supply", "long_run"):
         yield from _supply_tables(calls)
         return
@@ -70,8 +75,11 @@ def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
             yield _answered(calls.simulated_quantiles())
         title, mean = _answered(calls.mean_time())
         yield title, mean
-        if simulates and float(mean) < outlook.longest_simulated_wait(scenario.model):
+        if float(mean) < np.inf:
+            yield _answered(calls.std_time())
+        if simulates and float(mean) < outlook.longest_simulated_wait(question.tank):
             yield _answered(calls.simulated_mean_time())
+            yield _answered(calls.simulated_std_time())
     if panel == "transforms":
         yield _answered(calls.transform())
         if simulates:
@@ -89,12 +97,13 @@ def _supply_tables(calls: Calls) -> Iterator[tuple[str, Any]]:
     if _simulates(calls):
         within[simulated] = supply.horizon_column(question, calls.simulated_totals()().parts())
     yield supply.horizon_title(question), supply.supply_table(within)
+    check_drains(question.scenario)
     settled = calls.long_run()().parts()
     columns = {"Theory": supply.long_run_column(question, settled)}
     if _simulates(calls):
         columns[simulated] = supply.long_run_column(question, calls.simulated_long_run()().parts())
     yield supply.long_run_title(question), supply.supply_table(columns)
-    yield "Mean level in the long run", settled["mean_level"]
+    yield f"Mean {question.wording.level} in the long run", settled["mean_level"]
 
 
 def _headline(calls: Calls, writer: Writer) -> Iterator[str]:
@@ -113,8 +122,7 @@ def _risk(calls: Calls, writer: Writer) -> Iterator[str]:
     yield from _headline(calls, writer)
     yield source(CallText("print", calls.risk().title, Code("risk"), sep="\n"))
     if _simulates(calls):
-        at_most = "risk.values[-1, 0] + risk.bounds[-1, 0]"
-        yield block(_unless_rare(calls, at_most), writer.show(calls.simulated_risk()))
+        yield block(_unless_rare(calls, _MOST_RISK), writer.show(calls.simulated_risk()))
 
 
 def _starting(calls: Calls, writer: Writer) -> Iterator[str]:
@@ -149,15 +157,19 @@ def _supply(calls: Calls, writer: Writer) -> Iterator[str]:
     yield writer.define("times", calls.times)
     yield from _with_simulation(calls, writer, calls.totals(), calls.simulated_totals())
     if not _settles(calls):
-        yield 'print("Reliability by time", 1 - totals.time_short.values[-1, 0] / times[-1])'
+        if BY_TIME.suits(scenario):
+            yield 'print("Reliability by time", 1 - totals.time_short.values[-1, 0] / times[-1])'
         return
     yield from _with_simulation(calls, writer, calls.long_run(), calls.simulated_long_run())
-    yield 'print("Reliability by time", 1 - float(settled.time_short))'
-    if scenario.model.period:
+    if BY_TIME.suits(scenario):
+        yield 'print("Reliability by time", 1 - float(settled.time_short))'
+    if BY_PERIOD.suits(scenario):
         yield 'print("Reliability by period", 1 - float(settled.periods_short))'
-    if scenario.mean_demand():
+    if BY_VOLUME.suits(scenario) and scenario.mean_demand():
         yield "demand = scenario.mean_demand()"
         yield 'print("Reliability by volume", 1 - float(settled.shortfall) / demand)'
+    if calls.question.feared_wall.loss == "spill" and scenario.mean_inflow():
+        yield f'print("{supply.LOST_SHARE}", float(settled.spill) / scenario.mean_inflow())'
 
 
 def _level(calls: Calls, writer: Writer) -> Iterator[str]:
@@ -172,7 +184,10 @@ def _long_run(calls: Calls, writer: Writer) -> Iterator[str]:
         yield from _headline(calls, writer)
         return
     yield writer.show(calls.long_run())
-    yield 'print("Mean level", float(settled.mean_level), "time short", float(settled.time_short))'
+    wall = calls.question.feared_wall
+    field = wall.loss if wall.leaps else wall.time
+    mean, told = Code("float(settled.mean_level)"), Code(f"float(settled.{field})")
+    yield source(CallText("print", "Mean level", mean, field.replace("_", " "), told))
     if calls.question.seasonal:
         yield _CYCLE_TOL
         yield writer.define("times", calls.cycle_times)
@@ -193,12 +208,18 @@ def _long_run(calls: Calls, writer: Writer) -> Iterator[str]:
 
 def _quantiles(calls: Calls, writer: Writer) -> Iterator[str]:
     yield from _headline(calls, writer)
+    yield writer.define("times", calls.times)
+    yield block("if risk.values[-1, 0] > risk.bounds[-1, 0]:", writer.show(calls.density()))
+    if _simulates(calls):
+        yield block(_unless_rare(calls, _MOST_RISK), writer.show(calls.simulated_density()))
     yield from _with_simulation(calls, writer, calls.quantiles(), calls.simulated_quantiles())
     yield writer.show(calls.mean_time())
+    yield block("if float(mean_time) < np.inf:", writer.show(calls.std_time()))
     if _simulates(calls):
-        longest = source(outlook.longest_simulated_wait(calls.question.tank.model))
+        longest = source(outlook.longest_simulated_wait(calls.question.tank))
         header = f"if float(mean_time) < {longest}:  # or else simulating it would take too long"
-        yield block(header, writer.show(calls.simulated_mean_time()))
+        moments = calls.simulated_mean_time(), calls.simulated_std_time()
+        yield block(header, *map(writer.show, moments))
 
 
 def _transforms(calls: Calls, writer: Writer) -> Iterator[str]:

@@ -53,22 +53,22 @@ def steps(scenario: Scenario) -> Iterator[str]:
 
 
 def _chart(calls: Calls, writer: Writer) -> Iterator[str]:
-    view = calls.scenario.view.what_if
-    if view.question == "ranking":
+    view, question = calls.scenario.view.what_if, choices.chosen_question(calls.scenario)
+    if question == "ranking":
         items = choices.ranked_inputs(calls.scenario, calls.quantity)
         yield writer.assign(calls.ranking(items)) + _EFFECTS
         if view.slope == choices.EVERY_INPUT:
             yield writer.assign(calls.slopes()) + _SLOPES
         yield from (writer.show(calls.slope(item)) for item in items if item.key == view.slope)
-    elif view.question == "heat":
+    elif question == "heat":
         yield writer.show(calls.heat_map())
-    elif view.question == "target":
+    elif question == "target":
         yield writer.assign(calls.search()) + _CROSSINGS.format(
             calls.quantity.definition.more_is_better
         )
-    elif view.question == "yield":
+    elif question == "yield":
         yield writer.assign(calls.storage_yield()) + _YIELDS
-    elif view.question == "shortcuts":
+    elif question == "shortcuts":
         yield writer.assign(calls.shortcuts()) + _SHORTCUTS
     else:
         yield from _comparison(calls, writer)

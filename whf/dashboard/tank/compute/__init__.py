@@ -1,5 +1,6 @@
 """What the Tank page computes.
 
-`question` holds the tank and the event that are asked about, and `calls` lists what is asked of
-the library. `outlook` has the computations of several steps, and `supply` words the reliabilities.
+`question` holds the tank and the event that are asked about, and `walls` describes its floor and
+lid. `calls` lists what is asked of the library. `outlook` has the computations of several steps,
+and `supply` words the losses and the reliabilities.
 """

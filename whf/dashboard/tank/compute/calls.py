@@ -97,14 +97,24 @@ class Calls:
         """At every tenth level of `law`, the answer to `stationary_law`."""
         return self._simulated_settled_level((0.0,), tuple(law.levels[:-1:10].tolist()))
 
+    def density(self) -> Call[Result]:
+        """The density of τ up to the horizon, without its atoms."""
+        question, options = self.question, {"start": self._start, "tol": outlook.DENSITY_TOL}
+        call = Call(Tank.density, question.tank, question.event, self.times, **options)
+        return call.named("density", f"Density of the time of {question.event_name}")
+
+    def simulated_density(self) -> Call[Estimate]:
+        args = self.question.event, self._simulated_times
+        return self._simulation(self.density(), Tank.simulate_density, *args, start=self._start)
+
     def quantiles(self) -> Call[Result]:
-        """The times by which the risk has grown to each of `outlook.CHANCES`."""
-        args = self.question.tank, self.question.event, outlook.CHANCES
+        """The times by which the risk has grown to each of the setting's `chances`."""
+        args = self.question.tank, self.question.event, self.question.wording.chances
         call = Call(Tank.quantile, *args, **self._quantile_options, tol=outlook.TOL)
         return call.named("when", "How soon")
 
     def simulated_quantiles(self) -> Call[Estimate]:
-        args, options = (self.question.event, outlook.CHANCES), self._quantile_options
+        args, options = (self.question.event, self.question.wording.chances), self._quantile_options
         return self._simulation(self.quantiles(), Tank.simulate_quantile, *args, **options)
 
     def mean_time(self) -> Call[Result]:
@@ -115,6 +125,15 @@ class Calls:
     def simulated_mean_time(self) -> Call[Estimate]:
         event = self.question.event
         return self._simulation(self.mean_time(), Tank.simulate_mean_time, event, start=self._start)
+
+    def std_time(self) -> Call[Result]:
+        """The standard deviation of τ. Ask for it only if the mean is finite."""
+        call = Call(Tank.std_time, self.question.tank, self.question.event, start=self._start)
+        return call.named("std_time", "Standard deviation of that time")
+
+    def simulated_std_time(self) -> Call[Estimate]:
+        event = self.question.event
+        return self._simulation(self.std_time(), Tank.simulate_std_time, event, start=self._start)
 
     def transform(self) -> Call[Result]:
         """E[exp(−cτ)] from each start state."""

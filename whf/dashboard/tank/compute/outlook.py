@@ -13,11 +13,14 @@ from whf.analysis.small_risk import risk_to_draw
 from whf.analysis.tasks import run_tasks
 from whf.checks import Array
 from whf.dashboard.compute.defaults import asked as asked  # scripts of release 0.1 find it here
+from whf.dashboard.tank.compute.walls import Wall
 from whf.methods.progress import Progress, part, silent
 from whf.methods.simulation import Estimate, SamplePath
+from whf.methods.simulation.chain import Chain, dynamics_of
 from whf.methods.simulation.engine import MOST_EVENTS, TRIAL_EVENTS
+from whf.methods.simulation.legs import LevelRange
 from whf.methods.simulation.levels import SimulatedLevels
-from whf.model import Event, Model, Start
+from whf.model import Event, Start
 from whf.result import Result
 from whf.scenario import Scenario
 from whf.scenario.calendar import Calendar
@@ -25,20 +28,22 @@ from whf.tank import Tank
 from whf.tank.level import LevelDistribution
 from whf.tank.long_run import LongRun
 from whf.text.digits import SMALL
+from whf.text.settings import DEFAULT, SETTINGS
 
 POINTS = 121  # on a line against time
 SIMULATED_POINTS = 18  # dots on that line
 TOL = 1e-3  # for a risk
+DENSITY_TOL = 0.02  # of its largest value; it costs several times the risk
 FAN_TOL = 5e-3  # for the level's law: about a pixel on an axis from 0 to 1
-MOST_JUMPS = 50  # of the risk curve, that are drawn as jumps
-BEFORE_JUMP = 1 - 1e-6  # times a jump's time: where the value just before it is read
+MOST_ATOMS = 50  # of τ, that are drawn as steps of the risk curve
+BEFORE_ATOM = 1 - 1e-6  # times an atom's time: where the risk just before it is read
 MOST_SEARCHED = 300  # paths tried in the search for one that has the event
 SEARCHED_CORNERS = 20_000  # changes of slope on all of those together, about; it limits long paths
 FAN = (0.05, 0.25, 0.5, 0.75, 0.95)  # the quantiles of the level that a fan chart shows
-CHANCES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.9)  # for the quantiles of τ
-HORIZONS = 3  # how many of the scenario's horizons are searched for those quantiles
+CHANCES = SETTINGS[DEFAULT].chances  # scripts of release 0.1 find them here
+HORIZONS = 3  # how many of the scenario's horizons are searched for the quantiles of τ
 FEWEST_HITS = 0.1  # paths expected to have the event, for a risk to be worth simulating
-LONGEST_WAIT = 5_000  # jumps on an average path, for a mean time to be worth simulating
+LONGEST_WAIT = 5_000  # events on an average path, for a mean time to be worth simulating
 STARTS = 12  # starting times compared, where no calendar gives them
 SETTLING_PERIODS = 16  # a guess at the periods that simulating the long run takes, for its estimate
 # Simulation moves all its paths on by one event at a time. Such a step takes a fixed time, and a
@@ -48,7 +53,7 @@ STEP_SECONDS, EVENT_SECONDS = 6e-5, 8e-8
 
 @dataclass(frozen=True, eq=False)
 class RiskCurve:
-    """P(τ ≤ t) at `times`. For each index k in `jumps`, it jumps from value k − 1 to value k."""
+    """P(τ ≤ t) at `times`. For each index k in `jumps`, it steps from value k − 1 to value k."""
 
     times: Array
     result: Result
@@ -62,6 +67,13 @@ class RiskCurve:
     def at_horizon(self) -> tuple[float, float]:
         """The last value and its error."""
         return float(self.values[-1]), float(self.result.bounds[-1, 0])
+
+    @property
+    def atoms(self) -> list[tuple[float, float]]:
+        """Each time that τ takes with a visible chance, and that chance."""
+        at_once = [(0.0, float(self.values[0]))] if self.values[0] > self.result.error else []
+        heights = self.values[self.jumps] - self.values[self.jumps - 1]
+        return at_once + list(zip(self.times[self.jumps].tolist(), heights.tolist(), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,24 +106,30 @@ class LevelFan:
         """The chance that the chart shows for the bottom of the tank."""
         return self.short or self.empty
 
+    def at_wall(self, wall: Wall) -> tuple[str, Result]:
+        """The chance that the chart shows for this wall, and the word for being there."""
+        if wall.event == "full":
+            return wall.words.at, self.full
+        return wall.words.at if self.short is None else wall.words.pressed, self.low
+
 
 def simulated_times(horizon: float) -> tuple[float, ...]:
     """Even steps up to the horizon, without time 0, at which nothing is random."""
     return tuple(np.linspace(0, horizon, SIMULATED_POINTS + 1)[1:].tolist())
 
 
-def simulation_seconds(model: Model, time: float, paths: int) -> float:
+def simulation_seconds(tank: Tank, time: float, paths: int) -> float:
     """Roughly how long it takes to follow so many paths for this time."""
-    events = jumps_per_time(model) * time
+    events = events_per_time(tank) * time
     # Simulation refuses far too many events as soon as a short trial has shown their pace.
     events = TRIAL_EVENTS if events > 2 * MOST_EVENTS else min(events, MOST_EVENTS)
     return events * (STEP_SECONDS + paths * EVENT_SECONDS)
 
 
-def jumps_per_time(model: Model) -> float:
-    """A path's jumps and switches in a unit of time, taking all states as equally likely."""
-    switches = len(model.generators) / model.period if model.period else 0.0
-    return float(switches - model.generators.diagonal(axis1=1, axis2=2).mean())
+def events_per_time(tank: Tank) -> float:
+    """A bound on a path's transitions, jumps, switches and steps of noise in a unit of time."""
+    walls = LevelRange(tank.level, 0.0, tank.capacity or np.inf)
+    return Chain(dynamics_of(tank.model)).pace(walls)
 
 
 def too_rare(risk: float, paths: int) -> bool:
@@ -119,17 +137,17 @@ def too_rare(risk: float, paths: int) -> bool:
     return risk * paths < FEWEST_HITS
 
 
-def longest_simulated_wait(model: Model) -> float:
+def longest_simulated_wait(tank: Tank) -> float:
     """The mean time to an event beyond which simulating it would take too long."""
-    pace = jumps_per_time(model)
+    pace = events_per_time(tank)
     return LONGEST_WAIT / pace if pace else np.inf
 
 
 def risk_curve(tank: Tank, event: Event, horizon: float, start: Start) -> RiskCurve:
-    """The risk up to the horizon, with a point on either side of each jump."""
+    """The risk up to the horizon, with a point on either side of each atom of τ."""
     jumps = np.asarray(tank.jump_times(event, horizon, start=start), float)
-    jumps = jumps[(jumps > 0) & (jumps <= horizon)][:MOST_JUMPS]
-    times = np.unique(np.concatenate([np.linspace(0, horizon, POINTS), jumps, jumps * BEFORE_JUMP]))
+    jumps = jumps[(jumps > 0) & (jumps <= horizon)][:MOST_ATOMS]
+    times = np.unique(np.concatenate([np.linspace(0, horizon, POINTS), jumps, jumps * BEFORE_ATOM]))
     result = risk(tank, event, times, start)
     at = np.searchsorted(times, jumps)
     heights = result.values[at, 0] - result.values[at - 1, 0]

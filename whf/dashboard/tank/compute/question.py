@@ -4,11 +4,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from whf.dashboard.compute.defaults import asked, cycle_name, with_tank
+from whf.dashboard.tank.compute.walls import Wall
 from whf.model import USUAL, Event
+from whf.model.events import WALLS, exits
 from whf.scenario import Scenario
 from whf.scenario.calendar import Calendar
 from whf.tank import Tank
 from whf.text import digits, words
+from whf.text.settings import Setting
 
 
 @dataclass(frozen=True)
@@ -24,8 +27,35 @@ class Question:
         return cls(with_tank(scenario), *asked(scenario))
 
     @property
+    def wording(self) -> Setting:
+        return self.scenario.wording
+
+    @property
     def event_name(self) -> str:
-        return self.scenario.wording.events[self.event].name
+        return self.wording.events[self.event].name
+
+    @property
+    def panel(self) -> str:
+        """The chosen panel, or the first if the setting does not offer that one."""
+        chosen, offered = self.scenario.view.tank.panel, self.wording.panels
+        return chosen if chosen in offered else offered[0]
+
+    @property
+    def walls(self) -> list[Wall]:
+        """The floor, and then the lid if there is one."""
+        dynamics, wording = self.tank.model.dynamics, self.wording
+        floor = Wall("empty", "time_short", "shortfall", wording.floor, dynamics.mirrored())
+        lid = Wall("full", "time_spilling", "spill", wording.lid, dynamics)
+        return [floor, lid] if self.tank.capacity else [floor]
+
+    @property
+    def walls_by_concern(self) -> list[Wall]:
+        """The same, beginning with the one whose losses matter in this setting."""
+        return sorted(self.walls, key=lambda wall: wall.event != self.wording.feared)
+
+    @property
+    def feared_wall(self) -> Wall:
+        return self.walls_by_concern[0]
 
     @property
     def sampling(self) -> dict[str, Any]:
@@ -56,7 +86,7 @@ class Question:
     def starting(self) -> str:
         """For example "starting with 45 of 70 ML in state “Low”"."""
         scenario, tank = self.scenario, self.tank
-        held = f"{self.amount(tank.level)} (no lid)"
+        held = f"{self.amount(tank.level)} ({self.wording.no_lid})"
         if tank.capacity:
             held = f"{words.number(tank.level, 6)} of {self.amount(tank.capacity)}"
         state = f"in state “{scenario.start_label}”"
@@ -69,15 +99,18 @@ class Question:
     @property
     def why_impossible(self) -> str:
         """For a risk that is exactly 0: why no path has the event within the horizon."""
-        tank, down = self.tank, self.event == "empty"
-        rates = tank.model.regime_rates
-        distance = tank.level if down else (tank.capacity or 0) - tank.level
-        if (fastest := float((-rates if down else rates).max())) <= 0:
-            return f"the level never {'falls' if down else 'rises'}"
-        if distance / fastest >= self.scenario.horizon:
-            least = self.time(distance / fastest, 3)
-            return f"even at its fastest, the level takes {least} to get there"
-        return "no run of states that the chain can take gets the level there in time"
+        return ", and ".join(dict.fromkeys(map(self._why_not, exits(self.event))))
+
+    def _why_not(self, event: Event) -> str:
+        (direction, distance), level = self.tank.approach(event), self.wording.level
+        towards = self.tank.model.dynamics.towards(direction)
+        if not towards.can_rise.any():
+            return f"the {level} never {'falls' if direction < 0 else 'rises'}"
+        least = 0.0 if towards.can_leap.any() else distance / float(towards.rates.max())
+        if least >= self.scenario.horizon:
+            return f"even at its fastest, the {level} takes {self.time(least, 3)} to get there"
+        when = "first and in time" if WALLS[event].rear_absorbs else "in time"
+        return f"no run of states that the chain can take gets the {level} there {when}"
 
     def time(self, value: float, digits: int = 6) -> str:
         text = words.amount(value, self.scenario.time_unit, digits)
@@ -94,4 +127,4 @@ class Question:
     def headline(self, risk: float, error: float) -> str:
         """For example "12% chance of running dry within 90 days"."""
         chance = digits.chance(risk, error, odds=True, brief=True)
-        return f"{chance[0].upper()}{chance[1:]} chance of {self.event_name} {self.within}"
+        return f"{words.capitalized(chance)} chance of {self.event_name} {self.within}"

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from whf.dashboard import messages, state, widgets
-from whf.dashboard.compute.defaults import with_tank
+from whf.dashboard.compute.defaults import with_setting, with_tank
 from whf.dashboard.compute.edits import with_capacity
 from whf.dashboard.editors.labels import with_unit
 from whf.dashboard.editors.model import model_editor
@@ -17,13 +17,10 @@ from whf.dashboard.editors.supply import as_supply_button
 from whf.dashboard.tank.compute.question import Question
 from whf.model import USUAL
 from whf.scenario import Scenario
-from whf.text import escape, words
+from whf.text import escape
+from whf.text.settings import SETTINGS, Setting
 
-EVENT_HINT = (
-    "Running dry: the level would go below 0; a full tank spills and carries on. "
-    "Overflowing: it would go above the capacity; an empty tank waits. "
-    "Overflowing first: it overflows before it has ever run dry. The last two need a capacity."
-)
+SETTING_HINT = "What the level stands for. It words the pages, and changes no number."
 START_HINT = (
     "The state of the chain at time 0. “As usual” draws it by how likely each state is at that "
     "point of the schedule."
@@ -38,12 +35,15 @@ def show_model(question: Question) -> None:
             if not scenario.supply:
                 as_supply_button()
             fresh_plumbing_button()
+    titles = {key: setting.title for key, setting in SETTINGS.items()}
+    setting = widgets.Field("setting", scenario.setting, with_setting)
+    widgets.choice("Setting", setting, titles, help=SETTING_HINT)
     with st.container(horizontal=True):
         widgets.simulation_settings()
 
 
 def show_parameters(question: Question) -> None:
-    scenario = question.scenario
+    scenario, wording = question.scenario, question.wording
 
     def field(path: str) -> widgets.Field:
         # A scenario with no tank takes the one on show when that is first edited.
@@ -57,15 +57,15 @@ def show_parameters(question: Question) -> None:
     with st.container(key="tank-parameters", gap="xsmall"):
         capacity, level, horizon = st.columns(3, gap="xsmall")
         with capacity:
-            name = label("Capacity", scenario.level_unit)
+            name = label(wording.capacity, scenario.level_unit)
             number(
                 name,
                 replace(field("tank.capacity"), write=with_capacity),
                 optional=True,
-                placeholder="no lid",
+                placeholder=wording.no_lid,
             )
         with level:
-            number(label("Starting level", scenario.level_unit), field("tank.level"))
+            number(label(wording.start_level, scenario.level_unit), field("tank.level"))
         with horizon:
             number(label("Horizon", scenario.time_unit), field("horizon"))
         for key in ("tank.capacity", "tank.level", "horizon"):
@@ -74,9 +74,22 @@ def show_parameters(question: Question) -> None:
         with start:
             widgets.choice("Start state", "start", _starts(scenario), help=START_HINT)
         with event:
-            names = {name: words.EVENTS[name].label for name in question.tank.events}
+            names = {name: wording.events[name].label for name in question.tank.events}
             chosen = replace(widgets.at("view.tank.event"), value=question.event)
-            widgets.choice("Risk of", chosen, names, help=EVENT_HINT)
+            widgets.choice("Risk of", chosen, names, help=_event_hint(wording))
+
+
+def _event_hint(wording: Setting) -> str:
+    events, level, lid = wording.events, wording.level, wording.capacity.lower()
+    meanings = {
+        "empty": f"the {level} would go below 0. Until then, the {lid} holds it back.",
+        "full": f"it would go above the {lid}. Until then, it cannot go below 0.",
+        "full_before_empty": "it does so before it has ever gone below 0.",
+        "empty_before_full": "the other way round.",
+        "either": "whichever of the two comes first.",
+    }
+    lines = [f"- {events[event].label}: {meaning}" for event, meaning in meanings.items()]
+    return "\n".join([*lines, f"\nAll but the first need the {lid} to be given."])
 
 
 def _starts(scenario: Scenario) -> dict[Any, str]:

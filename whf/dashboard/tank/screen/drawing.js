@@ -63,6 +63,7 @@ class Player {
     const { data, find, horizon, root } = this
     for (const [name, colour] of Object.entries(data.colours)) root.style.setProperty(`--${name}`, colour)
     root.classList.toggle("lid", data.lid)
+    root.classList.toggle("vessel", data.vessel)
     write(find("strong"), data.title)
     write(find(".eventful"), data.eventful)
     const points = data.times.map((t, k) => `${1000 * t / horizon},${100 - 100 * data.levels[k] / data.top}`)
@@ -82,7 +83,8 @@ class Player {
     const { data, find, root, share } = this
     const time = share * this.horizon
     const k = Math.min(data.times.findLastIndex(t => t <= time), data.times.length - 2)
-    const along = (time - data.times[k]) / (data.times[k + 1] - data.times[k])
+    const span = data.times[k + 1] - data.times[k] // 0 at a jump
+    const along = span ? (time - data.times[k]) / span : 1
     const level = data.levels[k] + along * (data.levels[k + 1] - data.levels[k])
     const surface = FLOOR - (FLOOR - BRIM) * level / data.top
     find(".water").setAttribute("y", surface)

@@ -1,5 +1,6 @@
 """A drawing of the tank that plays one simulated path. The browser does the animating."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -11,28 +12,30 @@ import streamlit as st
 from whf.checks import Array
 from whf.dashboard import state, work
 from whf.dashboard.compute.call import Call
-from whf.dashboard.tank.compute.outlook import example_path, jumps_per_time
+from whf.dashboard.tank.compute.outlook import events_per_time, example_path
 from whf.dashboard.tank.compute.question import Question
 from whf.dashboard.tank.figures import EVENT_COLOURS
 from whf.figures import MOST_BANDS, palette
 from whf.methods.simulation import SamplePath
 from whf.methods.simulation.paths import KILLED
+from whf.model.events import WALLS
 from whf.scenario import Scenario
 from whf.tank import Tank
-from whf.text import words
 
 MOST_POINTS = 3_000  # more than a screen can tell apart
-MOST_JUMPS = 10_000  # on a path; a longer one is played only so far
+MOST_EVENTS = 10_000  # on a path; a longer one is played only so far
 
 
 def show_drawing(question: Question) -> None:
     scenario, view = question.scenario, question.scenario.view.tank
     seed = (scenario.view.seed, abs(view.path))
     until = scenario.horizon / max(
-        scenario.horizon * jumps_per_time(scenario.model) / MOST_JUMPS, 1
+        scenario.horizon * events_per_time(question.tank) / MOST_EVENTS, 1
     )
     args = question.tank, question.event, until, scenario.start, seed, view.eventful
     path = work.run("Simulating a path", Call(example_path, *args))
+    if not question.wording.stores and 0 < path.passage < np.inf:
+        path = _up_to_passage(path)  # a price does not bounce off its barrier
 
     def another(eventful: bool) -> None:
         take = (view.path + 1) % 2**32
@@ -46,22 +49,41 @@ def show_drawing(question: Question) -> None:
     )
 
 
+def _up_to_passage(path: SamplePath) -> SamplePath:
+    end = np.searchsorted(path.times, path.passage, "right")
+    parts = ("times", "levels", "states", "regimes")
+    return replace(path, **{part: getattr(path, part)[:end] for part in parts})
+
+
 def _words(question: Question, path: SamplePath) -> dict[str, Any]:
     """The texts and colours for drawing.js. `take` numbers the path, so that a new one replays."""
-    view, (*_, does, does_not) = question.scenario.view.tank, words.EVENTS[question.event]
+    view, (*_, does, does_not) = (
+        question.scenario.view.tank,
+        question.wording.events[question.event],
+    )
     passed = path.passage < np.inf
     spared = f"None of the paths tried {does}" if view.eventful else f"This one {does_not}"
     title = f"A future that {does}" if view.eventful and passed else "A random future"
-    if path.times[-1] < question.scenario.horizon:
+    if path.passage != path.times[-1] < question.scenario.horizon:
         title += f", up to {question.time(path.times[-1], 2)}"
     return {
         "take": view.path,
         "title": title,
         "eventful": f"One that {does}",
         "outcome": f"{does.capitalize()} at {question.time(path.passage, 3)}" if passed else spared,
-        "passageAtTop": question.event != "empty",
+        "passageAtTop": passes_at_lid(question, path),
+        "vessel": question.wording.stores,
         "colours": {"water": palette.BLUE, "event": EVENT_COLOURS[question.event]},
     }
+
+
+def passes_at_lid(question: Question, path: SamplePath) -> bool:
+    """Whether the event is at the lid. For "either", that is where the path is just after it."""
+    walls = WALLS[question.event]
+    if not walls.rear_counts or path.passage == np.inf:
+        return walls.direction > 0
+    level = path.levels[np.searchsorted(path.times, path.passage, "right") - 1]
+    return bool(2 * level > (question.tank.capacity or np.inf))
 
 
 def _picture(scenario: Scenario, tank: Tank, path: SamplePath) -> dict[str, Any]:

@@ -3,11 +3,12 @@
 import numpy as np
 import streamlit as st
 
+from whf.analysis.kinds.storage import check_drains
 from whf.analysis.measures import VOLUME
 from whf.dashboard import messages
 from whf.dashboard.charts import show_chart
 from whf.dashboard.tank import figures
-from whf.dashboard.tank.compute import outlook
+from whf.dashboard.tank.compute import outlook, supply
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.question import Question
 from whf.dashboard.tank.screen.risk import risk_headline
@@ -17,15 +18,16 @@ from whf.tank.long_run import LongRun
 from whf.text import digits, escape, words
 
 FAN_SOLVES = 3  # a fan takes about as long as so many solves, since it needs a finer mesh
+NO_TIME_AT_WALLS = "It leaves a wall as soon as it meets it, so it spends no time there."
 
 
 def level_panel(question: Question) -> Later:
     calls = Calls(question)
     law = solved(question, "the level", calls.level(), of="level", solves=FAN_SOLVES)
     fan = outlook.LevelFan.of(law)
-    title = "The level against time, and its chances of being empty and full"
+    title = f"The {question.wording.level} against time"
     slot = show_chart(figures.fan_figure(question, fan, None), "fan", title)
-    _explain(question, fan, "the level", "empty")
+    _explain(question, fan, f"the {question.wording.level}")
 
     def add_simulation() -> None:
         found = simulated(question, "the level", calls.simulated_level())
@@ -37,6 +39,7 @@ def level_panel(question: Question) -> Later:
 def long_run(question: Question) -> LongRun | str:
     """The long run, or why there is none. A tank that never settles is not an error."""
     try:
+        check_drains(question.scenario)
         return solved(question, "the long run", Calls(question).long_run(), of="long_run")
     except ModelError as why_not:
         return why_not.plain
@@ -47,20 +50,25 @@ def long_run_headline(question: Question) -> None:
     if isinstance(settled, str):
         risk_headline(question)
         return
-    scenario, mean, short = question.scenario, settled.mean_level, settled.time_short
-    level = VOLUME.format(scenario, float(mean), mean.error)
-    share = digits.chance(float(short), short.error, brief=True)
+    scenario, mean, wall = question.scenario, settled.mean_level, question.feared_wall
+    level, said = VOLUME.format(scenario, float(mean), mean.error), wall.words
     where = (
         f"Over a {question.cycle}, long from now"
         if question.seasonal
         else f"Long into the last regime ({scenario.regime_labels[-1]})"
     )
-    show_headline(
-        question,
-        f"It holds {level} on average, and is short {share} of the time",
-        f"{where}, whatever the start. Short means empty, with more going out than coming in.",
-    )
-    messages.warn_if_missed(mean, short)
+    if wall.leaps:
+        found, loss = getattr(settled, wall.loss), supply.long_run_loss(question, settled)
+        told, meaning = "", f"The {said.loss} is {loss}: {said.loss_means}."
+    else:
+        found = getattr(settled, wall.time)
+        share = digits.chance(float(found), found.error, brief=True)
+        told = f", and is {said.pressed} {share} of the time"
+        flows = "going out than coming in" if wall.event == "empty" else "coming in than going out"
+        meaning = f"{words.capitalized(said.pressed)} means {said.at}, with more {flows}."
+    headline = f"It holds {level} on average{told}"
+    show_headline(question, headline, f"{where}, whatever the start. {meaning}")
+    messages.warn_if_missed(mean, found)
 
 
 def long_run_panel(question: Question) -> Later:
@@ -76,12 +84,11 @@ def _cycle(question: Question, settled: LongRun) -> Later:
     call = calls.settled_cycle(settled, outlook.cycle_tol(settled))
     law = solved(question, "the settled cycle", call, of="settled_level", solves=FAN_SOLVES)
     fan = outlook.LevelFan.of(law, settled=True)
-    title = (
-        f"The settled level through the {question.cycle}, and its chances of being short and full"
-    )
+    level = question.wording.level
+    title = f"The settled {level} through the {question.cycle}"
     slot = show_chart(figures.fan_figure(question, fan, None), "cycle", title)
     st.markdown(escape.markdown(_finding(question, fan)))
-    _explain(question, fan, f"the level through a settled {question.cycle}", "short")
+    _explain(question, fan, f"the {level} through a settled {question.cycle}")
 
     def add_simulation() -> None:
         until = outlook.SETTLING_PERIODS * fan.times[-1]
@@ -92,29 +99,37 @@ def _cycle(question: Question, settled: LongRun) -> Later:
 
 
 def _finding(question: Question, fan: outlook.LevelFan) -> str:
-    """When the level is lowest and shortage likeliest, if they vary by more than their errors."""
-    mean, short = fan.mean.values[:, 0], fan.low.values[:, 0]
-    parts = []
+    """When the level is at its worst and most often at the wall, if that varies beyond error."""
+    wall, wording, parts = question.feared_wall, question.wording, []
+    (state, chances), mean = fan.at_wall(wall), fan.mean.values[:, 0]
     if np.ptp(mean) > 2 * fan.mean.error:
-        parts.append(f"the level is lowest {question.when(fan.times[mean.argmin()])}")
-    if np.ptp(short) > 2 * fan.low.error:
-        chance = digits.chance(short.max(), fan.low.error, brief=True)
-        when = question.when(fan.times[short.argmax()])
-        parts.append(f"the tank is most often short {when} ({chance})")
+        worst, k = (
+            ("lowest", mean.argmin()) if wall.event == "empty" else ("highest", mean.argmax())
+        )
+        parts.append(f"the {wording.level} is {worst} {question.when(fan.times[k])}")
+    if np.ptp(chances.values) > 2 * chances.error:
+        chance = digits.chance(chances.values.max(), chances.error, brief=True)
+        when = question.when(fan.times[chances.values.argmax()])
+        parts.append(f"the {wording.subject} is most often {state} {when} ({chance})")
     text = ", and ".join(parts) or f"it is much the same all through the {question.cycle}"
-    return f"{text[0].upper()}{text[1:]}."
+    return f"{words.capitalized(text)}."
 
 
 def _law(question: Question) -> Later:
     """The level's stationary law, for a schedule whose last regime lasts for ever."""
     calls = Calls(question)
     law = solved(question, "the long run", calls.stationary_law(), solves=0)
-    title = "The level's long-run law"
+    title = f"The {question.wording.level}'s long-run law"
     slot = show_chart(figures.law_figure(question, law, None), "long-run", title)
     error = law.cdf.error * law.cdf.values.shape[1]
-    empty, full = (digits.chance(share, error, brief=True) for share in (law.empty, law.full))
-    also = f" and full {full}" if question.tank.capacity else ""
-    st.caption(escape.markdown(f"The tank is empty {empty}{also} of the time.{_dots(question)}"))
+    shares = " and ".join(
+        f"{wall.words.at} {digits.chance(getattr(law, wall.event), error, brief=True)}"
+        for wall in question.walls
+        if wall.holds
+    )
+    subject = question.wording.subject
+    text = f"The {subject} is {shares} of the time." if shares else NO_TIME_AT_WALLS
+    st.caption(escape.markdown(text + _dots(question)))
     messages.warn_if_missed(law.cdf)
 
     def add_simulation() -> None:
@@ -128,13 +143,17 @@ def _dots(question: Question) -> str:
     return " Dots are simulated, with 95% intervals." if question.scenario.view.paths else ""
 
 
-def _explain(question: Question, fan: outlook.LevelFan, above: str, below: str) -> None:
-    """The caption of a fan chart, given what its upper and lower panels show."""
+def _explain(question: Question, fan: outlook.LevelFan, above: str) -> None:
+    """The caption of a fan chart, given what its upper panel shows."""
     points = words.bound(100 * max(fan.low.error, fan.full.error))
-    full = " or full" if question.tank.capacity else ""
-    text = (
-        f"Above, {above}, with bands good to about {question.amount(fan.step, 2)}. Below, the "
-        f"chance of being {below}{full} just then, to within {points} percentage points."
-    )
+    bands = f"{above}, with bands good to about {question.amount(fan.step, 2)}."
+    text = f"{words.capitalized(bands)} {NO_TIME_AT_WALLS}"
+    if states := " or ".join(fan.at_wall(wall)[0] for wall in question.walls if wall.holds):
+        text = (
+            f"Above, {bands} Below, the chance of being {states} just then, "
+            f"to within {points} percentage points."
+        )
+    if not question.wording.supplies and question.wording.feared == "empty":
+        text += f" Here a path goes on from 0 after {question.wording.floor.event.name}."
     st.caption(escape.markdown(text + _dots(question)))
     messages.warn_if_missed(fan.mean, fan.low, fan.full, fan.cdf)

@@ -8,7 +8,7 @@ import streamlit as st
 
 from whf.dashboard import messages, state, widgets
 from whf.dashboard.tank.compute.question import Question
-from whf.dashboard.tank.screen import level, risk, supply, tables
+from whf.dashboard.tank.screen import how_soon, level, risk, supply, transforms
 from whf.dashboard.tank.screen.controls import show_model, show_parameters
 from whf.dashboard.tank.screen.drawing import show_drawing
 from whf.dashboard.tank.screen.running import Later, is_quick
@@ -18,19 +18,19 @@ from whf.errors import ModelError
 class Panel(NamedTuple):
     """`show` draws the theory, and returns what will add the simulation."""
 
-    title: str
+    title: str  # blank for the one that the setting names
     show: Callable[[Question], Later]
-    headline: Callable[[Question], None] | None = None  # None: the risk's
+    headline: Callable[[Question], None] | None = None  # None: the risk's, once the panel is drawn
 
 
 PANELS = {
     "risk": Panel("Risk", risk.risk_panel),
-    "supply": Panel("Supply", supply.supply_panel, supply.supply_headline),
+    "supply": Panel("", supply.supply_panel, supply.supply_headline),
     "level": Panel("Level", level.level_panel),
     "long_run": Panel("Long run", level.long_run_panel, level.long_run_headline),
     "starting": Panel("By starting time", risk.starting_panel),
-    "quantiles": Panel("How soon", tables.quantile_panel),
-    "transforms": Panel("Discounted", tables.transform_panel),
+    "quantiles": Panel("How soon", how_soon.how_soon_panel, risk.risk_headline),
+    "transforms": Panel("Discounted", transforms.transform_panel),
 }
 
 
@@ -64,7 +64,8 @@ def _show_answers(question: Question) -> Callable[[], None]:
         return lambda: None
     st.html(Path(__file__).with_name("page.css"))
     headline = st.container(key="headline", gap="xxsmall")
-    titles = {name: panel.title for name, panel in PANELS.items()}
+    wording = question.wording
+    titles = {name: PANELS[name].title or wording.service for name in wording.panels}
     chosen = widgets.choice(
         "Show", "view.tank.panel", titles, kind="segments", label_visibility="collapsed"
     )

@@ -13,26 +13,34 @@ from whf.dashboard.tank.compute.question import Question
 from whf.dashboard.tank.screen.running import Later, show_headline, simulated, solved
 from whf.errors import MethodError
 from whf.methods.simulation import Estimate
+from whf.model.events import WALLS
 from whf.text import digits, escape, words
 
 
 def risk_headline(question: Question) -> None:
-    risk, error = _curve(question).at_horizon
+    risk, error = risk_curve(question).at_horizon
     meaning = f"The share of futures in which it happens at least once, {question.starting}."
     if not (risk or error):
         meaning = f"It cannot happen, {question.starting}: {question.why_impossible}."
     elif error <= risk < digits.SMALL:
         meaning = f"That is {digits.chance(risk, error)}: t{meaning[1:]}"
     if question.event == "empty" and question.tank.capacity and not question.tank.level:
-        meaning += " It starts empty, so “Overflowing” may be the risk to ask for."
+        floor, lid = question.wording.floor, question.wording.lid
+        meaning += f" It starts {floor.at}, so “{lid.event.label}” may be the risk to ask for."
+    if question.tank.capacity and not (
+        question.wording.stores or WALLS[question.event].rear_absorbs
+    ):
+        meaning += (
+            " Here the other barrier reflects it. If that ends it too, ask which comes first."
+        )
     show_headline(question, question.headline(risk, error), meaning)
-    messages.warn_if_missed(_curve(question).result)
+    messages.warn_if_missed(risk_curve(question).result)
 
 
 def risk_panel(question: Question) -> Later:
     scenario, title = question.scenario, f"Chance of {question.event_name}, against time"
     try:
-        curve = _curve(question)
+        curve = risk_curve(question)
     except MethodError:
         curve = None  # the headline says why, and simulation may still have an answer
     risk, error = curve.at_horizon if curve else (1.0, 0.0)
@@ -52,7 +60,7 @@ def risk_panel(question: Question) -> Later:
             f"Its error is at most {words.bound(bound) if risk < digits.SMALL else points}."
         )
     if curve and len(curve.jumps):
-        notes.append("It jumps where paths that have not changed speed arrive together.")
+        notes.append("It steps up where paths that have not changed speed arrive together.")
     if scenario.view.paths and rare:
         notes.append(f"It is too rare for {scenario.view.paths:,} simulated paths to see.")
     elif scenario.view.paths:
@@ -104,5 +112,5 @@ def starting_panel(question: Question) -> Later:
     return None if rare else add_simulation
 
 
-def _curve(question: Question) -> outlook.RiskCurve:
+def risk_curve(question: Question) -> outlook.RiskCurve:
     return solved(question, "the risk", Calls(question).risk())

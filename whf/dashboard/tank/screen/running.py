@@ -21,13 +21,14 @@ Later = Callable[[], None] | None
 # `whf.tank.work.seconds` gives the least time that an answer can take. The reservoir and the river
 # examples take about this many times as long.
 USUAL_EFFORT = 2
+INTERVAL = "Simulated (95% interval)"  # the title of a column
 QUICK = 0.5  # seconds for which the editors may wait for the chart
 
 
 def is_quick(question: Question) -> bool:
     """Whether the chart can be drawn before the editors. Other panels may take far longer."""
     try:
-        return question.scenario.view.tank.panel == "risk" and _seconds(question, "risk") < QUICK
+        return question.panel == "risk" and _seconds(question, "risk") < QUICK
     except (ModelError, MethodError):
         return False
 
@@ -55,7 +56,7 @@ def simulated(question: Question, what: str, call: Call[T], until: float | None 
     return work.run(
         f"Simulating {what}",
         call,
-        seconds=outlook.simulation_seconds(scenario.model, time, scenario.view.paths),
+        seconds=outlook.simulation_seconds(question.tank, time, scenario.view.paths),
         advice="Use fewer paths, or 0 for no simulation.",
     )
 

@@ -1,8 +1,9 @@
-"""How well the demand is met: the reliabilities, the shortfall and the spill."""
+"""What is lost at the walls, and how well the demand is met."""
 
 import streamlit as st
 
-from whf.analysis.reliability import reliability
+from whf.analysis.measures import VOLUME
+from whf.analysis.reliability import BY_TIME, BY_VOLUME, reliability
 from whf.dashboard import messages
 from whf.dashboard.charts import chart_slot, show_chart
 from whf.dashboard.compute.call import Call
@@ -16,14 +17,42 @@ from whf.dashboard.tank.screen.running import Later, show_headline, simulated, s
 from whf.result import Result
 from whf.tank.long_run import LongRun
 from whf.tank.totals import Totals
-from whf.text import digits, escape
+from whf.text import digits, escape, words
 
-TITLE = "The mean shortfall and spill so far, against time"
 # The table's columns, from the left. Each appears as soon as it has been computed.
 LONG_RUN, LONG_RUN_SIMULATED, HORIZON, HORIZON_SIMULATED = range(4)
 
 
 def supply_headline(question: Question) -> None:
+    """A reliability where one tells the truth, and otherwise the loss that matters."""
+    scenario = question.scenario
+    if BY_TIME.suits(scenario):
+        _time_headline(question)
+    elif BY_VOLUME.suits(scenario) and not isinstance(settled := long_run(question), str):
+        _volume_headline(question, settled)
+    else:
+        _loss_headline(question)
+
+
+def _volume_headline(question: Question, settled: LongRun) -> None:
+    met = reliability(settled.shortfall, BY_VOLUME.whole(question.scenario))
+    share = words.capitalized(digits.chance(float(met), met.error, brief=True))
+    loss = f"{question.wording.floor.loss} is {supply.long_run_loss(question, settled)}"
+    show_headline(question, f"{share} of the demand is met", f"In the long run. The {loss}.")
+
+
+def _loss_headline(question: Question) -> None:
+    wall = question.feared_wall
+    loss = getattr(_totals(question), wall.loss)
+    amount = VOLUME.format(question.scenario, loss.values[-1, 0], loss.bounds[-1, 0])
+    show_headline(
+        question,
+        f"{words.capitalized(wall.words.loss)} {question.within}: {amount} on average",
+        f"That is {wall.words.loss_means}, {question.starting}.",
+    )
+
+
+def _time_headline(question: Question) -> None:
     if isinstance(settled := long_run(question), str):
         met = reliability(_totals(question).time_short, question.scenario.horizon)
         meaning = f"On average {question.within}, {question.starting}."
@@ -31,16 +60,20 @@ def supply_headline(question: Question) -> None:
         met = reliability(settled.time_short)
         meaning = "In the long run."
     share = digits.chance(met.values.flat[-1], met.bounds.flat[-1], brief=True)
+    subject, floor = question.wording.subject, question.wording.floor
     show_headline(
         question,
         f"The demand is met {share} of the time",
-        f"{meaning} Otherwise the tank is short: empty, with more going out than coming in.",
+        f"{meaning} Otherwise the {subject} is {floor.pressed}: {floor.at}, with more going out "
+        "than coming in.",
     )
 
 
 def supply_panel(question: Question) -> Later:
     scenario, calls, settled = question.scenario, Calls(question), long_run(question)
     table, notes, chart = st.container(key="supply").empty(), st.empty(), chart_slot("totals")
+    losses = " and ".join(wall.words.loss for wall in question.walls_by_concern)
+    title = f"The mean {losses} so far, against time"
     columns: dict[int, tuple[str, dict[str, str]]] = {}  # each one's title, and its cells by row
 
     def show() -> None:
@@ -53,14 +86,17 @@ def supply_panel(question: Question) -> Later:
     notes.caption(escape.markdown(_notes(question, settled if isinstance(settled, str) else "")))
     if not isinstance(settled, str):
         show_long_run({name: getattr(settled, name) for name in supply.TOTALS})
+        if not question.wording.supplies:  # or else it is said below, with the share of periods
+            messages.warn_if_missed(*(getattr(settled, name) for name in supply.TOTALS))
     with chart, messages.guard():
         totals = _totals(question)
         cells = supply.horizon_column(question, totals.parts())
         columns[HORIZON] = supply.horizon_title(question), cells
         show()
-        show_chart(figures.totals_figure(question, totals, None), "totals", TITLE, slot=chart)
+        show_chart(figures.totals_figure(question, totals, None), "totals", title, slot=chart)
         messages.warn_if_missed(*totals.parts().values())
-    if not isinstance(settled, str):  # the share of periods takes a solve of its own
+    # The share of periods takes a solve of its own.
+    if question.wording.supplies and not isinstance(settled, str):
         call = Call(LongRun.parts, settled)
         parts = solved(question, "the share of periods", call, of="long_run")
         show_long_run(parts)
@@ -71,7 +107,7 @@ def supply_panel(question: Question) -> Later:
         # The space tells this title from the other simulation's.
         columns[HORIZON_SIMULATED] = "Simulated ", supply.horizon_column(question, found.parts())
         show()
-        show_chart(figures.totals_figure(question, totals, found), "totals", TITLE, slot=chart)
+        show_chart(figures.totals_figure(question, totals, found), "totals", title, slot=chart)
         if LONG_RUN in columns:
             until = outlook.SETTLING_PERIODS * (scenario.model.period or 0)
             long = simulated(question, "the long run", calls.simulated_long_run(), until=until)
@@ -89,17 +125,21 @@ def _totals(question: Question) -> Totals:
 def _notes(question: Question, no_long_run: str) -> str:
     scenario, cycle = question.scenario, question.cycle
     notes = [no_long_run]
-    if scenario.model.period and not no_long_run:
-        notes.append(f"By {cycle}: the share of {cycle}s with no shortage at all.")
-    if not no_long_run:
+    if question.wording.supplies and not no_long_run:
+        if scenario.model.period:
+            notes.append(f"By {cycle}: the share of {cycle}s with no shortage at all.")
         notes.append(
             "By volume: the share of the demand that is supplied."
             if scenario.flows
             else "Reliability by volume needs the model described as supply and demand."
         )
+    if leapt := [wall.words.loss for wall in question.walls_by_concern if wall.leaps]:
+        notes.append(
+            f"Noise or jumps add to the {' and the '.join(leapt)} without taking any time."
+        )
     notes.append(f"The totals {question.within} are means, {question.starting}.")
     if scenario.model.killing.any():
-        notes.append("A killed path is neither short nor spilling.")
+        notes.append("A killed path adds nothing to them.")
     if scenario.view.paths:
         notes.append("± covers the 95% interval.")
     return " ".join(notes)

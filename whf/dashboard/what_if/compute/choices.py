@@ -22,6 +22,7 @@ from whf.text import words
 EVERY_INPUT = "*"  # as the choice of a slope
 EXTRA = "extra_demand"  # the one input that is counted from the baseline
 WHOLE_FLOWS = ("demand", "inflow_scale", "r+", "r-", EXTRA)
+INGREDIENTS = ("volatility", "jumps1.rate", "jumps1.mean", "smoothing")  # each as a whole
 MOST_UNFOLDED = 20  # inputs in a list
 CELLS = (5, 7, 11, 21, 41)  # along each side of a heat map
 SHARES = (0.01, 0.05, 0.1, 0.25)  # by which the ranking may move each input
@@ -30,7 +31,7 @@ SHARES = (0.01, 0.05, 0.1, 0.25)  # by which the ranking may move each input
 _PREFERRED = {
     "against": ("horizon", "size", "s1", "c"),
     "across": ("size", "capacity", "start_level", "s1", "c"),
-    "up": ("demand", "r-", "r+", "level", "horizon"),
+    "up": ("demand", "volatility", "jumps1.rate", "r-", "r+", "level", "horizon"),
     "unknown": ("size", "capacity", "start_level", "demand", "r+", "r-", "c"),
 }
 
@@ -80,7 +81,8 @@ def main_inputs(offered: dict[str, Input]) -> list[str]:
     """
     if len(offered) <= MOST_UNFOLDED:
         return list(offered)
-    return [k for k, item in offered.items() if item.group in (TANK, QUESTION) or k in WHOLE_FLOWS]
+    whole = (*WHOLE_FLOWS, *INGREDIENTS)
+    return [k for k, item in offered.items() if item.group in (TANK, QUESTION) or k in whole]
 
 
 def counted(item: Input, scenario: Scenario, case: Scenario) -> Input:
@@ -101,6 +103,8 @@ def chosen_axis(scenario: Scenario, quantity: Quantity, name: str) -> Axis:
     """A curve's axis "against", a heat map's "across" or "up", or a target's "unknown"."""
     view, offered = scenario.view.what_if, offered_inputs(scenario, quantity)
     preferred = [getattr(view, name), *_PREFERRED[name]]
+    if name != "up" and not scenario.wording.supplies and scenario.wording.feared == "empty":
+        preferred.insert(1, "start_level")  # a reserve's capital, or a price's distance
     if name == "up":
         across = chosen_axis(scenario, quantity, "across").input.key
         del offered[across]
@@ -119,6 +123,12 @@ def chosen_axis(scenario: Scenario, quantity: Quantity, name: str) -> Axis:
     return Axis(item, low, high)
 
 
+def chosen_question(scenario: Scenario) -> str:
+    """Storage and yield is asked only of what supplies a demand."""
+    question = scenario.view.what_if.question
+    return question if question != "yield" or scenario.wording.supplies else "compare"
+
+
 def reliabilities(scenario: Scenario) -> list[Any]:
     """What the scenario's reliability can be measured by."""
     ways = ("time", "period", "volume")
@@ -129,7 +139,8 @@ def chosen_reliability(scenario: Scenario) -> Any:
     """For storage and yield. By default that of the chosen quantity, if it is a reliability."""
     view, offered = scenario.view.what_if, reliabilities(scenario)
     ways = view.reliability, view.quantity.removeprefix("reliability_")
-    return next((way for way in ways if way in offered), "time")
+    # Where noise or jumps rule out the time, the volume is the nearest to it.
+    return next((way for way in (*ways, "time", "volume", *offered) if way in offered), "time")
 
 
 def chosen_storage(scenario: Scenario) -> Axis:
@@ -187,7 +198,9 @@ def is_slow(scenario: Scenario, quantity: Quantity) -> bool:
     """Whether each solve is likely to need the level grid."""
     model = scenario.model
     long = bool(model.period) or model.rates_change or len(model.generators) > 10
-    return long or quantity.kind != "passage"
+    return (
+        long or bool(model.smoothing) or not model.dynamics.straight or quantity.kind != "passage"
+    )
 
 
 def chart_tol(scenario: Scenario, quantity: Quantity) -> float:

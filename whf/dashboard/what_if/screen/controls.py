@@ -21,7 +21,17 @@ from whf.scenario import Scenario
 from whf.text import escape
 
 # The inputs that get a box of their own, in order of preference. The rest share a drop-down list.
-AT_HAND = ("start_level", "demand", "inflow_scale", "r+", "r-", "horizon", "c", "level")
+AT_HAND = (
+    "start_level",
+    "demand",
+    "inflow_scale",
+    *choices.INGREDIENTS,
+    "r+",
+    "r-",
+    "horizon",
+    "c",
+    "level",
+)
 MOST_AT_HAND = 6
 
 Write = Callable[[Scenario, Any], Scenario]

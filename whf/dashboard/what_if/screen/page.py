@@ -4,7 +4,7 @@ from typing import Any
 
 import streamlit as st
 
-from whf.dashboard import messages, widgets
+from whf.dashboard import messages, state, widgets
 from whf.dashboard.what_if.screen import (
     compare,
     controls,
@@ -35,6 +35,8 @@ def show() -> None:
             controls.editor(quantity)
     with right:
         titles = {key: title for key, (title, _) in QUESTIONS.items()}
+        if not state.scenario().wording.supplies:
+            del titles["yield"]
         tabs: dict[str, Any] = {"kind": "segments", "label_visibility": "collapsed", "wrap": True}
         question = widgets.choice("Question", "view.what_if.question", titles, **tabs)
 

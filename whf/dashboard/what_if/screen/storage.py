@@ -18,6 +18,10 @@ from whf.errors import MethodError, ModelError
 from whf.text import escape, words
 
 SOLVES = 13  # of a reliability, roughly, to find the yields at one capacity
+NO_RELIABILITY = (
+    "Noise and jumps make a shortfall that takes no time, so this needs the reliability by volume "
+    "or by period. Describe the model by supply and demand, or make its schedule repeat."
+)
 
 
 def show(calls: Calls) -> None:
@@ -26,6 +30,9 @@ def show(calls: Calls) -> None:
         capacity, demand = yield_inputs(scenario)
     except ModelError as why_not:  # information and not an error, since a tank need not have a lid
         st.info(escape.markdown(why_not.plain), icon=":material/info:")
+        return
+    if not choices.reliabilities(scenario):
+        st.info(NO_RELIABILITY, icon=":material/info:")
         return
     demand = choices.counted(demand, scenario, scenario)
     by, axis = choices.chosen_reliability(scenario), choices.chosen_storage(scenario)
