@@ -152,18 +152,22 @@ def _passage_entries(scenario: Scenario, waits_only: bool) -> tuple[Quantity, ..
     )
 
 
+def _events(scenario: Scenario) -> list[str]:
+    """The tank's first three events and the one chosen on Tank. All five would crowd the page."""
+    events = scenario.tank.events if scenario.tank else ()
+    return [event for k, event in enumerate(events) if k < 3 or event == scenario.view.tank.event]
+
+
 def tank_transforms(scenario: Scenario) -> tuple[Quantity, ...]:
     """E[exp(−cτ)] for each of the tank's events and start states."""
-    possible = scenario.tank.events if scenario.tank else ()
     starts = range(len(scenario.model.states))
-    return tuple(Quantity("transform", event, i) for event in possible for i in starts)
+    return tuple(Quantity("transform", event, i) for event in _events(scenario) for i in starts)
 
 
 def _risks(scenario: Scenario) -> tuple[Quantity, ...]:
     """Each event's risk within the horizon: from the scenario's own start, and from each state."""
-    possible = scenario.tank.events if scenario.tank else ()
     starts = (None, *range(len(scenario.model.states)))
-    return tuple(Quantity("risk", event, i) for event in possible for i in starts)
+    return tuple(Quantity("risk", event, i) for event in _events(scenario) for i in starts)
 
 
 def solve_seconds(scenario: Scenario, quantity: Quantity) -> float:
