@@ -9,7 +9,18 @@ from scipy.special import log_ndtr
 from scipy.stats import norm
 
 import whf
-from tests.cases import ONE, PAPER, assert_within, reference, tank_of
+from tests import reference as independent
+from tests.cases import (
+    ONE,
+    PAPER,
+    assert_covers_reference,
+    assert_within,
+    random_model,
+    reference,
+    tank_of,
+    two_states,
+)
+from tests.reference import spectral
 
 CASES = {case["name"]: case for case in reference("sequels")}
 CLAIMS = [whf.Jumps(rate=1, mean=-1)]
@@ -192,3 +203,26 @@ def test_a_sweep_equals_its_single_solves(further, over, points):
 def test_a_method_that_cannot_take_it_says_so_and_names_the_grid(method, further, name):
     with pytest.raises(whf.MethodError, match=f"cannot take {name}.*grid"):
         whf.first_passage(replace(PAPER, **further), "-", 0.5, method=method)
+
+
+def test_paths_that_stray_while_the_last_ramp_goes_on_are_not_lost():
+    generators = [two_states(0.3, 1.3), two_states(1, 0.2)]
+    model = whf.Model(generators, [0.8], [2.2, -3.5], smoothing=1.6)
+    found = whf.first_passage(model, "+", 0.1, 0.9, totals=True, tol=1e-4)
+    assert_covers_reference(found, independent.first_passage(model, "+", 0.1, 0.9, True), 1e-4)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_all_three_together_agree_with_an_independent_solver(seed):
+    rng = np.random.default_rng(seed)
+    jumps = [whf.Jumps(rng.uniform(0, 2, (3, 2)), rng.uniform(-0.6, 0.6, (3, 2)), 1 + seed % 2)]
+    further = {"volatility": rng.uniform(0.3, 1, (3, 2)), "jumps": jumps, "smoothing": 0.4}
+    tank = whf.Tank(replace(random_model(seed, states=2), **further, period=4), 0.6, 1.5)
+    found, truth = [
+        lambda: (tank.probability("either", 0.9), spectral.probability(tank, "either", 0.9)),
+        lambda: (tank.std_time("full"), spectral.std_time(tank, "full", tol=1e-4)),
+        lambda: (tank.mean_level(2.5), spectral.mean_level(tank, 2.5, tol=1e-5)),
+        lambda: (tank.long_run().periods_short, spectral.periods_short(tank, tol=1e-5)),
+    ][seed]()
+    assert found.converged
+    assert_covers_reference(found, truth, np.inf)
