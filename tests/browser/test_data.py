@@ -32,11 +32,15 @@ def marked(app, role):
     return app.widget("data-read").locator(f"td.whf-{role}").all_inner_texts()
 
 
+def title(app):
+    return app.widget("toolbar").locator("h3").inner_text()
+
+
 def download(app, key):
-    """The file's name and its text."""
-    app.widget("save").get_by_role("button").first.click()
+    """The name and the text of a file from the Save menu."""
+    app.click("Save")
     with app.page.expect_download() as made_file:
-        app.widget(key).get_by_role("button").click()
+        app.widget(key).locator("button").click()
     app.page.keyboard.press("Escape")
     app.idle()
     return made_file.value.suggested_filename, Path(made_file.value.path()).read_text("utf-8")
@@ -46,6 +50,7 @@ def test_from_an_rdb_file_to_the_capacity_for_99_percent_without_typing(app, new
     app.open("/data")
     assert "A worked example" in app.text() and "agree to within" in app.text()
     assert "more hopeful by year" in app.text() and app.text().count("Another 65 years could") == 3
+    assert title(app) == "Wildcat Creek"
     assert marked(app, "value")[:2] == ["flow (ft3/s)", "1460"]
     link = app.page.url
     upload(app, "gauge.rdb", rdb(river()["2009":"2011"], {"2010-01-05": "Ice"}))
@@ -61,7 +66,7 @@ def test_from_an_rdb_file_to_the_capacity_for_99_percent_without_typing(app, new
     app.click("Use this model on every page")
     scenario = app.scenario()
     assert scenario.model.generators.shape == (12, 12, 12)
-    assert scenario.tank.capacity == float(answer[1].replace(",", ""))
+    assert scenario.tank.capacity == float(answer[1].replace(",", "")) and scenario.name == "gauge"
 
     # Another session has the model but not the record, and each saves its own scenario.
     visitor = new_app().open("/data", scenario)
@@ -147,3 +152,53 @@ def test_a_record_over_the_limit_of_other_files_uploads(app):
     padding = "# " + "x" * 4000 + "\n"
     upload(app, "large.csv", SMALL + padding * 6000)
     assert len(app.traces("record")[0]["y"]) == 400
+
+
+def test_nothing_is_lost_to_a_bad_file_or_a_change_of_unit_and_undo_covers_the_page(app):
+    app.open("/data")
+    upload(app, "ash.csv", SMALL)
+    app.fill("data.steady", "700")
+    app.fill("data.capacity", "356000")
+    upload(app, "empty.csv", b"")
+    assert "The file is empty" in app.alerts()[0] and title(app) == "ash"
+    assert (value(app, "data.steady"), value(app, "data.capacity")) == ("700", "356000")
+    app.click("Discard this file")
+    app.select("data.level_unit", "GL")
+    assert (value(app, "data.steady"), value(app, "data.capacity")) == ("0.7", "356")
+    app.widget("data-step-1").get_by_role("button", name="Example").click()
+    app.idle()
+    assert title(app) == "Wildcat Creek"
+    app.click("Undo")
+    assert title(app) == "ash" and value(app, "data.capacity") == "356"
+    assert len(app.traces("record")[0]["y"]) == 400
+    app.click("Undo")
+    assert (value(app, "data.level_unit"), value(app, "data.capacity")) == ("ML", "356000")
+    app.click("Reset")
+    assert value(app, "data.capacity") != "356000" and title(app) == "ash"
+
+
+def test_save_gives_the_records_own_scenario_and_the_answer_to_its_target(app):
+    app.open("/data")
+    upload(app, "Ash River.csv", SMALL)
+    app.fill("data.reliability", "99.9")
+    app.click("Find the capacity")
+    answer = re.search(r"capacity for 99.9% reliability\s+([\d,.]+ ML)", app.text())[1]
+    name, text = download(app, "save-scenario")
+    assert name == "ash-river.json" and loads(text).name == "Ash River"
+    assert loads(text).tank.capacity == float(value(app, "data.capacity"))
+    for key in ("save-report", "save-script"):
+        assert f"The capacity for 99.9% reliability is {answer}" in download(app, key)[1]
+    assert "Record, median (ML/day)" in download(app, "save-table-seasons")[1]
+
+    app.widget("data-step-2").get_by_text("Change the fit").click()
+    app.fill("data.first", "last week")
+    assert "“last week” is not a date" in " ".join(app.alerts())
+    app.fill("data.first", "2002-01-30")
+    app.click("Save")
+    expect(app.page.get_by_text("no scenario, report or script to save")).to_be_visible()
+    app.page.keyboard.press("Escape")
+    app.idle().click("Undo")
+
+    app.click("Use this model on every page")
+    assert "arithmetic alone" not in app.widget("toolbar").inner_text()
+    assert "arithmetic alone" in app.go_to("Tank").widget("toolbar").inner_text()

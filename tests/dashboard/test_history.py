@@ -2,7 +2,10 @@ from dataclasses import replace
 
 import pytest
 
-from whf.dashboard.history import describe
+from whf.dashboard import history
+from whf.dashboard.data.compute.bench import Bench
+from whf.dashboard.data.compute.choices import Source
+from whf.dashboard.history import History, Step, describe
 from whf.presets import PRESETS
 from whf.scenario import editing
 
@@ -22,3 +25,13 @@ PAPER = PRESETS["paper"]
 )
 def test_a_step_is_described_by_what_it_changed(after, said):
     assert describe(PAPER, after) == said
+
+
+def test_the_steps_keep_few_large_files_and_count_each_once(monkeypatch):
+    monkeypatch.setattr(history, "MOST_RECORD_BYTES", 250)
+    steps = History()
+    for name in "abc":
+        saved = Bench(Source(name, bytes(100))).saved()
+        for _ in range(3):
+            steps.add(Step("", PAPER, PAPER, {}, saved))
+    assert [step.bench.source.name for step in steps.past] == list("bbbccc")

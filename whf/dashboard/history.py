@@ -5,11 +5,13 @@ from typing import Any
 
 from whf.analysis.differences import changes
 from whf.dashboard.cache import weight
+from whf.dashboard.data.compute.choices import Saved
 from whf.scenario import Scenario
 from whf.text import words
 
 MOST_STEPS = 100
 MOST_BYTES = 100_000_000
+MOST_RECORD_BYTES = 250_000_000  # of the files that the steps keep: two of the largest, and more
 
 # Words for the changes that `whf.analysis.changes` does not list.
 _PARTS = {
@@ -31,6 +33,7 @@ class Step:
     scenario: Scenario
     opened: Scenario
     refusals: dict[str, Any]
+    bench: Saved  # the Data page's file and choices
     refused: str = ""  # the field's key, if the change was only text that it refused
 
 
@@ -52,6 +55,13 @@ class History:
         self.future.clear()
         steps = min(MOST_STEPS, max(1, MOST_BYTES // weight(step.scenario.model)))
         del self.past[:-steps]
+        while len(self.past) > 1 and _record_bytes(self.past) > MOST_RECORD_BYTES:
+            del self.past[0]
+
+
+def _record_bytes(steps: list[Step]) -> int:
+    sources = {each.source for step in steps for each in (step.bench, step.bench.waiting) if each}
+    return sum(len(source.data or "") for source in sources)
 
 
 def describe(before: Scenario, after: Scenario) -> str:

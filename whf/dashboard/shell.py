@@ -9,11 +9,15 @@ from pathlib import Path
 import streamlit as st
 
 from whf.dashboard import address, browser, charts, files, messages, reloading, state, work
+from whf.dashboard.data.compute import sureness
+from whf.dashboard.data.screen import fields
 from whf.dashboard.pages import PAGES
 from whf.errors import AccuracyWarning, ModelWarning
 from whf.presets import PRESETS
 from whf.text import escape
 
+DATA = "data"  # the page that shows a record of its own, and not the scenario
+FITTED = "Fitted to a record: the errors here cover the arithmetic alone, not the fit."
 _inside = ContextVar("inside the shell", default=False)
 _freeze_once = cache(gc.freeze)  # or each full collection would pause to scan the libraries
 
@@ -50,12 +54,13 @@ def run(folder: Path) -> None:
     menu_first = st.session_state.get("menu on") != stem and not st.session_state.get("save")
     st.session_state["menu on"] = stem
     with toolbar:
-        _toolbar()
+        _toolbar(stem)
         if menu_first:
             files.menu(stem)
     address.show_notices()
     _page_script(stem)
-    work.begin(stem)
+    # Work that was stopped may start again once there is an edit, and the Data page's are its own.
+    work.begin(f"{stem} {state.session().bench.saved()}" if stem == DATA else stem)
     token = _inside.set(True)
     try:
         with messages.guard():
@@ -88,10 +93,27 @@ def _page_script(page: str) -> None:
     )
 
 
-def _toolbar() -> None:
+def _heading(page: str) -> None:
+    """The name of what the page shows, with a reminder if it is a fitted model."""
     now = state.session()
-    name = now.scenario.name.strip() or "Untitled scenario"
-    st.subheader(escape.markdown(name[:80]), anchor=False, width="stretch")
+    name = now.scenario.name.strip()[:80] or "Untitled scenario"
+    title = escape.markdown(now.bench.source.title if page == DATA else name)
+    if page != DATA and sureness.is_fitted(now.scenario):
+        with st.container(gap="small", width="stretch"):
+            st.subheader(title, anchor=False)
+            hint = "Another record could change the answers far more. The Data page says how far."
+            st.caption(FITTED, help=hint)
+    else:
+        st.subheader(title, anchor=False, width="stretch")
+    newly_opened = st.session_state.setdefault("opened", now.opened) is not now.opened
+    st.session_state.opened = now.opened
+    if page == DATA and newly_opened:
+        now.notice = now.notice or f"The other pages now show “{name}”."
+
+
+def _toolbar(page: str) -> None:
+    now = state.session()
+    _heading(page)
     st.menu_button(
         "Examples",
         list(PRESETS),
@@ -109,10 +131,7 @@ def _toolbar() -> None:
     if now.notice:
         st.toast(escape.markdown(now.notice))
         now.notice = ""
-    st.button(
-        "Reset",
-        "reset",
-        icon=":material/restart_alt:",
-        on_click=state.reset,
-        disabled=now.scenario is now.opened and not now.refusals,
-    )
+    reset, changed = state.reset, now.scenario is not now.opened or bool(now.refusals)
+    if page == DATA:
+        reset, changed = fields.reset, now.bench.can_reset or fields.any_refused()
+    st.button("Reset", "reset", icon=":material/restart_alt:", on_click=reset, disabled=not changed)

@@ -107,18 +107,23 @@ def edit(key: str, change: Change, typed: Any = None) -> bool:
     """Apply a change to the scenario, and return whether it was accepted.
 
     A change that raises `ModelError` is kept as a `Refusal` under `key`, the key of the field, with
-    what was `typed` there. Either is a step for Undo, unless only the view has changed.
+    what was `typed` there. Either is a step for Undo, unless only the view has changed. A change
+    may alter the Data page's bench instead, and that is a step too.
     """
     now = current()
+    before = _step(now, "")
     try:
         changed = credited(check_size(change(now.scenario)))
     except ModelError as error:
+        now.bench.restore(before.bench)
         if key not in now.refusals or now.refusals[key].typed != typed:
             cause = error.plain.split(". ")[0].removesuffix(".")
             now.history.add(_step(now, f"a refused entry ({cause})", refused=key), key)
         now.refusals[key] = Refusal(error.plain, typed, change)
         return False
-    if _undoable(changed) != _undoable(now.scenario):
+    if (bench := now.bench.saved()) != before.bench:
+        now.history.add(replace(before, what=before.bench.change_to(bench)), key)
+    elif _undoable(changed) != _undoable(now.scenario):
         now.history.add(_step(now, describe(now.scenario, changed)), key)
     elif now.history.past and now.history.past[-1].refused == key:
         now.history.past.pop()  # the text was put back as it had been
@@ -198,7 +203,7 @@ def _undoable(of: Scenario) -> dict[str, Any]:
 
 def _step(now: Session, what: str, refused: str = "") -> Step:
     """A snapshot of the session, for the history."""
-    return Step(what, now.scenario, now.opened, dict(now.refusals), refused)
+    return Step(what, now.scenario, now.opened, dict(now.refusals), now.bench.saved(), refused)
 
 
 def _travel(now: Session, source: list[Step], target: list[Step], verb: str) -> None:
@@ -216,4 +221,5 @@ def _travel(now: Session, source: list[Step], target: list[Step], verb: str) -> 
         there = replace(there, view=now.scenario.view)
     target.append(_step(now, step.what, step.refused))
     now.scenario, now.opened, now.refusals = there, step.opened, dict(step.refusals)
+    now.bench.restore(step.bench)
     now.notice = f"{verb} {step.what}."

@@ -61,7 +61,7 @@ def suggest(series: pd.Series, unit: str) -> Suggestion:
     """The likeliest meaning of an ordered series of numbers."""
     by_unit, known = of_unit(unit), series.dropna()
     if by_unit != "rate" and only_rises(known) and _rises_vary(known):
-        return Suggestion("total", "the values only rise, as a meter's running total does")
+        return Suggestion("total", "the values only rise, as a meter's do")
     if by_unit != "amount" and _logged_on_change(series):
         return Suggestion("held", "the rows look logged on each change")
     if by_unit:

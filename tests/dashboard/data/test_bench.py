@@ -169,6 +169,16 @@ def test_the_script_and_the_report_hold_the_target_and_the_pages_intervals(tmp_p
     assert table.iloc[0, :2].tolist() == ["99.9%", f"{needed:,.0f} ML"]
 
 
+def test_a_fitted_scenario_is_known_by_its_marks():
+    fitted = [
+        PRESETS["river"],
+        river_bench().scenario,
+        replace(PRESETS["river"], name="", description=""),
+    ]
+    assert all(map(sureness.is_fitted, fitted))
+    assert [stem for stem, each in PRESETS.items() if sureness.is_fitted(each)] == ["river"]
+
+
 def test_intervals_are_rounded_outwards():
     assert sureness.share_words((0.8699, 0.9701)) == "86% to 98%"
     assert sureness.share_words((0.98549, 0.99951)) == "98.5% to 100%"

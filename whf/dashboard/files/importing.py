@@ -6,6 +6,7 @@ from typing import Any
 
 import streamlit as st
 
+from whf import limits
 from whf.dashboard import messages, state
 from whf.dashboard.files import preview
 from whf.errors import ModelError
@@ -87,7 +88,9 @@ def _templates(scenario: Scenario) -> None:
 
 
 def _source(kind: str) -> bytes | str | None:
-    file = st.file_uploader("Upload a file", key="import-file")
+    file = st.file_uploader(
+        "Upload a file", key="import-file", max_upload_size=limits.FILE_BYTES // 10**6
+    )
     pasted = st.text_area(
         "Or paste it",
         key="import-text",

@@ -4,6 +4,7 @@ import secrets
 
 import streamlit as st
 
+from whf import limits
 from whf.dashboard import messages, state
 from whf.io.scenario_file import loads
 
@@ -17,7 +18,10 @@ def open_dialog() -> None:
 def _dialog(opening: str) -> None:
     st.caption("A JSON file made by Save, or by hand. Undo brings back what you have now.")
     file = st.file_uploader(
-        "Scenario file", key=f"scenario-file {opening}", label_visibility="collapsed"
+        "Scenario file",
+        key=f"scenario-file {opening}",
+        label_visibility="collapsed",
+        max_upload_size=limits.FILE_BYTES // 10**6,
     )
     if file is None:
         return

@@ -40,4 +40,4 @@ def _buttons(page: str, drawn: object) -> None:
 def _edits() -> object:
     """What the page is drawn from, and any edit changes."""
     now = state.session()
-    return now.scenario, dict(now.refusals)
+    return now.scenario, dict(now.refusals), now.bench.saved()

@@ -5,6 +5,7 @@ only the fitted scenarios go to the workers and their shared cache.
 """
 
 import math
+import re
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
@@ -19,6 +20,8 @@ from whf.scenario import Scenario
 from whf.text import words
 
 Interval = tuple[float, float]
+
+_FITTED = re.compile(r"fitted to (?:[\d,]+ (?:values|changes)|(?:a|its) record)")
 
 
 def reliabilities(
@@ -57,6 +60,12 @@ def capacity_interval(needed: float, others: Sequence[float]) -> Interval | None
         return None
     low, high = jackknife.interval(needed, others, "positive")
     return (low, high) if math.isfinite(high) else None
+
+
+def is_fitted(scenario: Scenario) -> bool:
+    """Whether the scenario bears a fit's marks: its description, or the names of its states."""
+    described = _FITTED.search(f"{scenario.name} {scenario.description}")
+    return bool(described) or all(" spell, " in name for name in scenario.model.states)
 
 
 def another(fitted: Fit | StateFit) -> str:

@@ -32,12 +32,23 @@ def _changed(scenario: Scenario, change: Callable[..., object], *args: Any) -> S
     change(*args)
     bench.take_if_ready()
     if bench.source is not source:  # text that was refused for the last record is not this one's
-        state.entered("session").refusals = {
-            key: refusal
-            for key, refusal in state.entered("session").refusals.items()
-            if not key.startswith(PREFIX)
-        }
+        _drop_refusals()
     return scenario
+
+
+def _drop_refusals() -> None:
+    now = state.entered("session")
+    now.refusals = {key: each for key, each in now.refusals.items() if not key.startswith(PREFIX)}
+
+
+def any_refused() -> bool:
+    return any(key.startswith(PREFIX) for key in state.session().refusals)
+
+
+def reset() -> None:
+    """The toolbar's Reset, on this page."""
+    apply("reset", state.entered("session").bench.reset)
+    _drop_refusals()
 
 
 def apply(key: str, change: Callable[..., object], *args: Any) -> None:

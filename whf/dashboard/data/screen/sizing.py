@@ -35,7 +35,7 @@ def show_capacity(bench: Bench, scenario: Scenario, shown: script.Shown) -> Size
     call = calls.capacity(bench)
     if not bench.is_sized:
         label = f"Find t{call.title[1:]}"
-        st.button(label, "data-size", icon=":material/search:", on_click=bench.ask_for_size)
+        fields.button(label, "data-size", bench, Bench.ask_for_size, icon=":material/search:")
         st.caption(escape.markdown(cards.replay_needs(replayed, unit)))
         return None
     seconds = partial(reliability.seconds, call.args[0], reliability.SEARCH_EFFORT)

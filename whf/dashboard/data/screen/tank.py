@@ -177,8 +177,7 @@ def _show_adoption(scenario: Scenario) -> None:
             type="primary",
             icon=":material/check:" if taken else ":material/arrow_forward:",
             disabled=taken,
-            on_click=state.load,
-            args=(scenario, "the use of the fitted model"),
+            on_click=_adopt,
         )
         if taken:
             st.page_link(
@@ -192,6 +191,12 @@ def _show_adoption(scenario: Scenario) -> None:
             "model, under the file's name.",
             width="stretch",
         )
+
+
+def _adopt() -> None:
+    bench = state.current().bench  # with any entry that came in one message with the click
+    if bench.has_tank:
+        state.load(bench.scenario, "the use of the fitted model")
 
 
 def _with_unit(label: str, unit: str) -> str:
