@@ -9,6 +9,7 @@ import whf
 from tests.cases import PAPER
 from whf.analysis import Quantity, changes, curve, inputs, sensitivities, slopes, solve_for
 from whf.analysis.input import INGREDIENTS, find_input
+from whf.io import results
 from whf.presets import PRESETS
 from whf.scenario.editing import change_model
 
@@ -71,3 +72,10 @@ def test_the_changes_of_a_single_state_go_by_regime():
         ("Rate of jumps, Winter", 1, 3),
         ("Rate of jumps, Summer", 2, 1),
     ]
+
+
+def test_solve_blames_the_noise_for_an_empty_pi():
+    solved = results.solve(whf.Scenario(replace(PAPER, volatility=1)))
+    assert [note.split(": ")[1] for note in solved.empty] == [
+        "noise takes the level past its start at once."
+    ] * 2

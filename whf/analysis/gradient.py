@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from whf import checks
-from whf.analysis.input import INGREDIENTS, Input, find_input
+from whf.analysis.input import Input, find_input
 from whf.analysis.quantity import Approximation, Quantity
 from whf.analysis.sensitivity import Slope, candidates, slope
 from whf.analysis.tasks import run_tasks
@@ -87,8 +87,6 @@ def _by_adjoint(
         return {}
     numbers, directions = reading.numbers(), {}
     for item in items:
-        if item.group == INGREDIENTS:  # the adjoint's numbers do not hold these
-            continue
         nudge = NUDGE if item.value + NUDGE * item.scale <= item.high else -NUDGE
         with suppress(ModelError):
             moved = item.set(scenario, item.value + nudge * item.scale)

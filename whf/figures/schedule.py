@@ -19,9 +19,9 @@ TILE_PIXELS, RATE_PIXELS = 120, 280  # the heights of a row of tiles, and of the
 PANEL_PIXELS = 130  # the height of each further panel against time
 GAP_PIXELS, AXIS_PIXELS = 16, 60  # between two panels, and below the last
 MOST_CELLS = 300_000  # in all the tiles
-MOST_RAMPS = 6  # transitions whose rates are drawn against time
+MOST_RAMPS = 3  # transitions whose rates are drawn against time
 EVERY_REGIME = "Every regime"
-DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+DASHES = ("solid", "dash", "dot")
 
 Trace = dict[str, Any]
 

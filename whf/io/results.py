@@ -77,7 +77,9 @@ def solve(scenario: Scenario) -> Solved:
         if result.values.size:
             solved.answers.append(Answer(quantity, title, result))
         else:
-            solved.empty.append(f"{title} has no entries: {_why_empty(quantity, result)}.")
+            solved.empty.append(
+                f"{title} has no entries: {_why_empty(scenario, quantity, result)}."
+            )
     for q in quantities(scenario).values():
         if q.kind not in _BY_START:
             _add(solved, q)
@@ -147,10 +149,12 @@ def _questions(scenario: Scenario) -> Iterator[tuple[str, str, Callable[[], Resu
         yield f"transform:{event}", title, partial(tank.transform, event, c)
 
 
-def _why_empty(quantity: str, result: Result) -> str:
+def _why_empty(scenario: Scenario, quantity: str, result: Result) -> str:
     towards, away = ("rises", "falls") if quantity.endswith("+") else ("falls", "rises")
     if not result.values.shape[1]:
         return f"the level never {towards}"
+    if scenario.model.dynamics.noisy[0].any():
+        return "noise takes the level past its start at once"
     return f"in the first regime the level never {away if quantity.startswith('pi') else towards}"
 
 

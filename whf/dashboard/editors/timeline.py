@@ -18,7 +18,7 @@ from whf.text import words
 WIDTH, PLOT, LEFT, BOTTOM = 460, 128, 42, 20  # of the picture, its lines' height, and its margins
 LETTER, ROW = 7, 16  # the width of a letter and the height of a row of the legend
 THIN, THICK = 0.8, 2.5
-DASHES = ("none", "6 3", "2 3", "8 3 2 3", "12 3", "1 5")
+DASHES = ("none", "6 3", "2 3")
 
 
 class Lines(NamedTuple):

@@ -15,7 +15,7 @@ from whf.dashboard.explore.figures import sweep_figure
 from whf.dashboard.explore.screen.running import FEWER_PATHS
 
 AT_ONCE = 0.05  # estimated seconds below which a sketch would save nothing
-ADVICE = "Fewer points or lines (under “Lines and range”) or a larger c would make it quicker."
+ADVICE = "Fewer points or lines (under “Lines and range”) or {} would make it quicker."
 SUBJECTS = {"tank": "The {}'s transforms", "risk": "The risk within the horizon"}
 
 Curves = Mapping[Quantity, Curve]
@@ -50,16 +50,16 @@ class Chart:
         plot = self.plot
         with self.request, messages.guard():
             if self.cached or (plot.seconds <= AT_ONCE and not plot.log):
-                self._draw(_run(self.calls.curves(), plot.seconds))
+                self._draw(self._run(self.calls.curves(), plot.seconds))
             elif plot.sketch_seconds <= work.ASK and not plot.log:
-                rough = _run(self.calls.sketch(), plot.sketch_seconds)
+                rough = self._run(self.calls.sketch(), plot.sketch_seconds)
                 if all(curve.converged for curve in rough.values()):
                     self._draw(rough)
 
     def add_theory(self) -> None:
         """Compute the lines in full."""
         with self.request, messages.guard():
-            self.theory = _run(self.calls.curves(), self.plot.seconds)
+            self.theory = self._run(self.calls.curves(), self.plot.seconds)
         if self.theory:
             self._draw(self.theory)
         with self.notes:
@@ -100,6 +100,6 @@ class Chart:
             else:
                 messages.warn(f"Part of the theory is missing. {refusal}")
 
-
-def _run(call: Call[dict[Quantity, Curve]], seconds: float) -> Curves:
-    return work.run("Computing the curves", call, seconds=seconds, advice=ADVICE)
+    def _run(self, call: Call[dict[Quantity, Curve]], seconds: float) -> Curves:
+        advice = ADVICE.format("a shorter horizon" if self.plot.show == "risk" else "a larger c")
+        return work.run("Computing the curves", call, seconds=seconds, advice=advice)
