@@ -39,3 +39,11 @@ def test_changes_of_shape_and_of_killing_are_listed():
     assert changes(SCENARIO, shorter) == [("Regimes", 3, 2), ("Switch time s₂", 8, "none")]
     lidded = replace(SCENARIO, tank=whf.Tank(PAPER, 1, 3))
     assert changes(replace(lidded, tank=whf.Tank(PAPER, 1)), lidded) == [("Capacity", "none", 3)]
+
+
+def test_the_setting_words_a_change_and_is_none_itself():
+    tank = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 3))
+    reserve = replace(tank, setting="reserve")
+    assert changes(tank, reserve) == []
+    richer = replace(reserve, tank=whf.Tank(PAPER, 2, 3))
+    assert changes(tank, richer) == [("Starting capital", 1, 2)]

@@ -1,6 +1,7 @@
 """What differs between two scenarios, in words."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -54,7 +55,8 @@ def changes(before: Scenario, after: Scenario, most: int | None = None) -> list[
 
 
 def _facts_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
-    old, new = _facts(before), _facts(after)
+    # The setting words the labels, and changes no answer.
+    old, new = _facts(replace(before, setting=after.setting)), _facts(after)
     for label in new | old:
         if old.get(label) != new.get(label):
             yield Change(label, old.get(label, "none"), new.get(label, "none"))

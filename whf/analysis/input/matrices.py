@@ -36,7 +36,8 @@ def _extra_demand(scenario: Scenario) -> Input:
 
 
 def _get_extra(mean_rate: float, scenario: Scenario) -> float:
-    return float(mean_rate - scenario.model.regime_rates.mean())
+    # A difference of two means carries their rounding in its last digits.
+    return float(f"{mean_rate - scenario.model.regime_rates.mean():.12g}")
 
 
 def _set_extra(mean_rate: float, scenario: Scenario, value: float) -> Scenario:

@@ -79,9 +79,10 @@ def _plain_inputs(scenario: Scenario) -> Iterator[Input]:
     if tank:
         yield of_scenario("horizon", "Horizon", scenario.time_unit, horizon / 20, 2 * horizon)
         top = tank.capacity or 3 * tank.level or reach
-        yield of_tank("start_level", "level", "Starting level", 0.0, top)
+        yield of_tank("start_level", "level", scenario.wording.start_level, 0.0, top)
         if tank.capacity:
-            yield of_tank("capacity", "capacity", "Capacity", tank.level or top / 10, 2 * top)
+            label = scenario.wording.capacity
+            yield of_tank("capacity", "capacity", label, tank.level or top / 10, 2 * top)
 
 
 def _set_field(name: str, scenario: Scenario, value: Any) -> Scenario:
@@ -106,7 +107,7 @@ def size_input(scenario: Scenario) -> Iterator[Input]:
     tank = scenario.tank
     if tank and tank.capacity and tank.level:
         size, unit = tank.capacity, scenario.level_unit
-        label = f"Capacity, starting {tank.level / size:.0%} full"
+        label = f"{scenario.wording.capacity}, starting {tank.level / size:.0%} full"
         note = "The starting level moves in proportion to the capacity."
         access = partial(_get_tank_field, "capacity"), _resize
         yield Input("size", label, TANK, unit, size, size / 2, 2 * size, *access, note=note)

@@ -29,7 +29,7 @@ from whf.text import escape, words
 SLIDER_STEPS = 200
 SMALL = 0.01  # a value below this brings up the switch for a log axis
 NARROW = 66  # pixels, for a short number
-LETTER = 6.3  # pixels
+LETTER, PADDING = 6.3, 24  # pixels, for a letter and within a box
 
 HINTS = {
     "c": "A passage at time τ counts exp(−cτ). With c = 0 the values are plain probabilities.",
@@ -55,7 +55,7 @@ def controls(scenario: Scenario, plot: Exploration) -> None:
         if plot.of_tank:
             number(said.start_level, "tank.level", width=_room(said.start_level))
             capacity = replace(widgets.at("tank.capacity"), write=with_capacity)
-            width = max(_room(said.capacity), _room(said.no_lid))
+            width = max(_room(said.capacity), _room(said.no_lid, PADDING))
             number(said.capacity, capacity, optional=True, placeholder=said.no_lid, width=width)
         else:
             number("Level ℓ", "level", help=HINTS["level"])
@@ -91,9 +91,9 @@ def log_switch(plot: Exploration, theory: Mapping[Quantity, Curve]) -> None:
         widgets.toggle("Log axis", "view.explore.log", width=110)
 
 
-def _room(text: str) -> int:
-    """The width of a box that this text labels, in pixels."""
-    return max(NARROW, round(LETTER * len(text)))
+def _room(text: str, padding: int = 0) -> int:
+    """The width of a box that has room for this text, in pixels."""
+    return max(NARROW, round(LETTER * len(text)) + padding)
 
 
 def _lines(scenario: Scenario, plot: Exploration) -> None:
