@@ -41,9 +41,12 @@ def test_the_capital_that_keeps_five_year_ruin_under_half_a_percent(tab):
     assert float(shown[1]) == pytest.approx(100 * float(ruin(20)), abs=0.1)
 
     tab.go_to("What if")
-    found = re.search(r"([\d.]+) million or more keeps the answer under 0.5%", tab.text())
+    found = re.search(r"capital: ([\d.]+) million or more keeps the answer under 0.5%", tab.text())
     capital = float(found[1])
     enough, less = ruin(capital), ruin(0.97 * capital)
     assert float(enough) + enough.error < 0.005 < float(less) - less.error
     tab.click("Use")
     assert tab.scenario().tank == whf.Tank(MODEL, capital) and not tab.alerts()
+
+    tab.go_to("Tank").select("setting", "A water tank")
+    assert "chance of running dry within 5 years" in tab.text()

@@ -85,7 +85,7 @@ def test_every_panel_of_a_scenario_without_a_tank(tab):
     tab.pick("view.tank.panel", "How soon")
     median = tab.widget("quantiles").locator("tbody tr").nth(4).inner_text().split()[-2:]
     assert list(map(float, median)) == [0.5, 0.5]
-    mean = float(tab.widget("mean-time").locator("strong").inner_text().split()[0])
+    mean = float(tab.widget("mean-time").locator("strong").first.inner_text().split()[0])
     assert mean == pytest.approx(float(tank.mean_time("empty", start=0)), rel=2e-3)
 
     tab.pick("view.tank.panel", "Discounted")

@@ -128,7 +128,8 @@ class Calls:
 
     def std_time(self) -> Call[Result]:
         """The standard deviation of τ. Ask for it only if the mean is finite."""
-        call = Call(Tank.std_time, self.question.tank, self.question.event, start=self._start)
+        question, options = self.question, {"start": self._start, "rtol": outlook.STD_RTOL}
+        call = Call(Tank.std_time, question.tank, question.event, **options)
         return call.named("std_time", "Standard deviation of that time")
 
     def simulated_std_time(self) -> Call[Estimate]:

@@ -34,6 +34,7 @@ POINTS = 121  # on a line against time
 SIMULATED_POINTS = 18  # dots on that line
 TOL = 1e-3  # for a risk
 DENSITY_TOL = 0.02  # of its largest value; it costs several times the risk
+STD_RTOL = 0.01  # for the standard deviation of τ, which costs several times its mean
 FAN_TOL = 5e-3  # for the level's law: about a pixel on an axis from 0 to 1
 MOST_ATOMS = 50  # of τ, that are drawn as steps of the risk curve
 BEFORE_ATOM = 1 - 1e-6  # times an atom's time: where the risk just before it is read

@@ -20,7 +20,7 @@ from whf.methods.simulation import Estimate
 from whf.scenario.calendar import Calendar
 from whf.text import digits, escape, words
 
-DENSITY_SOLVES = 4  # a density takes about as long as so many risks
+DENSITY_SOLVES, STD_SOLVES = 4, 12  # each takes about as long as so many risks
 POINTS_PER_PERIOD = 8  # fewer on a line cannot show what happens within a period
 
 
@@ -87,7 +87,7 @@ def _mean_time(question: Question) -> Later:
     messages.warn_if_missed(result)
     checks = {"the mean time": calls.simulated_mean_time()}
     with messages.guard():
-        std = solved(question, "the standard deviation", calls.std_time(), solves=6)
+        std = solved(question, "the standard deviation", calls.std_time(), solves=STD_SOLVES)
         spread = escape.markdown(TIME.format(scenario, float(std), std.error))
         sentence += f", with a standard deviation of **{spread}**"
         slot.markdown(f"{sentence}.")

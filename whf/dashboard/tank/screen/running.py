@@ -10,6 +10,7 @@ from whf.dashboard.compute.call import Call
 from whf.dashboard.tank.compute import outlook
 from whf.dashboard.tank.compute.question import Question
 from whf.errors import MethodError, ModelError
+from whf.model.events import exits
 from whf.tank.work import Answer, seconds
 from whf.text import escape
 
@@ -69,4 +70,5 @@ def show_headline(question: Question, headline: str, meaning: str) -> None:
 
 
 def _seconds(question: Question, of: Answer) -> float:
-    return USUAL_EFFORT * seconds(question.tank, question.scenario.horizon, of=of)
+    passages = len(exits(question.event)) if of == "risk" else 1
+    return passages * USUAL_EFFORT * seconds(question.tank, question.scenario.horizon, of=of)

@@ -24,6 +24,7 @@ from whf.analysis import (
     storage_yield,
     variants,
 )
+from whf.analysis.input import find_input
 from whf.analysis.small_risk import RTOL
 from whf.analysis.yields import yield_inputs
 from whf.dashboard.compute.call import Call
@@ -141,7 +142,7 @@ class Calls:
         scenario, axis = self.scenario, self.axis("against")
         title, subject = cases(scenario)[case]
         own = variants.same_quantity(self.quantity, scenario, subject)
-        item = variants.same_input(axis.input, scenario, subject)
+        item = variants.same_input(find_input(scenario, axis.input.key), scenario, subject)
         points = tuple(axis.points(choices.curve_points(scenario, self.quantity, axis.input)))
         call = Call(curve, self.varying(item, case=case), own, item.key, points, **self.accuracy())
         name = f"line_{case}" if case else "line"

@@ -83,7 +83,8 @@ def editor(quantity: Quantity) -> None:
     starts_full = tank and tank.level == tank.capacity
     if starts_full and "capacity" in offered and unknown not in ("capacity", "size"):
         # A tank that starts full goes on starting full, or its capacity could not be lowered.
-        label, note = offered["capacity"].label, "The tank starts full at any capacity."
+        label = offered["capacity"].label
+        note = f"The {scenario.wording.subject} starts {scenario.wording.lid.at} at any value."
         offered["capacity"] = replace(offered.pop("size"), key="capacity", label=label, note=note)
     first: tuple[str, ...] = ("capacity" if "capacity" in offered else "size", *AT_HAND)
     first += ("extra_demand",) if "size" in offered or "capacity" in offered else ("s1", "s2")
