@@ -65,6 +65,10 @@ def test_it_keeps_within_the_answers_range(whole, parts, scale, least, most):
     assert least <= low <= whole <= high <= most and low < high
 
 
+def test_one_block_with_the_only_drought_does_not_open_the_interval_to_everything():
+    assert 0.002 < jackknife.interval(1e-3, [1e-9, *[1.1e-3] * 9])[1] < 0.2
+
+
 def test_an_amount_under_one_may_exceed_one():
     assert jackknife.interval(0.8, [0.7, 0.9] * 5, "positive")[1] > 1
 

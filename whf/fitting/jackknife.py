@@ -8,12 +8,13 @@ model is fitted again, which gives g answers θᵢ. Their standard error is
 and the interval is the whole record's answer ± t se, with Student's t on g − 1 degrees of freedom.
 Long blocks keep each drought whole, so the dependence between days needs no model of its own.
 
-The interval is formed on a scale on which the answer has no bounds, and on which its spread depends
-less on its size: the logit of a share, and the logarithm of a positive amount.
+The interval is formed on a scale on which an answer's spread depends less on its size. That is the
+power x^λ of a positive amount, and Tukey's p^λ − (1 − p)^λ of a share. As λ falls to 0 these become
+the logarithm and the logit.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,9 @@ Scale = Literal["share", "positive", "any"]
 
 BLOCKS = 10
 CONFIDENCE = 0.95
+# λ. Larger powers miss too often when a record was lucky. At 0, one block that holds the only
+# drought sends its answer towards −∞, and the interval of a rare shortage spans nearly 0 to 1.
+POWER = 0.2
 
 
 def blanked(record: pd.Series, cycle: Cycle) -> Iterator[pd.Series]:
@@ -64,16 +68,26 @@ def interval(
 def _transform(
     answers: Array, scale: Scale | None
 ) -> tuple[Callable[[Array], Array], Callable[[Array], Array]]:
-    """To the scale of the interval, and back. An answer on a bound takes a milder scale."""
+    """To the scale of the interval, and back."""
     low, high = answers.min(), answers.max()
     possible = {"share": low >= 0 and high <= 1, "positive": low >= 0, "any": True}
     chosen = next(filter(possible.get, possible)) if scale is None else scale
     if not possible[checks.choice(chosen, "scale", possible)]:
         raise ModelError(f"scale is {scale!r}, but the answers run from {low:g} to {high:g}.")
-    if chosen == "share" and low > 0 and high < 1:
-        return scipy.special.logit, scipy.special.expit
     if chosen == "share":
-        return lambda p: np.arcsin(np.sqrt(p)), lambda a: np.sin(a.clip(0, np.pi / 2)) ** 2
+        return _spread_share, np.vectorize(_share_from_spread)
     if chosen == "positive":
-        return (np.log, np.exp) if low > 0 else (np.sqrt, lambda root: root.clip(min=0) ** 2)
+        return lambda x: x**POWER, lambda y: y.clip(min=0) ** (1 / POWER)
     return np.asarray, np.asarray
+
+
+def _spread_share(share: Any) -> Any:
+    return share**POWER - (1 - share) ** POWER
+
+
+def _share_from_spread(spread: float) -> float:
+    if abs(spread) >= 1:
+        return float(spread > 0)
+    return scipy.optimize.brentq(
+        lambda p: _spread_share(p) - spread, 0, 1, xtol=1e-300, maxiter=2000
+    )
