@@ -68,6 +68,8 @@ def test_an_extra_column_never_changes_which_values_a_name_gives(seed):
         ("Date,Flow,Stage", "{k},{t},{x},{y},"),
         ("Date,Flow,Stage,", "{k},{t},{x},{y}"),
         ("Date,Flow,Stage,Remarks", "{t},{x},{y}"),
+        ("Date,Sunrise,Flow,Stage", "{t},07:10,{x},{y},A"),
+        ("Date Sunrise Flow Stage", "{t} 07:10 {x} {y} A"),
         ("Flow,Stage", "{t},{x},{y}"),
         ("Date,Flow, mean,Stage", "{t},{x},{y}"),
         ("Date Flow (m3/s) Stage (m)", "{t} {x} {y}"),

@@ -146,33 +146,49 @@ def _matched(
     given: list[str], body: list[Row], time: Sequence[int], delimiter: str
 ) -> list[str] | None:
     """The name of each column, or None if the names could be matched in more than one way."""
-    (width, filled), named = _widths(body), _trimmed(given)
+    width, filled = _widths(body)
     first = min(time, default=0)
-    anchors = [j for j, name in enumerate(given) if timing.names_time(name)]
-    spare = width - len(named)
-    if spare > 0 and first not in anchors:  # the first columns may have no names
-        earlier = [j for j in anchors if 0 < first - j <= spare]
-        numbered = first > 0 and counts_rows(body, 0)
-        if earlier and (earlier[-1] == 0 or numbered):
-            given = [""] * (first - earlier[-1]) + named
-        elif len(given) < width and not anchors:
-            dates_name_rows = first == 0 and (len(named) == 1 or _MEASURE.search(folded(given[0])))
-            if dates_name_rows or (numbered and len(given) < filled):
-                given = ["", *given]
-            elif len(given) < filled:
-                return None
-        elif len(given) < filled:
-            return None
-    spread = max(len(time), 1 + timing.mostly(timing.is_clock, body, first + 1))
-    if len(given) == filled - spread + 1 and not any(j > first for j in anchors):
-        given = (
-            given[: first + 1] + [""] * (spread - 1) + given[first + 1 :]
-        )  # one name for the time
-    if any(timing.mostly(is_number, body, j, 0.3) for j in range(len(given), filled)):
-        return None  # the number with no name may be any of them
-    if len(named) > width and delimiter == " ":
-        one_value = first == 0 and width == spread + 1 and len(anchors) >= 1
-        return given[:spread] + [" ".join(given[spread:])] if one_value else None
-    if len(named) > width and anchors and anchors[0] > first:
+    unnamed = _unnamed_at_start(given, body, first)
+    if unnamed is None:
         return None
-    return given
+    given = [""] * unnamed + (_trimmed(given) if unnamed else given)
+    # Between spaces, one name may stand over a date and its clock, or over a date's parts.
+    spread = max(len(time), 1 + timing.mostly(timing.is_clock, body, first + 1))
+    one_name = delimiter == " " and not any(map(timing.may_tell_time, given[first + 1 :][:1]))
+    if one_name and len(given) == filled - spread + 1 and _is_numeric(body, filled - 1):
+        given = given[: first + 1] + [""] * (spread - 1) + given[first + 1 :]
+    if any(_is_numeric(body, j) for j in range(len(given), filled)):
+        return None  # the number with no name may be any of them
+    if len(_trimmed(given)) <= width:
+        return given
+    # There are more names than cells. Rows may leave out their last blanks, but not between spaces.
+    times = [j for j, name in enumerate(given) if timing.names_time(name)]
+    if delimiter == " ":
+        one_value = first == 0 and width == spread + 1 and times
+        return given[:spread] + [" ".join(given[spread:])] if one_value else None
+    return None if times and times[0] > first else given
+
+
+def _unnamed_at_start(given: list[str], body: list[Row], time: int) -> int | None:
+    """How many columns come before the header's first name, or None if that is not certain.
+
+    The time's name must stand over the `time` column. R writes no name over its row numbers, or
+    over dates that it uses in their place.
+    """
+    (width, filled), named = _widths(body), _trimmed(given)
+    times = [j for j, name in enumerate(given) if timing.names_time(name)]
+    spare, numbered = width - len(named), time > 0 and counts_rows(body, 0)
+    if spare <= 0 or time in times:
+        return 0
+    earlier = [j for j in times if 0 < time - j <= spare]
+    if earlier and (earlier[-1] == 0 or numbered):
+        return time - earlier[-1]
+    if len(given) < width and not times:
+        dates_name_rows = time == 0 and (len(named) == 1 or _MEASURE.search(folded(given[0])))
+        if dates_name_rows or (numbered and len(given) < filled):
+            return 1
+    return None if len(given) < filled else 0
+
+
+def _is_numeric(body: list[Row], column: int) -> bool:
+    return timing.mostly(is_number, body, column, 0.3)

@@ -88,6 +88,11 @@ def names_part(name: str) -> bool:
     return bool(re.fullmatch(r"year|month|day|hour|hr|minute|doy|week|weekday|hh:mm", bare(name)))
 
 
+def may_tell_time(name: str) -> bool:
+    """Whether this could be the name of a time, or of any part of one."""
+    return names_time(name) or any(re.fullmatch(part, bare(name)) for part in _PART_NAMES.values())
+
+
 def bare(name: object) -> str:
     """A name without its case, and without the unit in brackets after it."""
     return re.sub(r" *[(\[].*", "", folded(str(name)))
