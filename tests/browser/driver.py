@@ -132,6 +132,8 @@ class App:
     def open(self, path="/", scenario=None):
         query = f"?s={link.encode(scenario)}" if scenario else ""
         self.page.goto(f"{self.url}{path}{query}")
+        if path == "/data":
+            self._await_intervals()
         return self.idle()
 
     def show(self, scenario, path="/"):
@@ -157,12 +159,18 @@ class App:
         assert not errors, (errors, self.text())
         return self
 
+    def _await_intervals(self):
+        """The Data page solves ten more fits for them, in workers that give way to other tests."""
+        self.page.wait_for_function(IDLE, timeout=3 * PATIENCE)
+
     def widget(self, key):
         name = "st-key-" + re.sub(r"[^\w-]", "-", key)
         return self.page.locator(f".{name}, [class*='{name}--']")  # or one that took its place
 
     def go_to(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+        if title == "Data":
+            self._await_intervals()
         return self.idle()
 
     def click(self, name):
