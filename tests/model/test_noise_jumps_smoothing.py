@@ -86,3 +86,9 @@ def test_a_start_within_a_ramp_needs_a_period():
     assert len(model(smoothing=0.4).starting_at(1.2).generators) == 2
     with pytest.raises(whf.ModelError, match="switch at 1 is still being smoothed"):
         model(smoothing=0.4).starting_at(1.1)
+
+
+def test_jumps_are_equal_however_their_numbers_are_held():
+    given = whf.Jumps((1, 2), np.int64(-1))
+    assert model(jumps=[given]).jumps == (given,) == (whf.Jumps([1.0, 2.0], -1),)
+    assert hash(given) == hash(whf.Jumps(np.array([1, 2]), -1.0))

@@ -66,7 +66,5 @@ def _is_default(field: Field[Any], value: Any) -> bool:
 
 
 def hashable(value: Any) -> Any:
-    """Numbers as their shape and bytes, in which −0.0 is 0.0. Anything else stays as it is."""
-    if not isinstance(value, np.ndarray | list | float | int):
-        return value
-    return np.shape(value), (np.asarray(value, float) + 0.0).tobytes()
+    """An array as its shape and bytes, in which −0.0 is 0.0. Anything else stays as it is."""
+    return (value.shape, (value + 0.0).tobytes()) if isinstance(value, np.ndarray) else value

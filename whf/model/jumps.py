@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from whf.model.fields import BY_STATE, hashable
 
 
@@ -42,4 +44,4 @@ class Jumps:
 
     @property
     def _key(self) -> tuple[Any, ...]:
-        return hashable(self.rate), hashable(self.mean), self.shape
+        return *(hashable(np.asarray(v, float)) for v in (self.rate, self.mean)), self.shape

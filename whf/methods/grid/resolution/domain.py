@@ -78,14 +78,16 @@ class Domain:
     def _at_wall(self, position: float, order: int) -> float:
         """The width wanted for the block beside a real wall."""
         scales = self.scales
-        # This is 1,024, 128 and 16 layers at the first three orders, and one from then on. With the
-        # block's own cells and polynomials, 16 is resolved.
-        # Every path feels a layer of noise or jumps, so for those it is 256, 32 and 4.
-        layer = scales.thinnest_if_flat if self.flat[position > 0] else scales.thinnest_layer
-        thin = layer * 2 ** max(0, (13 if scales.straight else 11) - 3 * order)
+        # Every path feels a layer of noise or jumps. This is 256, 32 and 4 of them at the first
+        # three orders, and one from then on.
+        layer = scales.rough_layer_if_flat if self.flat[position > 0] else scales.rough_layer
+        rough = layer * 2 ** max(0, 11 - 3 * order)
         if not self.reads_walls:
             width = block_width(scales, position, np.inf if position else self.start, order)
-            return width if scales.straight else min(width, block_width(scales, position, thin))
+            return min(width, block_width(scales, position, rough))
+        # Of any layer, this is 1,024, 128 and 16. With the block's own cells and polynomials, 16 is
+        # resolved.
+        thin = min(rough, scales.thinnest_layer * 2 ** max(0, 13 - 3 * order))
         # Even the first run must resolve a usual flight, and tell the wall from the start.
         wanted = min(thin, 4 * scales.usual_flight, abs(self.start - position) or np.inf)
         return block_width(scales, position, wanted)

@@ -38,9 +38,10 @@ class Scales:
     shortest_time
         The shortest spell, or the time to cross the domain if that is less.
     thinnest_layer, usual_flight, usual_speed
-        The shortest flight, and the medians over the regimes and the states that move.
-    thinnest_if_flat
-        The thinnest layer that matters at a wall where noisy components have no slope.
+        The thinnest layer of any kind, and the medians over the regimes and the states that move.
+    rough_layer, rough_layer_if_flat
+        The thinnest layer of noise or jumps, or infinity; and the same at a wall where noisy
+        components have no slope.
     fronts_per_state
         About how many fronts are alive at once. Regimes much shorter than a spell make many.
     """
@@ -71,9 +72,9 @@ class Scales:
         brief = min(durations[..., 0].min(), _median(durations)) if durations.size else np.inf
         ending = np.maximum(exit_rates, 0.5 / brief).clip(speeds / length + 1e-300)
         flights = speeds / ending
-        layers = [flights[moving & ~noisy], (rates / ending)[(rates > 0) & ~noisy]]
-        layers += [np.abs(kind.mean[kind.rate > 0]) / kind.shape for kind in dynamics.jumps]
-        quiet = np.concatenate(layers).min(initial=length)
+        quiet = (rates / ending)[(rates > 0) & ~noisy].min(initial=length)
+        phases = [np.abs(kind.mean[kind.rate > 0]) / kind.shape for kind in dynamics.jumps]
+        phase = np.concatenate([[np.inf], *phases]).min()
 
         motion = rates[noisy], variances[noisy]
         flights[noisy], _ = _rise_and_fall(*motion, ending[noisy])
@@ -84,10 +85,11 @@ class Scales:
             longer, min(flights[moving].max(initial=0), float(self.max_speed) * soonest)
         )
         least = 1e-30 * length  # so that the number of blocks is bounded
-        self.thinnest_layer, self.thinnest_if_flat = (
-            max(np.maximum(shorter, share * longer).min(initial=quiet), least)
+        self.rough_layer, self.rough_layer_if_flat = (
+            max(np.maximum(shorter, share * longer).min(initial=phase), least)
             for share in (THINNEST_NOISE, THINNEST_IF_FLAT)
         )
+        self.thinnest_layer = max(min(quiet, self.rough_layer), least)
 
     def usual_spread(self, time: float) -> float:
         """How far apart paths get in this time: first in straight lines, then as random walks."""
@@ -114,7 +116,7 @@ class Scales:
         exchanges paths between the thinnest cells far faster than the chain does between states.
         """
         pace = 1 / self.shortest_time if self.repeats else self.max_exit_rate
-        pace += NOISE_EXCHANGES * self._noisy_speed / self.thinnest_if_flat
+        pace += NOISE_EXCHANGES * self._noisy_speed / self.rough_layer_if_flat
         return ROUNDING_OF_A_RUN + ROUNDING_OF_A_SPELL * time * pace
 
 
