@@ -68,3 +68,8 @@ def test_the_name_baseline_follows_the_baseline():
     assert [(v.name, v.c) for v in swapped.variants] == [("Baseline", 2), ("Former baseline", 0.5)]
     named = variants.make_baseline(variants.rename(scenario, 1, "Dear money"), 1)
     assert [v.name for v in named.variants] == ["Dear money", "Former baseline"]
+
+
+def test_a_variant_without_smoothing_has_it_as_an_input_at_0():
+    smoothed = changed(SCENARIO, "smoothing", 1)
+    assert variants.same_input(find_input(smoothed, "smoothing"), smoothed, SCENARIO).value == 0

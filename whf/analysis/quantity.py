@@ -121,13 +121,9 @@ class Quantity(Spec):
                 checks.count(state, "A quantity's state", 0, len(scenario.model.states) - 1)
 
     def inputs(self, scenario: Scenario) -> dict[str, Input]:
-        """The scenario's inputs that can move it, by key. The tank's are named by its setting."""
+        """The scenario's inputs that can move it, by key."""
         ignored = self.definition.ignores
         listed = {key: item for key, item in inputs(scenario).items() if key not in ignored}
-        usual, own = SETTINGS[DEFAULT], scenario.wording
-        for key in listed.keys() & {"start_level", "capacity", "size"}:
-            label = listed[key].label.replace(usual.start_level, own.start_level)
-            listed[key] = replace(listed[key], label=label.replace(usual.capacity, own.capacity))
         if "size" in listed and "start_level" in ignored:
             # The starting level does not matter here, so "size" replaces "capacity", which could
             # not go below that level.

@@ -6,6 +6,7 @@ from itertools import count
 
 from whf import checks, limits
 from whf.analysis.input import Input, inputs
+from whf.analysis.input.ingredients import absent_inputs
 from whf.analysis.quantity import Approximation, Quantity
 from whf.errors import MethodError, ModelError
 from whf.scenario import Scenario
@@ -90,7 +91,7 @@ def outcome_in(variant: Scenario, quantity: Quantity, scenario: Scenario) -> Out
 
 def same_input(item: Input, scenario: Scenario, variant: Scenario) -> Input:
     """The variant's own version of an input of `scenario`. Raises `ModelError` if it has none."""
-    own = inputs(variant).get(item.key)
+    own = (inputs(variant) | absent_inputs(variant)).get(item.key)
     if own is None or (own.label != item.label and not _aligned(scenario, variant)):
         raise ModelError(f"It has no input “{item.label}”.")
     return own

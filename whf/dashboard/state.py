@@ -19,6 +19,7 @@ from whf.dashboard.history import History, Step, describe
 from whf.errors import ModelError
 from whf.io import sizes
 from whf.io.numbers import ungrouped
+from whf.model.fields import by_state
 from whf.presets import credited
 from whf.scenario import Scenario
 
@@ -197,8 +198,10 @@ def check_size(candidate: Scenario) -> Scenario:
 
 
 def _undoable(of: Scenario) -> dict[str, Any]:
-    """What Undo tracks: all but the view, and whether the rates are given for each regime."""
-    return vars(of) | {"view": None, "rates by regime": of.model.rates.ndim}
+    """What Undo tracks: all but the view, and how each value by state is laid out."""
+    layouts: list[int] = []
+    by_state(of.model, lambda values: layouts.append(values.ndim))
+    return vars(of) | {"view": None, "layouts": layouts}
 
 
 def _step(now: Session, what: str, refused: str = "") -> Step:

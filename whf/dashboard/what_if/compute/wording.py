@@ -151,7 +151,8 @@ def slope_words(display: Display, item: Input, slope: Slope) -> str:
             return "no finite slope"
         return words.to_within(display.factor * side.value, display.factor * side.error)
 
-    per = f"{display.gap_unit} for each extra {words.singular(item.unit) or 'unit'}".strip()
+    unit = f"one {item.unit}" if item.unit.startswith("per ") else words.singular(item.unit)
+    per = f"{display.gap_unit} for each extra {unit or 'unit'}".strip()
     if slope.left and slope.right and (not slope.estimate or math.isinf(slope.estimate.error)):
         sides = f"{told(slope.left)} below, and {told(slope.right)} above"
         return f"A corner or a jump: {sides} {per}."

@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from whf.analysis import Curve, changes, inputs
+from whf.analysis import Curve, changes, find_input
 from whf.checks import Array
 from whf.dashboard import messages
 from whf.dashboard.charts import show_chart
@@ -61,5 +61,5 @@ def _line(calls: Calls, case: int, points: Array) -> Case:
     solves = effort.curve_solves(calls.quantity, item, len(points))
     line = running.run(f"The curve of “{name}”", calls, call, solves)
     found = running.solved(calls.scenario, calls.quantity, case).estimate
-    own = choices.counted(inputs(subject)[item.key], calls.scenario, subject)
+    own = choices.counted(find_input(subject, item.key), calls.scenario, subject)
     return Case(name, line, own.value, found)
