@@ -3,7 +3,8 @@
 import numpy as np
 import streamlit as st
 
-from whf.analysis import Curve, changes, find_input
+from whf.analysis import Curve, changes
+from whf.analysis.input import find_input
 from whf.checks import Array
 from whf.dashboard import messages
 from whf.dashboard.charts import show_chart
