@@ -48,5 +48,6 @@ def test_the_capital_that_keeps_five_year_ruin_under_half_a_percent(tab):
     tab.click("Use")
     assert tab.scenario().tank == whf.Tank(MODEL, capital) and not tab.alerts()
 
-    tab.go_to("Tank").select("setting", "A water tank")
+    tab.go_to("Tank").widget("setting").scroll_into_view_if_needed()  # scrolling shuts a list
+    tab.idle().select("setting", "A water tank")
     assert "chance of running dry within 5 years" in tab.text()

@@ -155,6 +155,8 @@ def _why_empty(scenario: Scenario, quantity: str, result: Result) -> str:
         return f"the level never {towards}"
     if scenario.model.dynamics.noisy[0].any():
         return "noise takes the level past its start at once"
+    if scenario.model.jumps:
+        return f"in the first regime the level never {away} except by a jump"
     return f"in the first regime the level never {away if quantity.startswith('pi') else towards}"
 
 
