@@ -17,7 +17,7 @@ from whf.tank.transform import at_once, problem_of, solved_transform
 from whf.tank.vessel import Vessel
 
 MEAN_RTOL = 1e-3
-FIRST_LOOK = 3e-3  # the share to which the moments are solved first, to see how much they cancel
+FIRST_SHARE = 1 / 6  # of `rtol`, for the moments: enough if the deviation is over half the mean
 NARROWEST = 0.03  # of the mean: a smaller deviation is only found to `rtol` of this
 LOST = 1e-5  # the tolerance to which the chance of never leaving the tank is found
 
@@ -31,7 +31,7 @@ def mean_time(tank: Vessel, event: Event, start: Start, rtol: float | None) -> R
 def std_time(tank: Vessel, event: Event, start: Start, rtol: float | None) -> Result:
     """From E[τ²] − E[τ]². The less τ varies, the more digits that difference loses."""
     (labels, starts), rtol = tank.model.start_weights(start), _checked(rtol)
-    moments, aim = _Moments(tank, event, starts), max(rtol / 3, FIRST_LOOK)
+    moments, aim = _Moments(tank, event, starts), rtol * FIRST_SHARE
     while True:
         mean, std, errors = moments.deviation(aim)
         allowed = rtol * np.maximum(std, NARROWEST * mean)
