@@ -53,7 +53,8 @@ class Nodes:
         unit = (1 - np.cos(np.pi * np.arange(size) / (size - 1))) / 2
         scale = self.top / np.sinh(self.crowding)
         self.x = scale * np.sinh(self.crowding * unit)
-        self._basis = BarycentricInterpolator(unit, np.eye(size), rng=0)
+        weights = (-1.0) ** np.arange(size) / np.r_[2, np.ones(size - 2), 2]
+        self._basis = BarycentricInterpolator(unit, np.eye(size), wi=weights)
         stretch = scale * self.crowding * np.cosh(self.crowding * unit)
         self.slope = self._basis.derivative(unit) / stretch[:, None]
         self._jumps = {}

@@ -133,6 +133,13 @@ def test_a_report_lists_the_pages_headline(page):
     assert np.abs(cells - (risk if page == "tank" else PAPER_VALUE)).min() < 1e-3
 
 
+def test_a_report_states_the_noise_the_jumps_and_the_smoothing():
+    model = replace(PAPER, volatility=[0, 0.375], jumps=[whf.Jumps(0.625, -0.875)], smoothing=1.125)
+    page = report(whf.Scenario(model), [], PAGES["explore"].tables, [])
+    cells = re.findall(r"<td[^>]*>([^<]*)</td>", page.replace("−", "-"))
+    assert {"0.375", "0.625", "-0.875", "1.125"} <= set(cells)
+
+
 def test_a_report_holds_the_scenario_and_escapes_it():
     charts = list(charts_on("explore", NASTY).values())
     page = report(NASTY, charts, PAGES["explore"].tables, ["<b>x</b> is rough"])

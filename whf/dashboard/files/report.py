@@ -6,9 +6,11 @@ from html import escape
 from pathlib import Path
 from string import Template
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from whf.checks import Array
 from whf.dashboard import work
 from whf.dashboard.charts import Chart
 from whf.dashboard.compute.report import report_tables
@@ -111,23 +113,36 @@ def _settings(scenario: Scenario) -> str:
         "Discount rate c": scenario.c,
         "Barrier level": scenario.level,
         "Period": model.period,
+        "Smoothing": model.smoothing or None,
         "Simulated paths": scenario.view.paths,
         "Seed": scenario.view.seed,
         "Unit of time": scenario.time_unit or None,
         "Unit of level": scenario.level_unit or None,
     }
     if tank:
-        settings["Tank’s starting level"] = tank.level
-        settings["Tank’s capacity"] = tank.capacity or "no lid"
-        settings["Tank’s start state"] = scenario.start_label
+        said = scenario.wording
+        settings[said.start_level] = tank.level
+        settings[said.capacity] = tank.capacity or said.no_lid
+        settings["Start state"] = scenario.start_label
         settings["Horizon"] = scenario.horizon
     given = {
         k: v if isinstance(v, str) else format_number(v)
         for k, v in settings.items()
         if v is not None
     }
-    rows = scenario.regime_labels if model.rates_change else ["Every regime"]
-    rates = pd.DataFrame(model.regime_rates[: len(rows)], rows, model.states)
-    return html_tables.table(pd.DataFrame({"": given}), "Settings") + html_tables.table(
-        rates, "The level’s rate in each state"
-    )
+    by_state = {"The level’s rate": model.rates}
+    if model.volatility.any():
+        by_state["The volatility"] = model.volatility
+    for k, kind in enumerate(model.jumps, 1):
+        by_state[f"Jumps {k}: the rate"] = kind.rate
+        by_state[f"Jumps {k}, of shape {kind.shape}: the mean size"] = kind.mean
+    tables = [_by_state(scenario, name, values) for name, values in by_state.items()]
+    return html_tables.table(pd.DataFrame({"": given}), "Settings") + "".join(tables)
+
+
+def _by_state(scenario: Scenario, name: str, values: Array) -> str:
+    """With a row for each regime, or one row if all are alike."""
+    full = np.broadcast_to(values, scenario.model.regime_rates.shape)
+    rows = scenario.regime_labels if (full != full[0]).any() else ["Every regime"]
+    frame = pd.DataFrame(full[: len(rows)], rows, scenario.model.states)
+    return html_tables.table(frame, f"{name} in each state")
