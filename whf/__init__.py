@@ -12,7 +12,7 @@ from whf.io.records import read_record
 from whf.io.scenario_file import load
 from whf.io.tables import read_generator, read_schedule
 from whf.methods.simulation import Estimate, sample_paths, simulate, simulate_sweep
-from whf.model import Jumps, Model
+from whf.model import Jumps, Model, Restriction, Zone
 from whf.model.plumbing import Plumbing, Valves
 from whf.model.spells import from_spells
 from whf.model.supply import Supply
@@ -35,12 +35,14 @@ __all__ = [
     "ModelWarning",
     "Plumbing",
     "Replay",
+    "Restriction",
     "Result",
     "Scenario",
     "StateFit",
     "Supply",
     "Tank",
     "Valves",
+    "Zone",
     "factorize",
     "first_passage",
     "fit",

@@ -6,6 +6,7 @@ GENERATOR_ENTRIES = 20_000_000  # states² × regimes
 SCENARIO_ENTRIES = 60_000_000  # the same, over a file's model and all its variants
 JUMP_KINDS = 8
 JUMP_PHASES = 50  # in one kind: its `shape`
+ZONES = 20
 MAGNITUDE = 1e100  # of any number: products of three stay finite
 POINTS = 10_000  # in a sweep, or a list of times or levels
 LEVEL_VALUES = 5_000_000  # times × levels × starts, in a level distribution

@@ -185,7 +185,8 @@ def checked_problem(
     model: Model, sign: str, c: float, level: float, totals: bool = False
 ) -> Problem:
     c, level = checks.number(c, "c"), checks.number(level, "The level")
-    return replace(Problem.of(check_model(model), direction(sign), c, level), summed=bool(totals))
+    problem = Problem.of(check_model(model).dynamics, direction(sign), c, level)
+    return replace(problem, summed=bool(totals))
 
 
 def _block(whole: Result, rows: Array, columns: Array) -> Result:

@@ -14,7 +14,7 @@ from whf.methods.solve import METHODS
 from whf.model.dynamics import Dynamics
 from whf.model.fields import BY_STATE
 
-PROBLEM = Problem.of(PAPER, 1.0, c=0.5, level=1.0)
+PROBLEM = Problem.of(PAPER.dynamics, 1.0, c=0.5, level=1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +37,9 @@ def friction(monkeypatch):
 @pytest.mark.parametrize(
     ("problem", "feature"),
     [
-        (Problem.of(replace(PAPER, period=9), 1.0, 0.5, 1.0), features.PERIOD),
+        (Problem.of(replace(PAPER, period=9).dynamics, 1.0, 0.5, 1.0), features.PERIOD),
         (
-            Problem.of(replace(PAPER, rates=[[2, -3], [1, -3], [2, -3]]), 1.0, 0.5, 1.0),
+            Problem.of(replace(PAPER, rates=[[2, -3], [1, -3], [2, -3]]).dynamics, 1.0, 0.5, 1.0),
             features.CHANGING_RATES,
         ),
         (replace(PROBLEM, rear_wall=2.0), features.LID),

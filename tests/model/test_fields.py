@@ -46,7 +46,10 @@ TANK_EXAMPLES = {
     "model": {"model": replace(MODEL, rates=[1, -3])},
     "level": {"level": 2},
     "capacity": {"capacity": 1.25},
+    "zones": {"zones": [whf.Zone([2, 1.5], [[0, 1], [0.5, 2]]), whf.Zone(0.5, 2)]},
+    "start_time": {"start_time": 0.5},
 }
+OF_TANKS = {"zones"}  # the fields of the dynamics that no model has
 MODELS = {name: replace(MODEL, **changes) for name, changes in MODEL_EXAMPLES.items()}
 TANKS = {
     **{f"model.{name}": replace(TANK, model=model) for name, model in MODELS.items()},
@@ -60,7 +63,7 @@ def names(kind):
 
 def same(one, other):
     """Field by field, so that it does not rest on the equality under test."""
-    if isinstance(one, whf.Model | whf.Tank | Dynamics | whf.Jumps):
+    if isinstance(one, whf.Model | whf.Tank | Dynamics | whf.Jumps | whf.Zone):
         return all(same(getattr(one, name), getattr(other, name)) for name in names(one))
     if isinstance(one, tuple):
         return len(one) == len(other) and all(map(same, one, other))
@@ -184,14 +187,14 @@ def test_every_field_is_among_the_changes_between_scenarios(name):
 
 
 def test_the_dynamics_have_every_field_that_moves_the_level():
-    assert names(Dynamics) == names(whf.Model) - set(NOT_DYNAMICS)
+    assert names(Dynamics) - set(OF_TANKS) == names(whf.Model) - set(NOT_DYNAMICS)
 
 
-@pytest.mark.parametrize("name", sorted(names(Dynamics)))
+@pytest.mark.parametrize("name", sorted(names(Dynamics) - set(OF_TANKS)))
 def test_every_field_of_the_dynamics_reaches_the_methods(name):
     dynamics = MODELS[name].dynamics
     assert not same(getattr(dynamics, name), getattr(MODEL.dynamics, name))
-    problem = Problem.of(MODELS[name], 1.0, c=0.5, level=1.0)
+    problem = Problem.of(dynamics, 1.0, c=0.5, level=1.0)
     for derived in (
         pickle.loads(pickle.dumps(dynamics)),
         dynamics.mirrored().mirrored(),

@@ -70,7 +70,7 @@ def _retry(
 ) -> tuple[Array, Array]:
     """The risk and its error, with no warning if `aim` is missed. A refusal has infinite error."""
     try:
-        found = solved_risk(tank, event, tank.model.start_weights(start)[1], times, aim)
+        found = solved_risk(tank, event, tank.start_weights(start)[1], times, aim)
     except MethodError:
         return np.array(0.0), np.array(np.inf)
     return found.values, found.errors

@@ -14,7 +14,7 @@ from whf.analysis.small_risk import risk
 from whf.errors import MethodError, ModelError
 from whf.io.csv_text import csv_text
 from whf.io.numbers import format_number
-from whf.model import Event, Sign
+from whf.model import Sign
 from whf.passage import pi, psi
 from whf.result import Result
 from whf.scenario import Scenario
@@ -160,7 +160,7 @@ def _why_empty(scenario: Scenario, quantity: str, result: Result) -> str:
     return f"in the first regime the level never {away if quantity.startswith('pi') else towards}"
 
 
-def _risk(tank: Tank, event: Event, horizon: float) -> Result:
+def _risk(tank: Tank, event: str, horizon: float) -> Result:
     """By start state alone, like a transform."""
     return _at_one_time(risk(tank, event, np.array([horizon])))
 

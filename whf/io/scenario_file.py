@@ -14,6 +14,7 @@ from whf.model import Jumps, Model, OneStart
 from whf.model.fields import not_default
 from whf.model.plumbing import Plumbing, Valves
 from whf.model.supply import Supply
+from whf.model.zones import AnyZone, Restriction, Zone
 from whf.scenario.scenario import TEXTS, Scenario
 from whf.scenario.view import View, field_types
 from whf.tank import Tank
@@ -28,7 +29,7 @@ _SUPPLY_KEYS = tuple(field.name for field in fields(Supply))
 # The fields of a model that are saved alike, whichever way its generators and rates are described.
 _SHARED_FIELDS = {f.name: f.default for f in fields(Model) if f.name not in ("generators", "rates")}
 _MODEL_KEYS = ("generators", "rates", "pipes", "taps", *_SHARED_FIELDS, *_SUPPLY_KEYS)
-_TANK_KEYS = tuple(field.name for field in fields(Tank) if field.name != "model")
+_TANK_NUMBERS = tuple(field.name for field in fields(Tank) if field.name not in ("model", "zones"))
 # The version that brought each field of a model or a tank. One that is not here needs the newest.
 _SINCE = {"states": 1, "switch_times": 1, "period": 1, "level": 1, "capacity": 1, "exact_rows": 3}
 # The choices on screen that version 1 has. Its readers refuse any other.
@@ -106,7 +107,7 @@ def from_json(data: Any, *, dashboard: bool = False) -> Scenario:
 def _oldest_version(scenario: Scenario) -> int:
     if scenario.setting != DEFAULT_SETTING:
         return 3
-    saved = {**_write_shared_fields(scenario.model), **_write_tank(scenario.tank)}
+    saved = {**_write_shared_fields(scenario.model), **_write_tank(scenario)}
     return max(1 if _fits_version_1(scenario) else 2, *(_SINCE.get(key, VERSION) for key in saved))
 
 
@@ -119,14 +120,13 @@ def _fits_version_1(scenario: Scenario) -> bool:
 
 
 def _write_scenario(scenario: Scenario) -> Json:
-    tank, start = scenario.tank, scenario.start
     data = {
         **{key: getattr(scenario, key) for key in TEXTS},
         "setting": None if scenario.setting == DEFAULT_SETTING else scenario.setting,
         "model": _write_model(scenario),
         "regime_names": list(scenario.regime_names),
-        "tank": _write_tank(tank),
-        "start": _write_start(start, scenario.model),
+        "tank": _write_tank(scenario),
+        "start": _write_start(scenario.start, scenario.model),
         **{key: _plain(getattr(scenario, key)) for key in _NUMBERS},
         "view": _write_choices(scenario.view),
     }
@@ -170,12 +170,20 @@ def _write_field(value: Any) -> Any:
     return value if isinstance(value, bool) else _plain(value)
 
 
-def _write_tank(tank: Tank | None) -> Json:
+def _write_tank(scenario: Scenario) -> Json:
     """The capacity is written even if it is None, to show that there is no lid."""
-    if tank is None:
+    if (tank := scenario.tank) is None:
         return {}
     given = {"capacity", *not_default(tank)}
-    return {name: _plain(getattr(tank, name)) for name in _TANK_KEYS if name in given}
+    data = {name: _plain(getattr(tank, name)) for name in _TANK_NUMBERS if name in given}
+    zones = [_write_zone(zone, with_demand=scenario.builder is None) for zone in tank.zones]
+    return data | ({"zones": zones} if zones else {})
+
+
+def _write_zone(zone: AnyZone, with_demand: bool) -> Json:
+    """A restriction takes the tank's capacity, and the scenario's demand if it has one."""
+    left_out = {"capacity"} if with_demand else {"capacity", "demand"}
+    return {key: _plain(value) for key, value in vars(zone).items() if key not in left_out}
 
 
 def _write_choices(choices: Any) -> Json:
@@ -208,10 +216,27 @@ def _read_scenario(data: Json) -> Scenario:
         given["start"] = _numbers(given["start"], "start")
     given |= {key: _numbers(data[key], key) for key in _NUMBERS if key in data}
     if data.get("tank") is not None:
-        tank = _check_keys(data["tank"], "“tank”", _TANK_KEYS, required=["level"])
-        given["tank"] = Tank(model, **_numbers_by_key(tank, "tank"))
+        has_demand = "supply" in given or "plumbing" in given
+        given["tank"] = _read_tank(data["tank"], model, has_demand)
     view = _read_choices(View, data.get("view", {}), "view")
     return Scenario(model, view=view, **given)
+
+
+def _read_tank(data: Any, model: Model, has_demand: bool) -> Tank:
+    given = dict(_check_keys(data, "“tank”", (*_TANK_NUMBERS, "zones"), required=["level"]))
+    if not isinstance(listed := given.pop("zones", []), list):
+        raise ModelError("tank.zones must be a list, from the highest trigger down.")
+    zones = [_read_zone(z, f"tank.zones, entry {k + 1}", has_demand) for k, z in enumerate(listed)]
+    return Tank(model, zones=zones, **_numbers_by_key(given, "tank"))
+
+
+def _read_zone(data: Any, place: str, has_demand: bool) -> AnyZone:
+    if isinstance(data, dict) and data.keys() & {"share", "cut"}:
+        keys = ["share", "cut"] if has_demand else ["share", "cut", "demand"]
+        _check_keys(data, f"“{place}”", keys, required=keys)
+        return Restriction(**{"demand": 0.0, **_numbers_by_key(data, place)})
+    _check_keys(data, f"“{place}”", ["below", "add"], required=["below"])
+    return Zone(**_numbers_by_key(data, place))
 
 
 def _read_model(data: Any) -> tuple[Model, Json]:

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from whf import checks
 from whf.checks import Array
 from whf.errors import ModelError
-from whf.model import Model
 from whf.model.dynamics import Dynamics, regime_lengths
 
 
@@ -55,9 +54,9 @@ class Problem:
     squared: bool = False
 
     @classmethod
-    def of(cls, model: Model, direction: float, c: float, level: float) -> Self:
+    def of(cls, dynamics: Dynamics, direction: float, c: float, level: float) -> Self:
         """One passage, upwards if `direction` is 1 and downwards if it is −1."""
-        dynamics = model.dynamics.towards(direction)
+        dynamics = dynamics.towards(direction)
         return cls(dynamics, dynamics.switch_times[None], np.array([c]), np.array([level]))
 
     @property

@@ -57,6 +57,27 @@ class ByState:
     def volatility(self, value: object) -> Array:
         return self._checked(value, "The volatility")
 
+    def unsigned(self, value: object, name: str) -> Array:
+        return self._checked(value, name)
+
+    def signed(self, value: object, name: str) -> Array:
+        return self._checked(value, name, signed=True)
+
+    def per_regime(self, value: object, name: str, most: float = np.inf) -> Array:
+        """One number from 0 to `most`, or one for each regime."""
+        values = checks.array(value, name)
+        if values.shape not in ((), (self.regimes,)):
+            raise ModelError(
+                f"{name} has shape {values.shape}; give one number, or one for each of the "
+                f"{self.regimes} regimes."
+            )
+        for place in np.argwhere(checks.unusable(values) | (values < 0) | (values > most)):
+            named = name + (f" in regime {place[0] + 1}" if len(place) else "")
+            number = checks.number(values[tuple(place)], named)
+            raise ModelError(f"{named} is {number:g}; it must be from 0 to {most:g}.")
+        values.flags.writeable = False
+        return values
+
     def jumps(self, value: object) -> tuple[Jumps, ...]:
         complaint = "jumps must be a list of whf.Jumps"
         listed = [value] if isinstance(value, Jumps) else _listed(value, f"{complaint}.")

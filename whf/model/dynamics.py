@@ -27,6 +27,7 @@ from whf.model.generator import (
 )
 from whf.model.jumps import Jumps
 from whf.model.smoothing import Ramps
+from whf.model.zones import Zone
 
 NO_DRIFT = 1e-12  # a mean rate under this share of the mean speed is rounding
 FINE_SLICE = 0.1  # the size of a piece of a ramp that leaves the chain's law within about 1e-8
@@ -59,6 +60,9 @@ class Dynamics:
         Each with a rate and a mean shaped (regime, state). Both are 0 in a cemetery.
     smoothing : float
         The width of the `ramps`. If it is not 0, `generators` are those before the smoothing.
+    zones : tuple of Zone
+        A tank's, each with a trigger shaped (regime,) and an add shaped (regime, state). `rates`
+        are then those above all triggers.
     """
 
     generators: Array = field(metadata=BY_REGIME)
@@ -68,6 +72,7 @@ class Dynamics:
     volatility: Any = field(default=0.0, metadata=BY_STATE)
     jumps: tuple[Jumps, ...] = field(default=(), metadata=PARTS)
     smoothing: float = 0.0
+    zones: tuple[Zone, ...] = field(default=(), metadata=PARTS)
 
     def __post_init__(self) -> None:
         if not np.ndim(self.volatility):
@@ -96,6 +101,19 @@ class Dynamics:
     def rates_change(self) -> bool:
         """Whether any state's rate differs between regimes."""
         return bool((self.rates != self.rates[0]).any())
+
+    @cached_property
+    def triggers(self) -> Array:
+        """The zones' triggers, shaped (regime, zone)."""
+        return np.reshape([zone.below for zone in self.zones], (-1, len(self.rates))).T
+
+    @cached_property
+    def zone_rates(self) -> Array:
+        """The rates above all triggers and then in each zone, shaped (regime, 1 + zone, state)."""
+        adds = np.stack([0 * self.rates, *(zone.add for zone in self.zones)], axis=1)
+        rates = self.rates[:, None] + adds
+        # A cut that balances the flows, like 0.1 × 3 against 0.3, must give exactly zero.
+        return np.where(np.abs(rates) <= 1e-14 * np.abs(adds), 0.0, rates)
 
     @cached_property
     def noisy(self) -> Array:

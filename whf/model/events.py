@@ -30,6 +30,11 @@ def exits(event: Event) -> tuple[Event, ...]:
     return ("empty_before_full", "full_before_empty") if event == "either" else (event,)
 
 
+def zone_event(zone: int) -> str:
+    """The name of the event that the level is at or below the trigger of a tank's zone."""
+    return f"zone {zone + 1}"
+
+
 Sign = Literal["+", "-"]
 """Whether a free level passes a barrier above it, or one below."""
 SIGNS = {"+": 1.0, "-": -1.0}

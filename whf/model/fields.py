@@ -3,7 +3,7 @@
 A field that can differ between regimes says so in its metadata, with one of the marks below.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import MISSING, Field, fields, replace
 from typing import Any
 
@@ -15,6 +15,8 @@ BY_REGIME = {"kind": "by regime"}
 """Marks a field whose first axis is always the regime."""
 BY_STATE = {"kind": "by state"}
 """Marks a field shaped (regime, state). With fewer axes, it is the same in every regime."""
+PER_REGIME = {"kind": "per regime"}
+"""Marks a field of a part that is one number, or one for each regime."""
 PARTS = {"kind": "parts"}
 """Marks a tuple of dataclasses, which have fields by state of their own."""
 
@@ -33,9 +35,22 @@ def by_state(owner: Any, change: Callable[[Any], Any]) -> dict[str, Any]:
 
 def of_regimes(owner: Any, regimes: Array | slice) -> dict[str, Any]:
     """Each field that can differ between regimes, with only the entries at `regimes`."""
-    listed = [field.name for field in fields(owner) if field.metadata == BY_REGIME]
-    rows = by_state(owner, lambda value: value[regimes] if np.ndim(value) == 2 else value)
-    return {name: getattr(owner, name)[regimes] for name in listed} | rows
+    changed = {}
+    for field in fields(owner):
+        value, mark = getattr(owner, field.name), field.metadata
+        if mark == PARTS:
+            changed[field.name] = parts_of_regimes(value, regimes)
+        elif mark == BY_REGIME:
+            changed[field.name] = value[regimes]
+        elif mark in (BY_STATE, PER_REGIME):
+            by_regime = np.ndim(value) == (2 if mark == BY_STATE else 1)
+            changed[field.name] = value[regimes] if by_regime else value
+    return changed
+
+
+def parts_of_regimes(parts: Sequence[Any], regimes: Array | slice) -> tuple[Any, ...]:
+    """The parts, such as jumps or zones, each with only the entries at `regimes`."""
+    return tuple(replace(part, **of_regimes(part, regimes)) for part in parts)
 
 
 def of_states(owner: Any, states: Array) -> dict[str, Any]:

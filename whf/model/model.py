@@ -239,10 +239,17 @@ class Model:
         >>> [(k, start, end) for k, start, end in model.starting_at(4).schedule(12)]
         [(0, 0.0, 2.0), (1, 2.0, 8.0), (2, 8.0, 12.0)]
         """
+        regimes, switch_times = self.seen_from(time)
+        if len(self.generators) == 1:
+            return self
+        return self.rescheduled(regimes, switch_times, self.period)
+
+    def seen_from(self, time: float) -> tuple[Array, Array]:
+        """The positions of the regimes that follow from a time on, and the switch times to go."""
         time, period = checks.number(time, "The starting time"), self.period
         regimes, begins = np.arange(len(self.generators)), np.append(0, self.switch_times)
         if len(regimes) == 1:
-            return self
+            return regimes, self.switch_times
         # A time that misses a switch by rounding must not leave a sliver of a regime.
         slack = SHORTEST_REGIME * (period or time)
         if period:
@@ -257,7 +264,7 @@ class Model:
                 f"switch, or {self.smoothing / 2:g} or more after it."
             )
         last = np.searchsorted(begins, (period or np.inf) - slack)
-        return self.rescheduled(regimes[first:last], begins[first + 1 : last], period)
+        return regimes[first:last], begins[first + 1 : last]
 
     def usual_start(self) -> Array:
         """The chain's settled law at time 0, to pass as `start=`.
@@ -406,16 +413,23 @@ def carried_over(model: Model, states: Sequence[str], switch_times: ArrayLike) -
     A state keeps its values by name, and a new one takes those of the state in its position, or of
     the last. If the number of regimes changes, each takes the values that held at its start time.
     """
+    rows, columns = matching(model, states, switch_times)
+    moved = by_state(model, partial(at_places, rows=rows, columns=columns))
+    return {name: value for name, value in moved.items() if name != "rates"}
+
+
+def matching(model: Model, states: Sequence[str], switch_times: ArrayLike) -> tuple[Array, Array]:
+    """For each of some other regimes and states, the model's own that `carried_over` takes."""
     old, starts = model.states, np.append(0.0, switch_times)
     columns = [old.index(s) if s in old else min(i, len(old) - 1) for i, s in enumerate(states)]
     rows = np.arange(len(starts))
     if len(starts) != len(model.generators):
         rows = np.searchsorted(model.switch_times, starts % (model.period or np.inf), "right")
+    return rows, np.array(columns)
 
-    def moved(value: Array) -> Array:
-        return value[np.ix_(*(rows, columns)[2 - value.ndim :])] if value.ndim else value
 
-    return {name: value for name, value in by_state(model, moved).items() if name != "rates"}
+def at_places(value: Array, rows: Array, columns: Array) -> Array:
+    return value[np.ix_(*(rows, columns)[2 - value.ndim :])] if value.ndim else value
 
 
 def replace_checked(model: Model, **changes: Any) -> Model:

@@ -11,6 +11,7 @@ from whf.checks import Array
 from whf.errors import ModelError
 from whf.model import USUAL, Model, carried_over, replace_checked
 from whf.model.builder import RegimeMap
+from whf.model.fields import parts_of_regimes
 from whf.model.generator import with_diagonal
 from whf.model.supply import Supply
 from whf.scenario import Scenario
@@ -158,4 +159,7 @@ def _rearranged(scenario: Scenario, order: list[int], times: Array) -> Scenario:
 
     model = scenario.model.rescheduled(order, times, scenario.model.period)
     names = scenario.regime_names and picked(scenario.regime_names)
-    return set_regimes(scenario, model, picked, regime_names=names)
+    tank = scenario.tank and replace(
+        scenario.tank, model=model, zones=parts_of_regimes(scenario.tank.zones, np.array(order))
+    )
+    return set_regimes(scenario, model, picked, regime_names=names, tank=tank)

@@ -1,6 +1,7 @@
 """Everything a person has set up: the model, the tank, names and units, and what is on screen."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
@@ -13,8 +14,11 @@ from whf.checks import Array
 from whf.errors import ModelError
 from whf.model import USUAL, Model, OneStart, check_model
 from whf.model.builder import Builder
+from whf.model.fields import of_states, parts_of_regimes
+from whf.model.model import matching
 from whf.model.plumbing import Plumbing
 from whf.model.supply import Supply
+from whf.model.zones import AnyZone, Restriction, as_restrictions
 from whf.scenario.view import View
 from whf.tank import Tank
 from whf.text import settings
@@ -40,7 +44,7 @@ class Scenario:
     c, level : float
         The discount rate, and the distance to the barrier in Ψ.
     tank : Tank, optional
-        It always runs on the scenario's model.
+        It always runs on the scenario's model, and its restrictions cut the scenario's demand.
     plumbing : Plumbing, optional
         The pipes and taps that give the model, if it is described so.
     start : str, int or array_like
@@ -87,9 +91,10 @@ class Scenario:
     def __post_init__(self) -> None:
         model = check_model(self.model)
         _expect(self.view, View, "view")
-        if self.tank is not None:
-            vars(self)["tank"] = replace(_expect(self.tank, Tank, "tank"), model=model)
         self._check_builder()
+        if self.tank is not None:
+            zones = [self._on_demand(zone) for zone in _expect(self.tank, Tank, "tank").zones]
+            vars(self)["tank"] = replace(self.tank, model=model, zones=zones)
         vars(self).update(
             {key: checks.text(getattr(self, key), f"The {key.replace('_', ' ')}") for key in TEXTS},
             c=checks.number(self.c, "c"),
@@ -109,6 +114,12 @@ class Scenario:
             kind, mismatch = _BUILDERS[name]
             if not _gives(_expect(getattr(self, name), kind, name), self.model):
                 raise ModelError(mismatch)
+
+    def _on_demand(self, zone: AnyZone) -> AnyZone:
+        """A restriction cuts this scenario's demand. With plain matrices, it keeps its own."""
+        if not isinstance(zone, Restriction) or (flows := self.flows) is None:
+            return zone
+        return replace(zone, demand=_shortest(flows[1]))
 
     @property
     def builder(self) -> Builder | None:
@@ -156,8 +167,9 @@ class Scenario:
     def with_model(self, model: Model, **changes: Any) -> "Scenario":
         """This scenario on another model, with any other `changes`.
 
-        The start follows its state's name, and regime names are cut or padded. Pipes and taps,
-        or supply and demand, stay only if they still give the model, as when a switch time moves.
+        The start follows its state's name, regime names are cut or padded, and zones keep their
+        values by state and time. Pipes and taps, or supply and demand, stay only if they still
+        give the model, as when a switch time moves.
         """
         regimes = len(check_model(model).generators)
         follows: dict[str, Any] = {
@@ -165,6 +177,8 @@ class Scenario:
             "regime_names": (*self.regime_names, *[""] * regimes)[:regimes],
             "view": replace(self.view, regime=min(self.view.regime, regimes - 1)),
         }
+        if self.tank and "tank" not in changes:
+            follows["tank"] = _tank_on(model, self.tank)
         for name in _BUILDERS.keys() - changes.keys():
             builder = getattr(self, name)
             follows[name] = builder if builder and _gives(builder, model) else None
@@ -195,6 +209,26 @@ class Scenario:
         """This scenario with the rates that these flows give. The chain and the schedule stay."""
         return self.with_builder(_expect(supply, Supply, "supply"), self.model, **changes)
 
+    def with_restrictions(self, restrictions: Sequence[Sequence[ArrayLike]]) -> "Scenario":
+        """This scenario with these stages as its tank's zones, in place of any that it has.
+
+        Parameters
+        ----------
+        restrictions : sequence of (share, cut)
+            At or below that share of the capacity, the demand is cut by that share. List them
+            from the highest down. Either share may be given for each regime.
+
+        Raises
+        ------
+        ModelError
+            If there is no tank with a capacity, or no demand to cut.
+        """
+        stages = as_restrictions(restrictions)
+        if stages and (self.tank is None or self.flows is None):
+            lacks = "a tank with a capacity" if self.tank is None else "an inflow and a demand"
+            raise ModelError(f"Restrictions need {lacks}.")
+        return replace(self, tank=self.tank and replace(self.tank, zones=stages))
+
     def with_view(self, page: str | None = None, /, **changes: Any) -> "Scenario":
         """Change choices on screen: `with_view(seed=2)`, or `with_view("learn", step=3)`."""
         if page:
@@ -212,6 +246,20 @@ def _mean_flow(model: Model, flow: Array, direction: float) -> float:
     """The long-run mean of a flow (regime, state), with the jumps that go its way (±1)."""
     by_jumps = (kind.rate * (direction * kind.mean).clip(0) for kind in model.dynamics.jumps)
     return float((model.occupancy() * sum(by_jumps, flow)).sum())
+
+
+def _tank_on(model: Model, tank: Tank) -> Tank:
+    """The tank on another model, with its zones' values carried over as noise and jumps are."""
+    rows, columns = matching(tank.model, model.states, model.switch_times)
+    zones = [replace(zone, **of_states(zone, columns)) for zone in tank.zones]
+    return replace(tank, model=model, zones=parts_of_regimes(zones, rows))
+
+
+def _shortest(flow: Array) -> Array:
+    """A flow shaped (regime, state), as one row or one number if that says the same."""
+    while flow.ndim and (flow == flow[0]).all():
+        flow = flow[0]
+    return flow
 
 
 def _expect(value: Any, kind: type, name: str) -> Any:

@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 from whf import checks
 from whf.methods import grid
 from whf.methods.refinement import Solution, Tolerance
-from whf.model import Event, Start
+from whf.model import Start
 from whf.result import SMALLEST, Axes, Result, reported
 from whf.tank.risk import passages
-from whf.tank.vessel import Vessel
+from whf.tank.vessel import TankEvent, Vessel
 
 TOL = 1e-3
 # As shares of the mean density up to the last time:
@@ -18,9 +18,9 @@ LEAST = 1e-6  # the least error to aim at, for a density that is 0 apart from it
 
 
 def density(
-    tank: Vessel, event: Event, times: ArrayLike, start: Start, tol: float | None
+    tank: Vessel, event: TankEvent, times: ArrayLike, start: Start, tol: float | None
 ) -> Result:
-    times, (labels, starts) = checks.numbers(times, "times"), tank.model.start_weights(start)
+    times, (labels, starts) = checks.numbers(times, "times"), tank.start_weights(start)
     share, parts = checks.tolerance(tol, TOL), passages(tank, event)
     last = times.max(keepdims=True)
     risk = sum(grid.rough_risk(p, starts, last, Tolerance(FIRST_LOOK)).max() for p in parts)

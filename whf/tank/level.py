@@ -47,7 +47,7 @@ class LevelDistribution(Fields):
 
 
 def mean_level(tank: Vessel, times: ArrayLike, start: Start, tol: float | None) -> Result:
-    times, (labels, starts) = checks.numbers(times, "times"), tank.model.start_weights(start)
+    times, (labels, starts) = checks.numbers(times, "times"), tank.start_weights(start)
     scale = _scale(tank, times)
     tol = checks.tolerance(tol, TOL * scale)
     found = grid.mean_level(from_start(tank, starts), times, scale, Tolerance(tol / scale))
@@ -59,12 +59,12 @@ def mean_level(tank: Vessel, times: ArrayLike, start: Start, tol: float | None) 
 def level_distribution(
     tank: Vessel, times: ArrayLike, levels: ArrayLike | None, start: Start, tol: float | None
 ) -> LevelDistribution:
-    times, (labels, starts) = checks.numbers(times, "times"), tank.model.start_weights(start)
+    times, (labels, starts) = checks.numbers(times, "times"), tank.start_weights(start)
     return distribution(from_start(tank, starts), times, labels, levels, _scale(tank, times), tol)
 
 
 def from_start(tank: Vessel, starts: Array) -> grid.FromStart:
-    return grid.FromStart(tank.model.dynamics, tank.capacity, tank.level, starts)
+    return grid.FromStart(tank.dynamics, tank.capacity, tank.level, starts)
 
 
 def distribution(
@@ -102,5 +102,5 @@ def distribution(
 
 def _scale(tank: Vessel, times: Array) -> float:
     """The capacity or, with no lid, a stand-in for it."""
-    highest = tank.level + excursions.furthest_rise(tank.model.dynamics, times.max())
+    highest = tank.level + excursions.furthest_rise(tank.dynamics, times.max())
     return tank.capacity or max(tank.level, highest / 100) or 1.0

@@ -134,5 +134,4 @@ def check_settles(tank: Vessel) -> None:
 
 
 def settled(tank: Vessel) -> grid.Settled:
-    model = tank.model.lasting
-    return grid.Settled(model.dynamics, tank.capacity, model.usual_start())
+    return grid.Settled(tank.scheduled.lasting, tank.capacity, tank.model.lasting.usual_start())

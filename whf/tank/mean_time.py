@@ -9,12 +9,12 @@ from whf.checks import Array
 from whf.errors import USE_SIMULATION, MethodError
 from whf.methods import grid, reach, slowest
 from whf.methods.problem import Problem
-from whf.model import Event, Start
+from whf.model import Start
 from whf.model.events import WALLS, exits
 from whf.model.generator import closure
 from whf.result import Axes, Result, reported
 from whf.tank.transform import at_once, problem_of, solved_transform
-from whf.tank.vessel import Vessel
+from whf.tank.vessel import TankEvent, Vessel
 
 MEAN_RTOL = 1e-3
 FIRST_SHARE = 1 / 6  # of `rtol`, for the moments: enough if the deviation is over half the mean
@@ -22,15 +22,15 @@ NARROWEST = 0.03  # of the mean: a smaller deviation is only found to `rtol` of 
 LOST = 1e-5  # the tolerance to which the chance of never leaving the tank is found
 
 
-def mean_time(tank: Vessel, event: Event, start: Start, rtol: float | None) -> Result:
-    (labels, starts), rtol = tank.model.start_weights(start), _checked(rtol)
+def mean_time(tank: Vessel, event: TankEvent, start: Start, rtol: float | None) -> Result:
+    (labels, starts), rtol = tank.start_weights(start), _checked(rtol)
     means, errors = _Moments(tank, event, starts).solved(rtol)
     return reported(means, errors, grid.METHOD, rtol, {"start": labels}, rtol)
 
 
-def std_time(tank: Vessel, event: Event, start: Start, rtol: float | None) -> Result:
+def std_time(tank: Vessel, event: TankEvent, start: Start, rtol: float | None) -> Result:
     """From E[τ²] − E[τ]². The less τ varies, the more digits that difference loses."""
-    (labels, starts), rtol = tank.model.start_weights(start), _checked(rtol)
+    (labels, starts), rtol = tank.start_weights(start), _checked(rtol)
     moments, aim = _Moments(tank, event, starts), rtol * FIRST_SHARE
     while True:
         mean, std, errors = moments.deviation(aim)
@@ -57,11 +57,11 @@ def _checked(rtol: float | None) -> float:
 class _Moments:
     """E[τ] and E[τ²] from the weights `starts` (start, state). Both are finite, or neither is."""
 
-    def __init__(self, tank: Vessel, event: Event, starts: Array) -> None:
+    def __init__(self, tank: Vessel, event: TankEvent, starts: Array) -> None:
         problem = problem_of(tank, event, 0.0)
-        passing = [at_once(problem_of(tank, each, 0.0)) for each in exits(event)]
+        passing = [at_once(problem_of(tank, each, 0.0)) for each in exits(tank.check_event(event))]
         self.starts = starts * ~np.any(passing, axis=0)
-        if either := WALLS[event].rear_counts:
+        if either := WALLS[tank.check_event(event)].rear_counts:
             self.endless = _may_stay_inside(tank, self.starts)
         else:
             self.endless = _may_never_pass(problem, self.starts)
@@ -99,7 +99,7 @@ def _may_stay_inside(tank: Vessel, starts: Array) -> Array:
 
     It must then be able to avoid each of them, and to get to where it is killed or confined.
     """
-    dynamics = tank.model.dynamics.outline
+    dynamics = tank.dynamics.outline
     confined = reach.infinite_mean_states(dynamics, tank.capacity, either=True)
     doubtful = starts @ closure(dynamics.moves) @ (confined | dynamics.killing.any(axis=0)) > 0
     for wall in ("empty", "full"):

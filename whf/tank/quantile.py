@@ -15,11 +15,11 @@ from whf.checks import Array
 from whf.errors import MethodError, Remedy
 from whf.methods import grid, slowest
 from whf.methods.refinement import Tolerance
-from whf.model import Event, Start
+from whf.model import Start
 from whf.result import Axes, Result, reported
 from whf.tank.risk import TOL, passages, solved_risk
 from whf.tank.transform import problem_of, solved_transform
-from whf.tank.vessel import Vessel
+from whf.tank.vessel import TankEvent, Vessel
 
 POINTS = 200  # in one pass, over all the brackets
 PASSES, ROUGH_PASSES = 12, 6
@@ -38,14 +38,14 @@ Risk = Callable[[Array, Array, Tolerance], tuple[Array, Array]]
 
 def quantile(
     tank: Vessel,
-    event: Event,
+    event: TankEvent,
     probabilities: ArrayLike,
     horizon: float | None,
     start: Start,
     tol: float | None,
 ) -> Result:
     shares = checks.shares(probabilities, "probabilities")
-    (labels, starts), tol = tank.model.start_weights(start), checks.tolerance(tol, TOL)
+    (labels, starts), tol = tank.start_weights(start), checks.tolerance(tol, TOL)
     if horizon is None:
         sought = shares[:, None] < _ever(tank, event, starts)
     else:
@@ -66,7 +66,7 @@ def quantile(
 
 
 def _risk(
-    tank: Vessel, event: Event, times: Array, starts: Array, tol: Tolerance
+    tank: Vessel, event: TankEvent, times: Array, starts: Array, tol: Tolerance
 ) -> tuple[Array, Array]:
     found = solved_risk(tank, event, starts, times, tol)
     return found.values, found.errors
@@ -81,7 +81,7 @@ def _aim(share: float, tol: float) -> Tolerance:
     )
 
 
-def _ever(tank: Vessel, event: Event, starts: Array) -> Array:
+def _ever(tank: Vessel, event: TankEvent, starts: Array) -> Array:
     """For each start, at most the chance that the event ever happens."""
     problem = problem_of(tank, event, 0.0)
     walls = problem.levels[0], problem.rear_wall, problem.rear_absorbs
@@ -101,7 +101,12 @@ def _first_look(tank: Vessel) -> float:
 
 
 def _guesses(
-    tank: Vessel, event: Event, shares: Array, starts: Array, sought: Array, horizon: float | None
+    tank: Vessel,
+    event: TankEvent,
+    shares: Array,
+    starts: Array,
+    sought: Array,
+    horizon: float | None,
 ) -> Array:
     """Where rough risks put each quantile, or inf if they cannot tell."""
 

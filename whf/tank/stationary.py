@@ -57,7 +57,7 @@ def stationary_cdf(tank: Vessel, levels: ArrayLike) -> Result:
             "A repeating schedule has no one stationary law: the level follows the seasons for "
             "ever. Look at its settled cycle in the long run, or remove the period."
         )
-    features.require("factorization", model.dynamics.lasting)
+    features.require("factorization", tank.scheduled.lasting)
     check_settles(tank)
     lasting, kept = model.dynamics.lasting, np.flatnonzero(closed_classes(model.generators[-1])[0])
     last = by_state(lasting, lambda values: values[-1, kept])

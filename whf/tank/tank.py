@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from whf.checks import Array
 from whf.methods.solve import Method
-from whf.model import Event, Start
+from whf.model import Start
 from whf.result import Result
 from whf.tank import (
     density,
@@ -21,6 +21,7 @@ from whf.tank.level import LevelDistribution
 from whf.tank.long_run import LongRun
 from whf.tank.simulation import Simulations
 from whf.tank.totals import Totals
+from whf.tank.vessel import TankEvent
 
 
 class Tank(Simulations):
@@ -41,14 +42,21 @@ class Tank(Simulations):
     ----------
     model : Model
     level : float
-        The level at time 0.
+        The level at the start.
     capacity : float, optional
         The most that the tank holds. By default it has no lid.
+    zones : sequence of Zone or Restriction, optional
+        Operating rules, from the highest trigger down. A zone, or its name such as "zone 1", is
+        also an event: the level is first at or below its trigger.
+    start_time : float, default 0
+        The time of the model's schedule at which the tank starts. The times of all answers count
+        from then, except those of the long run, whose cycle stays the model's.
 
     Raises
     ------
     ModelError
-        If the level is negative or above the capacity.
+        If the level is negative or above the capacity, or a trigger is out of order or outside
+        the tank.
 
     Examples
     --------
@@ -62,7 +70,7 @@ class Tank(Simulations):
 
     def probability(
         self,
-        event: Event,
+        event: TankEvent,
         times: ArrayLike,
         *,
         start: Start = None,
@@ -95,7 +103,7 @@ class Tank(Simulations):
         return risk.probability(self, event, times, start, tol, rtol)
 
     def density(
-        self, event: Event, times: ArrayLike, *, start: Start = None, tol: float | None = None
+        self, event: TankEvent, times: ArrayLike, *, start: Start = None, tol: float | None = None
     ) -> Result:
         """The density of τ: the slope of P(τ ≤ t). Its atoms are left out; see `jump_times`.
 
@@ -121,7 +129,7 @@ class Tank(Simulations):
         """
         return density.density(self, event, times, start, tol)
 
-    def jump_times(self, event: Event, horizon: float, *, start: Start = None) -> Array:
+    def jump_times(self, event: TankEvent, horizon: float, *, start: Start = None) -> Array:
         """The times at which P(τ ≤ t) jumps by more than 1e-4.
 
         Parameters
@@ -140,7 +148,7 @@ class Tank(Simulations):
 
     def quantile(
         self,
-        event: Event,
+        event: TankEvent,
         probabilities: ArrayLike,
         *,
         horizon: float | None = None,
@@ -170,7 +178,7 @@ class Tank(Simulations):
 
     def transform(
         self,
-        event: Event,
+        event: TankEvent,
         c: float,
         *,
         start: Start = None,
@@ -197,7 +205,9 @@ class Tank(Simulations):
         """
         return transform.transform(self, event, c, start, method, tol)
 
-    def mean_time(self, event: Event, *, start: Start = None, rtol: float | None = None) -> Result:
+    def mean_time(
+        self, event: TankEvent, *, start: Start = None, rtol: float | None = None
+    ) -> Result:
         """The mean time to the event, E[τ].
 
         Parameters
@@ -221,7 +231,9 @@ class Tank(Simulations):
         """
         return mean_time.mean_time(self, event, start, rtol)
 
-    def std_time(self, event: Event, *, start: Start = None, rtol: float | None = None) -> Result:
+    def std_time(
+        self, event: TankEvent, *, start: Start = None, rtol: float | None = None
+    ) -> Result:
         """The standard deviation of the time to the event.
 
         Parameters

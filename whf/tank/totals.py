@@ -1,6 +1,6 @@
 """How much of the time a tank is short or spilling, and the volumes lost that way."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,16 +31,23 @@ class Totals(Fields):
         The time spent full while the rate is positive.
     spill : Result
         The volume that those rates would have added, and likewise for jumps and noise.
+    time_below : Result or None
+        The time spent at or below each trigger, shaped (time, zone, start). None with no zones.
+    withheld : Result or None
+        The volume that the zones add to the model's own flow: the demand that restrictions cut.
+        On a trigger, it is what holds the level there. None with no zones.
     """
 
     time_short: Result
     shortfall: Result
     time_spilling: Result
     spill: Result
+    time_below: Result | None = field(default=None, kw_only=True)
+    withheld: Result | None = field(default=None, kw_only=True)
 
 
 def totals(tank: Vessel, times: ArrayLike, start: Start, tol: float | None) -> Totals:
-    times, (labels, starts) = checks.numbers(times, "times"), tank.model.start_weights(start)
+    times, (labels, starts) = checks.numbers(times, "times"), tank.start_weights(start)
     tol, unit = checks.tolerance(tol, TOL), units(tank, times.max())
     aim = Tolerance(tol, tol)  # early on, a volume may grow faster than its unit
     sizes = times[:, None, None] * unit[:, None]
@@ -61,7 +68,7 @@ def units(tank: Vessel, time: float | None = None) -> Array:
 
     What cannot happen has the unit 0.
     """
-    dynamics = tank.model.dynamics if time is not None else tank.model.dynamics.lasting
+    dynamics = tank.dynamics if time is not None else tank.dynamics.lasting
     # A wall pushes back noise by about σ√t and, with a lid, goes on at σ² / 2 over the capacity.
     sigma = dynamics.volatility.max()
     push = sigma / np.sqrt(time or np.inf) + sigma**2 / 2 / (tank.capacity or np.inf)

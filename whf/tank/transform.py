@@ -11,18 +11,18 @@ from whf.methods.error_budget import ErrorBudget
 from whf.methods.problem import Problem
 from whf.methods.refinement import Solution
 from whf.methods.solve import Method, solve, tolerance
-from whf.model import Event, Start
+from whf.model import Start
 from whf.model.events import WALLS, exits
 from whf.result import Result, reported
-from whf.tank.vessel import Vessel
+from whf.tank.vessel import TankEvent, Vessel
 
 
 def transform(
-    tank: Vessel, event: Event, c: float, start: Start, method: Method, tol: float | None
+    tank: Vessel, event: TankEvent, c: float, start: Start, method: Method, tol: float | None
 ) -> Result:
     c = checks.number(c, "c")
     (labels, starts), tol = (
-        tank.model.start_weights(start),
+        tank.start_weights(start),
         tolerance(problem_of(tank, event, c), tol),
     )
     found = solved_transform(tank, event, c, starts, method, tol)
@@ -30,7 +30,7 @@ def transform(
 
 
 def solved_transform(
-    tank: Vessel, event: Event, c: float, starts: Array, method: Method, tol: float
+    tank: Vessel, event: TankEvent, c: float, starts: Array, method: Method, tol: float
 ) -> Solution:
     """For the weights `starts` (start, state), as the sum over the event's exits."""
     problems = [problem_of(tank, each, c) for each in exits(tank.check_event(event))]
@@ -64,12 +64,12 @@ def _certain(problem: Problem, starts: Array) -> Array | None:
     return None if unsure.any() else possible * starts.sum(axis=1)
 
 
-def problem_of(tank: Vessel, event: Event, c: float) -> Problem:
+def problem_of(tank: Vessel, event: TankEvent, c: float) -> Problem:
     direction, distance = tank.approach(event)
     problem = replace(
-        Problem.of(tank.model, direction, c, distance),
+        Problem.of(tank.dynamics, direction, c, distance),
         rear_wall=tank.capacity,
-        rear_absorbs=WALLS[event].rear_absorbs,
+        rear_absorbs=WALLS[tank.check_event(event)].rear_absorbs,
         summed=True,
     )
     features.require("grid", problem)
