@@ -78,7 +78,7 @@ def test_every_panel_of_a_scenario_without_a_tank(tab):
     assert jump["x"][0] == 0.5 and jump["y"][:2] == pytest.approx([0, np.exp(-0.5)], abs=1e-3)
     assert "within 4 <i>s</i>" in tab.text()
 
-    tab.pick("view.tank.panel", "Level")
+    tab.pick("view.tank.panel", "Outlook")
     mean = next(trace for trace in tab.traces("fan") if trace["name"] == "Mean")
     assert mean["y"] == pytest.approx(tank.mean_level(mean["x"], tol=1e-3).values[:, 0], abs=0.02)
 

@@ -2,18 +2,30 @@ from dataclasses import replace
 
 import pytest
 
+from whf import Zone, limits
 from whf.analysis import Quantity
+from whf.figures.palette import EVENT_COLOURS
 from whf.io import scenario_file
-from whf.model.events import WALLS
+from whf.model.events import WALLS, zone_event
 from whf.presets import PRESETS
 from whf.text.settings import SETTINGS
 
 
 @pytest.mark.parametrize("setting", SETTINGS.values(), ids=SETTINGS)
 def test_a_setting_has_other_words_for_each_event(setting):
-    assert set(setting.events) == set(WALLS)
+    events = {*WALLS, *map(zone_event, range(limits.ZONES))}
+    assert set(setting.events) == events == set(EVENT_COLOURS)
     for part in ("name", "label", "happens"):
-        assert len({getattr(said, part) for said in setting.events.values()}) == len(WALLS)
+        assert len({getattr(said, part) for said in setting.events.values()}) == len(events)
+
+
+def test_a_zone_is_worded_by_the_setting_and_by_its_kind():
+    river = PRESETS["river"].with_restrictions([(0.6, 0.1), (0.4, 0.25)])
+    assert river.wording.events["zone 2"].name == "reaching stage 2"
+    zoned = replace(river, tank=replace(river.tank, zones=[Zone(1)]))
+    assert zoned.wording.events["zone 1"].happens == "reaches zone 1"
+    reserve = replace(zoned, setting="reserve")
+    assert reserve.wording.events["zone 1"].name == "falling to dividend threshold 1"
 
 
 def test_a_setting_changes_the_words_and_not_the_number():

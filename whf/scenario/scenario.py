@@ -128,8 +128,18 @@ class Scenario:
 
     @property
     def wording(self) -> settings.Setting:
-        """The words of its `setting`, as in `scenario.wording.events["empty"].name`."""
-        return settings.SETTINGS[self.setting]
+        """The words of its `setting`, as in `scenario.wording.events["empty"].name`.
+
+        If its tank's zones are restrictions, `wording.zones` and their events speak of stages.
+        """
+        setting = settings.SETTINGS[self.setting]
+        return setting.restricted if self.restricted else setting
+
+    @property
+    def restricted(self) -> bool:
+        """Whether its tank has zones, and all of them are restrictions."""
+        zones = self.tank.zones if self.tank else ()
+        return bool(zones) and all(isinstance(zone, Restriction) for zone in zones)
 
     @property
     def regime_labels(self) -> tuple[str, ...]:

@@ -4,9 +4,11 @@ The mathematics is the same in all of them: a level between a floor at 0 and an 
 setting changes no number. It chooses the words, and what the pages offer first.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
+
+from whf import limits
 
 
 class EventWords(NamedTuple):
@@ -30,6 +32,37 @@ class WallWords:
 
 
 @dataclass(frozen=True)
+class ZoneWords:
+    """How a tank's zones are spoken of. The examples are those of restrictions."""
+
+    title: str  # "Restrictions", over all of them
+    noun: str  # "stage", which a number follows
+    withheld: str  # "demand withheld": the volume that the zones add to the model's own flow
+
+    def name(self, zone: int) -> str:
+        """For example "stage 1", for the zone at position 0."""
+        return f"{self.noun} {zone + 1}"
+
+    def label(self, zone: int) -> str:
+        """The `name`, to begin a line."""
+        return self.name(zone).capitalize()
+
+    def event(self, zone: int) -> EventWords:
+        """For the first time that the level is at or below the zone's trigger."""
+        name = self.name(zone)
+        verbs = ("reaching", "reaches", "does not reach")
+        if "threshold" in self.noun:  # which alone does not say from which side
+            verbs = ("falling to", "falls to", "does not fall to")
+        doing, does, does_not = (f"{verb} {name}" for verb in verbs)
+        return EventWords(doing, self.label(zone), does, does_not)
+
+
+ZONES = ZoneWords("Zones", "zone", "volume added by zones")
+THRESHOLDS = ZoneWords("Thresholds", "threshold", "amount added below thresholds")
+RESTRICTIONS = ZoneWords("Restrictions", "stage", "demand withheld")
+
+
+@dataclass(frozen=True)
 class Setting:
     """The words of one field of application, and what its users ask first."""
 
@@ -47,6 +80,12 @@ class Setting:
     supplies: bool = False  # whether it is there to meet a demand, and so has a reliability
     service: str = "Supply"  # the title of the panel on the losses at the walls
     chances: tuple[float, ...] = (0.01, 0.05, 0.1, 0.25, 0.5, 0.9)  # for the quantiles of τ
+    zones: ZoneWords = ZONES
+
+    @cached_property
+    def restricted(self) -> "Setting":
+        """The words for a tank whose zones are restrictions. Only a supply has stages."""
+        return replace(self, zones=RESTRICTIONS) if self.supplies else self
 
     @property
     def stores(self) -> bool:
@@ -55,7 +94,7 @@ class Setting:
 
     @cached_property
     def events(self) -> dict[str, EventWords]:
-        """The words for each of a tank's events."""
+        """The words for each event that a tank can have, those of its zones included."""
         floor, lid = self.floor.event, self.lid.event
         return {
             "empty": floor,
@@ -63,7 +102,7 @@ class Setting:
             "full_before_empty": _before(lid, floor),
             "empty_before_full": _before(floor, lid),
             "either": self.either,
-        }
+        } | {f"zone {k + 1}": self.zones.event(k) for k in range(limits.ZONES)}
 
 
 def _before(one: EventWords, other: EventWords) -> EventWords:
@@ -155,6 +194,7 @@ SETTINGS = {
         feared="full",
         panels=_STORAGE_PANELS,
         service="Traffic lost",
+        zones=THRESHOLDS,
     ),
     "reserve": Setting(
         title="A reserve of capital",
@@ -182,6 +222,7 @@ SETTINGS = {
         panels=("risk", "quantiles", "starting", "level", "transforms", "supply", "long_run"),
         service="Injections",
         chances=(0.001, 0.005, 0.01, 0.05, 0.1, 0.5),
+        zones=ZoneWords("Dividend thresholds", "dividend threshold", "dividends withheld"),
     ),
     "price": Setting(
         title="A price and its barriers",
@@ -219,5 +260,6 @@ SETTINGS = {
         ),
         feared="empty",
         panels=("risk", "quantiles", "transforms", "starting"),
+        zones=THRESHOLDS,
     ),
 }

@@ -26,7 +26,7 @@ class Panel(NamedTuple):
 PANELS = {
     "risk": Panel("Risk", risk.risk_panel),
     "supply": Panel("", supply.supply_panel, supply.supply_headline),
-    "level": Panel("Level", level.level_panel),
+    "level": Panel("Outlook", level.level_panel),
     "long_run": Panel("Long run", level.long_run_panel, level.long_run_headline),
     "starting": Panel("By starting time", risk.starting_panel),
     "quantiles": Panel("How soon", how_soon.how_soon_panel, risk.risk_headline),
