@@ -12,7 +12,7 @@ The cycle (a year, a week or a day) is cut into regimes, and each regime gets a 
 | `amounts` | fits a record of numbers, by matching moments (`classes`, `generators`) |
 | `states` | fits a record of state names, by maximum likelihood (`likelihood`) |
 | `fitted` | holds the result |
-| `replay`, `comparison`, `cautions` | check the result against the record |
+| `replay` (`stages`), `comparison`, `cautions` | check the result against the record |
 | `outlook` | gives the state that a record is in today |
 | `jackknife` | says how far an answer could differ with another record |
 

@@ -1,6 +1,6 @@
 """What `fit` returns: generators, the record that they came from, and the ways to use them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
@@ -16,11 +16,13 @@ from whf.fitting.classes import Classes
 from whf.fitting.cycles import Cycle
 from whf.fitting.outlook import Given
 from whf.fitting.replay import Replay, replay
+from whf.fitting.stages import Stages
 from whf.fitting.wording import counted, interval, moment
 from whf.model import USUAL, Model
-from whf.model.arguments import check_rates
+from whf.model.arguments import ByState, check_rates
 from whf.model.labels import in_order
 from whf.model.supply import Side, Supply
+from whf.model.zones import as_restrictions, check_zones
 from whf.result import as_html
 from whf.scenario import Scenario
 from whf.scenario.view import ExploreView, View
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 Rates = ArrayLike | Mapping[str, float]
+Restrictions = Sequence[Sequence[ArrayLike]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -186,14 +189,21 @@ class _Fitted:
             **fields,
         )
 
-    def _replay(self, rates: Array, demand: Array, lengths: Array, capacity: float) -> Replay:
+    def _replay(
+        self,
+        rates: Array,
+        demand: Array,
+        lengths: Array,
+        capacity: float,
+        stages: Stages | None = None,
+    ) -> Replay:
         capacity = checks.number(capacity, "The capacity")
         times, laps = self.record.index[: len(rates)], None
         if self.cycle.period:
             # A replay runs from the record's end into its start, so an incomplete last period is
             # counted together with the first.
             laps = self.cycle.lap(times) % max(round(lengths.sum() / self.cycle.period), 1)
-        return replay(pd.Series(rates, times), demand, lengths, capacity, laps)
+        return replay(pd.Series(rates, times), demand, lengths, capacity, laps, stages)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -203,6 +213,9 @@ class Fit(_Fitted):
     Each method takes the other, steady side: `demand=` if the record is the inflow, or `inflow=`
     if it is the demand. That is one number, or one for each regime, in `unit`. A level or a
     capacity is in that unit times the model's time.
+
+    `restrictions` are pairs (share, cut), from the highest down: at or below that share of the
+    capacity, the demand is cut by that share. Either may be given for each regime.
 
     Attributes
     ----------
@@ -258,15 +271,23 @@ class Fit(_Fitted):
         capacity: float | None = None,
         *,
         inflow: ArrayLike | None = None,
+        restrictions: Restrictions = (),
     ) -> Scenario:
         """The model with its supply and demand, names and units, and a tank that starts full.
 
         Neither side of a supply can be negative, so where a state's value is, the scenario holds
-        the net rates alone.
+        the net rates alone. Restrictions then keep cutting the demand that is given here.
         """
-        supply = self._supply(*self._steady(demand, inflow))
-        model = self.model(demand, inflow=inflow)
-        return self._scenario(model, capacity, supply=supply, level_unit=self.level_unit)
+        random, steady = self._steady(demand, inflow)
+        model, supply = self.model(demand, inflow=inflow), self._supply(random, steady)
+        plain = self._scenario(model, capacity, supply=supply, level_unit=self.level_unit)
+        if not (stages := as_restrictions(restrictions)):
+            return plain
+        if plain.tank is None:
+            raise ModelError("Restrictions need the tank's capacity.")
+        drawn = np.reshape(steady, (-1, 1)) if random == "inflow" else self.values.clip(min=0)
+        zones = [replace(stage, demand=np.full(self.values.shape, drawn)) for stage in stages]
+        return replace(plain, tank=replace(plain.tank, zones=zones))
 
     def replay(
         self,
@@ -274,11 +295,13 @@ class Fit(_Fitted):
         capacity: float | None = None,
         *,
         inflow: ArrayLike | None = None,
+        restrictions: Restrictions = (),
     ) -> Replay:
         """What the record itself does to a tank, to set beside the model's `long_run`.
 
         The record is fed through twice, and the second pass is scored. Each value holds for its
-        whole step, and the tank stands still in a gap.
+        whole step, and the tank stands still in a gap. Restrictions follow the model's rules: they
+        begin and end the moment that the level passes a trigger.
         """
         if capacity is None:
             raise ModelError("A replay needs the tank's capacity.")
@@ -288,7 +311,8 @@ class Fit(_Fitted):
         steady = np.broadcast_to(steady, self.cycle.regimes)[regime]
         lengths = sampling.step_lengths(self.record) * (step / self.cycle.unit)
         demanded = steady if random == "inflow" else values.clip(min=0)
-        return self._replay(_SIGNS[random] * (values - steady), demanded, lengths, capacity)
+        stages = self._stages(restrictions, regime)
+        return self._replay(_SIGNS[random] * (values - steady), demanded, lengths, capacity, stages)
 
     def start_given(self, recent: pd.Series | None = None) -> Array:
         """The law of the state at the end of `recent`, to pass as a tank's `start`.
@@ -340,6 +364,16 @@ class Fit(_Fitted):
                 f"{self.cycle.regimes} regimes."
             )
         return "inflow" if inflow is None else "demand", np.squeeze(flows)
+
+    def _stages(self, restrictions: Restrictions, regime: Array) -> Stages | None:
+        """The restrictions, checked as a tank checks them, at steps that are in these regimes."""
+        checker = ByState(self.states, self.cycle.regimes, self.states)
+        checked: Any = check_zones(as_restrictions(restrictions), checker, capacity=1.0)
+        if not checked:
+            return None
+        shares = [np.full(self.cycle.regimes, stage.share) for stage in checked]
+        cuts = [np.full(self.cycle.regimes, stage.cut) for stage in checked]
+        return Stages(np.transpose(shares)[regime], np.transpose(cuts)[regime])
 
     def _supply(self, random: Side, steady: Array) -> Supply | None:
         if (self.values < 0).any():

@@ -3,6 +3,8 @@
 This is a behaviour analysis: a step with net inflow q takes the level x to
 min(max(x + q Δt, 0), capacity). What is cut off below is shortfall, and what is cut off above is
 spill. The level is linear within a step, so the part of the step spent at a wall is exact.
+
+With restrictions the rate changes at each trigger, so `stages` follows a step from one to the next.
 """
 
 from dataclasses import dataclass, field
@@ -11,6 +13,8 @@ import numpy as np
 import pandas as pd
 
 from whf.checks import Array
+from whf.fitting import stages
+from whf.fitting.stages import Stages, Steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +28,19 @@ class Replay:
     shortfall, spill : float
         Volumes per unit of the model's time.
     unmet_share : float
-        The shortfall as a share of the demand.
+        The shortfall and the withheld volume together, as a share of the demand before any cut.
     periods_short : float or None
         The share of years, weeks or days in which the tank is ever short. None with no cycle.
     mean_level : float
     level : pandas.Series
         The level at the end of each step, with NaN in the record's gaps.
+    time_below, periods_below : ndarray or None
+        For each stage, the share of time at or below its trigger, and of periods in which the
+        level is ever there. None with no restrictions, and the second also with no cycle.
+    withheld : float or None
+        The demand that restrictions cut, per unit of time. None with no restrictions.
+    withheld_share : float
+        That as a share of the demand.
     """
 
     time_short: float
@@ -40,10 +51,19 @@ class Replay:
     spill: float
     mean_level: float
     level: pd.Series = field(repr=False)
+    time_below: Array | None = None
+    periods_below: Array | None = None
+    withheld: float | None = None
+    withheld_share: float = 0.0
 
 
 def replay(
-    rates: pd.Series, demand: Array, lengths: Array, capacity: float, laps: Array | None
+    rates: pd.Series,
+    demand: Array,
+    lengths: Array,
+    capacity: float,
+    laps: Array | None,
+    restricted: Stages | None = None,
 ) -> Replay:
     """Run the record twice from a full tank and score the second pass, so the start matters little.
 
@@ -51,28 +71,50 @@ def replay(
     `laps` numbers the period that each is in.
     """
     known = rates.notna().to_numpy()
-    lengths = lengths[known]
+    lengths, demanded = lengths[known], demand[known] * lengths[known]
     change, total = rates.to_numpy()[known] * lengths, lengths.sum()
+    if restricted is None:
+        steps = _unrestricted(change, capacity)
+    else:
+        adds = restricted.cuts[known] * demanded[:, None]
+        steps = stages.second_pass(change, adds, restricted.shares[known] * capacity, capacity)
+
+    def of_periods(happens: Array) -> Array | None:
+        if laps is None:
+            return None
+        return pd.DataFrame(happens).groupby(laps[known]).any().mean().to_numpy()
+
+    def of_demand(volume: float) -> float:
+        return float(volume / demanded.sum()) if demanded.sum() > 0 else 0.0
+
+    level = pd.Series(np.nan, rates.index, name="level")
+    level[known] = steps.after
+    periods_short, withheld = of_periods(steps.short > 1e-9), float(steps.withheld.sum())
+    return Replay(
+        time_short=float(steps.short @ lengths / total),
+        shortfall=float(steps.shortfall.sum() / total),
+        unmet_share=of_demand(steps.shortfall.sum() + withheld),
+        periods_short=None if periods_short is None else float(periods_short[0]),
+        time_spilling=float(steps.spilling @ lengths / total),
+        spill=float(steps.spill.sum() / total),
+        mean_level=float(steps.mean_level @ lengths / total),
+        level=level,
+        time_below=restricted and lengths @ steps.below / total,
+        periods_below=restricted and of_periods(steps.below > 1e-9),
+        withheld=restricted and withheld / float(total),
+        withheld_share=of_demand(withheld),
+    )
+
+
+def _unrestricted(change: Array, capacity: float) -> Steps:
+    """The second pass, where each step has one rate at every level."""
     levels = _levels(np.tile(change, 2), capacity)
     before, after = levels[len(change) - 1 : -1], levels[len(change) :]
     lacking, spilt = (-before - change).clip(min=0), (before + change - capacity).clip(min=0)
-    # The shares of each step for which the tank is short, and for which it spills.
     short, spilling = (lost / np.where(change == 0, 1, np.abs(change)) for lost in (lacking, spilt))
-    mean_levels = spilling * capacity + (1 - short - spilling) * (before + after) / 2
-    demanded = demand[known] @ lengths
-    periods = None if laps is None else pd.Series(short > 1e-9).groupby(laps[known]).any().mean()
-    level = pd.Series(np.nan, rates.index, name="level")
-    level[known] = after
-    return Replay(
-        time_short=float(short @ lengths / total),
-        shortfall=float(lacking.sum() / total),
-        unmet_share=float(lacking.sum() / demanded) if demanded > 0 else 0.0,
-        periods_short=None if periods is None else float(periods),
-        time_spilling=float(spilling @ lengths / total),
-        spill=float(spilt.sum() / total),
-        mean_level=float(mean_levels @ lengths / total),
-        level=level,
-    )
+    mean = spilling * capacity + (1 - short - spilling) * (before + after) / 2
+    nothing = np.zeros(len(change))
+    return Steps(after, mean, short, lacking, spilling, spilt, nothing, np.empty((len(change), 0)))
 
 
 def _levels(changes: Array, capacity: float) -> Array:

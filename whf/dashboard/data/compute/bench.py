@@ -273,7 +273,7 @@ def usual_steady(fitted: Fit, role: Side) -> float:
 def usual_capacity(fitted: Fit | StateFit, role: Side, rates: dict[str, float] | None) -> float:
     """A capacity to start from: the mean flow over H, or less if that would hardly be short."""
     if isinstance(fitted, Fit):
-        steady = {_OTHER_SIDE[role]: usual_steady(fitted, role)}
+        steady: dict[str, Any] = {_OTHER_SIDE[role]: usual_steady(fitted, role)}
         sizes = fitted.record.abs().mean() * fitted.time_scale / 2.0 ** np.arange(5)
         short = (x for x in sizes if fitted.replay(capacity=x, **steady).time_short > USUAL_SHORT)
         return round_figure(next(short, sizes[-1]))
