@@ -4,11 +4,15 @@
 |---|---|---|
 | time | the time for which the tank is short | all the time |
 | period | the periods in which it is ever short | all the periods |
-| volume | the shortfall | the demand |
+| volume | the shortfall, and the demand that restrictions withhold | the demand before any cut |
+
+With restrictions, `Criterion.service` splits each whole in three: full supply, restricted supply
+and running dry. The tank's first trigger divides the first two.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,12 +24,28 @@ from whf.scenario import Scenario
 Answer = TypeVar("Answer", Result, Estimate)
 
 
+class Service(NamedTuple):
+    """Three shares that add up to 1, each a `Result`, an `Estimate`, or a replay's plain number.
+
+    A period counts as the worst that happens in it. By volume, the three are the demand that is
+    supplied, that which is withheld, and the shortfall.
+    """
+
+    full: Any
+    restricted: Any
+    dry: Any
+
+
 @dataclass(frozen=True)
 class Criterion:
-    """One way to measure reliability. `field` names what fails, in a tank's long run."""
+    """One way to measure reliability.
+
+    `field` names what running dry costs in a tank's long run, and `zoned` what restrictions do.
+    """
 
     by: str
     field: str
+    zoned: str
 
     def why_missing(self, scenario: Scenario) -> str:
         """Why the scenario has no such reliability, or "" if it has."""
@@ -48,15 +68,45 @@ class Criterion:
         """What the long run's field would be if everything failed."""
         return (scenario.mean_demand() or 0.0) if self.by == "volume" else 1.0
 
+    def of(self, scenario: Scenario, settled: Any) -> Any:
+        """The reliability in a long run, which is exact or simulated, or the `parts()` of one.
+
+        By time and by period, a restricted supply has not failed. By volume it has, in part.
+        Zones that draw more than they withhold do not make up for a shortfall.
+        """
+        failed = _part(settled, self.field)
+        if self.by == "volume" and (withheld := _part(settled, self.zoned)) is not None:
+            failed = _sum(failed, withheld) if float(withheld) >= 0 else failed
+        return reliability(failed, self.whole(scenario))
+
+    def service(self, scenario: Scenario, settled: Any) -> Service:
+        """Full supply, restricted supply and running dry, in a long run as for `of`."""
+        whole, zoned = self.whole(scenario), _part(settled, self.zoned)
+        dry = share_of(_part(settled, self.field), whole)
+        if zoned is None:
+            return Service(reliability(dry), share_of(dry, np.inf), dry)
+        if self.by == "volume":
+            return Service(self.of(scenario, settled), _within_1(share_of(zoned, whole)), dry)
+        below = _first_zone(zoned)  # a tank that runs dry is below every trigger
+        return Service(reliability(below), _within_1(_sum(below, dry, sign=-1)), dry)
+
     def replayed(self, past: Replay) -> float:
         """The reliability of a record that was fed through the tank."""
         failed = past.unmet_share if self.by == "volume" else getattr(past, self.field)
         return 1 - (failed or 0.0)
 
+    def replayed_service(self, past: Replay) -> Service:
+        """As `service`, for a record that was fed through the tank."""
+        met, zoned = self.replayed(past), getattr(past, self.zoned)
+        if self.by == "volume":
+            return Service(met, past.withheld_share, past.unmet_share - past.withheld_share)
+        full = met if zoned is None else 1 - float(zoned[0])
+        return Service(full, max(met - full, 0.0), 1 - met)
 
-BY_TIME = Criterion("time", "time_short")
-BY_PERIOD = Criterion("period", "periods_short")
-BY_VOLUME = Criterion("volume", "shortfall")
+
+BY_TIME = Criterion("time", "time_short", "time_below")
+BY_PERIOD = Criterion("period", "periods_short", "periods_below")
+BY_VOLUME = Criterion("volume", "shortfall", "withheld")
 CRITERIA = {criterion.by: criterion for criterion in (BY_TIME, BY_PERIOD, BY_VOLUME)}
 
 
@@ -81,3 +131,34 @@ def share_of(part: Answer, whole: float) -> Answer:
     errors = None if part.errors is None else part.errors / whole
     error, tol = part.error / whole, part.tol / whole
     return Result(np.clip(values, 0, 1), error, part.method, tol, part.axes, errors)
+
+
+def _part(settled: Any, name: str) -> Any:
+    return settled.get(name) if isinstance(settled, Mapping) else getattr(settled, name, None)
+
+
+def _first_zone(by_zone: Answer) -> Answer:
+    if isinstance(by_zone, Estimate):
+        return by_zone.at(0)
+    error = float(by_zone.bounds[0])
+    return replace(by_zone, values=by_zone.values[0], error=error, errors=None, axes={})
+
+
+def _sum(one: Answer, other: Answer, sign: int = 1) -> Answer:
+    """one ± other, for single numbers. The doubts add, which holds however the two are related."""
+    value = one.values + sign * other.values
+    if isinstance(one, Estimate):
+        low, high = np.sort([sign * other.low, sign * other.high])
+        ends = {"low": one.low + low, "high": one.high + high}
+        converged = one.converged and other.converged
+        return replace(
+            one, values=value, stderr=one.stderr + other.stderr, converged=converged, **ends
+        )
+    return Result(value, one.error + other.error, one.method, one.tol + other.tol, {})
+
+
+def _within_1(share: Answer) -> Answer:
+    if isinstance(share, Estimate):
+        low, high = share.low.clip(0, 1), share.high.clip(0, 1)
+        return replace(share, values=share.values.clip(0, 1), low=low, high=high)
+    return replace(share, values=share.values.clip(0, 1))

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from whf.analysis.kinds.base import Accuracy, Kind, Spec, WithinHorizon
-from whf.analysis.reliability import BY_PERIOD, BY_TIME, Criterion, reliability, share_of
+from whf.analysis.reliability import BY_PERIOD, BY_TIME, Criterion, share_of
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.methods.simulation import Estimate
@@ -129,7 +129,9 @@ class Reliability(LongRunMean):
         return self.criterion.suits(scenario)
 
     def solve(self, q: Spec, scenario: Scenario, accuracy: Accuracy) -> Result:
-        return reliability(super().solve(q, scenario, accuracy), self.criterion.whole(scenario))
+        check_drains(scenario)
+        return self.criterion.of(scenario, _long_run(q.tank_of(scenario), accuracy["tol"]))
 
     def simulate(self, q: Spec, scenario: Scenario, **options: Any) -> Estimate:
-        return reliability(super().simulate(q, scenario, **options), self.criterion.whole(scenario))
+        options.pop("start", None)
+        return self.criterion.of(scenario, q.tank_of(scenario).simulate_long_run(**options))
