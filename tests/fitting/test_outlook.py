@@ -26,12 +26,15 @@ def test_a_drought_starts_in_a_low_spell_and_a_flood_in_a_high_one():
     dry, wet = (fitted.start_given(river()[:day]) for day in ("2012-07-15", "2003-07-15"))
     assert dry.shape == (12,) and dry.sum() == pytest.approx(1)
     assert dry[:4].sum() > 0.7 and wet[8:].sum() > 0.7
-    tank = whf.Tank(fitted.model(580).starting_at(fitted.time_of("2012-07-15")), 37_000, 74_000)
+    model, today = fitted.model(580), fitted.time_of("2012-07-15")
+    tank = whf.Tank(model, 37_000, 74_000, start_time=today)
     risks = [
         float(tank.probability("empty", [180], start=law, tol=1e-2).values.item())
         for law in (dry, wet)
     ]
     assert risks[0] > 2 * risks[1]
+    shifted = whf.Tank(model.starting_at(today), 37_000, 74_000)
+    assert float(shifted.probability("empty", [180], start=dry, tol=1e-2)) == risks[0]
 
 
 def test_only_the_last_weeks_count_and_by_default_those_of_the_record():
@@ -39,6 +42,23 @@ def test_only_the_last_weeks_count_and_by_default_those_of_the_record():
     whole = fitted.start_given(river()[:"1988-06-30"])
     np.testing.assert_array_equal(fitted.start_given(river()["1988-05-01":"1988-06-30"]), whole)
     np.testing.assert_array_equal(fitted.start_given(), fitted.start_given(river()))
+
+
+def test_today_is_the_records_end_even_where_that_year_is_left_out_of_the_fit():
+    record = river()["1995":"2012-07-15"].copy()
+    record["2012-01-10":"2012-04-30"] = np.nan
+    fitted = whf.fit(record, level_unit="ML")
+    assert fitted.record["2012"].isna().all() and fitted.today == pd.Timestamp("2012-07-15")
+    for each in (fitted, [*fitted.refits()][-1]):  # the last refit lacks the last years too
+        np.testing.assert_array_equal(each.start_given(), each.start_given(record))
+        assert each.start_given()[:4].sum() > 0.7 and each.today == fitted.today
+
+
+@pytest.mark.parametrize(
+    ("freq", "today"), [("h", "2001-01-05 01:00"), ("7D", "2002-11-17"), ("MS", "2009-02-28")]
+)
+def test_today_is_the_last_day_or_hour_that_the_last_value_covers(freq, today):
+    assert whf.fit(made(98, freq)).today == pd.Timestamp(today)
 
 
 @pytest.mark.parametrize(("freq", "unit"), [("D", "cfs"), ("MS", "Mm³"), ("h", "m³")])

@@ -93,8 +93,8 @@ def fit(
         if not (classes is None and time_scale is None and level_unit is None):
             raise ModelError("A record of state names takes no classes, time scale or units.")
         return states.fit_states(used, chosen, notes)
-    used = selection.without_long_gaps(used, chosen, notes.append)
-    selection.check_varies(used)
+    kept = selection.without_long_gaps(used, chosen, notes.append)
+    selection.check_varies(kept)
     if (
         meanings.ON_STEPS[meant] == "amount"
         and not record.attrs.get("fitted")
@@ -107,12 +107,13 @@ def fit(
     unit = units.per(level_unit, chosen.time_unit) if level_unit else unit
     used = used * factor
     used.attrs = {"unit": unit, "meaning": "rate", "fitted": True}
-    fitted = fit_amounts(used, chosen, classes, time_scale, notes)
+    fitted = fit_amounts(used.where(kept.notna()), chosen, classes, time_scale, notes)
     doubts = cautions.of_meaning(rows, meant, record.attrs.get("merged_as"), given=bool(meaning))
     return replace(
         fitted,
         unit=unit,
         level_unit=level_unit or "",
+        _whole=used,
         _given=Given(given_in, meant, factor),
         cautions=(*doubts, *fitted.cautions),
     )

@@ -1,7 +1,7 @@
 """What `fit` returns: generators, the record that they came from, and the ways to use them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -13,7 +13,7 @@ from whf.checks import Array
 from whf.errors import ModelError
 from whf.fitting import jackknife, outlook, sampling, selection
 from whf.fitting.classes import Classes
-from whf.fitting.cycles import Cycle
+from whf.fitting.cycles import DAY, Cycle
 from whf.fitting.outlook import Given
 from whf.fitting.replay import Replay, replay
 from whf.fitting.stages import Stages
@@ -47,6 +47,8 @@ class _Fitted:
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
     _refit: Callable[[pd.Series], Any]  # the same fit, with the same choices, to part of the record
+    # The record with the periods that were left out of the fit, since today may lie in one.
+    _whole: pd.Series | None = field(default=None, kw_only=True)
 
     @property
     def time_unit(self) -> str:
@@ -73,8 +75,22 @@ class _Fitted:
             f"from {moment(times[0].normalize())} to {moment(times[-1].normalize())}."
         )
 
+    @property
+    def today(self) -> pd.Timestamp:
+        """The time of the record's last value; if that covers several days, the last of them."""
+        values = self._up_to_today
+        last = values.last_valid_index()
+        if sampling.holds_names(values):
+            return last
+        steps = sampling.step_lengths(values)[values.index.get_loc(last)]
+        return last + max((steps * sampling.step_of(values)).round("s") - DAY, pd.Timedelta(0))
+
+    @property
+    def _up_to_today(self) -> pd.Series:
+        return self.record if self._whole is None else self._whole
+
     def time_of(self, date: object) -> float:
-        """That date or hour in the model's time, for `Model.starting_at`. With no cycle, 0."""
+        """That date or hour in the model's time, for a `start_time`. With no cycle, 0."""
         try:
             time = pd.Timestamp(str(date) if isinstance(date, int) else date)
         except (TypeError, ValueError, OverflowError):
@@ -137,7 +153,7 @@ class _Fitted:
                 ) from None
 
     def _labelled_alike(self, other: Self) -> Self:
-        return other
+        return replace(other, _whole=self._up_to_today)
 
     def to_frame(self) -> pd.DataFrame:
         raise NotImplementedError
@@ -214,9 +230,6 @@ class Fit(_Fitted):
     if it is the demand. That is one number, or one for each regime, in `unit`. A level or a
     capacity is in that unit times the model's time.
 
-    `restrictions` are pairs (share, cut), from the highest down: at or below that share of the
-    capacity, the demand is cut by that share. Either may be given for each regime.
-
     Attributes
     ----------
     record : pandas.Series
@@ -276,7 +289,17 @@ class Fit(_Fitted):
         """The model with its supply and demand, names and units, and a tank that starts full.
 
         Neither side of a supply can be negative, so where a state's value is, the scenario holds
-        the net rates alone. Restrictions then keep cutting the demand that is given here.
+        the net rates alone.
+
+        Parameters
+        ----------
+        demand, inflow : float or array_like, shape (regime,)
+            Whichever side the record is not.
+        capacity : float, optional
+            Without it, the scenario has no tank.
+        restrictions : sequence of (share, cut)
+            At or below that share of the capacity, the demand is cut by that share. List them
+            from the highest down. Either share may be given for each regime.
         """
         random, steady = self._steady(demand, inflow)
         model, supply = self.model(demand, inflow=inflow), self._supply(random, steady)
@@ -302,6 +325,11 @@ class Fit(_Fitted):
         The record is fed through twice, and the second pass is scored. Each value holds for its
         whole step, and the tank stands still in a gap. Restrictions follow the model's rules: they
         begin and end the moment that the level passes a trigger.
+
+        Parameters
+        ----------
+        demand, capacity, inflow, restrictions
+            As for `scenario`.
         """
         if capacity is None:
             raise ModelError("A replay needs the tank's capacity.")
@@ -324,7 +352,7 @@ class Fit(_Fitted):
         ----------
         recent : pandas.Series, optional
             The values up to today, in the unit of the record that was given to `fit`, or a part
-            of this fit's own `record`. By default, all of that.
+            of this fit's own `record`. By default, those up to `today`.
 
         Returns
         -------
@@ -339,7 +367,9 @@ class Fit(_Fitted):
         >>> fitted.states[law.argmax()].startswith("Low spell")
         True
         """
-        values = self.record if recent is None else self._given.like(self.record, recent, self.step)
+        values = self._up_to_today
+        if recent is not None:
+            values = self._given.like(self.record, recent, self.step)
         record, values = (sampling.averaged(each, self.step) for each in (self.record, values))
         scale, classes = self.time_scale * self.cycle.unit, Classes(*self.classes)
         return outlook.state_law(
@@ -347,6 +377,7 @@ class Fit(_Fitted):
         )
 
     def _labelled_alike(self, other: Self) -> Self:
+        other = super()._labelled_alike(other)
         return replace(other, unit=self.unit, level_unit=self.level_unit, _given=self._given)
 
     def _steady(self, demand: Any, inflow: Any) -> tuple[Side, Array]:
@@ -430,7 +461,9 @@ class StateFit(_Fitted):
 
     def start_given(self, recent: pd.Series | None = None) -> Array:
         """The law of the state at the end of `recent`, or of the record: its last state, surely."""
-        rows = self.record if recent is None else selection.checked(recent, lambda _: None, False)
+        rows = self._up_to_today
+        if recent is not None:
+            rows = selection.checked(recent, lambda _: None, False)
         if (last := rows.dropna().iloc[-1]) not in self.states:
             raise ModelError(f"The last state, “{str(last)[:40]}”, is not one of the fit's.")
         return np.eye(len(self.states))[self.states.index(last)]
