@@ -24,6 +24,17 @@ def test_it_writes_the_scenario_that_the_library_gives(record, capsys):
     assert not said.out and "4 regimes a year" in said.err and "The record is short" in said.err
 
 
+def test_it_takes_restrictions_and_a_demand_for_each_regime(record, capsys):
+    options = "--column flow --regimes 3 --demand 8 9 12 --capacity 400"
+    stages = "--restriction 60%,70%,0.5 0.1 --restriction 40% 25%"
+    assert main(["fit", "river.csv", *options.split(), *stages.split()]) == 0
+    fitted, said = whf.fit(record, regimes=3), capsys.readouterr()
+    rules = {"restrictions": [([0.6, 0.7, 0.5], 0.1), (0.4, 0.25)]}
+    assert loads(said.out) == fitted.scenario([8, 9, 12], 400, **rules)
+    past = fitted.replay([8, 9, 12], 400, **rules)
+    assert f"restricted {past.time_below[0] - past.time_short:.1%}" in said.err
+
+
 def test_with_no_tank_given_it_says_what_it_chose(record, capsys):
     assert main(["fit", "river.csv", "--column", "flow"]) == 0
     said = capsys.readouterr()
@@ -37,6 +48,8 @@ def test_with_no_tank_given_it_says_what_it_chose(record, capsys):
         ("", 'Add --column "flow (m3/s)" or --column rain.'),
         ("--column rain", "constant"),
         ("--column flow --demand 1 2", "each of the 12 regimes"),
+        ("--column flow --restriction 60 10", "the share of the capacity is 60"),
+        ("--column flow --restriction half 10%", "half"),
         ("--column flow --capacity 0", "above 0"),
         ("--column flow -o river.csv", "the record itself"),
         ("--column flow -o no/where.json", "Cannot write"),

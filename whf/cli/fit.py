@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from whf.analysis.reliability import BY_TIME
 from whf.dashboard.data.compute.bench import capacity_unit, usual_capacity, usual_steady
 from whf.errors import ModelError
-from whf.fitting import Fit, StateFit, fit
+from whf.fitting import Fit, Replay, StateFit, fit
 from whf.fitting.meanings import MEANINGS
 from whf.io.numbers import parse_number
 from whf.io.records import read_record
@@ -46,12 +47,13 @@ def run(arguments: list[str]) -> int:
             f"The capacity was set to {words.amount(capacity, capacity_unit(fitted))}; "
             "choose it with --capacity."
         )
+    if stages := options["restriction"]:
+        if isinstance(fitted, StateFit):
+            raise ModelError("--restriction cuts a demand, and a record of state names has none.")
+        flows["restrictions"] = [[_shares(text) for text in pair] for pair in stages]
     scenario = fitted.scenario(**flows, capacity=capacity)
     scenario = replace(scenario, name=options["name"] or scenario.name)
-    past = fitted.replay(**flows, capacity=capacity)
-    notes.append(
-        f"Replayed through this tank, the record is short {past.time_short:.1%} of the time."
-    )
+    notes.append(_replayed(fitted.replay(**flows, capacity=capacity)))
     print("".join(f"whf: {note}\n" for note in notes), end="", file=sys.stderr)
     if not output:
         sys.stdout.buffer.write(dumps(scenario).encode("utf-8"))
@@ -61,6 +63,26 @@ def run(arguments: list[str]) -> int:
     except OSError as error:
         raise ModelError(f"Cannot write {output}: {error.strerror}.") from None
     return 0
+
+
+def _replayed(past: Replay) -> str:
+    said = f"Replayed through this tank, the record is short {past.time_short:.1%} of the time."
+    if past.time_below is None:
+        return said
+    full, restricted, _ = BY_TIME.replayed_service(past)
+    return (
+        f"{said} Its supply is full {full:.1%} of the time and restricted {restricted:.1%}, which "
+        f"withholds {past.withheld_share:.1%} of the demand."
+    )
+
+
+def _shares(text: str) -> float | list[float]:
+    """A share such as 0.6 or 60%, or one for each regime with commas between them."""
+    shares = []
+    for part in map(str.strip, text.split(",")):
+        number = parse_number(part.removesuffix("%"), "A share of --restriction")
+        shares.append(float(f"{number / 100:.15g}") if part.endswith("%") else number)
+    return shares if len(shares) > 1 else shares[0]
 
 
 def _read(path: str, options: dict[str, Any]) -> pd.Series:
@@ -139,10 +161,20 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--name", help="the scenario's name")
     tank = parser.add_argument_group("the tank")
     flows = tank.add_mutually_exclusive_group().add_argument
-    flows("--demand", type=float, nargs="+", metavar="D", help="one, or one for each regime")
+    flows(
+        "--demand", type=float, nargs="+", metavar="D", help="one, or one for each regime"
+    )
     flows("--inflow", type=float, nargs="+", metavar="Q", help="if the record is the demand")
     flows("--rates", nargs="+", metavar="STATE=RATE", help="if the record names states")
     tank.add_argument("--capacity", type=float, metavar="C")
+    tank.add_argument(
+        "--restriction",
+        nargs=2,
+        action="append",
+        metavar=("SHARE", "CUT"),
+        help="60%% 10%% cuts the demand by 10%% at or below 60%% full. Once for each stage, "
+        "highest first. Either may list one for each regime, with commas",
+    )
     tank.add_argument("--unit", help="the record's, such as m3/s, cfs or kW")
     tank.add_argument(
         "--level-unit", metavar="UNIT", help="such as ML or kWh; flows are then per day or hour"
