@@ -15,7 +15,7 @@ from scipy.signal import lfilter
 
 import whf
 from benchmarks.measure import row
-from whf.dashboard.data.compute.reliability import modelled_capacity
+from whf.analysis import capacity_for
 from whf.fitting import jackknife
 from whf.presets import EXAMPLE_RECORD
 
@@ -92,7 +92,7 @@ def _answers(
     if years:
         found["years with a shortage"] = float(settled.periods_short)
     if target:
-        found[f"capacity for {target:.0%}"] = modelled_capacity(scenario, target)
+        found[f"capacity for {target:.0%}"] = capacity_for(scenario, target)
     return found
 
 

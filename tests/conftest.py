@@ -33,7 +33,7 @@ SLOW = tuple(
         "analysis/test_gradient.py",
         "analysis/test_sensitivity.py::test_a_corner",
         "analysis/test_kinds.py::test_the_inputs_said_not_to_matter",
-        "dashboard/data/test_bench.py::test_the_capacity_is_enough",
+        "analysis/test_capacity.py::test_the_capacity_is_enough",
         "tank/test_storage.py::test_reference",
         "tank/test_answers.py::test_the_transform_is_the_integral",
         "tank/test_extremes.py",

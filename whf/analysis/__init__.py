@@ -1,6 +1,7 @@
 """What-if questions: how a `Quantity` of a scenario changes with an `Input`."""
 
 from whf.analysis import variants
+from whf.analysis.capacity import capacity_for
 from whf.analysis.differences import Change, changes
 from whf.analysis.gradient import slopes
 from whf.analysis.input import Input, inputs
@@ -26,6 +27,7 @@ __all__ = [
     "SimulatedCurve",
     "Slope",
     "Solution",
+    "capacity_for",
     "changes",
     "curve",
     "curves",

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import whf
 from tests.fitting.records import fitted_river, log_of, made
 from whf.analysis.quantity import Approximation
 from whf.dashboard.data import figures, preview, script
@@ -13,8 +12,6 @@ from whf.dashboard.data.compute.choices import Source
 from whf.dashboard.script import python_script
 from whf.fitting import jackknife
 from whf.presets import PRESETS
-
-TWO_STATES = whf.Model([[[-1, 1], [1, -1]]], [], [2, -1])
 
 
 def test_the_example_is_what_the_page_opens_on():
@@ -194,16 +191,6 @@ def test_the_first_lines_are_marked_and_stay_text():
         '<td class="whf-time" title="2001-01-01">' in html
         and '"whf-value" title="&lt;b&gt;q"' in html
     )
-
-
-@pytest.mark.parametrize("target", [0.6, 0.99, 0.9999])
-@pytest.mark.parametrize("guess", [0.1, 7, 90, 300, 2000])
-def test_the_capacity_is_enough_and_hardly_more(target, guess):
-    scenario = whf.Scenario(TWO_STATES, tank=whf.Tank(TWO_STATES, 0, guess))
-    found = reliability.modelled_capacity(scenario, target)
-    tanks = (whf.Tank(TWO_STATES, 0, size) for size in (found, 0.97 * found))
-    enough, less = (1 - tank.stationary_cdf([0]).values.sum() for tank in tanks)
-    assert less < target <= enough
 
 
 def test_the_replays_capacity():

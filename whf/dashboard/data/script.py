@@ -9,9 +9,9 @@ import pandas as pd
 from whf.analysis import Approximation
 from whf.dashboard.data.compute import calls, reliability, sureness
 from whf.dashboard.data.compute.bench import Bench
-from whf.dashboard.data.compute.reliability import Measure, modelled_capacity
+from whf.dashboard.data.compute.reliability import Measure
 from whf.dashboard.data.compute.sureness import Interval
-from whf.dashboard.script import CallText, Code, Writer, assign, block, import_of, shown
+from whf.dashboard.script import CallText, Code, Writer, assign, block, shown
 from whf.scenario import Scenario
 from whf.text import words
 
@@ -95,12 +95,11 @@ def steps(scenario: Scenario, bench: Bench | None = None, sure: bool = False) ->
 def _sizing(bench: Bench, sure: bool) -> Iterator[str]:
     call = calls.capacity(bench)
     guess = CallText("fitted.scenario", **bench.flows, capacity=call.args[0].tank.capacity)
-    yield import_of(modelled_capacity)
     title = f"{call.title} ({bench.level_unit})"
-    yield shown(call.name, title, CallText("modelled_capacity", guess, bench.target))
+    yield shown(call.name, title, CallText("capacity_for", guess, bench.target))
     if sure:
         refitted = CallText("fit.scenario", **bench.flows, capacity=Code(call.name))
-        answer = f"return modelled_capacity(scenario, {bench.target!r})"
+        answer = f"return capacity_for(scenario, {bench.target!r})"
         yield from _interval(call.name, title, "positive", assign("scenario", refitted), answer)
 
 

@@ -1,9 +1,9 @@
 """The calls behind the Data page, for its screen, its script and its report."""
 
-from whf.analysis import Approximation, Quantity
+from whf.analysis import Approximation, Quantity, capacity_for
 from whf.dashboard.compute.call import Call
 from whf.dashboard.data.compute.bench import Bench, round_figure
-from whf.dashboard.data.compute.reliability import modelled_capacity, tolerance
+from whf.dashboard.data.compute.reliability import tolerance
 from whf.fitting import Replay
 from whf.scenario import Scenario
 from whf.text import words
@@ -27,7 +27,7 @@ def capacity(bench: Bench) -> Call[float]:
     """The model's capacity for the wanted reliability. The search starts from the replay's."""
     guess = bench.fitted.scenario(**bench.flows, capacity=round_figure(bench.replayed_capacity))
     title = f"The capacity for {words.number(bench.choices.reliability, 8)}% reliability"
-    return Call(modelled_capacity, guess, bench.target).named("needed", title)
+    return Call(capacity_for, guess, bench.target).named("needed", title)
 
 
 def reliabilities(scenario: Scenario, kinds: tuple[str, ...]) -> Call[list[Approximation]]:

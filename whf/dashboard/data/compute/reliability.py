@@ -2,29 +2,25 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from whf.analysis import Quantity
+from whf.analysis.capacity import least_capacity
 from whf.analysis.quantity import Approximation
 from whf.analysis.reliability import BY_PERIOD, BY_TIME, BY_VOLUME
-from whf.analysis.roots import RootSearch
 from whf.dashboard.compute.defaults import default_tank
-from whf.errors import MethodError
 from whf.fitting import Fit, Replay, StateFit, sampling
 from whf.fitting.wording import interval
 from whf.scenario import Scenario
-from whf.tank import Tank, work
+from whf.tank import work
 from whf.text import digits, words
 
 TOL = 5e-4  # of a reliability: well below what a fit can claim, and quick
 PERIOD_TOL = 5e-3  # by period: a far harder solve, and a record's own share is rougher still
 APART = 0.03  # a difference by time or volume that a record's own sampling error seldom explains
 RARE = 0.02  # below this share of time short, fits were off by large factors
-MOST_STEPS = 30  # in looking for a capacity on either side of the one that is needed
 # How long the long run, the reliability by period and the search for a capacity take, as multiples
 # of the least time for a long run. Measured on fits of 12 to 30 states and 12 to 52 regimes.
 EFFORT, PERIOD_EFFORT, SEARCH_EFFORT = 4, 10, 15
@@ -129,8 +125,9 @@ def periods_in(fitted: Fit | StateFit) -> int:
 
 
 def is_sustained(scenario: Scenario) -> bool:
-    """Whether on average more flows in than is drawn."""
-    return bool((scenario.model.occupancy() * scenario.model.regime_rates).sum() > 0)
+    """Whether on average more flows in than is drawn, at the last stage of any restrictions."""
+    rates = scenario.tank.zone_rates[:, -1] if scenario.tank else scenario.model.regime_rates
+    return bool((scenario.model.occupancy() * rates).sum() > 0)
 
 
 def percent(share: float, error: float = 0.0) -> str:
@@ -172,36 +169,4 @@ def replayed_capacity(time_short: Callable[[float], float], start: float, target
     """The least capacity at which the replay is as reliable as `target`, to 1 part in 1,000."""
     if 1 - time_short(0.0) >= target:
         return 0.0
-    return _least_capacity(lambda size: 1 - time_short(size), start, target, 1e-3)
-
-
-def modelled_capacity(scenario: Scenario, target: float) -> float:
-    """A round capacity that surely has this reliability by time, close to the least that does.
-
-    The scenario's own is a good guess, so this takes about five solves, where the scan of
-    `solve_for` takes a dozen.
-    """
-    quantity, tol = Quantity("reliability_time"), min(TOL, (1 - target) / 50)
-
-    def at_least(size: float) -> float:
-        found = quantity.evaluate(replace(scenario, tank=Tank(scenario.model, size, size)), tol)
-        return found.value - found.error
-
-    guess = scenario.tank.capacity if scenario.tank and scenario.tank.capacity else 1.0
-    return words.rounded_up(_least_capacity(at_least, guess, target, 1e-2), 3)
-
-
-def _least_capacity(
-    reliability: Callable[[float], float], guess: float, target: float, rtol: float
-) -> float:
-    """A capacity whose reliability is above `target`, and within `rtol` of the least such one."""
-    search = RootSearch(lambda size: Approximation(reliability(size), 0.0), target, limit=1.0)
-    steps = guess / 4 * 2.0 ** np.arange(MOST_STEPS)
-    bracket = search.bracket_monotone(guess, steps, rising=True, positive=True)
-    if bracket is None:
-        last = search.at(next(reversed(search.known)))
-        raise MethodError(
-            f"The search for {words.number(100 * target, 8)}% did not settle. Its last capacity "
-            f"gave {percent(last.value)}."
-        )
-    return search.narrow(*bracket, rtol * bracket[0]).high
+    return least_capacity(lambda size: 1 - time_short(size), start, target, 1e-3)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
 
-from whf.analysis import Quantity
+from whf.analysis import Quantity, capacity_for
 from whf.analysis.tasks import run_tasks
 from whf.dashboard.data.compute import reliability
 from whf.fitting import Fit, StateFit, jackknife, sampling
@@ -51,7 +51,7 @@ def _reliabilities(scenario: Scenario, kinds: tuple[str, ...]) -> list[float]:
 
 def _capacity(scenario: Scenario, target: float) -> float:
     sustained = reliability.is_sustained(scenario)
-    return reliability.modelled_capacity(scenario, target) if sustained else math.inf
+    return capacity_for(scenario, target) if sustained else math.inf
 
 
 def capacity_interval(needed: float, others: Sequence[float]) -> Interval | None:
