@@ -63,7 +63,9 @@ METHODS = {
     "inversion": Capability("Inversion", frozenset({KILLING}), Remedy("Use method='euler'.")),
     "simulation": Capability(
         "Simulation",
-        frozenset({PERIOD, CHANGING_RATES, KILLING, LID, MEAN_TIME, NOISE, JUMPS, SMOOTHING}),
+        frozenset(
+            {PERIOD, CHANGING_RATES, KILLING, LID, MEAN_TIME, NOISE, JUMPS, SMOOTHING, "zones"}
+        ),
         Remedy("Use simulation.", "Use simulation."),
     ),
     "factorization": Capability(

@@ -21,11 +21,12 @@ from whf.methods.simulation.mean_time import Waits, mean_passage, std_passage
 from whf.methods.simulation.passage import Goal, default_horizon, passage_times, passages
 from whf.methods.simulation.paths import SamplePath, trace
 from whf.methods.simulation.totals import SimulatedTotals, mean_totals
-from whf.model import Event, Start
+from whf.model import Start
+from whf.model.dynamics import Dynamics
 from whf.model.events import WALLS
 from whf.result import Axes, warn_of_accuracy
 from whf.tank.long_run import check_settles
-from whf.tank.vessel import Vessel
+from whf.tank.vessel import TankEvent, Vessel
 from whf.text import words
 
 
@@ -34,7 +35,7 @@ class Simulations(Vessel):
 
     def simulate_transform(
         self,
-        event: Event,
+        event: TankEvent,
         c: ArrayLike,
         *,
         paths: int = 10_000,
@@ -47,7 +48,8 @@ class Simulations(Vessel):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty", "empty_before_full", "either"}
+        event : str or Zone
+            One of the tank's events.
         c : float or array_like
             The discount rate. A list of them shares one set of paths.
         horizon : float, optional
@@ -59,14 +61,14 @@ class Simulations(Vessel):
         -------
         Estimate, shape (start,) or (c, start)
         """
-        goal, batch = _goal(self, event), PathBatch.of(self.model, start, paths, seed, progress)
+        goal, batch = _goal(self, event), _batch(self, start, paths, seed, progress)
         if checks.array(c, "c").ndim:
             return discounted(goal, batch, checks.numbers(c, "c"), horizon)
         return discounted(goal, batch, np.array([checks.number(c, "c")]), horizon).at(0)
 
     def simulate_probability(
         self,
-        event: Event,
+        event: TankEvent,
         times: ArrayLike,
         *,
         paths: int = 10_000,
@@ -78,7 +80,8 @@ class Simulations(Vessel):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty", "empty_before_full", "either"}
+        event : str or Zone
+            One of the tank's events.
         times : array_like
         paths : int
             How many paths to run from each start.
@@ -104,7 +107,7 @@ class Simulations(Vessel):
         >>> bool(found.low <= tank.probability("empty", [10], start=0).values <= found.high)
         True
         """
-        goal, batch = _goal(self, event), PathBatch.of(self.model, start, paths, seed, progress)
+        goal, batch = _goal(self, event), _batch(self, start, paths, seed, progress)
         asked = checks.numbers(times, "times")
         hits = np.zeros((len(asked), batch.starts))
         for found in passages(goal, batch, asked.max()):
@@ -115,7 +118,7 @@ class Simulations(Vessel):
 
     def simulate_density(
         self,
-        event: Event,
+        event: TankEvent,
         times: ArrayLike,
         *,
         paths: int = 10_000,
@@ -141,14 +144,14 @@ class Simulations(Vessel):
         Estimate, shape (time, start)
             Its `.bandwidth` gives the one used for each value.
         """
-        goal, batch = _goal(self, event), PathBatch.of(self.model, start, paths, seed, progress)
+        goal, batch = _goal(self, event), _batch(self, start, paths, seed, progress)
         if bandwidth is not None:
             bandwidth = checks.number(bandwidth, "The bandwidth", positive=True)
         return passage_density(goal, batch, checks.numbers(times, "times"), bandwidth)
 
     def simulate_quantile(
         self,
-        event: Event,
+        event: TankEvent,
         probabilities: ArrayLike,
         *,
         paths: int = 10_000,
@@ -161,7 +164,8 @@ class Simulations(Vessel):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty", "empty_before_full", "either"}
+        event : str or Zone
+            One of the tank's events.
         probabilities : array_like
             Each strictly between 0 and 1.
         horizon : float, optional
@@ -174,7 +178,7 @@ class Simulations(Vessel):
         Estimate, shape (probability, start)
             A time after the horizon is inf.
         """
-        goal, batch = _goal(self, event), PathBatch.of(self.model, start, paths, seed, progress)
+        goal, batch = _goal(self, event), _batch(self, start, paths, seed, progress)
         shares = checks.shares(probabilities, "probabilities")
         as_far_as_it_takes = horizon is None
         horizon = (
@@ -224,10 +228,10 @@ class Simulations(Vessel):
         SimulatedLevels
             With `.mean`, `.empty`, `.full`, `.short` and `.cdf`.
         """
-        batch = PathBatch.of(self.model, start, paths, seed, progress)
+        batch = _batch(self, start, paths, seed, progress)
         marks = None if levels is None else checks.numbers(levels, "levels")
         asked = checks.numbers(times, "times")
-        return level_law(dynamics_of(self.model), _walls(self), batch, asked, marks)
+        return level_law(_dynamics(self), _walls(self), batch, asked, marks)
 
     def simulate_mean_level(
         self,
@@ -277,6 +281,7 @@ class Simulations(Vessel):
         -------
         SimulatedTotals
             With `.time_short`, `.shortfall`, `.time_spilling` and `.spill`, shaped (time, start).
+            A tank with zones also has `.withheld`, and `.time_below` shaped (time, zone, start).
 
         Examples
         --------
@@ -284,9 +289,9 @@ class Simulations(Vessel):
         >>> draining.simulate_totals([1, 5]).shortfall.values.ravel()
         array([0., 6.])
         """
-        batch = PathBatch.of(self.model, start, paths, seed, progress)
+        batch = _batch(self, start, paths, seed, progress)
         asked = checks.numbers(times, "times")
-        return mean_totals(dynamics_of(self.model), _walls(self), batch, asked)
+        return mean_totals(_dynamics(self), _walls(self), batch, asked)
 
     def simulate_long_run(
         self,
@@ -328,11 +333,12 @@ class Simulations(Vessel):
         batch = PathBatch.of(model, model.usual_start(), paths, seed, progress)
         time = None if warm_up is None else checks.number(warm_up, "The warm-up")
         batch = replace(batch, names=("settled",))
-        return settled(dynamics_of(model), _walls(self).ceiling, batch, time)
+        dynamics = replace(dynamics_of(model), zones=self.scheduled.lasting.zones)
+        return settled(dynamics, _walls(self).ceiling, batch, time)
 
     def simulate_mean_time(
         self,
-        event: Event,
+        event: TankEvent,
         *,
         paths: int = 10_000,
         seed: Seed = None,
@@ -344,7 +350,8 @@ class Simulations(Vessel):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty", "empty_before_full", "either"}
+        event : str or Zone
+            One of the tank's events.
         horizon : float, optional
             When to give up on a path. By default, after about half a million transitions and jumps.
         paths, seed, start, progress
@@ -366,12 +373,12 @@ class Simulations(Vessel):
         AccuracyWarning
             If paths were cut off at the horizon, which makes the values too low.
         """
-        goal, batch = _goal(self, event), PathBatch.of(self.model, start, paths, seed, progress)
+        goal, batch = _goal(self, event), _batch(self, start, paths, seed, progress)
         return mean_passage(_waits(self, goal, batch, horizon))
 
     def simulate_std_time(
         self,
-        event: Event,
+        event: TankEvent,
         *,
         paths: int = 10_000,
         seed: Seed = None,
@@ -391,12 +398,12 @@ class Simulations(Vessel):
         Estimate, shape (start,)
             It is inf wherever the mean time is.
         """
-        goal, batch = _goal(self, event), PathBatch.of(self.model, start, paths, seed, progress)
+        goal, batch = _goal(self, event), _batch(self, start, paths, seed, progress)
         return std_passage(_waits(self, goal, batch, horizon))
 
     def sample_paths(
         self,
-        event: Event = "empty",
+        event: TankEvent = "empty",
         *,
         horizon: float,
         start: Start = 0,
@@ -407,8 +414,8 @@ class Simulations(Vessel):
 
         Parameters
         ----------
-        event : {"empty", "full", "full_before_empty", "empty_before_full", "either"}
-            Each path notes when it has this event, and goes on.
+        event : str or Zone
+            One of the tank's events. Each path notes when it has it, and goes on.
         horizon : float
             When the paths end.
         paths, seed, start
@@ -418,12 +425,13 @@ class Simulations(Vessel):
         -------
         list of SamplePath
         """
-        return trace(self.model, _goal(self, event), _walls(self), horizon, start, paths, seed)
+        goal = _goal(self, event)
+        return trace(self.ahead.model, goal, goal.walls, horizon, start, paths, seed)
 
 
 def _drifts_away(tank: Vessel) -> bool:
     """Whether the tank has no lid, and a level that does not fall on average in the long run."""
-    if tank.capacity is not None:
+    if tank.capacity is not None or _kept_down(tank):
         return False
     try:
         shares = tank.model.occupancy()
@@ -432,6 +440,24 @@ def _drifts_away(tank: Vessel) -> bool:
     rates = tank.model.mean_rates
     sizes = np.maximum(np.abs(rates), np.abs(tank.model.regime_rates))
     return bool((shares * rates).sum() >= -ROUNDING * (shares * sizes).sum())
+
+
+def _kept_down(tank: Vessel) -> bool:
+    """Whether the level can never rise out of some zone, whatever the rates above it."""
+    dynamics = tank.dynamics
+    never_rises = (dynamics.zone_rates[:, 1:] <= 0).all(axis=(0, 2)) & ~dynamics.can_leap.any()
+    highest_under = np.append(dynamics.triggers.max(axis=0), 0.0)[1:].clip(tank.level)
+    return bool((never_rises & (highest_under <= dynamics.triggers.min(axis=0))).any())
+
+
+def _batch(
+    tank: Vessel, start: Start, paths: int, seed: Seed, progress: Progress | None
+) -> PathBatch:
+    return PathBatch.of(tank.ahead.model, start, paths, seed, progress)
+
+
+def _dynamics(tank: Vessel) -> Dynamics:
+    return replace(dynamics_of(tank.ahead.model), zones=tank.dynamics.zones)
 
 
 def _waits(tank: Vessel, goal: Goal, batch: PathBatch, horizon: float | None) -> Waits:
@@ -443,8 +469,10 @@ def _walls(tank: Vessel) -> LevelRange:
     return LevelRange(tank.level, 0.0, np.inf if tank.capacity is None else tank.capacity)
 
 
-def _goal(tank: Vessel, event: Event) -> Goal:
-    return Goal(dynamics_of(tank.model), _walls(tank), *WALLS[tank.check_event(event)])
+def _goal(tank: Vessel, event: TankEvent) -> Goal:
+    if (barrier := tank.barrier(event)) is not None:
+        return Goal(_dynamics(tank), _walls(tank), -1.0, barrier=barrier)
+    return Goal(_dynamics(tank), _walls(tank), *WALLS[tank.check_event(event)])
 
 
 def _order_statistics(times: Array, shares: Array) -> tuple[Array, Array, Array]:

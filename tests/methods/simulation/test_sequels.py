@@ -10,7 +10,6 @@ from scipy.stats import gamma, invgauss, kstest, norm
 import whf
 from tests.cases import ONE, PAPER, case_id, reference, two_states
 from whf.methods.simulation import noise
-from whf.methods.simulation.legs import LevelRange
 from whf.model.dynamics import Dynamics
 
 
@@ -140,7 +139,7 @@ def test_the_long_run_of_one_state(model, capacity, shortfall, mean_level):
 
 def test_a_leg_between_two_walls_all_but_never_spans_them():
     rates, volatility = np.array([0, -40, 3, 1.0]), np.array([2, 0.1, 1e-9, 0])
-    longest = noise.longest_legs(rates, volatility, LevelRange(0, 0, 5))
+    longest = noise.longest_legs(rates, volatility, 5)
     room = (5 - np.abs(rates * longest)[:2]) / (volatility[:2] * np.sqrt(longest[:2]))
     assert (gamma(3 / 2, scale=2).sf(room**2) < 4e-12).all()
     assert longest[2:] == pytest.approx([5 / 3, np.inf])

@@ -18,7 +18,7 @@ import numpy as np
 
 from whf.checks import Array
 from whf.methods import features
-from whf.methods.simulation.legs import LevelRange
+from whf.methods.simulation.legs import ROUNDING, LevelRange
 from whf.methods.simulation.noise import longest_legs
 from whf.model import Model
 from whf.model.dynamics import Dynamics
@@ -30,6 +30,12 @@ NEVER = 1e150  # stands for an infinite time, yet can be multiplied by any rate
 def dynamics_of(model: Model) -> Dynamics:
     """With the period kept even for a single regime, since the long run counts periods."""
     return replace(model.dynamics, period=model.period)
+
+
+def rates_at(dynamics: Dynamics, level: Array | float) -> Array:
+    """The rates in the zone of a level, or of one for each regime, shaped (regime, state)."""
+    zone = (dynamics.triggers >= np.reshape(level, (-1, 1))).sum(axis=1)
+    return dynamics.zone_rates[np.arange(len(zone)), zone]
 
 
 class Chain:
@@ -45,6 +51,10 @@ class Chain:
         When each stretch ends, within the first period, and the regime that it is part of.
     rate, volatility, state, ringing, holding : ndarray, shape (cell,)
         The level's rate and noise, the state, the rate of its clock, and the clock's mean time.
+    triggers, zone_rates : ndarray, shape (cell, zone) and (cell, 1 + zone)
+        As in `Dynamics`. `rate` is the one above all triggers.
+    barrier : ndarray of shape (cell,), or None
+        The trigger of an event that is a zone, from one for each regime. A killed path has none.
     cumulative, targets : ndarray, shape (row, options)
         The outcomes' cumulative chances, and the cells that they lead to. There is a row for each
         cell. With smoothing that is for the start of its stretch, and the rows for the ends follow.
@@ -52,7 +62,7 @@ class Chain:
         An outcome's jump is the sum of so many exponential phases. Their mean is 0 for no jump.
     """
 
-    def __init__(self, dynamics: Dynamics) -> None:
+    def __init__(self, dynamics: Dynamics, barrier: Array | None = None) -> None:
         features.require("simulation", dynamics)
         self.dynamics, self.width = dynamics, dynamics.states + 1
         begins, generators = _stretches(dynamics)
@@ -62,6 +72,13 @@ class Chain:
         self.state = np.tile(np.arange(self.width), len(begins))
         self.rate, self.volatility = map(self._by_cell, (dynamics.rates, dynamics.volatility))
         self.noisy = bool(self.volatility.any())
+        self.triggers = dynamics.triggers[self.regime].repeat(self.width, axis=0)
+        self.zone_rates = np.column_stack([*map(self._by_cell, dynamics.zone_rates.swapaxes(0, 1))])
+        self.barrier = None
+        if barrier is not None:
+            alive = self.state < dynamics.states
+            self.barrier = np.where(alive, barrier[self.regime].repeat(self.width), -np.inf)
+        self.layered = bool(dynamics.zones) or barrier is not None
 
         intensities = self._intensities(generators)
         self.ringing = intensities[: len(self.state)].sum(axis=1)
@@ -114,13 +131,28 @@ class Chain:
             end = end + period * np.rint((time - done) / period)
         return following, end
 
+    def edges(self, walls: LevelRange) -> Array:
+        """The distinct triggers between the walls, rising and then inf, shaped (cell, edge)."""
+        edges = self.triggers if self.barrier is None else np.c_[self.triggers, self.barrier]
+        edges = np.sort(np.where((walls.floor < edges) & (edges < walls.ceiling), edges, np.inf))
+        edges[:, :-1][edges[:, 1:] <= edges[:, :-1] * (1 + ROUNDING)] = np.inf
+        return np.sort(edges)
+
+    def heights(self, walls: LevelRange) -> Array:
+        """Of the layers that the edges make, shaped (cell, 1 + edge). Unused ones are inf."""
+        edges = self.edges(walls)
+        lower = np.c_[np.full(len(edges), walls.floor), edges]
+        upper = np.c_[edges, np.full(len(edges), np.inf)].clip(max=walls.ceiling)
+        return np.subtract(upper, lower, out=np.full_like(upper, np.inf), where=lower < np.inf)
+
     def pace(self, walls: LevelRange) -> float:
         """A bound on the mean number of events in a unit of time, in the long run."""
         switches = len(self.ends) / self.dynamics.period if self.dynamics.period else 0
         return self.pace_between_switches(walls) + switches
 
     def pace_between_switches(self, walls: LevelRange) -> float:
-        return float((self.ringing + 1 / longest_legs(self.rate, self.volatility, walls)).max())
+        fastest, narrowest = np.abs(self.zone_rates).max(axis=1), self.heights(walls).min(axis=1)
+        return float((self.ringing + 1 / longest_legs(fastest, self.volatility, narrowest)).max())
 
     def most_events(self, horizon: float, walls: LevelRange) -> float:
         """A bound on the mean number of events on a path."""

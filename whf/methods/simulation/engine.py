@@ -2,14 +2,15 @@
 
 An event is the ring of a path's clock (see `chain`), or the end of a stretch of time. A noisy leg
 also ends where its level is to be read, and before it can span the tank (see `noise`). After every
-event the clock is drawn afresh, which is exact because an exponential time has no memory.
+event the clock is drawn afresh, which is exact because an exponential time has no memory. Where
+there are triggers, `layers` cuts the way from one event to the next into several legs.
 
 While all paths go on, the random numbers drawn do not depend on the level. So two walks from one
-seed have the same transitions, jumps and noise, which the long run relies on.
+seed have the same transitions and jumps, which the long run relies on. Without triggers they have
+the same noise too.
 """
 
 from collections.abc import Iterator
-from itertools import count
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,12 +18,14 @@ from numpy.typing import ArrayLike
 from whf.checks import Array
 from whf.errors import USE_THEORY, MethodError
 from whf.methods.simulation.chain import Chain
+from whf.methods.simulation.layers import Layers
 from whf.methods.simulation.legs import ROUNDING, JumpLegs, Legs, LevelRange
 from whf.methods.simulation.noise import NoisyLegs, longest_legs
 from whf.text import words
 
 MOST_EVENTS = 100_000  # on one path
 TRIAL_EVENTS = 10_000  # after each so many, a walk gives up if it is set to exceed MOST_EVENTS
+LEAST_SHARE = 1 / 16  # of an event: the cost of a further leg, however few paths have it
 
 
 def walk(
@@ -54,17 +57,26 @@ def walk(
     time, level, switch = np.outer([0, walls.level, chain.ends[0]], np.ones(len(path)))
     deadline, dynamics = horizon * (1 + ROUNDING), chain.dynamics
     limit = _NoisyLimit(chain, walls, stops, deadline) if chain.noisy else None
-    for events in count(1):
+    layers = Layers(chain, walls, rng) if chain.layered else None
+    level = layers.snapped(cell, level) if layers else level
+    budget = _Budget(most_events, horizon)
+    while True:
         rings = time + rng.standard_exponential(len(path)) * chain.holding.take(cell)
         ended, rate = np.minimum(rings, switch), chain.rate.take(cell)
         if limit:
             ended = np.minimum(ended, limit.latest_end(cell, time))
         unbounded = level + rate * (ended - time)
         legs = Legs(path, cell, time, ended, level, rate, unbounded, ended <= deadline)
-        if limit:
-            legs = NoisyLegs.of(legs, chain.volatility.take(cell), rng)
-            unbounded = legs.reflected(walls)
-        yield legs
+        if layers:
+            for further, piece in enumerate(layers.pieces(legs, deadline)):
+                yield piece
+                if further:
+                    budget.spend(max(len(piece.path) / len(path), LEAST_SHARE), piece.ended)
+        else:
+            if limit:
+                legs = NoisyLegs.of(legs, chain.volatility.take(cell), rng)
+                unbounded = legs.reflected(walls)
+            yield legs
 
         time, level = ended, unbounded
         if not legs.going.all():
@@ -83,6 +95,8 @@ def walk(
         if len(switching := switches.nonzero()[0]):
             following = chain.next_stretch(before[switching], time[switching])
             cell[switching], switch[switching] = following
+            if layers:
+                level[switching] = layers.snapped(cell[switching], level[switching])
 
         if dynamics.jumps:
             rang = ~switches & (time == rings) if limit else ~switches
@@ -97,9 +111,23 @@ def walk(
                     return
                 path, cell, time, level, switch = _take(keep, path, cell, time, level, switch)
 
-        if events % TRIAL_EVENTS == 0 and events * horizon >= most_events * time.min():
+        budget.spend(1, time)
+
+
+class _Budget:
+    """Counts the events on a path, and gives up on a walk that is set to have too many."""
+
+    def __init__(self, most: int, horizon: float) -> None:
+        self.most, self.horizon, self.spent, self.next_check = most, horizon, 0.0, TRIAL_EVENTS
+
+    def spend(self, events: float, time: Array) -> None:
+        self.spent += events
+        if self.spent < self.next_check:
+            return
+        self.next_check += TRIAL_EVENTS
+        if self.spent * self.horizon >= self.most * time.min():
             raise MethodError(
-                f"Simulating up to time {words.number(horizon)} would take over {most_events:,} "
+                f"Simulating up to time {words.number(self.horizon)} would take over {self.most:,} "
                 "transitions, switches and other events on each path. Shorten the horizon.",
                 remedy=USE_THEORY,
             )
@@ -109,7 +137,7 @@ class _NoisyLimit:
     """When a noisy leg must end, even if nothing happens to the path."""
 
     def __init__(self, chain: Chain, walls: LevelRange, stops: ArrayLike, deadline: float) -> None:
-        self.longest = longest_legs(chain.rate, chain.volatility, walls)
+        self.longest = longest_legs(chain.rate, chain.volatility, walls.height)
         self.stops = np.append(np.unique(stops), np.nextafter(deadline, np.inf))
         self.unlimited = np.where(chain.volatility > 0, 0.0, np.inf)  # a straight leg needs no stop
 

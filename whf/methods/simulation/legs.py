@@ -5,10 +5,10 @@ so after a time t it is
 
     min(max(level + v·t, floor), ceiling).
 
-A jump is a leg that takes no time. Legs with noise are in `noise`.
+A leg also ends at a trigger. A jump is a leg that takes no time. Legs with noise are in `noise`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 import numpy as np
@@ -26,6 +26,31 @@ class LevelRange:
     floor: float = -np.inf
     ceiling: float = np.inf
 
+    @property
+    def height(self) -> float:
+        return self.ceiling - self.floor
+
+
+@dataclass
+class Stay:
+    """Where some legs lie among a tank's zones.
+
+    Attributes
+    ----------
+    reached, below : ndarray, shape (zone, leg)
+        Whether the leg begins at or below each trigger, and the share of its time that it is there.
+    added : ndarray, shape (leg,)
+        What the zones add to the model's rate, on average over the leg.
+    area : ndarray or 0
+        For noisy legs, what makes level × length an unbiased estimate of the level's integral,
+        once it is summed from one event to the next.
+    """
+
+    reached: Array
+    below: Array
+    added: Array
+    area: Array | float = 0.0
+
 
 @dataclass
 class Legs:
@@ -41,6 +66,7 @@ class Legs:
     rate: Array  # 0 on a leg that is not straight
     unbounded: Array  # where the leg would end if there were no walls
     going: Array
+    stay: Stay | None = field(default=None, kw_only=True)  # None for jumps, and with no triggers
 
     def crossing(self, wall: float, direction: float) -> tuple[Array, Array]:
         """Which legs go strictly beyond the wall, and when. To touch it is not enough."""
@@ -55,6 +81,11 @@ class Legs:
         if not beyond.all():
             near, gap, rate = near[beyond], gap[beyond], rate[beyond]
         return near, self.began.take(near) + gap / rate
+
+    def at_or_below(self, barrier: Array) -> tuple[Array, Array]:
+        """Which legs begin at or below their cell's barrier, and when."""
+        (there,) = (self.level <= barrier.take(self.cell) * (1 + ROUNDING)).nonzero()
+        return there, self.began.take(there)
 
     def pushes(self, walls: LevelRange) -> tuple[Array, Array] | None:
         """How far the floor and the ceiling push back noise or a jump, which takes no time."""

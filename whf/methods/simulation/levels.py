@@ -46,7 +46,7 @@ def level_law(
 ) -> SimulatedLevels:
     """The law of a level whose floor is 0. Without `levels`, they span its likely reach."""
     chain, horizon = Chain(dynamics), float(times.max())
-    highest = walls.level + chain.rate.max() * times + likely_rise(dynamics, times)
+    highest = walls.level + chain.zone_rates.max() * times + likely_rise(dynamics, times)
     top = np.minimum(highest, walls.ceiling)[:, None]
     levels = np.linspace(0, top.max(), 101) if levels is None else levels
     shape = (len(times), batch.starts)

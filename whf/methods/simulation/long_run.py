@@ -2,12 +2,16 @@
 
 The chain starts in its settled law, and the same transitions, jumps and noise drive both tanks. The
 stationary level lies between theirs at all times, and each answer is monotone in the level. So an
-interval that spans both tanks' answers allows for whatever bias the warm-up has left.
+interval that spans both tanks' answers allows for whatever bias the warm-up has left. Only the
+volume withheld may not be monotone, but it differs only on paths whose tanks have yet to meet.
+
+With both zones and noise, each tank has noise of its own. Their laws still bound the stationary
+one, and the two count as having met once they have crossed.
 """
 
 import math
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,19 +20,22 @@ from numpy.typing import ArrayLike
 from whf import checks
 from whf.checks import Array
 from whf.methods.progress import part, silent
-from whf.methods.simulation.batch import CHUNK, PathBatch
+from whf.methods.simulation.batch import PathBatch
 from whf.methods.simulation.chain import Chain
 from whf.methods.simulation.engine import walk
 from whf.methods.simulation.estimate import Estimate, Tally, Z
 from whf.methods.simulation.legs import LevelRange
-from whf.methods.simulation.levels import MOST_READINGS, SimulatedLevels, level_law, readings
-from whf.methods.simulation.totals import accrued, greatest_rates, likely_pushes
+from whf.methods.simulation.levels import SimulatedLevels, level_law, readings
+from whf.methods.simulation.totals import accrued, chunk_size, greatest_rates, likely_pushes
+from whf.methods.simulation.zone_totals import ZoneTally
 from whf.model.dynamics import Dynamics
 from whf.result import Fields, warn_of_accuracy
 from whf.text import words
 
 COALESCED = 1e-3  # the warm-up ends when the tanks' gap is down to this share of its first size
 MOST_WARM_UP = 20_000  # events on a path
+AVERAGES = ("time_short", "shortfall", "time_spilling", "spill", "mean_level", "periods_short")
+BY_PERIOD = ("periods_short", "periods_below")
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,21 @@ class Bracket:
     empty: LevelRange
     full: LevelRange
     warm_up: float
+
+    def spanning(self, one: Estimate, other: Estimate) -> Estimate:
+        """The midpoint of the two tanks' estimates, with an interval that covers both."""
+        gap = np.abs(one.values - other.values)
+        low, high = np.minimum(one.low, other.low), np.maximum(one.high, other.high)
+        own_noise = bool(self.dynamics.zones) and self.dynamics.noisy.any()
+        by_chance = Z * np.hypot(one.stderr, other.stderr) if own_noise else 0.0
+        return replace(
+            one,
+            values=(one.values + other.values) / 2,
+            stderr=np.maximum(one.stderr, other.stderr) + gap / (2 * Z),
+            low=low,
+            high=high,
+            converged=bool((gap <= (high - low + by_chance) / 2).all()),
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +75,11 @@ class SimulatedLongRun(Fields):
         Averaged over time.
     periods_short
         The share of periods in which there is any shortfall; None with no period.
+    time_below, periods_below
+        The share of time at or below each trigger, and of periods in which the level is ever there,
+        shaped (zone,). Both are None with no zones, and the second with no period.
+    withheld
+        The volume that the zones add to the model's own flow, per unit of time; None with no zones.
     """
 
     time_short: Estimate
@@ -63,6 +90,9 @@ class SimulatedLongRun(Fields):
     periods_short: Estimate | None
     _bracket: Bracket
     _batch: PathBatch
+    time_below: Estimate | None = field(default=None, kw_only=True)
+    periods_below: Estimate | None = field(default=None, kw_only=True)
+    withheld: Estimate | None = field(default=None, kw_only=True)
 
     @property
     def warm_up(self) -> float:
@@ -85,7 +115,9 @@ class SimulatedLongRun(Fields):
             for walls in (bracket.empty, bracket.full)
         )
         spans: dict[str, Any] = {
-            name: replace(_spanning(one, getattr(high, name)), axes={**one.axes, "time": asked})
+            name: replace(
+                bracket.spanning(one, getattr(high, name)), axes={**one.axes, "time": asked}
+            )
             for name, one in low.parts().items()
         }
         return replace(low, **spans)
@@ -116,34 +148,41 @@ def settled(
     twin, sides = deepcopy(batch.rng), []
     for k, (walls, rng) in enumerate([(bracket.empty, twin), (bracket.full, batch.rng)]):
         side = replace(batch, rng=rng, progress=part(batch.progress, k, 2))
-        tally = _time_averages(chain, walls, side, times)
-        sides.append(tally.estimates(batch.paths, {}, times[-1], tops))
-    *found, periods = map(_spanning, *sides)
-    if not all(each.converged for each in found):
+        sides.append(_time_averages(chain, walls, side, times, tops))
+    found: dict[str, Any] = {
+        name: bracket.spanning(one, sides[1][name]) for name, one in sides[0].items()
+    }
+    if not all(each.converged for name, each in found.items() if name not in BY_PERIOD):
         warn_of_accuracy(
             f"After a warm-up of {words.number(bracket.warm_up)} the level still depends on "
             "where it started, so the intervals are wide. Give a longer warm-up."
         )
     later = replace(batch, rng=deepcopy(batch.rng), progress=silent)
-    parts: list[Any] = [*found, periods if dynamics.period else None, bracket, later]
-    return SimulatedLongRun(*parts)
+    if not dynamics.period:
+        found |= dict.fromkeys(BY_PERIOD)
+    return SimulatedLongRun(**found, _bracket=bracket, _batch=later)
 
 
-def _time_averages(chain: Chain, walls: LevelRange, batch: PathBatch, times: Array) -> Tally:
-    """Each path's six averages from the first time to the last. The times are a period apart."""
-    tally = Tally((6,))
-    for start in batch.chunks(max(min(CHUNK, MOST_READINGS // len(times)), 1)):
-        seen = accrued(chain, walls, batch.states(start), times, batch.rng, integral=True)
+def _time_averages(
+    chain: Chain, walls: LevelRange, batch: PathBatch, times: Array, tops: Array
+) -> dict[str, Estimate]:
+    """By name, the averages from the first time to the last. The times are a period apart."""
+    tally, in_zones = Tally((len(AVERAGES),)), ZoneTally(chain.dynamics, 1.0, (), periods=True)
+    for start in batch.chunks(chunk_size(chain.dynamics, times)):
+        seen, zoned = accrued(chain, walls, batch.states(start), times, batch.rng, integral=True)
         rates = (seen[..., -1] - seen[..., 0]) / (times[-1] - times[0])
         tally.add(np.vstack([rates, (np.diff(seen[1]) > 0).mean(axis=1)]))
-    return tally
+        if zoned:
+            in_zones.add(zoned.averages())
+    found = dict(zip(AVERAGES, tally.estimates(batch.paths, {}, times[-1], tops), strict=True))
+    return found | in_zones.estimates(batch.paths, {}, times[-1])
 
 
 def _bracket(chain: Chain, capacity: float, batch: PathBatch, warm_up: float | None) -> Bracket:
     """Double the warm-up, unless one is given, until the two tanks meet on a few trial paths.
 
-    With no lid, "full" is twice the highest level seen: a tank that drains from there within the
-    warm-up has had many times its relaxation time.
+    With no lid, "full" is twice the highest level seen, or trigger: a tank that drains from there
+    within the warm-up has had many times its relaxation time.
     """
     period, empty = chain.dynamics.period, LevelRange(0.0, 0.0, capacity)
 
@@ -152,13 +191,15 @@ def _bracket(chain: Chain, capacity: float, batch: PathBatch, warm_up: float | N
         return readings(chain, walls, batch.trial_states(rng), times, rng)[0]
 
     def full(low: Array) -> LevelRange:
-        return replace(empty, level=capacity if capacity < np.inf else 2 * low.max())
+        highest = chain.triggers.max(initial=low.max())
+        return replace(empty, level=capacity if capacity < np.inf else 2 * highest)
 
     time = _shortest_window(chain, capacity)
     while True:
         low = trial(empty, time)
         upper = full(low)
-        gap = (trial(upper, time) - low)[:, -1].mean()
+        gaps = trial(upper, time) - low
+        gap = (gaps[:, -1] * (gaps > 0).all(axis=1)).mean()
         if gap <= COALESCED * upper.level or chain.most_events(2 * time, empty) > MOST_WARM_UP:
             break
         time *= 2
@@ -176,19 +217,5 @@ def _shortest_window(chain: Chain, capacity: float) -> float:
         return float(min(4 / chain.ringing[chain.ringing > 0].min(), MOST_WARM_UP / 8 / pace))
     if capacity == np.inf:
         return 1.0
-    speed = np.abs(chain.rate).max() + chain.volatility.max() ** 2 / capacity
+    speed = np.abs(chain.zone_rates).max() + chain.volatility.max() ** 2 / capacity
     return float(min(capacity / speed, 1e100))
-
-
-def _spanning(one: Estimate, other: Estimate) -> Estimate:
-    """The midpoint of two estimates that bound the truth, with an interval that covers both."""
-    gap = np.abs(one.values - other.values)
-    low, high = np.minimum(one.low, other.low), np.maximum(one.high, other.high)
-    return replace(
-        one,
-        values=(one.values + other.values) / 2,
-        stderr=np.maximum(one.stderr, other.stderr) + gap / (2 * Z),
-        low=low,
-        high=high,
-        converged=bool((gap <= (high - low) / 2).all()),
-    )

@@ -9,7 +9,6 @@ from whf.checks import Array
 from whf.errors import MethodError
 from whf.methods.progress import silent
 from whf.methods.simulation.batch import TRIAL_PATHS, PathBatch
-from whf.methods.simulation.chain import Chain
 from whf.methods.simulation.estimate import Estimate, Z, average
 from whf.methods.simulation.passage import Goal, check_kept, default_horizon, passages
 from whf.result import Axes, warn_of_accuracy
@@ -103,7 +102,7 @@ def std_passage(waits: Waits) -> Estimate:
 
 def _horizon(goal: Goal, batch: PathBatch) -> float:
     """As far as a path can be followed, after a trial shows that most pass far sooner."""
-    pace = Chain(goal.dynamics).pace(goal.walls)
+    pace = goal.chain().pace(goal.walls)
     horizon = max(min(LONGEST_PATH / 2 / pace, 1e100) if pace else 0.0, default_horizon(goal))
     paths = -(-TRIAL_PATHS // batch.starts)
     trial = replace(batch, paths=paths, rng=np.random.default_rng(0), progress=silent)

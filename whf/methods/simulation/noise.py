@@ -26,14 +26,13 @@ from whf.methods.simulation.legs import Legs, LevelRange
 CLEARANCE = 7.5
 
 
-def longest_legs(rate: Array, volatility: Array, walls: LevelRange) -> Array:
-    """The h at which |v|h + CLEARANCE·σ√h is the tank's height; inf with no noise, or one wall."""
-    longest, height = np.full(len(rate), np.inf), walls.ceiling - walls.floor
-    if height < np.inf:
-        noisy = volatility > 0
-        noise, drift = CLEARANCE * volatility[noisy], np.abs(rate[noisy])
-        with np.errstate(over="ignore"):
-            longest[noisy] = (2 * height / (noise + np.sqrt(noise**2 + 4 * drift * height))) ** 2
+def longest_legs(rate: Array, volatility: Array, height: Array | float) -> Array:
+    """The h at which |v|h + CLEARANCE·σ√h is the height; inf with no noise, or no bound on it."""
+    longest, noisy = np.full(len(rate), np.inf), (volatility > 0) & (height < np.inf)
+    noise, drift = CLEARANCE * volatility[noisy], np.abs(rate[noisy])
+    room = np.broadcast_to(height, rate.shape)[noisy]
+    with np.errstate(over="ignore"):
+        longest[noisy] = (2 * room / (noise + np.sqrt(noise**2 + 4 * drift * room))) ** 2
     return longest
 
 
@@ -62,6 +61,38 @@ def crossing_shares(before: Array, after: Array, spread: Array, rng: np.random.G
     root = np.maximum(root, np.finfo(float).tiny)
     early = rng.random(len(a)) * (root + a * b) <= root
     return np.where(early, a**2 / (a**2 + root), root / (root + b**2))
+
+
+def from_trigger(
+    rates: Array, volatility: Array, most: Array, rng: np.random.Generator
+) -> tuple[Array, Array, Array]:
+    """Follow paths from a trigger, until they have spent the time `most` on one side of it.
+
+    The excursions on each side, put end to end, are a Brownian motion with that side's drift,
+    reflected at the trigger. The two are independent, and the path takes from each in turn so that
+    their pushes stay equal: both are half its local time. So each side is run for the time `most`.
+    The one that was pushed less gets there first, and gives the path's position. The other has by
+    then run until its own push was as large, which is a first passage of its free path.
+
+    Parameters
+    ----------
+    rates : ndarray, shape (2, path)
+        Below the trigger, and above it.
+
+    Returns
+    -------
+    move, length : ndarray, shape (path,)
+        Where the path ends, measured from the trigger, and the time that it took.
+    shares : ndarray, shape (2, path)
+        The shares of that time below the trigger, and above it.
+    """
+    spread = volatility * np.sqrt(most)
+    fall, least_fall, _ = free_moves(-rates[0] * most, spread, rng)
+    rise, least_rise, _ = free_moves(rates[1] * most, spread, rng)
+    above, push = least_rise > least_fall, -np.maximum(least_rise, least_fall)
+    other = crossing_shares(push, np.abs(np.where(above, fall, rise) + push), spread, rng)
+    shares = np.where([above, ~above], other, 1.0) / (1 + other)
+    return np.where(above, rise + push, -(fall + push)), most * (1 + other), shares
 
 
 @dataclass

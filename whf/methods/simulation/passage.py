@@ -1,6 +1,7 @@
 """The first passage time τ of each path: when its level first goes strictly beyond a wall.
 
-A path is dropped as soon as it has passed, or can no longer pass.
+For an event that is a zone, it is when the level is first at or below the trigger. A path is
+dropped as soon as it has passed, or can no longer pass.
 """
 
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ import numpy as np
 from whf import checks
 from whf.checks import Array
 from whf.methods.simulation.batch import PathBatch
-from whf.methods.simulation.chain import Chain, dynamics_of
+from whf.methods.simulation.chain import Chain, dynamics_of, rates_at
 from whf.methods.simulation.engine import MOST_EVENTS, walk
 from whf.methods.simulation.legs import ROUNDING, Legs, LevelRange
 from whf.methods.simulation.scatter import variances
@@ -35,6 +36,8 @@ class Goal:
         Whether a path ends when it passes the other wall.
     rear_counts : bool
         Whether that is the event too.
+    barrier : ndarray of shape (regime,), optional
+        A trigger, which takes the floor's place as the goal.
     """
 
     dynamics: Dynamics
@@ -42,6 +45,10 @@ class Goal:
     direction: float
     rear_absorbs: bool = False
     rear_counts: bool = False
+    barrier: Array | None = None
+
+    def chain(self) -> Chain:
+        return Chain(self.dynamics, self.barrier)
 
     def wall(self, direction: float) -> float:
         return self.walls.ceiling if direction > 0 else self.walls.floor
@@ -59,17 +66,32 @@ class Goal:
     @property
     def can_end(self) -> Array:
         """Where the event can happen, shaped (regime, state)."""
-        return np.any([self.dynamics.towards(way).can_rise for way in self.wanted], axis=0)
+        dynamics = self.dynamics
+        ways = [
+            (way * self._rates(way) > 0) | dynamics.towards(way).can_leap for way in self.wanted
+        ]
+        can_end = np.any(ways, axis=0)
+        if self.barrier is not None:  # the next regime's trigger may be above the level
+            following = np.append(self.barrier[1:], self.barrier[0] if dynamics.period else 0)
+            can_end |= (following > self.barrier)[:, None]
+        return can_end
 
     @property
     def at_once(self) -> Array:
         """The first states in which the event surely happens at time 0."""
-        rates, noisy = self.dynamics.rates[0], self.dynamics.noisy[0]
+        level, noisy = self.walls.level, self.dynamics.noisy[0]
+        if self.barrier is not None:
+            return np.full(len(noisy), level <= self.barrier[0] * (1 + ROUNDING))
         at_walls = [
-            (self.walls.level == self.wall(way)) & ((way * rates > 0) | noisy)
+            (level == self.wall(way)) & ((way * self._rates(way)[0] > 0) | noisy)
             for way in self.wanted
         ]
         return np.any(at_walls, axis=0)
+
+    def _rates(self, direction: float) -> Array:
+        """The rates next to that wall, or just above the barrier, shaped (regime, state)."""
+        level = self.wall(direction) if self.barrier is None else self.barrier * (1 + ROUNDING)
+        return rates_at(self.dynamics, level)
 
 
 @dataclass(frozen=True)
@@ -86,7 +108,7 @@ def passages(
     goal: Goal, batch: PathBatch, horizon: float, most_events: int = MOST_EVENTS
 ) -> Iterator[Passages]:
     """Run the batch up to the horizon, and yield the passages of each chunk of paths."""
-    chain = Chain(goal.dynamics)
+    chain = goal.chain()
     can_pass = _can_pass(goal, chain)
     at_once = goal.at_once  # these need no simulating
 
@@ -99,7 +121,7 @@ def passages(
         if not len(only):
             return
         for legs in walk(chain, goal.walls, found.state, horizon, rng, only, most_events):
-            _record_decided(legs, goal, can_pass, horizon, found)
+            _record_decided(legs, goal, chain, can_pass, horizon, found)
             yield legs
 
     most = chain.most_events(horizon, goal.walls)
@@ -129,11 +151,14 @@ def check_kept(batch: PathBatch) -> None:
 
 
 def _record_decided(
-    legs: Legs, goal: Goal, can_pass: Array | None, horizon: float, found: Passages
+    legs: Legs, goal: Goal, chain: Chain, can_pass: Array | None, horizon: float, found: Passages
 ) -> None:
     """Note and drop the paths whose fate this leg decides."""
     for direction in goal.exits:
-        hit, time = legs.crossing(goal.wall(direction), direction)
+        if chain.barrier is None:
+            hit, time = legs.crossing(goal.wall(direction), direction)
+        else:
+            hit, time = legs.at_or_below(chain.barrier)
         if len(hit):
             if not (in_time := time <= horizon * (1 + ROUNDING)).all():
                 hit, time = hit[in_time], time[in_time]
@@ -167,8 +192,9 @@ def default_horizon(goal: Goal) -> float:
     lasting = slice(None) if dynamics.period else slice(-1, None)
     leaving = -dynamics.generators[lasting].diagonal(axis1=1, axis2=2)
     leaving = sum((kind.rate[lasting] for kind in dynamics.jumps), leaving)
-    speeds = np.abs(dynamics.rates[lasting])
-    span = np.ptp([x for x in (walls.level, walls.floor, walls.ceiling) if np.isfinite(x)])
+    speeds = np.abs(dynamics.zone_rates[lasting])
+    marks = (walls.level, walls.floor, walls.ceiling, *dynamics.triggers.ravel())
+    span = np.ptp([x for x in marks if np.isfinite(x)])
     scales = [20 * (dynamics.period or 0.0)]
     if leaving.any():
         scales += [1000 / leaving.max(), 20 / leaving[leaving > 0].min()]

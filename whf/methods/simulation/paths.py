@@ -24,6 +24,7 @@ KILLED = -1
 class SamplePath:
     """The level runs straight between the points (`times`, `levels`), up to the horizon.
 
+    There is a point wherever it meets or leaves a trigger, unless it has noise there.
     A jump is two points at one time. A noisy level is exact at its points, which are close enough
     together to draw it, and include its passage.
 
@@ -81,13 +82,16 @@ def trace(
     horizon = checks.number(horizon, "The horizon", positive=True)
     paths = checks.count(paths, "The number of sample paths", 1, limits.POINTS)
     batch = PathBatch.of(model, model.check_start(start), paths, seed)
-    chain, states = Chain(goal.dynamics), batch.states(np.zeros(paths, int))
+    chain, states = goal.chain(), batch.states(np.zeros(paths, int))
     legs, jumps = _all_legs(chain, walls, states, horizon, batch.rng)
 
     # Each wall's crossings are found once, since on noisy legs their times are drawn.
     sides = {(goal.wall(way), way) for way in goal.exits} | {(walls.floor, -1), (walls.ceiling, 1)}
     met = {side: _crossings(legs, *side) for side in sorted(sides) if np.isfinite(side[0])}
-    passages = _passages(goal, met, jumps, horizon)
+    if chain.barrier is None:
+        passages = _passages(goal, met, jumps, horizon)
+    else:
+        passages = _first_in_zone(legs, chain.barrier, horizon)
     before_jumps = _joined([_Points(j.path, j.began, j.level, j.cell) for j in jumps])
 
     # A path has a corner where a wall stops it. A noisy one needs one at a free barrier as well.
@@ -127,7 +131,8 @@ def _all_legs(
     """The legs that take time, as one `Legs`, and the jumps likewise, in a list of one or none."""
     steps: list[Legs] = []
     jumps: list[Legs] = []
-    stops = np.linspace(0, horizon, min(NOISY_POINTS, MOST_LEGS // 4 // len(states)) + 1)
+    room = MOST_LEGS // (16 if chain.layered else 4) // len(states)  # the rest is for other legs
+    stops = np.linspace(0, horizon, min(NOISY_POINTS, room) + 1)
     total = 0
     for legs in walk(chain, walls, states, horizon, rng, stops=stops):
         (jumps if isinstance(legs, JumpLegs) else steps).append(legs)
@@ -142,7 +147,7 @@ def _all_legs(
 def _stacked(steps: list[Legs]) -> Legs:
     arrays = [name for name, value in vars(steps[0]).items() if isinstance(value, np.ndarray)]
     columns = {name: np.concatenate([getattr(step, name) for step in steps]) for name in arrays}
-    return replace(steps[0], **columns)
+    return replace(steps[0], stay=None, **columns)
 
 
 def _crossings(legs: Legs, wall: float, direction: float) -> _Points:
@@ -165,6 +170,14 @@ def _passages(
     first = _chosen(exits, np.unique(exits.path, return_index=True)[1])
     wanted = np.isin(first.level, [goal.wall(way) for way in goal.wanted])
     return _chosen(first, wanted & (first.time <= horizon * (1 + ROUNDING)))
+
+
+def _first_in_zone(legs: Legs, barrier: Array, horizon: float) -> _Points:
+    """Where each path is first at or below the barrier, if that is by the horizon."""
+    hit, time = legs.at_or_below(barrier)
+    inside = _Points(legs.path[hit], time, legs.level[hit], legs.cell[hit])
+    first = _chosen(inside, np.unique(inside.path, return_index=True)[1])
+    return _chosen(first, first.time <= horizon * (1 + ROUNDING))
 
 
 def _line(
