@@ -1,11 +1,15 @@
 """`work.run` on a page of its own. Stopping is in tests/browser/test_long_work.py."""
 
 import os
+import time
+from concurrent.futures import CancelledError
 from pathlib import Path
 
+import pytest
 from streamlit.testing.v1 import AppTest
 
 import whf
+from tests.cases import PAPER
 from tests.dashboard.driver import asks, opened
 from tests.dashboard.workers import calls
 from tests.dashboard.workers.test_jobs import until
@@ -90,3 +94,46 @@ def test_stopped_work_resumes_from_the_parts_that_were_done(tmp_path, monkeypatc
     hold.unlink()
     assert ran(calls.noted_parts, tmp_path).text[0].value == "[0, 10, 20]"
     assert runs.read_text() == "0122"
+
+
+def stopped_midway(call, started):
+    """The call's job, once Stop has paused it."""
+    with work._watching(call, 0, may_return=lambda: True) as job:
+        until(lambda: started(job))
+    until(lambda: job in work._paused or job.future.done())
+    return job
+
+
+def counting(folder):
+    folder.mkdir()
+    (folder / "hold").touch()
+    return stopped_midway(Call(calls.count_while, folder), lambda _: (folder / "ticks").exists())
+
+
+def test_other_stopped_work_is_paused_and_only_the_latest_is_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr(work, "GRACE", 0)
+    monkeypatch.setattr(work.POOL, "most_paused", 1)
+    first, second = counting(tmp_path / "first"), counting(tmp_path / "second")
+    with pytest.raises(CancelledError):
+        first.future.result(60)
+
+    def stands_still(ticks=tmp_path / "second" / "ticks"):
+        before = ticks.read_text()
+        time.sleep(0.3)
+        return ticks.read_text() == before
+
+    until(stands_still)
+    (tmp_path / "second" / "hold").unlink()
+    assert stands_still() and not second.future.done()
+    assert ran(calls.count_while, tmp_path / "second").text[0].value == "counted"
+    assert (tmp_path / "second" / "runs").read_text() == "started" and not work._paused
+
+
+def test_a_stopped_simulation_goes_on_to_the_same_numbers(monkeypatch):
+    monkeypatch.setattr(work, "GRACE", 0)
+    monkeypatch.setattr(work.POOL, "most_paused", 1)
+    call = Call(whf.simulate, PAPER, "-", 0.5, paths=500_000, seed=7)
+    job = stopped_midway(call, lambda job: job.share > 0)
+    with work._watching(call, 0) as resumed:
+        assert resumed is job
+        assert (job.future.result(120).values == call().values).all()

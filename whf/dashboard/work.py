@@ -13,7 +13,6 @@ from concurrent.futures import wait
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, NoReturn, TypeVar
 
 import streamlit as st
@@ -32,6 +31,7 @@ LONGEST = 1800.0  # estimated seconds beyond which work is refused
 TRIAL = 2.0  # seconds after which a job's reported progress is trusted over its estimate
 PATIENCE = 0.5  # seconds before progress is shown
 GRACE = 0.6  # seconds for which abandoned work goes on, in case the next run wants it too
+KEPT = 600.0  # seconds for which stopped work waits in its worker for Continue
 POLL = 0.02  # seconds between checks for a newer edit
 
 T = TypeVar("T")
@@ -41,6 +41,7 @@ POOL = Pool(["whf.analysis"], most=server.most_workers())
 _lock = threading.RLock()
 _jobs: dict[Hashable, Job[Any]] = {}  # by `Call.key`, so that visitors who ask the same share one
 _watchers: Counter[Job[Any]] = Counter()  # how many runs of a page are waiting for each job
+_paused: dict[Job[Any], tuple[Hashable, float]] = {}  # each one's key, and when it was paused
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,8 @@ def run(
 
     Work of over `ASK` seconds waits for a button. While it runs, the page shows its progress and
     can stop it, and a newer edit abandons it. The answer is shared between visitors, so callers
-    must not change it. A function that takes an `executor` resumes from the parts that were done.
+    must not change it. After Stop, a function that takes an `executor` resumes from the parts that
+    were done, and any other is paused in its worker.
 
     Parameters
     ----------
@@ -150,7 +152,7 @@ def _compute(
         raise MethodError(f"{label} would take about {words.duration(estimate)}. {advice}".strip())
     if estimate > ASK and name not in visit.allowed:
         _offer(name, "Compute", f"{label} takes about {words.duration(estimate)}. {advice}")
-    with _watching(call, estimate) as job:
+    with _watching(call, estimate, lambda: visit.stopped) as job:
         finished = _wait(job, label, estimate, may_be_long=name in visit.allowed)
     if not finished:  # it is far slower than estimated, so decide again by its measured pace
         visit.measured[name] = job.projected
@@ -217,14 +219,21 @@ def _offer(name: int, button: str, text: str) -> NoReturn:
 
 
 @contextmanager
-def _watching(call: Call[Any], estimate: float) -> Iterator[Job[Any]]:
-    """Start the call's job, or join it. It is stopped soon after its last watcher has left."""
+def _watching(
+    call: Call[Any], estimate: float, may_return: Callable[[], bool] = lambda: False
+) -> Iterator[Job[Any]]:
+    """Start the call's job, or join it. It is stopped soon after its last watcher has left.
+
+    If that watcher `may_return` for it, it is paused instead.
+    """
     key = call.key
     with _lock:
         if (job := _jobs.get(key)) is None:
             job = _jobs[key] = Job(POOL, call, estimate, cache.find((Parts, key)))
             job.future.add_done_callback(lambda _: _finish(key, job))
         _watchers[job] += 1
+        _paused.pop(job, None)
+        job.resume()
     try:
         yield job
     finally:
@@ -232,17 +241,34 @@ def _watching(call: Call[Any], estimate: float) -> Iterator[Job[Any]]:
             _finish(key, job)  # now, so that the answer is in the cache when `run` returns
             _leave(key, job)
         else:
-            later(GRACE, partial(_leave, key, job))
+            later(GRACE, lambda: _leave(key, job, may_return()))
 
 
-def _leave(key: Hashable, job: Job[Any]) -> None:
-    """Count one watcher less, and stop the job if that was the last."""
+def _leave(key: Hashable, job: Job[Any], may_return: bool = False) -> None:
+    """Count one watcher less, and pause or stop the job if that was the last."""
     with _lock:
         _watchers[job] -= 1
-        if not _watchers[job]:
-            del _watchers[job]
+        if _watchers[job]:
+            return
+        del _watchers[job]
+        if may_return and job.can_pause:
+            job.pause()
+            _paused[job] = key, time.monotonic()
+            _end_paused()
+            later(KEPT + GRACE, _end_paused)
+        else:
             _finish(key, job)
             job.stop()
+
+
+def _end_paused() -> None:
+    """Stop the paused jobs that have waited too long, and the oldest if there are too many."""
+    with _lock:
+        for job, (key, since) in list(_paused.items()):
+            if len(_paused) > POOL.most_paused or time.monotonic() - since > KEPT:
+                del _paused[job]
+                _finish(key, job)
+                job.stop()
 
 
 def _finish(key: Hashable, job: Job[Any]) -> None:

@@ -32,6 +32,17 @@ def wait_for(path, progress):
     return "done"
 
 
+def count_while(folder):
+    """Notes each start, and then adds a line to "ticks" for as long as "hold" exists."""
+    with (folder / "runs").open("a") as runs:
+        runs.write("started")
+    while (folder / "hold").exists():
+        with (folder / "ticks").open("a") as ticks:
+            ticks.write("tick\n")
+        time.sleep(0.01)
+    return "counted"
+
+
 def sleep_after_touching(path):
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     path.touch()

@@ -19,6 +19,7 @@ from concurrent.futures import CancelledError
 from itertools import count
 from queue import SimpleQueue
 
+from whf.dashboard.workers.process import Order
 from whf.errors import AccuracyWarning, MethodError, ModelWarning
 
 REPORT_SECONDS = 0.1  # between two reports of progress
@@ -29,7 +30,7 @@ class _Interrupted(BaseException):
 
 
 class _Loop:
-    """The parent sends a pickled call, or None to interrupt the last one. Calls count from 1."""
+    """The parent sends a pickled call, or an `Order` for the last one. Calls count from 1."""
 
     def __init__(self) -> None:
         # On Windows, loading a compiled library inspects standard input, and hangs for as long as
@@ -40,6 +41,7 @@ class _Loop:
         os.dup2(2, 1)  # a stray print must not get into the replies
         self.calls: SimpleQueue[bytes] = SimpleQueue()
         self.running, self.unwanted = 0, -1  # the numbers of the current and the cancelled call
+        self.paused = -1  # the number of a call that is to wait where it is
         self.started = self.due = 0.0
         signal.signal(signal.SIGINT, self.check)  # Ctrl+C alone does nothing: it is for the parent
         threading.Thread(target=self.listen, daemon=True).start()
@@ -49,21 +51,26 @@ class _Loop:
         received = 0
         try:
             while True:
-                if call := pickle.load(self.messages):
+                message: bytes | Order = pickle.load(self.messages)
+                if isinstance(message, bytes):
                     received += 1
-                    self.calls.put(call)
-                else:
+                    self.calls.put(message)
+                    continue
+                if message == "cancel":
                     self.unwanted = received
-                    _thread.interrupt_main()
+                self.paused = received if message == "pause" else -1
+                _thread.interrupt_main()
         finally:
             os._exit(0)
 
     def check(self, *_: object) -> None:
-        """Interrupt the running call if it has been cancelled. This is the handler of SIGINT.
+        """Hold the running call while it is paused, and end it if cancelled. It handles SIGINT.
 
         An import that was cut short would spoil later calls. So during one the call goes on, and
         the parent kills the worker.
         """
+        while self.running == self.paused:
+            time.sleep(REPORT_SECONDS)
         if self.running == self.unwanted and not _importing():
             self.running = 0
             raise _Interrupted

@@ -1,4 +1,4 @@
-"""One computation in the background, which can be watched and stopped."""
+"""One computation in the background, which can be watched, paused and stopped."""
 
 import inspect
 import pickle
@@ -78,6 +78,8 @@ class Job(Generic[T]):
         self._stopped, self._lock = threading.Event(), threading.Lock()
         self._workers: set[Worker] = set()
         self._has_parts = "executor" in _parameters(call.func) and not is_brief(estimate)
+        self._paused_at: float | None = None
+        self._idle = 0.0  # the seconds on the clock for which it has been paused
         self._pace = 0.0  # the processor seconds that all of it would take, judging by `share`
         self._loss: WorkerDied | None = None  # set if any of its workers died
         threading.Thread(target=self._run, args=(call,), daemon=True).start()
@@ -90,7 +92,12 @@ class Job(Generic[T]):
     @property
     def elapsed(self) -> float:
         """The seconds on the clock so far, with those of any job that this one resumes."""
-        return self._earlier.elapsed + time.monotonic() - self.started
+        return self._earlier.elapsed + time.monotonic() - self.started - self._idle
+
+    @property
+    def can_pause(self) -> bool:
+        """Whether it is one call, under way in one worker. A job in parts keeps those instead."""
+        return bool(self._workers) and not self._has_parts
 
     @property
     def parts(self) -> Parts:
@@ -98,12 +105,28 @@ class Job(Generic[T]):
         with self._lock:  # after a loss the function may have gone another way
             return Parts() if self._loss else Parts(dict(self._answers), self.elapsed)
 
+    def pause(self) -> None:
+        """Hold the computation where it is. Its worker keeps its memory, and uses no processor."""
+        with self._lock:
+            self._paused_at = self._paused_at or time.monotonic()
+            for worker in self._workers:
+                worker.tell("pause")
+
+    def resume(self) -> None:
+        """Go on from a `pause`, if there was one."""
+        with self._lock:
+            if self._paused_at is not None:
+                self._idle += time.monotonic() - self._paused_at
+                self._paused_at = None
+                for worker in self._workers:
+                    worker.tell("resume")
+
     def stop(self) -> None:
         """End the computation. A worker that does not let go of it is killed."""
         with self._lock:
             self._stopped.set()
             for worker in self._workers:
-                worker.interrupt()
+                worker.tell("cancel")
             if self._workers:
                 later(KILL_AFTER, self._kill)
 

@@ -66,6 +66,8 @@ class Pool:
         self.modules, self.most = modules, most or 3 * cores + 2
         self._kept = min(cores, self.most // 2)  # workers that long calls leave to short ones
         self.cores = max(self._kept, 1)
+        # Paused calls keep their workers, and so may have a third of those that long calls can.
+        self.most_paused = (self.most - self._kept) // 3
         self._lock = threading.RLock()
         self._waiting: list[_Request] = []
         self._idle: list[tuple[Worker, float]] = []  # each since when, the latest last

@@ -6,10 +6,13 @@ import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, Literal
 
 from whf.dashboard.workers import threads
 from whf.errors import MethodError
+
+Order = Literal["cancel", "pause", "resume"]
+"""What a worker can be told about the call that it is making."""
 
 
 class WorkerDied(MethodError):
@@ -56,9 +59,12 @@ class Worker:
             if kind == "answer":
                 return value
 
-    def interrupt(self) -> None:
-        """Have the call raise `CancelledError` at its next line of Python. For any thread."""
-        self._send(None)
+    def tell(self, order: Order) -> None:
+        """At its next line of Python, the call raises `CancelledError`, waits or goes on.
+
+        Any thread may call this.
+        """
+        self._send(order)
 
     def kill(self) -> None:
         """End the process at once. Any thread may call this."""
@@ -72,7 +78,7 @@ class Worker:
             with suppress(OSError):
                 pipe.close()
 
-    def _send(self, message: bytes | None) -> None:
+    def _send(self, message: bytes | Order) -> None:
         with suppress(OSError, ValueError):  # reading finds out that the process has gone
             self.process.stdin.write(pickle.dumps(message))  # one write, which threads cannot mix
             self.process.stdin.flush()

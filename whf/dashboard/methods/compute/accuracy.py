@@ -43,6 +43,7 @@ T = TypeVar("T")
 
 # This thread's own time leaves out the server's other users, but Windows counts it too coarsely.
 now = time.perf_counter if sys.platform == "win32" else time.thread_time
+TICK = 1 / 64  # seconds: the step in which Windows counts it
 
 
 @dataclass(frozen=True)
@@ -196,9 +197,11 @@ def _best_time(run: Callable[[], T]) -> tuple[T, float]:
     """The answer and its seconds. A run that takes only moments is repeated."""
     times: list[float] = []
     while len(times) < 3 and min(times, default=0) < 0.02:
-        began = now()
+        began, used = now(), time.thread_time()
         answer = run()
         times.append(now() - began)
+        if now is time.perf_counter:  # which also counts any time for which Stop paused the run
+            times[-1] = min(times[-1], time.thread_time() - used + TICK)
     return answer, min(times)
 
 
