@@ -15,11 +15,17 @@ MODEL = SUPPLY.model([[[-1, 1], [1, -1]], [[-2, 2], [1, -1]]], [1], period=2)
 SEASONAL = whf.Scenario(
     MODEL, tank=whf.Tank(MODEL, 1, 2), supply=SUPPLY, horizon=3, start=[0.3, 0.7]
 )
-ONE_OF_EACH = {
-    q.kind: q
-    for setting in ("buffer", "tank")
-    for q in quantities(replace(SEASONAL, setting=setting)).values()
+RESTRICTED = replace(SEASONAL, tank=replace(SEASONAL.tank, start_time=0.5)).with_restrictions(
+    [(0.4, 0.2), (0.2, 0.4)]
+)
+# Each kind with the simplest scenario that has it, and with restrictions for those of a zone.
+CASES = {
+    q.kind + " of a zone" * q.side.startswith("zone"): (q, scenario)
+    for scenario in (RESTRICTED, replace(SEASONAL, setting="buffer"), SEASONAL)
+    for q in quantities(scenario).values()
 }
+PLAIN = {name: case for name, case in CASES.items() if not case[1].tank.zones}
+EACH_CASE = pytest.mark.parametrize(("q", "scenario"), PLAIN.values(), ids=PLAIN)
 
 
 def on_off(demand=1.0, capacity=4.0):
@@ -38,26 +44,27 @@ def time_short(demand, capacity):
 
 
 def test_every_kind_is_offered():
-    assert set(ONE_OF_EACH) == set(KINDS)
+    assert {q.kind for q, _ in CASES.values()} == set(KINDS)
 
 
-@pytest.mark.parametrize("q", ONE_OF_EACH.values(), ids=ONE_OF_EACH)
-def test_a_quantity_agrees_with_its_simulation_and_is_worded(q):
-    found, simulated = q.evaluate(SEASONAL), q.simulate(SEASONAL, paths=3_000, seed=1)
+@EACH_CASE
+def test_a_quantity_agrees_with_its_simulation_and_is_worded(q, scenario):
+    found, simulated = q.evaluate(scenario), q.simulate(scenario, paths=3_000, seed=1)
     value, low, high = (
         np.ravel(a)[q.end or 0] for a in (simulated.values, simulated.low, simulated.high)
     )
     assert found.converged and 0 < found.value <= q.definition.measure.highest
     assert abs(found.value - value) <= high - low < 0.2 * found.value
-    assert q.meaning(SEASONAL).endswith(".") and q.label(SEASONAL) and q.format(SEASONAL, found)
+    assert q.meaning(scenario).endswith(".") and q.label(scenario) and q.format(scenario, found)
 
 
-@pytest.mark.parametrize("q", ONE_OF_EACH.values(), ids=ONE_OF_EACH)
-def test_the_inputs_said_not_to_matter_do_not(q):
-    moved, listed = SEASONAL, whf.analysis.inputs(SEASONAL)
-    for key in q.definition.ignores:
-        moved = listed[key].set(moved, 0.9 * listed[key].value + 0.3)
-    gap = q.evaluate(moved).minus(q.evaluate(SEASONAL))
+@EACH_CASE
+def test_the_inputs_said_not_to_matter_do_not(q, scenario):
+    moved, offered = scenario, q.inputs(scenario)
+    for key, item in whf.analysis.inputs(scenario).items():
+        if key not in offered and not (key == "capacity" and "size" in offered):
+            moved = item.set(moved, 0.9 * item.value + 0.3)
+    gap = q.evaluate(moved).minus(q.evaluate(scenario))
     assert abs(gap.value) <= gap.error
 
 

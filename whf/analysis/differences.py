@@ -10,13 +10,16 @@ import numpy as np
 from whf.analysis.input.ingredients import SMOOTHING
 from whf.analysis.input.matrices import EXTRA_DEMAND, NET_FLOWS
 from whf.analysis.input.rates import largest
-from whf.analysis.input.scalars import scalar_inputs
+from whf.analysis.input.scalars import START_TIME, scalar_inputs
 from whf.analysis.input.valves import VALVE_INPUTS
+from whf.analysis.input.zones import Rule, rules
 from whf.checks import Array
 from whf.model.generator import off_diagonal
 from whf.model.supply import SIDES, Supply
+from whf.model.zones import Restriction
 from whf.scenario import Scenario
 from whf.scenario.ingredients import VOLATILITY, jump_parameters, jumps_name
+from whf.text import words
 
 _ROUNDING = 1e-12
 
@@ -50,7 +53,7 @@ def changes(before: Scenario, after: Scenario, most: int | None = None) -> list[
     -------
     list of Change
     """
-    kinds = _facts_changed, _rates_changed, _noise_and_jumps_changed
+    kinds = _facts_changed, _rules_changed, _rates_changed, _noise_and_jumps_changed
     return list(islice(chain(*(find(before, after) for find in kinds)), most))
 
 
@@ -72,11 +75,61 @@ def _facts(scenario: Scenario) -> dict[str, float | str]:
         facts["States"] = "; ".join(model.states)
     if scenario.tank:
         facts["Start state"] = scenario.start_label
+        facts[START_TIME] = scenario.tank.start_time
     if model.smoothing:
         facts[SMOOTHING] = model.smoothing
     if model.jumps:
         facts["Kinds of jumps"] = len(model.jumps)
     return facts | {item.label: item.value for item in scalar_inputs(scenario)}
+
+
+def _rules_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
+    """A zone that is new, gone or of the other kind is one change. In any other, each number is."""
+    before = replace(before, setting=after.setting)
+    old, new = rules(before), rules(after)
+    for k in range(max(len(old), len(new)) // 2):
+        was, now = ([rule for rule in listed if rule.zone == k] for listed in (old, new))
+        if was != now:
+            label = (after if now else before).wording.zones.label(k)
+            yield Change(label, _zone_in_words(before, was), _zone_in_words(after, now))
+        else:
+            for rule in now:
+                yield from _rule_changed(rule, before, after)
+    if before.tank and after.tank and after.flows is None:  # a restriction then has its own demand
+        for k, pair in enumerate(zip(before.tank.zones, after.tank.zones, strict=False)):
+            demands = [zone.demand for zone in pair if isinstance(zone, Restriction)]
+            if len(demands) == 2 and before.flows is None and _same_shape(before, after):
+                label = f"{after.wording.zones.label(k)} demand"
+                yield from _by_state(after, label, *demands)
+
+
+def _rule_changed(rule: Rule, before: Scenario, after: Scenario) -> Iterator[Change]:
+    label = rule.label(after) + (" (%)" if rule.factor != 1 else "")
+    old, new = rule.values(before), rule.values(after)
+    if not (old.ndim or new.ndim):
+        yield from _entries(after, old[None], new[None], lambda: label)
+    elif not _same_shape(before, after):
+        if largest(old) != largest(new):
+            yield Change(label, largest(old), largest(new))
+    elif rule.field == "add":
+        yield from _by_state(after, label, old, new)
+    else:
+        yield from _per_regime(after, label, *np.broadcast_arrays(old, new))
+
+
+def _same_shape(before: Scenario, after: Scenario) -> bool:
+    return before.model.generators.shape == after.model.generators.shape
+
+
+def _zone_in_words(scenario: Scenario, pair: list[Rule]) -> str:
+    """For example "cut 10% at 60% full", from a zone's trigger and its cut or add."""
+
+    def amount(rule: Rule) -> str:
+        values = rule.values(scenario)
+        most = words.amount(largest(values), rule.unit(scenario), 6)
+        return f"up to {most}" if np.ptp(values) else most
+
+    return f"{pair[1].name} {amount(pair[1])} at {amount(pair[0])}" if pair else "none"
 
 
 def _rates_changed(before: Scenario, after: Scenario) -> Iterator[Change]:

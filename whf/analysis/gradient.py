@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from whf import checks
-from whf.analysis.input import Input, find_input
+from whf.analysis.input import TIMES, Input, find_input
 from whf.analysis.quantity import Approximation, Quantity
 from whf.analysis.sensitivity import Slope, candidates, slope
 from whf.analysis.tasks import run_tasks
@@ -37,8 +37,8 @@ def slopes(
     """The derivative of a quantity with respect to each of many inputs.
 
     For a risk, a transform or a passage they all come from one adjoint solve, at a few times the
-    cost of the value. Any other quantity, and any slope that may be at a corner, is left to
-    `slope`, which solves a dozen times for each input.
+    cost of the value. Any other quantity, a tank with zones, and any slope that may be at a corner
+    are left to `slope`, which solves a dozen times for each input.
 
     Parameters
     ----------
@@ -78,6 +78,20 @@ def slopes(
     return {item.key: found[item.key] for item in asked}
 
 
+def _moves_the_start(scenario: Scenario, quantity: Quantity, item: Input) -> bool:
+    """Whether the input may take the tank's start into another regime, which is a corner.
+
+    The adjoint sees only the schedule from the start on, and so would miss the other side.
+    """
+    tank, model = scenario.tank, scenario.model
+    if not (tank and quantity.definition.depends_on_start_time):
+        return False
+    edges = np.array([0, *model.switch_times, model.period or np.inf])
+    gap = np.abs(edges - tank.start_time % edges[-1]).min()
+    moves = item.key == "start_time" or (item.group == TIMES and tank.start_time > 0)
+    return bool(moves and gap <= 1e-3 * item.scale)
+
+
 def _by_adjoint(
     scenario: Scenario, quantity: Quantity, items: Sequence[Input], tol: float
 ) -> dict[str, Slope]:
@@ -86,7 +100,7 @@ def _by_adjoint(
     if reading is None:
         return {}
     numbers, directions = reading.numbers(), {}
-    for item in items:
+    for item in (item for item in items if not _moves_the_start(scenario, quantity, item)):
         nudge = NUDGE if item.value + NUDGE * item.scale <= item.high else -NUDGE
         with suppress(ModelError):
             moved = item.set(scenario, item.value + nudge * item.scale)

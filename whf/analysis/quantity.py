@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from whf import checks
 from whf.analysis.input import Input, inputs
+from whf.analysis.input.zones import acts_below
 from whf.analysis.kinds import KINDS, Kind, Spec
+from whf.analysis.kinds.storage import StorageKind
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.methods.progress import Progress
@@ -60,9 +62,11 @@ class Quantity(Spec):
         For an event: "risk" within the horizon, "mean_time", "std_time" and "transform". In the
         long run: "reliability_time", "reliability_period", "reliability_volume", "shortfall",
         "spill", "spill_share" and "mean_level". Within the horizon: "total_time_short",
-        "total_shortfall" and "total_spill".
+        "total_shortfall" and "total_spill". With zones there are also "withheld" and
+        "total_withheld", and for one zone "time_below", "periods_below" and "total_time_below".
     side : str, optional
-        The sign of a passage, "+" or "-", or one of the tank's events, such as "empty".
+        The sign of a passage, "+" or "-", or one of the tank's events, such as "empty" or
+        "zone 1".
     start : int, optional
         The position of the start state. By default, the scenario's own start.
     end : int, optional
@@ -122,9 +126,11 @@ class Quantity(Spec):
 
     def inputs(self, scenario: Scenario) -> dict[str, Input]:
         """The scenario's inputs that can move it, by key."""
-        ignored = self.definition.ignores
-        listed = {key: item for key, item in inputs(scenario).items() if key not in ignored}
-        if "size" in listed and "start_level" in ignored:
+        kind, zone = self.definition, self.zone_in(scenario)
+        listed = {key: item for key, item in inputs(scenario).items() if kind.depends_on(item)}
+        if zone is not None and not isinstance(kind, StorageKind):  # it ends at the trigger
+            listed = {k: item for k, item in listed.items() if not acts_below(scenario, zone, item)}
+        if "size" in listed and "start_level" in kind.ignores:
             # The starting level does not matter here, so "size" replaces "capacity", which could
             # not go below that level.
             listed["size"] = replace(listed["size"], label=listed.pop("capacity").label, note="")
@@ -179,7 +185,7 @@ class Quantity(Spec):
         errors, converged = np.broadcast_to(error, values.shape), bool(converged)
         if not self.definition.every_start:
             return Approximation(float(values.item()), float(errors.item()), converged)
-        (weights,) = scenario.model.start_weights(self.start_in(scenario))[1]
+        weights = self.definition.start_weights(self, scenario)
         rows = weights > 0
         row, bound = np.atleast_1d(weights[rows] @ values[rows]), float(errors[rows].max())
         if self.end is not None:

@@ -20,6 +20,7 @@ from whf.checks import Array
 from whf.methods.progress import Progress, silent
 from whf.model import Jumps, Model, replace_checked
 from whf.model.generator import with_diagonal
+from whf.model.zones import AnyZone, Restriction, Zone
 from whf.scenario import Scenario
 from whf.scenario.editing import set_regimes
 
@@ -59,8 +60,8 @@ def ignoring_time(
     Parameters
     ----------
     window : float, optional
-        The time from 0 over which the model is averaged. By default one period, or else the
-        horizon if that matters, or else the last switch time and one average regime more.
+        The time from the start over which the model is averaged. By default one period, or else
+        the horizon if that matters, or else up to the last switch and one average regime more.
     tol : float, optional
         As for `Quantity.evaluate`.
     scenario, quantity, executor, progress
@@ -72,7 +73,10 @@ def ignoring_time(
     """
     model = scenario.model
     window = default_window(scenario, quantity) if window is None else window
-    shares = [time_shares(model, window), *np.eye(len(model.generators))]
+    shares = [
+        time_shares(model, window, _start_time(scenario, quantity)),
+        *np.eye(len(model.generators)),
+    ]
     tasks: list[Callable[[], Any]] = [partial(quantity.evaluate, scenario, tol)]
     for name, weights in zip(("Time-averaged", *scenario.regime_labels), shares, strict=True):
         fixed = _averaged(
@@ -85,18 +89,45 @@ def ignoring_time(
 
 def default_window(scenario: Scenario, quantity: Quantity) -> float:
     """The time to average over, chosen as `ignoring_time` describes under `window`."""
-    times = scenario.model.switch_times
     if scenario.model.period:
         return scenario.model.period
+    _, times = scenario.model.seen_from(_start_time(scenario, quantity))
     if "horizon" not in quantity.definition.ignores:
         return scenario.horizon
     return float(times[-1] + times[-1] / len(times)) if len(times) else 1.0
 
 
+def _start_time(scenario: Scenario, quantity: Quantity) -> float:
+    tank = scenario.tank
+    return tank.start_time if tank and quantity.definition.depends_on_start_time else 0.0
+
+
 def _averaged(scenario: Scenario, shares: Array, period: float | None) -> Scenario:
     """The scenario with a single regime: the mean of its own, weighted by `shares`."""
     model = replace(mean_model(scenario.model, shares), period=period)
-    return set_regimes(scenario, model, lambda values: (shares @ np.array(values)).tolist())
+    if tank := scenario.tank:
+        zones = [_mean_zone(zone, scenario.model, shares) for zone in tank.zones]
+        tank = replace(tank, model=model, zones=zones, start_time=0.0)
+    return set_regimes(
+        scenario, model, lambda values: (shares @ np.array(values)).tolist(), tank=tank
+    )
+
+
+def _mean_zone(zone: AnyZone, model: Model, shares: Array) -> AnyZone:
+    """A zone at the mean trigger, which adds the mean flow. A cut is weighted by the demand."""
+    shape = model.regime_rates.shape
+    if not isinstance(zone, Restriction):
+        return Zone(_mean(zone.below, shares), shares @ np.broadcast_to(zone.add, shape))
+    demand = np.broadcast_to(zone.demand, shape)
+    volumes = shares * demand.mean(axis=1)
+    cut = _mean(zone.cut, volumes if volumes.any() else shares)
+    return Restriction(_mean(zone.share, shares), cut, shares @ demand)
+
+
+def _mean(values: Array, weights: Array) -> float:
+    """Of one number, or of one for each regime. Rounding never takes it beyond the largest."""
+    values = np.broadcast_to(values, weights.shape)
+    return float(min(np.average(values, weights=weights), values[weights > 0].max()))
 
 
 def mean_model(model: Model, shares: Array) -> Model:
@@ -131,10 +162,12 @@ def _mean_jumps(kind: Jumps, shares: Array) -> list[Jumps]:
     return kinds
 
 
-def time_shares(model: Model, window: float) -> Array:
-    """The share of the first `window` that each regime takes."""
+def time_shares(model: Model, window: float, start: float = 0.0) -> Array:
+    """The share that each regime takes of the time from `start` to `start + window`."""
     window = checks.number(window, "The time to average over", positive=True)
-    edges = np.array([0.0, *model.switch_times, model.period or np.inf])
+    regimes, switch_times = model.seen_from(start)
+    edges = np.array([0.0, *switch_times, model.period or np.inf])
     periods, rest = divmod(window, model.period) if model.period else (0, window)
     whole = periods * np.diff(edges) if periods else 0.0
-    return (whole + np.diff(np.minimum(edges, rest))) / window
+    spent = whole + np.diff(np.minimum(edges, rest))
+    return np.bincount(regimes, spent, len(model.generators)) / window

@@ -11,10 +11,11 @@ import numpy as np
 from whf.checks import Array
 from whf.errors import MethodError
 from whf.methods.refinement import Tolerance
-from whf.model import Event, Start
+from whf.model import Start
 from whf.result import SMALLEST, Result, reported
 from whf.tank import Tank
 from whf.tank.risk import solved_risk
+from whf.tank.vessel import TankEvent
 
 RTOL = 1e-2  # two significant digits
 LEGIBLE = 0.05  # a curve is not solved again if its error is within this share of its height
@@ -22,7 +23,7 @@ LEGIBLE = 0.05  # a curve is not solved again if its error is within this share 
 
 def risk(
     tank: Tank,
-    event: Event,
+    event: TankEvent,
     times: Array,
     start: Start = None,
     tol: float | None = None,
@@ -43,7 +44,7 @@ def risk(
     return found
 
 
-def risk_to_draw(tank: Tank, event: Event, times: Array, start: Start, tol: float) -> Result:
+def risk_to_draw(tank: Tank, event: TankEvent, times: Array, start: Start, tol: float) -> Result:
     """P(τ ≤ t) from one start at increasing times, to `tol` or to `RTOL` of its last value.
 
     The last value is the largest, and sets the scale of a chart. Resolving the earlier ones to a
@@ -66,7 +67,7 @@ def _relative(share: float) -> Tolerance:
 
 
 def _retry(
-    tank: Tank, event: Event, times: Array, start: Start, aim: Tolerance
+    tank: Tank, event: TankEvent, times: Array, start: Start, aim: Tolerance
 ) -> tuple[Array, Array]:
     """The risk and its error, with no warning if `aim` is missed. A refusal has infinite error."""
     try:

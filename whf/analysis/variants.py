@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from whf import checks, limits
-from whf.analysis.input import Input, inputs
-from whf.analysis.input.ingredients import absent_inputs
+from whf.analysis.input import RULES, Input, absent_inputs, inputs
 from whf.analysis.quantity import Approximation, Quantity
 from whf.errors import MethodError, ModelError
 from whf.scenario import Scenario
@@ -92,7 +91,9 @@ def outcome_in(variant: Scenario, quantity: Quantity, scenario: Scenario) -> Out
 def same_input(item: Input, scenario: Scenario, variant: Scenario) -> Input:
     """The variant's own version of an input of `scenario`. Raises `ModelError` if it has none."""
     own = (inputs(variant) | absent_inputs(variant)).get(item.key)
-    if own is None or (own.label != item.label and not _aligned(scenario, variant)):
+    # A restriction's trigger is a share, and a plain zone's a level.
+    unlike = own and own.group == RULES and own.unit != item.unit
+    if own is None or unlike or (own.label != item.label and not _aligned(scenario, variant)):
         raise ModelError(f"It has no input “{item.label}”.")
     return own
 

@@ -161,9 +161,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--name", help="the scenario's name")
     tank = parser.add_argument_group("the tank")
     flows = tank.add_mutually_exclusive_group().add_argument
-    flows(
-        "--demand", type=float, nargs="+", metavar="D", help="one, or one for each regime"
-    )
+    flows("--demand", type=float, nargs="+", metavar="D", help="one, or one for each regime")
     flows("--inflow", type=float, nargs="+", metavar="Q", help="if the record is the demand")
     flows("--rates", nargs="+", metavar="STATE=RATE", help="if the record names states")
     tank.add_argument("--capacity", type=float, metavar="C")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from whf.analysis.kinds.base import start_words
 from whf.analysis.quantity import Quantity, quantities
 from whf.analysis.small_risk import risk
 from whf.errors import MethodError, ModelError
@@ -113,6 +114,8 @@ def as_csv(solved: Solved) -> str:
 
 def as_json(solved: Solved) -> str:
     asked = {key: getattr(solved.scenario, key) for key in ("name", "c", "level", "horizon")}
+    if (tank := solved.scenario.tank) and tank.start_time:
+        asked["start_time"] = tank.start_time
     rows = [
         # JSON has no number for an infinite mean time.
         {key: "inf" if cell == np.inf else cell for key, cell in zip(COLUMNS, row, strict=True)}
@@ -141,11 +144,12 @@ def _questions(scenario: Scenario) -> Iterator[tuple[str, str, Callable[[], Resu
     if tank is None:
         return
     within = words.amount(scenario.horizon, scenario.time_unit, 12)
+    since = f", starting {start_words(scenario)}" if tank.start_time else ""
     for event in tank.events:
         happens = f"the {scenario.wording.subject} {scenario.wording.events[event].happens}"
-        title = f"Probability that {happens} within {within}"
+        title = f"Probability that {happens} within {within}{since}"
         yield f"probability:{event}", title, partial(_risk, tank, event, scenario.horizon)
-        title = f"E[exp(−cτ)] at {at}, τ being when {happens}"
+        title = f"E[exp(−cτ)] at {at}, τ being when {happens}{since}"
         yield f"transform:{event}", title, partial(tank.transform, event, c)
 
 

@@ -12,7 +12,8 @@ from whf.text.words import singular
 TIMES, QUESTION, TANK = "Switch times", "c, level and horizon", "Tank"
 FLOWS, TRANSITIONS = "Flows", "Transition rates"
 INGREDIENTS = "Noise, jumps and smoothing"
-GROUPS = (TANK, QUESTION, FLOWS, INGREDIENTS, TIMES, TRANSITIONS)
+RULES = "Operating rules"
+GROUPS = (TANK, RULES, QUESTION, FLOWS, INGREDIENTS, TIMES, TRANSITIONS)
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ def whole_keys(scenario: Scenario) -> list[str]:
     return keys + ["smoothing"] * bool(scenario.model.smoothing)
 
 
-def absent_inputs(scenario: Scenario) -> dict[str, Input]:
+def absent_ingredients(scenario: Scenario) -> dict[str, Input]:
     """By key, the volatility and the smoothing if the model lacks them. Each is then at 0."""
     noise = [] if ingredients.has_noise(scenario.model) else _parameter_inputs(scenario, VOLATILITY)
     smoothing = [] if scenario.model.smoothing else [_smoothing(scenario)]

@@ -1,4 +1,4 @@
-"""Inputs that are one plain number: the times, c, the levels and the capacity."""
+"""Inputs that are one plain number: the times, c, the levels, the capacity and the start time."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,9 +11,11 @@ import numpy as np
 from whf import checks
 from whf.analysis.input.base import QUESTION, TANK, TIMES, Input, per_time, typical_transition
 from whf.analysis.input.rates import tidy
+from whf.analysis.input.zones import capacity_limits
 from whf.scenario import Scenario
 from whf.scenario.editing import change_model
 
+START_TIME = "Start time"
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -82,7 +84,8 @@ def _plain_inputs(scenario: Scenario) -> Iterator[Input]:
         yield of_tank("start_level", "level", scenario.wording.start_level, 0.0, top)
         if tank.capacity:
             label = scenario.wording.capacity
-            yield of_tank("capacity", "capacity", label, tank.level or top / 10, 2 * top)
+            span = np.clip([tank.level or top / 10, 2 * top], *capacity_limits(tank)).tolist()
+            yield of_tank("capacity", "capacity", label, *span)
 
 
 def _set_field(name: str, scenario: Scenario, value: Any) -> Scenario:
@@ -98,6 +101,18 @@ def _set_tank_field(name: str, scenario: Scenario, value: Any) -> Scenario:
     return replace(scenario, tank=scenario.tank and replace(scenario.tank, **{name: value}))
 
 
+def start_input(scenario: Scenario) -> Iterator[Input]:
+    """The time of the schedule at which the tank starts: over one cycle, or to the last switch."""
+    if tank := scenario.tank:
+        model, time = scenario.model, tank.start_time
+        end = model.period or float(model.switch_times.max(initial=0)) or scenario.horizon
+        access = partial(_get_tank_field, "start_time"), partial(_set_tank_field, "start_time")
+        span, length = (0.0, max(end, time)), end / len(model.generators)
+        note = "The horizon counts from the start time."
+        unit = scenario.time_unit
+        yield Input("start_time", START_TIME, TANK, unit, time, *span, *access, length, note)
+
+
 def size_input(scenario: Scenario) -> Iterator[Input]:
     """The capacity, with the starting level kept in proportion to it.
 
@@ -110,7 +125,8 @@ def size_input(scenario: Scenario) -> Iterator[Input]:
         label = f"{scenario.wording.capacity}, starting {tank.level / size:.0%} full"
         note = "The starting level moves in proportion to the capacity."
         access = partial(_get_tank_field, "capacity"), _resize
-        yield Input("size", label, TANK, unit, size, size / 2, 2 * size, *access, note=note)
+        low, high = np.clip([size / 2, 2 * size], *capacity_limits(tank)).tolist()
+        yield Input("size", label, TANK, unit, size, low, high, *access, note=note)
 
 
 def _resize(scenario: Scenario, value: float) -> Scenario:

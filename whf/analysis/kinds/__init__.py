@@ -7,6 +7,7 @@ and what it measures.
 from whf.analysis.kinds.base import Accuracy, Kind, Spec
 from whf.analysis.kinds.passage import MeanTime, Passage, Risk, StdTime, Transform
 from whf.analysis.kinds.storage import LongRunMean, Reliability, SpillShare, Total
+from whf.analysis.kinds.zones import LongRunByZone, TotalByZone
 from whf.analysis.measures import FLOW, SHARE, TIME, TRANSFORM, VOLUME
 from whf.analysis.reliability import BY_PERIOD, BY_TIME, BY_VOLUME
 
@@ -22,8 +23,8 @@ KINDS: dict[str, Kind] = {
         criterion=BY_TIME,
     ),
     "reliability_period": Reliability(
-        "Reliability by period",
-        "The share of periods in which the {subject} is never {short}, in the long run.",
+        "Reliability by {period}",
+        "The share of {period}s in which the {subject} is never {short}, in the long run.",
         SHARE,
         more_is_better=True,
         criterion=BY_PERIOD,
@@ -34,6 +35,23 @@ KINDS: dict[str, Kind] = {
         SHARE,
         more_is_better=True,
         criterion=BY_VOLUME,
+    ),
+    "periods_below": LongRunByZone(
+        "Share of {period}s that reach {zone}",
+        "The share of {period}s in which the {level} is ever at or below the trigger of {zone}, "
+        "in the long run.",
+        SHARE,
+        field="periods_below",
+    ),
+    "time_below": LongRunByZone(
+        "Share of time at or below {zone}",
+        "The share of time in which the {level} is at or below the trigger of {zone}, in the "
+        "long run.",
+        SHARE,
+        field="time_below",
+    ),
+    "withheld": LongRunMean(
+        "Long-run {withheld}", "The {withheld}, on average over time.", FLOW, field="withheld"
     ),
     "shortfall": LongRunMean(
         "Long-run {shortfall}",
@@ -73,6 +91,18 @@ KINDS: dict[str, Kind] = {
         "The mean time spent {short} {within}, {start}.",
         TIME,
         field="time_short",
+    ),
+    "total_time_below": TotalByZone(
+        "Time at or below {zone} by the horizon{origin}",
+        "The mean time spent at or below the trigger of {zone} {within}, {start}.",
+        TIME,
+        field="time_below",
+    ),
+    "total_withheld": Total(
+        "{withheld} by the horizon{origin}",
+        "The {withheld}, on average {within}, {start}.",
+        VOLUME,
+        field="withheld",
     ),
     "total_shortfall": Total(
         "{shortfall} by the horizon{origin}",

@@ -12,8 +12,10 @@ from whf.checks import Array
 from whf.errors import ModelError
 from whf.methods.grid import Reading
 from whf.methods.simulation import Estimate
+from whf.model.events import zone_event
 from whf.result import Result
 from whf.scenario import Scenario
+from whf.scenario.calendar import Calendar
 from whf.tank import Tank
 from whf.text import words
 
@@ -33,6 +35,11 @@ class Spec:
     def start_in(self, scenario: Scenario) -> Any:
         """Its own start state, or else the scenario's start, as `start=` takes it."""
         return scenario.start if self.start is None else self.start
+
+    def zone_in(self, scenario: Scenario) -> int | None:
+        """The position of the tank's zone that `side` names, if it names one."""
+        zones = range(len(scenario.tank.zones if scenario.tank else ()))
+        return next((k for k in zones if self.side == zone_event(k)), None)
 
     def tank_of(self, scenario: Scenario) -> Tank:
         """The scenario's tank. Raises `ModelError` if it has none."""
@@ -61,7 +68,7 @@ class Kind(ABC):
     more_is_better: bool = False
 
     ignores: ClassVar[tuple[str, ...]]
-    """The keys of the inputs that cannot move it."""
+    """The keys, and the groups, of the inputs that cannot move it."""
     every_start: ClassVar[bool] = False
     """Whether one solve gives it for every start state."""
     takes_rtol: ClassVar[bool] = False
@@ -71,6 +78,10 @@ class Kind(ABC):
     def per_period(self) -> bool:
         """Whether it counts periods, and so needs a schedule that repeats."""
         return False
+
+    @property
+    def depends_on_start_time(self) -> bool:
+        return "start_time" not in self.ignores
 
     @abstractmethod
     def solve(self, q: Spec, scenario: Scenario, accuracy: Accuracy) -> Result: ...
@@ -84,7 +95,17 @@ class Kind(ABC):
 
     def check(self, q: Spec, scenario: Scenario) -> None:
         """Raise `ModelError` unless it can be asked of the scenario."""
-        q.tank_of(scenario).check_event(q.side)
+        tank = q.tank_of(scenario)
+        if tank.barrier(q.side) is None:
+            tank.check_event(q.side)
+
+    def depends_on(self, item: Input) -> bool:
+        return item.key not in self.ignores and item.group not in self.ignores
+
+    def start_weights(self, q: Spec, scenario: Scenario) -> Array:
+        """The law of the first state. A tank's "as usual" is for the season in which it starts."""
+        (weights,) = q.tank_of(scenario).start_weights(q.start_in(scenario))[1]
+        return weights
 
     def is_batched(self, item: Input) -> bool:
         """Whether `solve_along` gives a whole curve, far faster than point by point."""
@@ -106,7 +127,15 @@ class Kind(ABC):
         horizon = words.amount(scenario.horizon, scenario.time_unit, 6)
         wording, events = scenario.wording, scenario.wording.events
         named = f"in “{own.start_label}”" if isinstance(own.start, int) else own.start_label
+        within = f"within {horizon}" if scenario.time_unit else f"by time {horizon}"
+        calendar, zone = Calendar.of(scenario), q.zone_in(scenario)
+        if scenario.tank and scenario.tank.start_time and self.depends_on_start_time:
+            named += f" {start_words(scenario)}"
+            within = within.replace("by time", "within a time of")
         return {
+            "zone": "" if zone is None else wording.zones.name(zone),
+            "withheld": wording.zones.withheld,
+            "period": calendar.cycle if calendar else "period",
             "event": events[q.side].name if q.side in events else "",
             "subject": wording.subject,
             "level": wording.level,
@@ -117,13 +146,19 @@ class Kind(ABC):
             "spill_means": wording.lid.loss_means,
             "origin": "" if q.start is None else f" from {own.start_label}",
             "start": f"starting {named}",
-            "within": f"within {horizon}" if scenario.time_unit else f"by time {horizon}",
+            "within": within,
             "discount": "discounted at rate c until it happens" if scenario.c else "at any time",
         }
 
 
+def start_words(scenario: Scenario) -> str:
+    """When the scenario's tank starts, for a sentence."""
+    time = scenario.tank.start_time if scenario.tank else 0.0
+    return f"at time {words.number(time, 6)}"
+
+
 class WithinHorizon(Kind):
-    """A quantity of the time from 0 to the horizon. One solve gives it at every horizon."""
+    """A quantity of the time from the start to the horizon. One solve gives it at every horizon."""
 
     ignores = ("c", "level")
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from whf.analysis.input import TIMES, Input
+from whf.analysis.input import RULES, TIMES, Input
 from whf.analysis.kinds.base import Accuracy, Kind, Spec, WithinHorizon
 from whf.analysis.small_risk import risk
 from whf.analysis.sweep import sweep
@@ -14,7 +14,7 @@ from whf.methods.grid import Reading
 from whf.methods.problem import Problem
 from whf.methods.simulation import Estimate, simulate
 from whf.model import direction
-from whf.model.events import exits
+from whf.model.events import WALLS, exits
 from whf.passage import checked_problem, first_passage
 from whf.result import Result
 from whf.scenario import Scenario
@@ -25,7 +25,7 @@ from whf.text import words
 class Passage(Kind):
     """An entry of Π or Ψ, or a row's total: E[exp(−cτ); the state at τ] for the free level."""
 
-    ignores = ("horizon", "start_level", "capacity", "size")
+    ignores = ("horizon", "start_level", "capacity", "size", "start_time", RULES)
     every_start = True
 
     def solve(self, q: Spec, scenario: Scenario, accuracy: Accuracy) -> Result:
@@ -37,9 +37,12 @@ class Passage(Kind):
         return simulate(*question, totals=q.end is None, **options)
 
     def as_reading(self, q: Spec, scenario: Scenario) -> Reading:
-        return _reading(
-            q, scenario, checked_problem(scenario.model, q.side, scenario.c, scenario.level)
-        )
+        problem = checked_problem(scenario.model, q.side, scenario.c, scenario.level)
+        return _reading(q, problem, self.start_weights(q, scenario))
+
+    def start_weights(self, q: Spec, scenario: Scenario) -> Array:
+        (weights,) = scenario.model.start_weights(q.start_in(scenario))[1]
+        return weights
 
     def sides(self, scenario: Scenario) -> tuple[str, ...]:
         return ()  # `quantities` lists its entries one by one
@@ -86,7 +89,7 @@ class Transform(Kind):
         return q.tank_of(scenario).simulate_transform(q.side, scenario.c, **options)
 
     def as_reading(self, q: Spec, scenario: Scenario) -> Reading | None:
-        return _tank_reading(q, scenario, scenario.c)
+        return _tank_reading(self, q, scenario, scenario.c)
 
 
 class Risk(WithinHorizon):
@@ -101,7 +104,7 @@ class Risk(WithinHorizon):
         return q.tank_of(scenario).simulate_probability(q.side, [scenario.horizon], **options)
 
     def as_reading(self, q: Spec, scenario: Scenario) -> Reading | None:
-        return _tank_reading(q, scenario, 0.0, scenario.horizon)
+        return _tank_reading(self, q, scenario, 0.0, scenario.horizon)
 
 
 class MeanTime(Kind):
@@ -134,13 +137,16 @@ class StdTime(MeanTime):
         return q.tank_of(scenario).simulate_std_time(q.side, **options)
 
 
-def _tank_reading(q: Spec, scenario: Scenario, c: float, horizon: float = np.inf) -> Reading | None:
-    if len(exits(q.side)) > 1:  # "either" is the sum of two problems, and a reading holds one
+def _tank_reading(
+    kind: Kind, q: Spec, scenario: Scenario, c: float, horizon: float = np.inf
+) -> Reading | None:
+    """None for "either", which is the sum of two problems, and for zones, which have no adjoint."""
+    tank = q.tank_of(scenario)
+    if tank.zones or q.side not in WALLS or len(exits(q.side)) > 1:
         return None
-    return _reading(q, scenario, problem_of(q.tank_of(scenario), q.side, c), horizon)
+    return _reading(q, problem_of(tank, q.side, c), kind.start_weights(q, scenario), horizon)
 
 
-def _reading(q: Spec, scenario: Scenario, problem: Problem, horizon: float = np.inf) -> Reading:
-    (weights,) = scenario.model.start_weights(q.start_in(scenario))[1]
+def _reading(q: Spec, problem: Problem, weights: Array, horizon: float = np.inf) -> Reading:
     payoff = np.ones(problem.states) if q.end is None else np.eye(problem.states)[q.end]
     return Reading(problem, weights, payoff, horizon)

@@ -15,6 +15,8 @@ from whf.tank import Tank
 from whf.tank.long_run import LongRun
 from whf.text.settings import DEFAULT
 
+NO_ZONES = "This tank has no zones or restrictions."
+
 
 @dataclass(frozen=True)
 class StorageKind(Kind):
@@ -24,6 +26,8 @@ class StorageKind(Kind):
 
     def why_missing(self, scenario: Scenario) -> str:
         """Why a scenario with a tank has no such quantity, or "" if it has."""
+        if self.field == "withheld" and not (scenario.tank and scenario.tank.zones):
+            return NO_ZONES
         spills = self.field == "spill" and not (scenario.tank and scenario.tank.capacity)
         return "A tank with no lid cannot spill; give it a capacity." if spills else ""
 
@@ -60,7 +64,7 @@ class Total(StorageKind, WithinHorizon):
 class LongRunMean(StorageKind):
     """A time average in the long run, which does not depend on the start."""
 
-    ignores = ("c", "level", "horizon", "start_level")
+    ignores = ("c", "level", "horizon", "start_level", "start_time")
 
     def solve(self, q: Spec, scenario: Scenario, accuracy: Accuracy) -> Result:
         check_drains(scenario)

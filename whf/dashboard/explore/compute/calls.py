@@ -14,7 +14,7 @@ from whf.analysis import (
     simulated_curves,
     variants,
 )
-from whf.analysis.input import TIMES
+from whf.analysis.input import RULES, TIMES
 from whf.analysis.quantity import passage_block
 from whf.analysis.small_risk import RTOL
 from whf.checks import Array
@@ -63,13 +63,13 @@ class Calls:
     def risk(self, line: Quantity) -> Call[Approximation]:
         """A risk at the current value, solved as the What if page solves it."""
         call = Call(Quantity.evaluate, line, variants.problem(self.scenario))
-        return call.named(line.side, line.label(self.scenario))
+        return call.named(_variable(line.side), line.label(self.scenario))
 
     def abrupt(self, line: Quantity) -> Call[Approximation]:
         """A line's value with no smoothing, to show what an abrupt switch would cost."""
         scenario = remove_smoothing(variants.problem(self.scenario))
         tol = {} if line.kind == "risk" else {"tol": point_tolerance(self.scenario, line)}
-        name = {"+": "up", "-": "down"}.get(line.side, line.side)
+        name = _variable(line.side)
         title = f"{line.label(self.scenario)}, with abrupt switches"
         return Call(Quantity.evaluate, line, scenario, **tol).named(f"{name}_abrupt", title)
 
@@ -140,7 +140,8 @@ class Calls:
         that is a single number of the scenario, and not for one that scales several.
         """
         problem, over = variants.problem(self.scenario), self.plot.over
-        single = over.key in ("c", "level", "start_level", "capacity", "smoothing")
+        single = over.key in ("c", "level", "start_level", "start_time", "capacity", "smoothing")
+        single |= over.group == RULES and not over.note  # the note says that it scales several
         if single or over.group == TIMES:
             with suppress(ModelError):
                 return over.set(problem, over.high)
@@ -165,10 +166,15 @@ class Calls:
         return {"paths": self.scenario.view.paths, "seed": self.scenario.view.seed}
 
 
+def _variable(side: str) -> str:
+    """A sign or an event, as the name of a variable in a script."""
+    return {"+": "up", "-": "down"}.get(side, side.replace(" ", "_"))
+
+
 def _name_and_title(entry: Quantity) -> tuple[str, str]:
     if entry.kind == "transform":
-        return entry.side, f"E[exp(−cτ)], {entry.side}"
-    way = "up" if entry.side == "+" else "down"
+        return _variable(entry.side), f"E[exp(−cτ)], {entry.side}"
+    way = _variable(entry.side)
     if entry.end is None:
         return f"{way}_totals", f"Discounted chance of passage {way}, in any state"
     return way, f"Discounted chance of passage {way}"

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from whf import limits
-from whf.analysis.input import INGREDIENTS, TANK, TIMES, Input, inputs
-from whf.analysis.input.ingredients import absent_inputs, whole_keys
+from whf.analysis.input import INGREDIENTS, RULES, TANK, TIMES, Input, absent_inputs, inputs
+from whf.analysis.input.ingredients import whole_keys
 from whf.analysis.kinds import KINDS
 from whf.analysis.one_input import is_batched
 from whf.analysis.quantity import Quantity, passage_block
@@ -17,6 +17,7 @@ from whf.errors import MethodError, ModelError
 from whf.methods import solve
 from whf.methods.problem import Problem
 from whf.model.dynamics import Dynamics
+from whf.model.events import WALLS
 from whf.passage import checked_problem
 from whf.scenario import Scenario
 from whf.tank.transform import problem_of
@@ -36,6 +37,7 @@ SKETCH_POINTS = 5  # enough for the first sight of a slow curve
 RISK_EFFORT = 2  # a risk takes about so many times the least time that `tank_seconds` gives
 RAMP_EFFORT = 3  # a further factor with smoothing, whose ramps are sliced finer than is priced
 TANK_KINDS = {"tank": "transform", "risk": "risk"}  # the kind of quantity behind such a plot
+RARE = ("empty_before_full", "either")  # events
 SLOW_SOLVE = 0.1  # seconds for one solve, beyond which no tolerance finer than TOL is asked for
 
 
@@ -105,7 +107,7 @@ def exploration(scenario: Scenario) -> Exploration:
     """What the scenario's view asks to plot, with defaults for whatever is blank or stale."""
     view, listed = scenario.view.explore, _main_inputs(scenario)
     kind = TANK_KINDS.get(view.show, "passage") if scenario.tank else "passage"
-    usable = {key: item for key, item in listed.items() if key not in KINDS[kind].ignores}
+    usable = {key: item for key, item in listed.items() if KINDS[kind].depends_on(item)}
     over = usable.get(view.over) or next(iter(usable.values()))
     if kind == "passage" and noise_empties_pi(scenario):
         over = usable["level"]
@@ -153,9 +155,9 @@ def _passage_entries(scenario: Scenario, waits_only: bool) -> tuple[Quantity, ..
 
 
 def _events(scenario: Scenario) -> list[str]:
-    """The tank's first three events and the one chosen on Tank. All five would crowd the page."""
+    """The tank's events. The rarer ones would crowd the page, unless one is chosen on Tank."""
     events = scenario.tank.events if scenario.tank else ()
-    return [event for k, event in enumerate(events) if k < 3 or event == scenario.view.tank.event]
+    return [event for event in events if event not in RARE or event == scenario.view.tank.event]
 
 
 def tank_transforms(scenario: Scenario) -> tuple[Quantity, ...]:
@@ -172,9 +174,9 @@ def _risks(scenario: Scenario) -> tuple[Quantity, ...]:
 
 def solve_seconds(scenario: Scenario, quantity: Quantity) -> float:
     """The time of one solve, by a formula, so that a link gives the same points on any machine."""
-    if quantity.kind != "risk":
-        return _seconds(_problem(scenario, quantity))
     try:
+        if quantity.kind != "risk":
+            return _seconds(_problem(scenario, quantity))
         least = tank_seconds(quantity.tank_of(scenario), scenario.horizon)
         return RISK_EFFORT * _effort(scenario.model.dynamics) * least
     except MethodError:  # the solve will refuse at once, and say why
@@ -203,7 +205,8 @@ def _cost(scenario: Scenario, plot: Exploration) -> tuple[float, float]:
 
 def _problem(scenario: Scenario, q: Quantity) -> Problem:
     if q.kind == "transform":
-        return problem_of(q.tank_of(scenario), q.side, scenario.c)
+        event = q.side if q.side in WALLS else "empty"  # a trigger costs about as much as the floor
+        return problem_of(q.tank_of(scenario), event, scenario.c)
     return checked_problem(scenario.model, q.side, scenario.c, scenario.level, q.end is None)
 
 
@@ -223,7 +226,7 @@ def _main_inputs(scenario: Scenario) -> dict[str, Input]:
     listed = {
         key: item
         for key, item in inputs(scenario).items()
-        if item.group in (TIMES, TANK) or key in others
+        if item.group in (TIMES, TANK) or key in others or (item.group == RULES and "@" not in key)
     }
     # The chart keeps its axis when the slider takes the noise or the smoothing down to 0.
     chosen = absent_inputs(scenario).get(scenario.view.explore.over)

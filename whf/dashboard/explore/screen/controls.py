@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from whf import limits
-from whf.analysis.input import Input, find_input
+from whf.analysis.input import RULES, Input, find_input
 from whf.analysis.kinds import KINDS
 from whf.analysis.one_input import Curve
 from whf.analysis.quantity import Quantity
@@ -131,8 +131,10 @@ def _set_over(scenario: Scenario, key: str) -> Scenario:
     If noise leaves Π empty, those are of Ψ, at a level above 0.
     """
     show = scenario.view.explore.show
-    if key in KINDS[TANK_KINDS.get(show, "passage")].ignores:
-        show = {"level": "", "horizon": "risk"}.get(key, "tank")
+    item = find_input(scenario, key)
+    if not KINDS[TANK_KINDS.get(show, "passage")].depends_on(item):
+        of_risk = key in ("horizon", "start_time") or item.group == RULES
+        show = "risk" if of_risk else "" if key == "level" else "tank"
     if key != "level" and show not in TANK_KINDS and noise_empties_pi(scenario):
         scenario = replace(scenario, level=float(f"{find_input(scenario, 'level').high / 3:.1g}"))
     return scenario.with_view("explore", show=show, over=key, low=None, high=None)

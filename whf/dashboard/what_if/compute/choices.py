@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from whf.analysis.differences import changes
-from whf.analysis.input import GROUPS, TANK, Input, inputs
+from whf.analysis.input import GROUPS, RULES, TANK, Input, inputs
 from whf.analysis.input.base import QUESTION
+from whf.analysis.input.zones import capacity_limits
 from whf.analysis.kinds import KINDS
 from whf.analysis.one_input import is_batched
 from whf.analysis.quantity import Approximation, Quantity, quantities
@@ -30,9 +31,19 @@ SHARES = (0.01, 0.05, 0.1, 0.25)  # by which the ranking may move each input
 # For each axis, the keys of the inputs that it shows by default, in order of preference.
 _PREFERRED = {
     "against": ("horizon", "size", "s1", "c"),
-    "across": ("size", "capacity", "start_level", "s1", "c"),
-    "up": ("demand", "volatility", "jumps1.rate", "r-", "r+", "level", "horizon"),
-    "unknown": ("size", "capacity", "start_level", "demand", "r+", "r-", "c"),
+    "across": ("zone1.trigger", "size", "capacity", "start_level", "s1", "c"),
+    "up": (
+        "zone1.cut",
+        "zone1.add",
+        "demand",
+        "volatility",
+        "jumps1.rate",
+        "r-",
+        "r+",
+        "level",
+        "horizon",
+    ),
+    "unknown": ("zone1.trigger", "size", "capacity", "start_level", "demand", "r+", "r-", "c"),
 }
 
 
@@ -81,7 +92,8 @@ def main_inputs(offered: dict[str, Input]) -> list[str]:
     """
     if len(offered) <= MOST_UNFOLDED:
         return list(offered)
-    whole = (*WHOLE_FLOWS, *INGREDIENTS)
+    rules = (key for key, item in offered.items() if item.group == RULES and "@" not in key)
+    whole = (*WHOLE_FLOWS, *INGREDIENTS, *rules)
     return [k for k, item in offered.items() if item.group in (TANK, QUESTION) or k in whole]
 
 
@@ -114,7 +126,7 @@ def chosen_axis(scenario: Scenario, quantity: Quantity, name: str) -> Axis:
     if name == "against":
         # A curve's range also covers the variants, so that each has its place on it.
         for variant in scenario.variants:
-            if own := inputs(variant).get(item.key):
+            if (own := inputs(variant).get(item.key)) and own.unit == item.unit:
                 other = counted(own, scenario, variant)
                 low, high = min(low, other.low), max(high, other.high)
     if item.key == getattr(view, name):
@@ -146,10 +158,10 @@ def chosen_reliability(scenario: Scenario) -> Any:
 def chosen_storage(scenario: Scenario) -> Axis:
     """The capacities for storage and yield. The tank's own is among those of the default."""
     view, (capacity, _) = scenario.view.what_if, yield_inputs(scenario)
-    low = capacity.value / 2 if view.storage_low is None else view.storage_low
-    return Axis(
-        capacity, low, 2 * capacity.value if view.storage_high is None else view.storage_high
-    )
+    least, most = capacity_limits(Quantity("reliability_time").tank_of(scenario))
+    low = max(capacity.value / 2, least) if view.storage_low is None else view.storage_low
+    high = min(2 * capacity.value, most) if view.storage_high is None else view.storage_high
+    return Axis(capacity, low, high)
 
 
 def chosen_share(scenario: Scenario) -> float:

@@ -25,7 +25,7 @@ def show(calls: Calls) -> None:
         field = widgets.Field("view.what_if.window", scenario.view.what_if.window, _with_window)
         usual = words.number(default_window(scenario, calls.quantity), 6)
         row.number(
-            f"Average from time 0 to{unit}", field, optional=True, placeholder=usual, width=230
+            f"Time to average over{unit}", field, optional=True, placeholder=usual, width=230
         )
         pickers.log_toggle(calls)
     # A model with one regime takes a fraction of the time.
@@ -35,6 +35,8 @@ def show(calls: Calls) -> None:
     named = table.rename(columns=display.columns)
     show_chart(figure, "shortcuts", f"{display.label} with time ignored", data=named)
     note = "The time-averaged model has one regime, with the mean generator and the mean flows."
+    if scenario.tank and scenario.tank.zones and calls.quantity.kind != "passage":
+        note += " Its triggers are the mean ones."
     st.caption(escape.markdown(f"{note} {display.accuracy(table.value, table.error)}"))
     refusals = (f"{o.name}: {o.refusal}" for o in (found.averaged, *found.held) if o.refusal)
     running.show_doubts(
