@@ -9,9 +9,9 @@ import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 import scipy
@@ -32,6 +32,7 @@ from whf.text import words
 _RESOLUTION = 1e-8  # of a crossing, as a share of the range
 _JUMP = 1e-5  # if the quantity is still this far from the target at that resolution, it jumps
 _WIDENINGS = 6  # at each end of the range
+_EXTRA_DIGITS = 6  # at most, in a rounded value
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,16 @@ class Crossing:
         Whether the quantity grows with the input there.
     jumps : bool
         Whether it jumps over the target without equalling it.
+    room : (float, float)
+        The furthest values on each side that were solved, short of any other crossing. Beyond
+        them the input may be impossible, or the target crossed again.
     """
 
     value: float
     error: float
     rising: bool
     jumps: bool
+    room: tuple[float, float] = field(default=(-math.inf, math.inf), repr=False)
 
     @property
     def safe(self) -> float:
@@ -59,15 +64,23 @@ class Crossing:
         return self.rounded(over=False)
 
     def rounded(self, over: bool) -> float:
-        """A round value close by, at which the quantity is surely over the target, or under it."""
+        """A round value close by, at which the quantity is surely over the target, or under it.
+
+        It has more digits where fewer would take it out of the `room`, or give away more than
+        both its error and 1% of its size.
+        """
         if not (step := max(self.error, 1e-5 * abs(self.value))):
             return self.value
-        decimals = -math.ceil(math.log10(step))
         side = 1 if self.rising == over else -1
-        return round(
-            side * math.ceil((side * self.value + self.error) * 10.0**decimals) / 10.0**decimals,
-            decimals,
-        )
+        # Multiplied by `side`, the safe values run upwards from `nearest` to `furthest`.
+        nearest = side * self.value + self.error
+        furthest = min(side * self.room[side > 0], nearest + max(step, abs(self.value) / 100))
+        fewest = -math.ceil(math.log10(step))
+        for decimals in range(fewest, fewest + _EXTRA_DIGITS):
+            value = round(math.ceil(nearest * 10.0**decimals) / 10.0**decimals, decimals)
+            if value <= furthest:
+                return side * value + 0.0
+        return side * furthest
 
 
 @dataclass(frozen=True)
@@ -198,7 +211,7 @@ def solve_for(
         raise ModelError(
             f"{item.label} can take no value from {words.number(low)} to {words.number(high)}."
         )
-    if between is None:
+    if between is None and item.key != "start_time":  # whose range is the whole schedule
         search.widen()
         wider = np.linspace(min(search.known), max(search.known), len(xs))
         if len(beyond := wider[(wider < low) | (wider > high)]):
@@ -268,7 +281,13 @@ class _Scan(RootSearch):
         inside = (x for x in self.known if root.low <= x <= root.high)
         closest = min(abs(self.residual(x)) - self.at(x).error for x in inside)
         jumps = closest > _JUMP * max(self.target, 1)
-        return Crossing(float(root.value), float(root.error), bool(self.side(b) > 0), jumps)
+        room = self._furthest(root.low, -1), self._furthest(root.high, 1)
+        return Crossing(float(root.value), float(root.error), bool(self.side(b) > 0), jumps, room)
+
+    def _furthest(self, start: float, way: int) -> float:
+        """The last solved point, going this way (±1), that is on the same side as `start`."""
+        onward = (x for x in sorted(self.known)[::way] if way * x >= way * start)
+        return float([*takewhile(lambda x: self.side(x) == self.side(start), onward)][-1])
 
     def curve(self) -> Curve:
         xs = np.union1d(self.unsolved, list(self.known))

@@ -16,10 +16,10 @@ import streamlit as st
 from whf import checks, limits
 from whf.dashboard import messages, state
 from whf.errors import ModelError
-from whf.io.numbers import format_number, parse_number
-from whf.io.sums import worked_out
+from whf.io.amounts import parse_amount
+from whf.io.numbers import format_number
 from whf.scenario import Scenario
-from whf.text import escape, words
+from whf.text import escape
 
 OF_RESULT = "result-"  # begins the key of any control that is outdated when its result is
 
@@ -65,25 +65,25 @@ def number(
     optional: bool = False,
     whole: tuple[int, int] | None = None,
     percent: bool = False,
+    unit: str | None = None,
     **options: Any,
 ) -> Any:
     """A text box for a number, which may be typed as 1/3, 1e-3, 0,25 or 2*12. Returns its value.
 
-    It also takes a number as the pages print it, such as "5,000 ML" if the label ends in "(ML)".
+    It also takes a number as the pages print it, such as "5,000 ML" if that is its `unit`,
+    which by default is what the label ends with in brackets.
     If it is `optional`, a blank means None. `whole` asks for an integer within those bounds. With
     `percent`, the value is a share, and "1%" means 0.01.
     """
     field, name = _field(field), escape.plain(label)
     bracket = re.search(r"\((.+)\)$", name)
-    unit = words.singular(bracket[1]) if bracket else ""
+    own_unit = (bracket[1] if bracket else "") if unit is None else unit
 
     def read(typed: str) -> float | None:
         if optional and not typed.strip():
             return None
         hundredths = percent and typed.rstrip().endswith("%")
-        ending = "%" if hundredths else f"{re.escape(unit)}s?" if unit else ""
-        figures = re.sub(rf"(?<=[0-9])\s*{ending}\s*$", "", typed)
-        value = parse_number(worked_out(state.as_read(figures)), name)
+        value = parse_amount(typed, name, "%" if hundredths else own_unit, state.as_read)
         value = float(f"{value / 100:.15g}") if hundredths else value
         return checks.count(value, name, *whole) if whole else value
 

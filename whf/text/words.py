@@ -27,8 +27,10 @@ def capitalized(text: str) -> str:
 
 
 def amount(x: float, unit: str, digits: int = 4) -> str:
-    """A number with its unit, if it has one: "1 day", "10,000 days", "2.5 ML"."""
+    """A number with its unit, if it has one: "1 day", "10,000 days", "2.5 ML", "60%"."""
     text, one = number(x, digits), singular(unit)
+    if unit.startswith("%"):
+        return text + unit
     return f"{text} {one + 's' if one in _COUNTED and text != '1' else one}".strip()
 
 

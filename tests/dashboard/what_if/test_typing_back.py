@@ -3,17 +3,78 @@
 import random
 import re
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
 import whf
 from tests.cases import PAPER
 from tests.dashboard.driver import computed, opened, ran
-from whf.analysis import variants
-from whf.dashboard.what_if.compute import choices
+from whf.analysis import Approximation, Solution, quantities, targets, variants
+from whf.dashboard.compute.edits import with_input
+from whf.dashboard.what_if.compute import choices, wording
+from whf.dashboard.what_if.compute.boxes import boxes
+from whf.io.amounts import parse_amount
 from whf.presets import PRESETS
+from whf.text import escape
 
 TANK = whf.Scenario(PAPER, tank=whf.Tank(PAPER, 1, 3), horizon=1)
+EXAMPLES = dict(PRESETS) | {
+    f"{name}, {variant.name}": variant
+    for name, example in PRESETS.items()
+    for variant in example.variants[1:]
+}
+# Where a made-up quantity passes its target, and its error, as shares of the input's range. Near an
+# end, rounding to the error would leave the range.
+CROSSINGS = [(0.37, 1e-7), (0.0061, 3e-3), (0.9939, 3e-3)]
+
+
+def search(item, place, error, rising):
+    """The outcome of a search in which the quantity is a straight line, which needs no solve."""
+    width, sign = item.high - item.low, 1 if rising else -1
+
+    def line(x):
+        return Approximation(0.5 + sign * ((x - item.low) / width - place) / 4, error / 4)
+
+    scan = targets._Scan(line, 0.5, limit=0.0)
+    for x in item.points(3).tolist():
+        scan.at(x)
+    crossings = tuple(scan.crossing(*bracket, 1e-8 * width) for bracket in scan.brackets())
+    return line, Solution(0.5, crossings, scan.curve())
+
+
+def targets_of(scenario):
+    """Each input with each way in which a target is met, and the first quantity that has both."""
+    found, seen = {}, set()
+    for q in quantities(scenario).values():
+        if (q.kind, q.side) not in seen:  # the states of a matrix's entry change no input
+            seen.add((q.kind, q.side))
+            for item in choices.offered_inputs(scenario, q).values():
+                found.setdefault((item, q.definition.more_is_better), q)
+    return found
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_every_stated_answer_is_taken_by_its_box_and_is_on_the_safe_side(name):
+    scenario, typed_back = EXAMPLES[name], {}
+    for (item, over), q in targets_of(scenario).items():
+        view = {"quantity": q.key, "question": "target", "unknown": item.key}
+        own, rules, _ = boxes(scenario.with_view("what_if", **view), q)
+        (box,) = (box for box in (*own, *rules) if box.key == item.key)
+        for (place, error), rising in product(CROSSINGS, (True, False)):
+            line, found = search(item, place, error, rising)
+            verdict = escape.plain(
+                wording.target_verdict(wording.Display(scenario, q), item, found)
+            )
+            stated = re.search(rf"{re.escape(box.label)}: (.+) or (more|less)", verdict)
+            assert stated[2] == ("more" if rising == over else "less"), verdict
+            typed = parse_amount(stated[1], box.title, box.unit)
+            if (item, typed) not in typed_back:
+                typed_back[item, typed] = item.get(with_input(box, scenario, typed))
+            value = typed_back[item, typed]
+            assert value == pytest.approx(typed, abs=1e-11 * item.scale), verdict
+            margin = (line(value).value - 0.5) * (1 if over else -1)
+            assert line(value).error <= margin < 30 * max(error, 1e-4), verdict
 
 
 def enter(app, key, text):

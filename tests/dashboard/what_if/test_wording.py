@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -55,7 +57,8 @@ UP, DOWN = Crossing(1.5, 0.01, rising=True, jumps=False), Crossing(2.5, 0.01, Fa
     ("target", "crossings", "phrases"),
     [
         (0.3, (UP,), ["1.49 or less", "equals 30% at 1.50 (to within 0.01)"]),
-        (0.3, (UP, DOWN), ["at 2 values", "jumps over 30% at 2.5"]),
+        (0.3, (UP, DOWN), ["1.49 or less, or 2.51 or more", "jumps over 30% at 2.5"]),
+        (0.3, (replace(UP, rising=False), replace(DOWN, rising=True)), ["from 1.51 to 2.49"]),
         (0.1, (), ["10% is out of reach", "20.00%", "from 1 to 3"]),
         (0.9, (), ["Always under 90%", "40.00%"]),
         (0.2, (), ["cannot be told from 20%", "several values"]),

@@ -1,7 +1,7 @@
 """The page's numbers and verdicts in words. No number shows more digits than it has."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from whf.analysis import (
     Approximation,
     Change,
+    Crossing,
     Curve,
     Input,
     Quantity,
@@ -213,22 +214,18 @@ def target_verdict(display: Display, item: Input, found: Solution) -> str:
     goal, way = escape.markdown(display.exact(found.target)), "over" if over else "under"
     label, known = escape.markdown(item.label), found.curve.points[~np.isnan(found.curve.values)]
 
-    def amount(x: float, places: int = 4) -> str:
-        return escape.markdown(words.amount(x, item.unit, places))
+    def amount(x: float) -> str:
+        return escape.markdown(words.amount(x, item.unit))
 
     searched = f"Searched from {words.number(known[0])} to {amount(known[-1])}."
     places = [
         f"{'jumps over' if c.jumps else 'equals'} {goal} at {words.to_within(c.value, c.error)}"
         for c in found.crossings
     ]
-    if len(places) > 1:
-        lead = f"**The target is met at {len(places)} values** of {label}"
-        return f"{lead}.  \nThe answer {', and '.join(places)}. {searched}"
     if places:
-        (only,) = found.crossings
-        onwards = "more" if only.rising == over else "less"
-        lead = f"**{label}: {amount(only.rounded(over), 12)} or {onwards}**"
-        return f"{lead} keeps the answer {way} {goal}.  \nThe answer {places[0]}. {searched}"
+        safe = ", or ".join(_safe_stretches(item, found.crossings, over))
+        lead = f"{_bold(f'{item.label}: {safe}')} keeps the answer {way} {goal}"
+        return f"{lead}.  \nThe answer {', and '.join(places)}. {searched}"
     if touches := found.touches:
         where = amount(touches[0])
         if len(touches) > 1:
@@ -241,12 +238,28 @@ def target_verdict(display: Display, item: Input, found: Solution) -> str:
     return f"{lead}  \n{nearest} {searched}"
 
 
+def stated(item: Input, value: float) -> str:
+    """A value that is recommended, with all of its digits, so that it can be typed back."""
+    return words.amount(value, item.unit, 12)
+
+
+def _safe_stretches(item: Input, crossings: Sequence[Crossing], over: bool) -> Iterator[str]:
+    """Where the target is met: "3 or less", "from 5 to 6", "8 or more". Each end is safe."""
+    ends = [crossing.rounded(over) for crossing in crossings]
+    if crossings[0].rising != over:
+        yield f"{stated(item, ends.pop(0))} or less"
+    for pair in zip(ends[::2], ends[1::2], strict=False):
+        yield f"from {stated(item, min(pair))} to {stated(item, max(pair))}"
+    if len(ends) % 2:
+        yield f"{stated(item, ends[-1])} or more"
+
+
 def yield_verdict(lines: Mapping[float, Curve], capacity: Input, demand: Input, by: str) -> str:
     """The yields, rounded down, at the tank's own capacity or at the nearest that was solved."""
     points = next(iter(lines.values())).points
     k = int(np.abs(points - capacity.value).argmin())
     yields = [
-        _bold(words.amount(_surely_met(line.at(k), demand), demand.unit, 12))
+        _bold(stated(demand, _surely_met(line.at(k), demand)))
         + f" for {words.number(100 * reliability)}%"
         for reliability, line in lines.items()
         if np.isfinite(line.values[k])

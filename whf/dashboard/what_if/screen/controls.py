@@ -13,26 +13,13 @@ from whf.analysis.quantity import Quantity, quantities
 from whf.dashboard import charts, messages, state, widgets
 from whf.dashboard.compute.edits import with_input
 from whf.dashboard.what_if.compute import choices, wording
+from whf.dashboard.what_if.compute.boxes import boxes
 from whf.dashboard.what_if.compute.calls import Calls
 from whf.dashboard.what_if.screen import pickers, running
 from whf.dashboard.widgets import Field
 from whf.model import USUAL
 from whf.scenario import Scenario
 from whf.text import escape
-
-# The inputs that get a box of their own, in order of preference. The rest share a drop-down list.
-AT_HAND = (
-    "start_level",
-    "demand",
-    "inflow_scale",
-    *choices.INGREDIENTS,
-    "r+",
-    "r-",
-    "horizon",
-    "c",
-    "level",
-)
-MOST_AT_HAND = 6
 
 Write = Callable[[Scenario, Any], Scenario]
 
@@ -76,37 +63,16 @@ def headline(quantity: Quantity) -> Calls | None:
 def editor(quantity: Quantity) -> None:
     """Boxes for the inputs that can move the quantity, and the choice of start state."""
     scenario = state.scenario()
-    offered, tank = choices.offered_inputs(scenario, quantity), scenario.tank
-    # The input that the page is solving for has a box of its own, into which to type the answer.
-    solving = scenario.view.what_if.question == "target"
-    unknown = choices.chosen_axis(scenario, quantity, "unknown").input.key if solving else ""
-    starts_full = tank and tank.level == tank.capacity
-    if starts_full and "capacity" in offered and unknown not in ("capacity", "size"):
-        # A tank that starts full goes on starting full, or its capacity could not be lowered.
-        label = offered["capacity"].label
-        note = f"The {scenario.wording.subject} starts {scenario.wording.lid.at} at any value."
-        offered["capacity"] = replace(offered.pop("size"), key="capacity", label=label, note=note)
-    first: tuple[str, ...] = ("capacity" if "capacity" in offered else "size", *AT_HAND)
-    first += ("extra_demand",) if "size" in offered or "capacity" in offered else ("s1", "s2")
-    if unknown == "size" and unknown in offered:
-        first = (unknown, *first[1:])
-    elif (
-        unknown in offered
-        and unknown not in [key for key in first if key in offered][:MOST_AT_HAND]
-    ):
-        first = (unknown, *first)
-    at_hand = [offered.pop(key) for key in first if key in offered]
-    offered = {item.key: item for item in at_hand[MOST_AT_HAND:]} | offered
-    del at_hand[MOST_AT_HAND:]
-    for k in range(0, len(at_hand), 2):
-        with pickers.row() as row:
-            for item in at_hand[k : k + 2]:
-                row.number(escape.markdown(item.title), _field(item), help=_help(item))
-    if offered:
+    own, rules, listed = boxes(scenario, quantity)
+    for items in (own, rules):
+        for k in range(0, len(items), 2):
+            with pickers.row() as row:
+                for item in items[k : k + 2]:
+                    _box(row, escape.markdown(item.title), item)
+    if listed:
         with pickers.row() as row:
             edited = widgets.at("view.what_if.edited")
-            item = pickers.input_choice("Any other input", edited, offered)
-            row.number("Value", _field(item), help=_help(item), width=84)
+            _box(row, "Value", pickers.input_choice("Any other input", edited, listed), width=84)
     if "start_level" not in quantity.definition.ignores:  # a tank's start matters
         write = pinning(lambda old, start: replace(old, start=start))
         names: dict[Any, str] = dict(enumerate(scenario.model.states))
@@ -134,12 +100,8 @@ def use_button(label: str, key: str, item: Input, value: float) -> None:
     messages.show_refusal(key)
 
 
-def _help(item: Input) -> str | None:
-    return escape.markdown(item.note) or None
-
-
-def _field(item: Input) -> Field:
+def _box(row: pickers.Row, label: str, item: Input, **options: Any) -> None:
     # Keys become CSS classes, in which r+ and r- would be the same.
-    return Field(
-        f"input {item.key}".replace("+", "_plus"), item.value, pinning(partial(with_input, item))
-    )
+    key = f"input {item.key}".replace("+", "_plus")
+    field = Field(key, item.value, pinning(partial(with_input, item)))
+    row.number(label, field, unit=item.unit, help=escape.markdown(item.note) or None, **options)

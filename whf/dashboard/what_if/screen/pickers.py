@@ -43,7 +43,12 @@ class Row:
             for key, text, default in zip(ends, ("From", "To"), (axis.low, axis.high), strict=True):
                 field = view_field(key, ends[key], {name: axis.input.key, **ends})
                 self.number(
-                    text, field, optional=True, placeholder=words.number(default, 3), width=80
+                    text,
+                    field,
+                    optional=True,
+                    unit=axis.input.unit,
+                    placeholder=words.number(default, 3),
+                    width=80,
                 )
         return axis
 

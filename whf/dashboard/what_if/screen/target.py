@@ -12,7 +12,7 @@ from whf.dashboard.what_if.figures.curves import target_figure
 from whf.dashboard.what_if.screen import controls, pickers, running
 from whf.errors import ModelError
 from whf.scenario import Scenario
-from whf.text import escape, words
+from whf.text import escape
 
 NARROWING_SOLVES = 10  # about what it takes to pin down one crossing
 MOST_BUTTONS = 4
@@ -31,9 +31,7 @@ def show(calls: Calls) -> None:
         messages.verdict(wording.target_verdict(display, item, found), width="stretch")
         for k, crossing in enumerate(found.crossings[:MOST_BUTTONS]):
             value = crossing.rounded(over)
-            controls.use_button(
-                f"Use {words.amount(value, item.unit, 12)}", f"use {k}", item, value
-            )
+            controls.use_button(f"Use {wording.stated(item, value)}", f"use {k}", item, value)
     title, line = f"{display.label} against {item.label}, and its target", found.curve
     show_chart(target_figure(found, item, display), "target", title)
     notes = ("The target is met where shaded. " if found.stretches(over) else "") + item.note
