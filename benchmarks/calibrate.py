@@ -67,7 +67,7 @@ def _first_step(mesh: Mesh, operator: Operator) -> None:
 def _tracked_leg(field: Field, step: Step, count: int) -> int:
     """March with so many more jumps than the walls start. Returns how many fronts there were."""
     field, fronts = start_at_walls(field, step.operator)
-    sizes = np.full((count, 2, *field.walls.shape[1:]), 0.1)
+    sizes = np.full((count, 2, *field.faces.shape[1:]), 0.1)
     fronts = fronts.plus(Fronts(np.linspace(0.3, 0.7, count), sizes, np.ones(count)))
     tracked = TrackedFronts(fronts, field.mesh, step.operator, DT, 1e-6, 1.0)
     Leg(field, step, 0, STEPS, tracked)

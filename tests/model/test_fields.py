@@ -49,7 +49,7 @@ TANK_EXAMPLES = {
     "zones": {"zones": [whf.Zone([2, 1.5], [[0, 1], [0.5, 2]]), whf.Zone(0.5, 2)]},
     "start_time": {"start_time": 0.5},
 }
-OF_TANKS = {"zones"}  # the fields of the dynamics that no model has
+OF_TANKS = {"zones", "zone_side", "stop"}  # the fields of the dynamics that no model has
 MODELS = {name: replace(MODEL, **changes) for name, changes in MODEL_EXAMPLES.items()}
 TANKS = {
     **{f"model.{name}": replace(TANK, model=model) for name, model in MODELS.items()},

@@ -20,6 +20,7 @@ _TRIED = np.geomspace(1e-9, 1e6, 150)  # the values of θ, times a typical lengt
 
 def furthest_rise(dynamics: Dynamics, time: float) -> float:
     """A rise that no path makes by this time, or too few to matter."""
+    dynamics = dynamics.fastest
     spent = dynamics.time_in_regimes(time)
     steady = float(spent @ dynamics.rates.max(axis=1).clip(0))
     typical = np.sqrt(spent @ (dynamics.volatility**2).max(axis=1)) + largest_jump(dynamics)
@@ -32,6 +33,7 @@ def furthest_rise(dynamics: Dynamics, time: float) -> float:
 
 def discount_per_rise(dynamics: Dynamics, c: float) -> float:
     """A rate θ such that the discount at the first rise by x is at most exp(−θx) on average."""
+    dynamics = dynamics.fastest
     top_speed = dynamics.rates.max()
     typical = dynamics.volatility.max() / np.sqrt(c) + largest_jump(dynamics)
     if not typical:

@@ -20,6 +20,10 @@ MEAN_TIME = "a mean time"
 NOISE = "noise (volatility)"
 JUMPS = "jumps"
 SMOOTHING = "smoothing"
+ZONES = "zones"
+EVERYTHING = frozenset(
+    {PERIOD, CHANGING_RATES, KILLING, LID, MEAN_TIME, NOISE, JUMPS, SMOOTHING, ZONES}
+)
 
 # The fields that every method reads, or that the features above describe.
 BASIC_DYNAMICS = {
@@ -30,6 +34,9 @@ BASIC_DYNAMICS = {
     "volatility",
     "jumps",
     "smoothing",
+    "zones",
+    "zone_side",
+    "stop",
 }
 BASIC_PROBLEM = {
     "dynamics",
@@ -56,16 +63,14 @@ class Capability(NamedTuple):
 METHODS = {
     "grid": Capability(
         "The grid",
-        frozenset({PERIOD, CHANGING_RATES, KILLING, LID, MEAN_TIME, NOISE, JUMPS, SMOOTHING}),
+        EVERYTHING,
         USE_GRID,
     ),
     "clock": Capability("The clock", frozenset({KILLING}), Remedy("Use method='clock'.")),
     "inversion": Capability("Inversion", frozenset({KILLING}), Remedy("Use method='euler'.")),
     "simulation": Capability(
         "Simulation",
-        frozenset(
-            {PERIOD, CHANGING_RATES, KILLING, LID, MEAN_TIME, NOISE, JUMPS, SMOOTHING, "zones"}
-        ),
+        EVERYTHING,
         Remedy("Use simulation.", "Use simulation."),
     ),
     "factorization": Capability(
@@ -87,6 +92,7 @@ def of(subject: Dynamics | Problem) -> list[str]:
         NOISE: bool(subject.noisy.any()),
         JUMPS: bool(subject.jumps),
         SMOOTHING: bool(subject.smoothing),
+        ZONES: subject.is_zoned,
     }
     named = [feature for feature in present if present[feature]]
     return [*named, *_further_fields(subject, BASIC_DYNAMICS)]

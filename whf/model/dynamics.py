@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
 
 from whf.checks import Array
-from whf.model.fields import BY_REGIME, BY_STATE, PARTS, by_state, of_regimes, of_states
+from whf.model.fields import BY_REGIME, BY_STATE, PARTS, PER_REGIME, by_state, of_regimes, of_states
 from whf.model.generator import (
     closed_classes,
     closure,
@@ -62,7 +62,11 @@ class Dynamics:
         The width of the `ramps`. If it is not 0, `generators` are those before the smoothing.
     zones : tuple of Zone
         A tank's, each with a trigger shaped (regime,) and an add shaped (regime, state). `rates`
-        are then those above all triggers.
+        are then those outside all zones.
+    zone_side : float
+        The side of its trigger on which a zone lies: −1, or +1 once the level is mirrored.
+    stop : ndarray, shape (regime,), or None
+        For the first passage into a zone, its trigger. Paths end on it, and on the zones' side.
     """
 
     generators: Array = field(metadata=BY_REGIME)
@@ -73,6 +77,8 @@ class Dynamics:
     jumps: tuple[Jumps, ...] = field(default=(), metadata=PARTS)
     smoothing: float = 0.0
     zones: tuple[Zone, ...] = field(default=(), metadata=PARTS)
+    zone_side: float = -1.0
+    stop: Any = field(default=None, metadata=PER_REGIME)
 
     def __post_init__(self) -> None:
         if not np.ndim(self.volatility):
@@ -109,11 +115,39 @@ class Dynamics:
 
     @cached_property
     def zone_rates(self) -> Array:
-        """The rates above all triggers and then in each zone, shaped (regime, 1 + zone, state)."""
+        """The rates outside all zones and then in each, shaped (regime, 1 + zone, state)."""
+        if not self.zones:
+            return self.rates[:, None]
         adds = np.stack([0 * self.rates, *(zone.add for zone in self.zones)], axis=1)
         rates = self.rates[:, None] + adds
         # A cut that balances the flows, like 0.1 × 3 against 0.3, must give exactly zero.
         return np.where(np.abs(rates) <= 1e-14 * np.abs(adds), 0.0, rates)
+
+    @property
+    def is_zoned(self) -> bool:
+        """Whether what happens to a path depends on its level, other than at a wall."""
+        return bool(self.zones) or self.stop is not None
+
+    def zone_at(self, regime: int, levels: Array) -> Array:
+        """For each level, its row of `zone_rates`. A level on a trigger is in that trigger's zone."""
+        return (self.zone_side * (levels[:, None] - self.triggers[regime]) >= 0).sum(axis=1)
+
+    @cached_property
+    def fastest(self) -> Self:
+        """With no zones, and each state at its highest rate in any. No path gets above this one."""
+        return replace(self.unzoned, rates=self.zone_rates.max(axis=1)) if self.zones else self
+
+    @cached_property
+    def unzoned(self) -> Self:
+        """As outside all zones."""
+        return replace(self, zones=(), zone_side=-1.0, stop=None) if self.is_zoned else self
+
+    @cached_property
+    def by_zone(self) -> list[Self]:
+        """For each row of `zone_rates`, the dynamics that have those rates at every level."""
+        if not self.zones:
+            return [self.unzoned]
+        return [replace(self.unzoned, rates=rates) for rates in self.zone_rates.swapaxes(0, 1)]
 
     @cached_property
     def noisy(self) -> Array:
@@ -161,7 +195,7 @@ class Dynamics:
     @cached_property
     def can_rise(self) -> Array:
         """Where the level can pass a barrier above it, shaped (regime, state)."""
-        return (self.rates > 0) | self.can_leap
+        return (self.fastest.rates > 0) | self.can_leap
 
     @cached_property
     def ramps(self) -> Ramps:
@@ -185,7 +219,19 @@ class Dynamics:
     def towards(self, direction: float) -> Self:
         """The dynamics of `direction` × the level, so that a barrier that way (±1) lies above."""
         jumps = tuple(replace(kind, mean=direction * kind.mean) for kind in self.jumps)
-        return replace(self, rates=direction * self.rates, jumps=jumps)
+        found = replace(self, rates=direction * self.rates, jumps=jumps)
+        if not self.is_zoned:
+            return found
+        zones = tuple(Zone(direction * zone.below, direction * zone.add) for zone in self.zones)
+        stop = None if self.stop is None else direction * self.stop
+        return replace(found, zones=zones, zone_side=direction * self.zone_side, stop=stop)
+
+    def measured_from(self, origin: float) -> Self:
+        """The dynamics of the level less `origin`. Only the triggers change."""
+        if not self.is_zoned:
+            return self
+        zones = tuple(Zone(zone.below - origin, zone.add) for zone in self.zones)
+        return replace(self, zones=zones, stop=None if self.stop is None else self.stop - origin)
 
     def mirrored(self) -> Self:
         """The dynamics of minus the level."""
@@ -274,7 +320,7 @@ class Dynamics:
 
     @cached_property
     def drifts(self) -> Array:
-        """The mean rate in the long run in each closed class. Ask it of `lasting` dynamics."""
+        """The long-run mean rate in each closed class, outside all zones. Ask it of `lasting`."""
         return np.array([self._within(members)._drift() for members in self.closed])
 
     def time_in_regimes(self, time: float) -> Array:
@@ -289,7 +335,8 @@ class Dynamics:
         """
         if time is None:
             return self.lasting.mean_rise(self.period or 1.0)
-        rising = sum((k.rate * k.mean.clip(0) for k in self.jumps), self.rates.clip(0)).max(axis=1)
+        rates = self.fastest.rates.clip(0)
+        rising = sum((kind.rate * kind.mean.clip(0) for kind in self.jumps), rates).max(axis=1)
         return float(self.time_in_regimes(time) @ rising / time if time else rising[0])
 
     def top_speed(self) -> float:
@@ -318,5 +365,7 @@ class Slices(Dynamics):
 
     @cached_property
     def abrupt(self) -> Array:
-        motion = np.hstack([self.rates, self.noise_and_jumps])
+        stop = [] if self.stop is None else [self.stop]
+        rates = self.zone_rates.reshape(len(self.rates), -1)
+        motion = np.column_stack([rates, self.triggers, *stop, self.noise_and_jumps])
         return np.append(True, np.diff(motion, axis=0).any(axis=1))

@@ -16,7 +16,7 @@ BY_REGIME = {"kind": "by regime"}
 BY_STATE = {"kind": "by state"}
 """Marks a field shaped (regime, state). With fewer axes, it is the same in every regime."""
 PER_REGIME = {"kind": "per regime"}
-"""Marks a field of a part that is one number, or one for each regime."""
+"""Marks a field that is one number, or one for each regime."""
 PARTS = {"kind": "parts"}
 """Marks a tuple of dataclasses, which have fields by state of their own."""
 

@@ -15,7 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from whf.checks import Array
-from whf.methods.grid.scheme.operator import Condition, Operator
+from whf.methods.grid.resolution.layout import Layout
+from whf.methods.grid.scheme.operator import Condition, Operator, Zones, snapped
 from whf.model.dynamics import Dynamics
 
 
@@ -38,9 +39,12 @@ class Components:
         How many come first.
     owner : (component,)
         Which of those each component is, or is a phase of.
+    layout : Layout or None
+        Where the mesh has the dynamics' triggers, if they have any.
     """
 
-    def __init__(self, dynamics: Dynamics, copies: int = 1) -> None:
+    def __init__(self, dynamics: Dynamics, copies: int = 1, layout: Layout | None = None) -> None:
+        self.layout = layout
         self.dynamics, self.copies, self.states = dynamics, copies, copies * dynamics.states
         self.phases: list[Phase] = []
         for kind, state in product(dynamics.jumps, range(self.states)):
@@ -81,4 +85,16 @@ class Components:
             if phase.is_last:
                 whole[phase.state, [phase.state, row]] += -phase.rate[regime], phase.rate[regime]
         jump_rates = np.array([phase.rate[regime] for phase in self.phases])
-        return Operator(whole, velocity, conditions, sources[:, None], diffusion, jump_rates)
+        zones = self._zones(regime, velocity)
+        return Operator(whole, velocity, conditions, sources[:, None], diffusion, jump_rates, zones)
+
+    def _zones(self, regime: int, velocity: Array) -> Zones | None:
+        """Given each component's velocity outside them. A zone changes only those of the states."""
+        if not (layout := self.layout):
+            return None
+        wall, open_zones = layout.left_open(self.dynamics, regime)
+        rules = self.dynamics.zone_at(regime, layout.levels[open_zones or slice(None)])
+        velocities = np.tile(velocity, (len(rules), 1))
+        velocities[:, : self.states] = np.tile(self.dynamics.zone_rates[regime, rules], self.copies)
+        snapped_rows = np.array([snapped(row) for row in velocities])
+        return Zones(snapped_rows, rules, layout.side, wall, open_zones)

@@ -9,8 +9,10 @@ import numpy as np
 from whf.checks import Array
 from whf.methods.grid import cost
 from whf.methods.grid.resolution.time_steps import TRACKING, Stretch
-from whf.methods.grid.scheme.field import COINCIDE, Field
-from whf.methods.grid.scheme.fronts import TrackedFronts, start_at_walls
+from whf.methods.grid.scheme.mesh import COINCIDE
+from whf.methods.grid.scheme.field import Field
+from whf.methods.grid.scheme.fronts import TrackedFronts, start
+from whf.methods.grid.scheme.moving_wall import narrowed
 from whf.methods.grid.scheme.leg import Leg
 from whf.methods.grid.scheme.mesh import Mesh
 from whf.methods.grid.scheme.operator import Condition, Operator
@@ -55,8 +57,8 @@ class Marcher:
     ) -> Iterator[Leg]:
         """The legs of one stretch, whose times count from its start.
 
-        A leg ends where the step should grow, or where a tracked jump reaches a wall. The latter is
-        an *event*, as is the stretch's start: new fronts may set out there.
+        A leg ends where the step should grow, or where a tracked jump reaches a wall or a trigger.
+        The latter is an *event*, as is the stretch's start: new fronts may set out there.
         """
         operator, duration, order = stretch.operator, stretch.duration, self.mesh.order
         now, at_event = 0.0, True
@@ -65,18 +67,18 @@ class Marcher:
             rule = TRACKING if tracking else stretch.rule
             dt = min(max(now, stretch.scale) / rule.per_scale(order), duration / rule.least(order))
 
-            given, tracked, to_arrival = field, None, np.inf
+            given = field = narrowed(field, operator)
+            tracked, to_arrival = None, np.inf
             if tracking:
-                fronts = field.fronts
                 sets_out = at_event and (
-                    now > 0 or stretch.abrupt or fronts.jump_at(self.mesh.ends)
+                    now > 0 or stretch.abrupt or field.fronts.jump_at(field.mesh.ends)
                 )
-                if sets_out:
-                    field = self._with_phases_settled(field, stretch) if now == 0 else field
-                    field, fronts = start_at_walls(field, operator)
+                if sets_out and now == 0:
+                    field = self._with_phases_settled(field, stretch)
+                field, fronts = start(field, operator, dt, sets_out)
                 tracked = TrackedFronts(
                     fronts,
-                    self.mesh,
+                    field.mesh,
                     operator,
                     dt,
                     stretch.threshold,
@@ -94,34 +96,37 @@ class Marcher:
             span = to_event if to_event <= most * dt * (1 + COINCIDE) else most * dt
             count = ceil(span / dt * (1 - COINCIDE))
             self.count_steps(field, count, tracked)
-            step = self.step(operator, span / count)
+            step = self.step(operator, span / count, field.mesh)
             leg = Leg(field, step, now, count, tracked, time_rounding(now + span), given)
             yield leg
             field, now, at_event = leg.end, now + span, to_arrival <= span * (1 + COINCIDE)
 
     def _with_phases_settled(self, field: Field, stretch: Stretch) -> Field:
-        """With the phases' wall values made to fit the stretch's jumps.
+        """With the phases' face values made to fit the stretch's jumps.
 
         A step does not need them, but the corners that set out from a wall depend on them.
         """
         operator = stretch.operator
-        starting = operator.prescribed & operator.inflow & operator.carries_fronts
+        starting = (operator.prescribed | operator.linked) & operator.carries_fronts
         if operator.states == operator.size or not starting.any():
             return field
         self._count_factorizations(operator, 1)
         z, mass = 1 / (INSTANT * min(stretch.scale, stretch.duration)), operator.mass[:, None]
-        at_walls = z * mass * field.walls * operator.dynamic[..., None]
-        at_walls += field.boundary_data * operator.prescribed[..., None]
-        resolvent = Resolvent(self.mesh, operator, np.array([z], complex))
-        _, (walls,) = resolvent.solve(z * mass * field.projected()[None], at_walls[None])
-        return replace(field, walls=np.where(mass, field.walls, walls.real))
+        at_faces = z * mass * field.faces * operator.dynamic[..., None]
+        at_faces += field.mesh.on_faces(field.boundary_data) * operator.prescribed[..., None]
+        resolvent = Resolvent(field.mesh, operator, np.array([z], complex))
+        _, (faces,) = resolvent.solve(z * mass * field.projected()[None], at_faces[None])
+        return replace(field, faces=np.where(mass, field.faces, faces.real))
 
-    def step(self, operator: Operator, dt: float) -> Step:
-        """A factorized step. Lengths that differ by rounding share one."""
+    def step(self, operator: Operator, dt: float, part: Mesh | None = None) -> Step:
+        """A factorized step, on the `part` of the mesh that a moving wall leaves open.
+
+        Lengths that differ by rounding share one.
+        """
         key = (operator, f"{dt:.12e}")
         if key not in self._steps:
             self._count_factorizations(operator, 1)
-            step = Step(self.mesh, operator, dt)
+            step = Step(part or self.mesh, operator, dt)
             # Regimes come round in turn, so the step that was made last is the last to be needed.
             if len(self._steps) > self._room // step.resolvent.nbytes:
                 self._steps.popitem()
@@ -142,11 +147,10 @@ class Marcher:
 
     def count_steps(self, field: Field, steps: float, tracked: TrackedFronts | None = None) -> None:
         """Count the work of a leg of so many steps."""
-        sizes = field.walls.shape[1], len(self.mesh), field.walls.shape[2]
+        sizes = field.faces.shape[1], len(self.mesh), field.faces.shape[2]
         self.work.count(cost.march(*sizes, 1, steps))
         if tracked is not None:
             self.work.count(cost.track(*sizes, len(tracked), steps))
 
     def _count_factorizations(self, operator: Operator, count: int) -> None:
-        widths = len(self.mesh.distinct_widths)
-        self.work.count(count * cost.factorize(operator.size, widths, len(self.mesh)))
+        self.work.count(count * cost.factorize(operator.size, self.mesh.kinds, len(self.mesh)))

@@ -37,8 +37,8 @@ def test_a_polynomial_of_degree_5_is_held_exactly():
     assert mesh.evaluate(coefficients, x).ravel() == pytest.approx(polynomial(x))
     assert (mesh.basis(0.7) * coefficients[..., 0, 0]).sum() == pytest.approx(polynomial(0.7))
     assert mesh.slope(coefficients, 0.7).item() == pytest.approx(polynomial.deriv()(0.7))
-    assert mesh.wall_values(coefficients).ravel() == pytest.approx(polynomial(mesh.ends))
-    assert mesh.wall_slopes(coefficients).ravel() == pytest.approx(polynomial.deriv()(mesh.ends))
+    assert mesh.face_values(coefficients).ravel() == pytest.approx(polynomial(mesh.ends))
+    assert mesh.face_slopes(coefficients).ravel() == pytest.approx(polynomial.deriv()(mesh.ends))
 
 
 def test_a_smooth_function_is_approximated_to_order_6():

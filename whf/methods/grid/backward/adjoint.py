@@ -270,7 +270,7 @@ def _reading_row(field: Field, level: float, weights: Array) -> Field:
     """The field whose product with another reads that one at the level, with these weights."""
     mesh, row = field.mesh, Field.zero(field.mesh, 0 * field.boundary_data)
     if level in mesh.ends:
-        row.walls[int(level > 0), :, 0] = weights
+        row.faces[int(level > 0), :, 0] = weights
         return row
     return replace(row, smooth=np.multiply.outer(mesh.basis(level), weights[:, None]))
 
@@ -282,17 +282,17 @@ def _transposed(leg: Leg, row: Field) -> tuple[Field, Array, Array]:
     """
     step, resolvent, states = leg.step, leg.step.resolvent, leg.operator.size
     dynamic, end = leg.operator.dynamic[..., None], radau.END[:, None, None, None]
-    smooth, walls = row.smooth, row.walls
+    smooth, faces = row.smooth, row.faces
     by_coupling, by_log_velocity = np.zeros((states, states)), np.zeros(states)
     for k in reversed(range(leg.count)):
-        y, y_at_walls = step.at_poles(*leg.step_starts[k], leg.wall_forcing[:, k])
-        mu, mu_at_walls = resolvent.solve_transposed(end[..., None] * smooth, end * walls)
+        y, y_at_faces = step.at_poles(*leg.step_starts[k], leg.face_forcing[:, k])
+        mu, mu_at_faces = resolvent.solve_transposed(end[..., None] * smooth, end * faces)
         products = mu.reshape(len(end), -1, states).mT @ y.reshape(len(end), -1, states)
-        at_walls = (mu_at_walls * dynamic)[..., 0].mT @ y_at_walls[..., 0]
-        by_coupling += (products + at_walls).sum(axis=0).real
+        at_faces = (mu_at_faces * dynamic)[..., 0].mT @ y_at_faces[..., 0]
+        by_coupling += (products + at_faces).sum(axis=0).real
         smooth = (step.weights[:, None] * mu).sum(axis=0).real
-        walls = (step.wall_weights * mu_at_walls).sum(axis=0).real
+        faces = (step.face_weights * mu_at_faces).sum(axis=0).real
         # The transport term of each state's equation is what its other terms leave over.
         by_log_velocity += (products * resolvent.shifted).sum(axis=(0, 2)).real
         by_log_velocity -= (smooth * leg.step_starts[k][0]).sum(axis=(0, 1, 3))
-    return replace(row, smooth=smooth, walls=walls), by_coupling, by_log_velocity
+    return replace(row, smooth=smooth, faces=faces), by_coupling, by_log_velocity

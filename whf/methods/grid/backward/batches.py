@@ -19,7 +19,8 @@ from whf.methods.grid import cost
 from whf.methods.grid.march import Marcher
 from whf.methods.grid.resolution.time_steps import Stretch
 from whf.methods.grid.scheme import radau
-from whf.methods.grid.scheme.field import COINCIDE, Field
+from whf.methods.grid.scheme.mesh import COINCIDE
+from whf.methods.grid.scheme.field import Field
 
 # How far the variants of one batch may differ.
 MOST_DISCOUNT = 3.0  # e-folds in one regime; a step follows so much growth to many digits
@@ -90,18 +91,18 @@ def _cross_together(
     forcing = growth[:, None, None] * (field.boundary_data * stretch.operator.prescribed[..., None])
     marcher.count_steps(field, count + whole.max() + cost.AT_POLES * extra.any())
 
-    smooth, walls = field.smooth, field.walls
+    smooth, faces = field.smooth, field.faces
     if extra.any():
         weights = radau.interpolation(part) * np.exp(-discount * part * step.dt)[:, None]
         of_start, of_poles = weights[:, 0], radau.on_poles(weights)
-        smooth_at_poles, walls_at_poles = step.at_poles(smooth, walls, forcing)
+        smooth_at_poles, faces_at_poles = step.at_poles(smooth, faces, forcing)
         smooth = of_start * smooth + np.einsum("cz,z...c->...c", of_poles, smooth_at_poles).real
-        walls = of_start * walls + np.einsum("cz,z...c->...c", of_poles, walls_at_poles).real
+        faces = of_start * faces + np.einsum("cz,z...c->...c", of_poles, faces_at_poles).real
 
     fading = np.exp(-discount * step.dt)
     for steps_left in reversed(range(count + int(whole.max()))):
-        next_smooth, walls_at_poles = step.advance(smooth, walls, forcing)
+        next_smooth, faces_at_poles = step.advance(smooth, faces, forcing)
         begun = steps_left < count + whole  # the shorter variants wait, so that all end together
         smooth = np.where(begun, next_smooth * fading, smooth)
-        walls = np.where(begun, radau.at_end(walls_at_poles) * fading, walls)
-    return replace(field, smooth=smooth, walls=walls)
+        faces = np.where(begun, radau.at_end(faces_at_poles) * fading, faces)
+    return replace(field, smooth=smooth, faces=faces)

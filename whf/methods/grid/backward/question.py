@@ -12,6 +12,7 @@ from whf.methods.error_budget import ErrorBudget
 from whf.methods.grid.components import Components
 from whf.methods.grid.resolution import far_wall
 from whf.methods.grid.resolution.domain import Anchor, Domain
+from whf.methods.grid.resolution.layout import Layout
 from whf.methods.grid.resolution.scales import Scales
 from whf.methods.grid.resolution.time_steps import Stretch, backward_stretch
 from whf.methods.grid.scheme.operator import Condition, Operator
@@ -79,18 +80,19 @@ class BackwardQuestion:
             problem = replace(problem, rear_absorbs=True)  # no path at the rear wall can ever pass
         self.problem, self.tol = problem, tol
         self.wanted = np.ones(problem.states, bool) if wanted is None else wanted
-        self.components = Components(self.dynamics, copies=2 if problem.squared else 1)
         self.c = np.broadcast_to(problem.c, problem.variants)
 
         self.columns: Array = self.dynamics.can_rise.sum(axis=0) @ problem.target > 0
         self.columns[self.columns.argmax()] = True  # at least one, even if nothing rises
-        self.payoff = self.components.widened(problem.target[:, self.columns])
 
         factorizes = self.dynamics.straight and features.takes(
             "factorization", self.dynamics.lasting
         )
         self.has_factors = factorizes and not (rear_wall or problem.mean)
         self.far_wall = far_wall.for_passage(problem, tol, self.has_factors)
+        self.layout = Layout.of(self.dynamics, self.far_wall.distance, backward=True)
+        self.components = Components(self.dynamics, 2 if problem.squared else 1, self.layout)
+        self.payoff = self.components.widened(problem.target[:, self.columns])
         self.scales = Scales(self.dynamics, self.lengths, self.far_wall.distance, problem.c.max())
         self.levels = np.minimum(np.outer(problem.levels, PROBES).ravel(), self.far_wall.distance)
         self._operators: dict[float, list[Operator]] = {}
@@ -112,7 +114,7 @@ class BackwardQuestion:
             self.problem, dynamics=dynamics, switch_times=dynamics.switch_times[None]
         )
         found.dynamics, found._operators = dynamics, {}
-        found.components = Components(dynamics, self.components.copies)
+        found.components = Components(dynamics, self.components.copies, self.layout)
         return found
 
     @cached_property
@@ -122,7 +124,7 @@ class BackwardQuestion:
         inside = 0 < furthest < 0.9 * scales.length  # nearer the far wall, its own cells will do
         anchor = Anchor(furthest, furthest / 8) if inside else None
         flat = False, not self.problem.rear_absorbs
-        return Domain(scales, self.far_wall, nearest, front_anchor=anchor, flat=flat)
+        return Domain(scales, self.far_wall, nearest, front_anchor=anchor, flat=flat, layout=self.layout)
 
     @cached_property
     def atoms(self) -> list[TransformAtoms]:

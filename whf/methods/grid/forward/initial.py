@@ -13,6 +13,7 @@ from whf.methods.grid.scheme.field import Field, Fronts
 from whf.methods.grid.scheme.mesh import Mesh
 from whf.methods.grid.scheme.operator import Condition
 from whf.methods.grid.scheme.periodic import fixed_point
+from whf.methods.grid.scheme.triggers import landed
 from whf.methods.grid.tracking.plans import Plan
 
 # What the scheme's conditions mean going forward.
@@ -41,8 +42,8 @@ class SettledLaw:
 
 def point_mass_field(mesh: Mesh, position: float, weights: Array) -> Field:
     """S is `weights` (state, start) below the position, and 0 from there up."""
-    walls = np.array([weights, 0 * weights])
-    return replace(Field.zero(mesh, walls), fronts=Fronts.jump(position, weights), walls=walls)
+    field, fronts = Field.zero(mesh, np.array([weights, 0 * weights])), Fronts.jump(position, weights)
+    return landed(replace(field, fronts=fronts, faces=fronts.at_faces(mesh)))
 
 
 def settled_field(
@@ -77,7 +78,7 @@ def with_fronts_restored(
     tracked = [stretch.tracked(plan.threshold) for stretch in cycle]
     while True:
         before, field = field, marcher.cross(field, tracked)
-        moved = np.abs(field.walls - before.walls).max()
+        moved = np.abs(field.faces - before.faces).max()
         if len(field.fronts) <= len(before.fronts) and moved <= plan.threshold:
             return field, SAFETY * moved
 
@@ -87,6 +88,6 @@ def with_floor_released(field: Field) -> Field:
 
     No path has been absorbed yet. So those that wait at the floor become a jump just above it.
     """
-    chain_law, walls = field.boundary_data[0], field.walls
-    fronts = field.fronts.plus(Fronts.jump(0.0, chain_law - walls[0]))
-    return replace(field, fronts=fronts, walls=np.array([chain_law, walls[1]]))
+    chain_law, faces = field.boundary_data[0], field.faces
+    fronts = field.fronts.plus(Fronts.jump(0.0, chain_law - faces[0]))
+    return replace(field, fronts=fronts, faces=np.array([chain_law, *faces[1:]]))

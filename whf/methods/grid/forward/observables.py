@@ -12,7 +12,7 @@ import numpy as np
 from whf.checks import Array
 from whf.methods.grid.scheme.field import Field
 from whf.methods.grid.scheme.leg import Leg
-from whf.methods.grid.scheme.operator import INWARD
+from whf.methods.grid.scheme.operator import INWARD, WALLS
 
 Reader = Callable[[Leg, Array], Array]
 
@@ -50,8 +50,8 @@ class Observable:
 
 def _at_walls(leg: Leg, times: Array) -> tuple[Array, Array]:
     """S at each wall and beyond it, summed over the states, as (time, wall, start)."""
-    walls, beyond = (each[:, :, : leg.operator.states].sum(axis=2) for each in leg.walls_at(times))
-    return walls, beyond
+    faces, beyond = (each[:, :, : leg.operator.states].sum(axis=2) for each in leg.faces_at(times))
+    return faces[:, WALLS], beyond
 
 
 # Where the upper wall absorbs.
@@ -104,8 +104,8 @@ def _mass_at_walls(leg: Leg, times: Array) -> Array:
 
     In a phase, it is the chance that a jump from that state would be beyond the wall by then.
     """
-    walls, beyond = leg.walls_at(times)
-    return INWARD[..., None] * (beyond - walls)
+    faces, beyond = leg.faces_at(times)
+    return INWARD[..., None] * (beyond - faces[:, WALLS])
 
 
 def empty_and_full(leg: Leg, times: Array) -> Array:
@@ -125,11 +125,29 @@ def shortage_and_spill(leg: Leg, times: Array) -> Array:
     The volumes include the parts of jumps beyond a wall, and the push that reflects the noise.
     """
     operator = leg.operator
-    pushing = _mass_at_walls(leg, times) * operator.outflow[..., None]
-    found = np.array([operator.mass, operator.frequency * np.abs(operator.velocity)]) @ pushing
+    pushing = _mass_at_walls(leg, times) * operator.outflow[WALLS, :, None]
+    speeds = operator.frequency * np.abs(operator.velocities[WALLS])
+    found = np.stack([np.tile(operator.mass, (2, 1)), speeds], axis=1) @ pushing
     if operator.has_noise:
         found[:, :, 1] += INWARD * leg.noise_fluxes(times)
     return found.reshape(len(times), 4, -1)
+
+
+def below_and_withheld(leg: Leg, times: Array, count: int) -> Array:
+    """The chance of being at or below each of so many triggers, and the mean rate that they add.
+
+    A path that is held on a trigger has the rate 0, and not that of its zone.
+    """
+    operator, states = leg.operator, leg.operator.states
+    faces, beyond = (each[:, :, :states] for each in leg.faces_at(times))
+    assert operator.zones
+    # What is on a trigger or a wall counts with the zone that it belongs to.
+    in_zones = -np.diff(faces[:, 2::2], axis=1, prepend=beyond[:, :1], append=beyond[:, 1:])
+    held, velocities = faces[:, 1:-1:2] - faces[:, 2::2], operator.velocities[:, :states]
+    below = (operator.zones.rules > np.arange(count)[:, None]) @ in_zones.sum(axis=2)
+    added = np.einsum("zi,tzis->ts", velocities - operator.velocity[:states], in_zones)
+    added -= np.einsum("zi,tzis->ts", velocities[:-1], held)
+    return np.hstack([below, added[:, None]])
 
 
 def mean_level(field: Field, states: int) -> Array:
@@ -142,13 +160,14 @@ def mean_level_by_balance(leg: Leg, times: Array) -> Array:
     """The same, far more cheaply at many times, by going back from the leg's end.
 
     Integrating the equation over x shows that the mean level changes at v · (S(floor) − S(lid)),
-    plus the fluxes of the noise.
+    or the sum of that over the zones, plus the fluxes of the noise.
     """
     operator = leg.operator
 
     def rate(leg: Leg, times: Array) -> Array:
-        walls, _ = leg.walls_at(times)
-        found = (operator.frequency * operator.velocity) @ (walls[:, 0] - walls[:, 1])
+        faces, _ = leg.faces_at(times)
+        in_zones = faces[:, 0::2] - faces[:, 1::2]
+        found = np.einsum("zi,tzis->ts", operator.frequency * operator.velocities, in_zones)
         return (found + leg.noise_fluxes(times).sum(axis=1) if operator.has_noise else found)[
             :, None
         ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
+from dataclasses import replace
 from functools import cached_property, partial
 from math import ceil
 from typing import NamedTuple
@@ -11,17 +12,18 @@ import numpy as np
 from whf.checks import Array
 from whf.methods import features
 from whf.methods.grid.components import Components
-from whf.methods.grid.forward.initial import ABSORBS, PointMass, SettledLaw
+from whf.methods.grid.forward.initial import ABSORBS, WAITING_WALLS, PointMass, SettledLaw
 from whf.methods.grid.forward.observables import Observable
 from whf.methods.grid.forward.timeline import Timeline
 from whf.methods.grid.march import Marcher
 from whf.methods.grid.resolution.domain import Anchor, Domain, block_width
 from whf.methods.grid.resolution.far_wall import FarWall, Kind
+from whf.methods.grid.resolution.layout import Layout
 from whf.methods.grid.resolution.scales import Scales
 from whf.methods.grid.resolution.time_steps import Stretch, forward_stretches
 from whf.methods.grid.scheme.field import Field
 from whf.methods.grid.scheme.leg import Leg
-from whf.methods.grid.scheme.operator import Condition
+from whf.methods.grid.scheme.operator import Condition, Operator
 from whf.model.dynamics import Dynamics
 
 TIME_PROBES = np.array([1.0, 0.99, 0.97])
@@ -85,7 +87,11 @@ class ForwardQuestion:
 
     @cached_property
     def components(self) -> Components:
-        return Components(self.chain)
+        return Components(self.chain, layout=self.layout)
+
+    @cached_property
+    def layout(self) -> Layout | None:
+        return Layout.of(self.chain, (-1 if self.is_passage else 1) * self.far_wall.distance)
 
     def sliced(self, pieces: int, arrivals: tuple[float, ...] = ()) -> "ForwardQuestion":
         """The question of a smoothed chain with its ramps in so many pieces, on the same domain.
@@ -121,6 +127,9 @@ class ForwardQuestion:
 
     @cached_property
     def domain(self) -> Domain:
+        return replace(self._plain_domain(), layout=self.layout)
+
+    def _plain_domain(self) -> Domain:
         scales, far_wall = self.scales, self.far_wall
         if isinstance(self.initial, SettledLaw):
             coarse = self.observable.averaged and far_wall.kind is Kind.REAL and scales.straight
@@ -149,9 +158,7 @@ class ForwardQuestion:
     @cached_property
     def stretches(self) -> list[Stretch]:
         """One cycle, or as much of it as comes before the horizon."""
-        count = len(self.durations)
-        regimes = enumerate(self.chain.generators[:count])
-        operators = [self.components.operator(k, g.T, self.conditions) for k, g in regimes]
+        count, operators = len(self.durations), self._operators(self.components, self.conditions)
         starts, phases = self.chain.regime_starts[:count], np.sort(self.timeline.in_cycle(True)[1])
         # A reading at a switch itself needs short steps only to place the atoms released there.
         at_switch = self.observable.locates_atoms & ~self.chain.noisy[:count].any(axis=1)
@@ -164,6 +171,21 @@ class ForwardQuestion:
         )
         pairs = zip(stretches, self.chain.abrupt.tolist(), strict=False)
         return [stretch._replace(abrupt=abrupt) for stretch, abrupt in pairs]
+
+    def _operators(
+        self, components: Components, conditions: tuple[Condition, Condition]
+    ) -> list[Operator]:
+        regimes = enumerate(self.chain.generators[: len(self.durations)])
+        return [components.operator(k, generator.T, conditions) for k, generator in regimes]
+
+    @property
+    def settling_stretches(self) -> list[Stretch]:
+        """The `stretches` of the earlier periods, in which nothing ends a settled tank's paths."""
+        if self.conditions == WAITING_WALLS:
+            return self.stretches
+        components = Components(replace(self.chain, stop=None), layout=self.layout)
+        pairs = zip(self.stretches, self._operators(components, WAITING_WALLS), strict=True)
+        return [stretch._replace(operator=operator) for stretch, operator in pairs]
 
     def _noise_times(self) -> Array:
         """For each regime, how soon after its start the noise can show in a reading.

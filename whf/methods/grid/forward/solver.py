@@ -53,8 +53,10 @@ class ForwardSolver(GridSolver):
     ) -> None:
         super().__init__(question.domain, len(question.components), plan.end > 0, plan.fine)
         self.question, self.tol, self.plan, self.possible = question, tol, plan, np.ravel(possible)
-        # With no fronts nothing jumps, and reading a time at the end of a leg may spare the next.
-        self.after_jumps = self.tracks_fronts and not question.observable.before_jumps
+        # With no fronts and no triggers nothing jumps, and reading a time at the end of a leg may
+        # spare the next.
+        jumps = self.tracks_fronts or question.chain.is_zoned
+        self.after_jumps = jumps and not question.observable.before_jumps
         self.periods, self.phases = question.timeline.in_cycle(self.after_jumps)
         self._settled: list[Field] = []  # the last run's, from which the next run's search starts
 
@@ -101,12 +103,7 @@ class ForwardSolver(GridSolver):
         if isinstance(question.initial, PointMass):
             return initial.point_mass_field(marcher.mesh, question.initial.position, weights), 0.0
 
-        cycle, floor_absorbs = question.stretches, question.conditions != WAITING_WALLS
-        if floor_absorbs:  # the tank settles while its floor still makes paths wait
-            cycle = [
-                each._replace(operator=replace(each.operator, conditions=WAITING_WALLS))
-                for each in cycle
-            ]
+        cycle = question.settling_stretches
         discount = question.scales.slight_discount(question.durations.sum())
         # With no lid the domain may be far longer than the mean level, whose integral then
         # magnifies what the iteration leaves in each cell.
@@ -124,6 +121,7 @@ class ForwardSolver(GridSolver):
         if self.tracks_fronts and len(cycle) > 1:  # with no switch, no front ever starts
             field, unsettled = initial.with_fronts_restored(marcher, field, cycle, self.plan)
             error += unsettled
+        floor_absorbs = question.conditions != WAITING_WALLS and question.chain.stop is None
         return initial.with_floor_released(field) if floor_absorbs else field, error
 
     def _march(self, marcher: Marcher, field: Field) -> tuple[Array, Array]:
@@ -187,7 +185,7 @@ class ForwardSolver(GridSolver):
     ) -> tuple[Array, Array]:
         """As `_march`, for the periods after the first `done`, which left `field` and `gained`."""
         question, tol, tracking = self.question, self.tol, self.plan.for_ever
-        later, columns = self.periods >= done, field.walls.shape[-1]
+        later, columns = self.periods >= done, field.faces.shape[-1]
         order = np.argsort(self.phases[later])
         phases = self.phases[later][order]
         # A march that drops small fronts is linear only to within their size.
@@ -270,8 +268,8 @@ def _without_absorbed(field: Field, components: Components) -> tuple[Field, Arra
 
     Later periods then read only their own passages, which may be far smaller than the total.
     """
-    absorbed, smooth = components.widened(field.walls[1]), field.smooth.copy()
+    absorbed, smooth = components.widened(field.faces[-1]), field.smooth.copy()
     smooth[:, 0] -= absorbed
     data = field.boundary_data - np.array([absorbed, 0 * absorbed])
-    left = replace(field, smooth=smooth, walls=field.walls - absorbed, boundary_data=data)
+    left = replace(field, smooth=smooth, faces=field.faces - absorbed, boundary_data=data)
     return left, absorbed[: components.states].sum(axis=0)

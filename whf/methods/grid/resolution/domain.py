@@ -13,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from whf.methods.grid.resolution.far_wall import FarWall, Kind
+from whf.methods.grid.resolution.layout import Layout
 from whf.methods.grid.resolution.scales import Scales
-from whf.methods.grid.scheme.field import COINCIDE
+from whf.methods.grid.scheme.mesh import COINCIDE
 from whf.methods.grid.scheme.mesh import Mesh, blocks
 
 CLOSING_IN = 2.5  # the order beyond which the blocks beside an anchor shrink
+TRIGGER_FLIGHTS = 16
 
 
 class Anchor(NamedTuple):
@@ -44,6 +46,8 @@ class Domain:
         As `Mesh` takes it.
     flat
         For the wall at 0 and for the far wall, whether noisy components have no slope there.
+    layout
+        Of the triggers, if there are any.
     """
 
     scales: Scales
@@ -54,14 +58,30 @@ class Domain:
     mirrored: bool = False
     coarseness: int = 1
     flat: tuple[bool, bool] = (False, False)
+    layout: Layout | None = None
 
     def mesh(self, order: int, tracking: bool = False) -> Mesh:
-        return Mesh(self._anchors(order, tracking), order, self.coarseness)
+        anchors, side = self._anchors(order, tracking), self.layout.side if self.layout else 1.0
+        return Mesh(anchors, order, self.coarseness, self._triggers(order), side)
 
     def size(self, order: int, tracking: bool = False) -> tuple[int, int]:
-        """The numbers of cells and of distinct widths in that mesh, without making it."""
-        _, widths = blocks(self._anchors(order, tracking), self.coarseness)
-        return order * len(widths), len(set(widths))
+        """The numbers of cells and of their kinds in that mesh, without making it."""
+        triggers = self._triggers(order)
+        _, widths = blocks(self._anchors(order, tracking), self.coarseness, triggers)
+        return order * len(widths), len(widths if triggers else set(widths))
+
+    def _triggers(self, order: int) -> dict[float, float]:
+        """The width wanted beside each. A trigger has layers like those of a wall."""
+        positions = self.layout.triggers.tolist() if self.layout else []
+        return {x: self._at_trigger(abs(x), order) for x in positions}
+
+    def _at_trigger(self, position: float, order: int) -> float:
+        scales = self.scales
+        rough = scales.rough_layer * 2 ** max(0, 11 - 3 * order)
+        wanted = min(TRIGGER_FLIGHTS * scales.usual_flight, scales.length)
+        if self.reads_walls:
+            wanted = min(wanted, scales.thinnest_layer * 2 ** max(0, 13 - 3 * order))
+        return min(block_width(scales, position, wanted, order), block_width(scales, position, rough))
 
     def _anchors(self, order: int, tracking: bool) -> dict[float, float]:
         far, kind = self.far_wall

@@ -41,6 +41,7 @@ def within_horizon(away: Dynamics, real: float | None, start: float, horizon: fl
     if real:
         return FarWall(real, Kind.REAL)
     reach = excursions.furthest_rise(away, horizon)
+    start = max(start, _furthest_stop(away))
     return FarWall(CLEARANCE * (start + reach) or 1.0, Kind.OUT_OF_REACH)
 
 
@@ -48,7 +49,7 @@ def in_the_long_run(dynamics: Dynamics, lid: float | None) -> FarWall:
     """For a level that drifts back to the wall at 0."""
     if lid:
         return FarWall(lid, Kind.REAL)
-    return FarWall(_tail_length(dynamics) or 1.0, Kind.ESTIMATED)
+    return FarWall(_furthest_trigger(dynamics) + _tail_length(dynamics) or 1.0, Kind.ESTIMATED)
 
 
 def for_passage(problem: Problem, tol: float, solved_after_switches: bool) -> FarWall:
@@ -60,6 +61,7 @@ def for_passage(problem: Problem, tol: float, solved_after_switches: bool) -> Fa
         return FarWall(problem.rear_wall, Kind.REAL)
     towards, start = problem.dynamics, PROBES.max() * problem.levels.max()
     away, switches = towards.mirrored(), problem.switch_times
+    start = max(start, _furthest_stop(away))
     # In one cycle, or up to the last switch and the end of its ramp.
     ends = [away.period or times.max(initial=0) + away.smoothing / 2 for times in switches]
     excursion = max(
@@ -75,9 +77,19 @@ def for_passage(problem: Problem, tol: float, solved_after_switches: bool) -> Fa
         per_distance = sum(excursions.discount_per_rise(each, c) for each in (away, towards))
         hidden = -np.log(NEGLIGIBLE * min(tol, 1)) / (per_distance or 1e-300)
     tail = excursion + max(_tail_length(problem.variant(k)) for k in {0, len(switches) - 1})
+    tail += max(0, _furthest_trigger(away) - start)
     if tail < hidden:
         return FarWall(start + tail, Kind.ESTIMATED)
     return FarWall(start + hidden, Kind.OUT_OF_REACH)
+
+
+def _furthest_trigger(away: Dynamics) -> float:
+    """Beyond it, the level moves as if there were no zones."""
+    return max(float(away.triggers.max(initial=0)), _furthest_stop(away))
+
+
+def _furthest_stop(away: Dynamics) -> float:
+    return 0.0 if away.stop is None else float(away.stop.max())
 
 
 def _tail_length(dynamics: Dynamics) -> float:
@@ -87,7 +99,7 @@ def _tail_length(dynamics: Dynamics) -> float:
     variance per unit of time is at most about speed² × the time for which the chain remembers its
     state, plus that of the noise and the jumps. A cycle's own swing comes on top.
     """
-    lasting = dynamics.lasting
+    lasting = dynamics.lasting.unzoned
     shares = lasting.lengths / lasting.period if lasting.period else np.ones(1)
     decay = -np.linalg.eigvals(with_diagonal(np.tensordot(shares, lasting.generators, 1))).real
     memory = 1 / decay[decay > 1e-12 * decay.max()].min(initial=np.inf)

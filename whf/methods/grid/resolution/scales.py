@@ -9,6 +9,8 @@ With noise a spell has a rise and a fall, whose means are the two roots of q x²
 longer is the flight. The shorter is a further layer, of about σ²/2|v| if the noise is faint.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from whf.checks import Array
@@ -54,6 +56,7 @@ class Scales:
         c: float = 0,
         soonest: float = np.inf,
     ) -> None:
+        dynamics = _zones_as_regimes(dynamics)
         exit_rates = c - dynamics.generators.diagonal(axis1=1, axis2=2) + dynamics.jump_rates
         rates, variances, noisy = np.abs(dynamics.rates), dynamics.volatility**2, dynamics.noisy
         speeds = dynamics.gross_speeds + variances / length
@@ -118,6 +121,15 @@ class Scales:
         pace = 1 / self.shortest_time if self.repeats else self.max_exit_rate
         pace += NOISE_EXCHANGES * self._noisy_speed / self.rough_layer_if_flat
         return ROUNDING_OF_A_RUN + ROUNDING_OF_A_SPELL * time * pace
+
+
+def _zones_as_regimes(dynamics: Dynamics) -> Dynamics:
+    """With a regime for each regime and zone, on no schedule in particular."""
+    if not dynamics.zones:
+        return dynamics
+    regimes, zones, states = dynamics.zone_rates.shape
+    repeated = dynamics.unzoned.rescheduled(np.arange(regimes).repeat(zones), (), dynamics.period)
+    return replace(repeated, rates=dynamics.zone_rates.reshape(-1, states))
 
 
 def _rise_and_fall(speed: Array, variance: Array, rate: Array) -> tuple[Array, Array]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from whf.checks import Array
 from whf.methods.grid.resolution.scales import Scales
-from whf.methods.grid.scheme.field import COINCIDE
+from whf.methods.grid.scheme.mesh import COINCIDE
 from whf.methods.grid.scheme.operator import Operator
 
 SHORTEST_SCALE = 4  # of the shortest spell: one Radau step follows so many e-folds to 1e-6

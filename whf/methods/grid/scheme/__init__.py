@@ -10,6 +10,8 @@ Nothing here chooses a resolution or counts a cost. Read it in this order:
     resolvent   the linear system that a step needs, over all the cells
     step        the two together: one step, factorized once and taken many times
     fronts      jumps and corners, which are tracked exactly beside the mesh
+    triggers    what becomes of those where the velocities change
+    moving_wall a wall whose position changes with the regime
     leg         several equal steps, and the solution at any time during them
 
 A schedule that repeats also needs:

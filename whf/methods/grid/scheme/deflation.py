@@ -75,7 +75,7 @@ class Deflation:
         members = classes * (np.arange(states) < components.states)
         self.class_means = members / members.sum(axis=1, keepdims=True)
         ones = Field.zero(like.mesh, np.zeros((2, states, count)), np.zeros((states, count)))
-        ones.smooth[:, 0], ones.walls[:] = classes.T, classes.T
+        ones.smooth[:, 0], ones.faces[:] = classes.T, classes.T
         self.indicators = ones.as_vector()  # E
 
         # The right-hand sides are the b of passage, the b of the source, and the columns of E.
@@ -161,4 +161,4 @@ class Deflation:
 
     def _pins(self, vector: Array) -> Array:
         """P times a vector."""
-        return self.class_means @ self.data.from_vector(vector).walls[1]
+        return self.class_means @ self.data.from_vector(vector).faces[-1]

@@ -15,11 +15,7 @@ from typing import Self
 import numpy as np
 
 from whf.checks import Array
-from whf.methods.grid.scheme.mesh import TERMS, Mesh
-
-COINCIDE = 1e-11
-"""Two times or positions this close, in proportion, are the same. It leaves room for the roundings
-of tens of thousands of steps."""
+from whf.methods.grid.scheme.mesh import COINCIDE, TERMS, Mesh
 
 
 @dataclass(frozen=True)
@@ -61,11 +57,15 @@ class Fronts:
         step = np.where(upon, side < 0, gap > 0)
         return self._combine(np.stack([step, np.maximum(gap, 0)], axis=-1))
 
-    def at_walls(self, mesh: Mesh) -> Array:
-        """The fronts' share of `Field.walls`, while no jump crosses a wall."""
-        beyond = np.maximum(self.position[..., None, :] - mesh.ends[:, None], 0)
-        step = np.broadcast_to([[1.0], [0.0]], beyond.shape)
+    def at_faces(self, mesh: Mesh) -> Array:
+        """The fronts' share of `Field.faces`, while no jump crosses a wall."""
+        beyond = np.maximum(self.position[..., None, :] - mesh.faces[:, None], 0)
+        step = np.sign(beyond)
+        step[..., 0, :], step[..., -1, :] = 1, 0
         return self._combine(np.stack([step, beyond], axis=-1))
+
+    def where(self, chosen: Array) -> Self:
+        return type(self)(*(part[chosen] for part in vars(self).values()))
 
     def project(self, mesh: Mesh) -> Array:
         """Coefficients (…, cell, term, state, column)."""
@@ -93,8 +93,8 @@ class Field:
     ----------
     smooth : (…, cell, term, state, column)
         The Legendre coefficients of what is left without the fronts.
-    walls : (…, wall, state, column)
-        w at each wall. If a front stands at the wall, this is the value on its outer side.
+    faces : (…, face, state, column)
+        w at each face. If a front stands at the face, this is the value on its outer side.
     boundary_data : (…, wall, state, column)
         The values that a Dirichlet condition gives to the states that flow in.
     source_weights : (state, column), or None for no source
@@ -106,7 +106,7 @@ class Field:
     mesh: Mesh
     smooth: Array
     fronts: Fronts
-    walls: Array
+    faces: Array
     boundary_data: Array
     source_weights: Array | None = None
     slack: Array | float = 0.0
@@ -116,35 +116,44 @@ class Field:
         cls,
         mesh: Mesh,
         smooth: Array,
-        walls: Array,
+        faces: Array,
         boundary_data: Array,
         source_weights: Array | None = None,
     ) -> Self:
-        fronts = Fronts.none(*walls.shape[-2:])
-        return cls(mesh, smooth, fronts, walls, boundary_data, source_weights)
+        fronts = Fronts.none(*faces.shape[-2:])
+        return cls(mesh, smooth, fronts, faces, boundary_data, source_weights)
 
     @classmethod
     def zero(cls, mesh: Mesh, boundary_data: Array, source_weights: Array | None = None) -> Self:
         smooth = np.zeros((len(mesh), TERMS, *boundary_data.shape[1:]))
-        return cls.without_fronts(mesh, smooth, 0 * boundary_data, boundary_data, source_weights)
+        faces = mesh.on_faces(0 * boundary_data)
+        return cls.without_fronts(mesh, smooth, faces, boundary_data, source_weights)
 
     def at(self, x: Array, side: float | None = None) -> Array:
         """Values (…, x, state, column). On a jump, take the given side or the front's own."""
         sides = self.fronts.side if side is None else np.asarray(side)
         smooth = self.mesh.evaluate(self.smooth, x)
-        smooth_at_walls = self.walls - self.fronts.at_walls(self.mesh)
-        for wall, end in enumerate(self.mesh.ends):
-            smooth[..., x == end, :, :] = smooth_at_walls[..., [wall], :, :]
+        smooth_at_faces = self.faces - self.fronts.at_faces(self.mesh)
+        for face, points in self.mesh.faces_at(x, side):
+            smooth[..., points, :, :] = smooth_at_faces[..., [face], :, :]
         return smooth + self.fronts.at(x, sides, self.slack)
+
+    def face_slopes(self) -> Array:
+        """The derivative just inside each face, shaped (face, state, column)."""
+        mesh, position = self.mesh, self.fronts.position
+        covers = np.where(
+            mesh.inward[:, None] > 0, position > mesh.faces[:, None], position >= mesh.faces[:, None]
+        )
+        return mesh.face_slopes(self.smooth) - np.einsum("fn,nij->fij", covers, self.fronts.size[:, 1])
 
     def summed(self, states: int) -> Self:
         """With so many of the first components as one, and without the others."""
-        smooth, size, walls, data = (
+        smooth, size, faces, data = (
             part[..., :states, :].sum(axis=-2, keepdims=True)
-            for part in (self.smooth, self.fronts.size, self.walls, self.boundary_data)
+            for part in (self.smooth, self.fronts.size, self.faces, self.boundary_data)
         )
         fronts = replace(self.fronts, size=size)
-        return type(self)(self.mesh, smooth, fronts, walls, data, slack=self.slack)
+        return type(self)(self.mesh, smooth, fronts, faces, data, slack=self.slack)
 
     def projected(self) -> Array:
         """The Legendre coefficients of the whole solution, in which the fronts are smeared."""
@@ -164,9 +173,9 @@ class Field:
         if not others:
             return self
         smooth = np.concatenate([other.smooth for other in others], axis=-1)
-        walls = np.concatenate([other.walls for other in others], axis=-1)
+        faces = np.concatenate([other.faces for other in others], axis=-1)
         values = partial(others[0].mesh.evaluate, smooth)
-        return replace(self, smooth=self.mesh.project(values), walls=walls)
+        return replace(self, smooth=self.mesh.project(values), faces=faces)
 
     # The Krylov methods see a field as a vector for each column.
 
@@ -175,7 +184,7 @@ class Field:
 
         The last `data_rows` are not unknowns: they hold `boundary_data` and `source_weights`.
         """
-        parts = [self.projected(), self.walls, self.boundary_data]
+        parts = [self.projected(), self.faces, self.boundary_data]
         parts += [] if self.source_weights is None else [self.source_weights]
         return np.concatenate([part.reshape(-1, part.shape[-1]) for part in parts])
 
@@ -186,11 +195,11 @@ class Field:
 
     def from_vector(self, vector: Array) -> Self:
         """The field on this mesh of which this is `as_vector`."""
-        walls, states, _ = self.boundary_data.shape
+        faces, states, _ = self.faces.shape
         rows = vector.reshape(-1, states, vector.shape[-1])
         smooth, rest = rows[: len(self.mesh) * TERMS], rows[len(self.mesh) * TERMS :]
         smooth = smooth.reshape(-1, TERMS, *rows.shape[1:])
-        parts = rest[:walls], rest[walls : 2 * walls], *rest[2 * walls :]
+        parts = rest[:faces], rest[faces : faces + 2], *rest[faces + 2 :]
         return self.without_fronts(self.mesh, smooth, *parts)
 
     def envelope(self, vector: Array) -> Array:
@@ -201,5 +210,5 @@ class Field:
         sizes = np.abs(vector)
         by_cell = self.from_vector(sizes).smooth.max(axis=(1, 2), keepdims=True)
         found = self.from_vector(np.broadcast_to(sizes.max(axis=0), vector.shape).copy())
-        found.smooth[:], found.walls[:] = by_cell, by_cell[[0, -1], 0]
+        found.smooth[:], found.faces[:] = by_cell, by_cell[self.mesh.face_cells, 0]
         return found.as_vector()

@@ -20,14 +20,18 @@ of the linear Riemann problem. See the introduction to Clawpack's book on Rieman
 """
 
 from dataclasses import replace
+from itertools import pairwise, starmap
+from typing import NamedTuple
 
 import numpy as np
 
 from whf.checks import Array
 from whf.methods.grid.scheme import radau
-from whf.methods.grid.scheme.field import COINCIDE, Field, Fronts
+from whf.methods.grid.scheme.mesh import COINCIDE
+from whf.methods.grid.scheme.field import Field, Fronts
 from whf.methods.grid.scheme.mesh import Mesh
-from whf.methods.grid.scheme.operator import INWARD, Operator
+from whf.methods.grid.scheme.operator import INWARD, WALLS, Operator
+from whf.methods.grid.scheme.triggers import start_at_triggers
 
 # These choose which fronts are tracked. The mesh takes up the others, so they bear on how fast the
 # solution converges, and not on its limit.
@@ -38,18 +42,31 @@ MOST_ENTRIES = 20_000  # in the sizes of all the fronts together, to bound the t
 LEAST_ROOM = 64  # fronts, however many entries each has
 
 
-def start_at_walls(field: Field, operator: Operator) -> tuple[Field, Fronts]:
-    """Apply a new operator's conditions. Where they clash with the field, a front sets out.
+def start(field: Field, operator: Operator, dt: float, event: bool) -> tuple[Field, Fronts]:
+    """Apply the operator's conditions. Where they clash with the field, a front sets out.
 
-    Returns the field with its new wall values, and the fronts that it now has.
+    Returns the field with its new face values, and the fronts that it now has. Unless there has
+    been an `event`, only a jump that has just come to a trigger sets out.
     """
-    mesh, fronts, ends = field.mesh, field.fronts, field.mesh.ends
+    field, fronts = start_at_walls(field, operator) if event else (field, field.fronts)
+    if not field.mesh.zoned:
+        return field, fronts
+    forced = {each: _forced_corners(each, operator.top_speed * dt) for each in {*operator.by_zone}}
+    by_zone = np.array([forced[each] for each in operator.by_zone])
+    field, from_triggers = start_at_triggers(field, operator, by_zone, corners=event)
+    return field, fronts.plus(from_triggers)
+
+
+def start_at_walls(field: Field, operator: Operator) -> tuple[Field, Fronts]:
+    """As `start`, for the walls alone."""
+    fronts, ends, before = field.fronts, field.mesh.ends, field.faces[WALLS]
+    prescribed, inflow = operator.prescribed[WALLS], operator.inflow[WALLS]
 
     # A jump that has reached a wall passes through it, in the states that flow out there.
     at_wall = fronts.position == ends[:, None]  # (wall, front)
-    exits = (at_wall[:, :, None] & (operator.outflow | operator.flat)[:, None])[..., None]
+    exits = (at_wall[:, :, None] & (operator.outflow | operator.flat)[WALLS, None])[..., None]
     gone = INWARD[..., None] * (exits * fronts.size[:, 0]).sum(axis=1)
-    walls = np.where(operator.prescribed[..., None], field.boundary_data, field.walls - gone)
+    walls = np.where(prescribed[..., None], field.boundary_data, before - gone)
     kept = fronts.size.copy()
     kept[:, 0] *= ~exits.any(axis=0)
     kept[at_wall.any(axis=0), 1] = 0  # the new corner takes its place
@@ -57,16 +74,16 @@ def start_at_walls(field: Field, operator: Operator) -> tuple[Field, Fronts]:
     # Behind a new front the equation gives the slope at the wall: V ∂w/∂x = B w + f − ∂w/∂t.
     evolving = operator.evolving[:, None, None] * field.boundary_data
     source = 0.0 if field.source_weights is None else operator.source * field.source_weights
-    velocity = np.where(operator.prescribed & operator.inflow, operator.velocity, np.inf)[..., None]
+    velocity = np.where(prescribed & inflow, operator.velocities[WALLS], np.inf)[..., None]
     slope_behind = (operator.coupling @ (walls - evolving) + source) / velocity
-    covering = np.array([fronts.position > ends[0], fronts.position >= ends[1]])  # (wall, front)
-    corners = np.einsum("wf,fij->wij", covering, fronts.size[:, 1])
-    slope_ahead = mesh.wall_slopes(field.smooth) - corners
 
-    sizes = np.stack([walls - field.walls, slope_ahead - slope_behind], axis=1)
-    sizes *= (INWARD * operator.inflow)[:, None, :, None]
-    new = Fronts(ends, sizes, INWARD.ravel())
-    return replace(field, walls=walls), replace(fronts, size=kept).plus(new)
+    sizes = np.stack([walls - before, field.face_slopes()[WALLS] - slope_behind], axis=1)
+    sizes *= (INWARD * inflow)[:, None, :, None]
+    sides, faces = INWARD.flatten(), field.faces.copy()
+    if operator.zones and operator.zones.stopping_wall is not None:
+        sides[operator.zones.stopping_wall] *= -1  # to touch that wall is to pass it
+    faces[WALLS] = walls
+    return replace(field, faces=faces), replace(fronts, size=kept).plus(Fronts(ends, sizes, sides))
 
 
 class TrackedFronts:
@@ -87,8 +104,6 @@ class TrackedFronts:
     ----------
     own : (front, 2, state, column)
         Each front's own jump and corner.
-    matrix
-        With the two stacked, own′ = matrix · own.
     dropped : float
         An estimate of the error from fronts over the threshold for which there is no room.
     """
@@ -103,7 +118,75 @@ class TrackedFronts:
         spacing: float,
         splits: bool = True,
     ) -> None:
-        self.ends, fastest = mesh.ends, operator.top_speed
+        self.mesh, self._parts = mesh, []
+        rule = _Rule(dt, operator.top_speed, threshold, spacing, splits)
+        stops = np.flatnonzero(operator.in_force) if mesh.zoned else np.zeros(0, int)
+        bounds = [mesh.ends[0], *mesh.triggers[stops], mesh.ends[1]]
+        between = mesh.triggers[stops].searchsorted(fronts.position)
+        for k in np.unique(between).tolist() or [0]:
+            uniform = operator.by_zone[stops[k - 1] + 1 if k else 0]
+            own = fronts.where(between == k) if len(stops) else fronts
+            self._parts.append(_Part(own, mesh, np.array(bounds[k : k + 2]), uniform, rule))
+
+        def joined(name: str) -> Array:
+            return np.concatenate([getattr(part, name) for part in self._parts])
+
+        self.position, self.side = joined("position"), joined("side")
+        self.velocity, self.own = joined("velocity"), joined("own")
+        self.dropped = max(part.dropped for part in self._parts)
+        self._slices = list(starmap(slice, pairwise(np.cumsum([0, *map(len, self._parts)]))))
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+    def next_arrival(self) -> float:
+        """How long until a jump reaches a wall, or a trigger that is in force."""
+        return min(part.next_arrival() for part in self._parts)
+
+    def evolved(self, dt: float, steps: int) -> Array:
+        """The `own` parts at every (node, step)."""
+        found = [part.evolved(dt, steps) for part in self._parts if len(part)]
+        return found[0] if len(found) == 1 else np.concatenate(found, axis=2)
+
+    def after(self, elapsed: Array, own: Array) -> Fronts:
+        """The whole fronts after the times `elapsed` (…), given their `own` parts then."""
+        size = own.copy()
+        for part, members in zip(self._parts, self._slices, strict=True):
+            size[..., members, 1, :, :] += part.forced_corners @ own[..., members, 0, :, :]
+        travelled = elapsed[..., None] * self.velocity
+        position = self.position + travelled
+        slack = COINCIDE * (np.abs(self.position) + np.abs(travelled))
+        for wall in self.mesh.ends:
+            position[np.abs(position - wall) <= slack] = wall
+        if self.mesh.zoned:  # on a trigger, a front has either just left it or not yet crossed it
+            triggers = self.mesh.triggers
+            nearest = triggers[((triggers[:-1] + triggers[1:]) / 2).searchsorted(position)]
+            above = (self.velocity > 0) != (elapsed[..., None] > 0)
+            upon = (np.abs(position - nearest) <= slack) & (self.velocity != 0)
+            position[upon] = np.where(above, np.nextafter(nearest, np.inf), nearest)[upon]
+        return Fronts(position, size, self.side)
+
+
+class _Rule(NamedTuple):
+    """What chooses the fronts to track: the arguments of `TrackedFronts`, and the top speed."""
+
+    dt: float
+    fastest: float
+    threshold: float
+    spacing: float
+    splits: bool
+
+
+class _Part:
+    """The tracked fronts between two `ends`, where the operator has one set of velocities.
+
+    With each front's jump and corner stacked, own′ = `matrix` · own.
+    """
+
+    def __init__(
+        self, fronts: Fronts, mesh: Mesh, ends: Array, operator: Operator, rule: _Rule
+    ) -> None:
+        self.ends, (dt, fastest, threshold, spacing, splits) = ends, rule
         self.forced_corners = _forced_corners(operator, fastest * dt)
         within = operator.coupling * operator.same_velocity
         fed_back = operator.coupling @ self.forced_corners * operator.same_velocity
@@ -118,13 +201,13 @@ class TrackedFronts:
         velocities = np.unique(operator.velocity[operator.carries_fronts])
         members = (velocities[:, None] == operator.velocity) & operator.carries_fronts
         jump, corner = _candidate_sizes(own, members, operator, dt)
-        jump *= _stays_inside(fronts.position, velocities, mesh, time=0.0)
+        jump *= _stays_inside(fronts.position, velocities, ends, time=0.0)
         if not splits:
             corner *= (jump > 0) | ~jump.any(axis=1, keepdims=True)
         # A leg ends when a jump reaches a wall, but not when a corner does. A corner that exits
         # before the step's first Radau stage is seen at no stage, so tracking it would make the
         # same error in every coarse run. It is left to the mesh.
-        corner *= _stays_inside(fronts.position, velocities, mesh, time=radau.NODES[1] * dt)
+        corner *= _stays_inside(fronts.position, velocities, ends, time=radau.NODES[1] * dt)
         width = mesh.width_at(fronts.position)[:, None]
         error = (jump + CORNER_ERROR * corner * width).ravel()
         ranked = np.argsort(-error)[: (error > threshold).sum()]
@@ -146,21 +229,14 @@ class TrackedFronts:
         return len(self.position)
 
     def next_arrival(self) -> float:
-        """How long until a jump reaches a wall."""
         moving = self.has_jump & (self.velocity != 0)
         distance = self.ends[(self.velocity > 0).astype(int)] - self.position
         return float((distance[moving] / self.velocity[moving]).min(initial=np.inf))
 
-    def after(self, elapsed: Array, own: Array) -> Fronts:
-        """The whole fronts after the times `elapsed` (…), given their `own` parts then."""
-        size = own.copy()
-        size[..., 1, :, :] += self.forced_corners @ own[..., 0, :, :]
-        travelled = elapsed[..., None] * self.velocity
-        position = self.position + travelled
-        slack = COINCIDE * (np.abs(self.position) + np.abs(travelled))
-        for wall in self.ends:
-            position[np.abs(position - wall) <= slack] = wall
-        return Fronts(position, size, self.side)
+    def evolved(self, dt: float, steps: int) -> Array:
+        stacked = self.own.reshape(-1, len(self.matrix), self.own.shape[-1])
+        own = radau.evolve(radau.propagators(self.matrix, dt), stacked, steps)
+        return own.reshape(own.shape[:2] + self.own.shape)
 
 
 def _forced_corners(operator: Operator, step_distance: float) -> Array:
@@ -190,9 +266,9 @@ def _candidate_sizes(
     return jump * jump_lasts, corner * corner_lasts
 
 
-def _stays_inside(positions: Array, velocities: Array, mesh: Mesh, time: float) -> Array:
-    """For each (front, velocity), whether it stays between the walls for longer than `time`."""
-    x, (low, high) = positions[:, None], mesh.ends
+def _stays_inside(positions: Array, velocities: Array, ends: Array, time: float) -> Array:
+    """For each (front, velocity), whether it stays between the ends for longer than `time`."""
+    x, (low, high) = positions[:, None], ends
     then = x + time * velocities
     above = np.where(velocities < 0, then > low, x >= low)
     below = np.where(velocities > 0, then < high, x <= high)

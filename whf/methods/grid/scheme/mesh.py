@@ -7,11 +7,17 @@ The solution has boundary layers at the walls, which may be far thinner than the
 domain is first cut into *blocks*, whose widths shrink geometrically towards each *anchor*. The mesh
 of order n then cuts every block into n equal cells. Raising the order thus refines the whole
 domain, and there are only a few different widths of cell, and so few matrices to invert.
+
+A tank's triggers cut the domain into *zones*. Each trigger is the edge of a block, and has layers
+beside it too. Each zone has two *faces*, its lower and its upper end, so the first and the last
+face are the walls, and every trigger has two.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from itertools import pairwise
 from math import ceil, log, prod
+from typing import Self
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -21,6 +27,9 @@ from whf.checks import Array
 
 TERMS = 6  # of each series, so its degree is 5, like that of the stages of a Radau step
 GRADING = 4  # the ratio between the distances of neighbouring blocks from their anchor
+COINCIDE = 1e-11
+"""Two times or positions this close, in proportion, are the same. It leaves room for the roundings
+of tens of thousands of steps."""
 
 _NORMS = np.arange(TERMS) + 0.5  # 1 / ∫ Pₖ² dξ
 _NODES, _WEIGHTS = legendre.leggauss(TERMS + 2)
@@ -40,7 +49,11 @@ _VALUES = _as_powers(np.eye(TERMS))
 _STEP, _RAMP = (_as_powers(legendre.legint(np.diag(_NORMS), m, lbnd=-1)) for m in (1, 2))
 
 
-def blocks(anchors: Mapping[float, float], coarseness: int = 1) -> tuple[Array, Array]:
+def blocks(
+    anchors: Mapping[float, float],
+    coarseness: int = 1,
+    triggers: Mapping[float, float] | None = None,
+) -> tuple[Array, Array]:
     """The lower edge and the width of each block.
 
     Parameters
@@ -51,6 +64,8 @@ def blocks(anchors: Mapping[float, float], coarseness: int = 1) -> tuple[Array, 
         Between two anchors that give infinity there is one block.
     coarseness
         The blocks near an anchor grow by `GRADING` to this power.
+    triggers
+        Points inside that must be edges, each with the width wanted beside it.
     """
     edges, widths = [], []
     for (low, at_low), (high, at_high) in pairwise(sorted(anchors.items())):
@@ -61,7 +76,32 @@ def blocks(anchors: Mapping[float, float], coarseness: int = 1) -> tuple[Array, 
             up = [(0.0, span)]
         edges += [low + near for near, _ in up] + [high - far for _, far in down]
         widths += [far - near for near, far in up + down]
-    return np.array(edges), np.array(widths)
+    if not triggers:
+        return np.array(edges), np.array(widths)
+    cut = _cut_at_triggers(np.append(edges, max(anchors)), triggers, GRADING**coarseness)
+    return cut[:-1], np.diff(cut)
+
+
+def _cut_at_triggers(edges: Array, triggers: Mapping[float, float], grading: int) -> Array:
+    """The edges of all blocks, once those that are too wide for a trigger nearby have been cut.
+
+    Triggers are not anchors, since a dozen of them would then need four blocks each.
+    """
+    positions, wanted = np.array(sorted(triggers.items())).T
+    # An edge that would leave a sliver beside a trigger gives way to it.
+    narrower = np.minimum(np.diff(edges)[:-1], np.diff(edges)[1:])
+    kept = np.abs(edges[1:-1, None] - positions).min(axis=1) > narrower / 3
+    found = np.unique([edges[0], *edges[1:-1][kept], *positions, edges[-1]])
+    while True:
+        low, high = found[:-1, None], found[1:, None]
+        distance = np.maximum(low - positions, positions - high)  # (block, trigger)
+        allowed = np.maximum(wanted, (grading - 1) * distance)
+        too_wide = np.flatnonzero((high - low > 2 * allowed).any(axis=1))
+        if not len(too_wide):
+            return found
+        strictest = allowed[too_wide].argmin(axis=1)
+        width, low, high = allowed[too_wide, strictest], found[too_wide], found[too_wide + 1]
+        found = np.union1d(found, np.where(positions[strictest] <= low, low + width, high - width))
 
 
 def _graded(span: float, finest: float, coarseness: int) -> list[tuple[float, float]]:
@@ -74,32 +114,84 @@ def _graded(span: float, finest: float, coarseness: int) -> list[tuple[float, fl
 
 
 class Mesh:
-    """The `blocks` of some anchors, each cut into `order` equal cells."""
+    """The `blocks` of some anchors and triggers, each cut into `order` equal cells.
 
-    def __init__(self, anchors: Mapping[float, float], order: int, coarseness: int = 1) -> None:
-        block_edges, block_widths = blocks(anchors, coarseness)
-        widths = block_widths / order
-        self.order, self.blocks = order, len(widths)
-        self.ends = np.array([min(anchors), max(anchors)])
-        self.length = float(self.ends[1] - self.ends[0])
+    Attributes
+    ----------
+    ends, triggers, faces
+        Their positions, in increasing order.
+    side
+        The side (±1) whose value the solution has on a trigger itself.
+    whole
+        The mesh of which this is a `part`, or else itself.
+    """
+
+    def __init__(
+        self,
+        anchors: Mapping[float, float],
+        order: int,
+        coarseness: int = 1,
+        triggers: Mapping[float, float] | None = None,
+        side: float = 1.0,
+    ) -> None:
+        self.order, self.side = order, side
+        self._whole: Self | None = None
+        self._parts: dict[range, Self] = {}
+        ends = np.array([min(anchors), max(anchors)])
+        self._fill(*blocks(anchors, coarseness, triggers), ends, np.array(sorted(triggers or ())))
+
+    def _fill(self, block_edges: Array, block_widths: Array, ends: Array, triggers: Array) -> None:
+        order, widths = self.order, block_widths / self.order
+        self._blocks, self.blocks = (block_edges, block_widths), len(widths)
+        self.ends, self.triggers, self.length = ends, triggers, float(ends[1] - ends[0])
         self.widths = np.repeat(widths, order)
         self.edges = (block_edges[:, None] + widths[:, None] * np.arange(order)).ravel()  # lower
         self.centres = self.edges + self.widths / 2
-        self.interface_edges = np.array([0, len(self.widths)])  # the walls, among all the edges
         self.distinct_widths, self.width_of_block = np.unique(widths, return_inverse=True)
+
+        self.zoned = bool(len(triggers))
+        self.zone_of_block = triggers.searchsorted(block_edges, "right")
+        self.faces = np.concatenate([ends[:1], triggers.repeat(2), ends[1:]])
+        self.inward = np.tile([1, -1], len(triggers) + 1)  # from each face into its zone
+        self.face_edges = self.edges.searchsorted(self.faces)
+        self.face_cells = self.face_edges - (self.inward < 0)
 
     def __len__(self) -> int:
         return len(self.widths)
 
-    def for_each_block(self, matrices: Array) -> Array:
-        """Matrices (…, distinct width, row, column) as (…, block, 1, row, column).
+    @property
+    def kinds(self) -> int:
+        """At most how many cells differ in their width or their velocities."""
+        return self.blocks if self.zoned else len(self.distinct_widths)
 
-        The axis of length 1 broadcasts over the cells of a block. If there is only one width, so
-        does the axis of the blocks, which saves a copy.
+    @property
+    def whole(self) -> Self:
+        return self._whole or self
+
+    def part(self, zones: range) -> Self:
+        """The mesh of these zones alone."""
+        if zones not in self._parts:
+            (edges, widths), kept = self._blocks, np.isin(self.zone_of_block, zones)
+            faces = self.faces[2 * zones.start : 2 * zones.stop]
+            part = self._parts[zones] = copy(self)
+            part._fill(edges[kept], widths[kept], faces[[0, -1]], faces[1:-1:2])
+            part._whole = self
+        return self._parts[zones]
+
+    def on_faces(self, at_walls: Array) -> Array:
+        """Values (…, wall, state, column) as (…, face, state, column), with 0 at the triggers."""
+        return np.insert(at_walls, [1] * (len(self.faces) - 2), 0, -3) if self.zoned else at_walls
+
+    def faces_at(self, x: Array, side: float | None = None) -> Iterator[tuple[int, Array]]:
+        """Each face that gives the value at some of these points, with a mask of them.
+
+        On a trigger that is the face on the given `side`, or else on the mesh's own.
         """
-        if len(self.distinct_widths) > 1:
-            matrices = matrices.take(self.width_of_block, axis=-3)
-        return matrices[..., None, :, :]
+        yield 0, x == self.ends[0]
+        yield len(self.faces) - 1, x == self.ends[1]
+        for k, trigger in enumerate(self.triggers):
+            if (upon := np.abs(x - trigger) <= COINCIDE * abs(trigger)).any():
+                yield 2 * k + 1 + int((side or self.side) > 0), upon
 
     def project(self, function: Callable[[Array], Array]) -> Array:
         """Coefficients (cell, term, state, column) of a smooth function, by Gauss quadrature."""
@@ -123,15 +215,16 @@ class Mesh:
         weights = powers[0, :-1] * np.arange(1, TERMS + 2) @ _VALUES[1:] * 2 / self.widths[cell]
         return np.tensordot(weights, coefficients[cell], 1)
 
-    def wall_values(self, coefficients: Array) -> Array:
-        """The value just inside each wall, shaped (wall, state, column)."""
-        return np.einsum("wk,wkij->wij", ENDS, coefficients[[0, -1]])
+    def face_values(self, coefficients: Array) -> Array:
+        """The value just inside each face, shaped (face, state, column)."""
+        at_end = ENDS[(self.inward < 0).astype(int)]
+        return np.einsum("fk,fkij->fij", at_end, coefficients[self.face_cells])
 
-    def wall_slopes(self, coefficients: Array) -> Array:
-        """The derivative just inside each wall, from Pₖ′(±1) = ±Pₖ(±1)·k(k + 1)/2."""
-        k = np.arange(TERMS)
-        weights = k * (k + 1) * ENDS * [[-1], [1]] / self.widths[[0, -1], None]
-        return np.einsum("wk,wkij->wij", weights, coefficients[[0, -1]])
+    def face_slopes(self, coefficients: Array) -> Array:
+        """The derivative just inside each face, from Pₖ′(±1) = ±Pₖ(±1)·k(k + 1)/2."""
+        k, at_end = np.arange(TERMS), ENDS[(self.inward < 0).astype(int)]
+        weights = k * (k + 1) * at_end * (-self.inward / self.widths[self.face_cells])[:, None]
+        return np.einsum("fk,fkij->fij", weights, coefficients[self.face_cells])
 
     def project_fronts(self, positions: Array, sizes: Array) -> Array:
         """Coefficients (…, cell, term, column) of the sum of a·[x < p] + b·max(p − x, 0).

@@ -16,7 +16,7 @@ from whf.checks import Array
 from whf.methods.grid.scheme.field import Field
 from whf.methods.grid.scheme.krylov import gmres
 from whf.methods.grid.scheme.mesh import Mesh
-from whf.methods.grid.scheme.operator import Condition, Operator
+from whf.methods.grid.scheme.operator import Condition, Operator, Zones
 from whf.methods.grid.scheme.resolvent import Resolvent
 
 CycleMap = Callable[[Field], Field]
@@ -47,16 +47,16 @@ class Preconditioner:
         conditions: tuple[Condition, Condition],
         discounts: Array,
     ) -> None:
-        self.average = _summed_over_time(operators, np.asarray(lengths), conditions)
+        self.average = _summed_over_time(mesh, operators, np.asarray(lengths), conditions)
         self.groups = len(discounts)
         self.resolvent = Resolvent(mesh, self.average, np.add.outer(_POLES, discounts).ravel())
 
     def __call__(self, residual: Field) -> Array:
         """The approximate inverse times a field whose data are 0, as a vector."""
         mass = self.average.mass[:, None]
-        parts = (residual.smooth * mass, residual.walls * (self.average.dynamic[..., None] * mass))
-        smooth, walls = map(self._summed, self.resolvent.solve(*map(self._for_each_pole, parts)))
-        found = replace(residual, smooth=residual.smooth + smooth, walls=residual.walls + walls)
+        parts = (residual.smooth * mass, residual.faces * (self.average.dynamic[..., None] * mass))
+        smooth, faces = map(self._summed, self.resolvent.solve(*map(self._for_each_pole, parts)))
+        found = replace(residual, smooth=residual.smooth + smooth, faces=residual.faces + faces)
         return found.as_vector()
 
     def _for_each_pole(self, values: Array) -> Array:
@@ -71,7 +71,7 @@ class Preconditioner:
 
 
 def _summed_over_time(
-    operators: Sequence[Operator], lengths: Array, conditions: tuple[Condition, Condition]
+    mesh: Mesh, operators: Sequence[Operator], lengths: Array, conditions: tuple[Condition, Condition]
 ) -> Operator:
     """A phase's equation is weighted by how often its jump comes, which keeps the mean drift."""
     weights = lengths[:, None] * [operator.frequency + 1e-200 for operator in operators]
@@ -82,7 +82,20 @@ def _summed_over_time(
         conditions,
         diffusion=lengths @ [operator.diffusion for operator in operators],
         jump_rates=lengths @ np.array([operator.jump_rates for operator in operators]),
+        zones=_summed_zones(mesh, operators, weights),
     )
+
+
+def _summed_zones(mesh: Mesh, operators: Sequence[Operator], weights: Array) -> Zones | None:
+    """Beyond a moving wall, a regime counts as if its nearest open zone went on."""
+    if not operators[0].zones:
+        return None
+    count = len(mesh.triggers) + 1
+    total = np.zeros((count, weights.shape[1]))
+    for operator, weight in zip(operators, weights, strict=True):
+        first = operator.zones.open.start if operator.zones else 0
+        total += weight * operator.velocities.take(np.arange(count) - first, axis=0, mode="clip")
+    return Zones(total, np.zeros(count, int), mesh.side)
 
 
 def fixed_point(
