@@ -35,8 +35,10 @@ def close_rates(
 
     The level's longest move in any one regime sets the scale, and is at most the `rear_wall`. With
     no rear wall, a regime that never ends counts as a move of at most the `distance` to the
-    barrier.
+    barrier. With zones, two rates are close if they are so in any.
     """
+    if dynamics.zones:
+        return np.any([close_rates(d, rear_wall, distance, horizon) for d in dynamics.by_zone], 0)
     rates, speeds = dynamics.rates, np.abs(dynamics.rates)
     durations = np.minimum(dynamics.lengths, horizon - dynamics.regime_starts).clip(
         1 / ENDLESS, ENDLESS
@@ -63,6 +65,8 @@ def thin_moves(
     dynamics: Dynamics, rear_wall: float | None, distance: float, horizon: float
 ) -> Array:
     """Which transitions (regime, from, to) are between rates that are close, but not equal."""
+    if dynamics.zones:
+        return np.any([thin_moves(d, rear_wall, distance, horizon) for d in dynamics.by_zone], 0)
     rates = dynamics.rates
     differ = np.abs(rates[:, :, None] - rates[:, None]) > 1e-13 * np.abs(rates)[:, None]
     begun = (dynamics.regime_starts < horizon)[:, None, None]
@@ -76,7 +80,7 @@ def thin_moves(
 
 def has_faint_noise(dynamics: Dynamics, length: float, horizon: float) -> bool:
     """Whether noise leaves an atom thin, over as much of this `length` as the atom can travel."""
-    speeds = np.abs(dynamics.rates)
+    speeds = np.abs(dynamics.zone_rates).max(axis=1)
     leaving = dynamics.jump_rates - dynamics.generators.diagonal(axis1=1, axis2=2)
     life = np.minimum(horizon, ATOM_LIFE / leaving.clip(1 / ENDLESS))
     travelled = np.minimum(speeds * life, length)

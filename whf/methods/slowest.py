@@ -16,6 +16,10 @@ or only approached, and a path is charged a tiny distance for each visit to a st
 Where noise or a jump can take the level away from the barrier, the slowest path goes to the rear
 wall at once. The caller must leave out starts that are on the barrier and pass at time 0.
 
+With zones a path may change state at each trigger, so m takes the worst rate in each zone of the
+states that it communicates with, and visits are free. What a period gains then depends on the
+distance, so a loop is only taken to go on once it has done so for very many periods.
+
 The rates point at the barrier. No path gets further from it than the rear wall, if there is one.
 """
 
@@ -27,11 +31,13 @@ import numpy as np
 
 from whf.checks import Array
 from whf.methods import reach
+from whf.methods.course import Course
 from whf.methods.reach import TOUCH
 from whf.model.dynamics import Dynamics
 from whf.model.generator import closure
 
 VISIT_COST = 100 * TOUCH  # the share of its distance that a path loses by visiting another rate
+MOST_PERIODS = 200  # for which a path through zones is followed, while it still gains distance
 FAR = 1e100  # stands for an infinite distance, such as that of the rear wall where there is none
 NO_PATH = -np.inf  # the distance in a state that no path is in
 
@@ -123,14 +129,22 @@ class _Regime:
 
     generator: Array
     killing: Array
-    move: Array  # towards the barrier, by a path that stays in each state throughout
+    course: Course
+    nearest_rates: Array  # each state's own, beside the barrier
+    length: float
     rear_wall: float
     rear_absorbs: bool
+    zoned: bool
+    touching_passes: bool
 
     def cross(self, paths: _Paths) -> _Paths:
         """Each path goes at once to some state, stays there, and at the last moment moves on."""
         linked, same_rate, never_rising = self._links
-        start, move = paths.distance[:, None], self.move
+        start, barrier = self._unless_passed(paths.distance[:, None]), self.course.barrier
+        move = self.course.rates[0] * self.length  # towards the barrier, by each state
+        if self.zoned:
+            there = start.clip(0)
+            move = there - self.course.after(there, np.arange(len(move)), self.length)
         # A path that is on the barrier would pass in any rising state, however short its visit.
         allowed = np.where(start > 0, linked, never_rising) & (start >= 0)
         killed = (allowed @ (self.killing > 0)).any()
@@ -138,10 +152,10 @@ class _Regime:
         stopped = self.rear_absorbs and (allowed & beyond_rear_wall).any()
 
         # Go to a state, and stay in it for the whole regime.
-        cost = np.where(same_rate, 0, VISIT_COST)
+        cost = np.where(same_rate | self.zoned, 0, VISIT_COST)
         ends = np.where(allowed, start * (1 - cost) - move - cost * np.abs(move), NO_PATH)
-        ends[np.abs(ends) <= TOUCH * np.abs(move)] = 0  # to touch the barrier is not to pass
-        paths = paths.best_of(np.where(ends < 0, NO_PATH, np.minimum(ends, self.rear_wall)))
+        ends[np.abs(ends - barrier) <= TOUCH * np.abs(move)] = barrier
+        paths = paths.best_of(np.minimum(self._unless_passed(ends), self.rear_wall))
 
         # Go on to the state in which the next regime begins.
         end = paths.distance[:, None]
@@ -151,10 +165,16 @@ class _Regime:
         paths = paths.best_of(np.where(allowed, end * (1 - cost), NO_PATH))
         return replace(paths, lost=bool(paths.lost or killed or stopped))
 
+    def _unless_passed(self, distance: Array) -> Array:
+        """To touch a wall is not to pass it, but to touch a trigger is to be in its zone."""
+        barrier = self.course.barrier
+        passed = distance <= barrier * (1 + TOUCH) if self.touching_passes else distance < 0
+        return np.where(passed, NO_PATH, distance)
+
     @cached_property
     def _links(self) -> tuple[Array, Array, Array]:
         """Whether i leads to j: at all, by states of one rate, and by states that do not rise."""
-        generator, move = self.generator, self.move
+        generator, move = self.generator, self.nearest_rates
         not_rising = (move <= 0)[:, None] & (move <= 0)
         same = np.isclose(move[:, None], move, rtol=TOUCH, atol=0)
         return (
@@ -171,13 +191,28 @@ def _regimes(
 
     A last regime that never ends is the same as one that repeats, with any length.
     """
-    lengths, speeds = dynamics.lengths.copy(), np.abs(dynamics.rates[-1])
+    lengths, speeds = dynamics.lengths.copy(), np.abs(dynamics.zone_rates[-1])
     if not dynamics.period:
         lengths[-1] = (rear_wall or distance or 1.0) / speeds[speeds > 0].min(initial=FAR)
-    fleeing = -2 * (rear_wall or FAR)
-    moves = np.where(dynamics.mirrored().can_leap, fleeing, dynamics.rates * lengths[:, None])
-    parts = zip(dynamics.generators, dynamics.killing, moves, strict=True)
-    regimes = [_Regime(*part, rear_wall or FAR, rear_absorbs) for part in parts]
+    zoned, regimes = bool(dynamics.zones), []
+    for k, (length, leaps) in enumerate(zip(lengths, dynamics.mirrored().can_leap, strict=True)):
+        own = worst = np.where(leaps, -2 * (rear_wall or FAR) / length, dynamics.zone_rates[k])
+        if zoned:
+            communicate = dynamics.linked(k) & dynamics.linked(k).T
+            worst = np.where(communicate, own[:, None], np.inf).min(axis=2)
+        regimes.append(
+            _Regime(
+                dynamics.generators[k],
+                dynamics.killing[k],
+                Course(dynamics, k, rear_wall, worst),
+                Course(dynamics, k, rear_wall, own).rates[0],
+                length,
+                rear_wall or FAR,
+                rear_absorbs,
+                zoned,
+                touching_passes=dynamics.stop is not None,
+            )
+        )
     return ([], regimes) if dynamics.period else (regimes[:-1], regimes[-1:])
 
 
@@ -194,6 +229,7 @@ def _furthest(furthest: Array, cycle: list[_Regime], rear_wall: float) -> Array 
         furthest = np.where(gained, paths.distance, furthest)
         # A path has been round a loop if it is back in its first state, or has outlasted them all.
         looped = gained & ((paths.origin == np.arange(states)) | (periods >= states))
+        looped &= periods >= MOST_PERIODS or not cycle[0].zoned
         if looped.any():
             furthest[looped] += rear_wall - paths.peak[looped]
             paths, periods = _Paths.at(np.minimum(furthest, rear_wall)), 0

@@ -129,7 +129,7 @@ class Dynamics:
         return bool(self.zones) or self.stop is not None
 
     def zone_at(self, regime: int, levels: Array) -> Array:
-        """For each level, its row of `zone_rates`. A level on a trigger is in that trigger's zone."""
+        """For each level, its row of `zone_rates`. A level on a trigger is in its zone."""
         return (self.zone_side * (levels[:, None] - self.triggers[regime]) >= 0).sum(axis=1)
 
     @cached_property

@@ -22,6 +22,9 @@ def density(
 ) -> Result:
     times, (labels, starts) = checks.numbers(times, "times"), tank.start_weights(start)
     share, parts = checks.tolerance(tol, TOL), passages(tank, event)
+    axes: Axes = {"time": times, "start": labels}
+    if not parts:
+        return reported(np.zeros((len(times), len(starts))), np.zeros(()), grid.METHOD, share, axes)
     last = times.max(keepdims=True)
     risk = sum(grid.rough_risk(p, starts, last, Tolerance(FIRST_LOOK)).max() for p in parts)
     per_time = max(risk, SMALLEST) / last[0] if last[0] else 1.0
@@ -32,5 +35,4 @@ def density(
         if found.errors.max() <= aim or error <= aim or found.errors.max() > error:
             break
         error = max(0.8 * aim, share**2 * error)  # the largest value is itself not yet sure
-    axes: Axes = {"time": times, "start": labels}
     return reported(np.maximum(found.values, 0), found.errors, found.method, aim, axes)

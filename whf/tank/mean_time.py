@@ -10,7 +10,6 @@ from whf.errors import USE_SIMULATION, MethodError
 from whf.methods import grid, reach, slowest
 from whf.methods.problem import Problem
 from whf.model import Start
-from whf.model.events import WALLS, exits
 from whf.model.generator import closure
 from whf.result import Axes, Result, reported
 from whf.tank.transform import at_once, problem_of, solved_transform
@@ -59,9 +58,9 @@ class _Moments:
 
     def __init__(self, tank: Vessel, event: TankEvent, starts: Array) -> None:
         problem = problem_of(tank, event, 0.0)
-        passing = [at_once(problem_of(tank, each, 0.0)) for each in exits(tank.check_event(event))]
-        self.starts = starts * ~np.any(passing, axis=0)
-        if either := WALLS[tank.check_event(event)].rear_counts:
+        passing = [at_once(problem_of(tank, each, 0.0)) for each in tank.exits(event)]
+        self.starts = starts * ~np.any(passing or True, axis=0)
+        if either := tank.walls(event).rear_counts:
             self.endless = _may_stay_inside(tank, self.starts)
         else:
             self.endless = _may_never_pass(problem, self.starts)
@@ -99,7 +98,7 @@ def _may_stay_inside(tank: Vessel, starts: Array) -> Array:
 
     It must then be able to avoid each of them, and to get to where it is killed or confined.
     """
-    dynamics = tank.dynamics.outline
+    dynamics = problem_of(tank, "empty", 0.0).dynamics.outline
     confined = reach.infinite_mean_states(dynamics, tank.capacity, either=True)
     doubtful = starts @ closure(dynamics.moves) @ (confined | dynamics.killing.any(axis=0)) > 0
     for wall in ("empty", "full"):

@@ -46,6 +46,9 @@ def quantile(
 ) -> Result:
     shares = checks.shares(probabilities, "probabilities")
     (labels, starts), tol = tank.start_weights(start), checks.tolerance(tol, TOL)
+    axes: Axes = {"probability": shares, "start": labels}
+    if not tank.exits(event):
+        return reported(np.zeros((len(shares), len(starts))), np.zeros(()), grid.METHOD, tol, axes)
     if horizon is None:
         sought = shares[:, None] < _ever(tank, event, starts)
     else:
@@ -60,7 +63,6 @@ def quantile(
             partial(_risk, tank, event), shares[rows], starts, sought[rows], horizon
         )
         found[rows], errors[rows] = brackets.search(_first_look(tank), tol, aim, guesses)
-    axes: Axes = {"probability": shares, "start": labels}
     enough = RELATIVE_TOL * found[np.isfinite(found)].max(initial=0)
     return reported(found, errors, grid.METHOD, enough, axes)
 
@@ -94,7 +96,7 @@ def _ever(tank: Vessel, event: TankEvent, starts: Array) -> Array:
 def _first_look(tank: Vessel) -> float:
     """A time in which much may happen: many crossings of the tank, and several periods."""
     model, size = tank.model, tank.capacity or tank.level
-    speed = model.dynamics.top_speed() or np.abs(model.rates).max()
+    speed = tank.dynamics.top_speed() or np.abs(model.rates).max()
     speed += model.dynamics.volatility.max() ** 2 / (size or np.inf)
     pace = speed / (size or np.inf) or np.abs(model.generators).max() or 1
     return max(FURTHER / pace, 4 * (model.period or 0))

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from whf import checks
 from whf.checks import Array
 from whf.methods import grid
+from whf.methods.error_budget import ErrorBudget
 from whf.methods.refinement import Solution, Tolerance
 from whf.model import Start
-from whf.model.events import WALLS, exits
 from whf.result import SMALLEST, Axes, Result, reported
 from whf.tank.vessel import TankEvent, Vessel
 
@@ -44,7 +44,8 @@ def solved_risk(
     tank: Vessel, event: TankEvent, starts: Array, times: Array, aim: Tolerance
 ) -> Solution:
     """P(τ ≤ t) as (time, start), for the weights `starts` (start, state). It never warns."""
-    parts = passages(tank, event)
+    if not (parts := passages(tank, event)):
+        return exactly(np.tile(starts.sum(axis=1), (len(times), 1)))
     each = Tolerance(aim.absolute / len(parts), aim.relative)
     found = Solution.added([grid.risk(passage, starts, times, each) for passage in parts])
     return replace(found, values=found.values.clip(0, 1))
@@ -53,18 +54,25 @@ def solved_risk(
 def jump_times(tank: Vessel, event: TankEvent, horizon: float, start: Start) -> Array:
     horizon, starts = checks.number(horizon, "The horizon"), tank.start_weights(start)[1]
     found = [grid.jump_times(passage, starts, horizon, TOL) for passage in passages(tank, event)]
-    return np.unique(np.concatenate(found))
+    return np.unique(np.concatenate(found or [np.zeros(1)]))
+
+
+def exactly(values: Array) -> Solution:
+    """An answer that needs no solver."""
+    return Solution(values, ErrorBudget(rounding=0 * values), grid.METHOD)
 
 
 def passages(tank: Vessel, event: TankEvent) -> list[grid.Passage]:
-    """One for each wall at which the event can happen."""
-    return [passage_of(tank, each) for each in exits(tank.check_event(event))]
+    """One for each wall at which the event can happen. None if it has happened already."""
+    return [passage_of(tank, each) for each in tank.exits(event)]
 
 
 def passage_of(tank: Vessel, event: TankEvent) -> grid.Passage:
     """The event's own wall is the barrier, and the tank's other wall is the rear wall."""
-    direction, distance = tank.approach(event)
-    dynamics = tank.dynamics.towards(direction)
-    return grid.Passage(
-        dynamics, distance, tank.capacity, WALLS[tank.check_event(event)].rear_absorbs
-    )
+    (direction, rear_absorbs, _), capacity = tank.walls(event), tank.capacity
+    dynamics, origin = tank.dynamics, capacity if direction > 0 and capacity else 0.0
+    if (barrier := tank.barrier(event)) is not None:
+        dynamics, origin = replace(dynamics, stop=barrier), float(barrier.min())
+        capacity = capacity and capacity - origin
+    dynamics, distance = dynamics.measured_from(origin), max(direction * (origin - tank.level), 0)
+    return grid.Passage(dynamics.towards(direction), distance + 0.0, capacity or None, rear_absorbs)

@@ -25,14 +25,16 @@ from whf.errors import MethodError, ModelError
 from whf.factorization.exponential import exponentials
 from whf.factorization.factors import ascent
 from whf.factorization.regime import EPS, Regime, count_phases, with_phases
-from whf.methods import features
+from whf.methods import features, grid
+from whf.methods.refinement import Tolerance
 from whf.model.fields import by_state
 from whf.model.generator import closed_classes, log_stationary_law, with_diagonal
-from whf.result import Result, reported
-from whf.tank.long_run import check_settles
+from whf.result import Axes, Result, reported
+from whf.tank.long_run import check_settles, settled
 from whf.tank.vessel import Vessel
 
 TOL = 1e-9
+ZONED_TOL = 1e-6
 METHOD = "Wiener-Hopf"
 MOST_WORK = 1e10  # levels × states³, which is under a minute
 MOST_STATES = 1_000  # with the phases of the jumps
@@ -57,8 +59,12 @@ def stationary_cdf(tank: Vessel, levels: ArrayLike) -> Result:
             "A repeating schedule has no one stationary law: the level follows the seasons for "
             "ever. Look at its settled cycle in the long run, or remove the period."
         )
-    features.require("factorization", tank.scheduled.lasting)
     check_settles(tank)
+    axes: Axes = {"level": marks, "state": model.states}
+    if tank.zones:  # the factors are those of rates that are the same at every level
+        law = grid.law_by_state(settled(tank), marks, Tolerance(ZONED_TOL))
+        return reported(law.values.clip(0, 1), law.errors, law.method, ZONED_TOL, axes)
+    features.require("factorization", tank.scheduled.lasting)
     lasting, kept = model.dynamics.lasting, np.flatnonzero(closed_classes(model.generators[-1])[0])
     last = by_state(lasting, lambda values: values[-1, kept])
     size = len(kept) + count_phases(last["jumps"])
@@ -83,7 +89,7 @@ def stationary_cdf(tank: Vessel, levels: ArrayLike) -> Result:
         raise _too_extreme()
     values = np.zeros((len(marks), len(model.states)))
     values[:, kept] = found.clip(0, 1)
-    return reported(values, np.array(error), METHOD, TOL, {"level": marks, "state": model.states})
+    return reported(values, np.array(error), METHOD, TOL, axes)
 
 
 def long_run(tank: Vessel, points: int = 101) -> StationaryLaw:

@@ -273,7 +273,7 @@ class Tank(Simulations):
         Returns
         -------
         Totals
-            Four results, each shaped (time, start).
+            Four results, each shaped (time, start). Zones add `time_below` and `withheld`.
         """
         return totals.totals(self, times, start, tol)
 
@@ -350,6 +350,8 @@ class Tank(Simulations):
 
     def stationary_cdf(self, levels: ArrayLike) -> Result:
         """The long-run P(level ≤ x, state) under the last regime, from its Wiener-Hopf factors.
+
+        With zones it comes from the grid instead, to 1e-6.
 
         Parameters
         ----------

@@ -6,14 +6,14 @@ import numpy as np
 
 from whf import checks
 from whf.checks import Array
-from whf.methods import features, grid, reach, slowest
-from whf.methods.error_budget import ErrorBudget
+from whf.methods import grid, reach, slowest
+from whf.methods.course import Course
 from whf.methods.problem import Problem
 from whf.methods.refinement import Solution
 from whf.methods.solve import Method, solve, tolerance
 from whf.model import Start
-from whf.model.events import WALLS, exits
 from whf.result import Result, reported
+from whf.tank.risk import exactly, passage_of
 from whf.tank.vessel import TankEvent, Vessel
 
 
@@ -33,14 +33,15 @@ def solved_transform(
     tank: Vessel, event: TankEvent, c: float, starts: Array, method: Method, tol: float
 ) -> Solution:
     """For the weights `starts` (start, state), as the sum over the event's exits."""
-    problems = [problem_of(tank, each, c) for each in exits(tank.check_event(event))]
+    if not (problems := [problem_of(tank, each, c) for each in tank.exits(event)]):
+        return exactly(starts.sum(axis=1))
     found = Solution.added([_solved(p, starts, method, tol / len(problems)) for p in problems])
     return replace(found, values=found.values.clip(0, 1))
 
 
 def _solved(problem: Problem, starts: Array, method: Method, tol: float) -> Solution:
     if method == "auto" and (known := _certain(problem, starts)) is not None:
-        return Solution(known, ErrorBudget(rounding=0 * known), grid.METHOD)
+        return exactly(known)
     if method == "auto" and (forward := grid.transform_as_risk(problem, starts, tol)):
         return forward
     found = solve(problem, method, tol)
@@ -51,7 +52,8 @@ def _solved(problem: Problem, starts: Array, method: Method, tol: float) -> Solu
 def at_once(problem: Problem) -> Array:
     """A mask of the states that start on the barrier, and pass it at time 0."""
     dynamics = problem.dynamics
-    return ((dynamics.rates[0] > 0) | dynamics.noisy[0]) & (problem.levels[0] == 0)
+    rates = Course(dynamics, 0, problem.rear_wall).rates[0]
+    return ((rates > 0) | dynamics.noisy[0]) & (problem.levels[0] == 0)
 
 
 def _certain(problem: Problem, starts: Array) -> Array | None:
@@ -65,12 +67,10 @@ def _certain(problem: Problem, starts: Array) -> Array | None:
 
 
 def problem_of(tank: Vessel, event: TankEvent, c: float) -> Problem:
-    direction, distance = tank.approach(event)
-    problem = replace(
-        Problem.of(tank.dynamics, direction, c, distance),
-        rear_wall=tank.capacity,
-        rear_absorbs=WALLS[tank.check_event(event)].rear_absorbs,
+    passage = passage_of(tank, event)
+    return replace(
+        Problem.of(passage.dynamics, 1.0, c, passage.distance),
+        rear_wall=passage.rear_wall,
+        rear_absorbs=passage.rear_absorbs,
         summed=True,
     )
-    features.require("grid", problem)
-    return problem

@@ -5,15 +5,17 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
+import numpy as np
+
 from whf import checks
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.model import Event, Model, Start, check_model
 from whf.model.arguments import ByState
 from whf.model.dynamics import Dynamics
-from whf.model.events import WALLS, zone_event
+from whf.model.events import WALLS, Walls, exits, zone_event
 from whf.model.fields import parts_of_regimes
-from whf.model.zones import AnyZone, Zone, check_zone, check_zones, in_full
+from whf.model.zones import AnyZone, check_zone, check_zones, in_full
 
 EVENTS: tuple[Event, ...] = tuple(WALLS)
 TankEvent = str | AnyZone
@@ -97,10 +99,22 @@ class Vessel:
         return self.ahead.model.start_weights(start)
 
     def approach(self, event: TankEvent) -> tuple[float, float]:
-        """The direction (±1) in which the event's wall lies, and how far away it is."""
-        if WALLS[self.check_event(event)].direction < 0 or self.capacity is None:
+        """The direction (±1) in which the event's wall or trigger lies, and how far away it is."""
+        if (barrier := self.barrier(event)) is not None:
+            return -1.0, max(self.level - float(barrier[0]), 0.0)
+        if self.walls(event).direction < 0 or self.capacity is None:
             return -1.0, self.level
         return 1.0, self.capacity - self.level
+
+    def walls(self, event: TankEvent) -> Walls:
+        """What the event makes of the walls. A zone's trigger takes the floor's place."""
+        return WALLS[self.check_event(event) if self.barrier(event) is None else "empty"]
+
+    def exits(self, event: TankEvent) -> tuple[TankEvent, ...]:
+        """The events of one wall that make this one up. None if the tank starts in its zone."""
+        if (barrier := self.barrier(event)) is None:
+            return exits(self.check_event(event))
+        return (event,) if self.level > barrier[0] * (1 + BRIM) else ()
 
     def check_event(self, event: object) -> Event:
         """The event at a wall, or a `ModelError` if this tank cannot have it."""
@@ -117,7 +131,8 @@ class Vessel:
             return None
         else:
             zone = self.zones[names.index(str(event))]
-        return replace(self, zones=[Zone(zone.below)]).dynamics.triggers[:, 0]
+        triggers = np.full(len(self.model.generators), zone.below)
+        return triggers[self.model.seen_from(self.start_time)[0]] if self.start_time else triggers
 
     @property
     def _checker(self) -> ByState:

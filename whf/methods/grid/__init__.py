@@ -36,6 +36,7 @@ from whf.methods.grid.questions.density import density
 from whf.methods.grid.questions.level import (
     FromStart,
     Settled,
+    law_by_state,
     level_law,
     long_run,
     mean_level,
@@ -63,6 +64,7 @@ __all__ = [
     "Settled",
     "density",
     "jump_times",
+    "law_by_state",
     "level_law",
     "long_run",
     "mean_level",

@@ -9,12 +9,11 @@ import numpy as np
 from whf.checks import Array
 from whf.methods.grid import cost
 from whf.methods.grid.resolution.time_steps import TRACKING, Stretch
-from whf.methods.grid.scheme.mesh import COINCIDE
 from whf.methods.grid.scheme.field import Field
 from whf.methods.grid.scheme.fronts import TrackedFronts, start
-from whf.methods.grid.scheme.moving_wall import narrowed
 from whf.methods.grid.scheme.leg import Leg
-from whf.methods.grid.scheme.mesh import Mesh
+from whf.methods.grid.scheme.mesh import COINCIDE, Mesh
+from whf.methods.grid.scheme.moving_wall import narrowed
 from whf.methods.grid.scheme.operator import Condition, Operator
 from whf.methods.grid.scheme.periodic import Preconditioner
 from whf.methods.grid.scheme.resolvent import Resolvent

@@ -135,9 +135,11 @@ class Adjoint(GridSolver):
         return Adjoint(self.reading, self.directions, self.tol, pieces)
 
     def is_smooth(self, tol: float) -> bool:
-        """Whether the march is short enough, and no atom puts a jump or a corner in the answer."""
+        """Whether the march is short and has no zones, and no atom bends or breaks the answer."""
         problem, weights = self.reading.problem, self.reading.weights
         cycle = self.dynamics.outline.lengths
+        if self.dynamics.is_zoned:  # the transposed steps know of no triggers
+            return False
         if np.isinf(self.horizon) or self.horizon / cycle.sum() * len(cycle) > MOST_REGIMES:
             return False
         if np.isinf(self.reading.horizon):

@@ -19,8 +19,8 @@ from whf.methods.grid import cost
 from whf.methods.grid.march import Marcher
 from whf.methods.grid.resolution.time_steps import Stretch
 from whf.methods.grid.scheme import radau
-from whf.methods.grid.scheme.mesh import COINCIDE
 from whf.methods.grid.scheme.field import Field
+from whf.methods.grid.scheme.mesh import COINCIDE
 
 # How far the variants of one batch may differ.
 MOST_DISCOUNT = 3.0  # e-folds in one regime; a step follows so much growth to many digits

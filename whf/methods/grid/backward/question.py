@@ -124,7 +124,9 @@ class BackwardQuestion:
         inside = 0 < furthest < 0.9 * scales.length  # nearer the far wall, its own cells will do
         anchor = Anchor(furthest, furthest / 8) if inside else None
         flat = False, not self.problem.rear_absorbs
-        return Domain(scales, self.far_wall, nearest, front_anchor=anchor, flat=flat, layout=self.layout)
+        return Domain(
+            scales, self.far_wall, nearest, front_anchor=anchor, flat=flat, layout=self.layout
+        )
 
     @cached_property
     def atoms(self) -> list[TransformAtoms]:

@@ -188,7 +188,7 @@ class BackwardSolver(GridSolver):
         nearer, values = readings[:, :-1] / readings[:, -1:]
         error = errors.max() + SAFETY * np.abs(values - nearer).max()
         relative = float(error / max(1, np.abs(values).max()))
-        return values.reshape(len(levels), *field.walls.shape[1:]), relative
+        return values.reshape(len(levels), *field.faces.shape[1:]), relative
 
     def _errors(self, variant: int, escape: float, iteration: float) -> ErrorBudget:
         """Of one variant's march, where a share `escape` of the paths end in each period."""

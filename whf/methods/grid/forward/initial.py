@@ -42,7 +42,10 @@ class SettledLaw:
 
 def point_mass_field(mesh: Mesh, position: float, weights: Array) -> Field:
     """S is `weights` (state, start) below the position, and 0 from there up."""
-    field, fronts = Field.zero(mesh, np.array([weights, 0 * weights])), Fronts.jump(position, weights)
+    field, fronts = (
+        Field.zero(mesh, np.array([weights, 0 * weights])),
+        Fronts.jump(position, weights),
+    )
     return landed(replace(field, fronts=fronts, faces=fronts.at_faces(mesh)))
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from whf.checks import Array
 from whf.methods.grid.scheme.field import Field
 from whf.methods.grid.scheme.leg import Leg
+from whf.methods.grid.scheme.mesh import COINCIDE
 from whf.methods.grid.scheme.operator import INWARD, WALLS
 
 Reader = Callable[[Leg, Array], Array]
@@ -80,6 +81,17 @@ def passage_rate(leg: Leg, times: Array) -> Array:
 PASSED = Observable(_passed, per_absorbed=1.0, cost=0.0)
 """P(τ ≤ t). It is S at the barrier itself, and not one minus the chance of no passage, so a risk of
 1e-14 keeps its digits."""
+
+
+def _reached(leg: Leg, times: Array) -> Array:
+    ends = times >= (leg.start + leg.length) * (1 - COINCIDE) - leg.time_rounding
+    at_end = leg.end.faces[-1, : leg.operator.states].sum(axis=0)
+    return np.where(ends[:, None, None], at_end, _passed(leg, times))
+
+
+REACHED = Observable(_reached, before_jumps=True, per_absorbed=1.0, cost=0.0)
+"""The same for a zone. An atom that only touches its trigger counts. A trigger that a switch raises
+takes effect just after that switch."""
 
 MEAN_SURVIVAL = Observable(_not_yet_passed, averaged=True, cost=0.0)
 """The average of P(τ > s) over [0, t]. If every path has passed by t, that is E[τ] / t."""

@@ -53,10 +53,8 @@ class ForwardSolver(GridSolver):
     ) -> None:
         super().__init__(question.domain, len(question.components), plan.end > 0, plan.fine)
         self.question, self.tol, self.plan, self.possible = question, tol, plan, np.ravel(possible)
-        # With no fronts and no triggers nothing jumps, and reading a time at the end of a leg may
-        # spare the next.
-        jumps = self.tracks_fronts or question.chain.is_zoned
-        self.after_jumps = jumps and not question.observable.before_jumps
+        # With no fronts nothing jumps, and reading a time at the end of a leg may spare the next.
+        self.after_jumps = self.tracks_fronts and not question.observable.before_jumps
         self.periods, self.phases = question.timeline.in_cycle(self.after_jumps)
         self._settled: list[Field] = []  # the last run's, from which the next run's search starts
 

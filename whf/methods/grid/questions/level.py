@@ -134,18 +134,19 @@ def mean_level(tank: FromStart, times: Array, unit: float, tol: Tolerance) -> So
 
 
 def totals(tank: FromStart, times: Array, units: Array, tol: Tolerance) -> Solution:
-    """The averages over [0, t] of `shortage_and_spill` in these units, as (time, 4, start).
+    """The averages over [0, t] of `shortage_and_spill` in these units, as (time, quantity, start).
 
-    A unit of 0 marks what cannot happen.
+    With zones, those of `below_and_withheld` follow. A unit of 0 marks what cannot happen.
     """
     observable = Observable(lambda leg, when: _in_units(leg, when, units), averaged=True)
-    return _refined_mean(tank, tank.question(times, observable), tol).reshape(len(times), 4, -1)
+    found = _refined_mean(tank, tank.question(times, observable), tol)
+    return found.reshape(len(times), len(units), -1)
 
 
 def long_run(tank: Settled, units: Array, tol: Tolerance) -> tuple[Solution, Array]:
-    """The same four averages over the settled cycle, and then the mean level.
+    """The same averages over the settled cycle, and then the mean level.
 
-    Also the units of all five. That of the level is the capacity or, with no lid, twice its own
+    Also the units of them all. That of the level is the capacity or, with no lid, twice its own
     mean.
     """
 
@@ -164,7 +165,10 @@ def long_run(tank: Settled, units: Array, tol: Tolerance) -> tuple[Solution, Arr
 
 
 def _in_units(leg: Leg, times: Array, units: Array) -> Array:
-    return shortage_and_spill(leg, times) / np.where(units > 0, units, np.inf)[:, None]
+    found = shortage_and_spill(leg, times)
+    if leg.operator.zones:
+        found = np.hstack([found, observables.below_and_withheld(leg, times, len(units) - 5)])
+    return found / np.where(units > 0, units, np.inf)[:, None]
 
 
 def _refined_mean(tank: AnyTank, question: ForwardQuestion, tol: Tolerance) -> Solution:
@@ -213,7 +217,8 @@ def _refined(question: ForwardQuestion, choices: list[Plan], tol: Tolerance) -> 
 def periods_short(tank: Settled, tol: Tolerance) -> Solution:
     """The share of periods in which the tank is ever short, shaped (1,).
 
-    The settled tank goes through one more period, with a floor that absorbs.
+    The settled tank goes through one more period, with a floor that absorbs. If the dynamics have a
+    `stop`, that takes the floor's place, and it is the share in which the level gets down to there.
     """
     question = tank.over_a_period(observables.NEVER_SHORT, floor=ABSORBS)
     choices = plans.for_periods_short(tank.dynamics, tank.capacity, TRACKING_SHARE * tol.absolute)
@@ -279,6 +284,19 @@ def level_law(tank: AnyTank, times: Array, levels: Array, unit: float, tol: Tole
     budget = above.budget.plus(ErrorBudget(untracked=(hidden - above.errors).clip(0)))
     above = replace(above, budget=budget)
     return LevelLaw(found[:, 0], found[:, 1], found[:, 2], found[:, 3], above)
+
+
+def law_by_state(tank: Settled, levels: Array, tol: Tolerance) -> Solution:
+    """P(level ≤ x, state) in a tank that has settled under one regime, shaped (level, state)."""
+    states = tank.dynamics.states
+
+    def read(leg: Leg, when: Array) -> Array:
+        field, inside = leg.at(when), levels < leg.mesh.length
+        above = field.at(levels * inside, side=1) * inside[:, None, None]
+        return (field.boundary_data[:, :1] - above)[:, :, :states].reshape(len(when), -1, 1)
+
+    question = tank.over_a_period(Observable(read))
+    return ForwardSolver(question, tol, Plan()).refine(tol).reshape(len(levels), states)
 
 
 def usual_levels(tank: AnyTank, times: Array) -> Array:

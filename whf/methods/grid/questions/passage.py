@@ -15,7 +15,7 @@ from whf.errors import MethodError
 from whf.methods import close_rates, features, reach
 from whf.methods.error_budget import TRACKING_SHARE, ErrorBudget
 from whf.methods.grid.forward.initial import ABSORBS, WAITS_BELOW, PointMass, point_mass_field
-from whf.methods.grid.forward.observables import PASSED, Observable
+from whf.methods.grid.forward.observables import PASSED, REACHED, Observable
 from whf.methods.grid.forward.question import ForwardQuestion
 from whf.methods.grid.forward.solver import ForwardSolver
 from whf.methods.grid.forward.timeline import SAME_MOMENT
@@ -45,7 +45,8 @@ class Passage:
 
     `rear_wall` is the distance from the barrier to a second wall behind the start, if there is one.
     It is the tank's lid if the barrier is the floor, and the other way round. Paths wait there
-    until they turn or, if `rear_absorbs`, are lost.
+    until they turn or, if `rear_absorbs`, are lost. The dynamics' triggers are measured from the
+    barrier. If that moves with the regime, it is their `stop`, and 0 is its furthest position.
     """
 
     dynamics: Dynamics
@@ -55,6 +56,11 @@ class Passage:
 
     def __post_init__(self) -> None:
         features.require("grid", self.dynamics)  # here, since a risk of 0 needs no question
+
+    @property
+    def passed(self) -> Observable:
+        """What reads P(τ ≤ t)."""
+        return PASSED if self.dynamics.stop is None else REACHED
 
     def question(self, starts: Array, times: Array, observable: Observable) -> ForwardQuestion:
         """For the weights `starts` (start, state)."""
@@ -108,7 +114,7 @@ def _refined(passage: Passage, starts: Array, times: Array, tol: Tolerance) -> S
     rows, columns = possible.any(axis=1), possible.any(axis=0)
     if rows.any():
         solved = np.ix_(rows, columns)
-        question = passage.question(starts[columns], times[rows], PASSED)
+        question = passage.question(starts[columns], times[rows], passage.passed)
         attempts = passage.attempts(question, tol, possible[solved])
         found = first_to_converge(attempts, tol).reshape(rows.sum(), -1)
         values[solved] = found.values.clip(0, 1)
@@ -126,7 +132,8 @@ def _between_close_rates(
     close rates all at their lowest and all at their highest, and neither of those has such a front.
     """
     dynamics = passage.dynamics
-    if dynamics.smoothing:  # the bounds change the rates regime by regime, which ramps straddle
+    # The bounds change the rates regime by regime, which ramps straddle, and at every level alike.
+    if dynamics.smoothing or dynamics.zones:
         return None
     thin = close_rates.thin_moves(dynamics, passage.rear_wall, passage.distance, times.max())
     if not thin.any():
@@ -167,14 +174,14 @@ def _never_falling(found: Solution, times: Array) -> Solution:
 
 def rough_risk(passage: Passage, starts: Array, times: Array, tol: Tolerance) -> Array:
     """One coarse run with no fronts and no error estimate, at increasing times."""
-    solver = ForwardSolver(passage.question(starts, times, PASSED), tol, Plan())
+    solver = ForwardSolver(passage.question(starts, times, passage.passed), tol, Plan())
     found = np.nan_to_num(solver.rough(ROUGH_ORDER, ROUGH_SECONDS))
     return np.maximum.accumulate(found.reshape(len(times), -1).clip(0, 1))
 
 
 def risk_seconds(passage: Passage, starts: Array, times: Array, tol: float) -> float:
     """Roughly the least time that `risk` takes."""
-    attempts = passage.attempts(passage.question(starts, times, PASSED), Tolerance(tol))
+    attempts = passage.attempts(passage.question(starts, times, passage.passed), Tolerance(tol))
     return next(attempts).method.least_seconds
 
 
@@ -184,7 +191,7 @@ def jump_times(passage: Passage, starts: Array, horizon: float, least: float) ->
     Tracked jumps do not depend on the mesh, so one march on the coarsest finds them.
     """
     question, period = (
-        passage.question(starts, np.array([horizon]), PASSED),
+        passage.question(starts, np.array([horizon]), passage.passed),
         passage.dynamics.period,
     )
     question = question.sliced(1) if passage.dynamics.smoothing else question
@@ -192,6 +199,8 @@ def jump_times(passage: Passage, starts: Array, horizon: float, least: float) ->
     last = np.inf if period and atoms.from_rear.last(least) else atoms.last(least)
     if not passage.distance and passage.dynamics.noisy.any():
         last = np.inf  # what rests on the barrier passes whenever noise sets in
+    if passage.dynamics.stop is not None and np.ptp(passage.dynamics.stop):
+        last = np.inf  # a barrier that moves sweeps up paths
     # These steps are the longest with which every jump is tracked until it has faded.
     scale = 2 * MOST_DECAY * question.scales.shortest_time
     cycle = [each._replace(scale=scale).tracked(least / 10) for each in question.stretches]
@@ -205,9 +214,15 @@ def jump_times(passage: Passage, starts: Array, horizon: float, least: float) ->
             for leg, regime_start, _ in question.legs(marcher, field, cycle):
                 if (time := cycle_start + regime_start + leg.start) > last:
                     break
-                _, walls = leg.step_starts[0]
-                if (walls[1] - field.walls[1])[: leg.operator.states].sum(axis=0).max() > least:
-                    found.append(time)
+                # An atom passes a wall as a leg begins, and reaches a trigger as one ends.
+                ending, _ = leg.faces_at(np.array([leg.start + leg.length]))
+                rises = (
+                    leg.step_starts[0][1][-1] - field.faces[-1],
+                    leg.end.faces[-1] - ending[0, -1],
+                )
+                for when, rise in zip((time, time + leg.length), rises, strict=True):
+                    if rise[: leg.operator.states].sum(axis=0).max() > least:
+                        found.append(when)
                 field = leg.end
             cycle_start += period or np.inf
     except TooMuchWork:

@@ -15,8 +15,7 @@ import numpy as np
 from whf.methods.grid.resolution.far_wall import FarWall, Kind
 from whf.methods.grid.resolution.layout import Layout
 from whf.methods.grid.resolution.scales import Scales
-from whf.methods.grid.scheme.mesh import COINCIDE
-from whf.methods.grid.scheme.mesh import Mesh, blocks
+from whf.methods.grid.scheme.mesh import COINCIDE, Mesh, blocks
 
 CLOSING_IN = 2.5  # the order beyond which the blocks beside an anchor shrink
 TRIGGER_FLIGHTS = 16
@@ -81,7 +80,9 @@ class Domain:
         wanted = min(TRIGGER_FLIGHTS * scales.usual_flight, scales.length)
         if self.reads_walls:
             wanted = min(wanted, scales.thinnest_layer * 2 ** max(0, 13 - 3 * order))
-        return min(block_width(scales, position, wanted, order), block_width(scales, position, rough))
+        return min(
+            block_width(scales, position, wanted, order), block_width(scales, position, rough)
+        )
 
     def _anchors(self, order: int, tracking: bool) -> dict[float, float]:
         far, kind = self.far_wall

@@ -56,7 +56,7 @@ class Layout:
         return (-1 if self.backward else 1) * (bounds[:-1] + bounds[1:]) / 2
 
     def left_open(self, dynamics: Dynamics, regime: int) -> tuple[int | None, range]:
-        """The wall (0 or −1) that stands on the dynamics' `stop`, if any, and the zones it leaves."""
+        """The wall (0 or −1) on the dynamics' `stop`, if any, and the zones that it leaves."""
         if dynamics.stop is None:
             return None, range(len(self.levels))
         left = np.flatnonzero(dynamics.zone_side * (self.levels - dynamics.stop[regime]) < 0)

@@ -71,7 +71,11 @@ class Cells:
         if not mesh.zoned:
             only = _Uniform(operator.by_zone[0], mesh.distinct_widths)
             self.transport, self.inflow, self.outflow = only.transport, only.inflow, only.outflow
-            self.direct, self.ports, self.kind_of_block = only.direct, only.ports, mesh.width_of_block
+            self.direct, self.ports, self.kind_of_block = (
+                only.direct,
+                only.ports,
+                mesh.width_of_block,
+            )
             return
         uniform = list(dict.fromkeys(operator.by_zone))
         of_block = np.array([uniform.index(each) for each in operator.by_zone])[mesh.zone_of_block]
@@ -79,7 +83,9 @@ class Cells:
         kinds, self.kind_of_block = np.unique(
             of_block * count + mesh.width_of_block, return_inverse=True
         )
-        widths = [mesh.distinct_widths[kinds[kinds // count == k] % count] for k in np.unique(of_block)]
+        widths = [
+            mesh.distinct_widths[kinds[kinds // count == k] % count] for k in np.unique(of_block)
+        ]
         parts = list(map(_Uniform, uniform, widths))
         self.transport = np.concatenate([part.transport for part in parts])
         self.inflow = np.concatenate([part.inflow for part in parts])

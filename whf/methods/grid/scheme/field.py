@@ -142,9 +142,13 @@ class Field:
         """The derivative just inside each face, shaped (face, state, column)."""
         mesh, position = self.mesh, self.fronts.position
         covers = np.where(
-            mesh.inward[:, None] > 0, position > mesh.faces[:, None], position >= mesh.faces[:, None]
+            mesh.inward[:, None] > 0,
+            position > mesh.faces[:, None],
+            position >= mesh.faces[:, None],
         )
-        return mesh.face_slopes(self.smooth) - np.einsum("fn,nij->fij", covers, self.fronts.size[:, 1])
+        return mesh.face_slopes(self.smooth) - np.einsum(
+            "fn,nij->fij", covers, self.fronts.size[:, 1]
+        )
 
     def summed(self, states: int) -> Self:
         """With so many of the first components as one, and without the others."""

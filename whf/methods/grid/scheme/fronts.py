@@ -27,9 +27,8 @@ import numpy as np
 
 from whf.checks import Array
 from whf.methods.grid.scheme import radau
-from whf.methods.grid.scheme.mesh import COINCIDE
 from whf.methods.grid.scheme.field import Field, Fronts
-from whf.methods.grid.scheme.mesh import Mesh
+from whf.methods.grid.scheme.mesh import COINCIDE, Mesh
 from whf.methods.grid.scheme.operator import INWARD, WALLS, Operator
 from whf.methods.grid.scheme.triggers import start_at_triggers
 

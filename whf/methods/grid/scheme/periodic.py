@@ -71,7 +71,10 @@ class Preconditioner:
 
 
 def _summed_over_time(
-    mesh: Mesh, operators: Sequence[Operator], lengths: Array, conditions: tuple[Condition, Condition]
+    mesh: Mesh,
+    operators: Sequence[Operator],
+    lengths: Array,
+    conditions: tuple[Condition, Condition],
 ) -> Operator:
     """A phase's equation is weighted by how often its jump comes, which keeps the mean drift."""
     weights = lengths[:, None] * [operator.frequency + 1e-200 for operator in operators]

@@ -24,7 +24,9 @@ def landed(field: Field, wall: int | None = None) -> Field:
     if not fronts or not (mesh.zoned or wall is not None):
         return field
     upon = np.abs(fronts.position - mesh.faces[:, None]) <= COINCIDE * np.abs(mesh.faces[:, None])
-    in_zone = np.arange(len(mesh.faces))[:, None] // 2 == mesh.triggers.searchsorted(fronts.position)
+    in_zone = np.arange(len(mesh.faces))[:, None] // 2 == mesh.triggers.searchsorted(
+        fronts.position
+    )
     upon &= in_zone & fronts.size[:, 0].any(axis=(1, 2))  # (face, front)
     upon[[each for each in WALLS if each != wall]] = False
     if not upon.any():

@@ -32,6 +32,8 @@ class Arrivals:
         Whether it grazes only nearly. Its error then changes sign from one mesh to the next.
     at_rear
         Whether the wall is the rear wall, and not the barrier.
+    at_trigger
+        Whether it is at a trigger, and at no wall.
     """
 
     time: Array
@@ -42,6 +44,7 @@ class Arrivals:
     grazing: Array
     near_miss: Array
     at_rear: Array
+    at_trigger: Array
 
     @classmethod
     def at(
@@ -54,9 +57,10 @@ class Arrivals:
         grazing: bool = False,
         near_miss: ArrayLike = False,
         at_rear: ArrayLike = False,
+        at_trigger: ArrayLike = False,
     ) -> Self:
         """One arrival for each `mass`. The rest may be the same for all."""
-        columns = time, window, mass, untrackable, blur, grazing, near_miss, at_rear
+        columns = time, window, mass, untrackable, blur, grazing, near_miss, at_rear, at_trigger
         return cls(*(np.full(mass.shape, column) for column in columns))
 
     @classmethod

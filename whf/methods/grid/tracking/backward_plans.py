@@ -26,7 +26,7 @@ class TransformAtoms:
     Attributes
     ----------
     largest_crossing : float
-        The largest atom that gets from the rear wall to the barrier.
+        The largest atom that gets from the rear wall or a trigger to the barrier.
     largest_arrival : float
         The largest that gets to either wall, from anywhere.
     """
@@ -39,7 +39,7 @@ class TransformAtoms:
         tracer = Tracer(
             dynamics, problem.rear_wall, distance, horizon, least, self.c, problem.rear_absorbs
         )
-        from_start, from_rear = tracer.from_start(problem.levels, weights), tracer.from_rear()
+        from_start, from_rear = tracer.from_start(problem.levels, weights), tracer.recurring()
         arrivals = Arrivals.joined([from_start, from_rear])
         self.largest_arrival = arrivals.mass[arrivals.window > 0].max(initial=0)
         self.largest_crossing = (from_rear.mass * (from_rear.blur == 0)).max(initial=0)
@@ -103,8 +103,9 @@ class TransformAtoms:
         """A time such that a corner which starts later is under the threshold by time 0."""
         if not self._has_switches:
             return 0.0
-        rates = self.dynamics.rates
-        leaving = (self.dynamics.generators * (rates[:, :, None] != rates[:, None])).sum(axis=2)
+        rates = self.dynamics.zone_rates
+        differ = (rates[..., None] != rates[..., None, :]).all(axis=1)
+        leaving = (self.dynamics.generators * differ).sum(axis=2)
         leaving = np.where(self.dynamics.noisy, np.inf, leaving + self.dynamics.jump_rates)
         folds, time = np.log(CORNER / self.threshold), 0.0
         for k, start, length in islice(self.dynamics, max(len(rates), MOST_FADING)):

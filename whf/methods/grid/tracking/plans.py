@@ -23,7 +23,7 @@ Each function gives its plans from the cheapest to the surest. `solver.cheapest_
 Those for a transform or a mean time are in `backward_plans`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -102,7 +102,7 @@ def for_level_law(threshold: float, fine: bool = False) -> Plan:
 
 @dataclass(frozen=True)
 class PassageAtoms:
-    """The arrivals that end paths: of the start's atoms, and of the rear wall's in one cycle."""
+    """The arrivals that end paths: of the start's atoms, and of the `recurring` ones of a cycle."""
 
     from_start: Arrivals
     from_rear: Arrivals
@@ -129,9 +129,9 @@ class PassageAtoms:
         weights = weights + CORNER * (weights @ dynamics.generators[0] > 0)
         start, from_rear = (
             each.where(each.time - each.window <= horizon)
-            for each in (tracer.from_start(np.array([distance]), weights), tracer.from_rear())
+            for each in (tracer.from_start(np.array([distance]), weights), tracer.recurring())
         )
-        start = start.where(rear_absorbs | ~start.at_rear)
+        start = start.where((rear_absorbs | ~start.at_rear) & (start.grazing | ~start.at_trigger))
         return cls(start, from_rear, dynamics.period, not dynamics.noisy.all())
 
     def last(self, threshold: float) -> float:
@@ -220,10 +220,12 @@ def _how_often_hidden(arrivals: Arrivals, times: Array, period: float | None) ->
 
 
 def for_periods_short(dynamics: Dynamics, capacity: float | None, threshold: float) -> list[Plan]:
-    """For the chance that a settled tank is ever short in a period."""
+    """For the chance that a settled tank is ever short in a period, or gets to the `stop`."""
     period = dynamics.lengths.sum()
-    tracer = Tracer(dynamics.mirrored(), capacity, 0.0, np.inf, threshold)
-    error, arrivals = 0.0, (tracer.from_rear(), tracer.from_barrier())
+    # Atoms from earlier periods count too, and nothing stopped those.
+    towards, stops = replace(dynamics, stop=None).mirrored(), dynamics.stop is not None
+    tracer = Tracer(towards, capacity, 0.0, np.inf, threshold, reads_triggers=stops)
+    error, arrivals = 0.0, (tracer.recurring(), tracer.from_barrier())
     fine = need_fine_mesh(threshold, *arrivals)
     blurred = 0.0  # which tracking does not reduce
     for each in (every.unresolved(fine) for every in arrivals):
@@ -246,9 +248,9 @@ def hidden_in_averages(
 ) -> tuple[float, Array, bool]:
     """What a tank's untracked atoms may hide in a mean level, or in an average over time.
 
-    One estimate is for the start's atoms. The other has an entry for the atoms that the floor
-    releases and for those of the lid, each as if the tank were surely at that wall. The third
-    part says whether the plans must be fine.
+    One estimate is for the atoms of the start and of the triggers. The other has an entry for the
+    atoms that the floor releases and for those of the lid, each as if the tank were surely at that
+    wall. The third part says whether the plans must be fine.
 
     A smeared atom that grazes a wall seems to wait there for a few times its window. That counts
     against the time so far, or against the time after which the same may happen again. One from the
@@ -259,18 +261,21 @@ def hidden_in_averages(
     def error(arrivals: Arrivals) -> float:
         grazing = arrivals.where(arrivals.grazing)
         share = (SMEAR * grazing.window / grazing.time.clip(None, again)).clip(None, CORNER)
-        return float(grazing.total(grazing.mass * share))
+        # On the wrong side of a trigger, an atom may stay for any length of time.
+        return float(grazing.total(grazing.mass * np.where(grazing.at_trigger, 1, share)))
 
-    walls = [(dynamics.mirrored(), level)] + ([(dynamics, capacity - level)] if capacity else [])
+    walls = [(dynamics.mirrored(), level)]
+    walls += [(dynamics.measured_from(capacity), capacity - level)] if capacity else []
     from_start, from_walls, fine = 0.0, np.zeros(2), False
     for wall, (towards, distance) in enumerate(walls):
         tracer = Tracer(towards, capacity, distance, horizon, threshold)
         own = tracer.from_start(np.array([distance]), starts.max(axis=0))
-        arrivals = own, tracer.from_barrier(), tracer.from_rear()
+        arrivals = own, tracer.from_barrier(), tracer.from_rear(), tracer.from_triggers()
         fine |= need_fine_mesh(threshold, *arrivals)
-        own, returning, crossing = (each.unresolved(fine) for each in arrivals)
+        own, returning, crossing, released = (each.unresolved(fine) for each in arrivals)
         arriving = own.where(~own.grazing & ~own.at_rear & (own.time < horizon))
         from_start += error(own) + SMEAR * float(arriving.mass @ arriving.window) / horizon
+        from_start += error(released)
         from_walls[wall] += error(returning)
         from_walls[1 - wall] += error(crossing)
     return from_start, from_walls, fine
