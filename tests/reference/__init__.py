@@ -2,7 +2,8 @@
 
 `lattice` has the equation and one run, `extrapolation` the limit of many runs and its doubt, and
 `questions` the reward and the walls of each question. They take smoothing. `spectral` is a
-second solver, for noise and jumps, and for the density and the deviation of a passage time.
+second solver, on the nodes of `chebyshev`, for noise and jumps, and for the density and the
+deviation of a passage time. Both take zones and a start time.
 """
 
 from tests.reference.extrapolation import Answer

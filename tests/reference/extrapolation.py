@@ -6,17 +6,21 @@ nothing is interpolated. A jump is then exact even where the question is asked r
 Otherwise a jump is smeared over a few cells, and the answer converges only once those are narrower
 than the distance to it.
 
+With zones, a path that changes speed within a step leaves the nodes even of an aligned lattice. The
+atoms, which start from round levels at round times, still keep to them once it is fine enough.
+
 Either way the ratio of step to cell stays fixed, so the error is a series in powers of the step.
 """
 
 import math
 from fractions import Fraction
-from itertools import cycle, islice
+from itertools import cycle, islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from tests.reference.lattice import RESIDUAL, ROUNDING, Lattice, NotSolved
+from tests.reference.lattice import JUST_ABOVE, RESIDUAL, ROUNDING, Lattice, NotSolved
+from tests.reference.schedule import breaks
 
 FEWEST_CELLS, MOST_ALIGNED_CELLS = 12, 2000  # on the coarsest lattice
 # The cells that the fastest state crosses in a step, unless the lattice is aligned. With a whole
@@ -38,11 +42,13 @@ class Answer(NamedTuple):
 class Lattices:
     """Ever finer lattices for a tank that starts at `level` and goes through these spans.
 
-    Any `marks` are further levels that should be nodes. No path outlasts the `horizon`.
+    Any `marks` are further levels that should be nodes. No path outlasts the `horizon`, just
+    after which the span `last` holds.
     """
 
-    def __init__(self, spans, level, capacity, horizon=np.inf, marks=()):
-        rates = np.array([span.rates for span in spans])
+    def __init__(self, spans, level, capacity, horizon=np.inf, marks=(), last=None):
+        rates = np.array([span.zone_rates.ravel() for span in spans])
+        self.triggers = breaks([*spans, last] if last else spans, capacity)
         lengths = [span.length for span in spans if span.length < np.inf]
         speed = np.abs(rates).max() or 1.0
         shortest_spell = 1 / max(1e-300, *(-span.generator.diagonal().min() for span in spans))
@@ -51,14 +57,14 @@ class Lattices:
         # With no lid, cells are even about as far up as a path gets in its first state.
         first_spell = min(3 * shortest_spell, sum(lengths) or level / speed or 1.0)
         rise = max(rates.max(), speed / 4) * first_spell
-        self.even_up_to = capacity or max([level + rise, *marks])
+        self.even_up_to = capacity or max([max([level, *self.triggers]) + rise, *marks])
 
         self.dt = min(shortest_spell, COURANT * self.even_up_to / (FEWEST_CELLS * speed))
         top = capacity or max(marks, default=0) or self.even_up_to
         spacing = top * (_common_divisor([1, *(mark / top for mark in marks)]) or 1)
         self.cell = spacing / math.ceil(COURANT * spacing / (speed * self.dt) - ROUNDING)
 
-        unit, dt = _alignment(rates, lengths, [level, capacity or 0], marks)
+        unit, dt = _alignment(rates, lengths, [level, capacity or 0, *self.triggers], marks)
         self.aligned = unit * dt * MOST_ALIGNED_CELLS >= self.even_up_to
         if self.aligned:
             self.dt = dt / math.ceil(dt / min(self.dt, self.cell / unit) - ROUNDING)
@@ -67,20 +73,25 @@ class Lattices:
             # Where rates change, an atom can rise and then fall back to the floor just at a switch.
             # Wider cells on its way would smear it, and every lattice would give half of it.
             rise = _rise_of_atoms(spans, horizon, MOST_ALIGNED_CELLS * self.cell)
-            self.even_up_to = max(self.even_up_to, level + rise)
+            self.even_up_to = max(self.even_up_to, max([level, *self.triggers]) + rise)
 
     def refined(self, pieces, most_work):
         """The coarsest lattice with each cell and step cut into so many pieces."""
         cells = math.ceil(self.even_up_to / self.cell - ROUNDING)
-        nodes = np.linspace(0, self.capacity or cells * self.cell, pieces * cells + 1)
+        edges = [0, *self.triggers, self.capacity or cells * self.cell]
+        nodes = np.concatenate([self._layer(*ends, pieces) for ends in pairwise(edges)])
         if not self.capacity:
             # Cells then widen smoothly up to a wall that no path reaches, or that recedes with
             # each refinement so that its effect shows in the doubt.
             scale, beyond = nodes[-1] / 4, min(self.reach, FAR * pieces * nodes[-1])
             added = pieces * math.ceil(scale * np.arcsinh(beyond / scale) / self.cell)
-            widening = scale * np.sinh(np.arange(1, added + 1) * nodes[1] / scale)
+            widening = scale * np.sinh(np.arange(1, added + 1) * (nodes[-1] - nodes[-2]) / scale)
             nodes = np.append(nodes, nodes[-1] + widening)
         return Lattice(nodes, self.dt, pieces, most_work)
+
+    def _layer(self, low, high, pieces):
+        cells = math.ceil((high - low) / self.cell - ROUNDING)
+        return np.append(low * (1 + JUST_ABOVE), np.linspace(low, high, pieces * cells + 1)[1:])
 
 
 def _rise_of_atoms(spans, horizon, most):
@@ -139,7 +150,8 @@ def extrapolated(run, lattices, tol, work):
             return best
         limits.append(_richardson(runs[-MOST_TERMS:]))
         values = limits[-1][0]
-        best = Answer(values, np.broadcast_to(_doubt(limits, lattices.aligned), values.shape))
+        doubt = _doubt(limits, lattices.aligned and not lattices.triggers)
+        best = Answer(values, np.broadcast_to(doubt, values.shape))
         work -= lattice.work
         if (best.doubt <= tol).all() or 3 * lattice.work > work:  # the next run would not fit
             return best

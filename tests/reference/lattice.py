@@ -8,6 +8,9 @@ With G and v the generator and the rates of the regime at t, and f the reward pe
 A wall needs a condition only in the states that move towards it. If it absorbs paths, w_i there is
 the reward for crossing it (Dirichlet). If paths wait at it, the term in ∂w_i/∂x drops out.
 
+With zones, v depends on x, and w may jump at a trigger. So each trigger has two nodes, one on it
+and one just above it, and no interpolation reaches across.
+
 A step of length dt is split in three (Strang): the chain runs for dt/2, the level moves for dt with
 the state frozen, and the chain runs for dt/2 again. The chain's part is a matrix exponential. The
 level's part reads w where the path ends, by Lagrange interpolation between nodes (semi-Lagrangian).
@@ -27,6 +30,7 @@ from scipy.sparse.linalg import LinearOperator, gmres, splu
 
 STENCIL = 6  # nodes in each interpolation
 ROUNDING = 1e-7  # a point within this share of a cell from a node is on it
+JUST_ABOVE = 1e-13  # relative: where the second node of a trigger is
 RESIDUAL = 1e-10  # relative, of a fixed point
 
 
@@ -35,15 +39,62 @@ class NotSolved(Exception):
 
 
 class Move:
-    """Where the level goes in `dt` if the state does not change. Arrays are (state, node)."""
+    """Where the level goes in `dt` if the state does not change. Arrays are (state, node).
 
-    def __init__(self, nodes, rates, dt):
-        self.dt, self.start, self.rate = dt, nodes, rates[:, None]
-        free, slack = nodes + self.rate * dt, ROUNDING * nodes[1]
-        self.end = free.clip(0, nodes[-1])
+    It is followed from trigger to trigger. `rate` is the one that it ends with. The event's barrier
+    is reached as the floor is crossed, except that to be on it is enough.
+    """
+
+    def __init__(self, nodes, span, dt):
+        top, slack, rates = nodes[-1], ROUNDING * nodes[1], span.zone_rates
+        triggers, state = np.array(span.triggers), np.arange(rates.shape[1])[:, None]
+        upper = np.append(top, triggers)
+        lower = np.append(triggers, 0)
+        x, left = np.tile(nodes, (len(state), 1)), np.full((len(state), len(nodes)), dt)
+        self.dt, self.start = dt, nodes
+        self.area, self.withheld, self.time_at_wall = np.zeros((3, *x.shape))
+        self.time_below = np.zeros((*x.shape, len(triggers)))
+        for _ in range(len(triggers) + 2):
+            zone = (x[..., None] <= triggers).sum(axis=2)
+            pushed_up = (x == upper[zone]) & (x < top) & (rates[zone, state] > 0)
+            passes = pushed_up & (rates[zone - 1, state] > 0)
+            zone -= passes
+            self.rate = np.where(pushed_up & ~passes, 0, rates[zone, state])
+            target = np.where(self.rate > 0, upper[zone], lower[zone])
+            waits = (x == target) & (self.rate != 0) | (x <= span.barrier)
+            speed = self.rate * ~waits
+            arrives = (speed != 0) & (np.abs(target - x) <= np.abs(speed) * left + slack)
+            time = np.where(
+                arrives, np.minimum((target - x) / np.where(speed, speed, 1), left), left
+            )
+            end = np.where(arrives, target, x + speed * time)
+            self.area += (x + end) / 2 * time
+            self.withheld += (self.rate - span.rates[:, None]) * time
+            self.time_below += (zone[..., None] > np.arange(len(triggers))) * time[..., None]
+            self.time_at_wall += waits * time
+            x, left = end, left - time
+
+        # Another regime's trigger may be about to hold, and the level be on it but for rounding.
+        for trigger in nodes[:-1][_is_doubled(nodes)]:
+            x[(np.abs(x - trigger) <= slack) & (x != nodes)] = trigger
+        self.end = x
         # Touching a wall is not crossing it.
-        self.crosses_floor, self.crosses_lid = free < -slack, free > nodes[-1] + slack
-        self.time_at_wall = (free - self.end) / np.where(self.rate, self.rate, 1)
+        crosses = self.time_at_wall * np.abs(self.rate) > slack
+        self.crosses_floor, self.crosses_lid = crosses & (x == 0), crosses & (x == top)
+        if span.barrier > 0:
+            self.crosses_floor = (x <= span.barrier) & (self.time_at_wall > ROUNDING * dt)
+
+
+def _is_doubled(nodes):
+    """For each cell, whether it is only the gap between the two nodes of a trigger."""
+    return np.diff(nodes) < 2 * JUST_ABOVE * nodes[1:]
+
+
+def layer_of(nodes, level):
+    """The first and the last node between the triggers or walls on either side of the level."""
+    (gaps,) = _is_doubled(nodes).nonzero()
+    k = np.searchsorted(nodes[gaps], level)
+    return nodes[np.append(0, gaps + 1)[k]], nodes[np.append(gaps, -1)[k]]
 
 
 @dataclass(frozen=True)
@@ -59,12 +110,15 @@ class Equation:
 def interpolation(nodes, points):
     """The sparse matrix that takes values at the nodes to values at the points.
 
-    Each stencil is centred on its point's cell, so it narrows near a wall. A lopsided one would
-    make the steps unstable.
+    Each stencil is centred on its point's cell, so it narrows near a wall or a trigger. A lopsided
+    one would make the steps unstable.
     """
+    layer = np.append(0, _is_doubled(nodes).cumsum())
     cell = (np.searchsorted(nodes, points, side="right") - 1).clip(0, len(nodes) - 2)
+    cell -= layer[cell] != layer[cell + 1]  # a point on a trigger belongs to the layer below
     columns = cell[:, None] + np.arange(1 - STENCIL // 2, 1 + STENCIL // 2)
     inside = (columns >= 0) & (columns < len(nodes))
+    inside &= layer[columns.clip(0, len(nodes) - 1)] == layer[cell, None]
     used = inside & inside[:, ::-1]
     near = nodes[columns.clip(0, len(nodes) - 1)]
     offsets = points[:, None] - near
@@ -89,7 +143,7 @@ class Steps:
     """
 
     def __init__(self, equation, nodes, span, count):
-        move = Move(nodes, span.rates, span.length / count)
+        move = Move(nodes, span, span.length / count)
         absorbed = equation.floor_absorbs & move.crosses_floor
         absorbed |= equation.lid_absorbs & move.crosses_lid
         kept = sparse.diags_array(np.exp(-equation.c * move.dt) * ~absorbed.ravel())

@@ -1,4 +1,4 @@
-"""A model's schedule as spans of time, in each of which the generator is constant or linear."""
+"""A schedule as spans of time, in each of which the generator is constant or linear."""
 
 from itertools import cycle, pairwise
 from typing import NamedTuple
@@ -9,13 +9,25 @@ SAME_TIME = 1e-12  # relative: a time that misses a switch by rounding is at it
 
 
 class Span(NamedTuple):
-    """A stretch of time within one regime. On a ramp, `last_generator` is the one at its end."""
+    """A stretch of time within one regime. On a ramp, `last_generator` is the one at its end.
+
+    `triggers` run from the highest down, and `adds` has a row for each. If the event is a zone,
+    `barrier` is its trigger.
+    """
 
     generator: np.ndarray
     rates: np.ndarray
     length: float
     regime: int = 0
     last_generator: np.ndarray | None = None
+    triggers: tuple = ()
+    adds: tuple = ()
+    barrier: float = -np.inf
+
+    @property
+    def zone_rates(self):
+        """Above all triggers and then in each zone, shaped (1 + zone, state)."""
+        return self.rates + np.array([0 * self.rates, *self.adds])
 
     def generator_at(self, share):
         """At these shares of the span's length."""
@@ -25,6 +37,11 @@ class Span(NamedTuple):
     def cut(self, length):
         last = None if self.last_generator is None else self.generator_at(length / self.length)
         return self._replace(length=length, last_generator=last)
+
+    def after(self, length):
+        ramps = self.last_generator is not None
+        first = self.generator_at(length / self.length) if ramps else self.generator
+        return self._replace(length=self.length - length, generator=first)
 
 
 def spans(model):
@@ -57,10 +74,44 @@ def spans(model):
     return found
 
 
-def spans_until(model, time):
+def with_zones(tank, event=""):
+    """The model's spans from its own time 0, with the tank's zones. `event` may be "zone 1"."""
+    shape, found = tank.model.generators.shape[:2], []
+    for span in spans(tank.model):
+        k = span.regime
+        triggers = tuple(np.broadcast_to(zone.below, shape[:1])[k] for zone in tank.zones)
+        adds = tuple(np.broadcast_to(zone.add, shape)[k] for zone in tank.zones)
+        barrier = triggers[int(event.split()[1]) - 1] if event.startswith("zone") else -np.inf
+        found.append(span._replace(triggers=triggers, adds=adds, barrier=barrier))
+    return found
+
+
+def ahead(tank, event=""):
+    """The same from the tank's start time on."""
+    every, period = with_zones(tank, event), tank.model.period
+    left = tank.start_time % period if period else tank.start_time
+    slack, gone = SAME_TIME * tank.start_time, []
+    while left >= every[0].length - slack:
+        left -= every[0].length
+        gone.append(every.pop(0))
+        if not every:
+            return gone
+    if left > slack:
+        gone.append(every[0].cut(left))
+        every[0] = every[0].after(left)
+    return every + gone if period else every
+
+
+def breaks(some_spans, capacity):
+    """The triggers of all the spans that lie under the lid, in rising order."""
+    triggers = {trigger for span in some_spans for trigger in span.triggers}
+    return sorted(triggers - {capacity})
+
+
+def until(every, time):
     """The spans up to that time, and the one that is in force just after it."""
     found, left = [], time
-    for span in cycle(spans(model)):
+    for span in cycle(every):
         if left < span.length - SAME_TIME * time:
             break
         found.append(span)

@@ -1,6 +1,7 @@
 """The reference solver against closed forms, and against the stored values that it can remake."""
 
 import ast
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -192,3 +193,50 @@ def test_it_remakes_values_with_noise_jumps_and_smoothing(name, key):
     exact = np.reshape(case["values"][key], (-1, len(found.values)))[-1]
     assert (np.abs(found.values - exact) <= found.doubt + case["accuracy"][key]).all()
     assert found.doubt.max() <= 1e-4
+
+
+@pytest.mark.parametrize("case", cases.reference("zones"), ids=case_id)
+@pytest.mark.slow
+def test_it_remakes_values_with_zones(case):
+    tank = replace(tank_of(case), zones=[whf.Zone(**zone) for zone in case["zones"]])
+    solver = reference if tank.model.dynamics.straight else spectral
+    values, time, options = case["values"], case["times"][0], {"tol": 1e-4, "work": 1e9}
+    for found, exact in (
+        (solver.probability(tank, "empty", time, **options), values["probability empty"][0]),
+        (solver.probability(tank, "zone 1", time, **options), values["probability zone 0"][0]),
+        (solver.transform(tank, "empty", case["c"], **options), values["transform empty"]),
+    ):
+        assert_reaches(found, exact, 1e-4, 2e-6)
+    if "totals time_below" in values:
+        found = reference.Answer(*(each[:, 5:].T for each in solver.totals(tank, time, **options)))
+        assert_reaches(found, values["totals time_below"][0], 1e-4, 1e-6)
+    if "long_run periods_below" in values:
+        found = solver.periods_short(tank, "zone 1", **options)
+        assert_reaches(found, values["long_run periods_below"][0], 1e-4, 3e-6)
+
+
+@pytest.mark.parametrize(("solver", "volatility"), [(reference, 0), (spectral, 0), (spectral, 1)])
+def test_the_long_run_with_a_zone_is_line_solvers(solver, volatility):
+    model = whf.Model([two_states(2, 1)], [], [2, -3], volatility=[volatility, volatility / 2])
+    found = solver.long_run(whf.Tank(model, 2, 4, [whf.Zone(1, [0, 2.5])]), tol=1e-5)
+    exact = 0.611435842 if volatility else 0.629119325
+    assert abs(found.values[-1] - exact) <= found.doubt[-1] + 1e-9 <= 1e-5
+    _, shortfall, _, spill, _, withheld, _ = found.values
+    assert withheld + shortfall - spill == pytest.approx(4 / 3, abs=1e-5)  # minus the mean rate
+
+
+@pytest.mark.parametrize("unit", [1, np.sqrt(2)], ids=["aligned", "interpolated"])
+def test_an_atom_that_slows_at_one_trigger_is_held_on_another_and_is_released(unit):
+    """It is at 3 at time 1, at 2 from time 2 to 4, and empty at 6, unless its state stops it."""
+    model = whf.Model([two_states(0.1, 0)] * 2, [4], unit * np.array([[-2, 0], [-1, 0]]))
+    adds = unit * np.array([[[1, 0], [0, 0]], [[3, 0], [0, 0]]])
+    tank = whf.Tank(model, 5 * unit, 5 * unit, [*map(whf.Zone, [3 * unit, 2 * unit], adds)])
+    options = {"tol": 1e-5}
+    assert_reaches(reference.probability(tank, "empty", 5.5, **options), [0, 0], 1e-5)
+    assert_reaches(reference.probability(tank, "empty", 6.5, **options), [np.exp(-0.6), 0], 1e-5)
+    assert_reaches(reference.transform(tank, "zone 2", 0.4, **options), [np.exp(-1), 0], 1e-5)
+    withheld = unit * 10 * (np.exp(-0.1) + np.exp(-0.2) - 2 * np.exp(-0.4))
+    found = reference.totals(tank, 5, tol=1e-4)
+    assert abs(found.values[0, 4] - withheld) <= found.doubt[0, 4] <= 1e-4
+    late = replace(tank, level=2 * unit, start_time=2.5)
+    assert_reaches(reference.transform(late, "empty", 0.1, **options), [np.exp(-0.7), 0], 1e-5)
