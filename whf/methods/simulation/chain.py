@@ -34,6 +34,8 @@ def dynamics_of(model: Model) -> Dynamics:
 
 def rates_at(dynamics: Dynamics, level: Array | float) -> Array:
     """The rates in the zone of a level, or of one for each regime, shaped (regime, state)."""
+    if not dynamics.zones:
+        return dynamics.rates
     zone = (dynamics.triggers >= np.reshape(level, (-1, 1))).sum(axis=1)
     return dynamics.zone_rates[np.arange(len(zone)), zone]
 
@@ -72,8 +74,11 @@ class Chain:
         self.state = np.tile(np.arange(self.width), len(begins))
         self.rate, self.volatility = map(self._by_cell, (dynamics.rates, dynamics.volatility))
         self.noisy = bool(self.volatility.any())
-        self.triggers = dynamics.triggers[self.regime].repeat(self.width, axis=0)
-        self.zone_rates = np.column_stack([*map(self._by_cell, dynamics.zone_rates.swapaxes(0, 1))])
+        self.triggers, self.zone_rates = np.zeros((len(self.rate), 0)), self.rate[:, None]
+        if dynamics.zones:
+            self.triggers = dynamics.triggers[self.regime].repeat(self.width, axis=0)
+            by_zone = map(self._by_cell, dynamics.zone_rates.swapaxes(0, 1))
+            self.zone_rates = np.column_stack(list(by_zone))
         self.barrier = None
         if barrier is not None:
             alive = self.state < dynamics.states
@@ -151,7 +156,10 @@ class Chain:
         return self.pace_between_switches(walls) + switches
 
     def pace_between_switches(self, walls: LevelRange) -> float:
-        fastest, narrowest = np.abs(self.zone_rates).max(axis=1), self.heights(walls).min(axis=1)
+        if not self.noisy:
+            return float(self.ringing.max())
+        fastest = np.abs(self.zone_rates).max(axis=1)
+        narrowest = self.heights(walls).min(axis=1) if self.layered else walls.height
         return float((self.ringing + 1 / longest_legs(fastest, self.volatility, narrowest)).max())
 
     def most_events(self, horizon: float, walls: LevelRange) -> float:
