@@ -79,7 +79,8 @@ def test_the_verdict_covers_all_three(model, replay, agrees, said):
         reliability.Measure(f"reliability_{kind}", by, "", 1 - failed)
         for (kind, by), failed in zip(kinds, replay, strict=True)
     ]
-    found = reliability.verdict(listed, [Approximation(1 - x, 0) for x in model], 65)
+    solved = {each.kind: Approximation(1 - x, 0) for each, x in zip(listed, model, strict=True)}
+    found = reliability.verdict(listed, solved, 65)
     assert found[0] == agrees and said in found[1]
 
 

@@ -19,6 +19,7 @@ export default function (component) {
   const moved = page?.data.page !== component.data.page
   page = component
   if (moved) typed = [] // they have arrived, and typing them again later could undo a newer edit
+  if (moved) main()?.scrollTo(0, 0) // a button far down one page can lead to another
   if (restarted) catchUp()
   if (leaving && moved) release()
   else if (leaving?.id === page.data.arrived) follow()

@@ -3,36 +3,58 @@
 from collections.abc import Sequence
 from html import escape
 
-from whf.analysis.quantity import Approximation
+from whf.analysis import Approximation
 from whf.dashboard.data.compute import sureness
-from whf.dashboard.data.compute.reliability import Measure, percent
+from whf.dashboard.data.compute.reliability import SERVICES, Found, Measure, percent, service
 from whf.dashboard.data.compute.sureness import Interval
 from whf.text import words
 
 
 def reliabilities(
     listed: Sequence[Measure],
-    found: Sequence[Approximation],
+    found: Found,
     intervals: Sequence[Interval] = (),
     another: str = "",
 ) -> str:
     """The model's values and their intervals are left open until they have been found."""
     cards = []
     for k, measure in enumerate(listed):
-        model = percent(found[k].value, found[k].error) if k < len(found) else "…"
+        model = _so_far(found.get(measure.kind))
         sure = _ROOM
         if k < len(intervals):
             failing = 1 - min(intervals[k][0], measure.replayed, 0.999)
             axis = max(1 - words.rounded_up(1.05 * failing), 0), 1.0
             ticks = f"{words.number(100 * axis[0])}%", "100%"
             said = f"{another} could give {sureness.share_words(intervals[k])}."
-            sure = _band(intervals[k], found[k].value, measure.replayed, axis, ticks, said)
+            sure = _band(
+                intervals[k], found[measure.kind].value, measure.replayed, axis, ticks, said
+            )
         cards.append(
             f"<div><span>{measure.title}</span><br><strong>{escape(model)}</strong> model "
             f"<strong>{escape(percent(measure.replayed))}</strong> record"
             f"<p>{measure.meaning}</p>{sure}</div>"
         )
-    return f'<div class="whf-headlines">{"".join(cards)}</div>'
+    return f'<div class="whf-headlines">{"".join(cards)}</div>{_services(listed, found)}'
+
+
+def _services(listed: Sequence[Measure], found: Found) -> str:
+    """Full supply, restricted supply and running dry, if there are restrictions."""
+    rows = ""
+    for measure in listed:
+        if not measure.service:
+            continue
+        shares = zip(service(measure, found) or [None] * 3, measure.service, strict=True)
+        cells = "".join(
+            f"<td><b>{_so_far(model)}</b> model <b>{percent(past)}</b> record</td>"
+            for model, past in shares
+        )
+        rows += f'<tr><th scope="row">{measure.whole}</th>{cells}</tr>'
+    names = "".join(f'<th scope="col">{name}</th>' for name in SERVICES)
+    return rows and f'<table class="whf-services"><tr><td></td>{names}</tr>{rows}</table>'
+
+
+def _so_far(model: Approximation | None) -> str:
+    return "…" if model is None else percent(model.value, model.error)
 
 
 def capacity(

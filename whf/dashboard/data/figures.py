@@ -1,5 +1,7 @@
 """The record, and its replay through a tank. The fit's own figures are in `whf.figures.fit`."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,9 +10,10 @@ import plotly.graph_objects as go
 
 from whf.figures import base_figure
 from whf.figures.fit import PLAIN_NUMBERS, RECORD
-from whf.figures.palette import BLUE, ORANGE, PINK, faded
+from whf.figures.palette import BLUE, ORANGE, PINK, ZONE_COLOURS, faded
 from whf.fitting import sampling
 from whf.text import escape
+from whf.text.settings import RESTRICTIONS
 
 MOST_POINTS = 30_000  # a longer series is drawn as the lowest and highest of each stretch
 MOST_CHANGES = 3_000  # of state that are drawn
@@ -35,8 +38,10 @@ def record_figure(record: pd.Series, unit: str) -> go.Figure:
     return figure.update_layout(showlegend=bool(len(starts)), yaxis=PLAIN_NUMBERS)
 
 
-def level_figure(level: pd.Series, capacity: float, unit: str) -> go.Figure:
-    """The replayed level, with a mark wherever the tank is empty."""
+def level_figure(
+    level: pd.Series, capacity: float, unit: str, triggers: Sequence[float] = ()
+) -> go.Figure:
+    """The replayed level, with a band for each stage and a mark wherever the tank is empty."""
     title = escape.plotly(f"Replayed level ({unit})" if unit else "Replayed level")
     figure = base_figure(
         "", title, xaxis_type="date", yaxis_range=[-0.04 * capacity, 1.03 * capacity]
@@ -47,6 +52,10 @@ def level_figure(level: pd.Series, capacity: float, unit: str) -> go.Figure:
     figure.add_scatter(
         x=empty, y=np.zeros(len(empty)), name="Runs dry", mode="markers", marker=marker
     )
+    for k, (top, bottom) in enumerate(pairwise([*triggers, 0])):
+        band = {"xref": "paper", "x0": 0, "x1": 1, "y0": bottom, "y1": top, "layer": "below"}
+        style = {"fillcolor": faded(ZONE_COLOURS[k], 0.22), "line_width": 0, "showlegend": True}
+        figure.add_shape(type="rect", name=RESTRICTIONS.label(k), **band, **style)
     return figure.update_layout(yaxis=PLAIN_NUMBERS)
 
 

@@ -23,7 +23,7 @@ class Shown:
     """The answers that are on screen so far. The report lists them without solving again."""
 
     listed: list[Measure] = field(default_factory=list)
-    found: list[Approximation] = field(default_factory=list)
+    found: dict[str, Approximation] = field(default_factory=dict)  # by kind
     intervals: list[Interval] = field(default_factory=list)
     target: float = 0.0  # per cent
     needed: float | None = None
@@ -34,6 +34,8 @@ class Shown:
     def tables(self, scenario: Scenario) -> Iterator[tuple[str, Any]]:
         if self.found:
             yield "The model's reliability, beside the replay's", self._reliabilities()
+        if rows := list(self._services()):
+            yield "Full supply, restricted supply and running dry", pd.DataFrame(rows)
         if self.needed is not None:
             unit, ends = scenario.level_unit, self.needed_within
             row = {
@@ -50,10 +52,18 @@ class Shown:
         rows = [
             {"reliability": measure.title, "replay": round(measure.replayed, 4)}
             | {"value": found.value, "error": found.error}
-            for measure, found in zip(self.listed, self.found, strict=False)
+            for measure in self.listed
+            if (found := self.found.get(measure.kind))
         ]
         ends = {SURE: list(map(sureness.share_words, self.intervals))} if self.intervals else {}
         return pd.DataFrame(rows).assign(**ends)
+
+    def _services(self) -> Iterator[dict[str, Any]]:
+        for measure in self.listed:
+            shares = reliability.service(measure, self.found) or (), measure.service or ()
+            for name, model, past in zip(reliability.SERVICES, *shares, strict=False):
+                row = {"supply": name, "measure": measure.whole, "replay": round(past, 4)}
+                yield row | {"value": model.value, "error": model.error}
 
 
 def subject(_: Scenario, bench: Bench | None = None) -> Scenario:
@@ -72,15 +82,17 @@ def steps(scenario: Scenario, bench: Bench | None = None, sure: bool = False) ->
     yield shown("fitted", "The fit", CallText("whf.fit", Code("record"), **bench.fit_options))
     writer = Writer(scenario)
     writer.variables["fitted"] = bench.fitted
-    built = CallText("fitted.scenario", **bench.flows, capacity=bench.capacity)
+    built = CallText("fitted.scenario", **bench.operation, capacity=bench.capacity)
     yield writer.define("scenario", scenario, built)
-    asked = [calls.reliability(scenario, measure.kind) for measure in _measures(scenario, bench)]
-    yield from map(writer.show, asked)
+    listed = _measures(scenario, bench)
+    yield from (writer.show(calls.reliability(scenario, kind)) for kind in _kinds(listed))
     yield writer.show(calls.replay(bench))
+    yield from (_service(measure) for measure in listed if measure.service)
     if bench.is_sized:
         yield from _sizing(bench, sure)
-    for call in asked if sure else ():
-        refitted = CallText("fit.scenario", **bench.flows, capacity=bench.capacity)
+    for measure in listed if sure else ():
+        call = calls.reliability(scenario, measure.kind)
+        refitted = CallText("fit.scenario", **bench.operation, capacity=bench.capacity)
         answer = assign("found", writer.expression(call))
         yield from _interval(
             call.name,
@@ -92,13 +104,20 @@ def steps(scenario: Scenario, bench: Bench | None = None, sure: bool = False) ->
         )
 
 
+def _service(measure: Measure) -> str:
+    below, met = f"{reliability.RESTRICTED[measure.kind]}.value", f"{measure.kind}.value"
+    shares = Code(f"1 - {below}"), Code(f"{below} - (1 - {met})"), Code(f"1 - {met}")
+    named = dict(zip(reliability.SERVICES, shares, strict=True))
+    return shown(f"supply_by_{measure.by}", measure.whole, named)
+
+
 def _sizing(bench: Bench, sure: bool) -> Iterator[str]:
     call = calls.capacity(bench)
-    guess = CallText("fitted.scenario", **bench.flows, capacity=call.args[0].tank.capacity)
+    guess = CallText("fitted.scenario", **bench.operation, capacity=call.args[0].tank.capacity)
     title = f"{call.title} ({bench.level_unit})"
     yield shown(call.name, title, CallText("capacity_for", guess, bench.target))
     if sure:
-        refitted = CallText("fit.scenario", **bench.flows, capacity=Code(call.name))
+        refitted = CallText("fit.scenario", **bench.operation, capacity=Code(call.name))
         answer = f"return capacity_for(scenario, {bench.target!r})"
         yield from _interval(call.name, title, "positive", assign("scenario", refitted), answer)
 
@@ -112,9 +131,13 @@ def _interval(name: str, title: str, scale: str, *question: str) -> Iterator[str
 def tables(scenario: Scenario, bench: Bench | None = None) -> Iterator[tuple[str, Any]]:
     """Each reliability by the model beside the replay's, where no screen has solved them."""
     listed = _measures(scenario, bench or Bench())
-    found = [calls.reliability(scenario, measure.kind)() for measure in listed]
+    found = {kind: calls.reliability(scenario, kind)() for kind in _kinds(listed)}
     return Shown(listed, found).tables(scenario)
 
 
+def _kinds(listed: list[Measure]) -> list[str]:
+    return [kind for group in reliability.solves(listed) for kind in group]
+
+
 def _measures(scenario: Scenario, bench: Bench) -> list[Measure]:
-    return reliability.measures(scenario, calls.replay(bench)(), bench.fitted.cycle.name)
+    return reliability.measures(scenario, bench.past, bench.fitted.cycle.name)

@@ -201,10 +201,14 @@ def _complaint(
     write: Callable[[Scenario, Typed], Scenario], scenario: Scenario, typed: Typed
 ) -> str:
     """Why `write` would refuse these cells, or "" if it would take them."""
+    bench = state.entered("session").bench
+    before = bench.saved()  # the Data page's tables write there, and this is only a trial
     try:
         write(scenario, typed)
     except ModelError as error:
         return error.plain
+    finally:
+        bench.restore(before)
     return ""
 
 

@@ -6,6 +6,7 @@ None of this is part of the scenario, so it is in no link, and none of it enters
 from collections.abc import Hashable
 from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ import numpy as np
 from whf.dashboard.data.compute import reliability
 from whf.dashboard.data.compute.choices import Choices, Saved, Source, Units, time_ratio
 from whf.dashboard.data.compute.reader import Reader
+from whf.dashboard.data.compute.rules import Pattern
 from whf.errors import ModelError
-from whf.fitting import Fit, StateFit, fit, sampling, selection, units
+from whf.fitting import Fit, Replay, StateFit, fit, sampling, selection, units
 from whf.model.supply import Side
 from whf.scenario import Scenario
 
@@ -154,8 +156,12 @@ class Bench(Reader):
             (chosen.typed_in or now).flow_to(now),
             (chosen.typed_in or now).level_to(now),
         )
+        pattern = chosen.pattern and chosen.pattern._replace(
+            flows=tuple(_converted(each, flow) for each in chosen.pattern.flows)
+        )
         return replace(
             chosen,
+            pattern=pattern,
             steady=chosen.steady and _converted(chosen.steady, flow),
             rates={state: _converted(rate, flow) for state, rate in chosen.rates.items()},
             capacity=chosen.capacity and _converted(chosen.capacity, level),
@@ -163,7 +169,7 @@ class Bench(Reader):
         )
 
     def type_in(self, **values: Any) -> None:
-        """Set the steady flow, the rates or the capacity, in the units now in use."""
+        """Set the steady flow, its pattern, the rates or the capacity, in the units now in use."""
         self.choices = replace(self.typed, **values)
 
     @property
@@ -173,7 +179,21 @@ class Bench(Reader):
         if isinstance(fitted, StateFit):
             return {"rates": {state: chosen.rates.get(state, 0.0) for state in fitted.states}}
         steady = usual_steady(fitted, chosen.role) if chosen.steady is None else chosen.steady
-        return {_OTHER_SIDE[chosen.role]: steady}
+        if not self.is_by_regime:
+            return {_OTHER_SIDE[chosen.role]: steady}
+        pattern = chosen.pattern or Pattern(fitted.cycle.name, (steady,) * fitted.cycle.regimes)
+        return {_OTHER_SIDE[chosen.role]: list(pattern.on(fitted.cycle))}
+
+    @property
+    def is_by_regime(self) -> bool:
+        fitted = self.fitted
+        return self.choices.by_regime and isinstance(fitted, Fit) and fitted.cycle.regimes > 1
+
+    @property
+    def operation(self) -> dict[str, Any]:
+        """The keywords of the fit's `scenario` and `replay`, but for the capacity."""
+        restricted = self.choices.stages and isinstance(self.fitted, Fit)
+        return self.flows | ({"restrictions": self.choices.stages} if restricted else {})
 
     @property
     def has_tank(self) -> bool:
@@ -197,10 +217,16 @@ class Bench(Reader):
         """The fitted model with its tank, under the record's name."""
 
         def build() -> Scenario:
-            plain = self.fitted.scenario(**self.flows, capacity=self.capacity)
+            plain = self.fitted.scenario(**self.operation, capacity=self.capacity)
             return replace(plain, name=self.source.title, level_unit=self.level_unit)
 
-        return self.kept("scenario", (self.fitted, repr(self.flows), self.capacity), build)
+        return self.kept("scenario", (self.fitted, repr(self.operation), self.capacity), build)
+
+    @property
+    def past(self) -> Replay:
+        """The record, fed through that tank."""
+        replay = partial(self.fitted.replay, **self.operation, capacity=self.capacity)
+        return self.kept("replay", (self.fitted, repr(self.operation), self.capacity), replay)
 
     def refitted(self, capacity: float) -> tuple[Scenario, ...]:
         """The scenario of each fit behind `Fit.interval`, with this capacity."""
@@ -211,8 +237,8 @@ class Bench(Reader):
         )
         return self.kept(
             f"refitted {capacity == self.capacity}",
-            (fitted, repr(self.flows), capacity),
-            lambda: tuple(each.scenario(**self.flows, capacity=capacity) for each in refits),
+            (fitted, repr(self.operation), capacity),
+            lambda: tuple(each.scenario(**self.operation, capacity=capacity) for each in refits),
         )
 
     # The capacity for a target
@@ -226,7 +252,7 @@ class Bench(Reader):
         """The least capacity at which the record's replay meets the target."""
 
         def time_short(capacity: float) -> float:
-            return self.fitted.replay(**self.flows, capacity=capacity).time_short
+            return self.fitted.replay(**self.operation, capacity=capacity).time_short
 
         return self.kept(
             "replayed capacity",
@@ -236,7 +262,7 @@ class Bench(Reader):
 
     @property
     def size_question(self) -> Hashable:
-        return self.fitted, repr(self.flows), self.target
+        return self.fitted, repr(self.operation), self.target
 
     @property
     def is_sized(self) -> bool:
@@ -246,9 +272,9 @@ class Bench(Reader):
     def ask_for_size(self) -> None:
         self.sized = None if self.fault else self.size_question
 
-    def take_capacity(self, capacity: float, question: Hashable) -> None:
-        if not self.fault and question == self.size_question:
-            self.type_in(capacity=capacity)
+    def answers(self, question: Hashable) -> bool:
+        """Whether a capacity that was found for this `size_question` still holds."""
+        return not self.fault and question == self.size_question
 
 
 def _converted(value: float, factor: float) -> float:

@@ -3,8 +3,9 @@
 from whf.analysis import Approximation, Quantity, capacity_for
 from whf.dashboard.compute.call import Call
 from whf.dashboard.data.compute.bench import Bench, round_figure
-from whf.dashboard.data.compute.reliability import tolerance
+from whf.dashboard.data.compute.reliability import RESTRICTED, tolerance
 from whf.fitting import Replay
+from whf.model.events import zone_event
 from whf.scenario import Scenario
 from whf.text import words
 
@@ -12,20 +13,20 @@ from whf.text import words
 def replay(bench: Bench) -> Call[Replay]:
     """The record fed through the tank. Never give it to `work.run`, whose cache is shared."""
     fitted = bench.fitted
-    call = Call(type(fitted).replay, fitted, **bench.flows, capacity=bench.capacity)
+    call = Call(type(fitted).replay, fitted, **bench.operation, capacity=bench.capacity)
     return call.named("past", "The record's replay")
 
 
 def reliability(scenario: Scenario, kind: str) -> Call[Approximation]:
-    """One reliability of the fitted model. `kind` is its name as a `Quantity`."""
-    quantity = Quantity(kind)
+    """One measure of the fitted model. `kind` is its name as a `Quantity`."""
+    quantity = Quantity(kind, zone_event(0) if kind in RESTRICTED.values() else "")
     call = Call(Quantity.evaluate, quantity, scenario, tol=tolerance(kind))
     return call.named(kind, quantity.label(scenario))
 
 
 def capacity(bench: Bench) -> Call[float]:
     """The model's capacity for the wanted reliability. The search starts from the replay's."""
-    guess = bench.fitted.scenario(**bench.flows, capacity=round_figure(bench.replayed_capacity))
+    guess = bench.fitted.scenario(**bench.operation, capacity=round_figure(bench.replayed_capacity))
     title = f"The capacity for {words.number(bench.choices.reliability, 8)}% reliability"
     return Call(capacity_for, guess, bench.target).named("needed", title)
 

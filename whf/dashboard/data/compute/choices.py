@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
+from whf.dashboard.data.compute.rules import Pattern, Stages
 from whf.fitting import units
 from whf.model.supply import Side
 from whf.presets import EXAMPLE_RECORD
@@ -78,9 +79,13 @@ class Choices:
     months: tuple[int, ...] = ()
     role: Side = "inflow"  # of the record
     steady: float | None = None  # the other side's flow
+    by_regime: bool = False  # whether that is given for each regime instead
+    pattern: Pattern | None = None  # those flows, once one of them has been typed
     rates: dict[str, float] = field(default_factory=dict)  # of named states
     capacity: float | None = None
-    typed_in: Units | None = None  # of the last three, which are converted when they are used
+    typed_in: Units | None = None  # of the flows and the capacity, which are converted for use
+    stages: Stages = ()
+    level_today: float | None = None  # as a share of the capacity
     reliability: float = 99.0  # per cent
 
 
@@ -98,8 +103,12 @@ NAMES = {
     "months": "the months",
     "role": "the record's role",
     "steady": "the steady flow",
+    "by_regime": "whether the steady flow has seasons",
+    "pattern": "the steady flow of a regime",
     "rates": "a state's rate",
     "capacity": "the capacity",
+    "stages": "the restrictions",
+    "level_today": "today's level",
     "reliability": "the wanted reliability",
 }
 """What Undo calls each choice."""

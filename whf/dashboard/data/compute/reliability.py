@@ -1,7 +1,7 @@
 """The fitted model's reliability beside the record's own, and what to say of the two."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from whf.analysis.capacity import least_capacity
 from whf.analysis.quantity import Approximation
-from whf.analysis.reliability import BY_PERIOD, BY_TIME, BY_VOLUME
+from whf.analysis.reliability import BY_PERIOD, BY_TIME, BY_VOLUME, Service
 from whf.dashboard.compute.defaults import default_tank
 from whf.fitting import Fit, Replay, StateFit, sampling
 from whf.fitting.wording import interval
@@ -20,6 +20,7 @@ from whf.text import digits, words
 TOL = 5e-4  # of a reliability: well below what a fit can claim, and quick
 PERIOD_TOL = 5e-3  # by period: a far harder solve, and a record's own share is rougher still
 APART = 0.03  # a difference by time or volume that a record's own sampling error seldom explains
+APART_RESTRICTED = 0.05  # the same for the time in a stage, which is a far larger share
 RARE = 0.02  # below this share of time short, fits were off by large factors
 # How long the long run, the reliability by period and the search for a capacity take, as multiples
 # of the least time for a long run. Measured on fits of 12 to 30 states and 12 to 52 regimes.
@@ -27,6 +28,11 @@ EFFORT, PERIOD_EFFORT, SEARCH_EFFORT = 4, 10, 15
 ADVICE = "Fewer classes or regimes, under “Change the fit”, would be quicker."
 CLOSE = 0.01  # a difference in a reliability that is too small to take a side on
 FAR_BEYOND = 6  # times H: storage that bridges longer spells than the fit was made for
+SERVICES = ("Full supply", "Restricted supply", "Running dry")
+Found = Mapping[str, Approximation]  # the model's answers so far, by kind
+PER_PERIOD = (f"reliability_{BY_PERIOD.by}", BY_PERIOD.zoned)  # the kinds that take a further solve
+RESTRICTED = {f"reliability_{each.by}": each.zoned for each in (BY_TIME, BY_PERIOD)}
+"""Beside a reliability, the quantity that says how much of the same whole is in a stage."""
 
 
 class Measure(NamedTuple):
@@ -36,21 +42,34 @@ class Measure(NamedTuple):
     by: str  # "time", "volume", or the period's name
     meaning: str
     replayed: float
+    service: Service | None = None  # the replay's, if there are restrictions
 
     @property
     def title(self) -> str:
         return f"Reliability by {self.by}"
 
+    @property
+    def whole(self) -> str:
+        """What its `service` divides."""
+        return f"Share of {self.by}s" if self.kind in PER_PERIOD else f"Share of {self.by}"
+
 
 def measures(scenario: Scenario, past: Replay, period: str) -> list[Measure]:
     """The reliabilities that this scenario has. `period` is "year", "week" or "day"."""
+    uncut = " uncut" if scenario.restricted else ""
     worded = [
         (BY_TIME, "time", "The share of time that is not short."),
-        (BY_VOLUME, "volume", "The share of the demand that is met."),
+        (BY_VOLUME, "volume", f"The share of the{uncut} demand that is met."),
         (BY_PERIOD, period, f"The share of {period}s with no shortage."),
     ]
     return [
-        Measure(f"reliability_{each.by}", name, meaning, each.replayed(past))
+        Measure(
+            f"reliability_{each.by}",
+            name,
+            meaning,
+            each.replayed(past),
+            each.replayed_service(past) if scenario.restricted and each != BY_VOLUME else None,
+        )
         for each, name, meaning in worded
         if not each.why_missing(scenario)
     ]
@@ -58,8 +77,19 @@ def measures(scenario: Scenario, past: Replay, period: str) -> list[Measure]:
 
 def solves(listed: list[Measure]) -> list[tuple[str, ...]]:
     """The kinds, grouped by the solve that gives them: that by period needs one of its own."""
-    kinds = [measure.kind for measure in listed]
-    return [tuple(group) for _, group in groupby(kinds, lambda kind: kind == "reliability_period")]
+    kinds = []
+    for measure in listed:
+        kinds += [measure.kind, RESTRICTED[measure.kind]] if measure.service else [measure.kind]
+    return [tuple(group) for _, group in groupby(kinds, PER_PERIOD.__contains__)]
+
+
+def service(measure: Measure, found: Found) -> Service | None:
+    """The model's full supply, restricted supply and running dry, once they have been solved."""
+    if not (measure.service and measure.kind in found):
+        return None
+    whole, below = Approximation(1.0, 0.0), found[RESTRICTED[measure.kind]]
+    dry = whole.minus(found[measure.kind])
+    return Service(whole.minus(below), below.minus(dry), dry)
 
 
 def seconds(scenario: Scenario, effort: float) -> float:
@@ -69,36 +99,43 @@ def seconds(scenario: Scenario, effort: float) -> float:
 
 
 def tolerance(kind: str) -> float:
-    return PERIOD_TOL if kind == "reliability_period" else TOL
+    return PERIOD_TOL if kind in PER_PERIOD else TOL
 
 
-def verdict(
-    listed: Sequence[Measure], found: Sequence[Approximation], periods: int
-) -> tuple[bool, str]:
+def headlines(listed: Sequence[Measure], found: Found) -> Iterator[str]:
+    """The cards' figures as sentences, for the report and the script."""
+    for measure in listed:
+        model, past = percent(*found[measure.kind][:2]), percent(measure.replayed)
+        yield f"{measure.title}: {model} by the model, and {past} by the record."
+
+
+def verdict(listed: Sequence[Measure], found: Found, periods: int) -> tuple[bool, str]:
     """Whether the model agrees with the replay on every reliability, and sentences that say so.
 
-    `periods` is the number of years, weeks or days in the record.
+    `periods` is the number of years, weeks or days in the record. With restrictions, the shares of
+    full supply must agree too, but they are mentioned only if they do not.
     """
     close: dict[str, float] = {}
     sides: dict[str, list[str]] = {}
     agrees = True
-    for measure, model in zip(listed, found, strict=False):
-        failed, replayed = 1 - model.value, 1 - measure.replayed
-        low, high = sorted((failed, replayed))
-        if measure.kind == "reliability_period":  # a binomial share, to two standard errors
-            apart = high - low > max(
-                2 * math.sqrt(max(failed * (1 - failed), 0) / periods), 2 * APART
-            )
+
+    def take_side(what: str, model: Approximation, replayed: float) -> None:
+        both = f"{percent(model.value, model.error)} against {percent(replayed)}"
+        side = "hopeful" if model.value > replayed else "cautious"
+        sides.setdefault(side, []).append(f"{what} ({both})")
+
+    for measure in (each for each in listed if each.kind in found):
+        model, trials = found[measure.kind], periods if measure.kind in PER_PERIOD else None
+        gap, apart = abs(model.value - measure.replayed), _apart(model, measure.replayed, trials)
+        if apart or gap > CLOSE + 1e-9:
+            take_side(f"by {measure.by}", model, measure.replayed)
         else:
-            apart = high - low > APART or (high > RARE / 4 and high > 2 * low)
-        if not apart and high - low <= CLOSE + 1e-9:
-            close[measure.by] = max(math.ceil(1000 * (high - low) - 1e-9), 1) / 10
-            continue
+            close[measure.by] = max(math.ceil(1000 * gap - 1e-9), 1) / 10
         agrees &= not apart
-        both = f"{percent(model.value, model.error)} against {percent(measure.replayed)}"
-        sides.setdefault("hopeful" if failed < replayed else "cautious", []).append(
-            f"by {measure.by} ({both})"
-        )
+        split, past = service(measure, found), measure.service
+        if split and past and _apart(split.full, past.full, trials, APART_RESTRICTED):
+            take_side(f"on full supply by {measure.by}", split.full, past.full)
+            agrees = False
     sentences = [] if agrees else ["The model and the record disagree."]
     chance = ", though chance could explain that" if agrees else ""
     sentences += [f"The model is the more {side} {_and(by)}{chance}." for side, by in sides.items()]
@@ -106,12 +143,21 @@ def verdict(
         gaps = _and([f"{gap:.1f} points by {by}" for by, gap in close.items()])
         subject = "The model and the record" if agrees else "The two"
         sentences.insert(0 if agrees else len(sentences), f"{subject} agree to within {gaps}.")
-    if max(1 - found[0].value, 1 - listed[0].replayed) < RARE:
+    if max(1 - found[listed[0].kind].value, 1 - listed[0].replayed) < RARE:
         sentences.append(
             "Shortages this rare rest on a few dry spells, and the model's share of time short may "
             "be off by a factor of several, most often too low."
         )
     return agrees, " ".join(sentences)
+
+
+def _apart(model: Approximation, past: float, periods: int | None, most: float = APART) -> bool:
+    """Whether two shares of success differ by more than the luck of a record would explain."""
+    failed = 1 - model.value
+    low, high = sorted((failed, 1 - past))
+    if periods:  # a binomial share, to two standard errors
+        return high - low > max(2 * math.sqrt(max(failed * (1 - failed), 0) / periods), 2 * APART)
+    return high - low > most or (high > RARE / 4 and high > 2 * low)
 
 
 def _and(items: list[str]) -> str:

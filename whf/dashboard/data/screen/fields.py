@@ -26,6 +26,11 @@ def field(name: str, value: Any, keep: Callable[[Any], object]) -> Field:
     return Field(PREFIX + name, value, lambda scenario, new: _changed(scenario, keep, new))
 
 
+def on_bench(change: Callable[..., object]) -> Callable[..., Scenario]:
+    """`change(bench, *args)`, in the form `(scenario, *args)` that a grid and `state` take."""
+    return lambda scenario, *args: _changed(scenario, change, state.entered("session").bench, *args)
+
+
 def _changed(scenario: Scenario, change: Callable[..., object], *args: Any) -> Scenario:
     bench = state.entered("session").bench
     source = bench.source
@@ -41,8 +46,13 @@ def _drop_refusals() -> None:
     now.refusals = {key: each for key, each in now.refusals.items() if not key.startswith(PREFIX)}
 
 
+def refusals(now: state.Session) -> list[str]:
+    """Why each of this page's refused entries was refused."""
+    return [each.message for key, each in now.refusals.items() if key.startswith(PREFIX)]
+
+
 def any_refused() -> bool:
-    return any(key.startswith(PREFIX) for key in state.session().refusals)
+    return bool(refusals(state.session()))
 
 
 def reset() -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from whf.dashboard import charts, state
+from whf.dashboard.data.screen import onward
 from whf.dashboard.data.screen.fit import show_fit
 from whf.dashboard.data.screen.record import show_record
 from whf.dashboard.data.screen.tank import show_tank
@@ -15,6 +16,7 @@ from whf.scenario import Scenario
 
 
 def show() -> None:
+    onward.leave_if_asked()
     charts.export_as(replace(PAGES["data"], subject=_no_model))  # until there is a tank
     st.html(Path(__file__).with_name("page.css"))
     bench = state.session().bench

@@ -1,12 +1,13 @@
 """The capacity for a wanted reliability: the replay's at once, and the model's on request."""
 
+from collections.abc import Hashable
 from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from whf.dashboard import charts, messages, work
+from whf.dashboard import charts, messages, state, work
 from whf.dashboard.compute.call import Call
 from whf.dashboard.data import cards, script
 from whf.dashboard.data.compute import calls, reliability, sureness
@@ -26,7 +27,8 @@ class Sized(NamedTuple):
 
 def show_capacity(bench: Bench, scenario: Scenario, shown: script.Shown) -> Sized | None:
     if not reliability.is_sustained(scenario):
-        st.markdown("On average more is drawn than flows in, and no capacity makes up for that.")
+        lead = "Even at the last stage," if scenario.restricted else "On average"
+        st.markdown(f"{lead} more is drawn than flows in, and no capacity makes up for that.")
         return None
     replayed, unit = bench.replayed_capacity, scenario.level_unit
     if not replayed:
@@ -45,11 +47,17 @@ def show_capacity(bench: Bench, scenario: Scenario, shown: script.Shown) -> Size
     shown.replay_needs, card = replayed, st.empty()
     charts.headlines_on_page().append(f"{call.title} is {words.amount(needed, unit)}.")
     card.html(cards.capacity(call.title, needed, replayed, unit))
-    # The answer is used only if it is still that for the units and the demand on screen.
-    use = partial(Bench.take_capacity, question=bench.size_question)
-    taken = needed == bench.capacity
+    use, taken = partial(_use, question=bench.size_question), needed == bench.capacity
     fields.button("Use this capacity", f"{OF_RESULT}capacity", bench, use, needed, disabled=taken)
     return Sized(needed, card)
+
+
+def _use(bench: Bench, capacity: float, question: Hashable) -> None:
+    """As `widgets.result_button` does, turn down a click that an edit has overtaken."""
+    if bench.answers(question):
+        bench.type_in(capacity=capacity)
+    else:
+        state.entered("session").notice = "That button belonged to an earlier answer."
 
 
 def show_interval(bench: Bench, sized: Sized, shown: script.Shown) -> None:

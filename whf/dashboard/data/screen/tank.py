@@ -1,24 +1,24 @@
-"""Steps 3 and 4: a demand and a capacity, the model beside the replay, and using the model."""
+"""Step 3: a demand and a capacity, and the model beside the replay."""
 
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from whf import checks
-from whf.dashboard import charts, messages, state, widgets, work
+from whf.dashboard import charts, messages, widgets, work
 from whf.dashboard.compute.call import Call
 from whf.dashboard.data import cards, script
 from whf.dashboard.data.compute import calls, reliability, sureness
 from whf.dashboard.data.compute.bench import Bench
 from whf.dashboard.data.compute.reliability import ADVICE, EFFORT, PERIOD_EFFORT
 from whf.dashboard.data.figures import level_figure
-from whf.dashboard.data.screen import fields, sizing
+from whf.dashboard.data.screen import fields, onward, rules, sizing
 from whf.dashboard.pages import PAGES
 from whf.errors import MethodError, ModelError
 from whf.fitting import Fit, Replay, jackknife
-from whf.scenario import Scenario
 from whf.text import escape, words
 
 ROLES = {"inflow": "Inflow", "demand": "Demand"}
@@ -33,9 +33,7 @@ def show_tank(bench: Bench) -> None:
         outputs.info("Give each state's net rate: positive fills the tank, and negative drains it.")
         return
     scenario, unit = bench.scenario, bench.level_unit
-    past = bench.kept(
-        "replay", (bench.fitted, repr(bench.flows), bench.capacity), calls.replay(bench)
-    )
+    past = bench.past
     shown = script.Shown(target=bench.choices.reliability, notes=tuple(bench.record.attrs["notes"]))
     steps = partial(script.steps, bench=bench, sure=True)
     charts.export_as(
@@ -45,20 +43,23 @@ def show_tank(bench: Bench) -> None:
         sizer = st.container(border=True, gap="xsmall", key="data-sizing")
     with outputs:
         answers = st.container(key="data-answers", gap="xsmall")
-        figure = bench.kept("level", past, partial(level_figure, past.level, bench.capacity, unit))
+        triggers = scenario.tank.triggers[0].tolist() if scenario.tank else []
+        drawn = partial(level_figure, past.level, bench.capacity, unit, triggers)
+        figure = bench.kept("level", past, drawn)
         table = past.level.reset_index(name=f"level ({unit})")
         charts.show_chart(figure, "replay", "The replayed level", data=table)
     with sizer:
         widgets.number(
             "Wanted reliability by time (%)", fields.chosen(bench, "reliability", check=_percentage)
         )
-    _show_adoption(scenario)
+    onward.show_outlook(bench)
+    onward.show_adoption(bench)
     headlines, sized = answers.empty(), None
     with sizer, messages.guard():
         sized = sizing.show_capacity(bench, scenario, shown)
     with answers, messages.guard():
         _show_reliability(bench, past, headlines, shown)
-    if len(shown.found) == len(shown.listed) > 0:
+    if shown.listed and shown.listed[-1].kind in shown.found:
         with answers, messages.guard():
             _show_intervals(bench, headlines, shown)
     if sized:
@@ -76,10 +77,13 @@ def _inputs(bench: Bench) -> None:
         return
     role = widgets.choice("The record is the", fields.chosen(bench, "role"), ROLES, kind="segments")
     ((side, steady),) = bench.flows.items()
+    label, unit = side.capitalize(), fitted.unit or "value"
+    if by_regime := bench.is_by_regime:
+        label, steady = f"Mean {side}", float(f"{np.mean(steady):.6g}")
     field = fields.typed(bench, "steady", steady, partial(checks.number, name=f"The {side}"))
     left, right = st.columns(2, gap="xsmall", vertical_alignment="bottom")
     with left:
-        widgets.number(_with_unit(side.capitalize(), fitted.unit or "value"), field, optional=True)
+        widgets.number(_with_unit(label, unit), field, optional=True, disabled=by_regime)
     with right:
         widgets.number(_with_unit("Capacity", bench.level_unit), size, optional=True)
     text = f"The mean {role} is {words.amount(fitted.mean, fitted.unit, 3)}."
@@ -89,6 +93,7 @@ def _inputs(bench: Bench) -> None:
             f" The {side} is {steady / fitted.mean:.0%} of it, and the tank holds {lasts} of it."
         )
     st.caption(escape.markdown(text))
+    rules.show_rules(bench, side, unit)
 
 
 def _rates(bench: Bench) -> None:
@@ -115,8 +120,8 @@ def _show_reliability(
             call = calls.reliabilities(scenario, kinds)
             if not work.ready(call):
                 headlines.html(cards.reliabilities(listed, found))
-            by_period = "reliability_period" in kinds
-            found += work.run(
+            by_period = kinds[0] in reliability.PER_PERIOD
+            answers = work.run(
                 f"Solving the model's {listed[-1].title.lower() if by_period else 'long run'}",
                 call,
                 seconds=partial(
@@ -124,15 +129,17 @@ def _show_reliability(
                 ),
                 advice=ADVICE,
             )
+            found.update(zip(kinds, answers, strict=True))
     except (messages.Waiting, MethodError):
         _show_verdict(bench, remark, shown)  # on as many as were solved
         raise
     headlines.html(cards.reliabilities(listed, found))
+    charts.headlines_on_page().extend(reliability.headlines(listed, found))
     _show_verdict(bench, remark, shown)
-    for measure, each in zip(listed, found, strict=True):
+    for kind, each in found.items():
         if not each.converged:
-            messages.warn_of_error(each.error, reliability.tolerance(measure.kind))
-    error = words.bound(max(100 * max(each.error for each in found), 0.001))
+            messages.warn_of_error(each.error, reliability.tolerance(kind))
+    error = words.bound(max(100 * max(each.error for each in found.values()), 0.001))
     st.caption(
         f"{reliability.replay_method(fitted)} The model's error, at most {error} points, covers "
         "the arithmetic, not the fit. Each band is a 95% interval for the luck of the record, "
@@ -159,44 +166,12 @@ def _show_intervals(bench: Bench, headlines: DeltaGenerator, shown: script.Shown
         scenarios = bench.refitted(bench.capacity)
     call = Call(sureness.reliabilities, scenarios, tuple(measure.kind for measure in shown.listed))
     others = work.run("Finding how sure the reliabilities are", call, advice=ADVICE)
-    pairs = zip(shown.found, others, strict=True)
-    shown.intervals = [jackknife.interval(whole.value, parts, "share") for whole, parts in pairs]
+    shown.intervals = [
+        jackknife.interval(shown.found[measure.kind].value, parts, "share")
+        for measure, parts in zip(shown.listed, others, strict=True)
+    ]
     another = sureness.another(bench.fitted)
     headlines.html(cards.reliabilities(shown.listed, shown.found, shown.intervals, another))
-
-
-def _show_adoption(scenario: Scenario) -> None:
-    """Step 4: the button that makes the fitted scenario the one that every page shows."""
-    inputs, outputs = fields.step(4, "Ask more of it")
-    now = state.scenario()
-    taken = (now.model, now.tank) == (scenario.model, scenario.tank)
-    with outputs.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "In use on every page" if taken else "Use this model on every page",
-            "data-adopt",
-            type="primary",
-            icon=":material/check:" if taken else ":material/arrow_forward:",
-            disabled=taken,
-            on_click=_adopt,
-        )
-        if taken:
-            st.page_link(
-                "pages/tank.py", label="Tank: risk and supply", icon=":material/water_drop:"
-            )
-            st.page_link(
-                "pages/what_if.py", label="What if: yield and targets", icon=":material/tune:"
-            )
-        st.caption(
-            "The record stays private to this tab. Links and scenario files hold only the "
-            "model, under the file's name.",
-            width="stretch",
-        )
-
-
-def _adopt() -> None:
-    bench = state.current().bench  # with any entry that came in one message with the click
-    if bench.has_tank:
-        state.load(bench.scenario, "the use of the fitted model")
 
 
 def _with_unit(label: str, unit: str) -> str:
