@@ -58,6 +58,30 @@ def test_the_replay_is_the_limit_of_small_steps(seed):
     assert found == pytest.approx(expected, abs=3e-3)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_the_replay_follows_the_rules_of_a_tank_whose_regimes_are_the_steps(seed):
+    rng, count = np.random.default_rng(seed), 8
+    rates, cuts = rng.normal(-0.3, 2, count), rng.uniform(0, 0.8, (count, 2))
+    shares = np.c_[rng.choice([1, 0.7, 0.5], count), rng.uniform(0.1, 0.4, count)]
+    model = whf.Model(np.zeros((count, 1, 1)), np.arange(1, count), rates[:, None], period=count)
+    zones = [whf.Restriction(share, cut, 3.0) for share, cut in zip(shares.T, cuts.T, strict=True)]
+    totals = whf.Tank(model, 2, 2, zones).simulate_totals([count, 2 * count], paths=2, seed=1)
+    past = replay(
+        pd.Series(rates), np.full(count, 3.0), np.ones(count), 2, None, Stages(shares, cuts)
+    )
+    for name in (*WALLS[:4], "withheld", "time_below"):
+        second_pass = np.diff(getattr(totals, name).values, axis=0).ravel() / count
+        assert second_pass == pytest.approx(np.ravel(getattr(past, name)))
+
+
+def test_wildcat_creek_agrees_with_pywr():
+    """Pywr 1.31.1 on the same days, with a `ControlCurveParameter`. It counts whole days."""
+    mean = fitted_river().record.mean()
+    past = fitted_river().replay(0.7 * mean, 90 * mean, restrictions=STAGES)
+    assert [past.time_short, past.unmet_share] == pytest.approx([0.02162, 0.07550], abs=5e-4)
+    assert past.time_below == pytest.approx([0.32697, 0.21139], abs=2e-3)
+
+
 @pytest.mark.parametrize("stages", [STAGES, [(SUMMER, 0.2), (0.1, SUMMER)], [(1, 1)]])
 def test_the_water_balance_closes(stages):
     fitted = fitted_river()
