@@ -8,11 +8,28 @@ import whf
 from tests.browser.test_files import saved
 from tests.fitting.records import log_of, made, river
 from tests.io.records.files import rdb
+from whf.dashboard import reloading
 from whf.io.scenario_file import loads
 from whf.presets import PRESETS
 
 FILES = Path(__file__).parents[1] / "data" / "records"
 SMALL = made(400, "D").rename("flow (m3/s)").to_csv()  # its fit has one regime, and is quick
+
+
+@pytest.fixture(scope="module")
+def handed_on(lasting_tab):
+    """Other files' tests expect the example record, so the session ends with this one's."""
+    yield
+    lasting_tab.page.goto("about:blank")
+    lasting_tab.page.context.clear_cookies(name=reloading.COOKIE)
+
+
+@pytest.fixture
+def data(tab, handed_on):
+    """The Data page, with whatever record the last test left. An upload resets its choices."""
+    if not tab.page.url.startswith(f"{tab.url}/data"):
+        tab.open("/data")
+    return tab
 
 
 def upload(app, name, data):
@@ -77,8 +94,8 @@ def test_from_an_rdb_file_to_the_capacity_for_99_percent_without_typing(app, new
     assert files == [scenario, PRESETS["reserves"]]
 
 
-def test_questions_pastes_states_and_a_change_of_page(app):
-    app.open("/data")
+def test_questions_pastes_states_and_a_change_of_page(data):
+    app = data
     name = "<b>$x$</b> [a](b)"
     table = made(400, "D").to_frame(name).assign(other=made(400, "D", seed=2))
     upload(app, "two.csv", table.to_csv())
@@ -116,8 +133,8 @@ def test_questions_pastes_states_and_a_change_of_page(app):
     assert app.scenario().model.rates.tolist() == [-1, 1]
 
 
-def test_a_table_is_read_by_pointing_at_its_header_time_and_rows(app):
-    app.open("/data")
+def test_a_table_is_read_by_pointing_at_its_header_time_and_rows(data):
+    app = data
     rows = [
         f"{site};{t:%y};{t:%j};{str(round(x * size, 2)).replace('.', ',')}"
         for site, size in (("north", 1), ("south", 3))
@@ -134,8 +151,8 @@ def test_a_table_is_read_by_pointing_at_its_header_time_and_rows(app):
     assert 'time_format="%y %j"' in download(app, "save-script")[1]
 
 
-def test_counts_are_asked_about_and_the_capacity_has_its_unit(app):
-    app.open("/data")
+def test_counts_are_asked_about_and_the_capacity_has_its_unit(data):
+    app = data
     upload(app, "hits.csv", made(600, "5min").mul(6).round().rename("value").to_csv())
     assert "What does a value mean?" in app.alerts()[0] and "Capacity (count)" in app.text()
     box = app.widget("data.unit").locator("input")
@@ -147,15 +164,15 @@ def test_counts_are_asked_about_and_the_capacity_has_its_unit(app):
     assert "Capacity (requests × hours)" in app.text()
 
 
-def test_a_record_over_the_limit_of_other_files_uploads(app):
-    app.open("/data")
+def test_a_record_over_the_limit_of_other_files_uploads(data):
+    app = data
     padding = "# " + "x" * 4000 + "\n"
     upload(app, "large.csv", SMALL + padding * 6000)
     assert len(app.traces("record")[0]["y"]) == 400
 
 
-def test_nothing_is_lost_to_a_bad_file_or_a_change_of_unit_and_undo_covers_the_page(app):
-    app.open("/data")
+def test_nothing_is_lost_to_a_bad_file_or_a_change_of_unit_and_undo_covers_the_page(data):
+    app = data
     upload(app, "ash.csv", SMALL)
     app.fill("data.steady", "700")
     app.fill("data.capacity", "356000")
@@ -177,8 +194,8 @@ def test_nothing_is_lost_to_a_bad_file_or_a_change_of_unit_and_undo_covers_the_p
     assert value(app, "data.capacity") != "356000" and title(app) == "ash"
 
 
-def test_save_gives_the_records_own_scenario_and_the_answer_to_its_target(app):
-    app.open("/data")
+def test_save_gives_the_records_own_scenario_and_the_answer_to_its_target(data):
+    app = data
     upload(app, "Ash River.csv", SMALL)
     app.fill("data.reliability", "99.9")
     app.click("Find the capacity")

@@ -36,7 +36,7 @@ def test_a_monthly_demand_survives_a_change_of_unit_regimes_or_cycle():
     bench.choices.level_unit, bench.choices.regimes = "ML", 4
     assert bench.flows == {"demand": [530, 620, 710, 800]}
     bench.choices.cycle, bench.choices.regimes = "week", None
-    assert bench.flows == {"demand": [665] * 7}
+    assert bench.flows["demand"] == pytest.approx([665 / 24] * 7, rel=1e-5)  # now per hour
     bench.choices.cycle = "none"
     assert bench.flows == {"demand": 700}
     bench.choices.cycle = "auto"
