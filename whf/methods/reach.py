@@ -162,4 +162,5 @@ def _least(distances: Array, linked: Array) -> Array:
     """For each state, the least of the distances in the states that lead to it."""
     if linked.all():
         return np.repeat(distances.min(axis=1, keepdims=True), len(linked), axis=1)
-    return np.array([np.where(linked, row[:, None], np.inf).min(axis=0) for row in distances])
+    found = [np.where(linked, row[:, None], np.inf).min(axis=0) for row in distances]
+    return np.reshape(found, distances.shape)

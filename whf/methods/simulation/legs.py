@@ -83,9 +83,14 @@ class Legs:
         return near, self.began.take(near) + gap / rate
 
     def at_or_below(self, barrier: Array) -> tuple[Array, Array]:
-        """Which legs begin at or below their cell's barrier, and when."""
-        (there,) = (self.level <= barrier.take(self.cell) * (1 + ROUNDING)).nonzero()
-        return there, self.began.take(there)
+        """Which legs begin at or below their cell's barrier, and when.
+
+        A barrier that a switch has raised over them takes effect just after that switch.
+        """
+        trigger = barrier.take(self.cell)
+        (there,) = (self.level <= trigger * (1 + ROUNDING)).nonzero()
+        swept = self.level.take(there) < trigger.take(there) * (1 - ROUNDING)
+        return there, self.began.take(there) * (1 + 3 * ROUNDING * swept)
 
     def pushes(self, walls: LevelRange) -> tuple[Array, Array] | None:
         """How far the floor and the ceiling push back noise or a jump, which takes no time."""

@@ -19,7 +19,7 @@ def test_the_cells_tile_the_domain_with_an_edge_at_each_anchor(anchors, coarsene
     edges = np.append(mesh.edges, max(anchors))
     assert np.diff(edges) == pytest.approx(mesh.widths, rel=1e-5)
     assert all(np.abs(edges - anchor).min() < 1e-15 for anchor in anchors)
-    assert edges[mesh.interface_edges].tolist() == [min(anchors), max(anchors)]
+    assert edges[mesh.face_edges].tolist() == [min(anchors), max(anchors)]
 
 
 @pytest.mark.parametrize("wanted", np.geomspace(1e-8, 0.3, 12))
