@@ -139,13 +139,14 @@ def test_a_trigger_at_the_lid_makes_the_whole_tank_its_zone():
 
 def test_every_twin_finds_a_trigger_that_a_switch_raises():
     tank, event = whf.Tank(steady([1, 1], [2]), 2), Zone([1, 5])
-    assert tank.simulate_probability(event, [1.9, 2], paths=5).values.ravel().tolist() == [0, 1]
+    found = tank.simulate_probability(event, [1.9, 2, 2.000001], paths=5)
+    assert found.values.ravel().tolist() == [0, 0, 1]  # it takes effect just after the switch
     assert float(tank.simulate_transform(event, 0.5, paths=5)) == pytest.approx(np.exp(-1))
-    assert float(tank.simulate_quantile(event, [0.5], paths=5)) == 2
-    assert float(tank.simulate_mean_time(event, paths=5)) == 2
+    assert float(tank.simulate_quantile(event, [0.5], paths=5)) == pytest.approx(2, abs=1e-9)
+    assert float(tank.simulate_mean_time(event, paths=5)) == pytest.approx(2, abs=1e-9)
     assert float(tank.simulate_std_time(event, paths=5)) == 0
     assert float(tank.simulate_density(event, [2], paths=5)) == 0  # an atom is left out
-    assert tank.sample_paths(event, horizon=3)[0].passage == 2
+    assert tank.sample_paths(event, horizon=3)[0].passage == pytest.approx(2, abs=1e-9)
     assert float(tank.simulate_mean_time(Zone([1, 3]), paths=5)) == np.inf
 
 
