@@ -42,13 +42,12 @@ class Answer(NamedTuple):
 class Lattices:
     """Ever finer lattices for a tank that starts at `level` and goes through these spans.
 
-    Any `marks` are further levels that should be nodes. No path outlasts the `horizon`, just
-    after which the span `last` holds.
+    Any `marks` are further levels that should be nodes. No path outlasts the `horizon`.
     """
 
-    def __init__(self, spans, level, capacity, horizon=np.inf, marks=(), last=None):
+    def __init__(self, spans, level, capacity, horizon=np.inf, marks=()):
         rates = np.array([span.zone_rates.ravel() for span in spans])
-        self.triggers = breaks([*spans, last] if last else spans, capacity)
+        self.triggers = breaks(spans, capacity)
         lengths = [span.length for span in spans if span.length < np.inf]
         speed = np.abs(rates).max() or 1.0
         shortest_spell = 1 / max(1e-300, *(-span.generator.diagonal().min() for span in spans))

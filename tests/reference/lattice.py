@@ -82,7 +82,7 @@ class Move:
         crosses = self.time_at_wall * np.abs(self.rate) > slack
         self.crosses_floor, self.crosses_lid = crosses & (x == 0), crosses & (x == top)
         if span.barrier > 0:
-            self.crosses_floor = (x <= span.barrier) & (self.time_at_wall > ROUNDING * dt)
+            self.crosses_floor = x <= span.barrier
 
 
 def _is_doubled(nodes):

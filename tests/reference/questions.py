@@ -52,15 +52,16 @@ def mean_time(tank, event, **options):
 
 
 def probability(tank, event, time, **options):
-    """P(τ ≤ time)."""
+    """P(τ ≤ time). A trigger that a switch raises at that time takes effect just after it."""
 
     def about_to_cross(nodes, span):
         speed = np.abs(span.zone_rates).max() or 1.0
         move = Move(nodes, span, INSTANT * np.diff(nodes)[[0, -1]].min() / speed)
         return _crosses(move, event)
 
+    final = None if event.startswith("zone") else about_to_cross
     equation = _until_event(tank, event)
-    return _column(_up_to(tank, time, equation, about_to_cross, event=event, **options))
+    return _column(_up_to(tank, time, equation, final, event=event, **options))
 
 
 def totals(tank, time, **options):
@@ -192,7 +193,7 @@ def _for_ever(regimes, level, capacity, equation, tol=TOL, work=WORK):
 def _up_to(tank, time, equation, final, marks=(), event="", tol=TOL, work=WORK):
     """`final` gives w at that time, from the nodes and the span in force just after it."""
     spans, regime = schedule.until(schedule.ahead(tank, event), time)
-    lattices = Lattices(spans, tank.level, tank.capacity, time, marks, last=regime)
+    lattices = Lattices(spans, tank.level, tank.capacity, time, marks)
 
     def run(lattice):
         nodes, rates = lattice.nodes, regime.rates

@@ -55,12 +55,10 @@ def _walls(tank, event):
 
 
 def _up_to(nodes, equation, time, event="", final=None):
-    """By default w is finally 0, or 1 under the barrier that holds just after that time."""
-    spans, last = schedule.until(schedule.ahead(nodes.tank, event), time)
-    back, states = nodes.through(equation, spans), len(last.rates)
-    final = np.tile(nodes.highs <= last.barrier if final is None else final, states)[:, None]
-    rows = len(final)
-    return nodes.at_start(back[:rows, rows:] + back[:rows, :rows] @ final)
+    back = nodes.through(equation, schedule.until(schedule.ahead(nodes.tank, event), time)[0])
+    rows = nodes.size * len(nodes.tank.model.states)
+    w = back[:rows, rows:] + (0 if final is None else back[:rows, :rows] @ final)
+    return nodes.at_start(w)
 
 
 def _for_ever(nodes, equation, event):
@@ -145,7 +143,8 @@ def totals(tank, time, **options):
 
 def mean_level(tank, time, **options):
     def run(nodes):
-        return _up_to(nodes, Equation(), time, final=nodes.x)
+        level = np.tile(nodes.x, len(tank.model.states))[:, None]
+        return _up_to(nodes, Equation(), time, final=level)
 
     return _column(_converged(tank, run, **options))
 

@@ -200,10 +200,10 @@ def test_it_remakes_values_with_noise_jumps_and_smoothing(name, key):
 def test_it_remakes_values_with_zones(case):
     tank = replace(tank_of(case), zones=[whf.Zone(**zone) for zone in case["zones"]])
     solver = reference if tank.model.dynamics.straight else spectral
-    values, time, options = case["values"], case["times"][0], {"tol": 1e-4, "work": 1e9}
+    values, (time, late), options = case["values"], case["times"], {"tol": 1e-4, "work": 1e9}
     for found, exact in (
         (solver.probability(tank, "empty", time, **options), values["probability empty"][0]),
-        (solver.probability(tank, "zone 1", time, **options), values["probability zone 0"][0]),
+        (solver.probability(tank, "zone 1", late, **options), values["probability zone 0"][1]),
         (solver.transform(tank, "empty", case["c"], **options), values["transform empty"]),
     ):
         assert_reaches(found, exact, 1e-4, 2e-6)
