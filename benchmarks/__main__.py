@@ -10,6 +10,7 @@ PARTS = (
     "growth",
     "seasonal",
     "sequels",
+    "zones",
     "honesty",
     "records",
     "intervals",

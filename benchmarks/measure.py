@@ -7,13 +7,13 @@ from statistics import median
 
 
 def medians(*works: Callable[[], object], repeats: int = 15, warm: bool = True) -> list[float]:
-    """The median seconds of each, by default after one run to `warm` up."""
+    """The median seconds of processor time of each, by default after one run to `warm` up."""
     taken: list[list[float]] = [[] for _ in works]
     for _ in range(warm + repeats):
         for times, work in zip(taken, works, strict=True):
-            start = time.perf_counter()
+            start = time.process_time()
             work()
-            times.append(time.perf_counter() - start)
+            times.append(time.process_time() - start)
     return [median(times[warm:]) for times in taken]
 
 

@@ -1,4 +1,4 @@
-"""What whf is measured against: BuTools' solver, and simulation as a plain loop."""
+"""What whf is measured against: BuTools' solvers, and simulation as a plain loop."""
 
 import math
 import random
@@ -7,6 +7,10 @@ from itertools import accumulate
 
 import numpy as np
 from line_solver.lib.thirdparty.butools.mam.fluid import FluidFundamentalMatrices
+from line_solver.lib.thirdparty.butools.mam.ldfluid import (
+    LevelDependentFluidStationaryDistr,
+    SecondOrderLevelDependentFluidSolve,
+)
 
 import whf
 from whf.checks import Array
@@ -40,6 +44,16 @@ def erlang_route(model: whf.Model, lengths: Array, c: float, solver: str) -> flo
             one_side(generator, np.tile(model.rates, len(clock)), c, "P", solver)[0].sum()
         )
     return float(np.polyfit(1 / STAGES, values, len(STAGES) - 1)[-1])
+
+
+def time_below(tank: whf.Tank) -> float:
+    """The long-run share of time at or below the first trigger, for a lid and one regime."""
+    tops = [*tank.triggers[0, ::-1], tank.capacity]
+    rates = [np.diag(each) for each in tank.zone_rates[0, ::-1]]
+    variances = [np.diag(tank.dynamics.volatility[0] ** 2)] * len(tops)
+    generators = [tank.model.generators[0]] * len(tops)
+    blocks = SecondOrderLevelDependentFluidSolve(generators, rates, variances, tops)
+    return float(LevelDependentFluidStationaryDistr(*blocks, tops, "cdfm", [tops[-2]]).sum())
 
 
 def plain_loop(model: whf.Model, c: float, paths: int) -> float:

@@ -134,6 +134,9 @@ def zone_question(seed: int) -> Question:
         events = [event for event in events if "_" not in event]
     events = ["empty"] if kind == "periods short" else events
     event = rng.choice(tank.events[-len(tank.zones) :] if rng.random() < 0.4 else events)
+    barrier, top = tank.barrier(event), tank.capacity or np.inf
+    if barrier is not None and tank.level <= barrier[0]:  # it would have the event at once
+        tank = replace(tank, level=min(barrier[0] + (tank.level or 0.5), top))
     return Question(seed, fitted, kind, tank, str(event), time, c, 0.0, sequel=True)
 
 
