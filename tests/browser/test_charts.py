@@ -103,6 +103,36 @@ def test_on_a_phone_nothing_covers_the_legend_or_the_seasons(new_app):
     expect(app.page.locator(".annotation-text").nth(8)).to_have_text("September")
 
 
+def test_a_chart_follows_its_container(tab):
+    """Streamlit calls the script for each element, in an order that it does not promise."""
+    tab.show(PRESETS["paper"].with_view(paths=0).with_view("explore", points=2))
+    homes = tab.page.evaluate("""async () => {
+        const address = "/component/whf.dashboard.browser.scripts/chart.js"
+        const { default: mount, charts } = await import(address)
+        const { figure } = charts.get("sweep"), found = []
+        const made = id => Object.assign(document.createElement("div"), { id })
+        const old = made("old"), moved = made("moved")
+        const data = { key: "test", first: true, figure }
+        const call = (parentElement, sent) => mount({ parentElement, data: { ...data, sent } })
+        const look = async () => {
+            await new Promise(done => setTimeout(done, 300))
+            found.push(document.querySelector(":is(#old, #moved):has(.main-svg)")?.id)
+        }
+        document.body.append(old)
+        await call(old, 1)
+        await call(moved, 2)  // before it is on the page
+        await look()
+        document.body.append(moved)
+        await look()
+        await call(old, 1)  // as on a change of theme
+        old.remove()
+        await look()
+        moved.remove()
+        return found
+    }""")
+    assert homes == ["old", "moved", "moved"]
+
+
 def overlap(a, b):
     sides = ("x", "width"), ("y", "height")
     return all(a[at] < b[at] + b[size] and b[at] < a[at] + a[size] for at, size in sides)

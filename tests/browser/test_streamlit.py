@@ -29,8 +29,9 @@ def test_each_listed_selector_finds_an_element(app):
     app.widget("below-sweep").locator(".stSlider").click(delay=100)
     app.idle().fill("c", "oops")
     app.click("Undo")
-    app.click("Save")
-    page.keyboard.press("Escape")
+    for menu in ("Save", "Examples"):
+        app.click(menu)
+        page.keyboard.press("Escape")
 
     app.fill("view.paths", "1000000")
     page.get_by_role("button", name="Compute").first.click()

@@ -78,16 +78,19 @@ def _page_script(page: str) -> None:
     """Mount browser/page.js, which holds back a change of page until all edits have arrived.
 
     Before leaving it sends a numbered message. Messages arrive in order, so echoing that number
-    tells it that every earlier edit has been applied. It also asks for a run after a lost
-    connection, and stops work that keeps the file menu waiting.
+    tells it that every earlier edit has been applied. An edit's number is echoed likewise, for
+    browser/order.js. It also asks for a run after a lost connection, and stops work that keeps the
+    file menu waiting.
     """
-    arrived = st.session_state.get("page-script", {}).get("leaving", 0)
-    data = {"page": page, "pages": list(PAGES), "arrived": arrived}
+    sent = st.session_state.get("page-script", {})
+    echoes = {"arrived": sent.get("leaving", 0), "edited": sent.get("edited") or 0}
+    data = {"page": page, "pages": list(PAGES), **echoes}
     browser.mount(
         "page",
         "page-script",
         data | reloading.ticket(state.session()),
         on_leaving_change=lambda: None,
+        on_edited_change=lambda: None,
         on_reconnected_change=lambda: None,
         on_stop_change=work.stop,
     )

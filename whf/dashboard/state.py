@@ -5,6 +5,7 @@ edit that fails leaves it alone, and is remembered so that its field can show wh
 
 One message from the browser can hold both an entry and the click that ended it, and Streamlit
 runs their callbacks in no useful order. So every change here first applies whatever was typed.
+What comes after a click is never in its message, because browser/order.js holds it back.
 """
 
 import secrets

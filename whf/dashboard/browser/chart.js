@@ -7,10 +7,12 @@ export const charts = new Map() // by key; each outlives the elements that Strea
 
 export default async function ({ parentElement, data }) {
   const Plotly = await plotly(data.version)
-  if (!parentElement.isConnected) return
   if (!charts.has(data.key)) charts.set(data.key, create(Plotly))
   const chart = charts.get(data.key)
-  if (data.first && chart.plot.parentNode !== parentElement) parentElement.replaceChildren(chart.plot)
+  if (data.first) {
+    chart.homes.set(parentElement, data.sent)
+    chart.watcher.observe(parentElement)
+  }
   // A change of theme calls this again for each version of the figure, the older ones too.
   if (data.sent >= chart.sent) {
     const { sent, figure, subject, title } = data
@@ -19,12 +21,26 @@ export default async function ({ parentElement, data }) {
     Object.assign(chart, { sent, figure, subject })
     chart.plot.ariaLabel = title
   }
+  settle(chart)
+}
+
+// When a chart's container moves, Streamlit makes a new element for it. The old one may linger and
+// be called again, and the new one may not be on the page yet. So the plot goes to the newest that
+// is on the page, now and whenever one of them comes or goes.
+function settle(chart) {
+  const newestFirst = [...chart.homes].sort((a, b) => b[1] - a[1]).map(([home]) => home)
+  const home = newestFirst.find(each => each.isConnected)
+  for (const gone of newestFirst.slice(1).filter(each => home && !each.isConnected)) {
+    chart.homes.delete(gone)
+    chart.watcher.unobserve(gone)
+  }
+  if (home && chart.plot.parentNode !== home) home.replaceChildren(chart.plot)
   draw(chart)
 }
 
 function create(Plotly) {
   const plot = Object.assign(document.createElement("div"), { className: "whf-chart", role: "img" })
-  const chart = { Plotly, plot, sent: 0, zoom: {}, shown: {} }
+  const chart = { Plotly, plot, sent: 0, zoom: {}, shown: {}, homes: new Map() }
   const click = () => { chart.zoom = {}; draw(chart) }
   const whole = { name: "whole", title: "Show everything", icon: Plotly.Icons.home, click }
   chart.config = {
@@ -41,7 +57,12 @@ function create(Plotly) {
       for (const trace of plot.data) chart.shown[series(trace)] = trace.visible ?? true
     })
   }
-  new ResizeObserver(() => draw(chart)).observe(plot)
+  // Leaving the page is a change of size too. Moving the plot must wait, since it changes sizes.
+  chart.watcher = new ResizeObserver(() => {
+    draw(chart)
+    setTimeout(settle, 0, chart)
+  })
+  chart.watcher.observe(plot)
   return chart
 }
 

@@ -3,6 +3,7 @@
 import { showLateErrors } from "./errors.js"
 import { controlsOf, fieldOf, keepFocus, typeInto } from "./focus.js"
 import { keepLabelsPlain } from "./labels.js"
+import { editArrived, keepOrder } from "./order.js"
 import { shareTheme } from "./theme.js"
 
 const LONGEST_WAIT = 10_000 // milliseconds, after which a link is followed in any case
@@ -18,6 +19,7 @@ export default function (component) {
   const restarted = page && page.data.ticket !== component.data.ticket
   const moved = page?.data.page !== component.data.page
   page = component
+  editArrived(page.data.edited)
   if (moved) typed = [] // they have arrived, and typing them again later could undo a newer edit
   if (moved) main()?.scrollTo(0, 0) // a button far down one page can lead to another
   if (restarted) catchUp()
@@ -46,6 +48,7 @@ function listen() {
   keepLabelsPlain()
   addEventListener("pointerdown", endEntry, true)
   addEventListener("click", ignoreOutdated, true)
+  keepOrder(id => page.setStateValue("edited", id))
   addEventListener("click", holdLink, true)
   window.navigation?.addEventListener("navigate", holdHistory)
   addEventListener("click", makeWay, true)
@@ -81,7 +84,10 @@ function ignoreOutdated(event) {
 
 // Streamlit drops what is entered while there is no connection, but any later message repeats it.
 // The old session then applies it. A new one, after a restart, puts its own values back.
-const catchUp = () => page.setStateValue("reconnected", Date.now())
+function catchUp() {
+  editArrived()
+  page.setStateValue("reconnected", Date.now())
+}
 
 // A change of page makes Streamlit drop the old page's edits that are still on their way.
 // So it waits until the server has answered a message that was sent after them.

@@ -36,6 +36,7 @@ export default function ({ parentElement, data, setStateValue }) {
     grid.clock = Math.max(grid.clock + 1, data.seen + 1)
     grid.pending = [...grid.pending, { id: grid.clock, store: data.store, ...edit }]
     setStateValue("edits", grid.pending)
+    dispatchEvent(new Event("whf-edit")) // for browser/order.js
     try { sessionStorage[data.store] = JSON.stringify(grid.pending) } catch { /* a huge paste */ }
   }
   const shape = JSON.stringify([data.rows.length, data.columns.length, data.words, data.removable])
