@@ -1,8 +1,9 @@
 """Nothing that is typed is lost, and no run of keys destroys anything."""
 
 import random
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from itertools import cycle
 from urllib.parse import urlparse
 
 from playwright.sync_api import expect
@@ -14,6 +15,7 @@ from whf.dashboard.compute.new import SCHEDULES, new_scenario
 from whf.presets import PRESETS
 
 PAPER = PRESETS["paper"].with_view(paths=0)
+ZONED = replace(PAPER, tank=replace(PAPER.tank, capacity=10, zones=[whf.Zone(1, 0.25)]))
 
 
 def keys(app, text):
@@ -181,11 +183,12 @@ def test_a_walk_of_instant_clicks_and_a_restart_keeps_the_cells_equal_to_the_sce
     rng, servers = random.Random(5), ExitStack()
     with servers:
         url, first = servers.enter_context(server_process(tmp_path / "first.txt"))
-        app = App(browser, url).open(scenario=PAPER)
+        app = App(browser, url).open(scenario=ZONED)
         boxes = [app.cell("generator-0", 0, 1), app.cell("generator-0", 1, 0)]
-        boxes.append(app.widget("c").locator("input"))
+        boxes += [app.widget("c").locator("input"), *(app.cell("rules", 0, k) for k in range(2))]
         values = iter(rng.sample(range(31, 99), 30))
-        opened = now = (2, 1, 0.5)
+        turns = cycle(rng.sample(range(len(boxes)), len(boxes)))
+        opened = now = (2, 1, 0.5, 1, 0.25)
         past, future = [], []
 
         def become(new):
@@ -203,13 +206,14 @@ def test_a_walk_of_instant_clicks_and_a_restart_keeps_the_cells_equal_to_the_sce
             for box, value in zip(boxes, now, strict=True):
                 expect(box).to_have_value(f"{value:g}")
             saved = app.idle().scenario()
-            assert (*saved.model.generators[0, [0, 1], [1, 0]], saved.c) == now
+            (zone,), jumps = saved.tank.zones, saved.model.generators[0, [0, 1], [1, 0]]
+            assert (*jumps, saved.c, zone.below, zone.add) == now
 
         enter(0, "\n")
         check()
         for click in ("undo", "redo", "undo", "undo", "reset", "undo", "import", "undo", "redo"):
             if click != "redo":  # which a new entry would leave with nothing to redo
-                enter(rng.randrange(3))
+                enter(next(turns))
             tap(app, click)
             if click == "undo":
                 future.append(now)
@@ -231,7 +235,7 @@ def test_a_walk_of_instant_clicks_and_a_restart_keeps_the_cells_equal_to_the_sce
         first.wait()
         expect(app.page.locator("[data-test-connection-state=CONNECTED]")).to_have_count(0)
         keys(app, "6\n")
-        now = (now[0], 6, now[2])
+        now = (now[0], 6, *now[2:])
         servers.enter_context(server_process(tmp_path / "next.txt", port=urlparse(url).port))
         expect(app.cell("generator-0", 1, 1)).to_have_value("-6", timeout=90_000)
         check()
@@ -239,6 +243,48 @@ def test_a_walk_of_instant_clicks_and_a_restart_keeps_the_cells_equal_to_the_sce
         check()
         assert len(app.scenario().model.generators) == 2
         app.page.context.close()
+
+
+def test_clicks_and_entries_keep_their_order_when_the_server_is_busy(app):
+    """Messages that are let go together wait together at the server, as they do for a busy one."""
+    app.page.add_init_script("""{
+        const send = WebSocket.prototype.send
+        WebSocket.prototype.send = function (message) {
+            const copy = message.slice()
+            if (window.held) held.push(() => send.call(this, copy))
+            else send.call(this, message)
+        }
+    }""")
+
+    @contextmanager
+    def busy():
+        app.page.evaluate("window.held = []")
+        yield
+        app.page.wait_for_timeout(100)
+        app.page.evaluate("() => { const all = held; held = null; all.forEach(go => go()) }")
+        app.idle()
+
+    app.open(scenario=PAPER.with_view("explore", points=2))
+    for c in "1234":
+        app.fill("c", c)
+    with busy():
+        tap(app, "undo")
+        app.page.keyboard.press("Escape")
+        app.widget("undo").locator("button:visible").evaluate("b => { b.click(); b.click() }")
+    assert app.scenario().c == 1
+    with busy():
+        tap(app, "redo")
+        tap(app, "undo")
+        type_over(app, app.widget("c").locator("input"), "7\n")
+        type_over(app, app.cell("generator-0", 0, 1), "8\n")
+        tap(app, "undo")
+        type_over(app, app.cell("generator-0", 0, 1), "6\n")
+        type_over(app, app.widget("c").locator("input"), "5\n")
+        tap(app, "undo")
+        type_over(app, app.cell("generator-0", 1, 0), "9\n")
+    found = app.scenario()
+    assert (found.c, *found.model.generators[0, [0, 1], [1, 0]]) == (7, 6, 9)
+    expect(app.widget("c").locator("input")).to_have_value("7")
 
 
 def test_an_entry_made_while_the_connection_is_down_is_sent_again(app):

@@ -36,11 +36,11 @@ def after(scenario, *choices):
 def test_any_model_takes_each_ingredient_and_gives_it_up(name):
     model = replace(PRESETS[name].model, volatility=0, jumps=(), smoothing=0)
     plain = PRESETS[name].with_model(model)
-    assert list(menu_choices(plain)) == ["Add noise", "Add jumps", "Add smoothing"]
+    assert list(menu_choices(plain)) == ["Add noise", "Add jumps", "Add smoothing", "Add rules"]
     full = after(plain, *menu_choices(plain), "Add another kind of jumps")
     assert full.model.volatility > 0 and full.model.smoothing > 0 and len(full.model.jumps) == 2
     assert full.builder == plain.builder and link.decode(link.encode(full)) == full
-    removals = "Remove noise", "Remove jumps 1", "Remove jumps", "Remove smoothing"
+    removals = "Remove noise", "Remove jumps 1", "Remove jumps", "Remove smoothing", "Remove rules"
     assert after(full, *removals) == plain
 
 

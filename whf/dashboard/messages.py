@@ -53,6 +53,19 @@ def show_refusal(key: str) -> None:
         st.error(escape.markdown(refusal.message), icon=":material/error:")
 
 
+def show_left_out() -> None:
+    """Beside Π± or Ψ±, say that they know nothing of the tank's rules or of its start time."""
+    scenario = state.scenario()
+    if not (tank := scenario.tank) or not (tank.zones or tank.start_time):
+        return
+    parts = [scenario.wording.zones.title.lower()] * bool(tank.zones)
+    parts += ["start time"] * bool(tank.start_time)
+    st.caption(
+        f"Π± and Ψ± are those of the model alone, from its time 0. They leave out the "
+        f"{scenario.wording.subject}’s {' and '.join(parts)}."
+    )
+
+
 def show_accuracy(*results: Result) -> None:
     """The largest error estimate among the results, and a warning if one missed its tolerance."""
     methods = " and ".join(dict.fromkeys(result.method for result in results))

@@ -14,7 +14,9 @@ from whf.model.builder import RegimeMap
 from whf.model.fields import parts_of_regimes
 from whf.model.generator import with_diagonal
 from whf.model.supply import Supply
+from whf.model.zones import Zone
 from whf.scenario import Scenario
+from whf.tank import Tank
 
 
 def change_model(scenario: Scenario, **changes: Any) -> Scenario:
@@ -49,17 +51,32 @@ def set_states(
     generators = model.generators if generators is None else generators
     kept = {} if len(names) == len(model.states) else carried_over(model, names, model.switch_times)
     model = replace_checked(model, generators=generators, rates=values, states=tuple(names), **kept)
+    if scenario.tank and not kept:  # the zones' values keep their places, as the rates do
+        return scenario.with_model(model, supply=supply, tank=replace(scenario.tank, model=model))
     return scenario.with_model(model, supply=supply)
 
 
 def as_supply(scenario: Scenario) -> Scenario:
-    """The same rates, as an inflow less the smallest demand that leaves no inflow negative."""
+    """The same rates, as an inflow less the smallest demand that leaves no inflow negative.
+
+    Restrictions that were cuts of another demand become plain zones, so that no answer changes.
+    """
     rates = scenario.model.rates
     demand = np.maximum(-rates.min(axis=-1, keepdims=True), 0)
     if (demand == demand.flat[0]).all():
         demand = demand.flat[0]
     inflow = np.vectorize(lambda flow: float(f"{flow:.14g}"))(rates + demand)  # 0.3, not 0.30…04
-    return scenario.with_supply(Supply(inflow, np.squeeze(demand)))
+    changed = scenario.with_supply(Supply(inflow, np.squeeze(demand)))
+    old, new = scenario.tank, changed.tank
+    if old and new and not _same_rates(old, new):
+        zones = [Zone(zone.below, zone.add) for zone in old.zones]
+        return replace(changed, tank=replace(new, zones=zones))
+    return changed
+
+
+def _same_rates(one: Tank, other: Tank) -> bool:
+    rates = one.zone_rates
+    return bool(np.abs(rates - other.zone_rates).max() <= 1e-12 * np.abs(rates).max())
 
 
 def as_matrices(scenario: Scenario) -> Scenario:

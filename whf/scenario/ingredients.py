@@ -73,7 +73,7 @@ def has_noise(model: Model) -> bool:
 def add_noise(scenario: Scenario) -> Scenario:
     """Noise that moves the level half as far as its rate does, during a typical spell."""
     speed, spell = typical_motion(scenario)
-    return change_model(scenario, volatility=_round(speed * np.sqrt(spell) / 2))
+    return change_model(scenario, volatility=rounded(speed * np.sqrt(spell) / 2))
 
 
 def remove_noise(scenario: Scenario) -> Scenario:
@@ -83,7 +83,7 @@ def remove_noise(scenario: Scenario) -> Scenario:
 def add_jumps(scenario: Scenario) -> Scenario:
     """A further kind: about one fall in a typical spell, of a tenth of the move in that time."""
     speed, spell = typical_motion(scenario)
-    falls = Jumps(rate=_round(1 / spell), mean=-_round(speed * spell / 10))
+    falls = Jumps(rate=rounded(1 / spell), mean=-rounded(speed * spell / 10))
     return change_model(scenario, jumps=(*scenario.model.jumps, falls))
 
 
@@ -101,7 +101,7 @@ def remove_jumps(scenario: Scenario, kind: int) -> Scenario:
 
 def add_smoothing(scenario: Scenario) -> Scenario:
     """Ramps half as long as the shortest regime, so that each generator still holds for a while."""
-    return change_model(scenario, smoothing=_round(finite_lengths(scenario).min() / 2))
+    return change_model(scenario, smoothing=rounded(finite_lengths(scenario).min() / 2))
 
 
 def remove_smoothing(scenario: Scenario) -> Scenario:
@@ -133,5 +133,6 @@ def _kind(model: Model, kind: int) -> Jumps:
     return model.jumps[kind]
 
 
-def _round(value: float) -> float:
+def rounded(value: float) -> float:
+    """A positive value to one digit, for a first guess that a person will type over."""
     return float(f"{np.clip(value, 1e-90, 1e90):.1g}")

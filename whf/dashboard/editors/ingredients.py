@@ -1,4 +1,4 @@
-"""The menu that adds noise, jumps or smoothing to a model, and an editor for each that it has."""
+"""The menu that adds noise, jumps, smoothing or rules, and the editors of the first three."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,10 +9,12 @@ import streamlit as st
 from whf import limits
 from whf.analysis.input.ingredients import unit_of
 from whf.dashboard import messages, state, widgets
+from whf.dashboard.compute.defaults import with_tank
 from whf.dashboard.editors.by_state import by_state_editor
 from whf.dashboard.editors.labels import heading, with_unit
 from whf.dashboard.editors.pictures import ramp_picture
-from whf.scenario import Scenario, ingredients
+from whf.dashboard.editors.rules import KEY as RULES
+from whf.scenario import Scenario, ingredients, rules
 from whf.scenario.editing import change_model
 from whf.text import escape
 
@@ -41,14 +43,15 @@ class Ingredient:
     """Something that a model may lack. A further entry of `INGREDIENTS` joins the menu.
 
     `parts` names each one that a scenario has, as within a sentence, and there may be up to `most`.
-    `remove` and `editor` take the position of a part.
+    `remove` and `editor` take the position of a part. With no `editor`, it is edited elsewhere, and
+    the `hint` says where.
     """
 
     name: str
     parts: Callable[[Scenario], list[str]]
     add: state.Change
     remove: Callable[[Scenario, int], Scenario]
-    editor: Callable[[Scenario, int], None]
+    editor: Callable[[Scenario, int], None] | None
     hint: str
     keys: str  # begins the key of each of its fields
     most: int = 1
@@ -112,6 +115,15 @@ INGREDIENTS = (
         SMOOTHING_HINT,
         keys="smoothing",
     ),
+    Ingredient(
+        "rules",
+        lambda s: ["rules"] * bool(s.tank and s.tank.zones),
+        lambda s: rules.add_rule(with_tank(s)),
+        lambda s, _: rules.remove_rules(s),
+        None,
+        "The rules are in a table above the model.",
+        keys=RULES,
+    ),
 )
 
 
@@ -120,9 +132,10 @@ def ingredient_editors() -> None:
     scenario = state.scenario()
     for ingredient in INGREDIENTS:
         for k, part in enumerate(ingredient.parts(scenario)):
-            with st.container(key=f"{ingredient.name}_editor_{k}", gap="xsmall"):
-                heading(part.capitalize(), ingredient.hint)
-                ingredient.editor(scenario, k)
+            if ingredient.editor:
+                with st.container(key=f"{ingredient.name}_editor_{k}", gap="xsmall"):
+                    heading(part.capitalize(), ingredient.hint)
+                    ingredient.editor(scenario, k)
     choices, names = menu_choices(scenario), [ingredient.name for ingredient in INGREDIENTS]
 
     def apply() -> None:
@@ -159,7 +172,10 @@ def change_parts(change: state.Change) -> None:
     before = now.scenario
     state.edit(MENU, change)
     for ingredient in INGREDIENTS:
-        if len(ingredient.parts(now.scenario)) < len(ingredient.parts(before)):
+        gained = len(ingredient.parts(now.scenario)) - len(ingredient.parts(before))
+        if gained > 0 and not ingredient.editor:
+            now.notice = ingredient.hint
+        if gained < 0:
             kept = (key for key in now.refusals if not key.startswith(ingredient.keys))
             now.refusals = {key: now.refusals[key] for key in kept}
 

@@ -16,14 +16,20 @@ from whf.dashboard.editors.pictures import (
 )
 from whf.dashboard.editors.plumbing import plumbing_editor
 from whf.dashboard.editors.regimes import regime_editor
+from whf.dashboard.editors.rules import rules_editor
 from whf.dashboard.editors.states import state_editor
 from whf.dashboard.editors.supply import supply_editor
 from whf.scenario import Scenario
 
 
 def model_editor() -> None:
-    """The model in the way that it is described: matrices, pipes and taps, or supply and demand."""
-    for part in (*_parts(state.scenario()), ingredient_editors, about_editor):
+    """The model in the way that it is described: matrices, pipes and taps, or supply and demand.
+
+    Any rules come first, since they belong with the tank's own fields.
+    """
+    scenario = state.scenario()
+    rules = [rules_editor] if scenario.tank and scenario.tank.zones else []
+    for part in (*rules, *_parts(scenario), ingredient_editors, about_editor):
         # In a container of its own, a message does not move the fields below it out of focus.
         with st.container(key=part.__name__, gap="xsmall"):
             part()

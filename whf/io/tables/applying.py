@@ -136,4 +136,8 @@ def _with_model(
         reading.note("The pipes and taps are replaced by these matrices.")
     if scenario.supply and not changed.supply:
         reading.note("The inflow and the demand are replaced by net rates.")
+    if changed.restricted and scenario.flows and not changed.flows:
+        reading.note("The restrictions stay, as cuts of the demand that there was until now.")
+    elif changed.tank and changed.tank.zones and model.states != scenario.model.states:
+        reading.note("The tank's rules are carried over to the new states: check them.")
     return changed

@@ -45,6 +45,8 @@ def show_headlines(calls: Calls) -> None:
     paper = not plot.of_tank and wording.is_papers_question(scenario)
     note = f"<p>{wording.PAPER_NOTE}</p>" if paper else ""
     st.html(f'<div class="whf-headlines">{"".join(cards)}{note}</div>')
+    if not plot.of_tank:
+        messages.show_left_out()
     if plot.show != "risk":
         messages.warn_if_missed(*(running.solved(calls, q) for q in calls.headlines))
     elif missed:

@@ -47,6 +47,8 @@ def show_matrices(calls: Calls) -> None:
         found = [_tank(calls)]
     else:
         found = [_passage(calls, entry) for entry in calls.tabled]
+        if found and calls.plot.of_tank:  # or else the headlines have said it
+            messages.show_left_out()
     beside = []
     for matrix in found:
         card = st.container(border=True, gap="xsmall")

@@ -39,6 +39,9 @@ def show() -> None:
                 f"Step 1 has its barrier at ℓ = {words.number(now.chosen.level)}, which gives Ψ. "
                 "From step 3 on, the barrier is at the starting level, which gives Π."
             )
+        if not (now.obstacle or now.chosen.view.example):
+            with left:
+                messages.show_left_out()
         left.caption("The address bar links to this step as you see it.")
         with picture, messages.guard():
             step.show(Slide(now.chosen, step.name, text, controls, picture, formula))

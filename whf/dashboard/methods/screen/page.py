@@ -40,6 +40,7 @@ def show() -> None:
         st.markdown((folder / "text" / f"{study}.md").read_text("utf-8"))
     with main, messages.guard():
         _say_what_is_beyond(entry)
+        messages.show_left_out()
         STUDIES[study][1](entry, seed)
 
 
