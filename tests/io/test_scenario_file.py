@@ -99,6 +99,73 @@ def test_bad_files_name_the_cause(data, cause):
         loads(data)
 
 
+SUPPLIED = {
+    "generators": MODEL["generators"] * 2,
+    "switch_times": [1],
+    "inflow": [5, 0],
+    "demand": 3,
+}
+
+
+def ruled(*zones, model=SUPPLIED, **tank):
+    return text(model=model, tank={"level": 2, "capacity": 4, "zones": list(zones), **tank})
+
+
+@pytest.mark.parametrize(
+    ("model", "zone", "triggers", "rates"),
+    [
+        (SUPPLIED, {"share": [0.5, 0.75], "cut": [0.5, 1]}, [2, 3], [[3.5, -1.5], [5, 0]]),
+        (SUPPLIED, {"below": 1, "add": [0, 2.5]}, [1, 1], [[2, -0.5], [2, -0.5]]),
+        (MODEL, {"share": 0.25, "cut": 0.5, "demand": [2, 4]}, [1], [[3, -1]]),
+        (MODEL, {"below": 3, "add": 0}, [3], [[2, -3]]),
+    ],
+)
+def test_rules_and_a_start_time_are_read_and_written_back(model, zone, triggers, rates):
+    data = ruled(zone, model=model, start_time=0.5)
+    scenario = loads(data)
+    assert scenario.tank.triggers[:, 0].tolist() == triggers and scenario.tank.start_time == 0.5
+    assert scenario.tank.zone_rates[:, 1].tolist() == rates
+    saved = json.loads(dumps(scenario))
+    assert saved["version"] == 3 and saved["tank"] == json.loads(data)["tank"]
+    assert link.decode(link.encode(scenario)) == scenario
+
+
+def test_only_rules_or_a_start_time_need_version_3():
+    saved = json.loads(dumps(loads(ruled(model=MODEL, start_time=0))))
+    assert saved["version"] == 1 and saved["tank"] == {"level": 2, "capacity": 4}
+    assert json.loads(dumps(loads(ruled(model=MODEL, start_time="1/2"))))["version"] == 3
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (ruled(zones={"below": 1}), "tank.zones must be a list"),
+        (ruled([0.6, 0.1]), "tank.zones, entry 1” must be keys and values"),
+        (ruled({"below": 2}, {"belwo": 1}), "entry 2” has an unknown key, 'belwo'. Did you mean"),
+        (ruled({"add": 1}), "lacks the key 'below'"),
+        (ruled({"share": 0.5}), "lacks the key 'cut'"),
+        (ruled({"share": 0.5, "cut": 0.1, "add": 1}), "unknown key, 'add'"),
+        (ruled({"share": 0.5, "cut": 0.1, "demand": 1}), "unknown key, 'demand'"),
+        (ruled({"share": 0.5, "cut": 0.1}, model=MODEL), "lacks the key 'demand'"),
+        (ruled({"share": 60, "cut": 0.1}), "Stage 1: the share .* is 60; it must be from 0 to 1"),
+        (ruled({"share": 0.5, "cut": 0.1}, capacity=None), "the tank needs a capacity"),
+        (ruled({"below": None}), "Zone 1: the trigger"),
+        (ruled({"below": True}), "entry 1.below must be a number"),
+        (ruled({"below": 5}), "Zone 1: the trigger is 5, which is outside the tank"),
+        (ruled({"below": [1, 2, 3]}), "one for each of the 2 regimes"),
+        (ruled({"below": 1, "add": [1, 2, 3]}), "Zone 1: the add"),
+        (ruled({"below": 2}, {"below": [1, 2]}), "Zone 2: the trigger in regime 2 .* highest down"),
+        (ruled(*[{"below": 1}] * (limits.ZONES + 1)), f"reduce them to {limits.ZONES}"),
+        (ruled(start_time=-1), "starting time is -1"),
+        (ruled(start_time="1 August"), "tank.start_time.*not a number"),
+    ],
+    ids=lambda value: str(value)[-20:],
+)
+def test_bad_rules_name_the_cause(data, cause):
+    with pytest.raises(ModelError, match=cause):
+        loads(data)
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(ModelError, match="absent.json"):
         load(tmp_path / "absent.json")
