@@ -8,6 +8,7 @@ A refusal appears below its widget; with `explain=False` the caller shows it whe
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter
 from typing import Any, Literal
 
@@ -19,6 +20,7 @@ from whf.errors import ModelError
 from whf.io.amounts import parse_amount
 from whf.io.numbers import format_number
 from whf.scenario import Scenario
+from whf.scenario.dates import Dates
 from whf.text import escape
 
 OF_RESULT = "result-"  # begins the key of any control that is outdated when its result is
@@ -94,6 +96,12 @@ def number(
 def text(label: str, field: Field | str, **options: Any) -> str:
     field = _field(field)
     return _typed(label, field, str, field.value, options)
+
+
+def date(label: str, field: Field, dates: Dates, **options: Any) -> float:
+    """A text box for a time of the cycle, which is typed as a date, a weekday or an hour."""
+    read = partial(dates.time, name=f"The {escape.plain(label).lower()}")
+    return _typed(label, field, read, dates.text(field.value), options)
 
 
 def slider(label: str, field: Field | str, low: Any, high: Any, **options: Any) -> Any:

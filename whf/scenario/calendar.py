@@ -91,17 +91,21 @@ class Calendar:
         word = {"year": "in", "week": "on", "day": "around"}[self.cycle]
         return f"{word} {self.name(position)}"
 
-    def ticks(self, until: float) -> tuple[list[float], list[str], str]:
-        """The places and texts of an axis' ticks from 0 to `until`, and its title."""
+    def ticks(self, until: float, start: float = 0.0) -> tuple[list[float], list[str], str]:
+        """The places and texts of an axis' ticks from 0 to `until`, and the unit that they count.
+
+        The axis' 0 is the time `start` of the cycle. Ticks that only count begin there.
+        """
         cycles, parts = until / self.period, len(self.edges) - 1
         if cycles > MOST_CYCLES:
             step = _round_step(cycles / (MOST_TICKS - 1))
             counts = np.arange(0, cycles * (1 + 1e-3), step)
             return (counts * self.period).tolist(), [f"{n:,.0f}" for n in counts], f"{self.cycle}s"
-        places = np.add.outer(self.period * np.arange(MOST_CYCLES + 1), self.edges[:-1]).ravel()
-        count = int((places <= until * (1 + 1e-3)).sum())
-        step = next(s for s in (1, 2, 3, 4, 6, 12) if count / s <= MOST_TICKS)
-        shown = range(0, count, step)
+        places = np.add.outer(self.period * np.arange(MOST_CYCLES + 2), self.edges[:-1]).ravel()
+        places -= 0 if self.first is None else start % self.period
+        within = np.flatnonzero((places >= -1e-9 * until) & (places <= until * (1 + 1e-3)))
+        step = next(s for s in (1, 2, 3, 4, 6, 12) if len(within) / s <= MOST_TICKS)
+        shown = within[::step].tolist()
         if self.first is None:
             return places[shown].tolist(), [str(k) for k in shown], f"{self.part}s"
         texts = [self.name(k)[: 5 if parts == 24 else 3] for k in shown]

@@ -81,6 +81,7 @@ class Setting:
     service: str = "Supply"  # the title of the panel on the losses at the walls
     chances: tuple[float, ...] = (0.01, 0.05, 0.1, 0.25, 0.5, 0.9)  # for the quantiles of τ
     zones: ZoneWords = ZONES
+    run_out: str = "empty"  # "dry 1 year in 50"
 
     @cached_property
     def restricted(self) -> "Setting":
@@ -142,6 +143,7 @@ SETTINGS = {
         feared="empty",
         panels=_STORAGE_PANELS,
         supplies=True,
+        run_out="dry",
     ),
     "battery": Setting(
         title="A battery",
@@ -168,6 +170,7 @@ SETTINGS = {
         feared="empty",
         panels=_STORAGE_PANELS,
         supplies=True,
+        run_out="flat",
     ),
     "buffer": Setting(
         title="A network buffer",

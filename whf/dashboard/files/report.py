@@ -22,8 +22,10 @@ from whf.io.numbers import format_number
 from whf.io.results import Answer
 from whf.io.scenario_file import dumps
 from whf.methods.simulation import Estimate
+from whf.model.zones import AnyZone, Restriction
 from whf.result import Result
 from whf.scenario import Scenario
+from whf.scenario.dates import Dates
 from whf.text.digits import show
 
 MOST_SECONDS = 120
@@ -123,6 +125,9 @@ def _settings(scenario: Scenario) -> str:
         said = scenario.wording
         settings[said.start_level] = tank.level
         settings[said.capacity] = tank.capacity or said.no_lid
+        if dates := Dates.of(scenario):
+            settings[f"Start {dates.noun}"] = dates.text(tank.start_time)
+        settings["Start time"] = tank.start_time or None
         settings["Start state"] = scenario.start_label
         settings["Horizon"] = scenario.horizon
     given = {
@@ -136,8 +141,28 @@ def _settings(scenario: Scenario) -> str:
     for k, kind in enumerate(model.jumps, 1):
         by_state[f"Jumps {k}: the rate"] = kind.rate
         by_state[f"Jumps {k}, of shape {kind.shape}: the mean size"] = kind.mean
+    zones, said = tank.zones if tank else (), scenario.wording
+    for k, zone in enumerate(zones):
+        by_state[f"{said.zones.label(k)}: what is added to the level’s rate"] = zone.add
     tables = [_by_state(scenario, name, values) for name, values in by_state.items()]
-    return html_tables.table(pd.DataFrame({"": given}), "Settings") + "".join(tables)
+    rules = _rules(scenario, zones) if zones else ""
+    return html_tables.table(pd.DataFrame({"": given}), "Settings") + rules + "".join(tables)
+
+
+def _rules(scenario: Scenario, zones: Sequence[AnyZone]) -> str:
+    """Each trigger, and a restriction's shares. There is one row if all regimes are alike."""
+    columns, regimes = {}, len(scenario.model.generators)
+    for k, zone in enumerate(zones):
+        name, unit = scenario.wording.zones.label(k), scenario.level_unit
+        columns[f"{name}: at or below{unit and f' ({unit})'}"] = zone.below
+        if isinstance(zone, Restriction):
+            columns[f"{name}: % of the capacity"] = 100 * zone.share
+            columns[f"{name}: % cut from the demand"] = 100 * zone.cut
+    full = {name: np.full(regimes, values) for name, values in columns.items()}
+    frame = pd.DataFrame(full, scenario.regime_labels).map(lambda value: float(f"{value:.12g}"))
+    if len(frame.drop_duplicates()) == 1:
+        frame = frame[:1].set_axis(["Every regime"])
+    return html_tables.table(frame.T, scenario.wording.zones.title)
 
 
 def _by_state(scenario: Scenario, name: str, values: Array) -> str:

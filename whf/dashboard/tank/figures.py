@@ -9,15 +9,19 @@ import plotly.graph_objects as go
 
 from whf.checks import Array
 from whf.dashboard.figures.calendar_axis import calendar_axis
+from whf.dashboard.figures.marker import mark_x
+from whf.dashboard.tank.compute.bands import trigger_steps
 from whf.dashboard.tank.compute.outlook import LevelFan, RiskCurve
 from whf.dashboard.tank.compute.question import Question
 from whf.figures.base import base_figure, line, shade_regimes, simulated_points
-from whf.figures.palette import BLUE, COLOURS, EVENT_COLOURS, GREY, colour, faded
+from whf.figures.palette import BLUE, COLOURS, EVENT_COLOURS, GREY, ZONE_COLOURS, colour, faded
 from whf.methods.simulation import Estimate
 from whf.methods.simulation.levels import SimulatedLevels
 from whf.methods.simulation.totals import SimulatedTotals
+from whf.model.events import WALLS
 from whf.result import Result
 from whf.scenario.calendar import Calendar
+from whf.tank import Tank
 from whf.tank.stationary import StationaryLaw
 from whf.tank.totals import Totals
 from whf.text import digits, escape, words
@@ -103,6 +107,8 @@ def starting_figure(
         traces.append(points | {"name": SIMULATED, "meta": "Simulated", "showlegend": True})
         highest = max(highest, ends[1].max())
     figure = _in_time(question, "Chance", traces, period or times[-1], "Starting time")
+    if start := question.tank.start_time % (period or np.inf):
+        mark_x(figure, start, escape.plotly(question.start_date))
     return figure.update_layout(yaxis=_chances(highest))
 
 
@@ -150,6 +156,47 @@ def totals_figure(
 
 def fan_figure(question: Question, fan: LevelFan, simulated: SimulatedLevels | None) -> go.Figure:
     """The level above, and below it the chances of being at each wall that can hold it."""
+    traces, walls = [], [wall for wall in question.walls if wall.holds]
+    for wall in walls:
+        (state, chances), hue = fan.at_wall(wall), EVENT_COLOURS[wall.event]
+        name, values = words.capitalized(state), _known(chances, log=False)[:, 0]
+        # In the long run one wall's chance often dwarfs the other's, so show the one asked about.
+        asked = question.event if question.event in WALLS else "empty"
+        other = asked != "either" and hue != EVENT_COLOURS[asked]
+        aside = fan.short is not None and len(walls) > 1 and other
+        style: dict[str, Any] = {"yaxis": "y2", "visible": "legendonly" if aside else True}
+        traces.append(line(fan.times, values, name, hue, **style))
+        if simulated:
+            part = "short" if chances is fan.short else wall.event
+            traces.append(_points(getattr(simulated, part), name, hue, **style))
+    return _fan_over(question, fan, simulated, traces, "Chance")
+
+
+def outlook_figure(
+    question: Question,
+    fan: LevelFan,
+    curves: dict[str, RiskCurve],
+    simulated: SimulatedLevels | None,
+    simulated_risks: dict[str, Estimate],
+) -> go.Figure:
+    """The level above, and below it the chance that each event of `curves` has happened."""
+    traces = []
+    for event, curve in curves.items():
+        name, hue = question.wording.events[event].label, EVENT_COLOURS[event]
+        traces.append(line(curve.times, curve.values, name, hue, yaxis="y2"))
+        if event in simulated_risks:
+            traces.append(_points(simulated_risks[event], name, hue, yaxis="y2"))
+    return _fan_over(question, fan, simulated, traces, "Chance so far")
+
+
+def _fan_over(
+    question: Question,
+    fan: LevelFan,
+    simulated: SimulatedLevels | None,
+    chances: list[dict[str, Any]],
+    chances_title: str,
+) -> go.Figure:
+    """The level's fan on its zones' bands, over a panel for any traces of `chances`."""
     low, lower, median, upper, high = fan.quantiles
     traces = [
         *_band(fan.times, low, high, "90% of paths", "5%", "95%", 0.2),
@@ -159,32 +206,38 @@ def fan_figure(question: Question, fan: LevelFan, simulated: SimulatedLevels | N
     ]
     if simulated:
         traces.append(_points(simulated.mean, "Mean", BLUE))
-    walls = [wall for wall in question.walls if wall.holds]
-    for wall in walls:
-        (state, chances), hue = fan.at_wall(wall), EVENT_COLOURS[wall.event]
-        name, values = words.capitalized(state), _known(chances, log=False)[:, 0]
-        # In the long run one wall's chance often dwarfs the other's, so show the one asked about.
-        other = question.event != "either" and hue != EVENT_COLOURS[question.event]
-        aside = fan.short is not None and len(walls) > 1 and other
-        style: dict[str, Any] = {"yaxis": "y2", "visible": "legendonly" if aside else True}
-        traces.append(line(fan.times, values, name, hue, **style))
-        if simulated:
-            part = "short" if chances is fan.short else wall.event
-            traces.append(_points(getattr(simulated, part), name, hue, **style))
-
-    top = question.tank.capacity or max(high.max(), fan.mean.values.max()) or 1.0
+    tank, until, settled = question.tank, fan.times[-1], fan.short is not None
+    highest = max(high.max(), fan.mean.values.max(), tank.triggers.max(initial=0))
+    top = tank.capacity or highest or 1.0
     title = _axis(words.capitalized(question.wording.level), question.scenario.level_unit)
-    figure = _in_time(question, title, traces, fan.times[-1]).update_layout(
+    figure = _in_time(question, title, traces + chances, until, "Time" if settled else "")
+    figure.update_layout(
         yaxis={"range": [-0.02 * top, 1.13 * top], "hoverformat": ".3~r"},
         legend={"traceorder": "normal"},
     )
-    if walls:
-        figure.update_layout(
-            xaxis={"anchor": "y2"},
-            yaxis={"domain": [0.32, 1]},
-            yaxis2={"domain": [0, 0.25], "title": {"text": "Chance", "standoff": 8}, **PERCENT},
-        )
+    _shade_zones(figure, question, tank if settled else tank.ahead, until)
+    if chances:
+        axis = {"domain": [0, 0.25], "title": {"text": chances_title, "standoff": 8}, **PERCENT}
+        figure.update_layout(xaxis={"anchor": "y2"}, yaxis={"domain": [0.32, 1]}, yaxis2=axis)
     return figure
+
+
+def _shade_zones(figure: go.Figure, question: Question, tank: Tank, until: float) -> None:
+    """A band for each zone under a line for its trigger, from time 0 of this tank's model."""
+    steps = trigger_steps(tank, until)
+    for k, hue in enumerate(ZONE_COLOURS[: len(tank.zones)]):
+        corners = [f"{time},{level}" for time, level in steps.outline(k)]
+        band = {"path": f"M{'L'.join(corners)}Z", "fillcolor": faded(hue, 0.14), "line_width": 0}
+        trigger = {"path": f"M{'L'.join(corners[: len(steps.times)])}", "line": _trigger_line(hue)}
+        name = question.wording.zones.label(k)
+        for shape in (band, trigger):
+            figure.add_shape(type="path", layer="below", name=name, **shape)
+        place = {"x": 0, "y": steps.levels[k, 0], "xanchor": "left", "yanchor": "top"}
+        figure.add_annotation(text=name, showarrow=False, font_size=11, **place)
+
+
+def _trigger_line(hue: str) -> dict[str, Any]:
+    return {"color": hue, "width": 1.5, "dash": "dash"}
 
 
 def law_figure(
@@ -200,7 +253,10 @@ def law_figure(
         hovermode="x unified",
     )
     figure.add_trace(line(law.levels, shares.sum(axis=1), "All states", GREY))
-    for i, name in enumerate(states if len(states) <= len(COLOURS) else ()):
+    for k, trigger in enumerate(question.tank.triggers[-1]):
+        label = {"text": question.wording.zones.label(k), "textposition": "end", "font_size": 11}
+        figure.add_vline(trigger, line=_trigger_line(ZONE_COLOURS[k]), label=label)
+    for i, name in enumerate(states if len(states) == shares.shape[1] <= len(COLOURS) else ()):
         area = {"stackgroup": "states", "fillcolor": faded(colour(i), 0.55), "line": {"width": 0}}
         figure.add_trace(line(law.levels, shares[:, i], escape.plotly(name), colour(i)) | area)
     if simulated:
@@ -237,16 +293,23 @@ def _risk_lines(curve: RiskCurve, values: Array, name: str, hue: str) -> list[di
 
 
 def _in_time(
-    question: Question, y_title: str, traces: list[Any], until: float, x_title: str = "Time"
+    question: Question, y_title: str, traces: list[Any], until: float, of_schedule: str = ""
 ) -> go.Figure:
-    """A figure of these traces against time, with calendar ticks and shaded regimes."""
-    scenario = question.scenario
+    """A figure of these traces against time, with calendar ticks and shaded regimes.
+
+    Times count from the tank's start. For the model's own times, give their name as `of_schedule`.
+    """
+    scenario, tank = question.scenario, question.tank
     figure = base_figure("", y_title)
     figure.layout.update(hovermode="x unified", showlegend=True)
     figure.layout.xaxis.update(range=[0, 1.008 * until], hoverformat=".4~r")
     figure.add_traces(traces)
-    calendar_axis(figure, scenario, until, x_title)
-    return shade_regimes(figure, scenario.model, until, scenario.regime_labels)
+    if of_schedule:
+        calendar_axis(figure, scenario, until, of_schedule)
+        return shade_regimes(figure, scenario.model, until, scenario.regime_labels)
+    calendar_axis(figure, scenario, until, question.time_axis, tank.start_time)
+    names = [scenario.regime_labels[k] for k in question.regimes_ahead]
+    return shade_regimes(figure, tank.ahead.model, until, names)
 
 
 def _axis(name: str, unit: str) -> str:

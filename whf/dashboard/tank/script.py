@@ -15,11 +15,13 @@ from whf.analysis.reliability import BY_PERIOD, BY_TIME, BY_VOLUME
 from whf.analysis.small_risk import LEGIBLE, RTOL
 from whf.dashboard.compute.call import Call
 from whf.dashboard.script import CallText, Code, Writer, assign, block, shown, source
-from whf.dashboard.tank.compute import outlook, supply
+from whf.dashboard.tank.compute import outlook, service, supply
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.question import Question
+from whf.dashboard.tank.compute.stages import stage_table
 from whf.errors import ModelError
 from whf.scenario import Scenario
+from whf.scenario.view.tank import OUTLOOK
 from whf.tank.long_run import check_settles
 from whf.text.digits import SMALL
 
@@ -36,9 +38,9 @@ def solve_risk(tank, event, times, start):
     return tank.probability(event, times, start=start, tol={RTOL} * float(last))'''
 
 # The times of `outlook.risk_curve`
-_AROUND_JUMPS = f"""
+_AROUND_JUMPS = f"""\
 jumps = jumps[(jumps > 0) & (jumps <= times[-1])][:{outlook.MOST_ATOMS}]
-times = np.union1d(times, [jumps, jumps * {outlook.BEFORE_ATOM}])  # both sides of each step"""
+{{name}} = np.union1d(times, [jumps, jumps * {outlook.BEFORE_ATOM}])  # both sides of each step"""
 
 _MOST_RISK = "risk.values[-1, 0] + risk.bounds[-1, 0]"
 
@@ -46,6 +48,18 @@ _MOST_RISK = "risk.values[-1, 0] + risk.bounds[-1, 0]"
 _CYCLE_TOL = f"""\
 quarter = float(f"{{float(settled.time_short) / 4:.1g}}")  # so that the chance of being short shows
 tol = min(quarter, {outlook.FAN_TOL}) if quarter >= {SMALL} else {outlook.FAN_TOL}"""
+
+# `service.sentence`
+_ONE_IN = """\
+if below:
+    length = model.period * settled.time_below.values[0] / below
+    print("Restrictions 1 period in", 1 / below, "for a time of", length, "on average")
+if dry:
+    print("Dry 1 period in", 1 / dry)"""
+
+_BY_VOLUME = """\
+withheld, dry = np.array([float(settled.withheld), float(settled.shortfall)]) / demand
+print("Demand:", "supplied", 1 - withheld - dry, "withheld", withheld, "short", dry)"""
 
 # `outlook.LevelFan.of`
 _FAN = f"""\
@@ -69,6 +83,8 @@ def tables(scenario: Scenario) -> Iterator[tuple[str, Any]]:
         return
     risk, error = calls.risk()().at_horizon
     yield question.risk_title, pd.DataFrame({"value": [risk], "error": error})
+    if panel == OUTLOOK and question.stages:
+        yield "The outlook", _stage_table(question)
     if panel == "quantiles":
         yield _answered(calls.quantiles())
         if simulates:
@@ -90,6 +106,17 @@ def _answered(call: Call[Any]) -> tuple[str, Any]:
     return call.title, call()
 
 
+def _stage_table(question: Question) -> pd.DataFrame:
+    paths, each = question.scenario.view.paths, {q.event: Calls(q) for q in question.stages}
+    curves: dict[str, Any] = {event: calls.risk()() for event, calls in each.items()}
+    simulated: dict[str, Any] = {
+        event: calls.simulated_risk()()
+        for event, calls in each.items()
+        if not outlook.too_rare(sum(curves[event].at_horizon), paths)
+    }
+    return stage_table(question, curves, simulated if paths else None)
+
+
 def _supply_tables(calls: Calls) -> Iterator[tuple[str, Any]]:
     """Within the horizon first, because a tank that never settles has nothing more."""
     question, simulated = calls.question, "Simulated (± covers the 95% interval)"
@@ -100,8 +127,14 @@ def _supply_tables(calls: Calls) -> Iterator[tuple[str, Any]]:
     check_drains(question.scenario)
     settled = calls.long_run()().parts()
     columns = {"Theory": supply.long_run_column(question, settled)}
-    if _simulates(calls):
-        columns[simulated] = supply.long_run_column(question, calls.simulated_long_run()().parts())
+    found = calls.simulated_long_run()().parts() if _simulates(calls) else None
+    if found:
+        columns[simulated] = supply.long_run_column(question, found)
+    if service.applies(question):
+        title = f"In the long run. {service.note(question)}"
+        if found:
+            title += f" Simulated: {service.sentence(question, found)}."
+        yield title, service.table(question, settled, found)
     yield supply.long_run_title(question), supply.supply_table(columns)
     yield f"Mean {question.wording.level} in the long run", settled["mean_level"]
 
@@ -110,8 +143,9 @@ def _headline(calls: Calls, writer: Writer) -> Iterator[str]:
     """The risk against time, as the variable `risk`, and its last value."""
     _, event, horizon, start = calls.risk().args
     jumps = CallText("tank.jump_times", event, horizon, start=start)
+    around = _AROUND_JUMPS.format(name="times")
     yield _SOLVE_RISK
-    yield "\n".join([writer.define("times", calls.times), assign("jumps", jumps)]) + _AROUND_JUMPS
+    yield "\n".join([writer.define("times", calls.times), assign("jumps", jumps), around])
     del writer.variables["times"]  # which are no longer the even steps
     yield assign("risk", CallText("solve_risk", Code("tank"), event, Code("times"), start))
     at_horizon = Code("risk.values[-1, 0]"), "with an error of at most", Code("risk.bounds[-1, 0]")
@@ -133,7 +167,7 @@ def _starting(calls: Calls, writer: Writer) -> Iterator[str]:
     _, event, horizon, start, times = theory.args
     yield "from dataclasses import replace"
     yield writer.define("starts", times)
-    yield "later = {time: replace(tank, model=model.starting_at(time)) for time in starts}"
+    yield "later = {time: replace(tank, start_time=time) for time in starts}"
     solve = CallText("solve_risk", Code("later[time]"), event, [horizon], start)
     yield block("risks = {}\nfor time in later:", assign("risks[time]", solve))
     yield shown(theory.name, theory.title, Code("pd.Series(map(float, risks.values()), starts)"))
@@ -161,20 +195,65 @@ def _supply(calls: Calls, writer: Writer) -> Iterator[str]:
             yield 'print("Reliability by time", 1 - totals.time_short.values[-1, 0] / times[-1])'
         return
     yield from _with_simulation(calls, writer, calls.long_run(), calls.simulated_long_run())
+    if service.applies(calls.question):
+        yield from _service(scenario)
+        return
     if BY_TIME.suits(scenario):
         yield 'print("Reliability by time", 1 - float(settled.time_short))'
     if BY_PERIOD.suits(scenario):
         yield 'print("Reliability by period", 1 - float(settled.periods_short))'
     if BY_VOLUME.suits(scenario) and scenario.mean_demand():
         yield "demand = scenario.mean_demand()"
-        yield 'print("Reliability by volume", 1 - float(settled.shortfall) / demand)'
+        withheld = " + max(float(settled.withheld), 0)" * bool(calls.question.tank.zones)
+        yield f"unmet = float(settled.shortfall){withheld}"
+        yield 'print("Reliability by volume", 1 - unmet / demand)'
     if calls.question.feared_wall.loss == "spill" and scenario.mean_inflow():
         yield f'print("{supply.LOST_SHARE}", float(settled.spill) / scenario.mean_inflow())'
+
+
+def _service(scenario: Scenario) -> Iterator[str]:
+    """`Criterion.service`, and the numbers of `service.sentence`."""
+    kinds = '"in full", 1 - below, "restricted", below - dry, "dry", dry'
+    for criterion in (BY_TIME, BY_PERIOD):
+        if criterion.suits(scenario):
+            yield (
+                f"below = settled.{criterion.zoned}.values[0]\n"
+                f"dry = float(settled.{criterion.field})\n"
+                f'print("Supply by {criterion.by}:", {kinds})'
+            )
+    if scenario.model.period:
+        yield _ONE_IN
+    if scenario.mean_demand():
+        yield "demand = scenario.mean_demand()\n" + _BY_VOLUME
+
+
+def _stages(calls: Calls) -> str:
+    """The risk of each of the question's `stages`, as the dictionary `chances`, from `times`."""
+    question, (_, _, horizon, start) = calls.question, calls.risk().args
+    simulation, event = calls.simulated_risk(), Code("event")
+    at_horizon = "chances[event].values[-1, 0]", "chances[event].bounds[-1, 0]"
+    body = [
+        assign("jumps", CallText("tank.jump_times", event, horizon, start=start)),
+        _AROUND_JUMPS.format(name="places"),
+        assign(
+            "chances[event]", CallText("solve_risk", Code("tank"), event, Code("places"), start)
+        ),
+        f'print(name, {at_horizon[0]}, "with an error of at most", {at_horizon[1]})',
+    ]
+    if _simulates(calls):
+        times = np.array(simulation.args[-1])
+        found = CallText("tank.simulate_probability", event, times, **simulation.keywords)
+        printed = assign("found", found), 'print("Simulated", found, sep="\\n")'
+        body.append(block(_unless_rare(calls, " + ".join(at_horizon)), *printed))
+    names = assign("events", {each.event: each.risk_title for each in question.stages})
+    return block(f"{names}\nchances = {{}}\nfor event, name in events.items():", *body)
 
 
 def _level(calls: Calls, writer: Writer) -> Iterator[str]:
     yield from _headline(calls, writer)
     yield writer.define("times", calls.times)
+    if calls.question.stages:
+        yield _stages(calls)
     yield from _with_simulation(calls, writer, calls.level(), calls.simulated_level())
     yield _FAN
 
@@ -194,6 +273,9 @@ def _long_run(calls: Calls, writer: Writer) -> Iterator[str]:
         yield writer.show(calls.settled_cycle(Code("settled"), Code("tol")))
         yield _FAN
         simulation = calls.simulated_cycle()
+    elif calls.question.tank.zones:
+        yield from _settled_law(calls, writer)
+        return
     else:
         theory = calls.stationary_law()
         law = theory()  # which takes no time, and chooses the levels
@@ -204,6 +286,17 @@ def _long_run(calls: Calls, writer: Writer) -> Iterator[str]:
         _, times, levels = simulation.args
         found = CallText("settled_simulated.level_distribution", times, levels)
         yield shown(simulation.name, simulation.title, found)
+
+
+def _settled_law(calls: Calls, writer: Writer) -> Iterator[str]:
+    """`outlook.settled_law`, and its simulation."""
+    yield shown(
+        "law", "The level's law", CallText("settled.level_distribution", [0], tol=outlook.FAN_TOL)
+    )
+    if _simulates(calls):
+        yield writer.assign(calls.simulated_long_run())
+        found = CallText("settled_simulated.level_distribution", [0], Code("law.levels[:-2:10]"))
+        yield shown("law_simulated", "The level's law, simulated", found)
 
 
 def _quantiles(calls: Calls, writer: Writer) -> Iterator[str]:
@@ -256,7 +349,7 @@ def _settles(calls: Calls) -> bool:
 
 _STEPS = {
     "supply": _supply,
-    "level": _level,
+    OUTLOOK: _level,
     "long_run": _long_run,
     "starting": _starting,
     "quantiles": _quantiles,

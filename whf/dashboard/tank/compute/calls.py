@@ -89,6 +89,10 @@ class Calls:
         times = tuple(time - half_step for time in outlook.simulated_times(period))
         return self._simulated_settled_level(times, (0.0,))
 
+    def settled_law(self, settled: LongRun) -> Call[stationary.StationaryLaw]:
+        """In place of `stationary_law` for a tank with zones, which the factors cannot take."""
+        return Call(outlook.settled_law, settled)
+
     def stationary_law(self) -> Call[stationary.StationaryLaw]:
         """The level's long-run law, for a tank whose schedule does not repeat."""
         return Call(stationary.long_run, self.question.tank).named("law", "P(level ≤ x, state)")

@@ -21,12 +21,13 @@ from whf.methods.simulation.engine import MOST_EVENTS, TRIAL_EVENTS
 from whf.methods.simulation.legs import LevelRange
 from whf.methods.simulation.levels import SimulatedLevels
 from whf.model import Event, Start
-from whf.result import Result
+from whf.result import Axes, Result
 from whf.scenario import Scenario
 from whf.scenario.calendar import Calendar
 from whf.tank import Tank
 from whf.tank.level import LevelDistribution
 from whf.tank.long_run import LongRun
+from whf.tank.stationary import StationaryLaw
 from whf.text.digits import SMALL
 from whf.text.settings import DEFAULT, SETTINGS
 
@@ -130,7 +131,7 @@ def simulation_seconds(tank: Tank, time: float, paths: int) -> float:
 def events_per_time(tank: Tank) -> float:
     """A bound on a path's transitions, jumps, switches and steps of noise in a unit of time."""
     walls = LevelRange(tank.level, 0.0, tank.capacity or np.inf)
-    return Chain(dynamics_of(tank.model)).pace(walls)
+    return Chain(replace(dynamics_of(tank.model), zones=tank.scheduled.zones)).pace(walls)
 
 
 def too_rare(risk: float, paths: int) -> bool:
@@ -219,6 +220,17 @@ def cycle_tol(settled: LongRun) -> float:
     return min(quarter, FAN_TOL) if quarter >= SMALL else FAN_TOL
 
 
+def settled_law(settled: LongRun) -> StationaryLaw:
+    """The level's law in a long run with no cycle, by the grid, for all states together."""
+    law = settled.level_distribution([0.0], tol=FAN_TOL)
+    # The cdf jumps to 1 at a lid, which a line must not be drawn through.
+    shown = law.levels < (settled.tank.capacity or np.inf)
+    levels, found = law.levels[shown], law.cdf
+    axes: Axes = {"level": levels, "state": ["all"]}
+    cdf = replace(found, values=found.values[0, shown], errors=found.bounds[0, shown], axes=axes)
+    return StationaryLaw(levels, cdf, float(law.empty), float(law.full))
+
+
 def simulate_settled_level(
     tank: Tank,
     times: Sequence[float],
@@ -234,8 +246,7 @@ def simulate_settled_level(
 
 
 def _started(tank: Tank, time: float) -> Tank:
-    """The same tank, whose time 0 is this time of the schedule."""
-    return replace(tank, model=tank.model.starting_at(time))
+    return replace(tank, start_time=time)
 
 
 def example_path(

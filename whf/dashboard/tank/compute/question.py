@@ -1,14 +1,18 @@
 """What the Tank page is asked, and the words it answers in. All text here is plain."""
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+import numpy as np
 
 from whf.dashboard.compute.defaults import asked, cycle_name, with_tank
 from whf.dashboard.tank.compute.walls import Wall
 from whf.model import USUAL, Event
-from whf.model.events import WALLS, exits
+from whf.model.dynamics import Dynamics
+from whf.model.events import WALLS, exits, zone_event
 from whf.scenario import Scenario
 from whf.scenario.calendar import Calendar
+from whf.scenario.dates import Dates
 from whf.tank import Tank
 from whf.text import digits, words
 from whf.text.settings import Setting
@@ -27,6 +31,16 @@ class Question:
         return cls(with_tank(scenario), *asked(scenario))
 
     @property
+    def stages(self) -> list["Question"]:
+        """The same question about each zone from the highest down, and then about the feared wall.
+
+        A tank with no zones has none.
+        """
+        zones = [*map(zone_event, range(len(self.tank.zones)))]
+        events = zones and [*zones, self.feared_wall.event]
+        return [replace(self, event=cast(Event, event)) for event in events]
+
+    @property
     def wording(self) -> Setting:
         return self.scenario.wording
 
@@ -43,10 +57,17 @@ class Question:
     @property
     def walls(self) -> list[Wall]:
         """The floor, and then the lid if there is one."""
-        dynamics, wording = self.tank.model.dynamics, self.wording
-        floor = Wall("empty", "time_short", "shortfall", wording.floor, dynamics.mirrored())
-        lid = Wall("full", "time_spilling", "spill", wording.lid, dynamics)
-        return [floor, lid] if self.tank.capacity else [floor]
+        wording, capacity = self.wording, self.tank.capacity
+        floor = Wall("empty", "time_short", "shortfall", wording.floor, self._at(0).mirrored())
+        if not capacity:
+            return [floor]
+        return [floor, Wall("full", "time_spilling", "spill", wording.lid, self._at(capacity))]
+
+    def _at(self, level: float) -> Dynamics:
+        """The law of motion with the rates that hold at this level."""
+        dynamics = self.tank.scheduled
+        zones = (dynamics.triggers >= level).sum(axis=1)
+        return replace(dynamics, rates=dynamics.zone_rates[np.arange(len(zones)), zones], zones=())
 
     @property
     def walls_by_concern(self) -> list[Wall]:
@@ -68,6 +89,17 @@ class Question:
         return cycle_name(self.scenario)
 
     @property
+    def per(self) -> str:
+        """What the long run's totals are for: "per year" or, with no period, "per day"."""
+        unit = words.singular(self.scenario.time_unit) or "unit of time"
+        return f"per {self.cycle if self.scenario.model.period else unit}"
+
+    @property
+    def regimes_ahead(self) -> list[int]:
+        """For each regime of `tank.ahead`, the position of the model's own."""
+        return self.tank.model.seen_from(self.tank.start_time)[0].tolist()
+
+    @property
     def seasonal(self) -> bool:
         """Whether the settled tank follows a cycle."""
         return len(self.scenario.model.lasting.generators) > 1
@@ -80,21 +112,55 @@ class Question:
     @property
     def within(self) -> str:
         """For example "within 90 days" or, with no unit of time, "by time 90"."""
-        return f"{'within' if self.scenario.time_unit else 'by'} {self.time(self.scenario.horizon)}"
+        time = self.time(self.scenario.horizon)
+        if self.scenario.time_unit:
+            return f"within {time}"
+        return f"by {time} after the start" if self.tank.start_time else f"by {time}"
+
+    @property
+    def start_date(self) -> str:
+        """For example "1 August", "06:00" or "time 3"."""
+        dates, time = Dates.of(self.scenario), self.tank.start_time
+        return (
+            dates.text(time) if dates else f"time {words.amount(time, self.scenario.time_unit, 6)}"
+        )
+
+    @property
+    def time_axis(self) -> str:
+        """The name of a time that counts from the start."""
+        if not self.tank.start_time:
+            return "Time"
+        return f"Time from {self.start_date if Dates.of(self.scenario) else 'the start'}"
+
+    @property
+    def likeliest_start(self) -> str:
+        """For a start that is a vector of chances: "“Low” (62%)"."""
+        chances = np.asarray(self.scenario.start)
+        name = self.scenario.model.states[chances.argmax()]
+        return f"“{name}” ({digits.chance(float(chances.max()), brief=True)})"
 
     @property
     def starting(self) -> str:
-        """For example "starting with 45 of 70 ML in state “Low”"."""
+        """For example "starting on 1 August with 45 of 70 ML in state “Low”"."""
         scenario, tank = self.scenario, self.tank
         held = f"{self.amount(tank.level)} ({self.wording.no_lid})"
         if tank.capacity:
             held = f"{words.number(tank.level, 6)} of {self.amount(tank.capacity)}"
         state = f"in state “{scenario.start_label}”"
         if isinstance(scenario.start, tuple):
-            state = f"in a state drawn from {scenario.start_label}"
+            state = f"in an uncertain state, most likely {self.likeliest_start}"
         elif scenario.start == USUAL:
             state = "in a state drawn " + scenario.start_label
-        return f"starting with {held} {state}"
+        when = f" at {self.start_date}" if tank.start_time else ""
+        if dates := Dates.of(scenario):
+            when = f" {dates.on(tank.start_time)}"
+        return f"starting{when} with {held} {state}"
+
+    @property
+    def starts_there(self) -> bool:
+        """Whether the event is a zone's, and the level starts at or below its trigger."""
+        triggers = self.tank.barrier(self.event)
+        return triggers is not None and bool(self.tank.level <= triggers[0])
 
     @property
     def why_impossible(self) -> str:
@@ -102,19 +168,31 @@ class Question:
         return ", and ".join(dict.fromkeys(map(self._why_not, exits(self.event))))
 
     def _why_not(self, event: Event) -> str:
-        (direction, distance), level = self.tank.approach(event), self.wording.level
-        towards = self.tank.model.dynamics.towards(direction)
-        if not towards.can_rise.any():
+        tank, level = self.tank, self.wording.level
+        if (triggers := tank.barrier(event)) is None:
+            direction, distance = tank.approach(event)
+        else:
+            direction, distance = -1.0, tank.level - float(triggers.max())
+        fastest = float((direction * tank.dynamics.zone_rates).max())
+        leaps = tank.model.dynamics.towards(direction).can_leap.any()
+        if fastest <= 0 and not leaps:
             return f"the {level} never {'falls' if direction < 0 else 'rises'}"
-        least = 0.0 if towards.can_leap.any() else distance / float(towards.rates.max())
+        least = 0.0 if leaps else distance / fastest
         if least >= self.scenario.horizon:
             return f"even at its fastest, the {level} takes {self.time(least, 3)} to get there"
-        when = "first and in time" if WALLS[event].rear_absorbs else "in time"
+        when = "first and in time" if event in WALLS and WALLS[event].rear_absorbs else "in time"
         return f"no run of states that the chain can take gets the {level} there {when}"
 
     def time(self, value: float, digits: int = 6) -> str:
         text = words.amount(value, self.scenario.time_unit, digits)
         return text if self.scenario.time_unit else f"time {text}"
+
+    def moment(self, time: float) -> str:
+        """A time from the start, for a sentence: "at 45 days", or "on 15 September"."""
+        dates, start = Dates.of(self.scenario), self.tank.start_time
+        if dates and time < dates.calendar.period:
+            return dates.on(start + time)
+        return f"at {self.time(time, 3)}" + " after the start" * bool(start)
 
     def when(self, time: float) -> str:
         """A time of the cycle, for a sentence: "in March", or "around 3.5 days"."""

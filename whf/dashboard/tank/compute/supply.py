@@ -13,7 +13,7 @@ from whf.result import Result
 from whf.tank.long_run import LongRun
 from whf.text import digits, words
 
-TOTALS = ("time_short", "shortfall", "time_spilling", "spill")
+TOTALS = ("time_short", "shortfall", "time_spilling", "spill", "time_below", "withheld")
 LOST_SHARE = "Share of the inflow lost"
 NOT_APPLICABLE = "–"
 
@@ -26,7 +26,7 @@ def supply_table(columns: dict[str, dict[str, str]]) -> pd.DataFrame:
 
 
 def long_run_title(question: Question) -> str:
-    return f"In the long run, {_per(question)}"
+    return f"In the long run, {question.per}"
 
 
 def horizon_title(question: Question) -> str:
@@ -41,21 +41,22 @@ def long_run_column(question: Question, parts: dict[str, Any]) -> dict[str, str]
         if (
             criterion.field in parts
             and criterion.suits(scenario)
-            and (whole := criterion.whole(scenario))
+            and criterion.whole(scenario)
+            and not scenario.restricted  # then `service` has a table for them
         ):
             row = f"Reliability by {question.cycle if by == 'period' else by}"
-            column[row] = _percentage(reliability(parts[criterion.field], whole))
+            column[row] = percentage(criterion.of(scenario, parts))
     if question.feared_wall.loss == "spill" and (inflow := scenario.mean_inflow()):
-        column[LOST_SHARE] = _percentage(share_of(parts["spill"], inflow))
+        column[LOST_SHARE] = percentage(share_of(parts["spill"], inflow))
     return column | dict(_totals(question, parts, scenario.model.period or 1.0))
 
 
 def horizon_column(question: Question, parts: dict[str, Any]) -> dict[str, str]:
     """From the parts of the totals, exact or simulated, whose last time is the horizon."""
     scenario, column = question.scenario, {}
-    if BY_TIME.suits(scenario):
+    if BY_TIME.suits(scenario) and not scenario.restricted:
         by_time = reliability(parts["time_short"], scenario.horizon)
-        column["Reliability by time"] = _percentage(by_time)
+        column["Reliability by time"] = percentage(by_time)
     return column | dict(_totals(question, parts, 1.0))
 
 
@@ -63,36 +64,41 @@ def long_run_loss(question: Question, settled: LongRun) -> str:
     """The mean loss at the wall that matters, such as "3.2 ML per year"."""
     scenario, loss = question.scenario, getattr(settled, question.feared_wall.loss)
     scale = scenario.model.period or 1.0
-    return f"{VOLUME.format(scenario, scale * float(loss), scale * loss.error)} {_per(question)}"
-
-
-def _per(question: Question) -> str:
-    unit = words.singular(question.scenario.time_unit) or "unit of time"
-    return f"per {question.cycle if question.scenario.model.period else unit}"
+    return f"{VOLUME.format(scenario, scale * float(loss), scale * loss.error)} {question.per}"
 
 
 def _totals(question: Question, parts: dict[str, Any], scale: float) -> Iterator[tuple[str, str]]:
-    def cell(name: str, measure: Measure) -> str:
-        value, doubt = _last(parts[name])
+    def cell(name: str, measure: Measure, *zone: int) -> str:
+        value, doubt = last(parts[name], *zone)
         return _text(question, parts[name], measure, scale * value, scale * doubt)
 
+    said, zones = question.wording.zones, len(question.tank.zones)
+    for k in range(zones):
+        if parts.get("periods_below") is not None:
+            share = percentage(parts["periods_below"], k, zones)
+            yield f"{question.cycle.capitalize()}s that reach {said.name(k)}", share
+    for k in range(zones):
+        yield f"Time at or below {said.name(k)}", cell("time_below", TIME, k, zones)
+    if zones:
+        yield words.capitalized(said.withheld), cell("withheld", VOLUME)
     for wall in question.walls_by_concern:
         if wall.holds:
             yield f"Time {wall.words.pressed}", cell(wall.time, TIME)
         yield words.capitalized(wall.words.loss), cell(wall.loss, VOLUME)
 
 
-def _percentage(share: Result | Estimate) -> str:
-    value, doubt = _last(share)
+def percentage(share: Result | Estimate, zone: int = 0, zones: int = 1) -> str:
+    """The `last` value of a share, with the margin of a simulated one."""
+    value, doubt = last(share, zone, zones)
     if isinstance(share, Estimate):
         return digits.with_margin(100 * value, 100 * doubt) + "%"
     return digits.chance(value, doubt)
 
 
-def _last(found: Result | Estimate) -> tuple[float, float]:
-    """The last value, with its error or its margin."""
+def last(found: Result | Estimate, zone: int = 0, zones: int = 1) -> tuple[float, float]:
+    """The value at the last time, with its error or its margin. It may be one of several zones'."""
     doubts = found.margin if isinstance(found, Estimate) else found.bounds
-    return float(found.values.flat[-1]), float(doubts.flat[-1])
+    return float(found.values.flat[zone - zones]), float(doubts.flat[zone - zones])
 
 
 def _text(question: Question, found: Any, measure: Measure, value: float, doubt: float) -> str:

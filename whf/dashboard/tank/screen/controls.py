@@ -16,15 +16,19 @@ from whf.dashboard.editors.plumbing import fresh_plumbing_button
 from whf.dashboard.editors.supply import as_supply_button
 from whf.dashboard.tank.compute.question import Question
 from whf.model import USUAL
-from whf.scenario import Scenario
+from whf.scenario.dates import Dates
 from whf.text import escape
-from whf.text.settings import SETTINGS, Setting
+from whf.text.settings import SETTINGS
 
 SETTING_HINT = "What the level stands for. It words the pages, and changes no number."
 START_HINT = (
-    "The state of the chain at time 0. “As usual” draws it by how likely each state is at that "
+    "The state of the chain at the start. “As usual” draws it by how likely each state is at that "
     "point of the schedule."
 )
+TIME_HINT = (
+    "When in the schedule it starts. The horizon and the times of the answers count from then."
+)
+START_TIME = "tank.start_time"
 
 
 def show_model(question: Question) -> None:
@@ -70,16 +74,34 @@ def show_parameters(question: Question) -> None:
             number(label("Horizon", scenario.time_unit), field("horizon"))
         for key in ("tank.capacity", "tank.level", "horizon"):
             messages.show_refusal(key)
-        start, event = st.columns(2, gap="xsmall")
+        dated = _has_start_time(question)
+        *date, start, event = st.columns([30, 38, 32] if dated else 2, gap="xsmall")
+        for column in date:
+            with column:
+                options: dict[str, Any] = {"help": TIME_HINT, "explain": False}
+                if dates := Dates.of(scenario):
+                    widgets.date(f"Start {dates.noun}", field(START_TIME), dates, **options)
+                else:
+                    number(label("Start time", scenario.time_unit), field(START_TIME), **options)
         with start:
-            widgets.choice("Start state", "start", _starts(scenario), help=START_HINT)
+            widgets.choice("Start state", "start", _starts(question), help=START_HINT)
         with event:
             names = {name: wording.events[name].label for name in question.tank.events}
             chosen = replace(widgets.at("view.tank.event"), value=question.event)
-            widgets.choice("Risk of", chosen, names, help=_event_hint(wording))
+            widgets.choice("Risk of", chosen, names, help=_event_hint(question))
+        if dated:
+            messages.show_refusal(START_TIME)
 
 
-def _event_hint(wording: Setting) -> str:
+def _has_start_time(question: Question) -> bool:
+    """A schedule that does not repeat usually starts at 0, so then the field waits to be needed."""
+    model = question.tank.model
+    compared = question.panel == "starting" and len(model.generators) > 1
+    return bool(model.period or question.tank.start_time or compared or state.refusal(START_TIME))
+
+
+def _event_hint(question: Question) -> str:
+    wording = question.wording
     events, level, lid = wording.events, wording.level, wording.capacity.lower()
     meanings = {
         "empty": f"the {level} would go below 0. Until then, the {lid} holds it back.",
@@ -89,13 +111,16 @@ def _event_hint(wording: Setting) -> str:
         "either": "whichever of the two comes first.",
     }
     lines = [f"- {events[event].label}: {meaning}" for event, meaning in meanings.items()]
-    return "\n".join([*lines, f"\nAll but the first need the {lid} to be given."])
+    lines.append(f"\nAll but the first need the {lid} to be given.")
+    if question.tank.zones:
+        lines.append(f"“{wording.zones.label(0)}”: the {level} is at or below that trigger.")
+    return "\n".join(lines)
 
 
-def _starts(scenario: Scenario) -> dict[Any, str]:
-    """The usual start and each state. A file may also hold any other law over the states."""
-    starts: dict[Any, str] = {
-        USUAL: "As usual for the season" if scenario.model.period else "As usual"
-    }
-    starts |= dict(enumerate(scenario.model.states))
-    return starts | {scenario.start: starts.get(scenario.start, scenario.start_label)}
+def _starts(question: Question) -> dict[Any, str]:
+    """The usual start and each state. A file or a record may also give a vector of chances."""
+    scenario = question.scenario
+    starts: dict[Any, str] = {USUAL: "As usual", **dict(enumerate(scenario.model.states))}
+    if scenario.start not in starts:
+        starts[scenario.start] = f"Likeliest: {question.likeliest_start}"
+    return starts

@@ -66,7 +66,9 @@ class Player {
     root.classList.toggle("vessel", data.vessel)
     write(find("strong"), data.title)
     write(find(".eventful"), data.eventful)
-    const points = data.times.map((t, k) => `${1000 * t / horizon},${100 - 100 * data.levels[k] / data.top}`)
+    const point = ([t, level]) => `${1000 * t / (horizon || 1)},${100 - 100 * level / data.top}`
+    const points = data.times.map((t, k) => point([t, data.levels[k]]))
+    drawZones(find(".plot .zones"), data.zones, zone => zone.outline.map(point))
     find(".line").setAttribute("d", `M${points.join("L")}`)
     find(".area").setAttribute("d", `M0,100L${points.join("L")}V100Z`)
     const bands = data.bands.map(([from, to]) => `M${from / horizon},0H${to / horizon}V1H${from / horizon}Z`)
@@ -75,7 +77,8 @@ class Player {
     valves(find(".taps"), data.taps[0], FLOOR, FLOOR + 16)
 
     const left = 100 * (data.passage ?? horizon) / horizon
-    Object.assign(find(".passage").style, { left: `${left}%`, top: data.passageAtTop ? 0 : "100%" })
+    const height = data.passageAtTop ? 1 : (data.passageLevel ?? 0) / data.top
+    Object.assign(find(".passage").style, { left: `${left}%`, top: `${100 - 100 * height}%` })
     Object.assign(find(".outcome").style, { left: `${left}%`, transform: `translate(-${left}%, -50%)` })
   }
 
@@ -86,7 +89,14 @@ class Player {
     const span = data.times[k + 1] - data.times[k] // 0 at a jump
     const along = span ? (time - data.times[k]) / span : 1
     const level = data.levels[k] + along * (data.levels[k + 1] - data.levels[k])
-    const surface = FLOOR - (FLOOR - BRIM) * level / data.top
+    const depth = amount => FLOOR - (FLOOR - BRIM) * amount / data.top
+    const surface = depth(level)
+    const triggers = data.zones.map(zone => zone.triggers[data.regimes[k]])
+    drawZones(find(".tank .zones"), data.zones, (_, z) => {
+      const [top, bottom] = [triggers[z], triggers[z + 1] ?? 0].map(depth)
+      return [`22,${top}`, `128,${top}`, `128,${bottom}`, `22,${bottom}`]
+    })
+    const zone = data.zones[triggers.findLastIndex(trigger => level <= trigger)]
     find(".water").setAttribute("y", surface)
     find(".water").setAttribute("height", Math.max(FLOOR - surface, 0))
     run(find(".pipes"), data.pipes, k, surface)
@@ -103,11 +113,20 @@ class Player {
     const [state, colour] = data.stateNames[data.states[k]] ?? ["killed", "grey"]
     const clock = data.timeUnit ? `${brief(time, this.horizon)} ${data.timeUnit}` : `t = ${brief(time, this.horizon)}`
     root.style.setProperty("--state", colour)
-    write(find(".now"), [state, data.regimeNames[data.regimes[k]], clock].filter(Boolean).join(" · "))
+    write(find(".now"), [state, data.regimeNames[data.regimes[k]], zone?.name, clock].filter(Boolean).join(" · "))
     write(find(".amount"), `${brief(level, data.top)} ${data.levelUnit.slice(0, 8)}`)
     write(find(".outcome"), passed || share === 1 ? data.outcome : "")
     find(".play").ariaLabel = find(".play").title = this.frame ? "Pause" : "Play"
   }
+}
+
+// `corners` gives a zone's outline, whose first half runs along its trigger.
+function drawZones(group, zones, corners) {
+  group.innerHTML = zones.map((zone, z) => {
+    const points = corners(zone, z)
+    return `<g color="${zone.colour}"><path class="band" d="M${points.join("L")}Z"/>
+      <path class="trigger" d="M${points.slice(0, points.length / 2).join("L")}"/></g>`
+  }).join("")
 }
 
 function valves(group, count, top, mouth) {

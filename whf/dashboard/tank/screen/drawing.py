@@ -12,6 +12,7 @@ import streamlit as st
 from whf.checks import Array
 from whf.dashboard import state, work
 from whf.dashboard.compute.call import Call
+from whf.dashboard.tank.compute.bands import trigger_steps
 from whf.dashboard.tank.compute.outlook import events_per_time, example_path
 from whf.dashboard.tank.compute.question import Question
 from whf.dashboard.tank.figures import EVENT_COLOURS
@@ -20,7 +21,6 @@ from whf.methods.simulation import SamplePath
 from whf.methods.simulation.paths import KILLED
 from whf.model.events import WALLS
 from whf.scenario import Scenario
-from whf.tank import Tank
 
 MOST_POINTS = 3_000  # more than a screen can tell apart
 MOST_EVENTS = 10_000  # on a path; a longer one is played only so far
@@ -43,7 +43,7 @@ def show_drawing(question: Question) -> None:
 
     st.components.v2.component("whf_tank", **_sources())(
         key="tank-drawing",
-        data=_picture(scenario, question.tank, path) | _words(question, path),
+        data=_picture(question, path) | _words(question, path),
         on_random_change=lambda: another(False),
         on_eventful_change=lambda: another(True),
     )
@@ -70,7 +70,7 @@ def _words(question: Question, path: SamplePath) -> dict[str, Any]:
         "take": view.path,
         "title": title,
         "eventful": f"One that {does}",
-        "outcome": f"{does.capitalize()} at {question.time(path.passage, 3)}" if passed else spared,
+        "outcome": f"{does.capitalize()} {question.moment(path.passage)}" if passed else spared,
         "passageAtTop": passes_at_lid(question, path),
         "vessel": question.wording.stores,
         "colours": {"water": palette.BLUE, "event": EVENT_COLOURS[question.event]},
@@ -79,18 +79,24 @@ def _words(question: Question, path: SamplePath) -> dict[str, Any]:
 
 def passes_at_lid(question: Question, path: SamplePath) -> bool:
     """Whether the event is at the lid. For "either", that is where the path is just after it."""
+    if question.event not in WALLS:
+        return False
     walls = WALLS[question.event]
     if not walls.rear_counts or path.passage == np.inf:
         return walls.direction > 0
-    level = path.levels[np.searchsorted(path.times, path.passage, "right") - 1]
-    return bool(2 * level > (question.tank.capacity or np.inf))
+    return 2 * _level_at_passage(path) > (question.tank.capacity or np.inf)
 
 
-def _picture(scenario: Scenario, tank: Tank, path: SamplePath) -> dict[str, Any]:
+def _level_at_passage(path: SamplePath) -> float:
+    return float(path.levels[np.searchsorted(path.times, path.passage, "right") - 1])
+
+
+def _picture(question: Question, path: SamplePath) -> dict[str, Any]:
     """The tank and the path for drawing.js, thinned to `MOST_POINTS`."""
+    scenario, tank = question.scenario, question.tank
     shown = np.unique(np.linspace(0, len(path.times) - 1, MOST_POINTS).round().astype(int))
-    states, regimes = path.states[shown], path.regimes[shown]
-    stretches = list(islice(scenario.model.schedule(path.times[-1]), MOST_BANDS + 1))
+    states, regimes = path.states[shown], np.array(question.regimes_ahead)[path.regimes[shown]]
+    stretches = list(islice(tank.ahead.model.schedule(path.times[-1]), MOST_BANDS + 1))
     return {
         "times": path.times[shown].tolist(),
         "levels": path.levels[shown].tolist(),
@@ -100,12 +106,29 @@ def _picture(scenario: Scenario, tank: Tank, path: SamplePath) -> dict[str, Any]
         "stateNames": [(name, palette.colour(i)) for i, name in enumerate(scenario.model.states)],
         "regimeNames": scenario.regime_labels if len(stretches) > 1 else [],
         "bands": [span for _, *span in stretches[1::2] if len(stretches) <= MOST_BANDS],
-        "top": tank.capacity or 1.15 * float(path.levels.max()) or 1.0,
+        "zones": _zones(question, float(path.times[-1])),
+        "top": tank.capacity or 1.15 * float(tank.triggers.max(initial=path.levels.max())) or 1.0,
         "lid": tank.capacity is not None,
         "timeUnit": scenario.time_unit,
         "levelUnit": scenario.level_unit,
         "passage": path.passage if path.passage < np.inf else None,
+        "passageLevel": None if question.event in WALLS else _level_at_passage(path),
     }
+
+
+def _zones(question: Question, until: float) -> list[dict[str, Any]]:
+    """Each zone's band against time, and its trigger in each of the model's regimes."""
+    tank = question.tank
+    steps = trigger_steps(tank.ahead, until)
+    return [
+        {
+            "name": question.wording.zones.name(k),
+            "colour": palette.ZONE_COLOURS[k],
+            "outline": steps.outline(k),
+            "triggers": tank.triggers[:, k].tolist(),
+        }
+        for k in range(len(tank.zones))
+    ]
 
 
 def _valves(scenario: Scenario, states: Array, regimes: Array) -> dict[str, Any]:

@@ -110,12 +110,13 @@ def _quantiles(question: Question) -> Later:
     def when(time: float, error: float) -> str:
         return time_cell(time, error) if time < np.inf else f"beyond {words.number(until, 6)}"
 
+    reached = question.time_axis if question.tank.start_time else "Reached at time"
     table = {
         f"Chance of {question.event_name}": [
             f"{100 * p:g}%" + (" (the median)" if p == 0.5 else "")
             for p in question.wording.chances
         ],
-        with_unit("Reached at time", scenario.time_unit): [
+        with_unit(reached, scenario.time_unit): [
             when(*pair) for pair in zip(result.values[:, 0], result.bounds[:, 0], strict=True)
         ],
     }

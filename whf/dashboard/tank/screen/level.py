@@ -6,14 +6,17 @@ import streamlit as st
 from whf.analysis.kinds.storage import check_drains
 from whf.analysis.measures import VOLUME
 from whf.dashboard import messages
-from whf.dashboard.charts import show_chart
+from whf.dashboard.charts import chart_slot, show_chart
+from whf.dashboard.tables import show_table
 from whf.dashboard.tank import figures
 from whf.dashboard.tank.compute import outlook, supply
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.question import Question
-from whf.dashboard.tank.screen.risk import risk_headline
+from whf.dashboard.tank.compute.stages import stage_table
+from whf.dashboard.tank.screen.risk import risk_curve, risk_headline
 from whf.dashboard.tank.screen.running import Later, show_headline, simulated, solved
 from whf.errors import ModelError
+from whf.methods.simulation import Estimate
 from whf.tank.long_run import LongRun
 from whf.text import digits, escape, words
 
@@ -21,17 +24,51 @@ FAN_SOLVES = 3  # a fan takes about as long as so many solves, since it needs a 
 NO_TIME_AT_WALLS = "It leaves a wall as soon as it meets it, so it spends no time there."
 
 
-def level_panel(question: Question) -> Later:
-    calls = Calls(question)
-    law = solved(question, "the level", calls.level(), of="level", solves=FAN_SOLVES)
-    fan = outlook.LevelFan.of(law)
-    title = f"The {question.wording.level} against time"
+def outlook_panel(question: Question) -> Later:
+    if question.stages:
+        return _outlook_with_zones(question)
+    fan, title = _fan(question), f"The {question.wording.level} against time"
     slot = show_chart(figures.fan_figure(question, fan, None), "fan", title)
     _explain(question, fan, f"the {question.wording.level}")
 
     def add_simulation() -> None:
-        found = simulated(question, "the level", calls.simulated_level())
+        found = simulated(question, "the level", Calls(question).simulated_level())
         show_chart(figures.fan_figure(question, fan, found), "fan", title, slot=slot)
+
+    return add_simulation
+
+
+def _fan(question: Question) -> outlook.LevelFan:
+    law = solved(question, "the level", Calls(question).level(), of="level", solves=FAN_SOLVES)
+    return outlook.LevelFan.of(law)
+
+
+def _outlook_with_zones(question: Question) -> Later:
+    """The chance of reaching each zone comes first, and stays if the fan is refused."""
+    curves: dict[str, outlook.RiskCurve] = {
+        each.event: risk_curve(each) for each in question.stages
+    }
+    table, fan = st.container(key="stages").empty(), None
+    show_table(table, stage_table(question, curves, None))
+    messages.warn_if_missed(*(curve.result for curve in curves.values()))
+    title, slot = f"The {question.wording.level} against time", chart_slot("outlook")
+    with messages.guard():
+        fan = _fan(question)
+        figure = figures.outlook_figure(question, fan, curves, None, {})
+        show_chart(figure, "outlook", title, slot=slot)
+        _explain(question, fan, f"the {question.wording.level}", so_far=True)
+
+    def add_simulation() -> None:
+        risks: dict[str, Estimate] = {
+            each.event: simulated(each, "the risk", Calls(each).simulated_risk())
+            for each in question.stages
+            if not outlook.too_rare(sum(curves[each.event].at_horizon), each.scenario.view.paths)
+        }
+        show_table(table, stage_table(question, curves, risks))
+        if fan:
+            levels = simulated(question, "the level", Calls(question).simulated_level())
+            figure = figures.outlook_figure(question, fan, curves, levels, risks)
+            show_chart(figure, "outlook", title, slot=slot)
 
     return add_simulation
 
@@ -75,7 +112,7 @@ def long_run_panel(question: Question) -> Later:
     if isinstance(settled := long_run(question), str):
         st.info(escape.markdown(settled), icon=":material/info:")
         return None
-    return _cycle(question, settled) if question.seasonal else _law(question)
+    return _cycle(question, settled) if question.seasonal else _law(question, settled)
 
 
 def _cycle(question: Question, settled: LongRun) -> Later:
@@ -115,10 +152,14 @@ def _finding(question: Question, fan: outlook.LevelFan) -> str:
     return f"{words.capitalized(text)}."
 
 
-def _law(question: Question) -> Later:
+def _law(question: Question, settled: LongRun) -> Later:
     """The level's stationary law, for a schedule whose last regime lasts for ever."""
     calls = Calls(question)
-    law = solved(question, "the long run", calls.stationary_law(), solves=0)
+    if question.tank.zones:
+        call = calls.settled_law(settled)
+        law = solved(question, "the long run", call, of="long_run", solves=FAN_SOLVES)
+    else:
+        law = solved(question, "the long run", calls.stationary_law(), solves=0)
     title = f"The {question.wording.level}'s long-run law"
     slot = show_chart(figures.law_figure(question, law, None), "long-run", title)
     error = law.cdf.error * law.cdf.values.shape[1]
@@ -143,12 +184,17 @@ def _dots(question: Question) -> str:
     return " Dots are simulated, with 95% intervals." if question.scenario.view.paths else ""
 
 
-def _explain(question: Question, fan: outlook.LevelFan, above: str) -> None:
-    """The caption of a fan chart, given what its upper panel shows."""
+def _explain(question: Question, fan: outlook.LevelFan, above: str, so_far: bool = False) -> None:
+    """The caption of a fan chart, given what its upper panel shows.
+
+    The lower one has the chances of being at the walls or, if `so_far`, of having met each zone.
+    """
     points = words.bound(100 * max(fan.low.error, fan.full.error))
-    bands = f"{above}, with bands good to about {question.amount(fan.step, 2)}."
+    bands = f"{above}, with a spread good to about {question.amount(fan.step, 2)}."
     text = f"{words.capitalized(bands)} {NO_TIME_AT_WALLS}"
-    if states := " or ".join(fan.at_wall(wall)[0] for wall in question.walls if wall.holds):
+    if so_far:
+        text = f"Above, {bands} Below, the chance that each has happened by then."
+    elif states := " or ".join(fan.at_wall(wall)[0] for wall in question.walls if wall.holds):
         text = (
             f"Above, {bands} Below, the chance of being {states} just then, "
             f"to within {points} percentage points."

@@ -26,7 +26,7 @@ class Panel(NamedTuple):
 PANELS = {
     "risk": Panel("Risk", risk.risk_panel),
     "supply": Panel("", supply.supply_panel, supply.supply_headline),
-    "level": Panel("Outlook", level.level_panel),
+    "level": Panel("Outlook", level.outlook_panel),
     "long_run": Panel("Long run", level.long_run_panel, level.long_run_headline),
     "starting": Panel("By starting time", risk.starting_panel),
     "quantiles": Panel("How soon", how_soon.how_soon_panel, risk.risk_headline),
@@ -58,7 +58,7 @@ def _show_answers(question: Question) -> Callable[[], None]:
     Each part has its own guard, so that a refusal in one leaves the others standing.
     """
     try:
-        question.tank.model.start_weights(question.scenario.start)
+        question.tank.start_weights(question.scenario.start)
     except ModelError as error:  # nearly every part would say the same
         messages.decline(f"{error.plain} Or choose a start state.")
         return lambda: None

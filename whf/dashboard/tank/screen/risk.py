@@ -22,14 +22,15 @@ def risk_headline(question: Question) -> None:
     meaning = f"The share of futures in which it happens at least once, {question.starting}."
     if not (risk or error):
         meaning = f"It cannot happen, {question.starting}: {question.why_impossible}."
+    elif question.starts_there:
+        meaning = f"It is there from the outset, {question.starting}."
     elif error <= risk < digits.SMALL:
         meaning = f"That is {digits.chance(risk, error)}: t{meaning[1:]}"
     if question.event == "empty" and question.tank.capacity and not question.tank.level:
         floor, lid = question.wording.floor, question.wording.lid
         meaning += f" It starts {floor.at}, so “{lid.event.label}” may be the risk to ask for."
-    if question.tank.capacity and not (
-        question.wording.stores or WALLS[question.event].rear_absorbs
-    ):
+    ends_at_both = question.event in WALLS and WALLS[question.event].rear_absorbs
+    if question.tank.capacity and not (question.wording.stores or ends_at_both):
         meaning += (
             " Here the other barrier reflects it. If that ends it too, ask which comes first."
         )

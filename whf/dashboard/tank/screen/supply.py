@@ -1,5 +1,8 @@
 """What is lost at the walls, and how well the demand is met."""
 
+from collections.abc import Callable
+from typing import Any
+
 import streamlit as st
 
 from whf.analysis.measures import VOLUME
@@ -9,7 +12,7 @@ from whf.dashboard.charts import chart_slot, show_chart
 from whf.dashboard.compute.call import Call
 from whf.dashboard.tables import show_table
 from whf.dashboard.tank import figures
-from whf.dashboard.tank.compute import outlook, supply
+from whf.dashboard.tank.compute import outlook, service, supply
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.question import Question
 from whf.dashboard.tank.screen.level import long_run
@@ -26,7 +29,10 @@ LONG_RUN, LONG_RUN_SIMULATED, HORIZON, HORIZON_SIMULATED = range(4)
 def supply_headline(question: Question) -> None:
     """A reliability where one tells the truth, and otherwise the loss that matters."""
     scenario = question.scenario
-    if BY_TIME.suits(scenario):
+    if service.applies(question) and not isinstance(settled := long_run(question), str):
+        sentence = service.sentence(question, _all_parts(question, settled))
+        show_headline(question, words.capitalized(sentence), service.meaning(question))
+    elif BY_TIME.suits(scenario):
         _time_headline(question)
     elif BY_VOLUME.suits(scenario) and not isinstance(settled := long_run(question), str):
         _volume_headline(question, settled)
@@ -35,7 +41,7 @@ def supply_headline(question: Question) -> None:
 
 
 def _volume_headline(question: Question, settled: LongRun) -> None:
-    met = reliability(settled.shortfall, BY_VOLUME.whole(question.scenario))
+    met = BY_VOLUME.of(question.scenario, settled)
     share = words.capitalized(digits.chance(float(met), met.error, brief=True))
     loss = f"{question.wording.floor.loss} is {supply.long_run_loss(question, settled)}"
     show_headline(question, f"{share} of the demand is met", f"In the long run. The {loss}.")
@@ -60,6 +66,8 @@ def _time_headline(question: Question) -> None:
         met = reliability(settled.time_short)
         meaning = "In the long run."
     share = digits.chance(met.values.flat[-1], met.bounds.flat[-1], brief=True)
+    if question.tank.zones:
+        meaning += f" Time in a {question.wording.zones.noun} counts as met."
     subject, floor = question.wording.subject, question.wording.floor
     show_headline(
         question,
@@ -71,8 +79,10 @@ def _time_headline(question: Question) -> None:
 
 def supply_panel(question: Question) -> Later:
     scenario, calls, settled = question.scenario, Calls(question), long_run(question)
+    shares = _service_table(question, settled)
     table, notes, chart = st.container(key="supply").empty(), st.empty(), chart_slot("totals")
     losses = " and ".join(wall.words.loss for wall in question.walls_by_concern)
+    by_period = question.wording.supplies or bool(question.tank.zones)
     title = f"The mean {losses} so far, against time"
     columns: dict[int, tuple[str, dict[str, str]]] = {}  # each one's title, and its cells by row
 
@@ -85,9 +95,10 @@ def supply_panel(question: Question) -> Later:
 
     notes.caption(escape.markdown(_notes(question, settled if isinstance(settled, str) else "")))
     if not isinstance(settled, str):
-        show_long_run({name: getattr(settled, name) for name in supply.TOTALS})
-        if not question.wording.supplies:  # or else it is said below, with the share of periods
-            messages.warn_if_missed(*(getattr(settled, name) for name in supply.TOTALS))
+        at_once = {k: found for k in supply.TOTALS if (found := getattr(settled, k)) is not None}
+        show_long_run(at_once)
+        if not by_period:  # or else it is said below, with the share of periods
+            messages.warn_if_missed(*at_once.values())
     with chart, messages.guard():
         totals = _totals(question)
         cells = supply.horizon_column(question, totals.parts())
@@ -96,9 +107,8 @@ def supply_panel(question: Question) -> Later:
         show_chart(figures.totals_figure(question, totals, None), "totals", title, slot=chart)
         messages.warn_if_missed(*totals.parts().values())
     # The share of periods takes a solve of its own.
-    if question.wording.supplies and not isinstance(settled, str):
-        call = Call(LongRun.parts, settled)
-        parts = solved(question, "the share of periods", call, of="long_run")
+    if by_period and not isinstance(settled, str):
+        parts = _all_parts(question, settled)
         show_long_run(parts)
         messages.warn_if_missed(*parts.values())
 
@@ -114,8 +124,33 @@ def supply_panel(question: Question) -> Later:
             cells = supply.long_run_column(question, long.parts())
             columns[LONG_RUN_SIMULATED] = "Simulated", cells
             show()
+            if shares:
+                shares(long.parts())
 
     return add_simulation if HORIZON in columns else None
+
+
+def _service_table(
+    question: Question, settled: LongRun | str
+) -> Callable[[dict[str, Any]], None] | None:
+    """Under restrictions, draw the three kinds of supply. What is returned adds simulation."""
+    if isinstance(settled, str) or not service.applies(question):
+        return None
+    parts, place = _all_parts(question, settled), st.container(key="service", gap="xxsmall")
+    sentence, table = place.empty(), place.empty()
+    show_table(table, service.table(question, parts, None))
+    place.caption(service.note(question))
+
+    def add_simulation(found: dict[str, Any]) -> None:
+        sentence.markdown(escape.markdown(f"Simulated: {service.sentence(question, found)}."))
+        show_table(table, service.table(question, parts, found))
+
+    return add_simulation
+
+
+def _all_parts(question: Question, settled: LongRun) -> dict[str, Result]:
+    call, solves = Call(LongRun.parts, settled), 1 + len(question.tank.zones)
+    return solved(question, "the share of periods", call, of="long_run", solves=solves)
 
 
 def _totals(question: Question) -> Totals:
@@ -125,11 +160,12 @@ def _totals(question: Question) -> Totals:
 def _notes(question: Question, no_long_run: str) -> str:
     scenario, cycle = question.scenario, question.cycle
     notes = [no_long_run]
-    if question.wording.supplies and not no_long_run:
+    if question.wording.supplies and not (no_long_run or scenario.restricted):
         if scenario.model.period:
             notes.append(f"By {cycle}: the share of {cycle}s with no shortage at all.")
         notes.append(
             "By volume: the share of the demand that is supplied."
+            + " What the zones add counts as not supplied." * bool(question.tank.zones)
             if scenario.flows
             else "Reliability by volume needs the model described as supply and demand."
         )
