@@ -150,6 +150,22 @@ def test_every_twin_finds_a_trigger_that_a_switch_raises():
     assert float(tank.simulate_mean_time(Zone([1, 3]), paths=5)) == np.inf
 
 
+@pytest.mark.parametrize("next_trigger", [0.5, 1, 1.5])
+def test_to_touch_a_trigger_just_as_it_changes_is_to_reach_it(next_trigger):
+    tank = whf.Tank(steady([-1, 2], [1], 2), 2, 2, [Zone([1, next_trigger])])
+    assert float(tank.simulate_probability("zone 1", [1], paths=2)) == 1
+    assert tank.sample_paths("zone 1", horizon=3)[0].passage == 1
+    assert tank.simulate_long_run(paths=2).periods_below.values.tolist() == [1]
+
+
+def test_a_noisy_path_with_jumps_shows_where_it_first_reaches_a_zone():
+    model = steady([0.2], volatility=0.5, jumps=[whf.Jumps(1, -0.5)])
+    paths = whf.Tank(model, 2, 3, [Zone(1, 1)]).sample_paths("zone 1", horizon=3, paths=20, seed=1)
+    firsts = [path.times[path.levels <= 1].min(initial=np.inf) for path in paths]
+    assert [path.passage for path in paths] == firsts
+    assert 5 < np.isfinite(firsts).sum() < 20
+
+
 def test_a_killed_path_keeps_its_level_and_has_no_event():
     model = whf.Model([[[-1.0]], [[-1.0]]], [1], [0])
     tank, run = whf.Tank(model, 2, 4, [Zone([1, 3], 0.1)]), {"paths": 4000, "seed": 1}

@@ -2,7 +2,7 @@
 
 The triggers divide the tank into layers, in each of which the level's rate is constant. A layer
 includes its upper edge. The trigger of an event that is a zone is one more edge, so that a leg
-begins at the moment when it is reached.
+ends at the moment when it is reached.
 
 Without noise, a level on an edge has the rate a in the layer below it and o in the layer above. It
 goes down if a < 0, goes up if a > 0 and o > 0, and is otherwise held there.
@@ -107,7 +107,6 @@ class Layers:
     ) -> tuple[Legs, Stay]:
         """The legs as they would be without noise, up to `until` or the next edge."""
         slot = self._slots(cell, level)
-        reached = self.below.take(slot, axis=1) > 0
         (rising,) = ((level == self.upper.take(slot)) & (self.rate.take(slot) > 0)).nonzero()
         passes = self.rate.take(slot.take(rising) + 1) > 0
         slot[rising[passes]] += 1
@@ -121,7 +120,7 @@ class Layers:
         (meets,) = ((short_of_it <= slack) & (rate != 0)).nonzero()
         arrival = time.take(meets) + (edge.take(meets) - level.take(meets)) / rate.take(meets)
         ended[meets], unbounded[meets] = np.minimum(arrival, until.take(meets)), edge.take(meets)
-        stay = Stay(reached, self.below.take(slot, axis=1), added)
+        stay = Stay(self.below.take(slot, axis=1), added)
         return Legs(path, cell, time, ended, level, rate, unbounded, ended > 0, stay=stay), stay
 
     def _with_noise(self, straight: Legs, stay: Stay, until: Array) -> NoisyLegs:

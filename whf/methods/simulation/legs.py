@@ -37,8 +37,8 @@ class Stay:
 
     Attributes
     ----------
-    reached, below : ndarray, shape (zone, leg)
-        Whether the leg begins at or below each trigger, and the share of its time that it is there.
+    below : ndarray, shape (zone, leg)
+        The share of the leg's time that is spent at or below each trigger.
     added : ndarray, shape (leg,)
         What the zones add to the model's rate, on average over the leg.
     area : ndarray or 0
@@ -46,7 +46,6 @@ class Stay:
         once it is summed from one event to the next.
     """
 
-    reached: Array
     below: Array
     added: Array
     area: Array | float = 0.0
@@ -83,14 +82,16 @@ class Legs:
         return near, self.began.take(near) + gap / rate
 
     def at_or_below(self, barrier: Array) -> tuple[Array, Array]:
-        """Which legs begin at or below their cell's barrier, and when.
+        """Which legs reach their cell's barrier, and when.
 
-        A barrier that a switch has raised over them takes effect just after that switch.
+        A leg ends where it meets one. If it begins there, a switch has raised the barrier, which
+        takes effect just after that switch.
         """
-        trigger = barrier.take(self.cell)
-        (there,) = (self.level <= trigger * (1 + ROUNDING)).nonzero()
-        swept = self.level.take(there) < trigger.take(there) * (1 - ROUNDING)
-        return there, self.began.take(there) * (1 + 3 * ROUNDING * swept)
+        trigger = barrier.take(self.cell) * (1 + ROUNDING)
+        (there,) = (np.minimum(self.level, self.unbounded) <= trigger).nonzero()
+        swept = self.level.take(there) <= trigger.take(there)
+        just_after = self.began.take(there) * (1 + 3 * ROUNDING)
+        return there, np.where(swept, just_after, self.ended.take(there))
 
     def pushes(self, walls: LevelRange) -> tuple[Array, Array] | None:
         """How far the floor and the ceiling push back noise or a jump, which takes no time."""

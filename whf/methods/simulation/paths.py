@@ -91,7 +91,7 @@ def trace(
     if chain.barrier is None:
         passages = _passages(goal, met, jumps, horizon)
     else:
-        passages = _first_in_zone(legs, chain.barrier, horizon)
+        passages = _first_in_zone([legs, *jumps], chain.barrier, horizon)
     before_jumps = _joined([_Points(j.path, j.began, j.level, j.cell) for j in jumps])
 
     # A path has a corner where a wall stops it. A noisy one needs one at a free barrier as well.
@@ -165,19 +165,26 @@ def _passages(
     """Each path's first exit, if it is the event and comes by the horizon."""
     sides = [(goal.wall(way), way) for way in goal.exits]
     by_jumps = [_crossings(each, *side) for each in jumps for side in sides]
-    exits = _joined([*(met[side] for side in sides), *by_jumps])
-    exits = _chosen(exits, np.argsort(exits.time, kind="stable"))
-    first = _chosen(exits, np.unique(exits.path, return_index=True)[1])
+    first = _earliest(_joined([*(met[side] for side in sides), *by_jumps]))
     wanted = np.isin(first.level, [goal.wall(way) for way in goal.wanted])
     return _chosen(first, wanted & (first.time <= horizon * (1 + ROUNDING)))
 
 
-def _first_in_zone(legs: Legs, barrier: Array, horizon: float) -> _Points:
+def _first_in_zone(every: list[Legs], barrier: Array, horizon: float) -> _Points:
     """Where each path is first at or below the barrier, if that is by the horizon."""
-    hit, time = legs.at_or_below(barrier)
-    inside = _Points(legs.path[hit], time, legs.level[hit], legs.cell[hit])
-    first = _chosen(inside, np.unique(inside.path, return_index=True)[1])
+    inside = []
+    for legs in every:
+        hit, time = legs.at_or_below(barrier)
+        level = np.minimum(legs.level[hit], barrier[legs.cell[hit]])
+        inside.append(_Points(legs.path[hit], time, level, legs.cell[hit]))
+    first = _earliest(_joined(inside))
     return _chosen(first, first.time <= horizon * (1 + ROUNDING))
+
+
+def _earliest(points: _Points) -> _Points:
+    """The first on each path."""
+    points = _chosen(points, np.argsort(points.time, kind="stable"))
+    return _chosen(points, np.unique(points.path, return_index=True)[1])
 
 
 def _line(

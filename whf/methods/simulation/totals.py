@@ -114,8 +114,8 @@ def accrued(
     With `integral`, the level's integral is a fifth. With noise, only its mean is exact.
     """
     seen, so_far = np.empty((5, len(states), len(times))), np.zeros((5, len(states)))
-    horizon, zones = times.max(), len(chain.dynamics.zones)
-    zoned = ZoneTotals(zones, len(states), times) if zones else None
+    horizon = times.max()
+    zoned = ZoneTotals(chain.triggers, len(states), times) if chain.dynamics.zones else None
     for legs, due, position, since in at_times(chain, walls, states, times, rng):
         if len(due):
             path = legs.path[due]

@@ -14,19 +14,19 @@ from whf.result import Axes
 
 
 class ZoneTotals:
-    """The totals of a chunk of paths, as their legs come in.
+    """The totals of a chunk of paths, as their legs come in, given the chain's `triggers`.
 
     Attributes
     ----------
     seen : ndarray, shape (1 + zone, path, time)
         Up to each time: the volume withheld, then the time at or below each trigger.
     reached : ndarray, shape (zone, path, time + 1)
-        Whether a leg began at or below each trigger: before the first time, between each two in
-        rising order, and after the last.
+        Whether each trigger was reached by a leg that began before the first time, between each two
+        in rising order, and after the last.
     """
 
-    def __init__(self, zones: int, paths: int, times: Array) -> None:
-        self.times = np.sort(times)
+    def __init__(self, triggers: Array, paths: int, times: Array) -> None:
+        self.triggers, self.times, zones = triggers, np.sort(times), triggers.shape[1]
         self.seen = np.empty((1 + zones, paths, len(times)))
         self.so_far = np.zeros((1 + zones, paths))
         self.reached = np.zeros((zones, paths, len(times) + 1), bool)
@@ -37,7 +37,8 @@ class ZoneTotals:
         path = legs.path.take(due)
         self.seen[:, path, position] = self.so_far[:, path] + rates[:, due] * since
         self.so_far[:, legs.path] += rates * lengths
-        zone, leg = stay.reached.nonzero()
+        lowest = np.minimum(legs.level, legs.unbounded)[:, None]
+        leg, zone = (lowest <= self.triggers.take(legs.cell, axis=0) * (1 + ROUNDING)).nonzero()
         interval = np.searchsorted(self.times, legs.began.take(leg) * (1 + ROUNDING), "right")
         self.reached[zone, legs.path.take(leg), interval] = True
 
