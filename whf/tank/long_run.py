@@ -98,7 +98,7 @@ class LongRun(Totals):
         )
 
     def parts(self) -> dict[str, Any]:
-        _ = self.periods_short  # a table shows it too
+        _ = self.periods_short, self.periods_below  # a table shows them too
         return super().parts()
 
 
