@@ -66,9 +66,9 @@ def numbers(shown, place):
         yield place, np.real(shown), UNSTATED
     elif hasattr(shown, "low"):  # simulated, so a later release may draw other paths
         yield place, shown.values, shown.high - shown.low
-    elif hasattr(shown, "errors"):
+    elif hasattr(shown, "errors") and hasattr(shown, "values"):
         yield place, shown.values, getattr(shown, "bounds", shown.errors)
-    elif hasattr(shown, "error"):
+    elif hasattr(shown, "error") and hasattr(shown, "value"):
         yield place, shown.value, shown.error
     elif isinstance(shown, whf.Fit):
         yield from numbers(shown.generators, f"{place}.generators")
