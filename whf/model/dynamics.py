@@ -6,7 +6,7 @@ with names and checks. Its `Dynamics` is the arrays alone, each in one shape.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import count
 from typing import Any, Self
@@ -261,8 +261,9 @@ class Dynamics:
         """
         begins, sampled = self.ramps.slices(pieces, cuts)
         regimes = np.searchsorted(self.switch_times, begins, "right")
+        kept = {each.name: getattr(self, each.name) for each in fields(self)}
         parts: dict[str, Any] = of_regimes(self, regimes) | {"generators": self.ramps.at(sampled)}
-        return Slices(**parts, switch_times=begins[1:], period=self.period)
+        return Slices(**kept | parts | {"switch_times": begins[1:], "smoothing": 0.0})
 
     @cached_property
     def outline(self) -> "Dynamics":

@@ -92,9 +92,8 @@ class Components:
         """Given each component's velocity outside them. A zone changes only those of the states."""
         if not (layout := self.layout):
             return None
-        wall, open_zones = layout.left_open(self.dynamics, regime)
-        rules = self.dynamics.zone_at(regime, layout.levels[open_zones or slice(None)])
+        triggers, rules, wall, open_zones = layout.placement(regime)
         velocities = np.tile(velocity, (len(rules), 1))
         velocities[:, : self.states] = np.tile(self.dynamics.zone_rates[regime, rules], self.copies)
         snapped_rows = np.array([snapped(row) for row in velocities])
-        return Zones(snapped_rows, rules, layout.side, wall, open_zones)
+        return Zones(triggers, snapped_rows, rules, layout.side, wall, open_zones)

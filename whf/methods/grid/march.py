@@ -18,6 +18,7 @@ from whf.methods.grid.scheme.operator import Condition, Operator
 from whf.methods.grid.scheme.periodic import Preconditioner
 from whf.methods.grid.scheme.resolvent import Resolvent
 from whf.methods.grid.scheme.step import Step
+from whf.methods.grid.scheme.triggers import landed
 from whf.methods.refinement import Work
 
 # A leg is held in memory whole, and so are the steps that will be needed again.
@@ -28,7 +29,8 @@ INSTANT = 1e-9  # of a stretch's scale: too short for a state to change
 
 
 class Marcher:
-    """Marches fields on one mesh. If regimes `recur`, it keeps their factorized steps.
+    """Marches fields on one mesh, with each regime's triggers. If regimes `recur`, it keeps their
+    factorized steps.
 
     Attributes
     ----------
@@ -40,6 +42,9 @@ class Marcher:
         self.mesh, self.work, self.dropped = mesh, work, 0.0
         self._room = MOST_BYTES if recur else 0
         self._steps: dict[tuple[Operator, str], Step] = {}
+
+    def mesh_for(self, operator: Operator) -> Mesh:
+        return self.mesh.with_triggers(operator.zones.triggers) if operator.zones else self.mesh
 
     def cross(self, field: Field, stretches: Iterable[Stretch]) -> Field:
         """The field at the end of these stretches."""
@@ -61,6 +66,7 @@ class Marcher:
         """
         operator, duration, order = stretch.operator, stretch.duration, self.mesh.order
         now, at_event = 0.0, True
+        field = landed(field.on(self.mesh_for(operator))) if operator.zones else field
         while duration - now > COINCIDE * duration:
             tracking = now < stretch.tracked_for
             rule = TRACKING if tracking else stretch.rule
@@ -139,10 +145,12 @@ class Marcher:
         conditions: tuple[Condition, Condition],
         discounts: Array,
     ) -> Preconditioner:
-        """For the cycle's operators over these `lengths`."""
+        """For the cycle's operators over these `lengths`, on the mesh of the first."""
         operators = [stretch.operator for stretch in cycle]
         self._count_factorizations(operators[0], len(discounts))
-        return Preconditioner(self.mesh, operators, lengths, conditions, discounts)
+        return Preconditioner(
+            self.mesh_for(operators[0]), operators, lengths, conditions, discounts
+        )
 
     def count_steps(self, field: Field, steps: float, tracked: TrackedFronts | None = None) -> None:
         """Count the work of a leg of so many steps."""

@@ -19,6 +19,7 @@ from whf.methods.grid.scheme.operator import Condition, Operator
 from whf.methods.grid.tracking.backward_plans import TransformAtoms
 from whf.methods.problem import Problem
 from whf.methods.refinement import PROBES, Run
+from whf.model.dynamics import Dynamics
 
 # What the scheme's conditions mean going backward.
 ENDS_PATHS, WAITS = Condition.DIRICHLET, Condition.DYNAMIC
@@ -90,12 +91,17 @@ class BackwardQuestion:
         )
         self.has_factors = factorizes and not (rear_wall or problem.mean)
         self.far_wall = far_wall.for_passage(problem, tol, self.has_factors)
-        self.layout = Layout.of(self.dynamics, self.far_wall.distance, backward=True)
-        self.components = Components(self.dynamics, 2 if problem.squared else 1, self.layout)
+        self.components = self._components(self.dynamics)
         self.payoff = self.components.widened(problem.target[:, self.columns])
         self.scales = Scales(self.dynamics, self.lengths, self.far_wall.distance, problem.c.max())
         self.levels = np.minimum(np.outer(problem.levels, PROBES).ravel(), self.far_wall.distance)
         self._operators: dict[float, list[Operator]] = {}
+
+    def _components(self, dynamics: Dynamics) -> Components:
+        layout = (
+            Layout(dynamics, self.far_wall.distance, backward=True) if dynamics.is_zoned else None
+        )
+        return Components(dynamics, 2 if self.problem.squared else 1, layout)
 
     @cached_property
     def lengths(self) -> Array:
@@ -114,7 +120,7 @@ class BackwardQuestion:
             self.problem, dynamics=dynamics, switch_times=dynamics.switch_times[None]
         )
         found.dynamics, found._operators = dynamics, {}
-        found.components = Components(dynamics, self.components.copies, self.layout)
+        found.components = self._components(dynamics)
         return found
 
     @cached_property
@@ -125,7 +131,12 @@ class BackwardQuestion:
         anchor = Anchor(furthest, furthest / 8) if inside else None
         flat = False, not self.problem.rear_absorbs
         return Domain(
-            scales, self.far_wall, nearest, front_anchor=anchor, flat=flat, layout=self.layout
+            scales,
+            self.far_wall,
+            nearest,
+            front_anchor=anchor,
+            flat=flat,
+            layout=self.components.layout,
         )
 
     @cached_property

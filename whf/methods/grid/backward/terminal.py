@@ -80,7 +80,8 @@ def from_cycle(
         batch = replace(batch, lengths=np.array([[step]]))
     span, conditions = batch.lengths[0].sum(), cycle[0].operator.conditions
     march = partial(batch.march_back, marcher, stretches=cycle)
-    guess = Field.zero(marcher.mesh, barrier_data(question.payoff, len(batch.c)))
+    mesh = marcher.mesh_for(cycle[0].operator)
+    guess = Field.zero(mesh, barrier_data(question.payoff, len(batch.c)))
     guess = guess.with_values_of(guesses)
     folds = (batch.lengths @ (batch.c.min() + lasting.killing.min(axis=1))).min()
     source_size = span * max(np.max(stretch.operator.source) for stretch in cycle) or 1.0
@@ -100,7 +101,7 @@ def from_cycle(
     if problem.mean:  # solved in units of the cycle, and only in the states where it is finite
         infinite = reach.infinite_mean_states(lasting, problem.rear_wall, problem.rear_absorbs)
         finite = question.components.widened(~infinite[:, None])
-        guess = Field.zero(marcher.mesh, 0 * guess.boundary_data, finite / source_size)
+        guess = Field.zero(mesh, 0 * guess.boundary_data, finite / source_size)
     # With no discount, paths escape through the walls alone, which the preconditioner allows for.
     escape, tol = -np.expm1(-folds) if folds else 1.0, ITERATION_SHARE * question.tol
     if folds > STRONG:  # then the error is at most the residual over the chance of escape

@@ -80,7 +80,7 @@ def with_fronts_restored(
     """
     tracked = [stretch.tracked(plan.threshold) for stretch in cycle]
     while True:
-        before, field = field, marcher.cross(field, tracked)
+        before, field = field, marcher.cross(field, tracked).on(field.mesh)
         moved = np.abs(field.faces - before.faces).max()
         if len(field.fronts) <= len(before.fronts) and moved <= plan.threshold:
             return field, SAFETY * moved

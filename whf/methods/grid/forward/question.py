@@ -91,7 +91,8 @@ class ForwardQuestion:
 
     @cached_property
     def layout(self) -> Layout | None:
-        return Layout.of(self.chain, (-1 if self.is_passage else 1) * self.far_wall.distance)
+        far_wall = (-1 if self.is_passage else 1) * self.far_wall.distance
+        return Layout(self.chain, far_wall) if self.chain.is_zoned else None
 
     def sliced(self, pieces: int, arrivals: tuple[float, ...] = ()) -> "ForwardQuestion":
         """The question of a smoothed chain with its ramps in so many pieces, on the same domain.
@@ -104,7 +105,7 @@ class ForwardQuestion:
             for times in (self.timeline.times, np.array(arrivals))
         ]
         found = copy(self)
-        for cached in ("durations", "components", "stretches"):
+        for cached in ("durations", "components", "layout", "stretches"):
             vars(found).pop(cached, None)
         cuts = [time for each in phases if len(each) <= MOST_CUTS for time in each]
         found.chain = self.chain.sliced(pieces, cuts)
@@ -183,7 +184,10 @@ class ForwardQuestion:
         """The `stretches` of the earlier periods, in which nothing ends a settled tank's paths."""
         if self.conditions == WAITING_WALLS:
             return self.stretches
-        components = Components(replace(self.chain, stop=None), layout=self.layout)
+        layout = copy(self.layout)
+        if layout:  # with the same edges
+            layout.dynamics = replace(self.chain, stop=None)
+        components = Components(self.chain, layout=layout)
         pairs = zip(self.stretches, self._operators(components, WAITING_WALLS), strict=True)
         return [stretch._replace(operator=operator) for stretch, operator in pairs]
 

@@ -165,7 +165,7 @@ class ForwardSolver(GridSolver):
                 return _Cycle(field, np.concatenate(readings), 0.0)
             if observable.averaged:
                 integral = integral + self._read(leg, np.array([leg.start + leg.length]))[0]
-        gain = integral
+        field, gain = field.on(marcher.mesh), integral
         if question.is_passage:
             field, absorbed = _without_absorbed(field, question.components)
             gain = integral + observable.per_absorbed * absorbed

@@ -8,6 +8,7 @@ are those of noise and jumps, whatever is asked, since every path that passes go
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from whf.methods.grid.resolution.scales import Scales
 from whf.methods.grid.scheme.mesh import COINCIDE, Mesh, blocks
 
 CLOSING_IN = 2.5  # the order beyond which the blocks beside an anchor shrink
-TRIGGER_FLIGHTS = 16
+TRIGGER_FLIGHTS = 16  # across a trigger's block at first: as many layers as a block resolves
 
 
 class Anchor(NamedTuple):
@@ -60,29 +61,30 @@ class Domain:
     layout: Layout | None = None
 
     def mesh(self, order: int, tracking: bool = False) -> Mesh:
-        anchors, side = self._anchors(order, tracking), self.layout.side if self.layout else 1.0
-        return Mesh(anchors, order, self.coarseness, self._triggers(order), side)
+        """That of the first regime."""
+        anchors, layout = self._anchors(order, tracking), self.layout
+        if not layout:
+            return Mesh(anchors, order, self.coarseness)
+        wanted = partial(self._at_trigger, order=order)
+        return Mesh(anchors, order, self.coarseness, layout.triggers(0), wanted, layout.side)
 
     def size(self, order: int, tracking: bool = False) -> tuple[int, int]:
         """The numbers of cells and of their kinds in that mesh, without making it."""
-        triggers = self._triggers(order)
+        positions = self.layout.triggers(0) if self.layout else ()
+        triggers = {x: self._at_trigger(x, order) for x in positions}
         _, widths = blocks(self._anchors(order, tracking), self.coarseness, triggers)
         return order * len(widths), len(widths if triggers else set(widths))
 
-    def _triggers(self, order: int) -> dict[float, float]:
-        """The width wanted beside each. A trigger has layers like those of a wall."""
-        positions = self.layout.triggers.tolist() if self.layout else []
-        return {x: self._at_trigger(abs(x), order) for x in positions}
-
     def _at_trigger(self, position: float, order: int) -> float:
+        """The width wanted beside it.
+
+        Its layers are like a wall's, but it only bends the solution, so they are fainter. Those of
+        noise are not: paths that a trigger would hold are spread over them.
+        """
         scales = self.scales
+        quiet = block_width(scales, position, TRIGGER_FLIGHTS * scales.usual_flight, order)
         rough = scales.rough_layer * 2 ** max(0, 11 - 3 * order)
-        wanted = min(TRIGGER_FLIGHTS * scales.usual_flight, scales.length)
-        if self.reads_walls:
-            wanted = min(wanted, scales.thinnest_layer * 2 ** max(0, 13 - 3 * order))
-        return min(
-            block_width(scales, position, wanted, order), block_width(scales, position, rough)
-        )
+        return min(quiet, block_width(scales, position, rough))
 
     def _anchors(self, order: int, tracking: bool) -> dict[float, float]:
         far, kind = self.far_wall

@@ -1,12 +1,14 @@
 """Where a tank's triggers lie on the mesh.
 
-One mesh serves all the regimes, so it has an edge at every trigger of any of them. Those cut it
-into the mesh's own zones, each of which lies within one zone of the tank in any one regime.
+A regime's mesh has an edge at each of its own triggers, and at those that come before and after
+them. So what one regime holds on a trigger is still on an edge when the next releases it, and a
+trigger's face values are known when it comes into force. One mesh with the triggers of all the
+regimes would do too, but a year of monthly triggers makes that several times dearer.
+
+These edges cut the mesh into its own zones, each of which lies within one zone of the tank.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,50 +17,60 @@ from whf.methods.grid.scheme.mesh import COINCIDE
 from whf.model.dynamics import Dynamics
 
 
-@dataclass(frozen=True, eq=False)
+class Placement(NamedTuple):
+    """Of one regime's triggers. The last two are as in `Zones`."""
+
+    triggers: tuple[float, ...]  # of its mesh, in increasing order
+    rules: Array  # for each zone that is open, its row of the dynamics' `zone_rates`
+    stopping_wall: int | None
+    open: range
+
+
 class Layout:
     """Positions x on a mesh that reaches from 0 to a far wall, which may lie on either side.
 
+    Going `backward` in time, x is minus the dynamics' level, and otherwise it is that level.
+
     Attributes
     ----------
-    triggers
-        Those between the walls, in increasing order.
-    backward
-        Whether the march goes back in time. Then x is minus the dynamics' level, and otherwise it
-        is that level.
     side
-        Of each trigger's near face: see `scheme.operator`.
+        Of each trigger's near face: see `scheme.operator`. Backward, that is in the trigger's own
+        zone, whose side x reverses. Forward, it is in the other zone.
     """
 
-    far_wall: float
-    triggers: Array
-    backward: bool
-    side: float
+    def __init__(self, dynamics: Dynamics, far_wall: float, backward: bool = False) -> None:
+        self.dynamics, self.side = dynamics, -dynamics.zone_side
+        self._sign, self._ends = -1 if backward else 1, sorted([0.0, far_wall])
+        stop = [] if dynamics.stop is None else [dynamics.stop]
+        rows = _same_to_rounding(self._sign * np.column_stack([dynamics.triggers, *stop]))
+        changes = np.append(True, np.diff(rows, axis=0).any(axis=1))
+        self._rows, self._row_of_regime = rows[changes], changes.cumsum() - 1
 
-    @classmethod
-    def of(cls, dynamics: Dynamics, far_wall: float, backward: bool = False) -> Self | None:
-        """None if the dynamics have no triggers."""
-        if not dynamics.is_zoned:
-            return None
-        stop = [] if dynamics.stop is None else dynamics.stop
-        x = (-1 if backward else 1) * np.append(dynamics.triggers, stop)
-        low, high = sorted([0.0, far_wall])
-        x = np.unique(x[(x > low + COINCIDE * abs(low)) & (x < high - COINCIDE * abs(high))])
-        distinct = np.diff(x, prepend=-np.inf) > COINCIDE * np.abs(x)
-        # Backward, the near face is in the trigger's own zone, whose side x reverses. Forward, it
-        # is in the other zone.
-        return cls(far_wall, x[distinct], backward, -dynamics.zone_side)
+    def triggers(self, regime: int) -> tuple[float, ...]:
+        """Those of its mesh, between the walls."""
+        around = self._row_of_regime[regime] + np.array([-1, 0, 1])
+        x = np.unique(self._rows.take(around, 0, mode="wrap" if self.dynamics.period else "clip"))
+        low, high = self._ends
+        return tuple(
+            x[(x > low + COINCIDE * abs(low)) & (x < high - COINCIDE * abs(high))].tolist()
+        )
 
-    @cached_property
-    def levels(self) -> Array:
-        """The dynamics' level in the middle of each of the mesh's zones."""
-        bounds = np.sort(np.append(self.triggers, [0.0, self.far_wall]))
-        return (-1 if self.backward else 1) * (bounds[:-1] + bounds[1:]) / 2
-
-    def left_open(self, dynamics: Dynamics, regime: int) -> tuple[int | None, range]:
-        """The wall (0 or −1) on the dynamics' `stop`, if any, and the zones that it leaves."""
+    def placement(self, regime: int) -> Placement:
+        dynamics, triggers = self.dynamics, self.triggers(regime)
+        bounds = np.array([self._ends[0], *triggers, self._ends[1]])
+        levels = self._sign * (bounds[:-1] + bounds[1:]) / 2
+        rules = dynamics.zone_at(regime, levels)
         if dynamics.stop is None:
-            return None, range(len(self.levels))
-        left = np.flatnonzero(dynamics.zone_side * (self.levels - dynamics.stop[regime]) < 0)
-        wall = -1 if (dynamics.zone_side > 0) != self.backward else 0
-        return wall, range(left[0], left[-1] + 1) if len(left) else range(0)
+            return Placement(triggers, rules, None, range(len(levels)))
+        left = np.flatnonzero(dynamics.zone_side * (levels - dynamics.stop[regime]) < 0)
+        wall = -1 if dynamics.zone_side * self._sign > 0 else 0
+        if not len(left):
+            return Placement(triggers, rules, wall, range(0))
+        return Placement(triggers, rules[left], wall, range(left[0], left[-1] + 1))
+
+
+def _same_to_rounding(x: Array) -> Array:
+    """With the positions that differ by rounding alone made equal."""
+    values, index = np.unique(x, return_inverse=True)
+    distinct = np.diff(values, prepend=-np.inf) > COINCIDE * np.abs(values)
+    return values[distinct][distinct.cumsum() - 1][index].reshape(x.shape)

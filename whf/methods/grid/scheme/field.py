@@ -172,6 +172,20 @@ class Field:
         change = self.fronts.plus(replace(fronts, size=-fronts.size))
         return replace(self, smooth=self.smooth + change.project(self.mesh), fronts=fronts)
 
+    def on(self, mesh: Mesh) -> Self:
+        """On a mesh with other triggers. A jump on one that it lacks becomes a front."""
+        if mesh is self.mesh:
+            return self
+        old, field = self.mesh, self
+        jumps = self.faces[1:-1:2] - self.faces[2::2]
+        if (lost := ~np.isin(old.triggers, mesh.triggers) & jumps.any(axis=(1, 2))).any():
+            sizes = np.stack([jumps, 0 * jumps], axis=1)
+            standing = Fronts(old.triggers, sizes, np.full(len(jumps), old.side)).where(lost)
+            field = self.with_fronts(self.fronts.plus(standing))
+        faces = old.evaluate(field.smooth, mesh.faces) + field.fronts.at_faces(mesh)
+        faces[np.isin(mesh.faces, old.faces)] = self.faces[np.isin(old.faces, mesh.faces)]
+        return replace(field, mesh=mesh, smooth=mesh.transferred(field.smooth, old), faces=faces)
+
     def with_values_of(self, others: Sequence[Self]) -> Self:
         """As a first guess: the values of fields on another mesh, their columns side by side."""
         if not others:

@@ -78,11 +78,12 @@ def blocks(
         widths += [far - near for near, far in up + down]
     if not triggers:
         return np.array(edges), np.array(widths)
-    cut = _cut_at_triggers(np.append(edges, max(anchors)), triggers, GRADING**coarseness)
-    return cut[:-1], np.diff(cut)
+    cut = _with_triggers(np.append(edges, max(anchors)), triggers, GRADING**coarseness)
+    # Widths that differ by rounding alone share their matrices.
+    return cut[:-1], np.array([float(f"{width:.13e}") for width in np.diff(cut)])
 
 
-def _cut_at_triggers(edges: Array, triggers: Mapping[float, float], grading: int) -> Array:
+def _with_triggers(edges: Array, triggers: Mapping[float, float], grading: int) -> Array:
     """The edges of all blocks, once those that are too wide for a trigger nearby have been cut.
 
     Triggers are not anchors, since a dozen of them would then need four blocks each.
@@ -131,14 +132,22 @@ class Mesh:
         anchors: Mapping[float, float],
         order: int,
         coarseness: int = 1,
-        triggers: Mapping[float, float] | None = None,
+        triggers: tuple[float, ...] = (),
+        beside_trigger: Callable[[float], float] = lambda position: np.inf,
         side: float = 1.0,
     ) -> None:
         self.order, self.side = order, side
+        self._recipe = anchors, coarseness, beside_trigger
+        self._family = {triggers: self}
+        self._cut_at(triggers)
+
+    def _cut_at(self, triggers: tuple[float, ...]) -> None:
+        anchors, coarseness, beside_trigger = self._recipe
         self._whole: Self | None = None
         self._parts: dict[range, Self] = {}
-        ends = np.array([min(anchors), max(anchors)])
-        self._fill(*blocks(anchors, coarseness, triggers), ends, np.array(sorted(triggers or ())))
+        self._transfers: dict[Mesh, tuple[Array, Array, Array]] = {}
+        found = blocks(anchors, coarseness, {x: beside_trigger(x) for x in triggers})
+        self._fill(*found, np.array([min(anchors), max(anchors)]), np.array(triggers))
 
     def _fill(self, block_edges: Array, block_widths: Array, ends: Array, triggers: Array) -> None:
         order, widths = self.order, block_widths / self.order
@@ -168,6 +177,30 @@ class Mesh:
     def whole(self) -> Self:
         return self._whole or self
 
+    def with_triggers(self, triggers: tuple[float, ...]) -> "Mesh":
+        """The mesh of the same anchors and order, for other triggers."""
+        if triggers not in self._family:
+            self._family[triggers] = copy(self)
+            self._family[triggers]._cut_at(triggers)
+        return self._family[triggers]
+
+    def transferred(self, coefficients: Array, source: "Mesh") -> Array:
+        """The exact projection of the series on another mesh, by quadrature where cells overlap."""
+        if source not in self._transfers:
+            edges = np.append(np.union1d(self.edges, source.edges), self.ends[1])
+            x = edges[:-1, None] + np.diff(edges)[:, None] * (_NODES + 1) / 2  # (overlap, node)
+            own, theirs = (m.edges.searchsorted(edges[:-1], "right") - 1 for m in (self, source))
+            ours, others = (
+                legendre.legvander(2 * (x - m.centres[c, None]) / m.widths[c, None], TERMS - 1)
+                for m, c in ((self, own), (source, theirs))
+            )
+            weights = _WEIGHTS * (np.diff(edges) / self.widths[own])[:, None]
+            matrices = _NORMS[:, None] * (ours * weights[..., None]).mT @ others
+            self._transfers[source] = matrices, theirs, own.searchsorted(np.arange(len(self)))
+        matrices, theirs, first = self._transfers[source]
+        parts = matrices @ coefficients.reshape(len(source), TERMS, -1)[theirs]
+        return np.add.reduceat(parts, first).reshape(-1, *coefficients.shape[1:])
+
     def part(self, zones: range) -> Self:
         """The mesh of these zones alone."""
         if zones not in self._parts:
@@ -180,7 +213,11 @@ class Mesh:
 
     def on_faces(self, at_walls: Array) -> Array:
         """Values (…, wall, state, column) as (…, face, state, column), with 0 at the triggers."""
-        return np.insert(at_walls, [1] * (len(self.faces) - 2), 0, -3) if self.zoned else at_walls
+        if not self.zoned:
+            return at_walls
+        found = np.zeros((*at_walls.shape[:-3], len(self.faces), *at_walls.shape[-2:]))
+        found[..., [0, -1], :, :] = at_walls
+        return found
 
     def faces_at(self, x: Array, side: float | None = None) -> Iterator[tuple[int, Array]]:
         """Each face that gives the value at some of these points, with a mask of them.

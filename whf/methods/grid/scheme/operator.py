@@ -60,6 +60,8 @@ class Zones(NamedTuple):
 
     Attributes
     ----------
+    triggers
+        The positions that its mesh must have as triggers.
     velocities : (zone, component)
     rules : (zone,)
         Which of the tank's zones each is part of, or 0 for none.
@@ -70,6 +72,7 @@ class Zones(NamedTuple):
         which zones of the whole mesh that leaves. The arrays are for those alone.
     """
 
+    triggers: tuple[float, ...]
     velocities: Array
     rules: Array
     side: float

@@ -90,15 +90,21 @@ def _summed_over_time(
 
 
 def _summed_zones(mesh: Mesh, operators: Sequence[Operator], weights: Array) -> Zones | None:
-    """Beyond a moving wall, a regime counts as if its nearest open zone went on."""
+    """A regime's velocities are averaged over each zone of the mesh, which may lack its triggers.
+
+    Beyond a moving wall, a regime counts as if its nearest open zone went on.
+    """
     if not operators[0].zones:
         return None
-    count = len(mesh.triggers) + 1
-    total = np.zeros((count, weights.shape[1]))
+    low, high = mesh.faces[0::2, None], mesh.faces[1::2, None]
+    total = np.zeros((len(low), weights.shape[1]))
     for operator, weight in zip(operators, weights, strict=True):
-        first = operator.zones.open.start if operator.zones else 0
-        total += weight * operator.velocities.take(np.arange(count) - first, axis=0, mode="clip")
-    return Zones(total, np.zeros(count, int), mesh.side)
+        zones = operator.zones
+        assert zones
+        inner = zones.triggers[zones.open.start :][: len(zones.velocities) - 1]
+        shares = np.diff(np.clip([-np.inf, *inner, np.inf], low, high)) / (high - low)
+        total += weight * (shares @ zones.velocities)
+    return Zones(tuple(mesh.triggers), total, np.zeros(len(low), int), mesh.side)
 
 
 def fixed_point(
@@ -121,6 +127,6 @@ def fixed_point(
 
 def defect(cycle: CycleMap, like: Field, vector: Array) -> Array:
     """w − (M w + b), for the vector w of a field `like` this one. Its rows of data are 0."""
-    change = vector - cycle(like.from_vector(vector)).as_vector()
+    change = vector - cycle(like.from_vector(vector)).on(like.mesh).as_vector()
     change[-like.data_rows :] = 0
     return change
