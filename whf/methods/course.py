@@ -66,6 +66,12 @@ class Course:
         leaves, passes = self.side * own < 0, (self.side * own > 0) & (self.side * other > 0)
         return np.where(leaves, own, np.where(passes, other, 0.0))
 
+    @property
+    def bends(self) -> Array:
+        """The share by which each (trigger, kind) changes its speed there, at most 1."""
+        larger = np.maximum(np.abs(self.rates[:-1]), np.abs(self.rates[1:])).clip(1e-300)
+        return (np.abs(np.diff(self.rates, axis=0)) / larger).clip(0, 1)
+
     def on_trigger(self, distance: Array) -> Array:
         return np.not_equal(*self._zones(distance))
 

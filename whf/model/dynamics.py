@@ -261,9 +261,10 @@ class Dynamics:
         """
         begins, sampled = self.ramps.slices(pieces, cuts)
         regimes = np.searchsorted(self.switch_times, begins, "right")
-        kept = {each.name: getattr(self, each.name) for each in fields(self)}
-        parts: dict[str, Any] = of_regimes(self, regimes) | {"generators": self.ramps.at(sampled)}
-        return Slices(**kept | parts | {"switch_times": begins[1:], "smoothing": 0.0})
+        parts: dict[str, Any] = {each.name: getattr(self, each.name) for each in fields(self)}
+        parts |= of_regimes(self, regimes) | {"generators": self.ramps.at(sampled)}
+        parts |= {"switch_times": begins[1:], "smoothing": 0.0}
+        return Slices(**parts)
 
     @cached_property
     def outline(self) -> "Dynamics":

@@ -128,7 +128,7 @@ SAVINGS = [
     ("tracking.plans.LOOK_AHEAD", 1, atom_just_after_the_horizon, 2),
     ("tracking.backward_plans.SWITCH_NEAR", 0, corner_near_a_switch, 2),
     ("tracking.atoms.TIE", 1, near_misses, 1.3),
-    ("tracking.atoms.WIDE", 1e30, front_that_widens, 2),
+    ("tracking.motion.WIDE", 1e30, front_that_widens, 2),
     ("questions.level._chances_at_walls", lambda *_: np.ones(2), lid_out_of_reach, 1.5),
 ]
 

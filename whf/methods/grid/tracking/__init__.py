@@ -11,6 +11,7 @@ agree, and the error is hidden.
 Tracking every front would prevent that, but is slow. So the atoms are followed first, by
 themselves:
 
+    motion           how an atom moves and fades within one regime
     atoms            follows each atom through the schedule, and lists its arrivals at the walls
     arrivals         those lists, and how much of each atom a plan leaves to the mesh
     plans            for each kind of answer: how long to track, and the error if one stops then

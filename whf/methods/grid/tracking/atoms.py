@@ -1,21 +1,13 @@
 """Follow the atoms of the level's law through a schedule, and list their arrivals at the walls.
 
-An atom has a position and a mass m for each state. In a regime, its paths in the states of one
-velocity v move together by v·t, and lose those that change velocity: m(t) = m·exp(t·G_vv), with
-G_vv that block of the generator. At a switch the states get new velocities, so an atom splits.
-Atoms that have become too small are forgotten, and those that are very close are merged.
-
-Moves between close rates (see `close_rates`) do not take a path out of its atom. They spread the
-atom into a thin front, which is followed as an atom for as long as it stays thin. Noise
-blurs an atom into such a front too. A jump of the level takes a path out of its atom.
+`motion` says what one regime does to them.
 
 At a trigger an atom changes its speed, or is held. Other paths join it there, so a trigger is like
 a wall at which paths wait: a switch releases new atoms from it.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import expm
@@ -24,72 +16,19 @@ from whf.checks import Array
 from whf.methods import reach
 from whf.methods.close_rates import close_rates
 from whf.methods.course import Course
-from whf.methods.grid.scheme.operator import snapped
 from whf.methods.grid.tracking.arrivals import Arrivals
+from whf.methods.grid.tracking.motion import Atoms, Moving, Regime, speed_of
 from whf.model.dynamics import Dynamics
-from whf.model.generator import off_diagonal
 
 # The cells near a wall are graded, so a mesh smears an atom over a width in proportion to the
 # furthest from the wall that it has been. These are shares of that distance.
 NEAR = 0.005  # any nearer to a wall, and a coarse mesh cannot tell whether the atom has arrived
 GRAZE = 0.02  # an atom that turns this near a wall is split alike by the first three meshes
 TIE = 1e-6  # an atom this near is there by design, as with round numbers, and not by chance
-MERGE = 0.001  # atoms this close together count as one; it must be well under `NEAR`
-WIDE = 0.03  # a front that has spread so far is one that meshes resolve
-BLURRED = 4  # standard deviations of noise, which hold all but 1e-4 of a front
 
 CORNER = 0.03  # a smeared corner costs at most this share of a smeared jump, once runs are resolved
 MOST_REGIMES = 3000  # that are followed beyond the first cycle
 SIFTED_PERIODS = (8, 64)  # after which the atoms that can never reach the barrier are dropped
-
-
-@dataclass(frozen=True)
-class _Atoms:
-    distance: Array  # from the barrier
-    furthest: Array  # that distance at its largest so far
-    spread: Array  # half the width of the thin front around it
-    untrackable: Array  # the share of its mass in that front
-    variance: Array  # that noise has given that front
-    mass: Array  # (atom, state)
-
-    @classmethod
-    def at(cls, distances: Array, mass: Array) -> Self:
-        zero = 0 * distances
-        return cls(distances, distances, zero, zero, zero, mass)
-
-    def __len__(self) -> int:
-        return len(self.distance)
-
-    @property
-    def width(self) -> Array:
-        """Half the width of the thin front, noise included."""
-        return self.spread + BLURRED * np.sqrt(self.variance)
-
-    @property
-    def blur(self) -> Array:
-        return np.sqrt(self.variance) / self.furthest.clip(1e-300)
-
-    def plus(self, other: Self) -> Self:
-        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
-        return type(self)(*map(np.concatenate, pairs))
-
-    def where(self, chosen: Array) -> Self:
-        return type(self)(*(column[chosen] for column in vars(self).values()))
-
-    def merged(self) -> Self:
-        """One for each small range of distances, so that their number stays bounded."""
-        if len(self) < 2:
-            return self
-        order = np.argsort(self.distance)
-        bins = np.round(self.distance[order] / (MERGE * self.furthest.max() or 1))
-        first = np.flatnonzero(np.diff(bins, prepend=-np.inf))
-        weights = self.mass.sum(axis=1)[order]
-        *numbers, mass = vars(self).values()
-        means = [
-            np.add.reduceat(values[order] * weights, first) / np.add.reduceat(weights, first)
-            for values in numbers
-        ]
-        return type(self)(*[*means, np.add.reduceat(mass[order], first)])
 
 
 class Tracer:
@@ -129,11 +68,11 @@ class Tracer:
         self.horizon, self.least, self.c = horizon, least, c
         self.reads_triggers = reads_triggers
         self.close = close_rates(dynamics, rear_wall, distance, horizon)
-        self._regimes: dict[int, _Regime] = {}
+        self._regimes: dict[int, Regime] = {}
 
     def from_start(self, distances: Array, weights: Array) -> Arrivals:
         """Of atoms that set out at time 0 from each distance, with these weights by state."""
-        return self._follow([_Atoms.at(distances, np.tile(weights, (len(distances), 1)))])
+        return self._follow([Atoms.at(distances, np.tile(weights, (len(distances), 1)))])
 
     def from_rear(self) -> Arrivals:
         """At the barrier, of the atoms and corners that one cycle releases from the rear wall."""
@@ -165,14 +104,14 @@ class Tracer:
             held = np.maximum(before.holds, CORNER * before.bends)
             mass = np.vstack([held, CORNER * now.bends, np.full(dynamics.states, CORNER * moved)])
             switches = dynamics.abrupt[k] and bool(k or dynamics.period)
-            atoms = _Atoms.at(np.array(distances), switches * mass * most)
+            atoms = Atoms.at(np.array(distances), switches * mass * most)
             releases.append(atoms.where(atoms.distance > now.course.barrier))
         found = self._follow(releases)
         return found.where(found.grazing | ~(found.at_rear | found.at_trigger))
 
-    def _regime(self, k: int) -> "_Regime":
+    def _regime(self, k: int) -> Regime:
         if (k := k % len(self.dynamics.lengths)) not in self._regimes:
-            self._regimes[k] = _Regime(self.dynamics, k, self.rear_wall, self.close[k], self.c)
+            self._regimes[k] = Regime(self.dynamics, k, self.rear_wall, self.close[k], self.c)
         return self._regimes[k]
 
     def _rates_beside(self, wall: int) -> Array:
@@ -197,7 +136,7 @@ class Tracer:
         for k, most in enumerate(self._most_waiting()):
             was_waiting = (inward[k - 1] <= 0) & bool(k or dynamics.period)
             mass = (inward[k] > 0) * np.where(was_waiting, 1, corner * dynamics.abrupt[k]) * most
-            releases.append(_Atoms.at(np.array([distance]), mass[None]))
+            releases.append(Atoms.at(np.array([distance]), mass[None]))
         found = self._follow(releases)
         return found.where(~found.at_rear & (found.grazing | ~found.at_trigger))
 
@@ -211,7 +150,7 @@ class Tracer:
         per_distance = (leaving[rates > 0] / rates[rates > 0]).min(initial=np.inf)
         return bool(distance and np.exp(-distance * per_distance) <= self.least)
 
-    def _follow(self, releases: list[_Atoms]) -> Arrivals:
+    def _follow(self, releases: list[Atoms]) -> Arrivals:
         """Of the atoms that set out at the start of each of the first regimes."""
         regimes, atoms = len(self.dynamics.lengths), releases[0]
         found: list[Arrivals] = []
@@ -232,14 +171,14 @@ class Tracer:
                 found += grazing
         return Arrivals.joined(found)
 
-    def _able_to_arrive(self, atoms: _Atoms) -> _Atoms:
+    def _able_to_arrive(self, atoms: Atoms) -> Atoms:
         """Of those at the start of a period. The others may never fade, and never matter."""
         nearest = (atoms.distance - GRAZE * atoms.furthest - atoms.width).clip(0)[:, None]
         return atoms.where(
             np.isfinite(reach.earliest(self.dynamics, atoms.mass, nearest, self.rear_wall))
         )
 
-    def _arriving(self, moving: "_Moving", start: float, length: float) -> list[Arrivals]:
+    def _arriving(self, moving: Moving, start: float, length: float) -> list[Arrivals]:
         """The atoms that reach a wall or a trigger during the regime."""
         atoms, course, rear_wall = moving.atoms, moving.regime.course, self.rear_wall or np.inf
         ahead = np.where(
@@ -254,7 +193,7 @@ class Tracer:
         for end, time, rate in course.hops(atoms.distance, moving.group, course.barrier, rear_wall):
             if not (arrives := under_way & (time < length)).any():
                 break
-            time, slowest = np.where(arrives, time, 0), np.minimum(slowest, _speed(rate))
+            time, slowest = np.where(arrives, time, 0), np.minimum(slowest, speed_of(rate))
             there, at_wall = moving.after(time), (end <= course.barrier) | (end >= rear_wall)
             mass = there.mass.sum(axis=1) * np.exp(-moving.decay.clip(0) * time)
             arrivals = Arrivals.at(
@@ -270,154 +209,74 @@ class Tracer:
             under_way &= ~at_wall
         return found
 
-    def _at_switch(self, moving: "_Moving", time: float, k: int) -> tuple[_Atoms, list[Arrivals]]:
+    def _at_switch(self, moving: Moving, time: float, k: int) -> tuple[Atoms, list[Arrivals]]:
         """The atoms that are left as regime k begins, and those that graze something then."""
         atoms, rear_wall, found = moving.at_end(), self.rear_wall or np.inf, []
         before, after = moving.regime.course, Course(self.dynamics, k, self.rear_wall)
-        kept, velocity = (
-            atoms.mass.sum(axis=1) > self.least,
-            before.rate(atoms.distance, moving.group),
-        )
+        velocity = before.rate(atoms.distance, moving.group)
+        kept = atoms.mass.sum(axis=1) > self.least
         if not self.rear_absorbs:  # the atoms that wait there are followed by `from_rear`
             kept &= atoms.distance <= rear_wall
-        if len(before.triggers):  # and those that are held by `from_triggers`
+        if len(before.triggers):  # and those that are held, by `from_triggers`
             kept &= (velocity != 0) | ~before.on_trigger(atoms.distance)
-        speed = np.minimum(moving.speed, _speed(velocity))
 
-        def graze(gap: Array, furthest: Array, turns: Array, can: Array, **where: bool) -> None:
-            grazes = can & (np.abs(gap) <= GRAZE * furthest + atoms.width)
+        for place in self._places(before, after):
+            gap = (
+                place.position - atoms.distance
+                if place.at_rear
+                else atoms.distance - place.position
+            )
+            furthest = np.full(len(atoms), rear_wall) if place.at_rear else atoms.furthest
+            margin = GRAZE * furthest + atoms.width
+            grazes = (place.towards * velocity > 0 if place.towards else kept) & (
+                abs(gap) <= margin
+            )
+            if not place.at_trigger:
+                kept = kept & (gap >= -margin)  # one that is just past a wall may graze it again
             if not grazes.any():
-                return
+                continue
             near_miss = np.abs(gap) > TIE * furthest
-            # Paths that do not turn meet a corner, which only an exact tie hides from every mesh.
-            mass = atoms.mass @ turns + CORNER * ~near_miss * (atoms.mass @ ~turns)
-            window = (NEAR * furthest + atoms.width) / speed
+            # Paths that do not part meet a corner, which only an exact tie hides from every mesh.
+            corners = CORNER * ~near_miss * (atoms.mass @ (place.bends * ~place.parts))
+            speed = np.minimum(moving.speed, speed_of(velocity))
             grazing = Arrivals.at(
-                time, window, mass, atoms.untrackable, atoms.blur, True, near_miss, **where
+                time,
+                (NEAR * furthest + atoms.width) / speed,
+                atoms.mass @ place.parts + corners,
+                atoms.untrackable,
+                atoms.blur,
+                grazing=True,
+                near_miss=near_miss,
+                at_rear=place.at_rear,
+                at_trigger=place.at_trigger,
             )
             found.append(grazing.where(grazes))
-
-        gap, everything = atoms.distance - before.barrier, np.ones(self.dynamics.states, bool)
-        turns = (after.rates[0] <= 0) | (self.dynamics.stop is not None)
-        graze(gap, atoms.furthest, turns, velocity > 0)
-        kept &= gap >= -GRAZE * atoms.furthest - atoms.width  # one just past it may graze again
-        if self.rear_absorbs:
-            gap, furthest = rear_wall - atoms.distance, np.full(len(atoms), rear_wall)
-            graze(gap, furthest, after.rates[-1] >= 0, velocity < 0, at_rear=True)
-            kept &= gap >= -GRAZE * furthest - atoms.width
-        if after.barrier > before.barrier:  # it sweeps up the atoms that it passes
-            gap = atoms.distance - after.barrier
-            graze(gap, atoms.furthest, everything, kept)
-            kept &= gap >= -GRAZE * atoms.furthest - atoms.width
-        # Paths on the two sides of a trigger part for good where it repels them, or one side rests.
-        parts = (after.rates[:-1] >= 0) & (after.rates[1:] <= 0) | (
-            after.rates[:-1] * after.rates[1:] == 0
-        )
-        for trigger, parting in zip(after.triggers, parts | self.reads_triggers, strict=True):
-            graze(atoms.distance - trigger, atoms.furthest, parting, kept, at_trigger=True)
-        for trigger in before.triggers if self.reads_triggers else ():
-            graze(atoms.distance - trigger, atoms.furthest, everything, kept, at_trigger=True)
         return atoms.where(kept).merged(), found
 
-
-def _speed(rate: Array) -> Array:
-    """Infinite for an atom at rest, so that it can be divided by."""
-    return np.where(rate != 0, np.abs(rate), np.inf)
-
-
-class _Regime:
-    """What a regime does to the atoms. Its arrays run over the *groups* of states that move alike.
-
-    `close` says which pairs of states have equal or close rates.
-    """
-
-    def __init__(
-        self, dynamics: Dynamics, k: int, rear_wall: float | None, close: Array, c: float
-    ) -> None:
-        rates = np.array([snapped(row) for row in dynamics.zone_rates[k]])  # (zone, state)
-        sigma, self.length = dynamics.volatility[k], dynamics.lengths[k]
-        gaps = np.abs(rates[:, :, None] - rates[:, None])
-        alike = ~gaps.any(axis=0) & (sigma[:, None] == sigma)
-        first = np.unique(alike.argmax(axis=1))
-        self.members, self.noisy = alike[first], sigma[first] > 0  # (group, state), and (group,)
-        self.course = Course(dynamics, k, rear_wall, rates[:, first])
-        within = dynamics.generators[k] * close - np.diag(c + dynamics.jump_rates[k])
-        gap = gaps.min(axis=0) * (within > 0)
-        # At most how fast paths move to a close rate, and how fast that spreads them.
-        blurs = (sigma[:, None] < sigma) & (within > 0)
-        self.mixing = (self.members * (within * ((gap > 0) | blurs)).sum(axis=1)).max(axis=1)
-        # The noise of a group's own states, or else the faintest that its paths move to.
-        faintest = np.where(self.members @ blurs, sigma, np.inf).min(axis=1)
-        self.variance = np.where(self.noisy, sigma[first], np.nan_to_num(faintest, posinf=0)) ** 2
-        self.widening = (self.members * gap.max(axis=1)).max(axis=1)
-        # At least how fast they leave the atom, and exactly what is left of it at the regime's end.
-        self.decay = np.where(self.members @ close, -within.sum(axis=1), np.inf).min(axis=1)
-        if np.isinf(self.length):
-            self.survival = 0 * within
-        elif off_diagonal(within).any():
-            self.survival = expm(within * self.length)
-        else:
-            self.survival = np.diag(np.exp(within.diagonal() * self.length))
-
-    @property
-    def holds(self) -> Array:
-        """Whether each (trigger, state) is held there."""
-        groups = np.arange(len(self.members))
-        return (self.course.rate(self.course.triggers[:, None], groups) == 0) @ self.members
-
-    @property
-    def bends(self) -> Array:
-        """The share by which each (trigger, state) changes its speed there, at most 1."""
-        rates = self.course.rates @ self.members
-        larger = np.maximum(np.abs(rates[:-1]), np.abs(rates[1:])).clip(1e-300)
-        return (np.abs(np.diff(rates, axis=0)) / larger).clip(0, 1)
-
-    def split(self, atoms: _Atoms, least: float) -> "_Moving":
-        """Each atom as one for each velocity, without those that are too small."""
-        atom, group = (atoms.mass @ self.members.T > least).nonzero()
-        parts = atoms.where(atom)
-        parts.mass[:] *= self.members[group]
-        return _Moving(parts, group, self)
+    def _places(self, before: Course, after: Course) -> Iterator["_Place"]:
+        """Where an atom can graze, at a switch from one course to another."""
+        everyone = np.ones(self.dynamics.states, bool)
+        turns = after.rates[0] <= 0 if self.dynamics.stop is None else everyone
+        yield _Place(before.barrier, turns, towards=1)
+        if self.rear_absorbs and self.rear_wall:
+            yield _Place(self.rear_wall, after.rates[-1] >= 0, towards=-1, at_rear=True)
+        if after.barrier > before.barrier:  # it sweeps up the atoms that it passes
+            yield _Place(after.barrier, everyone)
+        for k, trigger in enumerate(after.triggers):
+            nearer, further = after.rates[k : k + 2]
+            repels, rests = (nearer > 0) & (further < 0), nearer * further == 0
+            parts = repels | rests | self.reads_triggers
+            yield _Place(trigger, parts, after.bends[k], at_trigger=True)
+        for trigger in before.triggers if self.reads_triggers else ():
+            yield _Place(trigger, everyone, at_trigger=True)
 
 
-class _Moving(NamedTuple):
-    """Atoms at the start of a regime, each in one `group` of its states."""
+class _Place(NamedTuple):
+    """A wall or a trigger, at a switch."""
 
-    atoms: _Atoms
-    group: Array
-    regime: _Regime
-
-    @property
-    def velocity(self) -> Array:
-        return self.regime.course.rate(self.atoms.distance, self.group)
-
-    @property
-    def speed(self) -> Array:
-        return _speed(self.velocity)
-
-    @property
-    def decay(self) -> Array:
-        return self.regime.decay[self.group]
-
-    def after(self, time: Array | float) -> _Atoms:
-        """Moved and spread, but with no loss of mass to other velocities yet.
-
-        Once a thin front is wide enough for a mesh, only the paths that never left its atom count.
-        """
-        atoms, regime = self.atoms, self.regime
-        distance = regime.course.after(atoms.distance, self.group, time)
-        furthest = np.maximum(atoms.furthest, distance)
-        spread = atoms.spread + regime.widening[self.group] * time
-        unmixed = (1 - atoms.untrackable) * np.exp(-regime.mixing[self.group] * time)
-        unmixed = unmixed * ~regime.noisy[self.group]
-        variance = atoms.variance + regime.variance[self.group] * time
-        thin = spread + np.sqrt(variance) <= WIDE * furthest
-        mass = np.where(thin, 1, unmixed)[:, None] * atoms.mass
-        return _Atoms(
-            distance, furthest, spread * thin, (1 - unmixed) * thin, variance * thin, mass
-        )
-
-    def at_end(self) -> _Atoms:
-        atoms = self.after(self.regime.length)
-        atoms.mass[:] = atoms.mass @ self.regime.survival
-        return atoms
+    position: float
+    parts: Array  # the states in which paths just short of it and just past it fare unlike
+    bends: Array | float = 1.0  # in the others, how much it bends the solution
+    towards: int = 0  # the sign of the rates that lead to it, if only those atoms count
+    at_rear: bool = False
+    at_trigger: bool = False
