@@ -1,6 +1,6 @@
 """The passage quantity that Learn and Methods study, bound to a model so that methods can vary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -92,6 +92,32 @@ def chosen_entry(scenario: Scenario) -> Entry:
     """The one that the Methods page studies. A stale choice means the first."""
     offered = entries(scenario)
     return offered.get(scenario.view.methods.entry) or next(iter(offered.values()))
+
+
+def beside_the_tank(scenario: Scenario, entry: Entry) -> str:
+    """A sentence on how the entry stands to the risk that other pages give, or "" if unrelated."""
+    tank, said = scenario.tank, scenario.wording
+    if tank is None:
+        return ""
+    parts = {
+        said.capacity.lower(): tank.capacity,
+        said.zones.title.lower(): tank.zones,
+        "start time": tank.start_time,
+    }
+    if left_out := [name for name, value in parts.items() if value]:
+        *most, last = "floor", *left_out
+        return (
+            f"Π and Ψ leave out the {said.subject}'s {', '.join(most)} and {last}, so this is not "
+            "the risk that the other pages give."
+        )
+    whole_row = len(entry.ends) == len(replace(entry, end=None).ends)
+    if not (whole_row and entry.sign == "-" and 0 < entry.level == tank.level):
+        return ""
+    chance = "discounted chance" if entry.c else "chance"
+    return (
+        f"As ℓ is the {said.start_level.lower()}, this is the {chance} of {said.floor.event.name} "
+        "at any time. The other pages give its risk within the horizon."
+    )
 
 
 def beyond_paper(model: Model, joint: str = "and") -> str:

@@ -122,6 +122,7 @@ def _insurer(states: Sequence[str], regimes: Sequence[str]) -> Scenario:
     scenario = Scenario(
         model,
         c=0.03,
+        level=2 * FLOW,  # so that Ψ⁻, which Learn and Methods study, is the chance of ruin
         tank=Tank(model, 2 * FLOW),
         start=USUAL,
         horizon=5.0,

@@ -28,8 +28,13 @@ class Choices:
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
-        """The entries of Π: the level starts by moving away from the barrier, and turns back."""
+        """The entries of Π: the level starts by moving away from the barrier, and turns back.
+
+        Noise in every state leaves Π empty. They are then those of Ψ, which only step 1 shows.
+        """
         rates = self.scenario.model.regime_rates[0]
+        if self.scenario.level and self.scenario.model.dynamics.noisy[0].all():
+            return entries(self.scenario)
         return {
             key: entry
             for key, entry in entries(replace(self.scenario, level=0.0)).items()

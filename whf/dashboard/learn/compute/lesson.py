@@ -54,7 +54,7 @@ def _obstacle(step: int, own: Choices) -> str:
     if not own.entries:
         noisy = model.dynamics.noisy[0].any()
         return (
-            "noise takes its level past the start at once"
+            "noise takes its level past the start at once, unless ℓ is above 0"
             if noisy
             else "its level never turns back"
         )

@@ -17,6 +17,8 @@ from whf.figures.palette import GREEN, GREY, VIOLET, colour, faded
 from whf.methods.simulation import Estimate, SamplePath
 from whf.text import escape
 
+SMALL = 0.1
+
 
 def paths_figure(
     entry: Entry, traced: Sequence[SamplePath], until: float, regimes: Sequence[str]
@@ -64,7 +66,9 @@ def estimate_figure(running: Estimate, truth: Approximation | None, label: str) 
     most = 1.4 * max(100, counts[-1])
     figure = blank("Paths", escape.plotly(label))
     figure.update_xaxes(type="log", range=[-0.15, np.log10(most)], dtick=1, tickformat=",d")
-    figure.update_yaxes(range=[-0.03, 1.03])
+    # A small value would lie flat on an axis up to 1.
+    top = 6 * truth.value if truth and truth.error < truth.value < SMALL else 1.0
+    figure.update_yaxes(range=[-0.03 * top, 1.03 * top])
     band: dict[str, Any] = {"fill": "toself", "fillcolor": faded(VIOLET, 0.2), "line": {"width": 0}}
     figure.add_trace(line(counts, running.values, "Average", VIOLET))
     if (enough := counts >= ENOUGH).any():

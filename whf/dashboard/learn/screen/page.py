@@ -1,13 +1,13 @@
 """The Learn page's layout: the bar that moves between the steps, and the chosen step below it."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
 from whf.dashboard import messages, state, widgets
-from whf.dashboard.learn.compute.choices import Choices
-from whf.dashboard.learn.compute.lesson import SHORTCUT, Lesson, lesson
+from whf.dashboard.learn.compute.lesson import PATHS, SHORTCUT, Lesson, lesson
 from whf.dashboard.learn.screen import blocks, nodes, paths, shortcut, spectrum, stages
 from whf.dashboard.learn.screen.slide import Slide, button, field
 from whf.text import words
@@ -23,7 +23,7 @@ def show() -> None:
         look: dict[str, Any] = {"kind": "segments", "label_visibility": "collapsed", "wrap": True}
         widgets.choice("Step", field("step", now.step), labels, **look)
         st.space("stretch")
-        _entry_picker(now.chosen)
+        _entry_picker(now)
         _back_and_next(now.step, len(STEPS))
     step = STEPS[now.step - 1]
     with st.container(key="lesson"):
@@ -47,8 +47,9 @@ def show() -> None:
             step.show(Slide(now.chosen, step.name, text, controls, picture, formula))
 
 
-def _entry_picker(chosen: Choices) -> None:
-    labels = {key: entry.label for key, entry in chosen.entries.items()}
+def _entry_picker(now: Lesson) -> None:
+    level = now.chosen.level if now.step == PATHS else 0.0  # which decides between Π and Ψ
+    labels = {key: replace(one, level=level).label for key, one in now.chosen.entries.items()}
     widgets.choice("Entry", "view.learn.entry", labels, label_visibility="collapsed", width=230)
 
 

@@ -6,7 +6,7 @@ import streamlit as st
 from whf.analysis.quantity import Approximation
 from whf.dashboard import messages, work
 from whf.dashboard.charts import show_chart
-from whf.dashboard.compute.entry import Entry, beyond_paper
+from whf.dashboard.compute.entry import Entry, beside_the_tank, beyond_paper
 from whf.dashboard.figures.calendar_axis import calendar_axis
 from whf.dashboard.learn.compute import paths
 from whf.dashboard.learn.compute.choices import LARGEST_BATCH, MOST_BATCHES
@@ -30,6 +30,8 @@ def show(slide: Slide) -> None:
         _add_buttons(chosen.batches)
         top = chosen.highest_level
         slider("Distance ℓ to the barrier", "level", entry.level, 0.0, top, top / 20)
+        if note := beside_the_tank(scenario, entry):
+            st.caption(escape.markdown(note))
     samples = [work.run("Simulating paths", call) for call in slide.calls.samples()]
     running, truth = paths.running_estimate(samples), None
     left, right = st.columns([3, 2])

@@ -6,8 +6,9 @@ from typing import Any
 import streamlit as st
 
 from whf.dashboard import messages, state, widgets
-from whf.dashboard.compute.entry import Entry, beyond_paper, entries
+from whf.dashboard.compute.entry import Entry, beside_the_tank, beyond_paper, entries
 from whf.dashboard.methods.screen import curves, table
+from whf.text import escape
 
 STUDIES = {
     "table": ("The paper's table", table.show),
@@ -37,6 +38,8 @@ def show() -> None:
                 seed = widgets.number("Seed", "view.seed", whole=(0, 2**32 - 1), **options)
             for key in ("c", "level", "view.seed"):
                 messages.show_refusal(key)
+            if note := beside_the_tank(state.scenario(), entry):
+                st.caption(escape.markdown(note))
         st.markdown((folder / "text" / f"{study}.md").read_text("utf-8"))
     with main, messages.guard():
         _say_what_is_beyond(entry)
