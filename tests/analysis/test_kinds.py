@@ -24,8 +24,7 @@ CASES = {
     for scenario in (RESTRICTED, replace(SEASONAL, setting="buffer"), SEASONAL)
     for q in quantities(scenario).values()
 }
-PLAIN = {name: case for name, case in CASES.items() if not case[1].tank.zones}
-EACH_CASE = pytest.mark.parametrize(("q", "scenario"), PLAIN.values(), ids=PLAIN)
+EACH_CASE = pytest.mark.parametrize(("q", "scenario"), CASES.values(), ids=CASES)
 
 
 def on_off(demand=1.0, capacity=4.0):

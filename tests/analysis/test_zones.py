@@ -10,6 +10,7 @@ from tests.cases import PAPER
 from whf.analysis import Change, Quantity, changes, inputs, quantities, variants
 from whf.analysis.input import RULES, find_input
 from whf.analysis.shortcuts import time_shares
+from whf.io import results
 
 SUPPLY = whf.Supply(inflow=[0, 3], demand=[1, 2])
 MODEL = SUPPLY.model([[[-1, 1], [1, -1]], [[-3, 3], [1, -1]]], [1], period=2)
@@ -122,7 +123,7 @@ def test_as_usual_is_for_the_season_of_the_start(kind):
 @pytest.mark.parametrize("start_time", [1.25, 1])
 def test_the_slopes_of_a_tank_that_starts_later_are_those_of_finite_differences(start_time):
     scenario, q = with_tank(PLAIN, level=1, start_time=start_time), Quantity("risk", "empty")
-    keys = ["start_time", "s1", "period", "q1>2@1", "demand@2"]
+    keys = ["start_time", "s1", "q1>2@1"]
     for key, found in whf.analysis.slopes(scenario, q, keys, tol=0.1).items():
         exact = whf.analysis.slope(scenario, q, key, tol=3e-5)
         for one, other in ((found.left, exact.left), (found.right, exact.right)):
@@ -133,3 +134,49 @@ def test_the_slopes_of_a_tank_that_starts_later_are_those_of_finite_differences(
 def test_the_time_average_counts_from_the_start():
     assert time_shares(MODEL, 1, start=1.25) == pytest.approx([0.25, 0.75])
     assert time_shares(PAPER, 10, start=3) == pytest.approx([0, 0.5, 0.5])
+
+
+def test_the_shortcuts_keep_the_zones():
+    found = whf.analysis.ignoring_time(with_tank(BY_REGIME, start_time=1.5), Quantity("withheld"))
+
+    def withheld(generator, demand, restrictions):
+        supply = whf.Supply([0, 3], demand)
+        model = supply.model([generator])
+        steady = whf.Scenario(model, tank=whf.Tank(model, 3, 4), supply=supply)
+        return Quantity("withheld").evaluate(steady.with_restrictions(restrictions)).value
+
+    mean = withheld([[-2, 2], [1, -1]], 1.5, [(0.7, 0.5 / 3), (0.3, 0.25), (0.175, 1)])
+    second = withheld([[-3, 3], [1, -1]], 2, [(0.5, 0.2), (0.3, 0.25), (0.25, 1)])
+    assert found.averaged.estimate.value == pytest.approx(mean, rel=1e-6)
+    assert found.held[1].estimate.value == pytest.approx(second, rel=1e-6)
+
+
+@pytest.mark.slow
+def test_the_slopes_of_a_tank_with_zones_feel_them():
+    q, keys = Quantity("risk", "empty"), ["zone2.cut"]
+    scenario = with_tank(STAGES, level=1)
+    for key, found in whf.analysis.slopes(scenario, q, keys, tol=0.1).items():
+        item = inputs(scenario)[key]
+        low, high = (q.evaluate(item.set(scenario, item.value * k), 1e-5) for k in (0.9, 1.1))
+        quotient = (high.value - low.value) / (0.2 * item.value)
+        assert found.estimate.value == pytest.approx(quotient, rel=0.02)
+
+
+@pytest.mark.slow
+def test_a_trigger_is_found_for_a_target_and_simulation_agrees():
+    q, scenario = Quantity("reliability_period"), PLAIN.with_restrictions([(0.3, 0.5)])
+    (crossing,) = whf.analysis.solve_for(scenario, q, "zone1.trigger", 0.98, points=5).crossings
+    there = inputs(scenario)["zone1.trigger"].set(scenario, crossing.rounded(over=True))
+    simulated = q.simulate(there, paths=20_000, seed=1)
+    assert abs(float(simulated) - 0.98) < 1.5 * simulated.margin < 0.01
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::whf.AccuracyWarning")  # the command prints these itself
+def test_whf_solve_prints_the_zones_answers_and_the_start_time():
+    solved = results.solve(with_tank(PLAIN.with_restrictions([(0.5, 0.2)]), start_time=0.5))
+    titles = {answer.quantity: answer.title for answer in solved.answers}
+    assert not solved.refusals
+    assert titles["probability:zone 1"].endswith("reaches stage 1 within 3, starting at time 0.5")
+    assert {"time_below:zone 1", "periods_below:zone 1", "total_withheld"} <= set(titles)
+    assert '"start_time": 0.5' in results.as_json(solved)

@@ -10,7 +10,7 @@ import numpy as np
 from whf.analysis.input.ingredients import SMOOTHING
 from whf.analysis.input.matrices import EXTRA_DEMAND, NET_FLOWS
 from whf.analysis.input.rates import largest
-from whf.analysis.input.scalars import START_TIME, scalar_inputs
+from whf.analysis.input.scalars import dates_of, scalar_inputs, start_input
 from whf.analysis.input.valves import VALVE_INPUTS
 from whf.analysis.input.zones import Rule, rules
 from whf.checks import Array
@@ -53,7 +53,7 @@ def changes(before: Scenario, after: Scenario, most: int | None = None) -> list[
     -------
     list of Change
     """
-    kinds = _facts_changed, _rules_changed, _rates_changed, _noise_and_jumps_changed
+    kinds = _facts_changed, _start_changed, _rules_changed, _rates_changed, _noise_and_jumps_changed
     return list(islice(chain(*(find(before, after) for find in kinds)), most))
 
 
@@ -75,12 +75,21 @@ def _facts(scenario: Scenario) -> dict[str, float | str]:
         facts["States"] = "; ".join(model.states)
     if scenario.tank:
         facts["Start state"] = scenario.start_label
-        facts[START_TIME] = scenario.tank.start_time
     if model.smoothing:
         facts[SMOOTHING] = model.smoothing
     if model.jumps:
         facts["Kinds of jumps"] = len(model.jumps)
     return facts | {item.label: item.value for item in scalar_inputs(scenario)}
+
+
+def _start_changed(before: Scenario, after: Scenario) -> Iterator[Change]:
+    """As dates, where they tell the two apart."""
+    for old, new in zip(start_input(before), start_input(after), strict=False):
+        dates = dates_of(old, before), dates_of(new, after)
+        texts = [own.text(item.value) for own, item in zip(dates, (old, new), strict=True) if own]
+        if old.value != new.value:
+            was, now = texts if len(set(texts)) == 2 else (old.value, new.value)
+            yield Change(new.label, was, now)
 
 
 def _rules_changed(before: Scenario, after: Scenario) -> Iterator[Change]:

@@ -109,6 +109,8 @@ def same_quantity(quantity: Quantity, scenario: Scenario, variant: Scenario) -> 
             raise ModelError(f"It has no state named {name!r}.")
         return variant.model.states.index(name)
 
+    if (zone := quantity.zone_in(scenario)) is not None and quantity.zone_in(variant) is None:
+        raise ModelError(f"It has no {scenario.wording.zones.name(zone)}.")
     own = replace(quantity, start=match(quantity.start), end=match(quantity.end))
     own.check(variant)
     return own

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+import whf
 from tests.dashboard.driver import computed, opened
 from tests.dashboard.test_scripts import PINNED, SEASONAL, TANK, VIEWS
 from whf.dashboard.files.chart_data import wide_table
@@ -15,6 +16,7 @@ from whf.presets import PRESETS
 from whf.scenario import editing
 
 LESS_DEMAND = editing.change_model(replace(PINNED, c=0.5), rates=[2.25, -2.75])
+ZONED = replace(TANK, tank=replace(TANK.tank, zones=[whf.Zone(0.5, 1)], start_time=1))
 # The Data page has tests of its own. Studies of speed differ from run to run.
 CASES = {n: v for n, v in VIEWS.items() if n not in ("data", "methods time", "methods cost")} | {
     "explore totals": PRESETS["reserves"].with_view("explore", show="totals", points=2),
@@ -25,6 +27,13 @@ CASES = {n: v for n, v in VIEWS.items() if n not in ("data", "methods time", "me
     "tank supply that never settles": replace(
         editing.change_model(SEASONAL, rates=[9, -1]), tank=None
     ).with_view("tank", panel="supply"),
+    "explore zones": ZONED.with_view(
+        "explore", show="risk", over="zone1.trigger", points=2, entries=("risk:zone 1",)
+    ),
+    "explore transforms of zones": ZONED.with_view("explore", show="tank", points=2),
+    "what_if trigger": ZONED.with_view(
+        "what_if", quantity="total_time_below:zone 1", question="target", target=0.1
+    ),
     "what_if extra demand": LESS_DEMAND.with_view(
         "what_if", question="target", unknown="extra_demand", target=0.6
     ),

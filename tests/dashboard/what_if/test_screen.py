@@ -1,6 +1,7 @@
 """A planner's questions on the What if page, checked against a closed form or the library."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -107,3 +108,30 @@ def test_a_long_list_of_inputs_starts_with_the_main_few_and_unfolds():
     assert "Demand (ML/day)" in main and len(main) < 8 and "more inputs" in more
     against().select(pickers.MORE).run()
     assert against().value == "horizon" and any("Transition" in one for one in against().options)
+
+
+def test_the_trigger_for_a_reliability_is_one_target():
+    scenario = on_off().with_restrictions([(0.25, 0.5)])
+    app = opened(scenario, quantity="reliability_time", question="target")
+    found = re.search(
+        r"Stage 1 trigger: ([\d.]+)% full or more keeps the answer over 99%", text(app)
+    )
+    app.text_input(key="input zone1.trigger").set_value(f"{found[1]}% full").run()
+    assert text(settled(app)).startswith("99.0")
+    assert app.session_state.session.scenario.tank.zones[0].share == float(found[1]) / 100
+
+
+def test_a_baseline_with_no_restrictions_is_a_level_line_against_a_cut():
+    scenario = variants.pin(on_off()).with_restrictions([(0.25, 0.5)])
+    app = opened(scenario, quantity="reliability_time", against="zone1.cut")
+    lines = series(app, "compare")
+    assert lines["Baseline"].y == pytest.approx([90] * len(lines["Now"].y), abs=0.01)
+    assert lines["Now"].y[0] == pytest.approx(90, abs=0.1) and lines["Now"].y[-1] > 99.9
+    assert "Stage 1: none → cut 50% at 25% full" in text(app)
+
+
+def test_the_start_is_typed_and_listed_as_a_date():
+    app = opened(replace(PRESETS["insurer"], horizon=0.5), question="compare", log=False)
+    app.text_input(key="input start_time").set_value("1 June").run()
+    assert app.session_state.session.scenario.tank.start_time == pytest.approx(0.5)
+    assert "Start date: 1 December → 1 June" in text(settled(app)) and "on 1 June" in text(app)

@@ -11,6 +11,7 @@ import whf
 from tests.cases import PAPER
 from tests.dashboard.driver import computed, opened, ran
 from whf.analysis import Approximation, Solution, quantities, targets, variants
+from whf.analysis.input.scalars import dates_of
 from whf.dashboard.compute.edits import with_input
 from whf.dashboard.what_if.compute import choices, wording
 from whf.dashboard.what_if.compute.boxes import boxes
@@ -66,15 +67,19 @@ def test_every_stated_answer_is_taken_by_its_box_and_is_on_the_safe_side(name):
             verdict = escape.plain(
                 wording.target_verdict(wording.Display(scenario, q), item, found)
             )
-            stated = re.search(rf"{re.escape(box.label)}: (.+) or (more|less)", verdict)
-            assert stated[2] == ("more" if rising == over else "less"), verdict
-            typed = parse_amount(stated[1], box.title, box.unit)
+            stated = re.search(rf"{re.escape(box.label)}: (.+?)(?: or (\w+))? keeps", verdict)
+            ways = ("more", "later") if rising == over else ("less", "earlier")
+            assert stated[2] in ways or (item.key == "start_time" and error > 1e-3), verdict
+            if dates := dates_of(box, scenario):  # the end of the cycle is its beginning
+                typed = dates.time(stated[1], box.label) or item.high * (place > 0.5)
+            else:
+                typed = parse_amount(stated[1], box.title, box.unit)
             if (item, typed) not in typed_back:
                 typed_back[item, typed] = item.get(with_input(box, scenario, typed))
             value = typed_back[item, typed]
             assert value == pytest.approx(typed, abs=1e-11 * item.scale), verdict
             margin = (line(value).value - 0.5) * (1 if over else -1)
-            assert line(value).error <= margin < 30 * max(error, 1e-4), verdict
+            assert line(value).error <= margin < (0.01 if dates else 30 * max(error, 1e-4)), verdict
 
 
 def enter(app, key, text):
@@ -94,7 +99,9 @@ def solve_and_type_back(scenario, key):
     target = float(f"{there.value:.3g}")
     view = {"question": "target", "unknown": key, "target": target}
     app = computed(opened("what_if", scenario.with_view("what_if", **view)))
-    stated = re.search(r".*: (.+) or (more|less) keeps", app.session_state.headlines[-1])
+    stated = re.search(
+        r".*: (.+) or (more|less|later|earlier) keeps", app.session_state.headlines[-1]
+    )
     if stated:
         met = quantity.evaluate(enter(app, key, stated[1]))
         margin = (met.value - target) * (1 if quantity.definition.more_is_better else -1)

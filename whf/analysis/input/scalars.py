@@ -13,9 +13,9 @@ from whf.analysis.input.base import QUESTION, TANK, TIMES, Input, per_time, typi
 from whf.analysis.input.rates import tidy
 from whf.analysis.input.zones import capacity_limits
 from whf.scenario import Scenario
+from whf.scenario.dates import Dates
 from whf.scenario.editing import change_model
 
-START_TIME = "Start time"
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
@@ -104,13 +104,18 @@ def _set_tank_field(name: str, scenario: Scenario, value: Any) -> Scenario:
 def start_input(scenario: Scenario) -> Iterator[Input]:
     """The time of the schedule at which the tank starts: over one cycle, or to the last switch."""
     if tank := scenario.tank:
-        model, time = scenario.model, tank.start_time
+        model, time, dates = scenario.model, tank.start_time, Dates.of(scenario)
         end = model.period or float(model.switch_times.max(initial=0)) or scenario.horizon
         access = partial(_get_tank_field, "start_time"), partial(_set_tank_field, "start_time")
         span, length = (0.0, max(end, time)), end / len(model.generators)
-        note = "The horizon counts from the start time."
-        unit = scenario.time_unit
-        yield Input("start_time", START_TIME, TANK, unit, time, *span, *access, length, note)
+        note = "The horizon counts from the start."
+        label, unit = f"Start {dates.noun if dates else 'time'}", scenario.time_unit
+        yield Input("start_time", label, TANK, unit, time, *span, *access, length, note)
+
+
+def dates_of(item: Input, scenario: Scenario) -> Dates | None:
+    """What reads and writes the input's values, if they are dates or hours of a calendar."""
+    return Dates.of(scenario) if item.key == "start_time" else None
 
 
 def size_input(scenario: Scenario) -> Iterator[Input]:

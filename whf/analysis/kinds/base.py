@@ -16,6 +16,7 @@ from whf.model.events import zone_event
 from whf.result import Result
 from whf.scenario import Scenario
 from whf.scenario.calendar import Calendar
+from whf.scenario.dates import Dates
 from whf.tank import Tank
 from whf.text import words
 
@@ -152,9 +153,10 @@ class Kind(ABC):
 
 
 def start_words(scenario: Scenario) -> str:
-    """When the scenario's tank starts, for a sentence."""
+    """When the scenario's tank starts, for a sentence: "on 1 August", or "at time 2.5"."""
     time = scenario.tank.start_time if scenario.tank else 0.0
-    return f"at time {words.number(time, 6)}"
+    dates = Dates.of(scenario)
+    return dates.on(time) if dates else f"at time {words.number(time, 6)}"
 
 
 class WithinHorizon(Kind):

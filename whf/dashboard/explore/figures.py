@@ -13,6 +13,7 @@ from whf.analysis.quantity import Quantity
 from whf.analysis.simulated import SimulatedCurve
 from whf.checks import Array
 from whf.dashboard.explore.compute.exploration import Exploration
+from whf.dashboard.figures.input_axis import date_ticks
 from whf.dashboard.figures.marker import CURRENT, marker
 from whf.figures import palette
 from whf.scenario import Scenario
@@ -24,6 +25,7 @@ DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "triangle-down", "x")
 HOVER = "%{customdata} at %{x}"
 PERCENT = {"tickformat": "~%", "autorangeoptions": {"include": 0}}
+SMOOTHING = 0.7  # of a spline. At Plotly's own 1, a chance that starts flat dips below 0
 FLAT = 0.25  # of the axis: if each sign's lines span less, each sign gets a panel of its own
 LEAST_SPAN = 20  # an axis spans at least so many times the error, so noise never looks like a shape
 
@@ -69,6 +71,7 @@ def sweep_figure(
         small = plot.log or _known(plot.lines, theory, "values").max() < digits.SMALL
         layout["yaxis"] |= {"exponentformat": "e"} if small else PERCENT
     layout["margin"], layout["xaxis"]["range"] = MARGIN, (over.low, over.high)
+    layout["xaxis"] |= date_ticks(scenario, over)
     axes = [layout["yaxis"] | _scale(plot, lines, theory) for lines in panels]
     layout["yaxis"] = axes[-1]
     if len(panels) > 1:
@@ -97,7 +100,8 @@ def line_name(scenario: Scenario, plot: Exploration, line: Quantity) -> str:
 def _line(plot: Exploration, curve: Curve, name: str, colour: str, dash: str) -> dict[str, Any]:
     values = np.where(curve.values > 3 * curve.errors, curve.values, np.nan)
     line = figures.line(curve.points, values if plot.log else curve.values, name, colour, dash=dash)
-    line["line"]["shape"] = "spline" if plot.sparse or len(curve.points) < plot.count else "linear"
+    if plot.sparse or len(curve.points) < plot.count:
+        line["line"] |= {"shape": "spline", "smoothing": SMOOTHING}
     written = digits.chance if plot.show == "risk" else digits.show
     texts = list(map(written, curve.values.tolist(), curve.errors.tolist()))
     hover = {"customdata": texts, "hovertemplate": HOVER}

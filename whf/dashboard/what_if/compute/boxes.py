@@ -45,7 +45,8 @@ def boxes(scenario: Scenario, quantity: Quantity) -> Boxes:
     rules = [offered.pop(key) for key in whole[:MOST_RULES]]
 
     size = "capacity" if "capacity" in offered and unknown != "size" else "size"
-    last = ("start_time", "extra_demand") if size in offered else ("start_time", "s1", "s2")
+    last = ["s1", "s2"] if quantity.kind == "passage" else ["start_time"]
+    last += ["extra_demand"] if size in offered else []
     keys = [key for key in (size, *AT_HAND, *last) if key in offered]
     if unknown in offered and unknown not in keys[:MOST_AT_HAND]:
         keys = list(dict.fromkeys((unknown, *keys)))

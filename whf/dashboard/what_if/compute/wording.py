@@ -1,7 +1,7 @@
 """The page's numbers and verdicts in words. No number shows more digits than it has."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike
 from whf.analysis import (
     Approximation,
     Change,
-    Crossing,
     Curve,
     Input,
     Quantity,
@@ -21,6 +20,7 @@ from whf.analysis import (
     Solution,
 )
 from whf.checks import Array
+from whf.dashboard.what_if.compute.stating import safe_stretches
 from whf.scenario import Scenario
 from whf.text import digits, escape, words
 
@@ -223,7 +223,7 @@ def target_verdict(display: Display, item: Input, found: Solution) -> str:
         for c in found.crossings
     ]
     if places:
-        safe = ", or ".join(_safe_stretches(item, found.crossings, over))
+        safe = ", or ".join(safe_stretches(display.scenario, item, found.crossings, over))
         lead = f"{_bold(f'{item.label}: {safe}')} keeps the answer {way} {goal}"
         return f"{lead}.  \nThe answer {', and '.join(places)}. {searched}"
     if touches := found.touches:
@@ -238,28 +238,12 @@ def target_verdict(display: Display, item: Input, found: Solution) -> str:
     return f"{lead}  \n{nearest} {searched}"
 
 
-def stated(item: Input, value: float) -> str:
-    """A value that is recommended, with all of its digits, so that it can be typed back."""
-    return words.amount(value, item.unit, 12)
-
-
-def _safe_stretches(item: Input, crossings: Sequence[Crossing], over: bool) -> Iterator[str]:
-    """Where the target is met: "3 or less", "from 5 to 6", "8 or more". Each end is safe."""
-    ends = [crossing.rounded(over) for crossing in crossings]
-    if crossings[0].rising != over:
-        yield f"{stated(item, ends.pop(0))} or less"
-    for pair in zip(ends[::2], ends[1::2], strict=False):
-        yield f"from {stated(item, min(pair))} to {stated(item, max(pair))}"
-    if len(ends) % 2:
-        yield f"{stated(item, ends[-1])} or more"
-
-
 def yield_verdict(lines: Mapping[float, Curve], capacity: Input, demand: Input, by: str) -> str:
     """The yields, rounded down, at the tank's own capacity or at the nearest that was solved."""
     points = next(iter(lines.values())).points
     k = int(np.abs(points - capacity.value).argmin())
     yields = [
-        _bold(stated(demand, _surely_met(line.at(k), demand)))
+        _bold(words.amount(_surely_met(line.at(k), demand), demand.unit, 12))
         + f" for {words.number(100 * reliability)}%"
         for reliability, line in lines.items()
         if np.isfinite(line.values[k])

@@ -8,10 +8,12 @@ import plotly.graph_objects as go
 
 from whf import figures
 from whf.analysis import Approximation, Curve, Input, Solution
+from whf.dashboard.figures.input_axis import date_ticks
 from whf.dashboard.figures.marker import CURRENT, mark_x
 from whf.dashboard.what_if.compute.wording import Display
 from whf.dashboard.what_if.figures.axes import LINEAR, LOG, value_axis
 from whf.figures import palette
+from whf.scenario import Scenario
 from whf.text import escape, words
 
 FEW_POINTS = 15
@@ -28,7 +30,7 @@ class Case(NamedTuple):
 
 def compare_figure(cases: Sequence[Case], item: Input, display: Display) -> go.Figure:
     """The first case is the baseline, and the last the scenario as it stands."""
-    figure = _against(item, value_axis(display), showlegend=True)
+    figure = _against(item, value_axis(display), display.scenario, showlegend=True)
     dots = []
     for k, (name, line, at, found) in enumerate(cases):
         name, style = escape.plotly(name), _style(k, len(cases)) | _mode(line)
@@ -55,7 +57,7 @@ def gaps_figure(cases: Sequence[Case], item: Input, display: Display) -> go.Figu
         noise = display.factor * max(np.nanmax(gap.errors, initial=0) for gap in apart)
         axis = {"title": {"text": title}, "autorangeoptions": {"include": [-noise, noise]}} | LINEAR
         gaps = [display.plotted(gap.values, gap.errors) for gap in apart]
-    figure = _against(item, axis, showlegend=False)
+    figure = _against(item, axis, display.scenario, showlegend=False)
     for k, (case, gap) in enumerate(zip(cases, gaps, strict=True)):
         figure.add_trace(
             figures.line(base.points, gap, escape.plotly(case.name), **_style(k, len(cases)))
@@ -65,7 +67,7 @@ def gaps_figure(cases: Sequence[Case], item: Input, display: Display) -> go.Figu
 
 def target_figure(found: Solution, item: Input, display: Display) -> go.Figure:
     """The quantity and its target, shaded where the target is met."""
-    figure, line = _against(item, value_axis(display)), found.curve
+    figure, line = _against(item, value_axis(display), display.scenario), found.curve
     xs, goal = line.points, display.factor * found.target
     values = display.plotted(line.values, line.errors)
     figure.add_trace(
@@ -94,8 +96,11 @@ def yield_figure(lines: Mapping[float, Curve], capacity: Input, demand: Input) -
     return figure.add_trace(now | {"name": "Now"})
 
 
-def _against(item: Input, yaxis: dict[str, Any], **layout: Any) -> go.Figure:
-    return figures.base_figure(escape.plotly(item.title), "", xaxis=LINEAR, yaxis=yaxis, **layout)
+def _against(
+    item: Input, yaxis: dict[str, Any], scenario: Scenario | None = None, **layout: Any
+) -> go.Figure:
+    xaxis = LINEAR | (date_ticks(scenario, item) if scenario else {})
+    return figures.base_figure(escape.plotly(item.title), "", xaxis=xaxis, yaxis=yaxis, **layout)
 
 
 def _dots(x: Any, y: Any, colour: str) -> dict[str, Any]:

@@ -3,8 +3,8 @@
 import numpy as np
 import streamlit as st
 
-from whf.analysis import Curve, changes
-from whf.analysis.input import find_input
+from whf.analysis import Approximation, Curve, changes
+from whf.analysis.input import RULES, find_input
 from whf.checks import Array
 from whf.dashboard import messages
 from whf.dashboard.charts import show_chart
@@ -36,6 +36,7 @@ def _charts(calls: Calls) -> None:
     lines = [_line(calls, case, points) for case in (*range(1, len(scenario.variants) + 1), 0)]
     baseline, title = (*scenario.variants, scenario)[0], f"{display.label} against {item.label}"
     differ = any(changes(baseline, case, 1) for case in (*scenario.variants[1:], scenario))
+    differ = differ and not np.isnan(lines[0].curve.values).all()
     columns = st.columns([3, 2] if differ else 1)
     with columns[0]:
         show_chart(compare_figure(lines, item, display), "compare", title)
@@ -55,6 +56,8 @@ def _charts(calls: Calls) -> None:
 def _line(calls: Calls, case: int, points: Array) -> Case:
     """One case's curve and its value as set. A case that cannot have a curve gets a blank one."""
     (name, subject), item = cases(calls.scenario)[case], calls.axis("against").input
+    if item.group == RULES and not (subject.tank and subject.tank.zones):
+        return _without_rules(calls, case, points)
     try:
         call = calls.curve(case)
     except ModelError as error:
@@ -64,3 +67,11 @@ def _line(calls: Calls, case: int, points: Array) -> Case:
     found = running.solved(calls.scenario, calls.quantity, case).estimate
     own = choices.counted(find_input(subject, item.key), calls.scenario, subject)
     return Case(name, line, own.value, found)
+
+
+def _without_rules(calls: Calls, case: int, points: Array) -> Case:
+    """A tank with no zones has one value, whatever the others' triggers and cuts are."""
+    solved = running.solved(calls.scenario, calls.quantity, case)
+    value, error, converged = solved.estimate or Approximation(np.nan, np.nan)
+    flat = np.full(len(points), value), np.full(len(points), error)
+    return Case(solved.name, Curve(points, *flat, converged, solved.refusal))

@@ -9,6 +9,7 @@ import streamlit as st
 
 from whf.analysis import variants
 from whf.analysis.input import Input
+from whf.analysis.input.scalars import dates_of
 from whf.analysis.quantity import Quantity, quantities
 from whf.dashboard import charts, messages, state, widgets
 from whf.dashboard.compute.edits import with_input
@@ -104,4 +105,9 @@ def _box(row: pickers.Row, label: str, item: Input, **options: Any) -> None:
     # Keys become CSS classes, in which r+ and r- would be the same.
     key = f"input {item.key}".replace("+", "_plus")
     field = Field(key, item.value, pinning(partial(with_input, item)))
-    row.number(label, field, unit=item.unit, help=escape.markdown(item.note) or None, **options)
+    options["help"] = escape.markdown(item.note) or None
+    if dates := dates_of(item, state.scenario()):
+        row.keys.append(key)
+        widgets.date(item.label, field, dates, explain=False, **options)
+    else:
+        row.number(label, field, unit=item.unit, **options)

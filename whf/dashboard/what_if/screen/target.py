@@ -6,7 +6,7 @@ import streamlit as st
 
 from whf.dashboard import messages, widgets
 from whf.dashboard.charts import show_chart
-from whf.dashboard.what_if.compute import effort, wording
+from whf.dashboard.what_if.compute import effort, stating, wording
 from whf.dashboard.what_if.compute.calls import Calls
 from whf.dashboard.what_if.figures.curves import target_figure
 from whf.dashboard.what_if.screen import controls, pickers, running
@@ -30,8 +30,9 @@ def show(calls: Calls) -> None:
     with st.container(key="verdict", horizontal=True, vertical_alignment="center"):
         messages.verdict(wording.target_verdict(display, item, found), width="stretch")
         for k, crossing in enumerate(found.crossings[:MOST_BUTTONS]):
-            value = crossing.rounded(over)
-            controls.use_button(f"Use {wording.stated(item, value)}", f"use {k}", item, value)
+            value = stating.safe_value(calls.scenario, item, crossing, over)
+            label = f"Use {stating.stated(calls.scenario, item, value)}"
+            controls.use_button(label, f"use {k}", item, value)
     title, line = f"{display.label} against {item.label}, and its target", found.curve
     show_chart(target_figure(found, item, display), "target", title)
     notes = ("The target is met where shaded. " if found.stretches(over) else "") + item.note
