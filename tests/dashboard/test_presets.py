@@ -3,7 +3,10 @@ import re
 import pytest
 
 from tests.dashboard.driver import asks, opened, ran
+from whf.analysis import variants
+from whf.dashboard.compute.entry import beside_the_tank, chosen_entry
 from whf.dashboard.data.compute.bench import Bench
+from whf.dashboard.learn.compute.lesson import lesson
 from whf.dashboard.pages import PAGES
 from whf.presets import PRESETS
 
@@ -30,3 +33,25 @@ def test_a_preset_opens_on_one_risk_on_every_page(preset):
         (first, *_) = opened(page, PRESETS[preset].with_view(paths=0)).session_state.headlines
         risks.append(float(re.search(r"([\d.]+)%", first)[1]))
     assert risks[0] == risks[2] == pytest.approx(risks[1], abs=0.6)
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_learn_and_methods_open_on_one_number_and_say_how_it_stands_to_the_tank(preset):
+    scenario = PRESETS[preset]
+    entry, tank = chosen_entry(scenario), scenario.tank
+    assert lesson(scenario).chosen.passage == entry
+    note = beside_the_tank(scenario, entry)
+    if preset == "paper":
+        assert not note
+    elif tank.capacity:
+        assert "not the risk" in note
+    else:
+        own = tank.transform("empty", scenario.c, start=entry.start, tol=1e-3)
+        assert entry.solve(tol=1e-3).value == pytest.approx(float(own), abs=2e-3)
+        assert "at any time" in note
+
+
+def test_the_rivers_variants_are_itself_with_no_restrictions_and_with_two_stages():
+    river = PRESETS["river"]
+    plain, stages = (variants.restore(river, k) for k in (0, 1))
+    assert plain == river and stages == river.with_restrictions([(0.5, 0.25), (0.25, 0.5)])
