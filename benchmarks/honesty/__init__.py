@@ -75,7 +75,7 @@ def summary(results: Iterable[tuple[str, Answer, Verdict]]) -> Iterator[str]:
 
 def judged(asked: Question) -> list[tuple[str, Answer, Verdict]]:
     found = answers(asked)
-    true = truth(asked) if found else None
+    true = truth(asked) if any(answer.found for answer in found) else Truth(None, False, None)
     return [(group(asked, answer), answer, verdict(answer, true)) for answer in found]
 
 
