@@ -4,6 +4,9 @@ import time
 import tracemalloc
 from collections.abc import Callable
 from statistics import median
+from typing import Any
+
+import whf
 
 
 def medians(*works: Callable[[], object], repeats: int = 15, warm: bool = True) -> list[float]:
@@ -15,6 +18,11 @@ def medians(*works: Callable[[], object], repeats: int = 15, warm: bool = True) 
             work()
             times.append(time.process_time() - start)
     return [median(times[warm:]) for times in taken]
+
+
+def repeats_for(model: whf.Model) -> dict[str, Any]:
+    """Options for `medians`. An hourly model's answers take seconds, so one run will do."""
+    return {"repeats": 1, "warm": False} if model.period == 24 else {"repeats": 3}
 
 
 def peak_bytes(work: Callable[[], object]) -> int:

@@ -17,6 +17,7 @@ from whf.presets import PRESETS
 DATA = Path(__file__).parents[1] / "tests" / "data"
 SAMPLE = 20_000  # paths that are timed; the time for ±0.001 follows in proportion
 YEAR = 365.2425
+WEEK = 168  # hours; for the first three days, the solar battery's risk is exactly 0
 
 
 def rows() -> Iterator[str]:

@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 
 import whf
-from benchmarks.measure import against, duration, faster, medians, peak_bytes, row
-from benchmarks.seasonal import DATA, SAMPLE, YEAR
+from benchmarks.measure import against, duration, faster, medians, peak_bytes, repeats_for, row
+from benchmarks.seasonal import DATA, SAMPLE, WEEK, YEAR
 from tests.cases import reference, tank_of
 
 CASES = {case["name"]: case for case in reference("sequels")}
@@ -31,7 +31,7 @@ def rows() -> Iterator[str]:
         yield faster("the same, against simulation to ±0.001", ours, simulated * paths / SAMPLE)
 
     peak = 0
-    for name, scenario, time in (("river", river, YEAR), ("solar battery", solar, 72)):
+    for name, scenario, time in (("river", river, YEAR), ("solar battery", solar, WEEK)):
         model = scenario.model
         regime = model.period / len(model.generators)
         move = np.abs(model.rates).mean() * regime / 10  # usual, in a tenth of a regime
@@ -41,7 +41,7 @@ def rows() -> Iterator[str]:
             "with jumps": {"jumps": [whf.Jumps(0.5 / regime, -move)]},
         }.items():
             changed = _risk(scenario, time, **further)
-            times = medians(changed, _risk(scenario, time), repeats=3)
+            times = medians(changed, _risk(scenario, time), **repeats_for(scenario.model))
             yield against(f"the {name}'s risk {label}, against without", *times)
             peak = max(peak, peak_bytes(changed))
     yield row("the most memory of those six", f"{peak / 1e6:.0f} MB")
@@ -52,7 +52,7 @@ def rows() -> Iterator[str]:
         partial(river.tank.std_time, "empty", start=river.start),
     )
     for work, answer in zip(("density at 200 times", "standard deviation"), answers, strict=True):
-        yield row(f"the river's {work}", duration(*medians(answer, repeats=3)))
+        yield row(f"the river's {work}", duration(*medians(answer, repeats=1, warm=False)))
 
 
 def _risk(scenario: whf.Scenario, time: float, **further: object) -> partial:

@@ -8,8 +8,8 @@ import numpy as np
 
 import whf
 from benchmarks import rivals
-from benchmarks.measure import against, medians, row
-from benchmarks.seasonal import DATA, YEAR
+from benchmarks.measure import against, medians, repeats_for, row
+from benchmarks.seasonal import DATA, WEEK, YEAR
 from tests.cases import two_states
 
 STAGES = ((0.5, 0.1), (0.25, 0.3))  # at or below this share of the capacity, cut the demand by that
@@ -18,11 +18,12 @@ CHANGES = 12  # in a cycle
 
 
 def rows() -> Iterator[str]:
-    for name, file, time in (("river", "river", YEAR), ("solar battery", "solar", 72)):
+    for name, file, time in (("river", "river", YEAR), ("solar battery", "solar", WEEK)):
         scenario = whf.load(DATA / "models" / f"{file}.json")
         tanks = [scenario.tank, _restricted(scenario.tank, 0), _restricted(scenario.tank, SWING)]
         for work, answer in _answers(time, scenario.start).items():
-            plain, fixed, changing = medians(*(partial(answer, tank) for tank in tanks), repeats=3)
+            works = (partial(answer, tank) for tank in tanks)
+            plain, fixed, changing = medians(*works, **repeats_for(scenario.model))
             yield against(f"the {name}'s {work}: two zones, against none", fixed, plain)
             yield against(f"the same, with {CHANGES} triggers for each", changing, plain)
     for label, volatility in (("", 0), (" with noise", [1, 0.5])):
