@@ -1,12 +1,13 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import whf
 from tests.browser.test_files import saved
-from tests.fitting.records import log_of, made, river
+from tests.fitting.records import log_of, made, river, sunshine
 from tests.io.records.files import rdb
 from whf.dashboard import reloading
 from whf.io.scenario_file import loads
@@ -14,6 +15,10 @@ from whf.presets import PRESETS
 
 FILES = Path(__file__).parents[1] / "data" / "records"
 SMALL = made(400, "D").rename("flow (m3/s)").to_csv()  # its fit has one regime, and is quick
+WATCH_FADING = """control => new MutationObserver(() => {
+    const { opacity, pointerEvents } = getComputedStyle(control)
+    window.faded ||= opacity < 0.5 && pointerEvents === "none"
+}).observe(control, { attributes: true })"""
 
 
 @pytest.fixture(scope="module")
@@ -27,9 +32,9 @@ def handed_on(lasting_tab):
 @pytest.fixture
 def data(tab, handed_on):
     """The Data page, with whatever record the last test left. An upload resets its choices."""
-    if not tab.page.url.startswith(f"{tab.url}/data"):
-        tab.open("/data")
-    return tab
+    if not tab.page.url.startswith(tab.url):
+        return tab.open("/data")
+    return tab if tab.page.url.startswith(f"{tab.url}/data") else tab.go_to("Data")
 
 
 def upload(app, name, data):
@@ -61,6 +66,34 @@ def download(app, key):
     app.page.keyboard.press("Escape")
     app.idle()
     return made_file.value.suggested_filename, Path(made_file.value.path()).read_text("utf-8")
+
+
+def cells(app, key):
+    return app.widget(key).locator("input[data-cell]").evaluate_all("all => all.map(x => x.value)")
+
+
+def press(app, key):
+    app.widget(key).locator("button").click()
+    app.idle()
+
+
+def open_fit_options(app):
+    if not app.widget("data.first").is_visible():
+        app.widget("data-step-2").get_by_text("Change the fit", exact=True).click()
+
+
+def simplify_fit(app, **counts):
+    """Few states and regimes make every later solve quick."""
+    open_fit_options(app)
+    for name, count in counts.items():
+        box = app.widget(f"data.{name}").locator("input")
+        box.fill(str(count))
+        box.press("Enter")
+    app.idle()
+
+
+def ticks(app, key):
+    return app.widget(key).locator(".xtick text").all_text_contents()
 
 
 def test_from_an_rdb_file_to_the_capacity_for_99_percent_without_typing(app, new_app):
@@ -207,7 +240,7 @@ def test_save_gives_the_records_own_scenario_and_the_answer_to_its_target(data):
         assert f"The capacity for 99.9% reliability is {answer}" in download(app, key)[1]
     assert "Record, median (ML/day)" in download(app, "save-table-seasons")[1]
 
-    app.widget("data-step-2").get_by_text("Change the fit").click()
+    open_fit_options(app)
     app.fill("data.first", "last week")
     assert "“last week” is not a date" in " ".join(app.alerts())
     app.fill("data.first", "2002-01-30")
@@ -219,3 +252,83 @@ def test_save_gives_the_records_own_scenario_and_the_answer_to_its_target(data):
     app.click("Use this model on every page")
     assert "arithmetic alone" not in app.widget("toolbar").inner_text()
     assert "arithmetic alone" in app.go_to("Tank").widget("toolbar").inner_text()
+
+
+def test_a_river_with_two_stages_gives_the_outlook_from_its_last_day(data):
+    app, record = data, river()["2008":"2012-07-15"]  # it ends in a drought
+    upload(app, "gauge.rdb", rdb(record, {}))
+    simplify_fit(app, regimes=4, slow=2, fast=2)
+    app.fill("data.steady", "1400")
+    app.fill("data.capacity", "180000")
+    press(app, "data-stage-add")
+    press(app, "data-stage-add")
+    app.fill_cell("data.stages", 1, 0, "30")
+    fitted = whf.fit(record, level_unit="ML", classes=(2, 2), regimes=4)
+    rules = {"demand": 1400, "capacity": 180_000, "restrictions": [(0.6, 0.1), (0.3, 0.25)]}
+    assert f"{1 - fitted.replay(**rules).time_below[0]:.1%} record" in app.text()
+
+    app.widget("data.level_today").locator("input").fill("75")  # the click ends the entry
+    app.click("Outlook from 15 July 2012")
+    app.widget("stages").wait_for()
+    tank = app.idle().scenario().tank
+    assert tank.start_time == pytest.approx(fitted.time_of("2012-07-15"), abs=2)
+    plain = fitted.scenario(**rules)
+    expected = whf.Tank(plain.model, 135_000, 180_000, plain.tank.zones, start_time=tank.start_time)
+    assert tank == expected and "on 15 July with 135,000" in app.text()
+    assert app.page.get_by_test_id("stMain").evaluate("main => main.scrollTop") == 0
+
+    start, table = fitted.start_given(record), app.widget("stages").inner_text()
+    drawn = {each["name"]: each for each in app.traces("outlook") if each["mode"] == "lines"}
+    for event, name in {"zone 1": "stage 1", "zone 2": "stage 2", "empty": "running dry"}.items():
+        risk = float(expected.probability(event, [365], start=start, tol=1e-3))
+        assert drawn[name.capitalize()]["y"][-1] == pytest.approx(risk, abs=2e-3)
+        said = re.search(rf"{name}\s+([\d.]+)%", table, re.IGNORECASE)[1]
+        assert 0.01 < risk < 0.999 and float(said) == pytest.approx(100 * risk, abs=0.7)
+    mean = expected.level_distribution([365], start=start, tol=1e-3).mean
+    assert drawn["Mean"]["y"][:: len(drawn["Mean"]["y"]) - 1] == pytest.approx(
+        [135_000, float(mean)], abs=400
+    )
+    assert ticks(app, "outlook")[:3] == ["Aug", "Sep", "Oct"]
+
+
+def test_hours_of_sunshine_take_a_demand_by_regime_and_nothing_typed_is_lost(data):
+    app, record = data, sunshine(4).iloc[:-9].rename("P (kW)")
+    upload(app, "panel.csv", record.to_csv())
+    simplify_fit(app, slow=1, fast=2, regimes=4)
+    app.fill("data.capacity", "60")
+    assert not app.widget("data.pattern").count() and not app.widget("data.stages").count()
+    app.click("Demand by part of the day")
+    app.paste("data.pattern", 0, 0, "1\n2\n3\n4")
+    press(app, "data-stage-add")
+    press(app, "data-stage-add")
+
+    # A refused trigger waits in its cell, and is taken once the other has made room for it.
+    app.fill_cell("data.stages", 0, 0, "30")
+    assert "Stage 2: the trigger is 40%" in " ".join(app.alerts())
+    app.fill_cell("data.stages", 1, 0, "20")
+    app.widget("data.level_unit").scroll_into_view_if_needed()  # scrolling closes a list
+    app.idle().select("data.level_unit", "MWh")
+    assert cells(app, "data.pattern") == ["0.001", "0.002", "0.003", "0.004"]
+    saved = loads(download(app, "save-scenario")[1])
+    assert saved.supply.demand == (0.001, 0.002, 0.003, 0.004)
+    np.testing.assert_allclose(saved.tank.triggers, [[0.018, 0.012]] * 4)
+    for _ in range(2):  # the unit, and then both triggers
+        app.click("Undo")
+    assert cells(app, "data.stages") == ["60", "10", "40", "25"]
+    press(app, "data-pattern-off")
+    press(app, "data-pattern-on")
+    assert cells(app, "data.pattern") == ["1", "2", "3", "4"]
+
+    app.click("Outlook from 4 January 2001, 14:00")
+    app.widget("stages").wait_for()
+    assert "at 14:00" in app.idle().text() and app.scenario().tank.start_time == 14
+
+
+def test_a_capacity_cannot_be_used_once_it_is_outdated(data):
+    upload(data, "elm.csv", SMALL)
+    data.click("Find the capacity")
+    use = data.widget("result-capacity")
+    use.evaluate(WATCH_FADING)
+    data.fill("data.steady", "650")
+    assert data.page.evaluate("window.faded") and not use.count()
+    assert "Find the capacity" in data.text()

@@ -46,8 +46,9 @@ def with_rules(scenario: Scenario, zones: Sequence[AnyZone]) -> Scenario:
 def add_rule(scenario: Scenario) -> Scenario:
     """A further rule under the lowest, which holds the level back more than that one does."""
     zones = rules_of(scenario)
-    new = _next_stage if takes_restrictions(scenario) else _next_zone
-    return with_rules(scenario, [*zones, new(scenario, zones[-1] if zones else None)])
+    last = zones[-1] if zones else None
+    new = next_stage(last) if takes_restrictions(scenario) else _next_zone(scenario, last)
+    return with_rules(scenario, [*zones, new])
 
 
 def remove_rule(scenario: Scenario, zone: int) -> Scenario:
@@ -64,7 +65,8 @@ def remove_rules(scenario: Scenario) -> Scenario:
     return with_rules(scenario, ()) if scenario.tank else scenario
 
 
-def _next_stage(scenario: Scenario, last: AnyZone | None) -> Restriction:
+def next_stage(last: AnyZone | None) -> Restriction:
+    """The first stage, or one under `last` with a deeper cut."""
     if not isinstance(last, Restriction):
         return Restriction(*FIRST_STAGE, demand=0.0)  # which the scenario fills in
     cut = np.minimum(np.round(last.cut + DEEPER_CUT, 12), 1)

@@ -15,8 +15,10 @@ from whf.dashboard.data.compute.bench import Bench
 from whf.dashboard.data.compute.choices import Choices, Source
 from whf.dashboard.script import python_script
 from whf.io.scenario_file import dumps, loads
+from whf.scenario.dates import Dates
 
 RIVER = made(1300, "D", YEAR).rename("flow (m3/s)").to_csv()  # up to 23 July 2004
+STAGES = ((0.6, 0.1), (0.4, 0.25))
 MONTHLY = tuple(500.0 + 30 * month for month in range(12))
 
 
@@ -25,7 +27,7 @@ def bench_of(data=RIVER, **choices):
 
 
 def test_a_monthly_demand_survives_a_change_of_unit_regimes_or_cycle():
-    bench = bench_of(by_regime=True, stages=rules.USUAL_STAGES)
+    bench = bench_of(by_regime=True, stages=STAGES)
     bench.type_in(steady=700.0, capacity=50_000.0)
     assert bench.flows == {"demand": [700] * 12}
     bench.type_in(pattern=rules.Pattern("year", MONTHLY))
@@ -47,11 +49,11 @@ def test_a_monthly_demand_survives_a_change_of_unit_regimes_or_cycle():
 
 
 def test_stages_are_typed_in_per_cent_and_a_new_one_always_fits():
-    typed = rules.typed_stages(rules.USUAL_STAGES, {(0, 0): "57%", (1, 1): "100/3"})
+    typed = rules.typed_stages(STAGES, {(0, 0): "57%", (1, 1): "100/3"})
     assert typed == ((0.57, 0.1), (0.4, pytest.approx(1 / 3)))
     assert rules.percentage_of(0.57) == 57
-    assert rules.with_stage(rules.with_stage(())) == rules.USUAL_STAGES
-    for stages in (rules.USUAL_STAGES, ((0.05, 1.0),), ((1.0, 0.0),)):
+    assert rules.with_stage(rules.with_stage(())) == STAGES
+    for stages in (STAGES, ((0.05, 1.0),), ((1.0, 0.0),)):
         *_, above, new = rules.with_stage(stages)
         assert 0 < new[0] < above[0] and above[1] <= new[1] <= 1
 
@@ -67,22 +69,28 @@ def test_stages_are_typed_in_per_cent_and_a_new_one_always_fits():
 )
 def test_a_refusal_names_the_stage(cells, said):
     with pytest.raises(whf.ModelError, match=said):
-        rules.typed_stages(rules.USUAL_STAGES, cells)
+        rules.typed_stages(STAGES, cells)
 
 
 def test_the_outlook_starts_at_the_records_end_and_follows_the_capacity():
-    bench = bench_of(stages=rules.USUAL_STAGES, level_today=0.57)
+    bench = bench_of(stages=STAGES, level_today=0.57)
     bench.type_in(capacity=1000.0)
     ahead, fitted = outlook.scenario(bench), bench.fitted
     assert (ahead.name, ahead.view.tank.panel) == ("ash, from 23 July 2004", "level")
-    assert ahead.tank == replace(
-        bench.scenario.tank, level=570, start_time=fitted.time_of("2004-07-23")
-    )
+    assert replace(ahead.tank, start_time=0) == replace(bench.scenario.tank, level=570)
     assert ahead.start == pytest.approx(fitted.start_given(bench.record))
     bench.choices.last, bench.choices.level_today = "2003-10", None
     earlier = outlook.scenario(bench)
     assert earlier.name.endswith("31 October 2003")
     assert earlier.tank.level == pytest.approx(bench.past.level["2003-10-31"], abs=5)
+
+
+@pytest.mark.parametrize("last", ["2003-03-01", "2003-08-01", "2003-12-31", "2004-02-29"])
+def test_the_tank_page_shows_the_same_day(last):
+    bench = bench_of(last=last)
+    ahead, day = outlook.scenario(bench), bench.fitted.today
+    assert Dates.of(ahead).text(ahead.tank.start_time) == f"{day.day} {day:%B}"
+    assert ahead.tank.start_time == pytest.approx(bench.fitted.time_of(last), abs=2)
 
 
 def test_the_outlook_of_hours_and_of_states():
@@ -91,7 +99,7 @@ def test_the_outlook_of_hours_and_of_states():
     assert ahead.name.endswith("30 January 2001, 14:00")
     assert (ahead.tank.start_time, ahead.horizon) == (14, 168)
     log = log_of([[[-1, 1], [2, -2]]], ["off", "on"], 300)
-    named = bench_of(log.to_csv(), rates={"off": -1.0, "on": 1.0}, stages=rules.USUAL_STAGES)
+    named = bench_of(log.to_csv(), rates={"off": -1.0, "on": 1.0}, stages=STAGES)
     assert outlook.scenario(named).start_label.startswith(log.iloc[-1])
     assert not named.scenario.tank.zones
 
@@ -100,7 +108,7 @@ def test_a_demand_above_the_inflow_is_sustained_if_the_last_stage_cuts_enough():
     bench = bench_of()
     bench.type_in(steady=1.2 * bench.fitted.mean)
     assert not reliability.is_sustained(bench.scenario)
-    bench.choices.stages = rules.USUAL_STAGES
+    bench.choices.stages = STAGES
     assert reliability.is_sustained(bench.scenario)
     needed = bench.replayed_capacity
     short = [
@@ -126,7 +134,7 @@ def test_the_stages_are_bands_behind_the_replay():
 def test_the_script_and_the_report_hold_the_rules_and_use_only_the_library(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ash.csv").write_text(RIVER)
-    bench = bench_of(regimes=2, by_regime=True, stages=rules.USUAL_STAGES)
+    bench = bench_of(regimes=2, by_regime=True, stages=STAGES)
     bench.type_in(pattern=rules.Pattern("year", (900.0, 1100.0)), capacity=90_000.0)
     bench.ask_for_size()
     program, found = python_script(bench.scenario, script.steps(bench.scenario, bench)), {}

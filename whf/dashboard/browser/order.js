@@ -5,7 +5,7 @@
 // carries a number, and later messages wait here until the server has echoed it.
 
 const EDITING = `:is(.st-key-undo, .st-key-redo, .st-key-reset, .st-key-editors .stButton) button,
-  [class*=st-key-result-] button, [role=menuitem]`
+  .st-key-data-step-3 .stButton button, [class*=st-key-result-] button, [role=menuitem]`
 const LONGEST_WAIT = 10_000 // milliseconds, after which the messages go in any case
 
 const outbox = [] // functions that send a message, and between them the numbers of edits
@@ -31,7 +31,7 @@ export function keepOrder(announce) {
   }
   addEventListener("whf-edit", edited) // from grid.js
   addEventListener("change", ({ target }) => {
-    if (target.closest(".st-key-editors .stTextInput")) edited()
+    if (target.closest(":is(.st-key-editors, .st-key-data-step-3) .stTextInput")) edited()
   }, true)
   addEventListener("click", event => {
     const button = event.target.closest?.(EDITING)

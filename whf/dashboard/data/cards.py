@@ -45,7 +45,8 @@ def _services(listed: Sequence[Measure], found: Found) -> str:
             continue
         shares = zip(service(measure, found) or [None] * 3, measure.service, strict=True)
         cells = "".join(
-            f"<td><b>{_so_far(model)}</b> model <b>{percent(past)}</b> record</td>"
+            f"<td><span><b>{_so_far(model)}</b> model</span> "
+            f"<span><b>{percent(past)}</b> record</span></td>"
             for model, past in shares
         )
         rows += f'<tr><th scope="row">{measure.whole}</th>{cells}</tr>'

@@ -7,6 +7,7 @@ from whf.dashboard.data.compute.bench import Bench
 from whf.fitting import Fit, StateFit
 from whf.scenario import Scenario
 from whf.scenario.calendar import MONTHS
+from whf.scenario.dates import Dates
 from whf.scenario.view.tank import OUTLOOK
 
 
@@ -14,10 +15,24 @@ def scenario(bench: Bench) -> Scenario:
     """It starts at the record's last date, in the state that its last values point to."""
     fitted, plain = bench.fitted, bench.scenario
     level = float(f"{share_full(bench) * bench.capacity:.13g}")
-    tank = plain.tank and replace(plain.tank, level=level, start_time=fitted.time_of(fitted.today))
+    tank = plain.tank and replace(plain.tank, level=level, start_time=_start_time(bench))
     name = f"{plain.name}, from {today(fitted)}"
     ahead = replace(plain, tank=tank, start=tuple(start(bench)), name=name)
     return ahead.with_view("tank", panel=OUTLOOK)
+
+
+def _start_time(bench: Bench) -> float:
+    """`time_of` today, unless the Tank page would show that as another day.
+
+    That page begins each month with its regime. A fit's regimes are equal, so they begin up to two
+    days from the calendar's months.
+    """
+    fitted, dates = bench.fitted, Dates.of(bench.scenario)
+    time = fitted.time_of(fitted.today)
+    if dates is None or fitted.cycle.name != "year":
+        return time
+    shown = dates.time(f"{fitted.today:%Y-%m-%d}", "Today")
+    return time if dates.text(time) == dates.text(shown) else shown
 
 
 def start(bench: Bench) -> Array:

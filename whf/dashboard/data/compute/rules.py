@@ -11,12 +11,12 @@ from whf.fitting.cycles import Cycle
 from whf.io.numbers import format_number, parse_number
 from whf.model.arguments import ByState
 from whf.model.zones import as_restrictions, check_zones
+from whf.scenario.rules import next_stage
 
 Stages = tuple[tuple[float, float], ...]
 """Each stage's share of the capacity, and its cut of the demand."""
 Cells = Mapping[tuple[int, int], str]
 
-USUAL_STAGES = ((0.6, 0.1), (0.4, 0.25))
 STAGE_COLUMNS = ("the trigger", "the cut")
 
 
@@ -51,9 +51,8 @@ def typed_pattern(flows: list[float], cells: Cells, cycle: Cycle, side: str) -> 
 
 def with_stage(stages: Stages) -> Stages:
     """One more, below the others and with a deeper cut."""
-    share, cut = stages[-1] if stages else (1.0, 0.0)
-    usual = next((each for each in USUAL_STAGES if each[0] < share and each[1] > cut), None)
-    return _checked((*stages, usual or (share / 2, round((1 + cut) / 2, 1))))
+    new = next_stage(as_restrictions(stages)[-1] if stages else None)
+    return _checked((*stages, (float(new.share), float(new.cut))))
 
 
 def typed_stages(stages: Stages, cells: Cells) -> Stages:
@@ -67,7 +66,7 @@ def typed_stages(stages: Stages, cells: Cells) -> Stages:
 
 def share_of(percentage: float, place: str) -> float:
     if not 0 <= percentage <= 100:
-        raise ModelError(f"{place} is {format_number(percentage)}%; it must be from 0 to 100.")
+        raise ModelError(f"{place} is {format_number(percentage)}%; it must be from 0 to 100%.")
     return float(f"{percentage / 100:.15g}")
 
 

@@ -25,11 +25,12 @@ def show_outlook(bench: Bench) -> None:
         bench.choices.level_today = None if new is None else rules.share_of(new, "The level")
 
     with inputs:
-        level = fields.field("level_today", rules.percentage_of(share), keep)
-        widgets.number(f"How full the tank is on {day} (%)", level, optional=True)
+        typed, usual = bench.choices.level_today, f"{outlook.replay_ends(bench):.0%}"
+        level = fields.field("level_today", typed and rules.percentage_of(typed), keep)
+        label = f"How full the tank is on {day} (%)"
+        widgets.number(label, level, optional=True, placeholder=f"{usual}, where the replay ends")
         held = words.amount(share * bench.capacity, bench.level_unit)
-        ends = f"The replay ends {outlook.replay_ends(bench):.0%} full."
-        st.caption(escape.markdown(f"That is {held}. {ends}"))
+        st.caption(escape.markdown(f"That is {held}."))
     with outputs:
         try:
             starts = outlook.state_today(bench)
@@ -40,7 +41,8 @@ def show_outlook(bench: Bench) -> None:
         st.button(f"Outlook from {day}", "data-outlook", icon=icon, on_click=_open_outlook)
         events = "reaching each stage and of " * bool(bench.choices.stages) + "running dry"
         opens = f"Opens the Tank page on the level ahead, and the chance of {events}."
-        st.caption(escape.markdown(f"{opens} {starts}"))
+        dated = "" if bench.fitted.cycle.period else "The fit has no cycle, so it knows no dates."
+        st.caption(escape.markdown(f"{opens} {starts} {dated}"))
 
 
 def show_adoption(bench: Bench) -> None:

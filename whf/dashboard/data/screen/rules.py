@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from whf import limits
 from whf.dashboard import state
@@ -13,13 +14,10 @@ from whf.dashboard.data.compute import rules
 from whf.dashboard.data.compute.bench import Bench
 from whf.dashboard.data.screen import fields
 from whf.dashboard.editors.grid import Typed, grid
+from whf.dashboard.editors.rules import RESTRICTIONS_HINT
+from whf.figures.palette import ZONE_COLOURS
 from whf.io.numbers import format_number
 from whf.text.settings import RESTRICTIONS
-
-STAGES_HINT = (
-    "While the tank is at or below a stage's trigger, the demand is cut by that share. The cuts do "
-    "not add up: only the lowest stage that has been reached applies."
-)
 
 
 def show_rules(bench: Bench, side: str, unit: str) -> None:
@@ -31,7 +29,7 @@ def show_rules(bench: Bench, side: str, unit: str) -> None:
             _button("Remove", "pattern-off", "close", _set, by_regime=False)
         _pattern(bench, title, side, unit)
     if stages := bench.choices.stages:
-        with _heading(RESTRICTIONS.title, STAGES_HINT):
+        with _heading(RESTRICTIONS.title, RESTRICTIONS_HINT):
             _button("Stage", "stage-add", "add", _add_stage, disabled=len(stages) >= limits.ZONES)
             _button("Remove", "stages-off", "close", _set, stages=())
         _stages(stages)
@@ -72,8 +70,8 @@ def _stages(stages: rules.Stages) -> None:
     grid(
         f"{fields.PREFIX}stages",
         RESTRICTIONS.title,
-        [RESTRICTIONS.label(k) for k in range(len(stages))],
-        ["Trigger (% full)", "Cut (%)"],
+        [(RESTRICTIONS.label(k), ZONE_COLOURS[k]) for k in range(len(stages))],
+        ["Trigger (% full)", "Cut (% of demand)"],
         [[format_number(rules.percentage_of(share)) for share in stage] for stage in stages],
         fields.on_bench(write),
         remove=(RESTRICTIONS.noun, fields.on_bench(remove)),
@@ -88,7 +86,7 @@ def _set(bench: Bench, **choices: Any) -> None:
     bench.choices = replace(bench.choices, **choices)
 
 
-def _heading(title: str, hint: str) -> Any:
+def _heading(title: str, hint: str) -> DeltaGenerator:
     row = st.container(horizontal=True, vertical_alignment="center", gap="small", wrap=False)
     row.markdown(f"**{title}**", help=hint, width="stretch")
     return row

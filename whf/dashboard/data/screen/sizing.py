@@ -65,7 +65,6 @@ def show_interval(bench: Bench, sized: Sized, shown: script.Shown) -> None:
     others = work.run(
         "Finding how sure the capacity is",
         Call(sureness.capacities, bench.refitted(sized.needed), bench.target),
-        advice=reliability.ADVICE,
     )
     another = sureness.another(bench.fitted)
     shown.needed_within = ends = sureness.capacity_interval(sized.needed, others)

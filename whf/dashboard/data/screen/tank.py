@@ -142,8 +142,7 @@ def _show_reliability(
     error = words.bound(max(100 * max(each.error for each in found.values()), 0.001))
     st.caption(
         f"{reliability.replay_method(fitted)} The model's error, at most {error} points, covers "
-        "the arithmetic, not the fit. Each band is a 95% interval for the luck of the record, "
-        "from fitting again without each part of it."
+        "the arithmetic, not the fit."
     )
 
 
@@ -165,13 +164,17 @@ def _show_intervals(bench: Bench, headlines: DeltaGenerator, shown: script.Shown
     with st.spinner("Fitting again, without each part of the record…"):
         scenarios = bench.refitted(bench.capacity)
     call = Call(sureness.reliabilities, scenarios, tuple(measure.kind for measure in shown.listed))
-    others = work.run("Finding how sure the reliabilities are", call, advice=ADVICE)
+    others = work.run("Finding how sure the reliabilities are", call)
     shown.intervals = [
         jackknife.interval(shown.found[measure.kind].value, parts, "share")
         for measure, parts in zip(shown.listed, others, strict=True)
     ]
     another = sureness.another(bench.fitted)
     headlines.html(cards.reliabilities(shown.listed, shown.found, shown.intervals, another))
+    st.caption(
+        "Each band is a 95% interval for the luck of the record, from fitting again without each "
+        "part of it."
+    )
 
 
 def _with_unit(label: str, unit: str) -> str:
