@@ -50,9 +50,9 @@ def supply_tables(scenario):
     return [table.set_index(table.columns[0]) for table in tables]
 
 
-@pytest.mark.parametrize("stages", [(), ((0.6, 0.1), (0.4, 0.25))], ids=["plain", "restricted"])
+@pytest.mark.parametrize("stages", [(), ((0.2, 0.1), (0.1, 0.25))], ids=["plain", "restricted"])
 def test_a_name_stands_for_the_same_number_as_on_tank_and_what_if(stages):
-    app = on_data(RIVER, regimes=2, stages=stages, steady=1200.0, capacity=110_000.0)
+    app = on_data(RIVER, regimes=2, stages=stages, steady=1200.0, capacity=150_000.0)
     scenario = press(app, "Use this model on every page").session_state.session.scenario
     shown = dict(re.findall(r"(Reliability by \w+) ([\d.]+%) model", cards(app)))
     listed = {q.label(scenario): q for q in quantities(scenario).values()}

@@ -20,7 +20,7 @@ def replay(bench: Bench) -> Call[Replay]:
 def reliability(scenario: Scenario, kind: str) -> Call[Approximation]:
     """One measure of the fitted model. `kind` is its name as a `Quantity`."""
     quantity = Quantity(kind, zone_event(0) if kind in RESTRICTED.values() else "")
-    call = Call(Quantity.evaluate, quantity, scenario, tol=tolerance(kind))
+    call = Call(Quantity.evaluate, quantity, scenario, tol=tolerance(scenario, kind))
     return call.named(kind, quantity.label(scenario))
 
 

@@ -18,6 +18,7 @@ from whf.tank import work
 from whf.text import digits, words
 
 TOL = 5e-4  # of a reliability: well below what a fit can claim, and quick
+RESTRICTED_TOL = 2e-3  # a river's error is no larger for it, and hourly fits are far quicker
 PERIOD_TOL = 5e-3  # by period: a far harder solve, and a record's own share is rougher still
 APART = 0.03  # a difference by time or volume that a record's own sampling error seldom explains
 APART_RESTRICTED = 0.05  # the same for the time in a stage, which is a far larger share
@@ -98,8 +99,10 @@ def seconds(scenario: Scenario, effort: float) -> float:
     return effort * work.seconds(tank, scenario.horizon, of="long_run")
 
 
-def tolerance(kind: str) -> float:
-    return PERIOD_TOL if kind in PER_PERIOD else TOL
+def tolerance(scenario: Scenario, kind: str) -> float:
+    if kind in PER_PERIOD:
+        return PERIOD_TOL
+    return RESTRICTED_TOL if scenario.restricted else TOL
 
 
 def headlines(listed: Sequence[Measure], found: Found) -> Iterator[str]:

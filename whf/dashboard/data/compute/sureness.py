@@ -10,9 +10,9 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import partial
 
-from whf.analysis import Quantity, capacity_for
+from whf.analysis import capacity_for
 from whf.analysis.tasks import run_tasks
-from whf.dashboard.data.compute import reliability
+from whf.dashboard.data.compute import calls, reliability
 from whf.fitting import Fit, StateFit, jackknife, sampling
 from whf.fitting.wording import interval
 from whf.methods.progress import Progress, silent
@@ -46,7 +46,7 @@ def capacities(
 
 
 def _reliabilities(scenario: Scenario, kinds: tuple[str, ...]) -> list[float]:
-    return [Quantity(kind).evaluate(scenario, reliability.tolerance(kind)).value for kind in kinds]
+    return [found.value for found in calls.reliabilities(scenario, kinds)()]
 
 
 def _capacity(scenario: Scenario, target: float) -> float:

@@ -138,7 +138,7 @@ def _show_reliability(
     _show_verdict(bench, remark, shown)
     for kind, each in found.items():
         if not each.converged:
-            messages.warn_of_error(each.error, reliability.tolerance(kind))
+            messages.warn_of_error(each.error, reliability.tolerance(scenario, kind))
     error = words.bound(max(100 * max(each.error for each in found.values()), 0.001))
     st.caption(
         f"{reliability.replay_method(fitted)} The model's error, at most {error} points, covers "
