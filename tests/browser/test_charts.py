@@ -84,7 +84,8 @@ def test_an_image_has_its_size_a_whole_legend_and_no_marker(tab, new_app):
 def test_on_a_phone_nothing_covers_the_legend_or_the_seasons(new_app):
     months = [calendar.month_name[k + 1] for k in range(12)]
     model = whf.Model([PAPER.generators[0]] * 12, range(1, 12), PAPER.rates, period=12)
-    scenario = whf.Scenario(model, tank=whf.Tank(model, 9), horizon=12, regime_names=months)
+    named = {"regime_names": months, "time_unit": "months"}
+    scenario = whf.Scenario(model, tank=whf.Tank(model, 9), horizon=12, **named)
     app = new_app(size=(375, 740)).open("/tank", scenario.with_view(paths=20))
     plot = app.widget("risk")
     for width, least in ((375, 0), (640, 12)):
@@ -93,7 +94,8 @@ def test_on_a_phone_nothing_covers_the_legend_or_the_seasons(new_app):
         parts = [part.bounding_box() for part in plot.locator(".annotation-text").all()]
         assert len(parts) >= least
         parts += [plot.locator(name).bounding_box() for name in (".modebar", ".legend")]
-        assert not any(overlap(a, b) for a, b in combinations(parts, 2))
+        ticks = [tick.bounding_box() for tick in plot.locator(".xtick").all()]
+        assert len(ticks) >= 5 and not any(overlap(*two) for two in combinations(parts + ticks, 2))
 
     report = saved(app, "save-report").decode()
     app.page.goto("about:blank")

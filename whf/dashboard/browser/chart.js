@@ -1,7 +1,7 @@
 // A chart that is redrawn in place, and keeps the reader's zoom and legend choices through edits.
 
 import { plotly, template } from "./plotly.js"
-import { fitRegimeNames } from "./regimes.js"
+import { fitRegimeNames, fitTicks } from "./regimes.js"
 
 export const charts = new Map() // by key; each outlives the elements that Streamlit makes for it
 
@@ -112,6 +112,7 @@ export function draw(chart) {
   if (state === chart.drawn) return
   chart.drawn = state
   fitRegimeNames(layout, size.width - 80, family)
+  fitTicks(layout, size.width - 80, family)
   Object.assign(layout, size, { template: template({ family, text, rule, paper }) })
   if (chart.dragmode) layout.dragmode = chart.dragmode
   const fresh = !plot.on

@@ -2,7 +2,7 @@
 
 import { asViewed, charts } from "./chart.js"
 import { template } from "./plotly.js"
-import { fitRegimeNames } from "./regimes.js"
+import { fitRegimeNames, fitTicks } from "./regimes.js"
 
 // With the page's own web font, labels would be measured in one font and drawn in another.
 const FAMILY = "Arial, Helvetica, sans-serif"
@@ -19,6 +19,7 @@ export default async function ({ data: order }) {
   const { width, format, filename, scale } = order
   const look = template({ family: FAMILY, text: "#111", rule: "#ddd", paper: "#fff" })
   fitRegimeNames(layout, width - 80, FAMILY)
+  fitTicks(layout, width - 80, FAMILY)
   Object.assign(layout, { template: look, paper_bgcolor: "#fff", width })
 
   // Plotly cuts a legend short if it lacks room, so it is first measured where there is plenty.

@@ -18,3 +18,14 @@ export function fitRegimeNames(layout, pixels, family) {
     note.visible = fits(note, note.text)
   }
 }
+
+// A calendar's ticks are thinned until their texts stand apart at this width and zoom.
+export function fitTicks({ xaxis, meta }, pixels, family) {
+  if (!meta?.time || !xaxis.range || !(xaxis.tickvals?.length > 1)) return
+  const { tickvals, ticktext, range: [from, to] } = xaxis
+  ruler.font = `13px ${family}`
+  const widest = Math.max(...ticktext.map(text => ruler.measureText(text).width)) + 6
+  const apart = pixels * (tickvals.at(-1) - tickvals[0]) / (tickvals.length - 1) / (to - from)
+  const kept = (_, k) => k % Math.ceil(widest / apart) === 0
+  Object.assign(xaxis, { tickvals: tickvals.filter(kept), ticktext: ticktext.filter(kept) })
+}

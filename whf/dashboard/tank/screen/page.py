@@ -36,7 +36,7 @@ PANELS = {
 
 def show() -> None:
     question = Question.of(state.scenario())
-    left, outputs = st.container(key="tank").columns([36, 64], gap="medium")
+    left, outputs = st.columns([36, 64], gap="medium")
     inputs = left.container(key="editors")
     # A quick chart is sent before the model's editors. A slow one must not hold them up.
     chart_first = is_quick(question)
@@ -67,7 +67,7 @@ def _show_answers(question: Question) -> Callable[[], None]:
     wording = question.wording
     titles = {name: PANELS[name].title or wording.service for name in wording.panels}
     chosen = widgets.choice(
-        "Show", "view.tank.panel", titles, kind="segments", label_visibility="collapsed"
+        "Show", "view.tank.panel", titles, kind="segments", wrap=True, label_visibility="collapsed"
     )
     panel, drawing = st.container(key="panel", gap="xxsmall"), st.container(key="drawing")
     add_simulation = None

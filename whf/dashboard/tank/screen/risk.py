@@ -66,7 +66,7 @@ def risk_panel(question: Question) -> Later:
         notes.append(f"It is too rare for {scenario.view.paths:,} simulated paths to see.")
     elif scenario.view.paths:
         notes.append("The dots, with 95% intervals, share their paths and so stray together.")
-    with st.container(horizontal=True, wrap=False):
+    with st.container(horizontal=True, wrap=False, key="risk-notes"):
         st.caption(" ".join(notes))
         widgets.toggle("Log axis", replace(widgets.at("view.tank.log"), value=log), width=120)
 
