@@ -5,7 +5,10 @@ import pytest
 from playwright.sync_api import expect
 
 import whf
+from tests.browser.test_editing import choose
 from tests.cases import random_model
+from tests.dashboard.tank.test_start_time import LATER
+from tests.dashboard.tank.test_zones import STAGED
 from whf.presets import PRESETS
 
 RESERVOIR = PRESETS["reservoir"]
@@ -125,3 +128,52 @@ def test_the_axis_of_a_tiny_risk_starts_at_a_plain_zero(tab):
     tab.show(tiny, "/tank").traces("risk")
     first, *others = tab.widget("risk").locator(".ytick text").all_text_contents()
     assert first == "0" and all("e" in tick for tick in others), others
+
+
+def test_rules_are_added_typed_refused_and_drawn(tab):
+    weekly = replace(STAGED, tank=replace(STAGED.tank, zones=()))
+    tab.show(weekly, "/tank")
+    assert "Restrictions" not in tab.text()
+    choose(tab, "Add rules")
+    tab.click("Add stage")
+    assert tab.scenario().tank == weekly.with_restrictions([(0.6, 0.1), (0.4, 0.25)]).tank
+
+    tab.fill_cell("rules", 1, 0, "70")
+    assert "Stage 2: the trigger is 70% of the capacity, which is not below" in tab.alerts()[0]
+    expect(tab.cell("rules", 1, 0)).to_have_value("70")
+    tab.fill_cell("rules", 0, 0, "80%")  # which makes room for the refused entry
+    tab.pick("rules by regime", "By regime")
+    tab.fill_cell("rules-regimes", 1, 3, "40")
+    expect(tab.cell("rules", 1, 1)).to_have_value("varies")
+    expected = weekly.with_restrictions([([0.8] * 2, [0.1] * 2), ([0.7] * 2, [0.25, 0.4])])
+    assert tab.scenario().tank == expected.tank and not tab.alerts()
+
+    drawing = tab.widget("tank-drawing")
+    expect(drawing.locator(".band")).to_have_count(4)  # on the tank, and under the path
+    drawing.get_by_role("slider").press("Home")
+    expect(drawing.locator(".now")).to_contain_text("stage 2")  # 14 of 20 is on its trigger
+    tab.select("view.tank.event", "Stage 2")
+    assert "100% chance of reaching stage 2" in tab.text()
+    tab.widget("rules").get_by_role("button").first.click()
+    assert "chance of reaching stage 1" in tab.idle().text()
+    tab.widget("rules").get_by_role("button").first.click()
+    assert tab.idle().scenario().tank == weekly.tank and "Restrictions" not in tab.text()
+    choose(tab, "Add rules")
+    expect(tab.cell("rules", 0, 0)).to_have_value("60")  # the removal is not sent a second time
+    assert tab.idle().scenario().restricted
+
+
+def test_a_start_date_moves_the_risk_and_its_axis(tab):
+    tab.show(replace(LATER, horizon=90), "/tank")
+    box = tab.widget("tank.start_time").locator("input")
+    expect(box).to_have_value("1 June")
+    tab.fill("tank.start_time", "1/8")
+    assert "write it as 1 August" in tab.alerts()[0] and box.input_value() == "1/8"
+    tab.fill("tank.start_time", "2024-08-01")
+    assert tab.scenario().tank.start_time == pytest.approx(212.25) and not tab.alerts()
+    august = whf.Tank(LATER.model.starting_at(212.25), 60, 100)
+    exact = float(august.probability("empty", [90], start="as usual"))
+    assert tab.traces("risk")[0]["y"][-1] == pytest.approx(exact, abs=2e-3)
+    assert tab.widget("risk").locator(".xtick").all_text_contents() == ["Aug", "Sep", "Oct"]
+    tab.click("Undo")
+    expect(box).to_have_value("1 June")

@@ -205,7 +205,7 @@ SETTINGS = {
         level="capital",
         start_level="Starting capital",
         capacity="Dividend barrier",
-        no_lid="no dividends",
+        no_lid="no barrier",
         floor=WallWords(
             _event("ruin", "is ruined", "is not ruined"),
             at="exhausted",

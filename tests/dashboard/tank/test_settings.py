@@ -127,7 +127,7 @@ def test_a_default_tank_is_sized_by_the_noise(sigma):
 
 def test_a_growing_reserve_is_not_told_to_drain():
     text = said(opened(PRESETS["insurer"].with_view(paths=0), "long_run"))
-    assert "with no dividends it never settles" in text and "tank" not in text
+    assert "with no barrier it never settles" in text and "tank" not in text
 
 
 def test_choosing_a_setting_asks_about_what_it_fears():

@@ -45,6 +45,7 @@ def grid(
     locked: Collection[Cell] = (),
     words: Sequence[int] = (),
     remove: tuple[str, Callable[[Scenario, int], Scenario]] | None = None,
+    fewest: int = 1,
     beside: str = "",
     whole: Callable[[Scenario, str], Scenario | None] | None = None,
 ) -> None:
@@ -68,8 +69,8 @@ def grid(
         Cells that take no typing, though a pasted block may cover them.
     words
         The columns that are not numbers.
-    remove
-        What a row is called, and how to remove one. Without it, rows cannot be removed.
+    remove, fewest
+        What a row is called and how to remove one, and how many must stay. By default, all do.
     beside
         Markup for a picture beside the table.
     whole
@@ -104,7 +105,7 @@ def grid(
         "locked": list(locked),
         "refused": list(drafts),
         "words": list(words),
-        "removable": remove[0] if remove and len(rows) > 1 else "",
+        "removable": remove[0] if remove and len(rows) > fewest else "",
         "store": store,
         "seen": seen.get(key, 0),
     }

@@ -69,7 +69,7 @@ def rules_editor() -> None:
     places = [[Place(k, column) for column in titles] for k in range(len(zones))]
     remove = said.noun, rules.remove_rule
     rows = [_coloured(k, f"{noun.capitalize()} {k + 1}") for k in range(len(zones))]
-    _grid(KEY, said.title, rows, list(titles.values()), places, remove=remove)
+    _grid(KEY, said.title, rows, list(titles.values()), places, remove=remove, fewest=0)
     messages.show_refusal(add)
     if scenario.restricted and not scenario.flows:
         st.caption(escape.markdown(_kept_demand(scenario)))
@@ -137,10 +137,7 @@ def write_cells(places: list[list[Place]], scenario: Scenario, typed: Typed) -> 
 def _regime_table(scenario: Scenario) -> None:
     count, columns = len(rules.rules_of(scenario)), _per_regime(scenario)
     pairs = [(k, column) for k in range(count) for column in columns]
-    titles = [
-        _coloured(k, f"{column.name.capitalize()} {k + 1}{' (%)' * column.percent}")
-        for k, column in pairs
-    ]
+    titles: list[Label] = [f"{c.name.capitalize()} {k + 1}{' (%)' * c.percent}" for k, c in pairs]
     names = scenario.regime_labels
     places = [[Place(k, column, regime) for k, column in pairs] for regime in range(len(names))]
     _grid(f"{KEY}-regimes", "Rules by regime", list(names), titles, places)

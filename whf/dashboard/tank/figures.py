@@ -254,8 +254,8 @@ def law_figure(
     )
     figure.add_trace(line(law.levels, shares.sum(axis=1), "All states", GREY))
     for k, trigger in enumerate(question.tank.triggers[-1]):
-        label = {"text": question.wording.zones.label(k), "textposition": "end", "font_size": 11}
-        figure.add_vline(trigger, line=_trigger_line(ZONE_COLOURS[k]), label=label)
+        mark_x(figure, trigger, question.wording.zones.label(k))
+        figure.layout.shapes[-1].line = _trigger_line(ZONE_COLOURS[k])
     for i, name in enumerate(states if len(states) == shares.shape[1] <= len(COLOURS) else ()):
         area = {"stackgroup": "states", "fillcolor": faded(colour(i), 0.55), "line": {"width": 0}}
         figure.add_trace(line(law.levels, shares[:, i], escape.plotly(name), colour(i)) | area)

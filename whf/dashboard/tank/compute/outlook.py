@@ -104,6 +104,20 @@ class LevelFan:
         return cls(times, quantiles, step, law.mean, law.empty, law.full, law.cdf, short)
 
     @property
+    def blur(self) -> float:
+        """How far a quantile may be off: a `step`, or as far as the cdf's error could move it.
+
+        Beside an atom that error can be large, but the cdf is so steep there that it moves little.
+        """
+        levels, cdf = np.asarray(self.cdf.axes["level"]), self.cdf
+        moved = [
+            np.interp(FAN, np.maximum.accumulate(row), levels) - quantiles
+            for edge in (cdf.values - cdf.bounds, cdf.values + cdf.bounds)
+            for row, quantiles in zip(edge[..., 0], self.quantiles.T, strict=True)
+        ]
+        return max(self.step, float(np.abs(moved).max()))
+
+    @property
     def low(self) -> Result:
         """The chance that the chart shows for the bottom of the tank."""
         return self.short or self.empty

@@ -177,11 +177,20 @@ class Question:
         leaps = tank.model.dynamics.towards(direction).can_leap.any()
         if fastest <= 0 and not leaps:
             return f"the {level} never {'falls' if direction < 0 else 'rises'}"
+        if direction < 0 and triggers is None and not leaps and (name := self._holding_zone):
+            return f"{name} holds the {level} up"
         least = 0.0 if leaps else distance / fastest
         if least >= self.scenario.horizon:
             return f"even at its fastest, the {level} takes {self.time(least, 3)} to get there"
         when = "first and in time" if event in WALLS and WALLS[event].rear_absorbs else "in time"
         return f"no run of states that the chain can take gets the {level} there {when}"
+
+    @property
+    def _holding_zone(self) -> str:
+        """The name of the lowest zone, if the level starts above 0 and never falls there."""
+        tank = self.tank
+        holds = tank.zones and tank.level and (tank.zone_rates[:, -1] >= 0).all()
+        return self.wording.zones.name(len(tank.zones) - 1) if holds else ""
 
     def time(self, value: float, digits: int = 6) -> str:
         text = words.amount(value, self.scenario.time_unit, digits)

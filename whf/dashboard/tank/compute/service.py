@@ -3,11 +3,12 @@
 Each function takes the `parts` of a long run, which may be exact or simulated.
 """
 
+import math
 from typing import Any
 
 import pandas as pd
 
-from whf.analysis.measures import TIME, VOLUME
+from whf.analysis.measures import VOLUME
 from whf.analysis.reliability import BY_TIME, CRITERIA
 from whf.dashboard.tank.compute.question import Question
 from whf.dashboard.tank.compute.supply import last, percentage
@@ -36,7 +37,7 @@ def sentence(question: Question, parts: dict[str, Any]) -> str:
     if share > 2 * doubt and time > 2 * time_doubt:
         mean = period * time / share
         error = period * (time + time_doubt) / (share - doubt) - mean
-        length = TIME.format(scenario, float(f"{mean:.2g}"), min(error, mean / 2))
+        length = "about " * (error > mean / 20) + words.amount(mean, scenario.time_unit, 2)
         restricted += f", for {'' if scenario.time_unit else 'a time of '}{length} on average"
     return f"{restricted}; {dry} {how_often(*last(parts['periods_short']), question.cycle)}"
 
@@ -59,9 +60,7 @@ def note(question: Question) -> str:
     if scenario.model.period:
         notes.append(f"A {question.cycle} counts as the worst that happens in it.")
     if scenario.flows:
-        notes.append(
-            "Of the demand, the rows are what is supplied, withheld and not there to give."
-        )
+        notes.append("The demand is supplied, withheld or unmet.")
     return " ".join(notes)
 
 
@@ -70,8 +69,9 @@ def how_often(share: float, doubt: float, cycle: str) -> str:
     if not (share or doubt):
         return f"in no {cycle}"
     if share < doubt:
-        most = words.rounded_up(share + doubt)
-        return f"less than 1 {cycle} in {words.number(max(float(f'{0.95 / most:.1g}'), 1))}"
+        least = max(1 / (share + doubt), 1)
+        place = 10 ** math.floor(math.log10(least))
+        return f"less than 1 {cycle} in {words.number(least // place * place)}"
     if share >= 0.95:
         return f"{'' if share == 1 else 'nearly '}every {cycle}"
     if share >= OFTEN:

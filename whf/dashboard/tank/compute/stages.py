@@ -8,7 +8,9 @@ from whf.dashboard.tank.compute.supply import percentage
 from whf.methods.simulation import Estimate
 from whf.text import digits, words
 
-TOO_RARE = "too rare to see"
+
+def _unsimulated(curve: RiskCurve) -> str:
+    return "too rare to see" if any(curve.at_horizon) else "it cannot happen"
 
 
 def stage_table(
@@ -23,6 +25,7 @@ def stage_table(
     }
     if simulated is not None:
         table["Simulated (± covers the 95% interval)"] = [
-            percentage(simulated[event]) if event in simulated else TOO_RARE for event in curves
+            percentage(simulated[event]) if event in simulated else _unsimulated(curve)
+            for event, curve in curves.items()
         ]
     return pd.DataFrame(table)

@@ -122,5 +122,5 @@ def _starts(question: Question) -> dict[Any, str]:
     scenario = question.scenario
     starts: dict[Any, str] = {USUAL: "As usual", **dict(enumerate(scenario.model.states))}
     if scenario.start not in starts:
-        starts[scenario.start] = f"Likeliest: {question.likeliest_start}"
+        starts[scenario.start] = f"Uncertain, most likely {question.likeliest_start}"
     return starts

@@ -94,7 +94,8 @@ class Player {
     const triggers = data.zones.map(zone => zone.triggers[data.regimes[k]])
     drawZones(find(".tank .zones"), data.zones, (_, z) => {
       const [top, bottom] = [triggers[z], triggers[z + 1] ?? 0].map(depth)
-      return [`22,${top}`, `128,${top}`, `128,${bottom}`, `22,${bottom}`]
+      // A gauge up the wall, since a band across the tank would pass for its contents.
+      return [`22,${top}`, `34,${top}`, `128,${top}`, `34,${top}`, `34,${bottom}`, `22,${bottom}`]
     })
     const zone = data.zones[triggers.findLastIndex(trigger => level <= trigger)]
     find(".water").setAttribute("y", surface)
@@ -113,7 +114,7 @@ class Player {
     const [state, colour] = data.stateNames[data.states[k]] ?? ["killed", "grey"]
     const clock = data.timeUnit ? `${brief(time, this.horizon)} ${data.timeUnit}` : `t = ${brief(time, this.horizon)}`
     root.style.setProperty("--state", colour)
-    write(find(".now"), [state, data.regimeNames[data.regimes[k]], zone?.name, clock].filter(Boolean).join(" · "))
+    write(find(".now"), [state, data.regimeNames[data.regimes[k]], clock, zone?.name].filter(Boolean).join(" · "))
     write(find(".amount"), `${brief(level, data.top)} ${data.levelUnit.slice(0, 8)}`)
     write(find(".outcome"), passed || share === 1 ? data.outcome : "")
     find(".play").ariaLabel = find(".play").title = this.frame ? "Pause" : "Play"

@@ -21,6 +21,7 @@ from whf.tank.long_run import LongRun
 from whf.text import digits, escape, words
 
 FAN_SOLVES = 3  # a fan takes about as long as so many solves, since it needs a finer mesh
+BLURRED = 2  # steps between its levels, by which a fan's edge may be off without a warning
 NO_TIME_AT_WALLS = "It leaves a wall as soon as it meets it, so it spends no time there."
 
 
@@ -189,8 +190,9 @@ def _explain(question: Question, fan: outlook.LevelFan, above: str, so_far: bool
 
     The lower one has the chances of being at the walls or, if `so_far`, of having met each zone.
     """
+    blur = question.amount(words.rounded_up(fan.blur, 2), 2)
     points = words.bound(100 * max(fan.low.error, fan.full.error))
-    bands = f"{above}, with a spread good to about {question.amount(fan.step, 2)}."
+    bands = f"{above}, with a spread good to about {blur}."
     text = f"{words.capitalized(bands)} {NO_TIME_AT_WALLS}"
     if so_far:
         text = f"Above, {bands} Below, the chance that each has happened by then."
@@ -202,4 +204,6 @@ def _explain(question: Question, fan: outlook.LevelFan, above: str, so_far: bool
     if not question.wording.supplies and question.wording.feared == "empty":
         text += f" Here a path goes on from 0 after {question.wording.floor.event.name}."
     st.caption(escape.markdown(text + _dots(question)))
-    messages.warn_if_missed(fan.mean, fan.low, fan.full, fan.cdf)
+    messages.warn_if_missed(fan.mean, *(() if so_far else (fan.low, fan.full)))
+    if not fan.cdf.converged and fan.blur > BLURRED * fan.step:
+        messages.warn(f"The edges of the spread may be off by up to {blur}.")
