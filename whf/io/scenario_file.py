@@ -314,7 +314,8 @@ def _numbers(value: Any, place: str) -> Any:
 
 def _check_version(version: Any) -> None:
     if type(version) not in (int, float) or not version >= 1:
-        raise ModelError(f"“version” is {repr(version)[:40]}; it must be from 1 to {VERSION}.")
+        wanted = f"a number from 1 to {VERSION}, without quotes"
+        raise ModelError(f"“version” is {repr(version)[:40]}; it must be {wanted}.")
     if version > VERSION:
         raise ModelError(
             f"This scenario is version {version}, and this whf reads up to version {VERSION}. "
