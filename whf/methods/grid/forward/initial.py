@@ -21,6 +21,8 @@ WAITS_BELOW, WAITS_ABOVE = Condition.EVOLVING_DIRICHLET, Condition.DIRICHLET
 ABSORBS = Condition.DYNAMIC
 WAITING_WALLS = (WAITS_BELOW, WAITS_ABOVE)
 
+NO_NEARER = 2  # periods in a row, after which a settled field is taken to repeat as well as it can
+
 
 @dataclass(frozen=True)
 class PointMass:
@@ -76,14 +78,19 @@ def with_fronts_restored(
 ) -> tuple[Field, float]:
     """Take a settled field round the cycle with tracking, until as many fronts end as start.
 
-    Also an estimate of how far it still is from repeating.
+    Also an estimate of how far it still is from repeating. On a coarse mesh it may never quite do
+    so, since each period tracks other small fronts. It is then enough that it gets no nearer.
     """
-    tracked = [stretch.tracked(plan.threshold) for stretch in cycle]
+    tracked, moves = [stretch.tracked(plan.threshold) for stretch in cycle], []
     while True:
         before, field = field, marcher.cross(field, tracked).on(field.mesh)
-        moved = np.abs(field.faces - before.faces).max()
-        if len(field.fronts) <= len(before.fronts) and moved <= plan.threshold:
-            return field, SAFETY * moved
+        moves.append(np.abs(field.faces - before.faces).max())
+        if len(field.fronts) > len(before.fronts):
+            continue
+        if moves[-1] <= plan.threshold:
+            return field, SAFETY * moves[-1]
+        if np.argmin(moves) < len(moves) - NO_NEARER:
+            return field, SAFETY * max(moves[-NO_NEARER:])
 
 
 def with_floor_released(field: Field) -> Field:

@@ -250,7 +250,12 @@ def level_law(tank: AnyTank, times: Array, levels: Array, unit: float, tol: Tole
             chance_above(field, np.append(0, levels)),
         ]
         if watch_slopes:
-            below, above = np.outer([1 - 1e-6, 1 + 1e-6], levels).clip(0, top * (1 - 1e-9))
+            # The law jumps on a trigger, so there its slope is read just above.
+            on_trigger = np.isclose(levels[:, None], tank.dynamics.triggers.ravel(), 1e-6, 0).any(
+                axis=1
+            )
+            beside = levels * (1 + 3e-6 * on_trigger)
+            below, above = np.outer([1 - 1e-6, 1 + 1e-6], beside).clip(0, top * (1 - 1e-9))
             parts.append(
                 SLOPE_SPAN / 2e-6 * (chance_above(field, below) - chance_above(field, above))
             )

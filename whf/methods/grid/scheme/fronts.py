@@ -30,7 +30,7 @@ from whf.methods.grid.scheme import radau
 from whf.methods.grid.scheme.field import Field, Fronts
 from whf.methods.grid.scheme.mesh import COINCIDE, Mesh
 from whf.methods.grid.scheme.operator import INWARD, WALLS, Operator
-from whf.methods.grid.scheme.triggers import start_at_triggers
+from whf.methods.grid.scheme.triggers import landed, start_at_triggers
 
 # These choose which fronts are tracked. The mesh takes up the others, so they bear on how fast the
 # solution converges, and not on its limit.
@@ -47,6 +47,7 @@ def start(field: Field, operator: Operator, dt: float, event: bool) -> tuple[Fie
     Returns the field with its new face values, and the fronts that it now has. Unless there has
     been an `event`, only a jump that has just come to a trigger sets out.
     """
+    field = landed(field, corners=event)  # a corner on a trigger sets out from it anew
     field, fronts = start_at_walls(field, operator) if event else (field, field.fronts)
     if not field.mesh.zoned:
         return field, fronts
@@ -160,7 +161,8 @@ class TrackedFronts:
         if self.mesh.zoned:  # on a trigger, a front has either just left it or not yet crossed it
             triggers = self.mesh.triggers
             nearest = triggers[((triggers[:-1] + triggers[1:]) / 2).searchsorted(position)]
-            above = (self.velocity > 0) != (elapsed[..., None] > 0)
+            has_left = np.abs(self.position - nearest) <= COINCIDE * np.abs(nearest)
+            above = np.where(has_left, self.velocity > 0, self.position > nearest)
             upon = (np.abs(position - nearest) <= slack) & (self.velocity != 0)
             position[upon] = np.where(above, np.nextafter(nearest, np.inf), nearest)[upon]
         return Fronts(position, size, self.side)

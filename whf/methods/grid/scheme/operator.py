@@ -149,7 +149,7 @@ class Operator:
     @cached_property
     def in_force(self) -> Array:
         """For each trigger of the mesh, whether it is more than an ordinary edge in this regime."""
-        changes = np.diff(self.velocities, axis=0).any(axis=1)
+        changes = np.diff(self.zones.rules) != 0 if self.zones else np.zeros(0, bool)
         return np.logical_or(changes, self.dynamic[1:-1].reshape(-1, 2 * self.size).any(axis=1))
 
     # What fixes each component at each face. The masks are shaped (face, component).

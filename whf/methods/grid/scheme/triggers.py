@@ -18,8 +18,11 @@ from whf.methods.grid.scheme.mesh import COINCIDE
 from whf.methods.grid.scheme.operator import WALLS, Operator
 
 
-def landed(field: Field, wall: int | None = None) -> Field:
-    """Without the jumps that have reached a trigger, or this `wall`. The faces take them up."""
+def landed(field: Field, wall: int | None = None, corners: bool = False) -> Field:
+    """Without the jumps that have reached a trigger, or this `wall`. The faces take them up.
+
+    The mesh takes up their corners and, if asked, the `corners` that have got there by themselves.
+    """
     mesh, fronts = field.mesh, field.fronts
     if not fronts or not (mesh.zoned or wall is not None):
         return field
@@ -27,7 +30,7 @@ def landed(field: Field, wall: int | None = None) -> Field:
     in_zone = np.arange(len(mesh.faces))[:, None] // 2 == mesh.triggers.searchsorted(
         fronts.position
     )
-    upon &= in_zone & fronts.size[:, 0].any(axis=(1, 2))  # (face, front)
+    upon &= in_zone & (corners | fronts.size[:, 0].any(axis=(1, 2)))  # (face, front)
     upon[[each for each in WALLS if each != wall]] = False
     if not upon.any():
         return field
