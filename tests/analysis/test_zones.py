@@ -180,3 +180,13 @@ def test_whf_solve_prints_the_zones_answers_and_the_start_time():
     assert titles["probability:zone 1"].endswith("reaches stage 1 within 3, starting at time 0.5")
     assert {"time_below:zone 1", "periods_below:zone 1", "total_withheld"} <= set(titles)
     assert '"start_time": 0.5' in results.as_json(solved)
+
+
+@pytest.mark.slow
+def test_a_yield_is_that_of_the_tank_with_its_restrictions():
+    (line,) = whf.analysis.storage_yield(STAGES, [2], [0.9]).values()
+    supply = replace(SUPPLY, demand=[line.values[0] / 2, line.values[0]])
+    there = with_tank(PLAIN, level=2, capacity=2).with_supply(supply)
+    restricted = there.with_restrictions([(0.6, 0.1), (0.4, 0.25)])
+    plain, met = (Quantity("reliability_time").evaluate(one).value for one in (there, restricted))
+    assert met == pytest.approx(0.9, abs=0.003) and plain < 0.88

@@ -68,3 +68,10 @@ def test_steps_that_put_the_barrier_at_the_start_say_so():
 
     assert "step 1's average score with ℓ = 0, if" in said(2)
     assert "the barrier is at the starting level, which gives Π" in said(4)
+
+
+@pytest.mark.parametrize(("level", "symbol"), [(None, r"\Psi"), (0.0, r"\Pi")])
+def test_the_first_step_draws_a_noisy_model_whose_barrier_is_some_way_off(level, symbol):
+    app = opened("learn", PRESETS["price_barrier"].with_view("learn", level=level))
+    assert app.latex[0].value.strip("$\n").startswith(symbol) and not app.info and not app.warning
+    assert "paper's example" in texts(press(app, "Next").info)[0]

@@ -82,8 +82,8 @@ def sweep_figure(
 
 
 def line_colour(line: Quantity) -> str:
-    """That of its start state. For any other start, a risk has its event's, or else grey."""
-    if line.kind == "risk" and line.start is None:
+    """That of its start state. For any other start, a tank's has its event's, or else grey."""
+    if line.kind != "passage" and line.start is None:
         return palette.EVENT_COLOURS[line.side]
     return palette.GREY if line.start is None else palette.colour(line.start)
 
@@ -91,8 +91,8 @@ def line_colour(line: Quantity) -> str:
 def line_name(scenario: Scenario, plot: Exploration, line: Quantity) -> str:
     """Its name in the legend. Against the level every line is called Ψ, even if ℓ is now 0."""
     if plot.show == "tank":
-        start = scenario.start_label if line.start is None else scenario.model.states[line.start]
-        return f"{scenario.wording.events[line.side].label}, from {start}"
+        start = "" if line.start is None else f", from {scenario.model.states[line.start]}"
+        return scenario.wording.events[line.side].label + start
     against_level = plot.over.key == "level"
     return line.label(replace(scenario, level=plot.over.high) if against_level else scenario)
 

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from whf.analysis import Input
 from whf.analysis.input.scalars import dates_of
 from whf.scenario import Scenario
@@ -15,5 +17,5 @@ def date_ticks(scenario: Scenario, item: Input) -> dict[str, Any]:
     if not (dates := dates_of(item, scenario)):
         return {}
     places, texts, _ = dates.calendar.ticks(dates.calendar.period)
-    ticks = zip(texts, places, strict=True)
-    return {"tickvals": places, "ticktext": [f"{text}<br>{place:.3g}" for text, place in ticks]}
+    ticks = zip(texts, np.round(places, 2 if dates.calendar.period < 10 else 0), strict=True)
+    return {"tickvals": places, "ticktext": [f"{text}<br>{place:g}" for text, place in ticks]}

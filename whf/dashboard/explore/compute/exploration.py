@@ -157,7 +157,8 @@ def _passage_entries(scenario: Scenario, waits_only: bool) -> tuple[Quantity, ..
 def _events(scenario: Scenario) -> list[str]:
     """The tank's events. The rarer ones would crowd the page, unless one is chosen on Tank."""
     events = scenario.tank.events if scenario.tank else ()
-    return [event for event in events if event not in RARE or event == scenario.view.tank.event]
+    rare = (*RARE, "full_before_empty") if scenario.tank and scenario.tank.zones else RARE
+    return [event for event in events if event not in rare or event == scenario.view.tank.event]
 
 
 def tank_transforms(scenario: Scenario) -> tuple[Quantity, ...]:

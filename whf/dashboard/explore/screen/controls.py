@@ -76,7 +76,9 @@ def slider(scenario: Scenario, plot: Exploration) -> DeltaGenerator:
     label, form = escape.markdown(over.title), "%.6g" if 1e-4 <= step < 1e3 else "plain"
     widgets.slider(label, field, low, high, step=step, format=form, label_visibility="collapsed")
     browser.mount("slider", "slider-script", {"chart": "sweep", "within": "below-sweep"})
-    row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+    row = st.container(
+        horizontal=True, vertical_alignment="center", wrap=False, key="sweep-options"
+    )
     with row:
         st.caption(escape.markdown(wording.chart_key(scenario, plot)))
         with st.popover("Lines and range", type="tertiary", key="lines", on_change="rerun") as box:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from whf.analysis.kinds.base import start_words
 from whf.analysis.quantity import Approximation, Quantity
 from whf.dashboard.explore.compute.exploration import Exploration
 from whf.methods.simulation import Estimate
@@ -50,6 +51,8 @@ def meaning(scenario: Scenario, quantity: Quantity) -> str:
         return quantity.meaning(scenario)
     states = scenario.model.states
     origin = scenario.start_label if quantity.start is None else f"in “{states[quantity.start]}”"
+    if quantity.kind == "transform" and scenario.tank and scenario.tank.start_time:
+        origin += f" {start_words(scenario)}"
     start = f"Starting {origin}, the {_chance(scenario)}"
     if quantity.kind == "transform":
         return f"{start} of {scenario.wording.events[quantity.side].name}."

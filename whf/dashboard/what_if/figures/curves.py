@@ -34,10 +34,8 @@ def compare_figure(cases: Sequence[Case], item: Input, display: Display) -> go.F
     dots = []
     for k, (name, line, at, found) in enumerate(cases):
         name, style = escape.plotly(name), _style(k, len(cases)) | _mode(line)
-        figure.add_trace(
-            figures.line(line.points, display.plotted(line.values, line.errors), name, **style)
-        )
-        drawn = not np.isnan(line.values).all()
+        values, drawn = display.plotted(line.values, line.errors), not np.isnan(line.values).all()
+        figure.add_trace(figures.line(line.points, values, name, **style) | {"showlegend": drawn})
         if drawn and found and at is not None and line.points[0] <= at <= line.points[-1]:
             dot = _dots([at], display.plotted([found.value], found.error), style["colour"])
             dots.append(dot | {"name": f"{name}, as set", "legendgroup": name, "showlegend": False})

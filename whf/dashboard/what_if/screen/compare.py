@@ -56,7 +56,8 @@ def _charts(calls: Calls) -> None:
 def _line(calls: Calls, case: int, points: Array) -> Case:
     """One case's curve and its value as set. A case that cannot have a curve gets a blank one."""
     (name, subject), item = cases(calls.scenario)[case], calls.axis("against").input
-    if item.group == RULES and not (subject.tank and subject.tank.zones):
+    of_rules = item.group == RULES or calls.quantity.zone_in(calls.scenario) is not None
+    if of_rules and not (subject.tank and subject.tank.zones):
         return _without_rules(calls, case, points)
     try:
         call = calls.curve(case)
@@ -70,8 +71,11 @@ def _line(calls: Calls, case: int, points: Array) -> Case:
 
 
 def _without_rules(calls: Calls, case: int, points: Array) -> Case:
-    """A tank with no zones has one value, whatever the others' triggers and cuts are."""
+    """A tank with no zones has one value, whatever the others' triggers and cuts are.
+
+    If the quantity is a zone's, it has none. The list of variants says so.
+    """
     solved = running.solved(calls.scenario, calls.quantity, case)
     value, error, converged = solved.estimate or Approximation(np.nan, np.nan)
     flat = np.full(len(points), value), np.full(len(points), error)
-    return Case(solved.name, Curve(points, *flat, converged, solved.refusal))
+    return Case(solved.name, Curve(points, *flat, converged))

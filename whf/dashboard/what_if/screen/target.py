@@ -29,10 +29,11 @@ def show(calls: Calls) -> None:
     found = running.run("The search", calls, call, solves)
     with st.container(key="verdict", horizontal=True, vertical_alignment="center"):
         messages.verdict(wording.target_verdict(display, item, found), width="stretch")
-        for k, crossing in enumerate(found.crossings[:MOST_BUTTONS]):
-            value = stating.safe_value(calls.scenario, item, crossing, over)
-            label = f"Use {stating.stated(calls.scenario, item, value)}"
-            controls.use_button(label, f"use {k}", item, value)
+        with st.container(gap="xsmall", width="content"):
+            for k, crossing in enumerate(found.crossings[:MOST_BUTTONS]):
+                value = stating.safe_value(calls.scenario, item, crossing, over)
+                label = f"Use {stating.stated(calls.scenario, item, value)}"
+                controls.use_button(label, f"use {k}", item, value)
     title, line = f"{display.label} against {item.label}, and its target", found.curve
     show_chart(target_figure(found, item, display), "target", title)
     notes = ("The target is met where shaded. " if found.stretches(over) else "") + item.note
