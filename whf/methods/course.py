@@ -72,6 +72,12 @@ class Course:
         larger = np.maximum(np.abs(self.rates[:-1]), np.abs(self.rates[1:])).clip(1e-300)
         return (np.abs(np.diff(self.rates, axis=0)) / larger).clip(0, 1)
 
+    @property
+    def parts(self) -> Array:
+        """Whether paths either side of each (trigger, kind) stay apart: it repels, or they rest."""
+        nearer, further = self.rates[:-1], self.rates[1:]
+        return (nearer > 0) & (further < 0) | (nearer * further == 0)
+
     def on_trigger(self, distance: Array) -> Array:
         return np.not_equal(*self._zones(distance))
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from whf.checks import Array
-from whf.methods.error_budget import ITERATION_SHARE, SAFETY
+from whf.methods.error_budget import ITERATION_SHARE, SAFETY, TRACKING_SHARE
 from whf.methods.grid.march import Marcher
 from whf.methods.grid.resolution.time_steps import Stretch
 from whf.methods.grid.scheme.field import Field, Fronts
@@ -74,7 +74,7 @@ def settled_field(
 
 
 def with_fronts_restored(
-    marcher: Marcher, field: Field, cycle: list[Stretch], plan: Plan
+    marcher: Marcher, field: Field, cycle: list[Stretch], plan: Plan, tol: float
 ) -> tuple[Field, float]:
     """Take a settled field round the cycle with tracking, until as many fronts end as start.
 
@@ -87,7 +87,7 @@ def with_fronts_restored(
         moves.append(np.abs(field.faces - before.faces).max())
         if len(field.fronts) > len(before.fronts):
             continue
-        if moves[-1] <= plan.threshold:
+        if moves[-1] <= TRACKING_SHARE * tol:
             return field, SAFETY * moves[-1]
         if np.argmin(moves) < len(moves) - NO_NEARER:
             return field, SAFETY * max(moves[-NO_NEARER:])

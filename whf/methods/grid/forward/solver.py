@@ -117,7 +117,9 @@ class ForwardSolver(GridSolver):
         )
         self._settled, error = [field], magnified * error
         if self.tracks_fronts and len(cycle) > 1:  # with no switch, no front ever starts
-            field, unsettled = initial.with_fronts_restored(marcher, field, cycle, self.plan)
+            field, unsettled = initial.with_fronts_restored(
+                marcher, field, cycle, self.plan, self.tol.absolute
+            )
             error += unsettled
         floor_absorbs = question.conditions != WAITING_WALLS and question.chain.stop is None
         return initial.with_floor_released(field) if floor_absorbs else field, error

@@ -262,11 +262,8 @@ class Tracer:
             yield _Place(self.rear_wall, after.rates[-1] >= 0, towards=-1, at_rear=True)
         if after.barrier > before.barrier:  # it sweeps up the atoms that it passes
             yield _Place(after.barrier, everyone)
-        for k, trigger in enumerate(after.triggers):
-            nearer, further = after.rates[k : k + 2]
-            repels, rests = (nearer > 0) & (further < 0), nearer * further == 0
-            parts = repels | rests | self.reads_triggers
-            yield _Place(trigger, parts, after.bends[k], at_trigger=True)
+        for trigger, parts, bends in zip(after.triggers, after.parts, after.bends, strict=True):
+            yield _Place(trigger, parts | self.reads_triggers, bends, at_trigger=True)
         for trigger in before.triggers if self.reads_triggers else ():
             yield _Place(trigger, everyone, at_trigger=True)
 

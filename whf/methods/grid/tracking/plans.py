@@ -28,6 +28,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from whf.checks import Array
+from whf.methods.course import Course
 from whf.methods.error_budget import NEGLIGIBLE, TRACKING_SHARE
 from whf.methods.grid.tracking.arrivals import Arrivals
 from whf.methods.grid.tracking.atoms import CORNER, Tracer
@@ -235,6 +236,18 @@ def for_periods_short(dynamics: Dynamics, capacity: float | None, threshold: flo
         blurred += float(each.total(hidden * each.untrackable * (each.blur > 0)))
     surest = every_front(threshold, 3 * threshold + blurred, fine)
     return [Plan(threshold, error=error, stalls=True, fine=fine), surest]
+
+
+def surest_for_averages(dynamics: Dynamics, tol: float, fine: bool) -> Plan:
+    """With zones every tracked jump costs a leg at each trigger, so the small ones are left out.
+
+    A smeared atom hides at most `CORNER` of itself in an average, unless a trigger parts its paths.
+    """
+    towards, regimes = dynamics.mirrored(), range(len(dynamics.lengths))
+    if not dynamics.zones or any(Course(towards, k, None).parts.any() for k in regimes):
+        return every_front(TRACKING_SHARE * tol, fine=fine)
+    hidden = tol / 4
+    return every_front(hidden / CORNER, hidden, fine)
 
 
 def hidden_in_averages(
