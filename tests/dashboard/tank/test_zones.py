@@ -102,6 +102,24 @@ def test_supply_tells_restrictions_from_running_dry():
     assert (scripted["length"], scripted["withheld"]) == pytest.approx((days, withheld))
 
 
+@pytest.mark.parametrize("volatility", [0, 1])
+def test_with_no_cycle_supply_gives_shares_of_the_time(volatility):
+    """Noise makes a shortfall that takes no time, so then that is given as a volume."""
+    supply = whf.Supply([3, 0], 2)
+    model = replace(STEADY, volatility=volatility)
+    scenario = replace(ZONED, model=model, supply=supply, time_unit="days", level_unit="ML")
+    asked = scenario.with_restrictions([(0.5, 0.25)]).with_view(paths=0)
+    headline, settled = said(opened(asked, "supply")), asked.tank.long_run()
+    assert f"Restrictions {settled.time_below.values[0]:.0%} of the time; " in headline
+    if volatility:
+        shown = re.search(r"; shortfall ([\d.]+) ML per day", headline)[1]
+        assert float(shown) == pytest.approx(float(settled.shortfall), abs=1e-3)
+    else:
+        assert f"; dry {float(settled.time_short):.0%}" in headline
+    scripted = run_script(asked.with_view("tank", panel="supply"))
+    assert scripted["withheld"] == pytest.approx(float(settled.withheld) / 2)
+
+
 @pytest.mark.parametrize(
     ("share", "doubt", "text"),
     [
