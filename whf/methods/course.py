@@ -73,10 +73,14 @@ class Course:
         return (np.abs(np.diff(self.rates, axis=0)) / larger).clip(0, 1)
 
     @property
-    def parts(self) -> Array:
-        """Whether paths either side of each (trigger, kind) stay apart: it repels, or they rest."""
-        nearer, further = self.rates[:-1], self.rates[1:]
-        return (nearer > 0) & (further < 0) | (nearer * further == 0)
+    def repels(self) -> Array:
+        """Whether each (trigger, kind) sends the paths on its two sides apart."""
+        return (self.rates[:-1] > 0) & (self.rates[1:] < 0)
+
+    @property
+    def rests(self) -> Array:
+        """Whether each (trigger, kind) has the rate 0 on either side."""
+        return self.rates[:-1] * self.rates[1:] == 0
 
     def on_trigger(self, distance: Array) -> Array:
         return np.not_equal(*self._zones(distance))

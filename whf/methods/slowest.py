@@ -87,7 +87,8 @@ def latest(
     once, cycle = _regimes(dynamics, distance, rear_wall, False)
     paths = _Paths.at(np.where(start > 0, distance, NO_PATH)).through(once)
     if not dynamics.period:
-        return float(dynamics.regime_starts[-1]) if (paths.distance == NO_PATH).all() else np.inf
+        left = cycle[0].unless_passed(paths.distance)  # the last switch may raise a trigger
+        return float(dynamics.regime_starts[-1]) if (left == NO_PATH).all() else np.inf
     for periods in range(1, most_periods + 1):
         before, paths = paths.distance, paths.through(cycle)
         if (paths.distance == NO_PATH).all():
@@ -140,7 +141,7 @@ class _Regime:
     def cross(self, paths: _Paths) -> _Paths:
         """Each path goes at once to some state, stays there, and at the last moment moves on."""
         linked, same_rate, never_rising = self._links
-        start, barrier = self._unless_passed(paths.distance[:, None]), self.course.barrier
+        start, barrier = self.unless_passed(paths.distance[:, None]), self.course.barrier
         move = self.course.rates[0] * self.length  # towards the barrier, by each state
         if self.zoned:
             there = start.clip(0)
@@ -155,7 +156,7 @@ class _Regime:
         cost = np.where(same_rate | self.zoned, 0, VISIT_COST)
         ends = np.where(allowed, start * (1 - cost) - move - cost * np.abs(move), NO_PATH)
         ends[np.abs(ends - barrier) <= TOUCH * np.abs(move)] = barrier
-        paths = paths.best_of(np.minimum(self._unless_passed(ends), self.rear_wall))
+        paths = paths.best_of(np.minimum(self.unless_passed(ends), self.rear_wall))
 
         # Go on to the state in which the next regime begins.
         end = paths.distance[:, None]
@@ -165,7 +166,7 @@ class _Regime:
         paths = paths.best_of(np.where(allowed, end * (1 - cost), NO_PATH))
         return replace(paths, lost=bool(paths.lost or killed or stopped))
 
-    def _unless_passed(self, distance: Array) -> Array:
+    def unless_passed(self, distance: Array) -> Array:
         """To touch a wall is not to pass it, but to touch a trigger is to be in its zone."""
         barrier = self.course.barrier
         passed = distance <= barrier * (1 + TOUCH) if self.touching_passes else distance < 0

@@ -191,7 +191,7 @@ def _refined_mean(tank: AnyTank, question: ForwardQuestion, tol: Tolerance) -> S
         error = from_start + from_walls @ _chances_at_walls(tank, question)
     choices = [
         Plan(threshold, error=error, stalls=fine or not question.chain.noisy.all(), fine=fine),
-        plans.surest_for_averages(question.chain, tol.absolute, fine),
+        plans.surest_for_averages(question.chain, question.horizon, tol.absolute, fine),
     ]
     return _refined(question, choices, tol)
 

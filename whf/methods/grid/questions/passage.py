@@ -132,8 +132,7 @@ def _between_close_rates(
     close rates all at their lowest and all at their highest, and neither of those has such a front.
     """
     dynamics = passage.dynamics
-    # The bounds change the rates regime by regime, which ramps straddle, and at every level alike.
-    if dynamics.smoothing or dynamics.zones:
+    if dynamics.smoothing:  # the bounds change the rates regime by regime, which ramps straddle
         return None
     thin = close_rates.thin_moves(dynamics, passage.rear_wall, passage.distance, times.max())
     if not thin.any():

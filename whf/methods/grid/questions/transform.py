@@ -72,7 +72,7 @@ def mean_time(problem: Problem, wanted: Array, rtol: float) -> Solution:
         horizon = _forward_horizon(question, however_late=meaningless)
         if np.isfinite(horizon):
             return _mean_by_survival(problem, np.eye(len(wanted))[wanted], horizon, rtol)
-    if meaningless and (dynamics.period or dynamics.zones):
+    if meaningless and (dynamics.period or dynamics.is_zoned):
         raise MethodError(
             "The mean time is finite only because the level cannot get away from where it "
             "starts, and no time limits the wait. The grid cannot take that. Ask for the risk.",

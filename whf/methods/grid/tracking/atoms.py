@@ -262,8 +262,9 @@ class Tracer:
             yield _Place(self.rear_wall, after.rates[-1] >= 0, towards=-1, at_rear=True)
         if after.barrier > before.barrier:  # it sweeps up the atoms that it passes
             yield _Place(after.barrier, everyone)
-        for trigger, parts, bends in zip(after.triggers, after.parts, after.bends, strict=True):
-            yield _Place(trigger, parts | self.reads_triggers, bends, at_trigger=True)
+        parting = after.repels | after.rests | self.reads_triggers
+        for trigger, parts, bends in zip(after.triggers, parting, after.bends, strict=True):
+            yield _Place(trigger, parts, bends, at_trigger=True)
         for trigger in before.triggers if self.reads_triggers else ():
             yield _Place(trigger, everyone, at_trigger=True)
 

@@ -238,16 +238,21 @@ def for_periods_short(dynamics: Dynamics, capacity: float | None, threshold: flo
     return [Plan(threshold, error=error, stalls=True, fine=fine), surest]
 
 
-def surest_for_averages(dynamics: Dynamics, tol: float, fine: bool) -> Plan:
+def surest_for_averages(dynamics: Dynamics, horizon: float, tol: float, fine: bool) -> Plan:
     """With zones every tracked jump costs a leg at each trigger, so the small ones are left out.
 
-    A smeared atom hides at most `CORNER` of itself in an average, unless a trigger parts its paths.
+    A smeared atom hides at most `CORNER` of itself in an average. It may hide all of itself beside
+    a trigger that repels it, and beside one where it rests, the share of the time that it does.
     """
-    towards, regimes = dynamics.mirrored(), range(len(dynamics.lengths))
-    if not dynamics.zones or any(Course(towards, k, None).parts.any() for k in regimes):
+    if not dynamics.zones:
         return every_front(TRACKING_SHARE * tol, fine=fine)
+    towards, span, share = dynamics.mirrored(), min(dynamics.period or np.inf, horizon), CORNER
+    for k, length in enumerate(dynamics.lengths):
+        course = Course(towards, k, None)
+        resting = min(length / span, 1) * course.rests.any()
+        share = max(share, resting, float(course.repels.any()))
     hidden = tol / 4
-    return every_front(hidden / CORNER, hidden, fine)
+    return every_front(hidden / share, hidden, fine)
 
 
 def hidden_in_averages(
