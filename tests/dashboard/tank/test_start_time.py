@@ -54,6 +54,11 @@ def test_the_drawing_names_the_regimes_that_follow_the_start():
     assert picture["bands"] == [[65.25, 120]]
 
 
+def test_a_moment_is_a_date_only_within_the_first_year():
+    question = Question.of(LATER)
+    assert (question.moment(44), question.moment(400)) == ("on 15 July", "after 400 days")
+
+
 def test_the_risk_by_starting_time_does_not_depend_on_the_start_date():
     short = replace(LATER, horizon=60)
     tables = [

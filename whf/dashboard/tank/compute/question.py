@@ -199,8 +199,9 @@ class Question:
     def moment(self, time: float) -> str:
         """A time from the start, for a sentence: "at 45 days", or "on 15 September"."""
         dates, start = Dates.of(self.scenario), self.tank.start_time
-        if dates and time < dates.calendar.period:
-            return dates.on(start + time)
+        if dates:  # after the first cycle, a date would not say which one is meant
+            later = time >= dates.calendar.period
+            return f"after {self.time(time, 3)}" if later else dates.on(start + time)
         return f"at {self.time(time, 3)}" + " after the start" * bool(start)
 
     def when(self, time: float) -> str:
