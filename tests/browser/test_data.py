@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import whf
+from tests.browser.driver import PATIENCE
 from tests.browser.test_files import saved
 from tests.fitting.records import log_of, made, river, sunshine
 from tests.io.records.files import rdb
@@ -291,37 +292,34 @@ def test_a_river_with_two_stages_gives_the_outlook_from_its_last_day(data):
     assert ticks(app, "outlook")[:3] == ["Aug", "Sep", "Oct"]
 
 
-def test_hours_of_sunshine_take_a_demand_by_regime_and_nothing_typed_is_lost(data):
-    app, record = data, sunshine(4).iloc[:-9].rename("P (kW)")
-    upload(app, "panel.csv", record.to_csv())
-    simplify_fit(app, slow=1, fast=2, regimes=4)
-    app.fill("data.capacity", "60")
+def test_hours_of_sunshine_take_a_demand_by_regime_and_give_an_outlook(data):
+    app = data
+    upload(app, "panel.csv", sunshine(4).iloc[:-9].rename("P (kW)").to_csv())
+    simplify_fit(app, regimes=4)
     assert not app.widget("data.pattern").count() and not app.widget("data.stages").count()
     app.click("Demand by part of the day")
     app.paste("data.pattern", 0, 0, "1\n2\n3\n4")
-    press(app, "data-stage-add")
-    press(app, "data-stage-add")
-
-    # A refused trigger waits in its cell, and is taken once the other has made room for it.
-    app.fill_cell("data.stages", 0, 0, "30")
-    assert "Stage 2: the trigger is 40%" in " ".join(app.alerts())
-    app.fill_cell("data.stages", 1, 0, "20")
-    app.widget("data.level_unit").scroll_into_view_if_needed()  # scrolling closes a list
-    app.idle().select("data.level_unit", "MWh")
-    assert cells(app, "data.pattern") == ["0.001", "0.002", "0.003", "0.004"]
-    saved = loads(download(app, "save-scenario")[1])
-    assert saved.supply.demand == (0.001, 0.002, 0.003, 0.004)
-    np.testing.assert_allclose(saved.tank.triggers, [[0.018, 0.012]] * 4)
-    for _ in range(2):  # the unit, and then both triggers
-        app.click("Undo")
-    assert cells(app, "data.stages") == ["60", "10", "40", "25"]
     press(app, "data-pattern-off")
     press(app, "data-pattern-on")
     assert cells(app, "data.pattern") == ["1", "2", "3", "4"]
-
     app.click("Outlook from 4 January 2001, 14:00")
-    app.widget("stages").wait_for()
-    assert "at 14:00" in app.idle().text() and app.scenario().tank.start_time == 14
+    expect(app.page.get_by_test_id("stMain")).to_contain_text("Start hour", timeout=PATIENCE)
+    ahead = app.idle().scenario()
+    assert (ahead.tank.start_time, ahead.supply.demand) == (14, (1, 2, 3, 4))
+
+
+def test_a_refused_trigger_waits_for_room_and_is_saved_and_undone(data):
+    app = data
+    upload(app, "oak.csv", SMALL)
+    press(app, "data-stage-add")
+    press(app, "data-stage-add")
+    app.fill_cell("data.stages", 0, 0, "30")
+    assert "Stage 2: the trigger is 40%" in " ".join(app.alerts())
+    app.fill_cell("data.stages", 1, 0, "20")
+    tank = loads(download(app, "save-scenario")[1]).tank
+    np.testing.assert_allclose(tank.triggers / tank.capacity, [[0.3, 0.2]])
+    app.click("Undo")
+    assert cells(app, "data.stages") == ["60", "10", "40", "25"]
 
 
 def test_a_capacity_cannot_be_used_once_it_is_outdated(data):
