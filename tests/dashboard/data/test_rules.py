@@ -97,7 +97,7 @@ def test_the_outlook_of_hours_and_of_states():
     hourly = bench_of(sunshine(30).iloc[:-9].rename("P (kW)").to_csv())
     ahead = outlook.scenario(hourly)
     assert ahead.name.endswith("30 January 2001, 14:00")
-    assert (ahead.tank.start_time, ahead.horizon) == (14, 168)
+    assert (ahead.tank.start_time, ahead.horizon) == (14, 72)
     log = log_of([[[-1, 1], [2, -2]]], ["off", "on"], 300)
     named = bench_of(log.to_csv(), rates={"off": -1.0, "on": 1.0}, stages=STAGES)
     assert outlook.scenario(named).start_label.startswith(log.iloc[-1])
@@ -123,7 +123,7 @@ def test_the_verdict_covers_the_time_in_restrictions(below, agrees):
     found = {"reliability_time": Approximation(0.97, 0), "time_below": Approximation(below, 0)}
     verdict = reliability.verdict(listed, found, 65)
     assert verdict[0] == agrees
-    assert ("hopeful on full supply by time (80.0% against 65.0%)" in verdict[1]) != agrees
+    assert ("share of time with full supply (80.0% against 65.0%)" in verdict[1]) != agrees
 
 
 def test_the_stages_are_bands_behind_the_replay():

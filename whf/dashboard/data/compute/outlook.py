@@ -6,7 +6,7 @@ from whf.checks import Array
 from whf.dashboard.data.compute.bench import Bench
 from whf.fitting import Fit, StateFit
 from whf.scenario import Scenario
-from whf.scenario.calendar import MONTHS
+from whf.scenario.calendar import MONTHS, MOST_CYCLES
 from whf.scenario.dates import Dates
 from whf.scenario.view.tank import OUTLOOK
 
@@ -17,7 +17,9 @@ def scenario(bench: Bench) -> Scenario:
     level = float(f"{share_full(bench) * bench.capacity:.13g}")
     tank = plain.tank and replace(plain.tank, level=level, start_time=_start_time(bench))
     name = f"{plain.name}, from {today(fitted)}"
-    ahead = replace(plain, tank=tank, start=tuple(start(bench)), name=name)
+    # Over more cycles than that, a time axis counts them and no longer shows the hour.
+    horizon = min(plain.horizon, MOST_CYCLES * (fitted.cycle.period or plain.horizon))
+    ahead = replace(plain, tank=tank, start=tuple(start(bench)), horizon=horizon, name=name)
     return ahead.with_view("tank", panel=OUTLOOK)
 
 

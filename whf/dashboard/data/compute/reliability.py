@@ -137,7 +137,7 @@ def verdict(listed: Sequence[Measure], found: Found, periods: int) -> tuple[bool
         agrees &= not apart
         split, past = service(measure, found), measure.service
         if split and past and _apart(split.full, past.full, trials, APART_RESTRICTED):
-            take_side(f"on full supply by {measure.by}", split.full, past.full)
+            take_side(f"on the {measure.whole.lower()} with full supply", split.full, past.full)
             agrees = False
     sentences = [] if agrees else ["The model and the record disagree."]
     chance = ", though chance could explain that" if agrees else ""
