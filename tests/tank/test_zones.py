@@ -182,7 +182,7 @@ def test_atoms_that_are_held_and_released_agree_with_simulation(capacity, smooth
 def test_the_density_and_the_deviation_of_the_time_to_a_zone():
     model = whf.Model([two_states(2, 1), two_states(1, 1)], [1], [1, -1.5], period=2)
     tank = whf.Tank(model, 2.7, 3, [Zone(2, 0.3), Zone([0.9, 1.2], 0.5)])
-    times = np.array([1.6, 2.4, 3.5])
+    times = np.array([1.45, 2.4, 3.5])
     found = tank.density("zone 2", times, start=0)
     risks = tank.probability("zone 2", np.r_[times - 0.05, times + 0.05], start=0).values
     assert found.values == pytest.approx((risks[3:] - risks[:3]) / 0.1, abs=2e-3)

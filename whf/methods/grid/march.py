@@ -25,6 +25,7 @@ from whf.methods.refinement import Work
 LONGEST_LEG = 12  # steps
 LEG_ENTRIES = 1_000_000  # of the field, over the steps of a leg
 MOST_BYTES = 200_000_000  # of factorized steps
+MOST_EVENTS = 20  # in a stretch, after which only jumps end a leg, since each event starts corners
 INSTANT = 1e-9  # of a stretch's scale: too short for a state to change
 
 
@@ -65,7 +66,7 @@ class Marcher:
         The latter is an *event*, as is the stretch's start: new fronts may set out there.
         """
         operator, duration, order = stretch.operator, stretch.duration, self.mesh.order
-        now, at_event = 0.0, True
+        now, at_event, events = 0.0, True, 0
         field = landed(field.on(self.mesh_for(operator))) if operator.zones else field
         while duration - now > COINCIDE * duration:
             tracking = now < stretch.tracked_for
@@ -91,7 +92,7 @@ class Marcher:
                     splits=sets_out or now > 0,
                 )
                 self.dropped = max(self.dropped, tracked.dropped)
-                to_arrival = tracked.next_arrival()
+                to_arrival = tracked.next_arrival(corners=events < MOST_EVENTS)
             to_event = min(duration - now, to_arrival)
             if at_event:  # the steps between two events must shrink with the order too
                 longest_step = to_event / rule.least(order)
@@ -105,6 +106,7 @@ class Marcher:
             leg = Leg(field, step, now, count, tracked, time_rounding(now + span), given)
             yield leg
             field, now, at_event = leg.end, now + span, to_arrival <= span * (1 + COINCIDE)
+            events += at_event
 
     def _with_phases_settled(self, field: Field, stretch: Stretch) -> Field:
         """With the phases' face values made to fit the stretch's jumps.

@@ -38,6 +38,7 @@ MOST_DECAY = 5.0  # e-folds in one step; a front that decays faster is all but g
 MOST_RISE = 20.0  # of a corner over the distance of one step; a steeper one is a thin layer
 CORNER_ERROR = 0.06  # of smearing a corner over a cell, as a share of its rise across that cell
 MOST_ENTRIES = 20_000  # in the sizes of all the fronts together, to bound the time of a step
+LARGE_CORNER = 100  # thresholds: it is worth ending a leg where such a corner meets a trigger
 LEAST_ROOM = 64  # fronts, however many entries each has
 
 
@@ -139,9 +140,12 @@ class TrackedFronts:
     def __len__(self) -> int:
         return len(self.position)
 
-    def next_arrival(self) -> float:
-        """How long until a jump reaches a wall, or a trigger that is in force."""
-        return min(part.next_arrival() for part in self._parts)
+    def next_arrival(self, corners: bool = False) -> float:
+        """How long until a jump reaches a wall, or a trigger that is in force.
+
+        If `corners` count, a large one that reaches such a trigger does too.
+        """
+        return min(part.next_arrival(corners) for part in self._parts)
 
     def evolved(self, dt: float, steps: int) -> Array:
         """The `own` parts at every (node, step)."""
@@ -225,12 +229,14 @@ class _Part:
         self.own = own[front] * members[velocity, None, :, None]
         self.has_jump = jump[front, velocity] > threshold
         self.own[~self.has_jump, 0] = 0
+        to_trigger = (ends != mesh.ends)[(self.velocity > 0).astype(int)]
+        self.large = to_trigger & (error[ranked[:room]] > LARGE_CORNER * threshold)
 
     def __len__(self) -> int:
         return len(self.position)
 
-    def next_arrival(self) -> float:
-        moving = self.has_jump & (self.velocity != 0)
+    def next_arrival(self, corners: bool) -> float:
+        moving = (self.has_jump | corners & self.large) & (self.velocity != 0)
         distance = self.ends[(self.velocity > 0).astype(int)] - self.position
         return float((distance[moving] / self.velocity[moving]).min(initial=np.inf))
 

@@ -3,7 +3,8 @@
 A jump that reaches a trigger stops being a front. It becomes the difference between the trigger's
 two faces, which the mesh holds exactly. From there it sets out again, in the components that the
 operator lets through, at their velocity in the next zone. The others stay until a later operator
-releases them. A corner is carried through, and is stretched by the ratio of its two velocities.
+releases them. A corner is carried through, and is stretched by the ratio of its two velocities. A
+large one ends a leg, as a jump does. A small one goes straight on, and is put right afterwards.
 
 A front exactly on a trigger is in the zone below. One in the zone above is put just above it.
 """
