@@ -4,7 +4,7 @@ Every question is one equation between two walls, with a component of w for each
 
     ∂w/∂t + V ∂w/∂x = D ∂²w/∂x² + B w + f.
 
-D is from the noise, and the level's jumps add further components.
+D is from the noise, and the level's jumps add further components. With zones, V depends on x.
 
 It is solved by discontinuous Galerkin in the level x and by Radau IIA in time, with the solution's
 jumps and corners tracked exactly where they matter. docs/mathematics.md writes it out.
