@@ -55,6 +55,7 @@ class Zone(_ByValue):
     add: Any = field(default=0.0, metadata=BY_STATE)
 
     def checked(self, checker: ByState, name: str, capacity: float | None) -> Self:
+        """With its values as arrays, or a `ModelError` that begins with its `name`."""
         below = checker.per_regime(self.below, f"{name}: the trigger")
         return replace(self, below=below, add=checker.signed(self.add, f"{name}: the add"))
 
@@ -88,6 +89,7 @@ class Restriction(_ByValue):
 
     @property
     def below(self) -> Array:
+        """The trigger, as a level."""
         return np.multiply(self.share, self.capacity)
 
     @property
@@ -96,6 +98,7 @@ class Restriction(_ByValue):
         return np.multiply(np.c_[self.cut] if np.ndim(self.cut) else self.cut, self.demand)
 
     def checked(self, checker: ByState, name: str, capacity: float | None) -> Self:
+        """As `Zone.checked`, and with the tank's capacity filled in."""
         if capacity is None:
             raise ModelError(f"{name} is a share of the capacity, so the tank needs a capacity.")
         share = checker.per_regime(self.share, f"{name}: the share of the capacity", most=1)

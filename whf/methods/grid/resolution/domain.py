@@ -16,7 +16,8 @@ import numpy as np
 from whf.methods.grid.resolution.far_wall import FarWall, Kind
 from whf.methods.grid.resolution.layout import Layout
 from whf.methods.grid.resolution.scales import Scales
-from whf.methods.grid.scheme.mesh import COINCIDE, Mesh, blocks
+from whf.methods.grid.scheme.blocks import blocks
+from whf.methods.grid.scheme.mesh import COINCIDE, Mesh
 
 CLOSING_IN = 2.5  # the order beyond which the blocks beside an anchor shrink
 TRIGGER_FLIGHTS = 16  # across a trigger's block at first: as many layers as a block resolves

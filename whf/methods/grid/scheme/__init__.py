@@ -3,6 +3,7 @@
 Nothing here chooses a resolution or counts a cost. Read it in this order:
 
     operator    the equation of one regime, and the conditions at its walls
+    blocks      a coarse division of the domain, graded towards its layers
     mesh        cells, and the polynomials on them
     field       the solution at one time
     radau       the rule for a step in time

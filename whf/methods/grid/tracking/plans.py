@@ -247,9 +247,9 @@ def surest_for_averages(dynamics: Dynamics, horizon: float, tol: float, fine: bo
     if not dynamics.zones:
         return every_front(TRACKING_SHARE * tol, fine=fine)
     towards, span, share = dynamics.mirrored(), min(dynamics.period or np.inf, horizon), CORNER
-    for k, length in enumerate(dynamics.lengths):
+    for k, length in enumerate(dynamics.lengths.tolist()):
         course = Course(towards, k, None)
-        resting = min(length / span, 1) * course.rests.any()
+        resting = min(length / span, 1.0) if course.rests.any() else 0.0
         share = max(share, resting, float(course.repels.any()))
     hidden = tol / 4
     return every_front(hidden / share, hidden, fine)
