@@ -109,6 +109,14 @@ class Course:
         self, distance: Array, kind: Array, nearest: float = -np.inf, furthest: float = np.inf
     ) -> Iterator[Hop]:
         """In turn. A path that is held, or is at one of these two walls, stays where it is."""
+        if not len(self.triggers):  # the same, with far fewer steps
+            rate = self.rates[0, kind]
+            end = np.where(rate > 0, nearest, furthest)
+            needed = np.divide(
+                distance - end, rate, out=np.full(end.shape, np.inf), where=rate != 0
+            )
+            yield Hop(end, needed.clip(0), rate)
+            return
         time, stops = np.zeros(1), np.concatenate([[-np.inf], self.triggers, [np.inf]])
         for _ in range(len(self.triggers) + 1):
             rate, (nearer, further) = self.rate(distance, kind), self._zones(distance)

@@ -165,6 +165,9 @@ class Tracer:
                 found.append(Arrivals.at(start, np.inf, np.array([atoms.mass.sum()]), grazing=True))
                 break
             moving = self._regime(k).split(atoms, self.least)
+            if not moving.atoms:
+                atoms = moving.atoms
+                continue
             found += self._arriving(moving, start, length)
             if np.isfinite(length):
                 atoms, grazing = self._at_switch(moving, start + length, (k + 1) % regimes)

@@ -132,7 +132,8 @@ class Regime:
         atom, group = (atoms.mass @ self.members.T > least).nonzero()
         parts = atoms.where(atom)
         parts.mass[:] *= self.members[group]
-        return Moving(parts, group, self)
+        velocity = self.course.rate(parts.distance, group)
+        return Moving(parts, group, self, velocity, speed_of(velocity))
 
 
 class Moving(NamedTuple):
@@ -141,14 +142,8 @@ class Moving(NamedTuple):
     atoms: Atoms
     group: Array
     regime: Regime
-
-    @property
-    def velocity(self) -> Array:
-        return self.regime.course.rate(self.atoms.distance, self.group)
-
-    @property
-    def speed(self) -> Array:
-        return speed_of(self.velocity)
+    velocity: Array
+    speed: Array  # as `speed_of` gives it
 
     @property
     def decay(self) -> Array:
