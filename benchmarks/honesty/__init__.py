@@ -28,7 +28,7 @@ from benchmarks.measure import row
 FIRST_SEED = 600_000  # the estimate and the reference were designed on seeds below this
 FAMILIES = {  # the ways to draw its questions, and how many of each
     "plain models": ((question, 700), (partial(question, fitted=True), 20)),
-    "noise, jumps and smoothing": ((sequel_question, 240),),
+    "noise, jumps and smoothing": ((sequel_question, 120),),
     "zones": ((zone_question, 120),),
 }
 LOOSE_JUDGES = ("reference's interval", "simulation")

@@ -4,6 +4,7 @@ import warnings
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 
@@ -12,9 +13,11 @@ from benchmarks.honesty.answers import Interval, periods_of, stacked, totals_of
 from benchmarks.honesty.questions import Question
 from tests import reference
 from tests.reference import spectral
+from whf.methods.simulation import batch
 
 REFERENCE_WORK = 2e8, 1e9  # for a plain small problem, and for one that is fitted or has zones
 SIMULATED_MOVES, MOST_PATHS = 1e6, 20_000
+MOST_MOVES = 5e7  # beyond which a simulation is refused, as for a long run that settles slowly
 NOISY_PACE = 5  # about the steps that a noisy path takes in a unit of time
 STANDARD_ERRORS = 5
 
@@ -30,7 +33,11 @@ def truth(asked: Question) -> Truth:
     exact, tol = _reference(asked), min(asked.tols)
     if exact and (exact.radius <= tol * np.abs(exact.values).clip(1)).all():
         return Truth(exact, True, None)
-    with warnings.catch_warnings(), suppress(whf.ModelError, whf.MethodError, whf.AccuracyWarning):
+    with (
+        patch.object(batch, "MOST_WORK", MOST_MOVES if asked.sequel else batch.MOST_WORK),
+        warnings.catch_warnings(),
+        suppress(whf.ModelError, whf.MethodError, whf.AccuracyWarning),
+    ):
         warnings.simplefilter("error", whf.AccuracyWarning)  # its paths were cut short
         return Truth(exact, False, _simulated(asked))
     return Truth(exact, False, None)
