@@ -93,20 +93,27 @@ class Tracer:
         """Of the atoms that one cycle releases from the triggers, and of its corners there.
 
         A trigger bends the level's law as much as it changes a speed, and a switch moves that bend.
+        Only an exact tie hides such a corner from every mesh, so its near misses are left out.
         """
-        dynamics, releases = self.dynamics, []
-        if not dynamics.is_zoned:
+        if not self.dynamics.is_zoned:
             return Arrivals.joined([])
+        held, bent = [], []
         for k, most in enumerate(self._most_waiting()):
             before, now = self._regime(k - 1), self._regime(k)
-            moved = before.course.barrier != now.course.barrier
-            distances = [*before.course.triggers, *now.course.triggers, before.course.barrier]
-            held = np.maximum(before.holds, CORNER * before.bends)
-            mass = np.vstack([held, CORNER * now.bends, np.full(dynamics.states, CORNER * moved)])
-            switches = dynamics.abrupt[k] and bool(k or dynamics.period)
-            atoms = Atoms.at(np.array(distances), switches * mass * most)
-            releases.append(atoms.where(atoms.distance > now.course.barrier))
-        found = self._follow(releases)
+            most = most * (self.dynamics.abrupt[k] and bool(k or self.dynamics.period))
+            held.append(Atoms.at(before.course.triggers, before.holds * most))
+            moved = np.full(len(most), before.course.barrier != now.course.barrier)
+            distances = np.r_[before.course.triggers, now.course.triggers, before.course.barrier]
+            bent.append(
+                Atoms.at(distances, CORNER * np.vstack([before.bends, now.bends, moved]) * most)
+            )
+        atoms, corners = (
+            self._follow(
+                [a.where(a.distance > self._regime(k).course.barrier) for k, a in enumerate(each)]
+            )
+            for each in (held, bent)
+        )
+        found = Arrivals.joined([atoms, corners.where(~corners.near_miss)])
         return found.where(found.grazing | ~(found.at_rear | found.at_trigger))
 
     def _regime(self, k: int) -> Regime:
