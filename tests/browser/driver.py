@@ -42,6 +42,10 @@ LISTEN = """{
         send.call(this, message)
     }
 }"""
+SCROLL_TO = """box => new Promise(done => {
+  box.scrollIntoView({ block: "center", behavior: "instant" })
+  requestAnimationFrame(() => requestAnimationFrame(done))
+})"""
 # Resolves once no script has been running, and nothing has been loading, for several looks in a
 # row. It takes more of them until the browser has spoken, since a slider reports 200 ms late.
 IDLE = """() => new Promise(done => {
@@ -186,7 +190,10 @@ class App:
 
     def select(self, key, option):
         """Choose in a drop-down list."""
-        self.widget(key).locator("input").click()
+        box = self.widget(key).locator("input")
+        # Scrolling closes a list, and its event comes a frame later. So let it pass before opening.
+        box.evaluate(SCROLL_TO)
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
         self.idle()
 

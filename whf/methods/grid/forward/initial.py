@@ -78,8 +78,9 @@ def with_fronts_restored(
 ) -> tuple[Field, float]:
     """Take a settled field round the cycle with tracking, until as many fronts end as start.
 
-    Also an estimate of how far it still is from repeating. On a coarse mesh it may never quite do
-    so, since each period tracks other small fronts. It is then enough that it gets no nearer.
+    Also an estimate of how far it still is from repeating. With triggers on a coarse mesh it may
+    never quite do so, since each period tracks other small fronts. It is then enough that it gets
+    no nearer.
     """
     tracked, moves = [stretch.tracked(plan.threshold) for stretch in cycle], []
     while True:
@@ -89,7 +90,7 @@ def with_fronts_restored(
             continue
         if moves[-1] <= TRACKING_SHARE * tol:
             return field, SAFETY * moves[-1]
-        if np.argmin(moves) < len(moves) - NO_NEARER:
+        if field.mesh.zoned and np.argmin(moves) < len(moves) - NO_NEARER:
             return field, SAFETY * max(moves[-NO_NEARER:])
 
 
