@@ -119,8 +119,10 @@ class Regime:
     @property
     def holds(self) -> Array:
         """Whether each (trigger, state) is held there."""
-        groups = np.arange(len(self.members))
-        return (self.course.rate(self.course.triggers[:, None], groups) == 0) @ self.members
+        triggers, groups = np.meshgrid(
+            self.course.triggers, range(len(self.members)), indexing="ij"
+        )
+        return (self.course.rate(triggers, groups) == 0) @ self.members
 
     @property
     def bends(self) -> Array:
