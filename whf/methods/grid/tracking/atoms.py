@@ -49,6 +49,11 @@ class Tracer:
         The discount rate.
     reads_triggers
         Whether the answer tells an atom that reaches a trigger from one that just misses it.
+
+    Attributes
+    ----------
+    crossings
+        The mass of each arrival at a trigger that it has followed so far.
     """
 
     def __init__(
@@ -67,6 +72,7 @@ class Tracer:
         self.rear_absorbs = bool(rear_wall) and rear_absorbs
         self.horizon, self.least, self.c = horizon, least, c
         self.reads_triggers = reads_triggers
+        self.crossings: list[float] = []
         self.close = close_rates(dynamics, rear_wall, distance, horizon)
         self._regimes: dict[int, Regime] = {}
 
@@ -179,7 +185,9 @@ class Tracer:
             if np.isfinite(length):
                 atoms, grazing = self._at_switch(moving, start + length, (k + 1) % regimes)
                 found += grazing
-        return Arrivals.joined(found)
+        arrivals = Arrivals.joined(found)
+        self.crossings += arrivals.mass[arrivals.at_trigger & ~arrivals.grazing].tolist()
+        return arrivals
 
     def _able_to_arrive(self, atoms: Atoms) -> Atoms:
         """Of those at the start of a period. The others may never fade, and never matter."""

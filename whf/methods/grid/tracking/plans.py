@@ -60,7 +60,7 @@ class Plan:
     stalls
         Whether the discretization error may stall, because large fronts are left to the mesh.
     arrivals
-        About how many tracked jumps reach a wall. Each costs a leg.
+        About how many tracked jumps reach a wall or a trigger. Each costs a leg.
     arrival_times
         When the largest atoms from the start do so.
     fine
@@ -109,6 +109,7 @@ class PassageAtoms:
     from_rear: Arrivals
     period: float | None
     trackable: bool  # whether any state is ever free of noise
+    crossings: Array  # the masses of their arrivals at triggers, which only cost time
 
     @classmethod
     def traced(
@@ -133,7 +134,9 @@ class PassageAtoms:
             for each in (tracer.from_start(np.array([distance]), weights), tracer.recurring())
         )
         start = start.where((rear_absorbs | ~start.at_rear) & (start.grazing | ~start.at_trigger))
-        return cls(start, from_rear, dynamics.period, not dynamics.noisy.all())
+        return cls(
+            start, from_rear, dynamics.period, not dynamics.noisy.all(), np.array(tracer.crossings)
+        )
 
     def last(self, threshold: float) -> float:
         return max(self.from_start.last(threshold), self.from_rear.last(threshold))
@@ -183,9 +186,8 @@ def _risk_plan(atoms: PassageAtoms, times: Array, end: float, threshold: float) 
         # An atom large enough to be tracked forces sharp corners, which outlast it. If tracking
         # ends before the last time asked, the mesh gets them, and converges slowly on them.
         stalls=fine or 0 < end < times.max(),
-        arrivals=sum(
-            int(((a.mass > threshold) & (a.time < end)).sum()) for a in (start, rear_wall)
-        ),
+        arrivals=int((atoms.crossings > threshold).sum() * (end > 0))
+        + sum(int(((a.mass > threshold) & (a.time < end)).sum()) for a in (start, rear_wall)),
         arrival_times=tuple(
             start.time[start.mass > max(threshold, start.mass.max(initial=0) / 100)]
         ),
