@@ -80,7 +80,7 @@ def test_faint_noise_loses_no_digits_and_the_error_is_honest(rates, scale, c):
     found = whf.factorize(generator, rates, c, volatility)
     for name, v in (("g_plus", np.array(rates)), ("g_minus", -np.array(rates))):
         g = getattr(found, name)
-        fast = np.linalg.eigvals(g).min()
+        fast = np.linalg.eigvals(g).real.min()
         slow = (g[0, 0] * g[1, 1] - g[0, 1] * g[1, 0]) / fast
         exact = g_plus_of_two(generator, v, volatility, c, [fast, slow])
         assert (np.abs(g - exact) <= found.errors[name]).all()
