@@ -145,8 +145,6 @@ class Dynamics:
     @cached_property
     def by_zone(self) -> list[Self]:
         """For each row of `zone_rates`, the dynamics that have those rates at every level."""
-        if not self.zones:
-            return [self.unzoned]
         return [replace(self.unzoned, rates=rates) for rates in self.zone_rates.swapaxes(0, 1)]
 
     @cached_property

@@ -83,3 +83,17 @@ def _is_default(field: Field[Any], value: Any) -> bool:
 def hashable(value: Any) -> Any:
     """An array as its shape and bytes, in which −0.0 is 0.0. Anything else stays as it is."""
     return (value.shape, (value + 0.0).tobytes()) if isinstance(value, np.ndarray) else value
+
+
+class ByValue:
+    """Equality and a hash for a dataclass of numbers and arrays. Give it `eq=False`."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
+    def _key(self: Any) -> tuple[Any, ...]:
+        return tuple(hashable(np.asarray(getattr(self, f.name), float)) for f in fields(self))

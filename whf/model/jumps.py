@@ -3,13 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from whf.model.fields import BY_STATE, hashable
+from whf.model.fields import BY_STATE, ByValue
 
 
 @dataclass(frozen=True, eq=False)
-class Jumps:
+class Jumps(ByValue):
     """One kind of jump of the level. The chain's state does not change at a jump.
 
     The model that takes it checks it, since only the model knows its states and regimes.
@@ -35,13 +33,3 @@ class Jumps:
     rate: Any = field(metadata=BY_STATE)
     mean: Any = field(metadata=BY_STATE)
     shape: int = 1
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Jumps) and self._key == other._key
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    @property
-    def _key(self) -> tuple[Any, ...]:
-        return *(hashable(np.asarray(v, float)) for v in (self.rate, self.mean)), self.shape

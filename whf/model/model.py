@@ -414,8 +414,11 @@ def carried_over(model: Model, states: Sequence[str], switch_times: ArrayLike) -
     the last. If the number of regimes changes, each takes the values that held at its start time.
     """
     rows, columns = matching(model, states, switch_times)
-    moved = by_state(model, partial(at_places, rows=rows, columns=columns))
-    return {name: value for name, value in moved.items() if name != "rates"}
+
+    def moved(value: Array) -> Array:
+        return value[np.ix_(*(rows, columns)[2 - value.ndim :])] if value.ndim else value
+
+    return {name: value for name, value in by_state(model, moved).items() if name != "rates"}
 
 
 def matching(model: Model, states: Sequence[str], switch_times: ArrayLike) -> tuple[Array, Array]:
@@ -426,10 +429,6 @@ def matching(model: Model, states: Sequence[str], switch_times: ArrayLike) -> tu
     if len(starts) != len(model.generators):
         rows = np.searchsorted(model.switch_times, starts % (model.period or np.inf), "right")
     return rows, np.array(columns)
-
-
-def at_places(value: Array, rows: Array, columns: Array) -> Array:
-    return value[np.ix_(*(rows, columns)[2 - value.ndim :])] if value.ndim else value
 
 
 def replace_checked(model: Model, **changes: Any) -> Model:

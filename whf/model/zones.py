@@ -1,7 +1,7 @@
 """Zones of a tank, in which the level's rate differs from the model's: operating rules."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -10,25 +10,11 @@ from whf import limits
 from whf.checks import Array
 from whf.errors import ModelError
 from whf.model.arguments import ByState
-from whf.model.fields import BY_STATE, PER_REGIME, hashable
-
-
-class _ByValue:
-    """Equality and a hash for a dataclass of arrays."""
-
-    def __eq__(self, other: object) -> bool:
-        return type(other) is type(self) and self._key == other._key
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    @property
-    def _key(self: Any) -> tuple[Any, ...]:
-        return tuple(hashable(np.asarray(getattr(self, f.name), float)) for f in fields(self))
+from whf.model.fields import BY_STATE, PER_REGIME, ByValue
 
 
 @dataclass(frozen=True, eq=False)
-class Zone(_ByValue):
+class Zone(ByValue):
     """The levels at or below a trigger, down to the next zone's, and what changes there.
 
     A level on the trigger is in the zone, and stays there while the rates on both sides push it
@@ -61,7 +47,7 @@ class Zone(_ByValue):
 
 
 @dataclass(frozen=True, eq=False)
-class Restriction(_ByValue):
+class Restriction(ByValue):
     """A zone as a planner says it: at or below a share of the capacity, cut the demand by a share.
 
     It stands wherever a `Zone` does. The tank that takes it fills in the `capacity`, and a
