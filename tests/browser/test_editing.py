@@ -125,6 +125,20 @@ def test_no_edit_is_lost_to_a_late_message_or_to_one_that_a_reload_drops(app):
     assert (app.idle().scenario().c, app.scenario().level) == (2.3, 0)
 
 
+def test_an_entry_that_a_reload_drops_is_typed_again_by_a_script_that_loads_last(app):
+    app.open("/tank", PAPER)
+    box, requests = app.widget("tank.level").locator("input"), []
+    app.page.evaluate("() => { WebSocket.prototype.send = () => {} }")
+    box.fill("2.3")
+    app.page.route("**/page.js", lambda request: requests.append(request))
+    app.page.reload()
+    expect(box).to_have_value(f"{PAPER.tank.level:g}")
+    app.idle()
+    requests.pop().continue_()
+    expect(box).to_have_value("2.3")
+    assert app.idle().scenario().tank.level == 2.3
+
+
 def test_a_random_walk_without_pauses_loses_no_edit(app):
     rng, page = random.Random(13), app.page
     jumps, c, level, here = PAPER.model.generators[0].copy(), PAPER.c, PAPER.tank.level, "Explore"

@@ -15,10 +15,11 @@ let typed = [] // the last entries in this page's text boxes; the grids keep tra
 let onFocus // what the box that has the focus showed when it got it
 
 export default function (component) {
-  if (!page) begin(component.data)
-  const restarted = page && page.data.ticket !== component.data.ticket
-  const moved = page?.data.page !== component.data.page
+  const before = page?.data
   page = component
+  if (!before) return begin(page.data) // which may type an entry again, and so needs `page`
+  const restarted = before.ticket !== page.data.ticket
+  const moved = before.page !== page.data.page
   editArrived(page.data.edited)
   if (moved) typed = [] // they have arrived, and typing them again later could undo a newer edit
   if (moved) main()?.scrollTo(0, 0) // a button far down one page can lead to another
