@@ -27,6 +27,11 @@ class Calls:
 
     question: Question
 
+    @property
+    def simulates(self) -> bool:
+        """Whether the scenario asks for any paths."""
+        return bool(self.question.scenario.view.paths)
+
     def risk(self) -> Call[outlook.RiskCurve]:
         """P(τ ≤ t) up to the horizon. Its last value is the page's usual headline."""
         question = self.question

@@ -15,8 +15,8 @@ from whf.dashboard.compute.call import Call
 from whf.dashboard.tank.compute.bands import trigger_steps
 from whf.dashboard.tank.compute.outlook import events_per_time, example_path
 from whf.dashboard.tank.compute.question import Question
-from whf.dashboard.tank.figures import EVENT_COLOURS
 from whf.figures import MOST_BANDS, palette
+from whf.figures.palette import EVENT_COLOURS
 from whf.methods.simulation import SamplePath
 from whf.methods.simulation.paths import KILLED
 from whf.model.events import WALLS

@@ -10,10 +10,10 @@ from whf.dashboard import messages
 from whf.dashboard.charts import chart_slot, show_chart
 from whf.dashboard.editors.labels import with_unit
 from whf.dashboard.tables import show_table
-from whf.dashboard.tank import figures
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.outlook import POINTS, longest_simulated_wait, too_rare
 from whf.dashboard.tank.compute.question import Question
+from whf.dashboard.tank.figures.passage import density_figure
 from whf.dashboard.tank.screen.risk import risk_curve
 from whf.dashboard.tank.screen.running import INTERVAL, Later, simulated, solved
 from whf.methods.simulation import Estimate
@@ -51,7 +51,7 @@ def _density(question: Question) -> Later:
     title, slot = f"{calls.density().title}, against time", chart_slot("density")
 
     def draw(found: Estimate | None) -> None:
-        figure = figures.density_figure(question, density, curve.atoms, found)
+        figure = density_figure(question, density, curve.atoms, found)
         show_chart(figure, "density", title, slot=slot)
 
     draw(None)

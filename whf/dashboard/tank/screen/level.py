@@ -8,11 +8,11 @@ from whf.analysis.measures import VOLUME
 from whf.dashboard import messages
 from whf.dashboard.charts import chart_slot, show_chart
 from whf.dashboard.tables import show_table
-from whf.dashboard.tank import figures
 from whf.dashboard.tank.compute import outlook, supply
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.question import Question
 from whf.dashboard.tank.compute.stages import stage_table
+from whf.dashboard.tank.figures.level import fan_figure, law_figure, outlook_figure
 from whf.dashboard.tank.screen.risk import risk_curve, risk_headline
 from whf.dashboard.tank.screen.running import Later, show_headline, simulated, solved
 from whf.errors import ModelError
@@ -29,12 +29,12 @@ def outlook_panel(question: Question) -> Later:
     if question.stages:
         return _outlook_with_zones(question)
     fan, title = _fan(question), f"The {question.wording.level} against time"
-    slot = show_chart(figures.fan_figure(question, fan, None), "fan", title)
+    slot = show_chart(fan_figure(question, fan, None), "fan", title)
     _explain(question, fan, f"the {question.wording.level}")
 
     def add_simulation() -> None:
         found = simulated(question, "the level", Calls(question).simulated_level())
-        show_chart(figures.fan_figure(question, fan, found), "fan", title, slot=slot)
+        show_chart(fan_figure(question, fan, found), "fan", title, slot=slot)
 
     return add_simulation
 
@@ -55,7 +55,7 @@ def _outlook_with_zones(question: Question) -> Later:
     title, slot = f"The {question.wording.level} against time", chart_slot("outlook")
     with messages.guard():
         fan = _fan(question)
-        figure = figures.outlook_figure(question, fan, curves, None, {})
+        figure = outlook_figure(question, fan, curves, None, {})
         show_chart(figure, "outlook", title, slot=slot)
         _explain(question, fan, f"the {question.wording.level}", so_far=True)
 
@@ -68,7 +68,7 @@ def _outlook_with_zones(question: Question) -> Later:
         show_table(table, stage_table(question, curves, risks))
         if fan:
             levels = simulated(question, "the level", Calls(question).simulated_level())
-            figure = figures.outlook_figure(question, fan, curves, levels, risks)
+            figure = outlook_figure(question, fan, curves, levels, risks)
             show_chart(figure, "outlook", title, slot=slot)
 
     return add_simulation
@@ -124,14 +124,14 @@ def _cycle(question: Question, settled: LongRun) -> Later:
     fan = outlook.LevelFan.of(law, settled=True)
     level = question.wording.level
     title = f"The settled {level} through the {question.cycle}"
-    slot = show_chart(figures.fan_figure(question, fan, None), "cycle", title)
+    slot = show_chart(fan_figure(question, fan, None), "cycle", title)
     st.markdown(escape.markdown(_finding(question, fan)))
     _explain(question, fan, f"the {level} through a settled {question.cycle}")
 
     def add_simulation() -> None:
         until = outlook.SETTLING_PERIODS * fan.times[-1]
         found = simulated(question, "the settled cycle", calls.simulated_cycle(), until=until)
-        show_chart(figures.fan_figure(question, fan, found), "cycle", title, slot=slot)
+        show_chart(fan_figure(question, fan, found), "cycle", title, slot=slot)
 
     return add_simulation
 
@@ -162,7 +162,7 @@ def _law(question: Question, settled: LongRun) -> Later:
     else:
         law = solved(question, "the long run", calls.stationary_law(), solves=0)
     title = f"The {question.wording.level}'s long-run law"
-    slot = show_chart(figures.law_figure(question, law, None), "long-run", title)
+    slot = show_chart(law_figure(question, law, None), "long-run", title)
     error = law.cdf.error * law.cdf.values.shape[1]
     shares = " and ".join(
         f"{wall.words.at} {digits.chance(getattr(law, wall.event), error, brief=True)}"
@@ -176,7 +176,7 @@ def _law(question: Question, settled: LongRun) -> Later:
 
     def add_simulation() -> None:
         found = simulated(question, "the long run", calls.simulated_stationary_law(law), until=0)
-        show_chart(figures.law_figure(question, law, found), "long-run", title, slot=slot)
+        show_chart(law_figure(question, law, found), "long-run", title, slot=slot)
 
     return add_simulation
 

@@ -6,10 +6,10 @@ import streamlit as st
 
 from whf.dashboard import messages, widgets
 from whf.dashboard.charts import chart_slot, show_chart
-from whf.dashboard.tank import figures
 from whf.dashboard.tank.compute import outlook
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.question import Question
+from whf.dashboard.tank.figures.passage import risk_figure, starting_figure, starting_table
 from whf.dashboard.tank.screen.running import Later, show_headline, simulated, solved
 from whf.errors import MethodError
 from whf.methods.simulation import Estimate
@@ -47,7 +47,7 @@ def risk_panel(question: Question) -> Later:
     risk, error = curve.at_horizon if curve else (1.0, 0.0)
     log = scenario.view.tank.log
     log = error < risk < digits.SMALL if log is None else log
-    slot = show_chart(figures.risk_figure(question, curve, None, log), "risk", title)
+    slot = show_chart(risk_figure(question, curve, None, log), "risk", title)
 
     rare = outlook.too_rare(risk + error, scenario.view.paths)
     notes = ["The chance that it has happened by each time."]
@@ -72,7 +72,7 @@ def risk_panel(question: Question) -> Later:
 
     def add_simulation() -> None:
         found = simulated(question, "the risk", Calls(question).simulated_risk())
-        show_chart(figures.risk_figure(question, curve, found, log), "risk", title, slot=slot)
+        show_chart(risk_figure(question, curve, found, log), "risk", title, slot=slot)
 
     return None if rare else add_simulation
 
@@ -88,8 +88,8 @@ def starting_panel(question: Question) -> Later:
     slot = chart_slot("starting")
 
     def draw(found: list[Estimate] | None) -> None:
-        table = figures.starting_table(question, risks, found)
-        figure = figures.starting_figure(question, risks, found)
+        table = starting_table(question, risks, found)
+        figure = starting_figure(question, risks, found)
         show_chart(figure, "starting", title, data=table, slot=slot)
 
     draw(None)

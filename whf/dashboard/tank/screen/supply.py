@@ -11,10 +11,10 @@ from whf.dashboard import messages
 from whf.dashboard.charts import chart_slot, show_chart
 from whf.dashboard.compute.call import Call
 from whf.dashboard.tables import show_table
-from whf.dashboard.tank import figures
 from whf.dashboard.tank.compute import outlook, service, supply
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.question import Question
+from whf.dashboard.tank.figures.level import totals_figure
 from whf.dashboard.tank.screen.level import long_run
 from whf.dashboard.tank.screen.running import Later, show_headline, simulated, solved
 from whf.result import Result
@@ -104,7 +104,7 @@ def supply_panel(question: Question) -> Later:
         cells = supply.horizon_column(question, totals.parts())
         columns[HORIZON] = supply.horizon_title(question), cells
         show()
-        show_chart(figures.totals_figure(question, totals, None), "totals", title, slot=chart)
+        show_chart(totals_figure(question, totals, None), "totals", title, slot=chart)
         messages.warn_if_missed(*totals.parts().values())
     # The share of periods takes a solve of its own.
     if by_period and not isinstance(settled, str):
@@ -117,7 +117,7 @@ def supply_panel(question: Question) -> Later:
         # The space tells this title from the other simulation's.
         columns[HORIZON_SIMULATED] = "Simulated ", supply.horizon_column(question, found.parts())
         show()
-        show_chart(figures.totals_figure(question, totals, found), "totals", title, slot=chart)
+        show_chart(totals_figure(question, totals, found), "totals", title, slot=chart)
         if LONG_RUN in columns:
             until = outlook.SETTLING_PERIODS * (scenario.model.period or 0)
             long = simulated(question, "the long run", calls.simulated_long_run(), until=until)

@@ -1,0 +1,1 @@
+"""The Tank page's charts."""
