@@ -30,7 +30,7 @@ UPWARDS = {
     ("whf.result", "whf.figures.answers"),
     ("whf.model.model", "whf.figures.schedule"),
     ("whf.methods.simulation.estimate", "whf.figures.answers"),
-    ("whf.fitting.fitted", "whf.figures.fit"),
+    ("whf.fitting.fitted.common", "whf.figures.fit"),
     # `Scenario.save()`.
     ("whf.scenario.scenario", "whf.io.scenario_file"),
     # The annotation of `Result.plot(estimate)`.
