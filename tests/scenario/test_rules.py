@@ -82,3 +82,11 @@ def test_a_refusal_has_the_scenarios_own_names():
         rules.with_rules(STAGED, [first, replace(second, share=0.55)])
     with pytest.raises(whf.ModelError, match="Dividend threshold 1: the trigger is 0"):
         rules.with_rules(PRESETS["insurer"], [whf.Zone(0)])
+
+
+def test_a_refusal_leaves_a_states_name_as_it_is():
+    model = replace(PAPER.model, states=("as in regime 9", "as in regime 1"))
+    scenario = replace(PAPER, model=model, tank=replace(PAPER.tank, model=model))
+    for state, name in enumerate(model.states):
+        with pytest.raises(whf.ModelError, match=rf"in state {state + 1} \({name}\)"):
+            rules.with_rules(scenario, [whf.Zone(1, np.where(np.arange(2) == state, np.nan, 0))])

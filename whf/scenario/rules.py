@@ -95,6 +95,8 @@ def _tank(scenario: Scenario) -> Tank:
 def _reworded(message: str, scenario: Scenario) -> str:
     """A tank's complaint, with the names that the scenario gives its zones and regimes."""
     said, regimes = scenario.wording.zones, scenario.regime_labels
-    message = re.sub(r"^(?:Stage|Zone) (\d+)", lambda found: said.name(int(found[1]) - 1), message)
-    message = re.sub(r"in regime (\d+)", lambda found: f"in {regimes[int(found[1]) - 1]}", message)
-    return words.capitalized(message)
+    # A state's name is the user's own text. It comes in brackets, so stop before any.
+    place, bracket, rest = message.partition("(")
+    place = re.sub(r"^(?:Stage|Zone) (\d+)", lambda found: said.name(int(found[1]) - 1), place)
+    place = re.sub(r"in regime (\d+)", lambda found: f"in {regimes[int(found[1]) - 1]}", place)
+    return words.capitalized(place + bracket + rest)
