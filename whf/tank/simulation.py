@@ -6,28 +6,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from whf import checks
-from whf.checks import Array
 from whf.errors import ModelError
 from whf.methods.progress import Progress
 from whf.methods.simulation.batch import PathBatch, Seed
 from whf.methods.simulation.chain import dynamics_of
 from whf.methods.simulation.density import DensityEstimate, passage_density
 from whf.methods.simulation.discount import discounted
-from whf.methods.simulation.estimate import Estimate, Z, average
+from whf.methods.simulation.estimate import Estimate, average
 from whf.methods.simulation.legs import ROUNDING, LevelRange
 from whf.methods.simulation.levels import SimulatedLevels, level_law
 from whf.methods.simulation.long_run import SimulatedLongRun, settled
 from whf.methods.simulation.mean_time import Waits, mean_passage, std_passage
-from whf.methods.simulation.passage import Goal, default_horizon, passage_times, passages
+from whf.methods.simulation.passage import Goal, passages
 from whf.methods.simulation.paths import SamplePath, trace
+from whf.methods.simulation.quantile import passage_quantiles
 from whf.methods.simulation.totals import SimulatedTotals, mean_totals
 from whf.model import Start
 from whf.model.dynamics import Dynamics
 from whf.model.events import WALLS
-from whf.result import Axes, warn_of_accuracy
 from whf.tank.long_run import check_settles
 from whf.tank.vessel import TankEvent, Vessel
-from whf.text import words
 
 
 class Simulations(Vessel):
@@ -180,28 +178,8 @@ class Simulations(Vessel):
         """
         goal, batch = _goal(self, event), _batch(self, start, paths, seed, progress)
         shares = checks.shares(probabilities, "probabilities")
-        as_far_as_it_takes = horizon is None
-        horizon = (
-            default_horizon(goal) if horizon is None else checks.number(horizon, "The horizon")
-        )
-
-        times, undecided = passage_times(goal, batch, horizon)
-        value, low, high = _order_statistics(times, shares)
-        width = np.subtract(high, low, out=np.full_like(low, np.inf), where=high < np.inf)
-        stderr = width / (2 * Z)
-        axes: Axes = {"probability": shares, "start": batch.names}
-        cut_off = float(undecided.max() / batch.paths)
-        found_so_far = np.isfinite(times).sum(axis=0)
-        may_come = np.isinf(value) & (found_so_far + undecided >= shares[:, None] * batch.paths)
-        too_soon = as_far_as_it_takes and may_come.any() and not _drifts_away(self)
-        if too_soon:
-            warn_of_accuracy(
-                f"Up to {cut_off:.2%} of the paths were cut off at time {words.number(horizon)}, "
-                "so a quantile given as inf may only be later. Give a longer horizon."
-            )
-        return Estimate(
-            value, stderr, low, high, batch.paths, axes, horizon, cut_off, converged=not too_soon
-        )
+        until = None if horizon is None else checks.number(horizon, "The horizon")
+        return passage_quantiles(goal, batch, shares, until, _drifts_away(self))
 
     def simulate_level_distribution(
         self,
@@ -333,7 +311,7 @@ class Simulations(Vessel):
         batch = PathBatch.of(model, model.usual_start(), paths, seed, progress)
         time = None if warm_up is None else checks.number(warm_up, "The warm-up")
         batch = replace(batch, names=("settled",))
-        dynamics = replace(dynamics_of(model), zones=self.scheduled.lasting.zones)
+        dynamics = dynamics_of(model, self.scheduled.lasting.zones)
         return settled(dynamics, _walls(self).ceiling, batch, time)
 
     def simulate_mean_time(
@@ -457,7 +435,7 @@ def _batch(
 
 
 def _dynamics(tank: Vessel) -> Dynamics:
-    return replace(dynamics_of(tank.ahead.model), zones=tank.dynamics.zones)
+    return dynamics_of(tank.ahead.model, tank.dynamics.zones)
 
 
 def _waits(tank: Vessel, goal: Goal, batch: PathBatch, horizon: float | None) -> Waits:
@@ -473,17 +451,3 @@ def _goal(tank: Vessel, event: TankEvent) -> Goal:
     if (barrier := tank.barrier(event)) is not None:
         return Goal(_dynamics(tank), _walls(tank), -1.0, barrier=barrier)
     return Goal(_dynamics(tank), _walls(tank), *WALLS[tank.check_event(event)])
-
-
-def _order_statistics(times: Array, shares: Array) -> tuple[Array, Array, Array]:
-    """Each column's quantiles, with the 95% intervals that the binomial law of ranks gives."""
-    times.sort(axis=0)
-    size = len(times)
-    middle, margin = shares * size, Z * np.sqrt(size * shares * (1 - shares))
-
-    def ranked(ranks: Array) -> Array:
-        inside = times[np.clip(ranks, 1, size).astype(int) - 1]
-        return np.select([ranks[:, None] < 1, ranks[:, None] > size], [0.0, np.inf], inside)
-
-    value = ranked(np.ceil(middle * (1 - ROUNDING)))
-    return value, ranked(np.floor(middle - margin)), ranked(np.ceil(middle + margin) + 1)

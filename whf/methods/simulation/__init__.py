@@ -9,9 +9,9 @@ The simulation is the independent check on the solvers, so it shares no numerica
 
 `batch` says which paths to run. `engine` moves them, drawing events from `chain`, and yields their
 `legs`, with or without `noise`, and cut at the triggers by `layers`. `passage`, `levels`, `totals`,
-`zone_totals` and `paths` read their answers from the legs. `discount`, `density`, `mean_time` and
-`long_run` build on those, and `estimate` adds confidence intervals. The public calls are in
-`free_level` and `paths`, and a tank's are in `whf.tank.simulation`.
+`zone_totals` and `paths` read their answers from the legs. `discount`, `density`, `quantile`,
+`mean_time` and `long_run` build on those, and `estimate` adds confidence intervals. The public
+calls are in `free_level` and `paths`, and a tank's are in `whf.tank.simulation`.
 """
 
 from whf.methods.simulation.estimate import Estimate

@@ -23,13 +23,14 @@ from whf.methods.simulation.noise import longest_legs
 from whf.model import Model
 from whf.model.dynamics import Dynamics
 from whf.model.generator import killing_rates, off_diagonal
+from whf.model.zones import Zone
 
 NEVER = 1e150  # stands for an infinite time, yet can be multiplied by any rate
 
 
-def dynamics_of(model: Model) -> Dynamics:
+def dynamics_of(model: Model, zones: tuple[Zone, ...] = ()) -> Dynamics:
     """With the period kept even for a single regime, since the long run counts periods."""
-    return replace(model.dynamics, period=model.period)
+    return replace(model.dynamics, period=model.period, zones=zones)
 
 
 def rates_at(dynamics: Dynamics, level: Array | float) -> Array:

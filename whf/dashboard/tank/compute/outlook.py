@@ -145,7 +145,7 @@ def simulation_seconds(tank: Tank, time: float, paths: int) -> float:
 def events_per_time(tank: Tank) -> float:
     """A bound on a path's transitions, jumps, switches and steps of noise in a unit of time."""
     walls = LevelRange(tank.level, 0.0, tank.capacity or np.inf)
-    return Chain(replace(dynamics_of(tank.model), zones=tank.scheduled.zones)).pace(walls)
+    return Chain(dynamics_of(tank.model, tank.scheduled.zones)).pace(walls)
 
 
 def too_rare(risk: float, paths: int) -> bool:

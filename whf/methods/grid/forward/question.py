@@ -184,10 +184,7 @@ class ForwardQuestion:
         """The `stretches` of the earlier periods, in which nothing ends a settled tank's paths."""
         if self.conditions == WAITING_WALLS:
             return self.stretches
-        layout = copy(self.layout)
-        if layout:  # with the same edges
-            layout.dynamics = replace(self.chain, stop=None)
-        components = Components(self.chain, layout=layout)
+        components = Components(self.chain, layout=self.layout and self.layout.without_stop())
         pairs = zip(self.stretches, self._operators(components, WAITING_WALLS), strict=True)
         return [stretch._replace(operator=operator) for stretch, operator in pairs]
 

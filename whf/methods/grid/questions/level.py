@@ -5,6 +5,7 @@ observable of it.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -138,7 +139,7 @@ def totals(tank: FromStart, times: Array, units: Array, tol: Tolerance) -> Solut
 
     With zones, those of `below_and_withheld` follow. A unit of 0 marks what cannot happen.
     """
-    observable = Observable(lambda leg, when: _in_units(leg, when, units), averaged=True)
+    observable = Observable(partial(_rates_of_totals, tank.dynamics, units), averaged=True)
     found = _refined_mean(tank, tank.question(times, observable), tol)
     return found.reshape(len(times), len(units), -1)
 
@@ -153,7 +154,7 @@ def long_run(tank: Settled, units: Array, tol: Tolerance) -> tuple[Solution, Arr
     def question(level_unit: float) -> ForwardQuestion:
         def read(leg: Leg, times: Array) -> Array:
             level = observables.mean_level_by_balance(leg, times) / level_unit
-            return np.hstack([_in_units(leg, times, units), level])
+            return np.hstack([_rates_of_totals(tank.dynamics, units, leg, times), level])
 
         return tank.over_a_period(Observable(read, averaged=True, level_unit=level_unit))
 
@@ -164,10 +165,11 @@ def long_run(tank: Settled, units: Array, tol: Tolerance) -> tuple[Solution, Arr
     return _refined_mean(tank, question(level_unit), tol), np.append(units, level_unit)
 
 
-def _in_units(leg: Leg, times: Array, units: Array) -> Array:
+def _rates_of_totals(dynamics: Dynamics, units: Array, leg: Leg, times: Array) -> Array:
+    """How fast each total grows, in its unit."""
     found = shortage_and_spill(leg, times)
-    if leg.operator.zones:
-        found = np.hstack([found, observables.below_and_withheld(leg, times, len(units) - 5)])
+    if dynamics.zones:
+        found = np.hstack([found, observables.below_and_withheld(leg, times, len(dynamics.zones))])
     return found / np.where(units > 0, units, np.inf)[:, None]
 
 
@@ -241,6 +243,9 @@ class LevelLaw(NamedTuple):
 
 def level_law(tank: AnyTank, times: Array, levels: Array, unit: float, tol: Tolerance) -> LevelLaw:
     """With the mean in this `unit`."""
+    # The law jumps on a trigger, so there its slope is read just above.
+    on_trigger = np.isclose(levels[:, None], tank.dynamics.triggers.ravel(), 1e-6, 0).any(axis=1)
+    slope_ends = np.outer([1 - 1e-6, 1 + 1e-6], levels * (1 + 3e-6 * on_trigger))
 
     def of_field(field: Field) -> Array:
         top = field.mesh.length
@@ -250,12 +255,7 @@ def level_law(tank: AnyTank, times: Array, levels: Array, unit: float, tol: Tole
             chance_above(field, np.append(0, levels)),
         ]
         if watch_slopes:
-            # The law jumps on a trigger, so there its slope is read just above.
-            on_trigger = np.isclose(levels[:, None], tank.dynamics.triggers.ravel(), 1e-6, 0).any(
-                axis=1
-            )
-            beside = levels * (1 + 3e-6 * on_trigger)
-            below, above = np.outer([1 - 1e-6, 1 + 1e-6], beside).clip(0, top * (1 - 1e-9))
+            below, above = slope_ends.clip(0, top * (1 - 1e-9))
             parts.append(
                 SLOPE_SPAN / 2e-6 * (chance_above(field, below) - chance_above(field, above))
             )

@@ -8,6 +8,8 @@ regimes would do too, but a year of monthly triggers makes that several times de
 These edges cut the mesh into its own zones, each of which lies within one zone of the tank.
 """
 
+from copy import copy
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +47,12 @@ class Layout:
         rows = _same_to_rounding(self._sign * np.column_stack([dynamics.triggers, *stop]))
         changes = np.append(True, np.diff(rows, axis=0).any(axis=1))
         self._rows, self._row_of_regime = rows[changes], changes.cumsum() - 1
+
+    def without_stop(self) -> "Layout":
+        """With the same edges, so that the two share their meshes, but with every zone open."""
+        found = copy(self)
+        found.dynamics = replace(self.dynamics, stop=None)
+        return found
 
     def triggers(self, regime: int) -> tuple[float, ...]:
         """Those of its mesh, between the walls."""
