@@ -128,7 +128,8 @@ class Simulations(Vessel):
         """Estimate the density of τ without its atoms, as `density` computes it.
 
         The value at t is the share of paths that pass within the bandwidth of t, per unit of time.
-        The interval covers the means on both sides of t, so it allows for a slope or a step.
+        The interval covers the means on both sides of t, so it allows for a slope or a step. A
+        window stops at a switch.
 
         Parameters
         ----------

@@ -285,6 +285,21 @@ def test_the_density_leaves_out_atoms_and_allows_for_steps():
     assert abs(found.values[5, 0] - window) < 4 * found.stderr[5, 0]
 
 
+@pytest.mark.parametrize("repeats", [True, False])
+def test_the_density_follows_a_season_that_is_short_against_the_wait(repeats):
+    # Any claim ruins, and claims come only in the last quarter of each year.
+    years = 1 if repeats else 12
+    switches = np.add.outer(np.arange(years), [0.75, 1]).ravel()[:-1]
+    claims = whf.Jumps(np.tile([[0], [0.4]], (years, 1)), -1)
+    model = whf.Model([ONE] * 2 * years, switches, [0], period=1 if repeats else None, jumps=claims)
+    times = np.add.outer(np.arange(10), [0, 0.3, 0.749, 0.75, 0.8, 0.999]).ravel()
+    year, season = np.floor(times), (times % 1 - 0.75).round(9)
+    exact = (0.4 * (season >= 0) * np.exp(-0.4 * (year / 4 + season)))[:, None]
+    found = whf.Tank(model, 1e-9).simulate_density("empty", times, paths=20_000, seed=1)
+    assert ((found.low <= exact) & (exact <= found.high)).mean() >= 0.95
+    assert np.abs(found.values - exact).max() < 0.05 and found.margin.max() < 0.15
+
+
 def test_the_density_at_time_0_is_its_limit_from_the_right():
     tank = whf.Tank(insurer(1.1), 1)
     assert_agrees(tank.simulate_density("empty", [0, 1], paths=50_000, seed=1).at(0), np.exp(-1))

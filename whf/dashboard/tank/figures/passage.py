@@ -83,7 +83,8 @@ def density_figure(
     if simulated:
         named = {"name": SIMULATED, "meta": "Simulated"}
         traces.append(points_in_time(simulated, "Density", hue, showlegend=True) | named)
-        highest = max(highest, simulated.high.max())
+        # With few passages in each regime the intervals are long, and must not flatten the line.
+        highest = max(highest, simulated.values.max(), min(simulated.high.max(), 1.5 * highest))
     top = highest or 1 / scenario.horizon
     unit = escape.plotly(words.singular(scenario.time_unit)) or "unit of time"
     figure = in_time(question, f"Chance per {unit}", traces, scenario.horizon)
