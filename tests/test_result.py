@@ -55,6 +55,13 @@ def test_a_chance_is_worded_to_suit_its_size(value, error, text, odds):
     assert (chance(value, error), chance(value, error, odds=True)) == (text, odds)
 
 
+def test_results_that_agree_on_a_half_are_not_rounded_apart():
+    found = {chance(0.375 + off, error, brief=True) for off, error in ((-2e-5, 1e-4), (1e-16, 0))}
+    assert found == {"37.5%"}
+    assert [chance(x, 1e-4, brief=True) for x in (0.3748, 0.3752)] == ["37%", "38%"]
+    assert chance(0.375, 3e-3, brief=True) == "38%"  # the next digit is not known
+
+
 def test_a_margin_sets_the_digits():
     assert with_margin(1.234e-11, 5.6e-13) == "1.23e-11 ± 5.6e-13"
     assert with_margin(239_014, 11_218) == "239,000 ± 11,000"

@@ -71,6 +71,7 @@ def chance(value: float, error: float = 0.0, *, odds: bool = False, brief: bool 
         Whether a small one reads "1 in 68 trillion" in place of "1.5e-14".
     brief
         Whether to give two digits at most, of the chance or of its complement: 12%, 99.73%.
+        One that its error leaves half way between two such numbers gets a third: 37.5%.
 
     Examples
     --------
@@ -95,7 +96,12 @@ def chance(value: float, error: float = 0.0, *, odds: bool = False, brief: bool 
     first = -math.floor(math.log10(100 * min(value, 1 - value)) + 1e-9)
     known = math.floor(1e-9 - math.log10(100 * error)) if error else math.inf
     wanted = first + 1 if brief else max(first + 1, 2)
-    text = f"{100 * value:.{max(min(wanted, known), first, 0)}f}"
+    decimals = max(min(wanted, known), first, 0)
+    # Two results that are both 37.5% must not read 37% and 38%.
+    unit = 10.0 ** -(decimals + 2)
+    if known > decimals and abs(value % unit - unit / 2) <= max(error, 1e-9 * unit):
+        decimals += 1
+    text = f"{100 * value:.{decimals}f}"
     return f"{text.rstrip('0').rstrip('.') if '.' in text and not error else text}%"
 
 
