@@ -74,6 +74,23 @@ def test_too_much_work_is_refused_before_it_starts():
     assert not endless.ran
 
 
+def test_a_first_run_that_leaves_no_room_for_two_more_is_given_up_early():
+    class Dear(Made):
+        def run(self, order, work):
+            for _ in range(10):
+                work.count(1.0)
+                self.ran.append(order)
+            return super().run(order, work)
+
+    dear = Dear(lambda n: 1e-2 / n**2)
+    with pytest.raises(whf.MethodError, match="would need over"):
+        dear.refine(Tolerance(1e-3), most=10)
+    assert dear.ran == [4] * 7
+    with pytest.raises(whf.MethodError, match="would need over"):  # the first run still counts
+        dear.refine(Tolerance(1e-3), most=19)
+    assert dear.refine(Tolerance(1e-3), most=20).errors.item() <= 1e-3
+
+
 def test_overflow_is_a_refusal():
     overflowing = Made(lambda n: 1e200**n)
     with pytest.raises(whf.MethodError, match="broke down"):

@@ -31,6 +31,7 @@ LEAST_RUNS = 3  # an error estimate needs two changes
 MOST_SECONDS = 90.0  # for the first three runs
 SECOND_OPINION = 15.0  # for those of another method, once one has answered
 OVERRUN = 1.5  # how far the work done may exceed its allowance before a run is abandoned
+FIRST_RUN = 0.5  # of that limit: after a longer first run, the next two could not fit in the rest
 MOST_OVERFLOWS = 5  # runs in a row, after which finer ones are not tried
 
 
@@ -217,7 +218,9 @@ class Discretization(ABC):
         raise self._broken()
 
     def _refine(self, tol: Tolerance, work: Work, wait: float, patience: float) -> Solution:
-        runs = _Runs(self.run(self.orders[0], work), self.convergence, tol)
+        first = Work(FIRST_RUN * work.limit)
+        runs = _Runs(self.run(self.orders[0], first), self.convergence, tol)
+        work.count(first.done)
         overrun = 1.0  # the work counted in the last run, over the work expected of it
         for order in self.orders[1:]:
             expected, before = self.seconds(order) * runs.share_left, work.done
