@@ -78,14 +78,20 @@ def warn_if_missed(*results: Result) -> None:
     """Warn if any of the results missed its tolerance."""
     if missed := [result for result in results if not result.converged]:
         worst = max(missed, key=lambda result: result.error)
-        warn_of_error(worst.error, worst.tol)
+        if worst.rtol is None:
+            warn_of_error(worst.error, worst.tol)
+        else:
+            _warn_of_miss(worst.error, f"{words.number(100 * worst.rtol)}% of each value")
 
 
 def warn_of_error(error: float, tol: float) -> None:
     """Warn if `error` is above `tol`."""
     if not error <= tol:
-        reached, aim = words.bound(error), words.number(tol)
-        warn(f"These values may be off by up to {reached}; the aim was {aim}.")
+        _warn_of_miss(error, words.number(tol))
+
+
+def _warn_of_miss(error: float, aim: str) -> None:
+    warn(f"These values may be off by up to {words.bound(error)}; the aim was {aim}.")
 
 
 def warn(text: str) -> None:
