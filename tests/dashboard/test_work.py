@@ -15,7 +15,10 @@ from tests.dashboard.workers import calls
 from tests.dashboard.workers.test_jobs import until
 from whf.dashboard import messages, work
 from whf.dashboard.compute.call import Call
+from whf.dashboard.compute.entry import chosen_entry
+from whf.dashboard.methods.compute import accuracy
 from whf.dashboard.state import Session
+from whf.presets import PRESETS
 
 ROOT = Path(__file__).parents[2]
 
@@ -127,6 +130,19 @@ def test_other_stopped_work_is_paused_and_only_the_latest_is_kept(tmp_path, monk
     assert stands_still() and not second.future.done()
     assert ran(calls.count_while, tmp_path / "second").text[0].value == "counted"
     assert (tmp_path / "second" / "runs").read_text() == "started" and not work._paused
+
+
+def test_a_stopped_study_of_the_methods_goes_on_to_the_same_numbers(monkeypatch):
+    monkeypatch.setattr(work, "GRACE", 0)
+    monkeypatch.setattr(work.POOL, "most_paused", 1)
+    entry = chosen_entry(PRESETS["paper"])
+    call = Call(accuracy.convergence, entry, methods=("simulation",), patience=float("inf"))
+    job = stopped_midway(call, lambda job: job.share > 0)
+    with work._watching(call, 0) as resumed:
+        assert resumed is job
+        trials = job.future.result(120)["simulation"]
+    assert [trial.order for trial in trials] == list(accuracy.ORDERS["simulation"])
+    assert trials[-1].value == accuracy.single_run(entry, "simulation", trials[-1].order).value
 
 
 def test_a_stopped_simulation_goes_on_to_the_same_numbers(monkeypatch):
