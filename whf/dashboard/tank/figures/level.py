@@ -42,6 +42,12 @@ def totals_figure(
     figure = in_time(question, axis_title(labels[0], unit), traces, question.scenario.horizon)
     volumes = {"rangemode": "tozero", "hoverformat": ".3~g"}
     figure.layout.yaxis.update(volumes)
+    first = getattr(totals, walls[0].loss)
+    highest = (first.values + first.bounds).max()
+    if simulated:
+        highest = max(highest, getattr(simulated, walls[0].loss).high.max())
+    if highest:  # with room above for the regimes' names
+        figure.layout.yaxis.range = [-0.05 * highest, 1.3 * highest]
     if question.tank.capacity:
         lower = {"domain": [0, 0.46], "title": {"text": axis_title(labels[1], unit), "standoff": 8}}
         figure.update_layout(

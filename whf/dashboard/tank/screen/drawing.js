@@ -150,7 +150,9 @@ function run(group, [count, running], k, reach) {
 // As many decimals as give `scale` three digits, so that the text does not jitter.
 function brief(value, scale) {
   const decimals = 2 - Math.floor(Math.log10(scale))
-  return Math.abs(decimals) > 6 ? value.toExponential(2) : value.toFixed(Math.max(decimals, 0))
+  if (Math.abs(decimals) > 6) return value.toExponential(2)
+  const places = Math.max(decimals, 0)
+  return value.toLocaleString("en-US", { minimumFractionDigits: places, maximumFractionDigits: places })
 }
 
 function write(element, text) {

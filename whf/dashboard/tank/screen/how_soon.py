@@ -29,7 +29,7 @@ def how_soon_panel(question: Question) -> Later:
     parts = {_mean_time: "mean-time", _density: "density-part", _quantiles: "quantiles-part"}
     places = {part: st.container(key=key, gap="xxsmall") for part, key in parts.items()}
     later = {}
-    for part in (_density, _quantiles, _mean_time):  # the mean can take by far the longest
+    for part in (_quantiles, _density, _mean_time):  # on an hourly model, the last two are slow
         with places[part], messages.guard():
             later[part] = part(question)
 
@@ -73,7 +73,7 @@ def _density(question: Question) -> Later:
 
 def _mean_time(question: Question) -> Later:
     scenario, calls = question.scenario, Calls(question)
-    result = solved(question, "the mean time", calls.mean_time(), solves=2)
+    result = solved(question, "the mean time", calls.mean_time(), solves=2, for_ever=True)
     mean, slot = float(result), st.empty()
     sentence = f"The mean time until {question.event_name} is "
     if mean == np.inf:
@@ -87,12 +87,13 @@ def _mean_time(question: Question) -> Later:
     messages.warn_if_missed(result)
     checks = {"the mean time": calls.simulated_mean_time()}
     with messages.guard():
-        std = solved(question, "the standard deviation", calls.std_time(), solves=STD_SOLVES)
+        what = "the standard deviation"
+        std = solved(question, what, calls.std_time(), solves=STD_SOLVES, for_ever=True)
         spread = escape.markdown(TIME.format(scenario, float(std), std.error))
         sentence += f", with a standard deviation of **{spread}**"
         slot.markdown(f"{sentence}.")
         messages.warn_if_missed(std)
-        checks["the standard deviation"] = calls.simulated_std_time()
+        checks[what] = calls.simulated_std_time()
 
     def add_simulation() -> None:
         found = (simulated(question, what, call, until=2 * mean) for what, call in checks.items())

@@ -35,13 +35,20 @@ def is_quick(question: Question) -> bool:
 
 
 def solved(
-    question: Question, what: str, call: Call[T], of: Answer = "risk", solves: float = 1.0
+    question: Question,
+    what: str,
+    call: Call[T],
+    of: Answer = "risk",
+    solves: float = 1.0,
+    for_ever: bool = False,
 ) -> T:
-    """The answer to a call that takes about as long as so many `solves` of the kind `of`."""
-    settled = of in ("long_run", "settled_level")
-    less = (
-        "Fewer states or regimes" if settled else "A shorter horizon, or fewer states or regimes,"
-    )
+    """The answer to a call that takes about as long as so many `solves` of the kind `of`.
+
+    If it follows paths `for_ever`, as the long run does too, the horizon is not what makes it slow.
+    """
+    less = "A shorter horizon, or fewer states or regimes,"
+    if for_ever or of in ("long_run", "settled_level"):
+        less = "Fewer states or regimes"
     return work.run(
         f"Solving {what}",
         call,

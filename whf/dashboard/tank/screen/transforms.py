@@ -21,7 +21,7 @@ def transform_panel(question: Question) -> Later:
             "paid at that moment. At c = 0 it is the chance that it ever happens.",
         )
     calls = Calls(question)
-    result = solved(question, "the discounted chance", calls.transform())
+    result = solved(question, "the discounted chance", calls.transform(), for_ever=True)
     table = {
         "Start state": list(question.scenario.model.states),
         "E[exp(−cτ)]": list(result.to_text()["value"]),
