@@ -217,9 +217,11 @@ def test_a_walk_of_instant_clicks_and_a_restart_keeps_the_cells_equal_to_the_sce
             become((*now[:k], value, *now[k + 1 :]))
 
         def check():
-            for box, value in zip(boxes, now, strict=True):
-                expect(box).to_have_value(f"{value:g}")
+            texts = [f"{value:g}" for value in now]
+            for box, text in zip(boxes, texts, strict=True):
+                expect(box.first).to_have_value(text)  # while a run lasts, its old box may linger
             saved = app.idle().scenario()
+            assert [box.input_value() for box in boxes] == texts
             (zone,), jumps = saved.tank.zones, saved.model.generators[0, [0, 1], [1, 0]]
             assert (*jumps, saved.c, zone.below, zone.add) == now
 
@@ -257,6 +259,17 @@ def test_a_walk_of_instant_clicks_and_a_restart_keeps_the_cells_equal_to_the_sce
         check()
         assert len(app.scenario().model.generators) == 2
         app.page.context.close()
+
+
+def test_a_dialog_takes_the_focus_while_a_transition_has_not_ended(app):
+    app.open(scenario=PAPER)
+    app.page.evaluate("""() => document.body.dispatchEvent(
+        new TransitionEvent("transitionrun", { propertyName: "opacity", bubbles: true }))""")
+    tap(app, "import")  # with no pointer, as a screen reader clicks
+    dialog = app.page.get_by_role("dialog")
+    expect(dialog).to_be_visible()
+    app.idle().page.keyboard.press("Escape")
+    expect(dialog).to_have_count(0)
 
 
 def test_clicks_and_entries_keep_their_order_when_the_server_is_busy(app):

@@ -29,7 +29,7 @@ def test_each_listed_selector_finds_an_element(app):
     app.widget("below-sweep").locator(".stSlider").click(delay=100)
     app.idle().fill("c", "oops")
     app.click("Undo")
-    for menu in ("Save", "Examples"):
+    for menu in ("Save", "Examples", "Import"):
         app.click(menu)
         page.keyboard.press("Escape")
 

@@ -1,3 +1,5 @@
+// The focus stays where the work is.
+//
 // A value set from elsewhere gets a new widget (see widgets.py). Whoever was in the old one
 // carries on in the new one, with any text that they had not yet entered.
 
@@ -29,7 +31,13 @@ export function keepFocus() {
   }))
   addEventListener("input", () => { if (focused) focused.typing = true }, true)
   addEventListener("keydown", ({ key }) => { if (focused && key === "Enter") focused.typing = false }, true)
-  new MutationObserver(passOn).observe(document.body, { subtree: true, childList: true })
+  new MutationObserver(() => { passOn(); enterDialog() }).observe(document.body, { subtree: true, childList: true })
+}
+
+// After a click with no pointer, as a screen reader's is, a dialog takes the focus only once every
+// CSS transition has ended. If one never does, the keys go nowhere, and even Escape does nothing.
+function enterDialog() {
+  if (document.activeElement === document.body) document.querySelector(".stDialog [role=dialog]")?.focus()
 }
 
 function passOn() {
