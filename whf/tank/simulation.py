@@ -179,8 +179,7 @@ class Simulations(Vessel):
         """
         goal, batch = _goal(self, event), _batch(self, start, paths, seed, progress)
         shares = checks.shares(probabilities, "probabilities")
-        until = None if horizon is None else checks.number(horizon, "The horizon")
-        return passage_quantiles(goal, batch, shares, until, _drifts_away(self))
+        return passage_quantiles(goal, batch, shares, _horizon(horizon), _drifts_away(self))
 
     def simulate_level_distribution(
         self,
@@ -440,8 +439,11 @@ def _dynamics(tank: Vessel) -> Dynamics:
 
 
 def _waits(tank: Vessel, goal: Goal, batch: PathBatch, horizon: float | None) -> Waits:
-    until = None if horizon is None else checks.number(horizon, "The horizon")
-    return Waits(goal, batch, until, _drifts_away(tank))
+    return Waits(goal, batch, _horizon(horizon), _drifts_away(tank))
+
+
+def _horizon(given: float | None) -> float | None:
+    return None if given is None else checks.number(given, "The horizon")
 
 
 def _walls(tank: Vessel) -> LevelRange:

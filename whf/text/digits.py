@@ -62,6 +62,7 @@ def chance(value: float, error: float = 0.0, *, odds: bool = False, brief: bool 
     """A probability or a share in words that suit its size.
 
     It is a percentage, unless that would be mostly zeros or nines. Noise is shown as a bound.
+    If it could round either way, within its error, it gets one more digit where that is known.
 
     Parameters
     ----------
@@ -71,7 +72,6 @@ def chance(value: float, error: float = 0.0, *, odds: bool = False, brief: bool 
         Whether a small one reads "1 in 68 trillion" in place of "1.5e-14".
     brief
         Whether to give two digits at most, of the chance or of its complement: 12%, 99.73%.
-        One that its error leaves half way between two such numbers gets a third: 37.5%.
 
     Examples
     --------

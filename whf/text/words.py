@@ -26,6 +26,11 @@ def capitalized(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def with_unit(label: str, unit: str) -> str:
+    """A label with its unit in brackets, if it has one."""
+    return f"{label} ({unit})" if unit else label
+
+
 def amount(x: float, unit: str, digits: int = 4) -> str:
     """A number with its unit, if it has one: "1 day", "10,000 days", "2.5 ML", "60%"."""
     text, one = number(x, digits), singular(unit)

@@ -1,4 +1,4 @@
-// The focus stays where the work is.
+// Keeps the keyboard's focus from being lost when Streamlit replaces a widget or opens a dialog.
 //
 // A value set from elsewhere gets a new widget (see widgets.py). Whoever was in the old one
 // carries on in the new one, with any text that they had not yet entered.

@@ -12,7 +12,7 @@ from whf.figures import base_figure
 from whf.figures.fit import PLAIN_NUMBERS, RECORD
 from whf.figures.palette import BLUE, ORANGE, PINK, ZONE_COLOURS, faded
 from whf.fitting import sampling
-from whf.text import escape
+from whf.text import escape, words
 from whf.text.settings import RESTRICTIONS
 
 MOST_POINTS = 30_000  # a longer series is drawn as the lowest and highest of each stretch
@@ -42,7 +42,7 @@ def level_figure(
     level: pd.Series, capacity: float, unit: str, triggers: Sequence[float] = ()
 ) -> go.Figure:
     """The replayed level, with a band for each stage and a mark wherever the tank is empty."""
-    title = escape.plotly(f"Replayed level ({unit})" if unit else "Replayed level")
+    title = escape.plotly(words.with_unit("Replayed level", unit))
     figure = base_figure(
         "", title, xaxis_type="date", yaxis_range=[-0.04 * capacity, 1.03 * capacity]
     )

@@ -12,7 +12,7 @@ from whf.checks import Array
 from whf.dashboard import state, widgets
 from whf.dashboard.editors import diagram
 from whf.dashboard.editors.grid import Typed, grid, refused_cells
-from whf.dashboard.editors.labels import action, heading, state_labels, with_unit
+from whf.dashboard.editors.labels import action, heading, state_labels
 from whf.dashboard.editors.regimes import open_regime, regime_picker, same_in_every_regime
 from whf.dashboard.editors.spells import spell_cells, typed_generator
 from whf.errors import ModelError
@@ -28,7 +28,7 @@ from whf.model.generator import (
     with_diagonal,
 )
 from whf.scenario import Scenario, editing
-from whf.text import escape
+from whf.text import escape, words
 
 HINT = (
     "Each cell is the rate of transitions from its row's state to its column's, per unit of "
@@ -68,7 +68,7 @@ def generator_editor() -> None:
             f"spells-{regime}",
             f"Spells in {name}",
             labels,
-            [with_unit("Lasts", scenario.time_unit), *(f"→ {to} %" for to, _ in targets)],
+            [words.with_unit("Lasts", scenario.time_unit), *(f"→ {to} %" for to, _ in targets)],
             spell_cells(model.generators[regime]),
             partial(write_spells, regime),
             locked=[(i, i + 1) for i in range(len(labels))],

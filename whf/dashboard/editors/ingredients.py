@@ -11,12 +11,12 @@ from whf.analysis.input.ingredients import unit_of
 from whf.dashboard import messages, state, widgets
 from whf.dashboard.compute.defaults import with_tank
 from whf.dashboard.editors.by_state import by_state_editor
-from whf.dashboard.editors.labels import heading, with_unit
+from whf.dashboard.editors.labels import heading
 from whf.dashboard.editors.pictures import ramp_picture
 from whf.dashboard.editors.rules import KEY as RULES
 from whf.scenario import Scenario, ingredients, rules
 from whf.scenario.editing import change_model
-from whf.text import escape
+from whf.text import escape, words
 
 MENU = "ingredients"
 NOISE_HINT = (
@@ -59,7 +59,7 @@ class Ingredient:
 
 def _noise_editor(scenario: Scenario, _: int) -> None:
     parameter = ingredients.VOLATILITY
-    by_state_editor(parameter, with_unit("Volatility σ", unit_of(parameter, scenario)))
+    by_state_editor(parameter, words.with_unit("Volatility σ", unit_of(parameter, scenario)))
 
 
 def _jumps_editor(scenario: Scenario, kind: int) -> None:
@@ -67,8 +67,8 @@ def _jumps_editor(scenario: Scenario, kind: int) -> None:
         return ingredients.change_jumps(old, kind, shape=shape)
 
     rate, mean = ingredients.jump_parameters(scenario.model, kind)
-    by_state_editor(rate, with_unit("Rate", unit_of(rate, scenario)))
-    by_state_editor(mean, with_unit("Mean size, − for a fall", unit_of(mean, scenario)))
+    by_state_editor(rate, words.with_unit("Rate", unit_of(rate, scenario)))
+    by_state_editor(mean, words.with_unit("Mean size, − for a fall", unit_of(mean, scenario)))
     shape = widgets.Field(f"jumps{kind + 1}.shape", scenario.model.jumps[kind].shape, set_shape)
     with st.columns(2, gap="xsmall")[0]:
         whole = 1, limits.JUMP_PHASES
@@ -79,7 +79,7 @@ def _jumps_editor(scenario: Scenario, kind: int) -> None:
 def _smoothing_editor(scenario: Scenario, _: int) -> None:
     model = scenario.model
     width = widgets.Field("smoothing", model.smoothing, lambda s, w: change_model(s, smoothing=w))
-    widgets.number(with_unit("Width of a ramp", escape.markdown(scenario.time_unit)), width)
+    widgets.number(words.with_unit("Width of a ramp", escape.markdown(scenario.time_unit)), width)
     if model.dynamics.smoothing:
         ramp_picture()
     else:

@@ -47,7 +47,3 @@ def conversion_menu(hint: str) -> None:
 
 def state_labels(model: Model) -> list[tuple[str, str]]:
     return [(name, palette.colour(i)) for i, name in enumerate(model.states)]
-
-
-def with_unit(label: str, unit: str) -> str:
-    return f"{label} ({unit})" if unit else label

@@ -8,12 +8,12 @@ import numpy as np
 from whf.analysis.input.base import flow_unit
 from whf.dashboard import messages, state, widgets
 from whf.dashboard.editors.grid import Typed, grid
-from whf.dashboard.editors.labels import action, heading, with_unit
+from whf.dashboard.editors.labels import action, heading
 from whf.dashboard.editors.supply import changed, supply_of
 from whf.figures.schedule import all_alike
 from whf.io.numbers import format_number, parse_number
 from whf.scenario import Scenario, editing
-from whf.text import escape
+from whf.text import escape, words
 
 HINT = (
     "Regime k ends at the switch time sₖ. The last one goes on for ever; "
@@ -62,13 +62,16 @@ def regime_editor() -> None:
         action("Copy regime", "content_copy", editing.copy_regime, regime, help=copy)
     ends = [format_number(time) for time in model.switch_times.tolist()]
     ends.append(format_number(model.period) if model.period else FOR_EVER)
-    columns = {"Name": names, with_unit("Ends at switch time sₖ", scenario.time_unit): tuple(ends)}
+    columns = {
+        "Name": names,
+        words.with_unit("Ends at switch time sₖ", scenario.time_unit): tuple(ends),
+    }
     if supply := scenario.supply:
         flows = np.broadcast_to(getattr(supply, supply.steady), len(names))
         columns = {
             "Name": names,
-            with_unit("Ends", scenario.time_unit): tuple(ends),
-            with_unit(supply.steady.capitalize(), flow_unit(scenario)): tuple(
+            words.with_unit("Ends", scenario.time_unit): tuple(ends),
+            words.with_unit(supply.steady.capitalize(), flow_unit(scenario)): tuple(
                 map(format_number, flows)
             ),
         }

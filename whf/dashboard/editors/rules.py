@@ -12,7 +12,7 @@ from whf.analysis.input.base import flow_unit
 from whf.analysis.input.rates import largest
 from whf.dashboard import messages, state, widgets
 from whf.dashboard.editors.grid import Label, Typed, grid
-from whf.dashboard.editors.labels import VARIES, action, heading, state_labels, with_unit
+from whf.dashboard.editors.labels import VARIES, action, heading, state_labels
 from whf.dashboard.editors.regimes import open_regime, regime_picker
 from whf.errors import ModelError
 from whf.figures import palette
@@ -216,8 +216,8 @@ def _titles(scenario: Scenario) -> dict[Column, Label]:
     if scenario.restricted:
         return {SHARE: "Trigger (% full)", CUT: "Cut (% of demand)"}
     return {
-        BELOW: with_unit("Trigger", scenario.level_unit),
-        ADD: with_unit("Add to rate", flow_unit(scenario)),
+        BELOW: words.with_unit("Trigger", scenario.level_unit),
+        ADD: words.with_unit("Add to rate", flow_unit(scenario)),
     }
 
 

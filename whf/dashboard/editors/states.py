@@ -9,11 +9,12 @@ from whf.analysis.input.base import flow_unit
 from whf.dashboard import messages, state, widgets
 from whf.dashboard.editors.generator import has_generator
 from whf.dashboard.editors.grid import Typed, grid
-from whf.dashboard.editors.labels import action, heading, with_unit
+from whf.dashboard.editors.labels import action, heading
 from whf.dashboard.editors.regimes import open_regime, regime_picker, same_in_every_regime
 from whf.figures import palette
 from whf.io.numbers import format_number, parse_number
 from whf.scenario import Scenario, editing
+from whf.text import words
 
 HINT = (
     "The rate v is the net flow: what comes in less what goes out. While the chain is in a state, "
@@ -37,7 +38,7 @@ def state_editor() -> None:
         scenario.supply or same_in_every_regime(scenario) or not has_generator(scenario)
     ):
         regime_picker("regime of the states")
-    title = with_unit(what.capitalize() if scenario.supply else "Rate v", flow_unit(scenario))
+    title = words.with_unit(what.capitalize() if scenario.supply else "Rate v", flow_unit(scenario))
     shown = values[regime] if by_regime else values
     grid(
         f"states-{regime}" if by_regime else "states",

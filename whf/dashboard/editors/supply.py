@@ -8,7 +8,7 @@ import streamlit as st
 
 from whf.analysis.input.base import flow_unit
 from whf.dashboard import messages, state, widgets
-from whf.dashboard.editors.labels import action, conversion_menu, heading, with_unit
+from whf.dashboard.editors.labels import action, conversion_menu, heading
 from whf.errors import ModelError
 from whf.model.supply import Supply
 from whf.scenario import Scenario, editing
@@ -32,7 +32,7 @@ def supply_editor() -> None:
     scale = widgets.Field("scale", supply.scale, lambda old, new: changed(old, scale=new))
     left, right = st.columns([3, 2], gap="xsmall")
     with left:
-        name = with_unit(supply.steady.capitalize(), escape.markdown(flow_unit(scenario)))
+        name = words.with_unit(supply.steady.capitalize(), escape.markdown(flow_unit(scenario)))
         varies = f"{words.number(values[0])} to {words.number(values[-1])}, by regime"
         widgets.number(name, everywhere, optional=True, placeholder=varies, explain=False)
     with right:

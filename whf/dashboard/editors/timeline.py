@@ -7,7 +7,6 @@ import numpy as np
 
 from whf.analysis.input.base import flow_unit
 from whf.checks import Array
-from whf.dashboard.editors.labels import with_unit
 from whf.errors import ModelError
 from whf.figures import palette
 from whf.figures.schedule import ramp_lines, regime_edges
@@ -49,7 +48,7 @@ def rate_svg(scenario: Scenario) -> str:
         by_kind = np.hstack([kind.rate * kind.mean for kind in dynamics.jumps])
         others.append(_steps(scenario, "jumps: rate × mean", by_kind, palette.GREEN))
     several = len(model.states) > 1
-    name = with_unit(what + " by state" * several, flow_unit(scenario))
+    name = words.with_unit(what + " by state" * several, flow_unit(scenario))
     own = _steps(scenario, name, random, palette.SKY if several else palette.BLUE)
     return _svg(scenario, [own, *(_mean(scenario, random) if several else []), *others])
 

@@ -4,7 +4,7 @@ import plotly.graph_objects as go
 
 from whf.scenario import Scenario
 from whf.scenario.calendar import Calendar
-from whf.text import escape
+from whf.text import escape, words
 
 
 def calendar_axis(
@@ -22,5 +22,5 @@ def calendar_axis(
         places, texts, counted = calendar.ticks(until, start)
         axis.update(tickvals=places, ticktext=texts, ticksuffix=f" {unit}", tickangle=0)
         unit = counted
-    axis.title.text = f"{title} ({unit})" if unit else title
+    axis.title.text = words.with_unit(title, unit)
     return figure

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -23,9 +23,6 @@ from whf.model.labels import in_order
 from whf.model.supply import Side, Supply
 from whf.model.zones import as_restrictions, check_zones
 from whf.scenario import Scenario
-
-if TYPE_CHECKING:
-    pass
 
 Restrictions = Sequence[Sequence[ArrayLike]]
 _SIGNS = {"inflow": 1.0, "demand": -1.0}

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -17,9 +16,6 @@ from whf.model import Model
 from whf.model.arguments import check_rates
 from whf.model.labels import in_order
 from whf.scenario import Scenario
-
-if TYPE_CHECKING:
-    pass
 
 Rates = ArrayLike | Mapping[str, float]
 

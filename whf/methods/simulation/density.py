@@ -65,8 +65,8 @@ def passage_density(
         share = average(hits, hits, batch.paths, axes, horizon)
         return np.array([share.values, share.stderr, share.low, share.high]) / (last - first)
 
-    # Near an end of the regime there is too little room on one side. So take the next half on the
-    # other side, and mirror the change.
+    # Near an end of the regime there is no room for a half-window on that side. Its mean is then
+    # extrapolated linearly from the two nearest half-windows on the other side.
     early, late = times[:, None] - begins < reach / 10, ends - times[:, None] < reach / 10
     before = mean_density(np.where(early, 1, -1), np.where(early, 2, 0))
     after = mean_density(np.where(late, -2, 0), np.where(late, -1, 1))

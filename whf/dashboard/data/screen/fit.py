@@ -128,7 +128,7 @@ def _options(bench: Bench, fitted: Fit | StateFit | None) -> None:
 
     scale = bench.fit_options.get("time_scale") if fitted else bench.choices.time_scale
     widgets.number(
-        f"Time scale H ({unit})" if unit else "Time scale H",
+        words.with_unit("Time scale H", unit),
         fields.field("time_scale", scale, keep_scale),
         optional=True,
         placeholder=words.number(fitted.time_scale) if isinstance(fitted, Fit) else "",

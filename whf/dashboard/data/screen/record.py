@@ -12,7 +12,7 @@ from whf.dashboard.data.screen import fields, reading
 from whf.errors import ModelError
 from whf.fitting import sampling, units
 from whf.fitting.meanings import MEANINGS
-from whf.text import escape
+from whf.text import escape, words
 
 EXAMPLE = (
     "A worked example: the daily flow of Wildcat Creek, Indiana, from the U.S. Geological Survey "
@@ -102,7 +102,7 @@ def _show_reading(bench: Bench) -> bool:
     figure = bench.kept(
         "record figure", (bench.reading_key, unit), lambda: record_figure(record, unit)
     )
-    table = record.reset_index(name=f"value ({unit})" if unit else "value")
+    table = record.reset_index(name=words.with_unit("value", unit))
     with st.container(horizontal=True, wrap=False, gap="small", key="data-read"):
         st.html(preview.first_lines(bench.reading.seen), width="content")
         charts.show_chart(figure, "record", "The record", data=table)

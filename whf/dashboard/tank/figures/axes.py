@@ -11,7 +11,7 @@ from whf.dashboard.tank.compute.question import Question
 from whf.figures.base import base_figure, shade_regimes, simulated_points
 from whf.methods.simulation import Estimate
 from whf.result import Result
-from whf.text import escape
+from whf.text import escape, words
 from whf.text.digits import SMALL
 
 PERCENT = {"tickformat": "~%", "hoverformat": ".3~p", "rangemode": "tozero"}
@@ -39,7 +39,7 @@ def in_time(
 
 
 def axis_title(name: str, unit: str) -> str:
-    return f"{name} ({escape.plotly(unit)})" if unit else name
+    return words.with_unit(name, escape.plotly(unit))
 
 
 def chance_axis(highest: float) -> dict[str, Any]:

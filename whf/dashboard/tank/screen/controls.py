@@ -10,14 +10,13 @@ import streamlit as st
 from whf.dashboard import messages, state, widgets
 from whf.dashboard.compute.defaults import with_setting, with_tank
 from whf.dashboard.compute.edits import with_capacity
-from whf.dashboard.editors.labels import with_unit
 from whf.dashboard.editors.model import model_editor
 from whf.dashboard.editors.plumbing import fresh_plumbing_button
 from whf.dashboard.editors.supply import as_supply_button
 from whf.dashboard.tank.compute.question import Question
 from whf.model import USUAL
 from whf.scenario.dates import Dates
-from whf.text import escape
+from whf.text import escape, words
 from whf.text.settings import SETTINGS
 
 SETTING_HINT = "What the level stands for. It words the pages, and changes no number."
@@ -55,7 +54,7 @@ def show_parameters(question: Question) -> None:
         return widgets.Field(path, value, lambda s, new: state.replaced(with_tank(s), path, new))
 
     def label(name: str, unit: str) -> str:
-        return with_unit(name, escape.markdown(unit))
+        return words.with_unit(name, escape.markdown(unit))
 
     number = partial(widgets.number, explain=False)  # a column is too narrow for a refusal
     with st.container(key="tank-parameters", gap="xsmall"):

@@ -8,7 +8,6 @@ import streamlit as st
 from whf.analysis.measures import TIME
 from whf.dashboard import messages
 from whf.dashboard.charts import chart_slot, show_chart
-from whf.dashboard.editors.labels import with_unit
 from whf.dashboard.tables import show_table
 from whf.dashboard.tank.compute.calls import Calls
 from whf.dashboard.tank.compute.outlook import POINTS, longest_simulated_wait, too_rare
@@ -117,7 +116,7 @@ def _quantiles(question: Question) -> Later:
             f"{100 * p:g}%" + (" (the median)" if p == 0.5 else "")
             for p in question.wording.chances
         ],
-        with_unit(reached, scenario.time_unit): [
+        words.with_unit(reached, scenario.time_unit): [
             when(*pair) for pair in zip(result.values[:, 0], result.bounds[:, 0], strict=True)
         ],
     }

@@ -12,7 +12,7 @@ from whf.dashboard.what_if.figures.curves import target_figure
 from whf.dashboard.what_if.screen import controls, pickers, running
 from whf.errors import ModelError
 from whf.scenario import Scenario
-from whf.text import escape
+from whf.text import escape, words
 
 NARROWING_SOLVES = 10  # about what it takes to pin down one crossing
 MOST_BUTTONS = 4
@@ -57,5 +57,5 @@ def _target_box(row: pickers.Row, calls: Calls) -> None:
 
     field = widgets.Field("view.what_if.target", float(f"{factor * calls.target:.12g}"), write)
     unit = box.unit or ("chance" if measure.percent else "")
-    label = escape.markdown(f"Target ({unit})" if unit else "Target")
+    label = escape.markdown(words.with_unit("Target", unit))
     row.number(label, field, percent=factor == measure.highest == 1, width=130)
