@@ -132,24 +132,34 @@ def test_other_stopped_work_is_paused_and_only_the_latest_is_kept(tmp_path, monk
     assert (tmp_path / "second" / "runs").read_text() == "started" and not work._paused
 
 
-def test_a_stopped_study_of_the_methods_goes_on_to_the_same_numbers(monkeypatch):
+def test_a_stopped_study_of_the_methods_goes_on_to_the_same_numbers(tmp_path, monkeypatch):
     monkeypatch.setattr(work, "GRACE", 0)
     monkeypatch.setattr(work.POOL, "most_paused", 1)
     entry = chosen_entry(PRESETS["paper"])
-    call = Call(accuracy.convergence, entry, methods=("simulation",), patience=float("inf"))
+    call = Call(
+        calls.held,
+        tmp_path / "go",
+        accuracy.convergence,
+        entry,
+        methods=("simulation",),
+        patience=float("inf"),
+    )
     job = stopped_midway(call, lambda job: job.share > 0)
     with work._watching(call, 0) as resumed:
+        (tmp_path / "go").touch()
         assert resumed is job
         trials = job.future.result(120)["simulation"]
     assert [trial.order for trial in trials] == list(accuracy.ORDERS["simulation"])
     assert trials[-1].value == accuracy.single_run(entry, "simulation", trials[-1].order).value
 
 
-def test_a_stopped_simulation_goes_on_to_the_same_numbers(monkeypatch):
+def test_a_stopped_simulation_goes_on_to_the_same_numbers(tmp_path, monkeypatch):
     monkeypatch.setattr(work, "GRACE", 0)
     monkeypatch.setattr(work.POOL, "most_paused", 1)
-    call = Call(whf.simulate, PAPER, "-", 0.5, paths=500_000, seed=7)
+    call = Call(calls.held, tmp_path / "go", whf.simulate, PAPER, "-", 0.5, paths=500_000, seed=7)
     job = stopped_midway(call, lambda job: job.share > 0)
     with work._watching(call, 0) as resumed:
+        (tmp_path / "go").touch()
         assert resumed is job
-        assert (job.future.result(120).values == call().values).all()
+        direct = whf.simulate(PAPER, "-", 0.5, paths=500_000, seed=7)
+        assert (job.future.result(120).values == direct.values).all()

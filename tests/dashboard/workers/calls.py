@@ -43,6 +43,14 @@ def count_while(folder):
     return "counted"
 
 
+def held(path, function, *args, progress, **keywords):
+    """The function's answer, kept back until the file exists, so that the job cannot end early."""
+    answer = function(*args, progress=progress, **keywords)
+    while not path.exists():
+        time.sleep(0.02)
+    return answer
+
+
 def sleep_after_touching(path):
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     path.touch()
